@@ -1,0 +1,15 @@
+/** The rows of an answer, as the formats take them. */
+
+export interface AnswerRow {
+  /** Counts the file's data rows from 1. */
+  readonly row: number
+  readonly values: Readonly<Record<string, string>>
+}
+
+/** A header and then each row, led by its number under a name that no column has. */
+export function tabulate(names: readonly string[], rows: readonly AnswerRow[]): string[][] {
+  let label = 'row'
+  while (names.some(name => name.toLowerCase() === label)) label = `file_${label}`
+  const cellsOf = ({values}: AnswerRow) => names.map(name => (Object.hasOwn(values, name) ? values[name]! : ''))
+  return [[label, ...names], ...rows.map(row => [String(row.row), ...cellsOf(row)])]
+}

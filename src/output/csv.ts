@@ -1,0 +1,22 @@
+/** An answer as CSV (RFC 4180, with Unix line ends) that is safe to print and to open in a spreadsheet. */
+
+import {isNumber} from '../table/values/number.js'
+import {tabulate, type AnswerRow} from './answer.js'
+import {printable} from './printable.js'
+
+/** What a spreadsheet takes for the start of a formula, in ASCII and in full width. */
+const FORMULA = /^\s*[-+=@－＋＝＠]|^[\t\r]/
+
+export function formatCsv(names: readonly string[], rows: readonly AnswerRow[]): string {
+  return tabulate(names, rows)
+    .map(cells => `${cells.map(field).join(',')}\n`)
+    .join('')
+}
+
+function field(cell: string): string {
+  // Tabs and line ends are data inside quotes. A carriage return alone would overwrite the terminal's line.
+  const shown = cell.replace(/[^\t\n\r]+|\r(?!\n)/g, printable)
+  const inert = FORMULA.test(shown) && !isNumber(shown.trim()) ? `'${shown}` : shown
+  // Where spreadsheets split at semicolons or tabs, a bare one would start a new cell.
+  return /[",;\t\n\r]|^\s|\s$/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert
+}

@@ -1,0 +1,56 @@
+/** Turns a table into the integers that the engines encrypt, and the schema that tells clients what they mean. */
+
+import {InputError} from '../errors.js'
+import type {EncodedColumn, EncodedTable} from './encoded.js'
+import {encodeCell} from './fixed-point.js'
+import {encodeRows} from './row.js'
+import type {Column, Schema} from './schema.js'
+import {cellsOf, type Table} from './table.js'
+import {canonical} from './values/text.js'
+import {quote} from './wording.js'
+
+export function encodeTable(table: Table, schemaKey: Uint8Array): {schema: Schema; encoded: EncodedTable} {
+  const {names, columns, missing, rows} = table
+  return {
+    schema: {version: 1, names, columns, missing: [...missing.markers]},
+    encoded: {rows, ...encodeRows(table), columns: columns.map(column => encodeColumn(table, column, schemaKey))},
+  }
+}
+
+function encodeColumn(table: Table, column: Column, schemaKey: Uint8Array): EncodedColumn {
+  const plain = (cell: string) => encodeCell(column, table.missing, schemaKey, cell)
+  const encode = column.type === 'text' ? withoutCollisions(column, plain) : plain
+  const words = Math.ceil(column.width / 32)
+  const values = new Uint32Array(table.rows * words)
+  const present = new Uint8Array(table.rows)
+  cellsOf(table, column).forEach((cell, row) => {
+    let value = encode(cell)
+    if (value === undefined) return
+    present[row] = 1
+    for (let at = row * words; value > 0n; value >>= 32n) values[at++] = Number(BigInt.asUintN(32, value))
+  })
+  return {width: column.width, values, present}
+}
+
+type Encoder = (cell: string) => bigint | undefined
+
+/** Codes each distinct text once, and makes sure that no two share a code. */
+function withoutCollisions(column: Column, encode: Encoder): Encoder {
+  const codes = new Map<string, bigint>()
+  const taken = new Set<bigint>()
+  return cell => {
+    const text = canonical(cell)
+    const known = codes.get(text)
+    if (known !== undefined) return known
+    const code = encode(cell)
+    if (code === undefined) return undefined
+    if (taken.has(code)) {
+      throw new InputError(
+        `By a rare chance, two texts in column ${quote(column.name)} have the same code. Try again, which draws a new key.`,
+      )
+    }
+    taken.add(code)
+    codes.set(text, code)
+    return code
+  }
+}

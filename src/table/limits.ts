@@ -1,0 +1,14 @@
+/** The largest table that is read. Past a limit a file is refused at once; below them, time and memory grow linearly. */
+
+export const LIMITS = {
+  /** For a workbook, once unpacked. A JavaScript string holds little more. */
+  fileBytes: 500_000_000,
+  rows: 5_000_000,
+  columns: 4096,
+  cells: 30_000_000,
+  cellLength: 1_000_000,
+  /** Rows times the longest row, to which all are padded. */
+  paddedBytes: 2 ** 30 - 1,
+  /** Bits of a column that is to be queried. */
+  width: 256,
+} as const

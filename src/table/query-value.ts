@@ -1,0 +1,55 @@
+/** Reads a value that the user typed for a column: plainly, or as the column's cells are written, but never by a guess. */
+
+import {InputError} from '../errors.js'
+import type {OrderedColumn} from './schema.js'
+import {parseDate} from './values/date.js'
+import {equal, powerOfTen, type Decimal} from './values/decimal.js'
+import {parseNumber} from './values/number.js'
+import {parseTime} from './values/time.js'
+import {quote} from './wording.js'
+
+type Refuse = (reason: string) => never
+
+export function queryValue(column: OrderedColumn, typed: string): Decimal {
+  const text = typed.trim()
+  const refuse: Refuse = reason => {
+    throw new InputError(`The value ${quote(text)} for column ${quote(column.name)} ${reason}.`)
+  }
+  switch (column.type) {
+    case 'number':
+      return numberFor(column, text, refuse)
+    case 'date':
+      return dateFor(column, text, refuse)
+    case 'time':
+      return parseTime(text) ?? refuse('is not a time, such as 18:30 or 18:30:15')
+  }
+}
+
+function numberFor(column: OrderedColumn & {type: 'number'}, text: string, refuse: Refuse): Decimal {
+  const own = parseNumber(text, column.decimal)
+  const other = parseNumber(text, column.decimal === '.' ? ',' : '.')
+  const value = own ?? other ?? refuse('is not a number')
+  if (own?.grouped && other && !column.grouped) {
+    refuse(`is ambiguous. Write ${text.replace(/[.,]/, '')} or ${text.replace(/[.,]/, column.decimal)}`)
+  }
+  // A currency says nothing new about a bare column, but 12% of one could be 12 or 0.12.
+  if (value.unit && value.unit !== column.unit && (column.unit || /[%‰]/.test(value.unit))) {
+    refuse(`is in ${value.unit}, but the column ${column.unit ? `is in ${column.unit}` : 'holds plain numbers'}`)
+  }
+  return value
+}
+
+function dateFor(column: OrderedColumn & {type: 'date'}, text: string, refuse: Refuse): Decimal {
+  const own = parseDate(text, column.order ?? 'dmy')
+  const other = parseDate(text, column.order === 'mdy' ? 'dmy' : 'mdy')
+  const value = own ?? other ?? refuse('is not a date, such as 2020-04-23 or 2020-04-23T18:30')
+  if (!column.order && other && !equal(value, other))
+    refuse('could be day first or month first. Write it as YYYY-MM-DD')
+
+  if (value.offset !== undefined) {
+    if (column.offset === undefined && value.offset !== 0) refuse('names a time zone, but the column has none')
+    return value
+  }
+  if (column.offset === 'mixed') refuse('needs a time zone, as in 2020-04-23T18:30+02:00: the column has several')
+  return {digits: value.digits - BigInt((column.offset ?? 0) * 60) * powerOfTen(value.scale), scale: value.scale}
+}

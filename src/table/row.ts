@@ -1,0 +1,62 @@
+/** A row as clients receive it: each cell in UTF-8, ended by a byte that UTF-8 never uses. Padding may follow. */
+
+import {InputError} from '../errors.js'
+import type {EncodedTable} from './encoded.js'
+import {encodeCell} from './fixed-point.js'
+import {LIMITS} from './limits.js'
+import type {Schema} from './schema.js'
+import type {Table} from './table.js'
+import {Missing} from './values/notation.js'
+import {count} from './wording.js'
+
+const END_OF_CELL = 0xff
+
+export function encodeRows({rows, cells, place}: Table): Pick<EncodedTable, 'text' | 'textOffsets'> {
+  const textOffsets = new Uint32Array(rows + 1)
+  const longest = {row: 0, bytes: 0}
+  for (let row = 0; row < rows; row++) {
+    let bytes = cells.length
+    for (const column of cells) bytes += Buffer.byteLength(column[row]!)
+    textOffsets[row + 1] = textOffsets[row]! + bytes
+    if (bytes > longest.bytes) Object.assign(longest, {row, bytes})
+  }
+  if (rows * longest.bytes > LIMITS.paddedBytes) {
+    throw new InputError(
+      `Every row is padded to the longest, which is ${place(longest.row)} with ${count(longest.bytes, 'byte')}, and ` +
+        `${count(rows, 'row')} of that length reach the limit of 1 GiB. Shorten it, or leave a long column out with --omit.`,
+    )
+  }
+
+  const text = Buffer.alloc(textOffsets[rows]!)
+  for (let row = 0, at = 0; row < rows; row++) {
+    for (const column of cells) {
+      at += text.write(column[row]!, at)
+      text[at++] = END_OF_CELL
+    }
+  }
+  return {text, textOffsets}
+}
+
+/** The cells of a returned row, in the order of `schema.names`. */
+export function decodeRow(schema: Schema, text: Uint8Array): string[] {
+  const bytes = Buffer.from(text.buffer, text.byteOffset, text.length)
+  let start = 0
+  return schema.names.map(() => {
+    const end = bytes.indexOf(END_OF_CELL, start)
+    if (end < 0) throw new Error('A returned row has fewer cells than the schema has columns')
+    const cell = bytes.toString('utf8', start, end)
+    start = end + 1
+    return cell
+  })
+}
+
+/** The integer p that a queryable column stores for this row, against which a returned attribute is checked. */
+export function storedValue(
+  schema: Schema,
+  schemaKey: Uint8Array,
+  column: number,
+  cells: string[],
+): bigint | undefined {
+  const stored = schema.columns[column]!
+  return encodeCell(stored, new Missing(schema.missing), schemaKey, cells[schema.names.indexOf(stored.name)]!)
+}

@@ -1,0 +1,23 @@
+/** A file once read: its cells as text, and the type of each column that can be queried. */
+
+import type {Column} from './schema.js'
+import type {Missing} from './values/notation.js'
+
+export interface Table {
+  /** How the file was read, for the user. */
+  readonly notices: string[]
+  readonly rows: number
+  /** Every column that is not omitted. */
+  readonly names: string[]
+  /** For each name, its cells from the first row to the last. */
+  readonly cells: readonly (readonly string[])[]
+  /** The columns that can be queried. */
+  readonly columns: Column[]
+  readonly missing: Missing
+  /** Where the user finds the row at this index, such as `line 7`. */
+  readonly place: (index: number) => string
+}
+
+export function cellsOf(table: Table, column: Column): readonly string[] {
+  return table.cells[table.names.indexOf(column.name)]!
+}

@@ -1,0 +1,85 @@
+/** Dates, with or without a time, as exact seconds since 1970: `2014-07-04T09:30Z`, `04/07/2014`, `July 4, 2014`. */
+
+import {powerOfTen, type Decimal} from './decimal.js'
+import {parseTime} from './time.js'
+
+export type DateOrder = 'dmy' | 'mdy'
+
+export const SECONDS_A_DAY = 86_400n
+
+export interface WrittenDate extends Decimal {
+  /** Minutes ahead of UTC, where the text names a zone. The value is then in UTC. */
+  readonly offset: number | undefined
+  /** Whether the year has two digits, so that its century is a convention. */
+  readonly shortYear: boolean
+}
+
+/** As in POSIX, `69` is 1969 and `68` is 2068. */
+export const FIRST_SHORT_YEAR = 1969
+
+const MAX_LENGTH = 80
+const MONTHS = 'january february march april may june july august september october november december'.split(' ')
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i
+const DATE_AND_TIME =
+  /^(.{6,}?)(?:T|,?\s+(?:at\s+)?)(\d\d?(?:(?::\d\d|\.\d\d\.)[\d:.,]*(?:\s?[ap]\.?m\.?)?|\s?[ap]\.?m\.?))\s?(.*)$/i
+const ZONE = /^(?:Z|UTC|GMT|(?:UTC|GMT)?([-+])([01]\d)(?::?([0-5]\d))?)$/i
+
+const YEAR = String.raw`(?<year>\d{4}|\d\d)`
+const DAY = String.raw`(?<day>\d\d?)(?:st|nd|rd|th)?`
+const NAME = String.raw`(?<month>[a-z]{3,9})\.?`
+const ANY_ORDER = [
+  String.raw`(?<year>\d{4})(?<gap>[-/.])(?<month>\d\d?|[a-z]{3,9})\k<gap>${DAY}`,
+  String.raw`(?<year>\d{4})年(?<month>\d\d?)月${DAY}日`,
+  String.raw`${DAY}\.?[-/\s]?(?:of )?${NAME},?[-/\s]?${YEAR}`,
+  String.raw`${NAME}[-/\s]${DAY}(?:,\s?|[-/\s])${YEAR}`,
+  // A month stands for its first day. Only nearby years count, since `1234-05` is more likely a part number.
+  String.raw`(?<year>(?:19|20)\d\d)-(?<month>\d\d)`,
+  String.raw`(?<month>\d\d?)/(?<year>(?:19|20)\d\d)`,
+  String.raw`${NAME},?[-\s](?<year>\d{4})`,
+]
+/** Between dots a short year needs a day and a month of two digits, since `1.2.10` is more likely a version. */
+const NO_VERSION = String.raw`(?!\d\.\d+\.\d\d$|\d+\.\d\.\d\d$)`
+const inOrder = (first: string, second: string) =>
+  [...ANY_ORDER, String.raw`${NO_VERSION}(?<${first}>\d\d?)(?<gap>[-/]|\. ?)(?<${second}>\d\d?)\k<gap>${YEAR}`].map(
+    form => new RegExp(`^${form}$`, 'i'),
+  )
+const FORMS = {dmy: inOrder('day', 'month'), mdy: inOrder('month', 'day')}
+
+/** The moment that trimmed text spells, if it spells one. The order matters only to dates like `03/04/2020`. */
+export function parseDate(text: string, order: DateOrder): WrittenDate | undefined {
+  if (text.length > MAX_LENGTH) return undefined
+  const bare = text.replace(WEEKDAY, '')
+  const [, date = bare, clock, zone] = DATE_AND_TIME.exec(bare) ?? []
+  const day = parseDay(date, order)
+  const time = clock ? parseTime(clock) : {digits: 0n, scale: 0}
+  const offset = zone ? parseOffset(zone) : undefined
+  if (!day || !time || time.digits > SECONDS_A_DAY * powerOfTen(time.scale)) return undefined
+  if (zone && offset === undefined) return undefined
+  const digits = BigInt(day.seconds - (offset ?? 0) * 60) * powerOfTen(time.scale) + time.digits
+  return {digits, scale: time.scale, offset, shortYear: day.shortYear}
+}
+
+function parseDay(text: string, order: DateOrder): {seconds: number; shortYear: boolean} | undefined {
+  for (const form of FORMS[order]) {
+    const fields = form.exec(text)?.groups
+    if (!fields) continue
+    const {year = '', month = '', day = '1'} = fields
+    const shortYear = year.length === 2
+    const fullYear = shortYear ? FIRST_SHORT_YEAR + ((Number(year) + 2000 - FIRST_SHORT_YEAR) % 100) : Number(year)
+    const index = (Number(month) || MONTHS.findIndex(name => name.startsWith(month.toLowerCase())) + 1) - 1
+    const date = new Date(0)
+    date.setUTCFullYear(fullYear, index, Number(day))
+    // `Date` turns 30 February into a day in March.
+    const exists = date.getUTCMonth() === index && date.getUTCDate() === Number(day)
+    return exists ? {seconds: date.getTime() / 1000, shortYear} : undefined
+  }
+  return undefined
+}
+
+function parseOffset(zone: string): number | undefined {
+  const fields = ZONE.exec(zone)
+  if (!fields) return undefined
+  const [, sign, hours = '0', minutes = '0'] = fields
+  const ahead = Number(hours) * 60 + Number(minutes)
+  return sign === '-' ? 0 - ahead : ahead
+}

@@ -1,0 +1,62 @@
+/** Numbers as people write them: `-1.5e3`, `1.234,50 €`, `($1,200)`, `12 %`, `1'000`. */
+
+import {decimal, type Decimal} from './decimal.js'
+
+export type DecimalMark = '.' | ','
+
+export interface WrittenNumber extends Decimal {
+  /** The currency or percent sign beside the digits. It does not change the value: `12%` is 12. */
+  readonly unit?: string | undefined
+  /** Whether the other mark sets thousands apart, as the comma does in `1,200.5`. */
+  readonly grouped?: boolean
+}
+
+/** Far more digits than a column can hold, and few enough that arithmetic on them stays cheap. */
+const MAX_LENGTH = 1000
+
+const SIGN = '[-+\u2212\u2013]'
+const CODES = 'USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|KRW'
+const UNIT = String.raw`[%‰]|[A-Z]{0,2}\p{Sc}|${CODES}|kr\.?|zł|Kč|Fr\.|Rs\.?`
+
+function grammar(mark: string, separator: string): RegExp {
+  const thousands = String.raw`[1-9]\d{0,2}(?<separator>[${separator}'’\p{Zs}])\d{3}(?:\k<separator>\d{3})*`
+  const lakhs = String.raw`[1-9]\d?(?:[${separator}]\d\d)+[${separator}]\d{3}`
+  const whole = mark === '.' ? String.raw`\d+|${thousands}|${lakhs}` : String.raw`\d+|${thousands}`
+  return new RegExp(
+    String.raw`^(?<sign>${SIGN})?(?:\s*(?<prefix>${UNIT}))?\s*(?<innerSign>${SIGN}|\()?` +
+      String.raw`(?=[${mark}]?\d)(?<whole>${whole})?(?:[${mark}](?<fraction>\d*))?(?:[eE](?<exponent>[-+]?\d{1,3}))?` +
+      String.raw`(?<lastSign>[-)])?(?:\s*(?<suffix>${UNIT}))?$`,
+    'u',
+  )
+}
+
+const GRAMMARS = {'.': grammar('.', ','), ',': grammar(',', '.')}
+const BARE = {'.': /^-?\d+(?:\.\d+)?$/, ',': /^-?\d+(?:,\d+)?$/}
+
+/** The number that trimmed text spells with this decimal mark, if it spells one. */
+export function parseNumber(text: string, mark: DecimalMark): WrittenNumber | undefined {
+  if (text.length > MAX_LENGTH) return undefined
+  if (BARE[mark].test(text)) {
+    const at = text.indexOf(mark)
+    if (at < 0) return decimal(BigInt(text))
+    return decimal(BigInt(text.slice(0, at) + text.slice(at + 1)), text.length - at - 1)
+  }
+
+  // Accountants put a negative amount in brackets, with its currency inside or outside them.
+  const bracketed = text.startsWith('(') && text.endsWith(')')
+  const parts = GRAMMARS[mark].exec(bracketed ? text.slice(1, -1).trim() : text)?.groups
+  if (!parts) return undefined
+  const {sign = '', innerSign = '', lastSign = '', prefix, suffix, whole = '', fraction = '', exponent = '0'} = parts
+  const signs = bracketed ? `(${sign}${innerSign}${lastSign})` : sign + innerSign + lastSign
+  if (signs !== '()' && (signs.length > 1 || signs === '(' || signs === ')')) return undefined
+  if (prefix && suffix) return undefined
+
+  const magnitude = BigInt(whole.replace(/\D/g, '') + fraction)
+  const value = decimal(signs === '' || signs === '+' ? magnitude : -magnitude, fraction.length - Number(exponent))
+  return {digits: value.digits, scale: value.scale, unit: prefix ?? suffix, grouped: /[.,]/.test(whole)}
+}
+
+/** Whether trimmed text spells a number with either decimal mark. */
+export function isNumber(text: string): boolean {
+  return (parseNumber(text, '.') ?? parseNumber(text, ',')) !== undefined
+}

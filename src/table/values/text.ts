@@ -1,0 +1,18 @@
+/** Text is only ever tested for equality, by a keyed code. A dictionary would show every value to every client. */
+
+import {createHmac} from 'node:crypto'
+
+export const TEXT_WIDTH = 64
+
+/** The form in which two texts are compared. */
+export function canonical(text: string): string {
+  return text.trim().normalize('NFC')
+}
+
+/** The first 64 bits of HMAC-SHA-256. The label keeps these codes apart from any other use of the key. */
+export function textCode(schemaKey: Uint8Array, text: string): bigint {
+  return createHmac('sha256', schemaKey)
+    .update(`secure-skyline text code\0${canonical(text)}`)
+    .digest()
+    .readBigUInt64BE()
+}
