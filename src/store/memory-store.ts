@@ -1,0 +1,37 @@
+/** A store in this thread's memory. */
+import {setImmediate as nextTurn} from 'node:timers/promises'
+import {slices} from './slices.js'
+import type {Store} from './store.js'
+
+const SLICE_BYTES = 16 * 1024 * 1024
+
+export class MemoryStore implements Store {
+  readonly #blobs = new Map<string, Uint8Array>()
+
+  async put(name: string, blob: Uint8Array): Promise<void> {
+    this.#blobs.set(name, await copy(blob))
+  }
+
+  async get(name: string): Promise<Uint8Array | undefined> {
+    const blob = this.#blobs.get(name)
+    return blob && (await copy(blob))
+  }
+
+  delete(name: string): Promise<void> {
+    this.#blobs.delete(name)
+    return Promise.resolve()
+  }
+
+  list(prefix: string): Promise<string[]> {
+    return Promise.resolve([...this.#blobs.keys()].filter(name => name.startsWith(prefix)))
+  }
+}
+
+async function copy(blob: Uint8Array): Promise<Uint8Array> {
+  const twin = new Uint8Array(blob.length)
+  for (const [at, slice] of slices(blob, SLICE_BYTES)) {
+    if (at > 0) await nextTurn()
+    twin.set(slice, at)
+  }
+  return twin
+}

@@ -1,0 +1,45 @@
+/** Why a stream or a channel ended: in words that name the party, and in the form that crosses to the peer. */
+import {InputError, RefusedError, SkylineError, UnavailableError, type Party} from '../errors.js'
+import type {Transport} from './transport.js'
+
+const NAMES: Record<Party, string> = {
+  owner: 'The owner',
+  client: 'The client',
+  c1: 'C1',
+  c2: 'C2',
+  broker: 'The broker',
+}
+
+const MAX_MESSAGE_LENGTH = 1000
+
+/** @param deed the rest of a sentence that starts with the party's name */
+export function blame(party: Party, deed: string): UnavailableError {
+  return new UnavailableError(`${NAMES[party]} ${deed}.`, party)
+}
+
+/** Silence is the peer's fault only if the broker answers. */
+export function explainSilence(transport: Transport, party: Party): Promise<SkylineError> {
+  return transport.ping().then(() => blame(party, 'is not answering'), transportFailure)
+}
+
+export function transportFailure(cause: unknown): SkylineError {
+  return cause instanceof SkylineError ? cause : new UnavailableError('The broker is unreachable.', 'broker', {cause})
+}
+
+/** `EXIT_CODE:PARTY:MESSAGE`. Only a `SkylineError` is known to hold no secret, so any other says nothing. */
+export function encodeReason(reason: unknown): string {
+  if (!(reason instanceof SkylineError)) return '?'
+  const party = reason instanceof UnavailableError ? reason.party : undefined
+  return `${reason.exitCode}:${party ?? ''}:${reason.message.slice(0, MAX_MESSAGE_LENGTH)}`
+}
+
+export function decodeReason(encoded: string, sender: Party): SkylineError {
+  const [, exitCode, named = '', text] = /^([234]):(\w*):(.+)$/s.exec(encoded) ?? []
+  if (text === undefined) return blame(sender, 'failed')
+  // The message may reach a terminal or a log.
+  const message = text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, ' ')
+  if (exitCode === '2') return new InputError(message)
+  if (exitCode === '3') return new RefusedError(message)
+  // A client is not trusted to blame anyone else.
+  return new UnavailableError(message, sender !== 'client' && Object.hasOwn(NAMES, named) ? (named as Party) : sender)
+}

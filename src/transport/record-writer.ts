@@ -1,0 +1,96 @@
+/** Writes a channel's records to TLS, one batch at a time: control records first, then each stream in its turn. */
+import type {Writable} from 'node:stream'
+import {BATCH_BYTES, GUEST, MAX_BYTES_IN_FLIGHT} from './limits.js'
+import type {Outbox, Sender} from './outbox.js'
+import {Batch, Violation, type ChannelRecord} from './records.js'
+
+export class RecordWriter {
+  readonly #batch = new Batch(BATCH_BYTES)
+  readonly #controls: ChannelRecord[] = []
+  readonly #outboxes = new Set<Outbox>()
+  /** The senders whose last byte is in the write under way. */
+  readonly #leaving: Sender[] = []
+  #window = GUEST.window
+  #written = 0
+  #acknowledged = 0
+  #busy = false
+  #onIdle: (() => void) | undefined
+
+  constructor(private readonly socket: Writable) {}
+
+  control(record: ChannelRecord): void {
+    this.#controls.push(record)
+    this.#wake()
+  }
+
+  /** `outbox` has a new message or new credit. */
+  serve(outbox: Outbox): void {
+    if (outbox.isEmpty) return
+    this.#outboxes.add(outbox)
+    this.#wake()
+  }
+
+  widen(window: number): void {
+    if (window < this.#window) throw new Violation('a shrinking window')
+    this.#window = window
+    this.#wake()
+  }
+
+  acknowledge(total: number): void {
+    if (total < this.#acknowledged || total > this.#written) throw new Violation('a false acknowledgement')
+    this.#acknowledged = total
+    if (this.#outboxes.size > 0) this.#wake()
+  }
+
+  /** Resolves once nothing more can be written. */
+  idle(): Promise<void> {
+    return this.#busy ? new Promise(resolve => (this.#onIdle = resolve)) : Promise.resolve()
+  }
+
+  /** Settles the sends of the write under way. */
+  settle(failure?: Error): void {
+    for (const sender of this.#leaving.splice(0)) {
+      if (failure) sender.reject(failure)
+      else sender.resolve()
+    }
+  }
+
+  /** Waits for the caller's own turn to end, so that all it sends in that turn shares a frame. */
+  #wake(): void {
+    if (this.#busy) return
+    this.#busy = true
+    void Promise.resolve().then(() => this.#write())
+  }
+
+  #write(): void {
+    const bytes = this.#gather()
+    if (bytes.length === 0 || this.socket.destroyed) {
+      this.#busy = false
+      return this.#onIdle?.()
+    }
+    this.#written += bytes.length
+    this.socket.write(bytes, error => {
+      // A failed write ends the channel, which then settles these sends with its reason.
+      if (!error) this.settle()
+      this.#write()
+    })
+  }
+
+  #gather(): Buffer {
+    const batch = this.#batch
+    let added = 0
+    while (added < this.#controls.length && batch.room > 0) batch.add(this.#controls[added++]!)
+    this.#controls.splice(0, added)
+
+    if (this.#written - this.#acknowledged >= MAX_BYTES_IN_FLIGHT) return batch.take()
+    for (const outbox of this.#outboxes) {
+      outbox.fill(batch, this.#window, this.#leaving)
+      if (outbox.isEmpty) this.#outboxes.delete(outbox)
+      if (batch.room > 0) continue
+      // It filled the batch, so it goes to the back of the line.
+      if (this.#outboxes.delete(outbox)) this.#outboxes.add(outbox)
+      break
+    }
+    return batch.take()
+  }
+}
