@@ -4,7 +4,7 @@ import {InputError} from '../errors.js'
 import type {OrderedColumn} from './schema.js'
 import {parseDate} from './values/date.js'
 import {equal, powerOfTen, type Decimal} from './values/decimal.js'
-import {parseNumber} from './values/number.js'
+import {isCurrency, parseNumber} from './values/number.js'
 import {parseTime} from './values/time.js'
 import {quote} from './wording.js'
 
@@ -33,9 +33,12 @@ function numberFor(column: OrderedColumn & {type: 'number'}, text: string, refus
     refuse(`is ambiguous. Write ${text.replace(/[.,]/, '')} or ${text.replace(/[.,]/, column.decimal)}`)
   }
   // A currency says nothing new about a bare column, but 12% of one could be 12 or 0.12.
-  if (value.unit && value.unit !== column.unit && (column.unit || /[%‰]/.test(value.unit))) {
+  if (value.unit && value.unit !== column.unit && (column.unit || !isCurrency(value.unit))) {
     refuse(`is in ${value.unit}, but the column ${column.unit ? `is in ${column.unit}` : 'holds plain numbers'}`)
   }
+  const isFraction = value.digits !== 0n && value.digits ** 2n < powerOfTen(2 * value.scale)
+  if (column.unit === '%' && !value.unit && isFraction)
+    refuse('is ambiguous in a column of percentages. Write it with %')
   return value
 }
 

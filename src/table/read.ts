@@ -1,62 +1,87 @@
-/** Reads a table from plain CSV, and types its columns. */
+/** Reads a table: bytes, then records, then named columns, then a type for each column that can be queried. */
 
-import {readFile} from 'node:fs/promises'
-import {buffer} from 'node:stream/consumers'
-import {parse} from 'csv-parse/sync'
-import {widthFor} from './fixed-point.js'
+import {InputError} from '../errors.js'
+import {layOut, type FileColumn, type Layout} from './layout.js'
 import {findName} from './names.js'
+import {checkOptions, type TableOptions} from './options.js'
 import type {Column} from './schema.js'
-import type {Table} from './table.js'
-import {powerOfTen} from './values/decimal.js'
+import {readGrid, type TableSource} from './source.js'
+import {lacksValue, type Table} from './table.js'
+import {typeColumn} from './typing.js'
 import {Missing} from './values/notation.js'
+import {quote} from './wording.js'
 
-export type {Table}
-
-export interface TableOptions {
-  columns?: string[] | undefined
-  omit?: string[] | undefined
-  text?: string[] | undefined
-  missing?: string[] | undefined
-  header?: boolean | undefined
-  delimiter?: string | undefined
-  decimal?: string | undefined
-  dateOrder?: 'dmy' | 'mdy' | undefined
-  sheet?: string | undefined
-}
-
-export type TableSource =
-  {path: string} | {bytes: Uint8Array; name?: string} | {rows: readonly Record<string, unknown>[]}
+export type {Table, TableOptions, TableSource}
 
 export async function readTable(source: TableSource, options: TableOptions = {}): Promise<Table> {
-  const [header = [], ...records] = await recordsOf(source)
-  const omitted = (options.omit ?? []).map(name => findName(header, name))
-  const names = header.filter((_, at) => !omitted.includes(at))
-  const cells = names.map(name => records.map(record => record[header.indexOf(name)]!))
+  checkOptions(options)
   const missing = new Missing(options.missing)
-  const wanted = options.columns?.map(name => findName(names, name))
-  const columns = names.flatMap((name, at) => (wanted?.includes(at) === false ? [] : typed(name, cells[at]!, missing)))
-  return {notices: [], rows: records.length, names, cells, columns, missing, place: row => `line ${row + 2}`}
+  const grid = await readGrid(source, options)
+  const layout = layOut(grid, missing, options)
+  const {rows, place} = layout
+  const {kept, named, asText} = select(layout, options, grid.keys !== undefined)
+
+  const context = {columns: kept, missing, options, semicolons: grid.delimiter === ';'}
+  const typed = (named ?? kept).map(source => ({
+    source,
+    ...typeColumn(source, {named: named !== undefined, asText: asText.includes(source), place}, context),
+  }))
+  const summaries = typed.flatMap(({source, column}) => (column ? summarise(column, source.cells, missing) : []))
+  return {
+    rows,
+    names: kept.map(({name}) => name),
+    cells: kept.map(({cells}) => cells),
+    columns: typed.flatMap(({column}) => column ?? []),
+    obstacles: new Map(typed.flatMap(({source, obstacle}) => (obstacle ? [[source.name, obstacle]] : []))),
+    missing,
+    place,
+    notices: [
+      ...layout.notices,
+      ...(summaries.length > 0 ? [`Columns to query: ${summaries.join(', ')}.`] : []),
+      ...typed.flatMap(({notice}) => notice ?? []),
+    ],
+  }
 }
 
-async function recordsOf(source: TableSource): Promise<string[][]> {
-  if ('rows' in source)
-    return [Object.keys(source.rows[0] ?? {}), ...source.rows.map(row => Object.values(row).map(String))]
-  const bytes =
-    'bytes' in source ? source.bytes : await (source.path === '-' ? buffer(process.stdin) : readFile(source.path))
-  return parse(Buffer.from(bytes), {bom: true, skip_empty_lines: true})
+/** The columns that the options name, in the file's order. */
+function select(layout: Layout, {columns, omit = [], text = []}: TableOptions, nested: boolean) {
+  // An empty list of records has no keys, so it has whichever columns are asked for.
+  const asked = [...new Set(columns)].map(name => ({name, cells: [], pointed: false}))
+  const all = layout.rows === 0 && layout.columns.length === 0 ? asked : layout.columns
+  const names = all.map(({name}) => name)
+  const find = (typed: string): FileColumn => {
+    try {
+      return all[findName(names, typed)]!
+    } catch (error) {
+      // The cause may be a header that was missed, or the wrong sheet.
+      throw new InputError([(error as InputError).message, ...layout.notices].join(' '))
+    }
+  }
+
+  const omitted = omit.flatMap(typed => {
+    const isWithin = ({name}: FileColumn) => nested && name.toLowerCase().startsWith(`${typed.trim().toLowerCase()}.`)
+    const isItself = ({name}: FileColumn) => name.toLowerCase() === typed.trim().toLowerCase()
+    return all.some(isWithin) ? all.filter(column => isWithin(column) || isItself(column)) : find(typed)
+  })
+  const kept = all.filter(column => !omitted.includes(column))
+  if (kept.length === 0) throw new InputError(all.length > 0 ? 'Every column is omitted.' : 'The table has no columns.')
+
+  const wanted = columns?.map(find)
+  const both = wanted?.find(column => omitted.includes(column))
+  if (both) throw new InputError(`Column ${quote(both.name)} is omitted, so it cannot be queried.`)
+  return {kept, named: wanted && kept.filter(column => wanted.includes(column)), asText: text.map(find)}
 }
 
-function typed(name: string, cells: string[], missing: Missing): Column {
-  const notation = {type: 'number', decimal: '.'} as const
-  const values = cells.map(cell => missing.read(notation, cell)).filter(value => value !== null)
-  if (values.length === 0) return {name, type: 'empty', width: 4}
-  if (!values.every(value => value !== undefined)) return {name, type: 'text', width: 64}
-  const scale = values.reduce((most, value) => Math.max(most, value.scale), 0)
-  const scaled = values.map(value => value.digits * powerOfTen(scale - value.scale))
-  const least = scaled.reduce((a, b) => (a < b ? a : b))
-  const width = widthFor(
-    least,
-    scaled.reduce((a, b) => (a > b ? a : b)),
-  )
-  return {name, ...notation, grouped: false, scale, signed: least < 0n, width}
+/** Such as `"price" (numbers in €, decimal comma, 3 missing)`. */
+function summarise(column: Column, cells: readonly string[], missing: Missing): string {
+  const lacking = cells.reduce((sum, cell) => sum + Number(lacksValue(column, missing, cell)), 0)
+  const traits = [
+    {number: 'numbers', date: 'dates', time: 'times', text: 'text', empty: 'no values'}[column.type],
+    column.type === 'number' && column.unit && `in ${column.unit}`,
+    column.type === 'number' && column.decimal === ',' && 'decimal comma',
+    column.type === 'number' && column.grouped && `${column.decimal === ',' ? 'points' : 'commas'} between thousands`,
+    column.type === 'date' && column.order && `${column.order === 'dmy' ? 'day' : 'month'} first`,
+    column.type !== 'empty' && lacking > 0 && `${lacking} missing`,
+  ]
+  return `${quote(column.name)} (${traits.filter(Boolean).join(', ')})`
 }

@@ -15,7 +15,7 @@ const columnShape = z.discriminatedUnion('type', [
     decimal: z.enum(['.', ',']),
     /** Whether the other mark sets thousands apart. */
     grouped: z.boolean(),
-    /** The currency or percent sign that the cells carry. */
+    /** The currency, percent sign or measure that the cells carry. */
     unit: z.string().optional(),
   }),
   z.object({

@@ -13,6 +13,25 @@ export type Notation =
 
 export type Value = Decimal & Partial<WrittenNumber & WrittenDate>
 
+export const NOTATIONS = {
+  number: [
+    {type: 'number', decimal: '.'},
+    {type: 'number', decimal: ','},
+  ],
+  date: [
+    {type: 'date', order: 'dmy'},
+    {type: 'date', order: 'mdy'},
+  ],
+  time: [{type: 'time'}],
+} as const satisfies Record<Notation['type'], readonly Notation[]>
+
+const EVERY_NOTATION = Object.values(NOTATIONS).flat()
+
+/** Whether trimmed text is a number, a date or a time in any notation. */
+export function isValue(text: string): boolean {
+  return /[\d０-９]/.test(text) && EVERY_NOTATION.some(notation => parseValue(notation, text))
+}
+
 export function parseValue(notation: Notation, text: string): Value | undefined {
   switch (notation.type) {
     case 'number':

@@ -5,7 +5,7 @@ import {decimal, type Decimal} from './decimal.js'
 export type DecimalMark = '.' | ','
 
 export interface WrittenNumber extends Decimal {
-  /** The currency or percent sign beside the digits. It does not change the value: `12%` is 12. */
+  /** The currency, percent sign or measure beside the digits. It does not change the value: `12%` is 12. */
   readonly unit?: string | undefined
   /** Whether the other mark sets thousands apart, as the comma does in `1,200.5`. */
   readonly grouped?: boolean
@@ -16,14 +16,19 @@ const MAX_LENGTH = 1000
 
 const SIGN = '[-+\u2212\u2013]'
 const CODES = 'USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|KRW'
-const UNIT = String.raw`[%‰]|[A-Z]{0,2}\p{Sc}|${CODES}|kr\.?|zł|Kč|Fr\.|Rs\.?`
+const CURRENCY = String.raw`[A-Z]{0,2}\p{Sc}|${CODES}|kr\.?|zł|Kč|Fr\.|Rs\.?`
+const MEASURE =
+  '[mk]?g|lbs?|oz|[mck]?m|m²|mi|ft|[mµn]?s|min|h|km/h|mph|°[CF]?|m?[lL]|[kKMGT]i?B|[kMG]?(?:Hz|Wh?)|hp|mAh|kcal'
+const UNIT = `[%‰]|${CURRENCY}|${MEASURE}`
+const ONLY_UNIT = new RegExp(`^(?:${UNIT})$`, 'u')
+const ONLY_CURRENCY = new RegExp(`^(?:${CURRENCY})$`, 'u')
 
 function grammar(mark: string, separator: string): RegExp {
   const thousands = String.raw`[1-9]\d{0,2}(?<separator>[${separator}'’\p{Zs}])\d{3}(?:\k<separator>\d{3})*`
   const lakhs = String.raw`[1-9]\d?(?:[${separator}]\d\d)+[${separator}]\d{3}`
   const whole = mark === '.' ? String.raw`\d+|${thousands}|${lakhs}` : String.raw`\d+|${thousands}`
   return new RegExp(
-    String.raw`^(?<sign>${SIGN})?(?:\s*(?<prefix>${UNIT}))?\s*(?<innerSign>${SIGN}|\()?` +
+    String.raw`^(?<sign>${SIGN})?(?:\s*(?<prefix>%|${CURRENCY}))?\s*(?<innerSign>${SIGN}|\()?` +
       String.raw`(?=[${mark}]?\d)(?<whole>${whole})?(?:[${mark}](?<fraction>\d*))?(?:[eE](?<exponent>[-+]?\d{1,3}))?` +
       String.raw`(?<lastSign>[-)])?(?:\s*(?<suffix>${UNIT}))?$`,
     'u',
@@ -42,6 +47,7 @@ export function parseNumber(text: string, mark: DecimalMark): WrittenNumber | un
     return decimal(BigInt(text.slice(0, at) + text.slice(at + 1)), text.length - at - 1)
   }
 
+  text = text.replace(/[＋-９]/g, fullWidth => fullWidth.normalize('NFKC'))
   // Accountants put a negative amount in brackets, with its currency inside or outside them.
   const bracketed = text.startsWith('(') && text.endsWith(')')
   const parts = GRAMMARS[mark].exec(bracketed ? text.slice(1, -1).trim() : text)?.groups
@@ -60,3 +66,6 @@ export function parseNumber(text: string, mark: DecimalMark): WrittenNumber | un
 export function isNumber(text: string): boolean {
   return (parseNumber(text, '.') ?? parseNumber(text, ',')) !== undefined
 }
+
+export const isUnit = (text: string) => ONLY_UNIT.test(text)
+export const isCurrency = (text: string) => ONLY_CURRENCY.test(text)
