@@ -58,15 +58,25 @@ export class JetStreamQueue implements TaskQueue {
   async submit(id: string, payload: Uint8Array, signal: AbortSignal): Promise<Uint8Array> {
     checkToken(id)
     signal.throwIfAborted()
+    const committed = new AbortController()
+    const news = this.#connection.subscribe(`${this.#signals}done.${id}`, {
+      callback: error => {
+        if (!error) committed.abort()
+      },
+    })
+    let entry: number | undefined
     try {
       await this.tasks.put(id, payload, PAYLOAD)
-      await this.#enqueueAndWait(id, signal)
+      signal.throwIfAborted()
+      entry = await this.ids.publish(id, NOTHING)
+      await this.#awaitCommit(id, committed.signal, signal)
       const outcome = await this.tasks.get(id)
       if (outcome?.head.tag !== RESULT) throw outOfAttempts()
       return outcome.blob
     } finally {
+      news.unsubscribe()
       // If the broker is down, the removal keeps trying for a while, and the caller need not wait for it.
-      const removal = Promise.allSettled([this.tasks.delete(id), this.ids.purge(id)])
+      const removal = Promise.allSettled([this.tasks.delete(id), entry && this.ids.remove(entry)])
       await Promise.race([removal, sleep(POLL_MS, undefined, {ref: false})])
     }
   }
@@ -103,25 +113,14 @@ export class JetStreamQueue implements TaskQueue {
   }
 
   /** A worker signals its commit. The signal can be lost, so the submitter also polls. */
-  async #enqueueAndWait(id: string, signal: AbortSignal): Promise<void> {
-    const committed = new AbortController()
-    const interruption = AbortSignal.any([signal, committed.signal])
-    const subscription = this.#connection.subscribe(`${this.#signals}done.${id}`, {
-      callback: error => {
-        if (!error) committed.abort()
-      },
-    })
-    try {
-      await this.ids.publish(id, NOTHING)
-      for (let idlePolls = 0; idlePolls < MAX_IDLE_POLLS;) {
-        await sleep(POLL_MS, undefined, {signal: interruption}).catch(() => signal.throwIfAborted())
-        if (committed.signal.aborted || (await this.tasks.head(id))?.tag !== PAYLOAD) return
-        idlePolls = (await this.hasWorkers().catch(() => false)) ? 0 : idlePolls + 1
-      }
-      throw outOfWorkers()
-    } finally {
-      subscription.unsubscribe()
+  async #awaitCommit(id: string, committed: AbortSignal, cancelled: AbortSignal): Promise<void> {
+    const interruption = AbortSignal.any([committed, cancelled])
+    for (let idlePolls = 0; idlePolls < MAX_IDLE_POLLS;) {
+      await sleep(POLL_MS, undefined, {signal: interruption}).catch(() => cancelled.throwIfAborted())
+      if (committed.aborted || (await this.tasks.head(id))?.tag !== PAYLOAD) return
+      idlePolls = (await this.hasWorkers().catch(() => false)) ? 0 : idlePolls + 1
     }
+    throw outOfWorkers()
   }
 
   async #pull(handler: TaskHandler, stopping: AbortSignal): Promise<void> {

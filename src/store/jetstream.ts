@@ -66,6 +66,12 @@ export class JetStream {
     return this.request(() => this.manager.direct.getMessage(this.name, {last_by_subj: this.#prefix + subject}))
   }
 
+  /** Rejects if the message is gone already. */
+  async remove(sequence: number): Promise<void> {
+    await this.request(() => this.manager.streams.deleteMessage(this.name, sequence, false))
+  }
+
+  /** Not for a stream that has a consumer: nats-server 2.9 makes it skip the messages that remain, too. */
   async purge(pattern: string): Promise<void> {
     await this.request(() => this.manager.streams.purge(this.name, {filter: this.#prefix + pattern}))
   }

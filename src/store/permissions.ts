@@ -12,7 +12,9 @@ export function storagePermissions({namespace, address}: {namespace: string; add
       ...bothWays,
       ...STREAMS.flatMap(role => [
         `${subjectPrefix(namespace, role)}>`,
-        ...['CREATE', 'INFO', 'PURGE'].map(call => `$JS.API.STREAM.${call}.${streamName(namespace, role)}`),
+        ...['CREATE', 'INFO', role === 'work' ? 'MSG.DELETE' : 'PURGE'].map(
+          call => `$JS.API.STREAM.${call}.${streamName(namespace, role)}`,
+        ),
       ]),
       ...(['tables', 'tasks'] as const).map(role => `$JS.API.DIRECT.GET.${streamName(namespace, role)}.>`),
       ...['CREATE', 'INFO', 'MSG.NEXT'].map(call => `$JS.API.CONSUMER.${call}.${consumer}`),

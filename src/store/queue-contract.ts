@@ -1,6 +1,7 @@
 /** What every task queue must do. Each check takes an empty queue that has no worker. */
 import assert from 'node:assert/strict'
 import {randomBytes} from 'node:crypto'
+import {setTimeout as sleep} from 'node:timers/promises'
 import {assertBytes, eventually, type Check} from '../contract.js'
 import {UnavailableError} from '../errors.js'
 import {MAX_ATTEMPTS, type QueuedTask, type TaskHandler, type TaskQueue} from './queue.js'
@@ -73,6 +74,22 @@ export const queueContract: readonly Check<TaskQueue>[] = [
       })
       assert.equal(started.length, 1)
       assert.ok(started[0]?.signal.aborted)
+    },
+  },
+  {
+    name: 'still runs the tasks before and after a cancelled one',
+    async run(queue) {
+      const query = new AbortController()
+      const before = submit(queue, 'before')
+      const cancelled = assert.rejects(queue.submit('cancelled', Uint8Array.of(), query.signal))
+      const after = submit(queue, 'after')
+      await sleep(200)
+      query.abort()
+      await cancelled
+      await withWorkers(queue, [({id}) => Promise.resolve(Buffer.from(id))], async () => {
+        assertBytes(await before, Buffer.from('before'))
+        assertBytes(await after, Buffer.from('after'))
+      })
     },
   },
   {

@@ -2,6 +2,7 @@
 import {readFile} from 'node:fs/promises'
 import type {Socket} from 'node:net'
 import {setImmediate as nextTurn, setTimeout as sleep} from 'node:timers/promises'
+import {checkServerIdentity, type PeerCertificate} from 'node:tls'
 import {
   AuthorizationError,
   connect,
@@ -57,7 +58,9 @@ export class NatsTransport implements Transport {
       servers: servers.map(server => server.host),
       inboxPrefix: inboxPrefix(namespace, address),
       ...(nkeySeed !== undefined && {authenticator: authenticatorOf(nkeySeed)}),
-      ...((ca !== undefined || servers.some(server => server.protocol === 'tls:')) && {tls: {ca}}),
+      ...((ca !== undefined || servers.some(server => server.protocol === 'tls:')) && {
+        tls: {ca, checkServerIdentity: isOneOf(servers)},
+      }),
       timeout: CONNECT_MS,
       maxReconnectAttempts: -1,
       reconnectTimeWait: RECONNECT_MS,
@@ -157,6 +160,14 @@ function parseServer(text: string): URL {
     return url
   }
   throw new InputError("A broker's address is nats://HOST:PORT or tls://HOST:PORT, with no user name or password.")
+}
+
+/** Left to itself, the library checks the certificate of a broker at an IP address against the name `localhost`. */
+function isOneOf(servers: URL[]) {
+  return (_: string, certificate: PeerCertificate) => {
+    const faults = servers.map(({hostname}) => checkServerIdentity(hostname.replace(/^\[|\]$/g, ''), certificate))
+    return faults.includes(undefined) ? undefined : faults[0]
+  }
 }
 
 function readAuthority(path: string): Promise<string> {

@@ -1,8 +1,9 @@
 /** Two parties and a channel between them, on a memory transport whose frames a test may meddle with. */
-import {onTestFinished} from 'vitest'
+import {onTestFinished, vi} from 'vitest'
 import type {Channel} from '../../src/transport/channel.js'
 import {dial} from '../../src/transport/dial.js'
 import {Identity} from '../../src/transport/identity.js'
+import {TICK_MS} from '../../src/transport/limits.js'
 import {listen} from '../../src/transport/listen.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import type {Transport} from '../../src/transport/transport.js'
@@ -47,6 +48,19 @@ export async function streamOn({near, far}: {near: Channel; far: Channel}) {
 }
 
 /** Lets everything that is in motion on a memory transport come to rest. */
-export async function settle() {
-  for (let turn = 0; turn < 300; turn++) await new Promise(setImmediate)
+export async function settle(turns = 300) {
+  for (let turn = 0; turn < turns; turn++) await new Promise(setImmediate)
+}
+
+/** From here to the test's end, the channels' timers move only by `pass`. */
+export function stopTheClock() {
+  vi.useFakeTimers({toFake: ['setInterval', 'clearInterval']})
+  onTestFinished(() => void vi.useRealTimers())
+}
+
+export async function pass(milliseconds: number) {
+  for (let passed = 0; passed < milliseconds; passed += TICK_MS) {
+    vi.advanceTimersByTime(TICK_MS)
+    await settle(6)
+  }
 }
