@@ -1,0 +1,32 @@
+/** AES from OpenSSL, in the two shapes that the protocols use: a keyed permutation of blocks, and a keystream. */
+import {createCipheriv, type Cipher} from 'node:crypto'
+import {setImmediate as nextTurn} from 'node:timers/promises'
+import {heap, type Address} from './kernels.js'
+
+/** The size of call at which AES is cheapest: smaller ones pay for the call, and larger ones leave the cache. */
+export const AES_CALL_BYTES = 32768
+
+/** AES-128 on each block by itself. It keeps no state, so concurrent queries may share one. */
+export class BlockCipher {
+  readonly #cipher: Cipher
+
+  constructor(key: Uint8Array) {
+    this.#cipher = createCipheriv('aes-128-ecb', key, null)
+  }
+
+  encryptTo(target: Address, blocks: Uint8Array): void {
+    heap.set(this.#cipher.update(blocks), target)
+  }
+}
+
+const SLICE_BYTES = 1 << 22
+
+/** XORs the AES-256-CTR keystream into `data`, in slices. The counter starts at zero, so a key serves one plaintext. */
+export async function xorKeystream(key: Uint8Array, data: Uint8Array): Promise<Uint8Array> {
+  const cipher = createCipheriv('aes-256-ctr', key, new Uint8Array(16))
+  for (let at = 0; at < data.length; at += AES_CALL_BYTES) {
+    if (at > 0 && at % SLICE_BYTES === 0) await nextTurn()
+    data.set(cipher.update(data.subarray(at, at + AES_CALL_BYTES)), at)
+  }
+  return data
+}

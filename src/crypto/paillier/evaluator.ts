@@ -1,0 +1,50 @@
+/** Paillier arithmetic with the public key alone. */
+import {mod} from '@noble/curves/abstract/modular.js'
+import {randomNonZero} from '../random.js'
+import {Modulus} from './modulus.js'
+import type {Combination, Evaluation, Packet} from './operations.js'
+
+export class Evaluator implements Evaluation {
+  readonly #n: bigint
+  readonly #square: Modulus
+
+  constructor(n: bigint) {
+    this.#n = n
+    this.#square = new Modulus(n * n)
+  }
+
+  /** Negative factors stay short: their powers are gathered apart, and all rows share one inversion. */
+  combine(combinations: readonly Combination[]): bigint[] {
+    const productOf = ({terms}: Combination, sign: bigint) =>
+      terms.reduce(
+        (product, [factor, c]) => this.#times(product, sign * factor > 0n ? this.#square.pow(c, sign * factor) : 1n),
+        1n,
+      )
+    const subtracted = this.#square.invertAll(combinations.map(combination => productOf(combination, -1n)))
+    return combinations.map((combination, i) =>
+      this.#plus(this.#times(productOf(combination, 1n), subtracted[i]!), combination.constant ?? 0n),
+    )
+  }
+
+  /** Horner's rule, then a uniform r^N: the key holder can recover randomisers, and would know its own again. */
+  pack(packets: readonly Packet[]): bigint[] {
+    return packets.map(({ciphertexts, slotBits, addend}) => {
+      const shifted = (c: bigint) => (c === 1n ? c : this.#square.pow(c, 1n << BigInt(slotBits)))
+      const packed = ciphertexts.reduceRight((higher, c) => this.#times(shifted(higher), c), 1n)
+      return this.#times(this.#plus(packed, addend), this.randomiser())
+    })
+  }
+
+  randomiser(): bigint {
+    return this.#square.pow(randomNonZero(this.#n), this.#n)
+  }
+
+  /** With g = N + 1, g^m is 1 + mN. */
+  #plus(ciphertext: bigint, plaintext: bigint): bigint {
+    return this.#times(ciphertext, 1n + mod(plaintext, this.#n) * this.#n)
+  }
+
+  #times(a: bigint, b: bigint): bigint {
+    return (a * b) % this.#square.value
+  }
+}

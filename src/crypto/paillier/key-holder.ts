@@ -1,0 +1,88 @@
+/**
+ * Paillier arithmetic for whoever knows p and q, modulo p^2 and q^2 apart.
+ * Its randomisers are powers h^x of one random N-th residue h, from tables, with x 64 bits longer than N. They hide a
+ * plaintext from anyone without the key, under the same assumption as r^N. They would not hide a ciphertext's history
+ * from a key holder, which is why C1 may not use them.
+ */
+import {invert, mod} from '@noble/curves/abstract/modular.js'
+import {bitLength, toBytes} from '../bigint.js'
+import {randomBits, randomNonZero} from '../random.js'
+import {Modulus} from './modulus.js'
+import type {KeyHolding} from './operations.js'
+import type {Primes} from './private-key.js'
+
+export class KeyHolder implements KeyHolding {
+  readonly #n: bigint
+  readonly #p: PrimePart
+  readonly #q: PrimePart
+  readonly #qInverse: bigint
+  readonly #qSquareInverse: bigint
+
+  constructor([p, q]: Primes) {
+    this.#n = p * q
+    const root = randomNonZero(this.#n)
+    this.#p = new PrimePart(p, q, root)
+    this.#q = new PrimePart(q, p, root)
+    this.#qInverse = invert(q, p)
+    this.#qSquareInverse = invert(q * q, p * p)
+  }
+
+  encrypt(plaintexts: readonly bigint[]): bigint[] {
+    const [n, pSquare, qSquare] = [this.#n, this.#p.square.value, this.#q.square.value]
+    return plaintexts.map(plaintext => {
+      const exponent = randomBits(bitLength(n) + 64)
+      const [atP, atQ] = [this.#p.randomiser(exponent), this.#q.randomiser(exponent)]
+      const randomiser = atQ + qSquare * mod((atP - atQ) * this.#qSquareInverse, pSquare)
+      return ((1n + mod(plaintext, n) * n) * randomiser) % (n * n)
+    })
+  }
+
+  decrypt(ciphertexts: readonly bigint[]): bigint[] {
+    return ciphertexts.map(ciphertext => {
+      const [atP, atQ] = [this.#p.decrypt(ciphertext), this.#q.decrypt(ciphertext)]
+      return atQ + this.#q.prime * mod((atP - atQ) * this.#qInverse, this.#p.prime)
+    })
+  }
+}
+
+class PrimePart {
+  readonly square: Modulus
+  readonly #n: bigint
+  readonly #root: bigint
+  readonly #unscale: bigint
+  /** Entry [i][d] is h to the power d * 256^i. */
+  #powers?: bigint[][]
+
+  constructor(
+    readonly prime: bigint,
+    other: bigint,
+    root: bigint,
+  ) {
+    this.square = new Modulus(prime * prime)
+    this.#n = prime * other
+    this.#root = root
+    this.#unscale = invert(mod(-other, prime), prime)
+  }
+
+  /** c^(p - 1) is 1 + m (p - 1) N modulo p^2, which is 1 - m q p. */
+  decrypt(ciphertext: bigint): bigint {
+    return (((this.square.pow(ciphertext, this.prime - 1n) - 1n) / this.prime) * this.#unscale) % this.prime
+  }
+
+  /** The order of an N-th residue modulo p^2 divides p - 1. */
+  randomiser(exponent: bigint): bigint {
+    const powers = (this.#powers ??= this.#tabulate())
+    const digits = toBytes([exponent % (this.prime - 1n)], powers.length).reverse()
+    return powers.reduce((product, row, i) => (product * row[digits[i]!]!) % this.square.value, 1n)
+  }
+
+  #tabulate(): bigint[][] {
+    let base = this.square.pow(this.#root, this.#n)
+    return Array.from({length: Math.ceil(bitLength(this.prime) / 8)}, () => {
+      const row = [1n]
+      for (let digit = 1; digit <= 256; digit++) row.push((row[digit - 1]! * base) % this.square.value)
+      base = row.pop()!
+      return row
+    })
+  }
+}

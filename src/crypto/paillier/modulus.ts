@@ -1,0 +1,62 @@
+/**
+ * Modular powers through OpenSSL, several times faster than `BigInt` and in constant time.
+ * Node offers them only as Diffie-Hellman, which takes any odd modulus but has edge cases that all end here.
+ */
+import {createDiffieHellman, type DiffieHellman} from 'node:crypto'
+import {invert} from '@noble/curves/abstract/modular.js'
+import {bitLength, fromBytes, toBytes} from '../bigint.js'
+
+/** Outside these sizes OpenSSL fails, or silently answers zero. */
+const [LEAST_BITS, MOST_BITS] = [512, 8192]
+
+/** Below this exponent the call costs more than the power. */
+const LEAST_EXPONENT = 256n
+
+export class Modulus {
+  readonly #bytes: number
+  readonly #openssl?: DiffieHellman
+
+  constructor(readonly value: bigint) {
+    const bits = bitLength(value)
+    this.#bytes = Math.ceil(bits / 8)
+    if (bits < LEAST_BITS || bits > MOST_BITS || value % 2n === 0n) return
+    this.#openssl = createDiffieHellman(toBytes([value], this.#bytes))
+    if (this.pow(value / 3n, 65537n) !== this.#plainPow(value / 3n, 65537n)) {
+      throw new Error('OpenSSL computes modular powers wrongly')
+    }
+  }
+
+  pow(base: bigint, exponent: bigint): bigint {
+    base %= this.value
+    if (!this.#openssl || exponent < LEAST_EXPONENT) return this.#plainPow(base, exponent)
+    this.#openssl.setPrivateKey(toBytes([exponent], Math.ceil(bitLength(exponent) / 8)))
+    try {
+      const power = fromBytes(this.#openssl.computeSecret(toBytes([base], this.#bytes)))
+      if (power !== 0n) return power
+    } catch {
+      // Diffie-Hellman refuses the bases 0, 1 and -1, and the results 1 and -1, by an error or an empty answer.
+    }
+    return this.#plainPow(base, exponent)
+  }
+
+  /** The inverses of many numbers, for the price of one and three products each (Montgomery's trick). */
+  invertAll(numbers: readonly bigint[]): bigint[] {
+    const before = [1n]
+    for (const number of numbers) before.push((before.at(-1)! * number) % this.value)
+    let rest = invert(before.pop()!, this.value)
+    for (let i = numbers.length - 1; i >= 0; i--) {
+      before[i] = (before[i]! * rest) % this.value
+      rest = (rest * numbers[i]!) % this.value
+    }
+    return before
+  }
+
+  #plainPow(base: bigint, exponent: bigint): bigint {
+    let power = 1n
+    for (const bit of exponent.toString(2)) {
+      power = (power * power) % this.value
+      if (bit === '1') power = (power * base) % this.value
+    }
+    return power
+  }
+}

@@ -1,0 +1,46 @@
+/** One party's threads for Paillier arithmetic. They start with the first job, so the `shares` engine starts none. */
+import {extname} from 'node:path'
+import type {Piscina} from 'piscina'
+import type {Job, Style} from './operations.js'
+
+/** Pieces are kept short, so that queries take turns, and a cancelled one soon stops. */
+const MOST_ITEMS = 256
+
+export class Threads {
+  #pool?: Promise<Piscina<Job, bigint[]>>
+
+  constructor(
+    readonly count: number,
+    readonly style: Style = 'tuned',
+  ) {}
+
+  /** Splits the job's items evenly among the threads, and returns the results in order. */
+  async run(job: WithoutStyle<Job>, signal?: AbortSignal): Promise<bigint[]> {
+    const pool = await (this.#pool ??= this.#start())
+    const total = job.items.length
+    const pieces = Math.min(total, this.count * Math.ceil(total / (this.count * MOST_ITEMS)))
+    const results: bigint[][] = []
+    let next = 0
+    const work = async () => {
+      for (let piece = next++; piece < pieces; piece = next++) {
+        signal?.throwIfAborted()
+        const items = job.items.slice((piece * total) / pieces, ((piece + 1) * total) / pieces)
+        results[piece] = await pool.run({...job, items, style: this.style} as Job)
+      }
+    }
+    await Promise.all(Array.from({length: this.count}, work))
+    return results.flat()
+  }
+
+  async close(): Promise<void> {
+    await (await this.#pool)?.destroy()
+  }
+
+  async #start(): Promise<Piscina<Job, bigint[]>> {
+    const {Piscina} = await import('piscina')
+    const filename = new URL(`worker${extname(import.meta.url)}`, import.meta.url).href
+    return new Piscina({filename, minThreads: this.count, maxThreads: this.count})
+  }
+}
+
+type WithoutStyle<J> = J extends Job ? Omit<J, 'style'> : never
