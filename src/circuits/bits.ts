@@ -1,0 +1,107 @@
+/**
+ * Bit-sliced vectors. A vector has one bit for each row of a table, its lane, and a number is a list of vectors, its
+ * planes, lowest bit first. A secret is the XOR of what the two servers hold, so XOR and rearranging need no talk.
+ */
+import {MAX_OPERAND_BYTES} from '../crypto/kernels.js'
+
+declare const secrecy: unique symbol
+
+/** A vector in the clear. */
+export type Bits = Int32Array & {readonly [secrecy]: 'plain'}
+/** This server's share of a secret vector. */
+export type Shares = Int32Array & {readonly [secrecy]: 'shared'}
+/** This server's share of one secret bit. */
+export type SharedBit = (0 | 1) & {readonly [secrecy]: 'shared'}
+
+type Vector = Bits | Shares
+
+/** The words of a vector for `rows` rows. Lanes come in blocks of 128, and those past the last row are padding. */
+export function wordsFor(rows: number): number {
+  if (rows > 8 * MAX_OPERAND_BYTES) throw new RangeError(`A vector cannot have ${rows} lanes`)
+  return 4 * Math.max(1, Math.ceil(rows / 128))
+}
+
+export const bytesOf = (words: Int32Array): Uint8Array =>
+  new Uint8Array(words.buffer, words.byteOffset, words.byteLength)
+
+/** The same bytes as words, copied only if they are not aligned. */
+export function wordsOf(bytes: Uint8Array): Int32Array {
+  const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes)
+  return new Int32Array(aligned.buffer, aligned.byteOffset, aligned.length / 4)
+}
+
+export const bitAt = (vector: Int32Array, lane: number): number => (vector[lane >> 5]! >>> lane) & 1
+
+export function bitsFrom(rows: number, bit: (lane: number) => number): Bits {
+  const vector = new Int32Array(wordsFor(rows))
+  for (let lane = 0; lane < rows; lane++) vector[lane >> 5]! |= bit(lane) << lane
+  return vector as Bits
+}
+
+/** The planes of a list of numbers. */
+export function planesFrom(values: readonly bigint[], width: number): Bits[] {
+  return Array.from({length: width}, (_, bit) =>
+    bitsFrom(values.length, lane => Number((values[lane]! >> BigInt(bit)) & 1n)),
+  )
+}
+
+export const zeros = (words: number): Shares => new Int32Array(words) as Shares
+
+/** A word that has this bit in all its 32 lanes. */
+export const everyLane = (bit: number): number => -bit
+
+/** One secret bit in every lane. */
+export const spread = (bit: SharedBit, words: number): Shares => zeros(words).fill(everyLane(bit))
+
+export const laneOf = (vector: Shares, lane: number): SharedBit => bitAt(vector, lane) as SharedBit
+
+/** Writes `a ^ b` into `target`, from word `at` on. */
+export function xorTo(target: Int32Array, at: number, a: Int32Array, b: Int32Array): void {
+  for (let i = 0; i < a.length; i++) target[at + i] = a[i]! ^ b[i]!
+}
+
+export function xor<V extends Vector>(first: V, ...rest: readonly V[]): V {
+  const sum = first.slice() as V
+  for (const vector of rest) xorTo(sum, 0, sum, vector)
+  return sum
+}
+
+/** AND with a public vector. */
+export function keepLanes<V extends Vector>(vector: V, lanes: Bits): V {
+  const kept = new Int32Array(vector.length)
+  for (let i = 0; i < kept.length; i++) kept[i] = vector[i]! & lanes[i]!
+  return kept as V
+}
+
+/** The XOR of all lanes. */
+export function parity(vector: Shares): SharedBit {
+  let word = 0
+  for (let i = 0; i < vector.length; i++) word ^= vector[i]!
+  for (let shift = 16; shift > 0; shift >>= 1) word ^= word >>> shift
+  return (word & 1) as SharedBit
+}
+
+/** Lane i of the result is lane `lanes[i]`. */
+export function gather<V extends Vector>(vector: V, lanes: ArrayLike<number>): V {
+  return bitsFrom(lanes.length, i => bitAt(vector, lanes[i]!)) as V
+}
+
+/** `count` lanes from lane `first` on. */
+export function lanesFrom<V extends Vector>(vector: V, first: number, count: number): V {
+  const part = new Int32Array(wordsFor(count))
+  const shift = first & 31
+  for (let i = 0, from = first >> 5; 32 * i < count; i++, from++) {
+    part[i] = (vector[from]! >>> shift) | (((vector[from + 1] ?? 0) << 1) << (31 - shift))
+  }
+  if (count % 32 > 0) part[count >> 5]! &= ~(-1 << count)
+  return part as V
+}
+
+/** The lanes that are set, in order. */
+export function lanesSet(vector: Bits): number[] {
+  const lanes: number[] = []
+  vector.forEach((word, i) => {
+    for (; word !== 0; word &= word - 1) lanes.push(32 * i + 31 - Math.clz32(word & -word))
+  })
+  return lanes
+}
