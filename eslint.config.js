@@ -39,4 +39,14 @@ export default defineConfig(
     },
   },
   oneWayImports,
+  {
+    files: LAYERS.map(layer => `${layer}/**/*.ts`),
+    ignores: ['machines/c2*.ts', 'machines/c2/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {selector: 'NewExpression[callee.name="Decryptor"]', message: "Only C2's machine may build a Decryptor."},
+      ],
+    },
+  },
 )

@@ -1,0 +1,63 @@
+/** The servers' halves of returning the result (the end of Algorithm 4). The client's machine does the unmasking. */
+import {assign, setup} from 'xstate'
+import type {Answer} from '../src/engines/answer.js'
+import type {Note} from './note.js'
+import {failed, NOTHING, onError, step, type Outcome} from './steps.js'
+
+export interface ReturnContext {
+  readonly answer: Answer
+  readonly error?: unknown
+}
+
+const paper = 'Algorithm 4, returning the results'
+const input = ({context}: {context: ReturnContext}) => context.answer
+
+export const returnToClient = setup({
+  types: {context: {} as ReturnContext, input: {} as ReturnContext, output: {} as Outcome},
+  actors: {
+    exportRows: step((answer: Answer) => answer.exportRows()),
+    mask: step((answer: Answer) => answer.mask()),
+    decrypt: step((answer: Answer) => answer.decrypt()),
+    send: step((answer: Answer) => answer.send()),
+  },
+  guards: {isC1: ({context}) => context.answer.role === 'c1'},
+  actions: {fail: assign((_, {error}: Outcome) => ({error}))},
+}).createMachine({
+  id: 'return-to-client',
+  context: ({input}) => input,
+  output: ({context: {error}}) => ({error}),
+  initial: 'exportingRows',
+  states: {
+    exportingRows: {
+      description: "Each round's selector takes one row's number and text out of the table, still shared.",
+      meta: {learns: NOTHING} satisfies Note,
+      invoke: {src: 'exportRows', input, onDone: [{guard: 'isC1', target: 'masking'}, {target: 'decrypting'}], onError},
+    },
+    masking: {
+      description: 'C1 adds a fresh mask to every value of the result, and sends them to C2.',
+      meta: {paper, learns: NOTHING} satisfies Note,
+      invoke: {src: 'mask', input, onDone: 'sendingMasks', onError},
+    },
+    sendingMasks: {
+      description: 'C1 sends the masks to the client.',
+      meta: {paper, learns: NOTHING} satisfies Note,
+      invoke: {src: 'send', input, onDone: 'returned', onError},
+    },
+    decrypting: {
+      description: "C2 decrypts the result, which is still under C1's masks.",
+      meta: {paper, learns: NOTHING} satisfies Note,
+      invoke: {src: 'decrypt', input, onDone: 'sendingMasked', onError},
+    },
+    sendingMasked: {
+      description: 'C2 sends the masked values, encrypted for the client.',
+      meta: {paper, learns: NOTHING} satisfies Note,
+      invoke: {src: 'send', input, onDone: 'returned', onError},
+    },
+    returned: {
+      type: 'final',
+      description: "This server's half has left.",
+      meta: {learns: NOTHING} satisfies Note,
+    },
+    failed,
+  },
+})

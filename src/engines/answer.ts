@@ -1,0 +1,74 @@
+/**
+ * The servers' part in returning a result to the client (the end of Algorithm 4). C1 masks, and C2 gets only the masked
+ * values. Each sends the client its half, and either half alone is noise.
+ */
+import {bytesOf} from '../circuits/bits.js'
+import type {Gates} from '../circuits/gates.js'
+import type {Records} from '../circuits/records.js'
+import {toBytes} from '../crypto/bigint.js'
+import type {Role} from '../crypto/peer.js'
+import {randomBytes} from '../crypto/random.js'
+import {selectEnvelopes} from './envelopes.js'
+import type {Selection} from './loop.js'
+import {mask} from './paillier/masking.js'
+import type {Side} from './paillier/side.js'
+import type {Plan} from './plan.js'
+import {attributeBits, attributeBytes} from './result.js'
+
+interface Setting {
+  readonly gates: Gates
+  readonly plan: Plan
+  readonly side: Side | undefined
+  readonly text: Records
+  readonly selection: Selection
+  readonly deliver: (half: Uint8Array) => Promise<void>
+}
+
+export class Answer {
+  readonly role: Role
+  readonly #setting: Setting
+  #share = new Uint8Array()
+  #half?: Uint8Array
+
+  constructor(setting: Setting) {
+    this.role = setting.gates.peer.role
+    this.#setting = setting
+  }
+
+  /** Both: shares of the selected rows' numbers and text. */
+  async exportRows(): Promise<void> {
+    const {gates, selection, text} = this.#setting
+    const rows = 'text' in selection ? selection.text : await selectEnvelopes(gates, selection.selectors, text)
+    this.#share = Buffer.concat([Uint8Array.of(selection.more), bytesOf(rows.words)])
+  }
+
+  /** C1: draws fresh masks, and sends C2 its share and the attributes under them. */
+  async mask(): Promise<void> {
+    const masks = randomBytes(this.#share.length)
+    await this.#setting.gates.peer.send('masked-rows', this.#addShare(masks))
+    this.#half = Buffer.concat([masks, await this.#maskAttributes()])
+  }
+
+  /** C2: takes off its share and the encryption, which leaves C1's masks. */
+  async decrypt(): Promise<void> {
+    const masked = await this.#setting.gates.peer.receive('masked-rows', this.#share.length)
+    this.#half = Buffer.concat([this.#addShare(masked), await this.#maskAttributes()])
+  }
+
+  send(): Promise<void> {
+    return this.#setting.deliver(this.#half!)
+  }
+
+  #addShare(bytes: Uint8Array): Uint8Array {
+    return bytes.map((byte, i) => byte ^ this.#share[i]!)
+  }
+
+  async #maskAttributes(): Promise<Uint8Array> {
+    const {side, plan, selection} = this.#setting
+    const masked = side ? await mask(side, selection.engine.picked.flat(), attributeBits(plan)) : []
+    return toBytes(
+      masked.map(({part}) => part),
+      attributeBytes(plan),
+    )
+  }
+}
