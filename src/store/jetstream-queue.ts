@@ -7,6 +7,7 @@
 import {setTimeout as sleep} from 'node:timers/promises'
 import {AckPolicy, RetentionPolicy, type Consumer, type JsMsg} from '@nats-io/jetstream'
 import {nanos, type NatsConnection} from '@nats-io/transport-node'
+import {UnavailableError} from '../errors.js'
 import type {NatsTransport} from '../transport/nats.js'
 import {checkToken, isToken} from '../transport/subjects.js'
 import {Blobs} from './jetstream-blobs.js'
@@ -71,7 +72,8 @@ export class JetStreamQueue implements TaskQueue {
       entry = await this.ids.publish(id, NOTHING)
       await this.#awaitCommit(id, committed.signal, signal)
       const outcome = await this.tasks.get(id)
-      if (outcome?.head.tag !== RESULT) throw outOfAttempts()
+      if (!outcome) throw new UnavailableError('The broker lost a task.', 'broker')
+      if (outcome.head.tag !== RESULT) throw outOfAttempts()
       return outcome.blob
     } finally {
       news.unsubscribe()

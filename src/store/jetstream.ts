@@ -77,8 +77,9 @@ export class JetStream {
   }
 
   async subjects(pattern: string): Promise<string[]> {
-    const filter = {subjects_filter: this.#prefix + pattern}
-    const {state} = await this.request(() => this.manager.streams.info(this.name, {...filter}))
+    const {state} = await this.request(() =>
+      this.manager.streams.info(this.name, {subjects_filter: this.#prefix + pattern}),
+    )
     return Object.keys(state.subjects ?? {}).map(subject => subject.slice(this.#prefix.length))
   }
 

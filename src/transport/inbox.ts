@@ -46,7 +46,7 @@ export class Inbox {
   begin(kind: string, length: number): void {
     if (this.#incomplete) throw new Violation('a message inside another')
     this.#spend(MESSAGE_COST)
-    const arrival = {kind, length, buffer: new Uint8Array(length <= this.window ? length : this.window), filled: 0}
+    const arrival = {kind, length, buffer: new Uint8Array(Math.min(length, this.window)), filled: 0}
     if (length > 0) this.#incomplete = arrival
     this.#unclaimed.push(arrival)
     this.#pair()
@@ -78,7 +78,7 @@ export class Inbox {
       this.onUnexpected(`sent a "${arrival.kind}" message where "${receiver.kind}" was due`)
       return
     }
-    if (arrival.length > receiver.maxBytes) {
+    if (!(arrival.length <= receiver.maxBytes)) {
       this.onUnexpected(`sent a "${arrival.kind}" message of ${arrival.length} bytes, over ${receiver.maxBytes}`)
       return
     }

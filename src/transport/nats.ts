@@ -98,13 +98,7 @@ export class NatsTransport implements Transport {
     return this.connection.subscribe(this.#prefix + subject, {
       queue: group,
       callback: (error, message) => {
-        if (error) return
-        // A short message is a view of the library's read buffer, which the handler must not come to own.
-        const {data} = message
-        onMessage(
-          data.length < data.buffer.byteLength ? new Uint8Array(data) : data,
-          message.subject.slice(this.#prefix.length),
-        )
+        if (!error) onMessage(message.data, message.subject.slice(this.#prefix.length))
       },
     })
   }

@@ -23,7 +23,7 @@ export interface Transport {
   close(): Promise<void>
 }
 
-/** Never called from inside `publish`. It owns `payload`, and does not throw. */
+/** Never called from inside `publish`. It owns `payload`, which may be part of a larger buffer, and does not throw. */
 export type MessageHandler = (payload: Uint8Array, subject: string) => void
 
 export interface Subscription {

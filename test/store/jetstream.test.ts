@@ -1,10 +1,13 @@
 import {randomBytes} from 'node:crypto'
+import {jetstream} from '@nats-io/jetstream'
 import {describe, test, type TestContext} from 'vitest'
 import {eventually} from '../../src/contract.js'
 import {Blobs} from '../../src/store/jetstream-blobs.js'
 import {JetStreamQueue} from '../../src/store/jetstream-queue.js'
 import {JetStreamStore} from '../../src/store/jetstream-store.js'
 import {MemoryQueue} from '../../src/store/memory-queue.js'
+import {CONSUMER, streamName} from '../../src/store/names.js'
+import {MAX_ATTEMPTS} from '../../src/store/queue.js'
 import {NatsTransport} from '../../src/transport/nats.js'
 import {startBroker} from '../support/broker.js'
 
@@ -39,6 +42,17 @@ describe.concurrent('JetStream', () => {
     await queue.work(async ({attempt}) => Uint8Array.of(attempt))
     context.expect(await result).toEqual(Uint8Array.of(2))
     context.expect(await queue.size()).toBe(0)
+  })
+
+  test('does not run a task again that has brought down too many workers', async context => {
+    const {connect} = await deployment(context)
+    const nats = await connect()
+    const queue = await JetStreamQueue.open(nats)
+    const result = queue.submit('t', Uint8Array.of(), never)
+    const consumer = await jetstream(nats.connection).consumers.get(streamName('test', 'work'), CONSUMER)
+    for (let i = 0; i < MAX_ATTEMPTS; i++) (await consumer.next())!.nak()
+    await queue.work(async () => Uint8Array.of(1))
+    await context.expect(result).rejects.toMatchObject({exitCode: 4, message: "A task failed 4 times at C1's workers."})
   })
 
   test('leaves a long task with its worker', async context => {

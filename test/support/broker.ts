@@ -69,7 +69,8 @@ export async function natsServerPath(): Promise<string> {
 }
 
 /** Into a cache folder, which needs no privilege and changes nothing on the system. */
-export async function unpackDebianPackage(cache = resolve('node_modules/.cache/nats-server')): Promise<string> {
+async function unpackDebianPackage(): Promise<string> {
+  const cache = resolve('node_modules/.cache/nats-server')
   const binary = join(cache, 'nats-server')
   if (existsSync(binary)) return binary
   await mkdir(cache, {recursive: true})

@@ -1,7 +1,9 @@
 import {execFileSync} from 'node:child_process'
+import {once} from 'node:events'
 import {mkdtempSync, rmSync, writeFileSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
+import {Worker} from 'node:worker_threads'
 import {createUser} from '@nats-io/nkeys'
 import {afterAll, beforeAll, describe, expect, onTestFinished, test} from 'vitest'
 import {InputError, RefusedError} from '../../src/errors.js'
@@ -128,6 +130,27 @@ test("a broker's certificate must come from the given authority, and be for the 
   configFile('tls.conf', {tls: wrong})
   await broker.restart()
   await expect(connect(broker.url, 'c1', {caFile: wrong.cert_file})).rejects.toThrow(/does not match/)
+})
+
+test('what was published has left this thread, even if the thread then blocks', async () => {
+  const broker = await startBroker()
+  onTestFinished(() => broker.stop())
+  const arrived = new Int32Array(new SharedArrayBuffer(4))
+  const count = 40
+  const counter = `
+    const {parentPort, workerData: {url, arrived, count}} = require('node:worker_threads')
+    require('@nats-io/transport-node').connect({servers: url}).then(async nats => {
+      let seen = 0
+      const callback = () => ++seen === count && (Atomics.store(arrived, 0, 1), Atomics.notify(arrived, 0))
+      nats.subscribe('>', {callback})
+      parentPort.postMessage(await nats.flush())
+    })`
+  const worker = new Worker(counter, {eval: true, execArgv: [], workerData: {url: broker.url, arrived, count}})
+  onTestFinished(async () => void (await worker.terminate()))
+  await once(worker, 'message')
+  const nats = await connect(broker.url, 'c1')
+  await Promise.all(Array.from({length: count}, () => nats.publish('x', new Uint8Array(MAX_PAYLOAD_BYTES))))
+  expect(Atomics.wait(arrived, 0, 0, 20_000)).not.toBe('timed-out')
 })
 
 test('a dead broker is named, and the same connections work once it is back', async () => {
