@@ -16,7 +16,12 @@ export function formatCsv(names: readonly string[], rows: readonly AnswerRow[]):
 function field(cell: string): string {
   // Tabs and line ends are data inside quotes. A carriage return alone would overwrite the terminal's line.
   const shown = cell.replace(/[^\t\n\r]+|\r(?!\n)/g, printable)
-  const inert = FORMULA.test(shown) && !isNumber(shown.trim()) ? `'${shown}` : shown
+  const inert = FORMULA.test(shown) && !isSignedNumber(shown.trim()) ? `'${shown}` : shown
   // Where spreadsheets split at semicolons or tabs, a bare one would start a new cell.
   return /[",;\t\n\r]|^\s|\s$/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert
+}
+
+/** An amount with letters in it does not count: to a spreadsheet, `-A$1` is a formula. */
+function isSignedNumber(text: string): boolean {
+  return !/\p{L}/u.test(text.replace(/(?<=\d)e(?=[-+]?\d)/i, '')) && isNumber(text)
 }

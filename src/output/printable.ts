@@ -10,5 +10,9 @@ const NAMED = new Map([
 
 /** The text on one line, with whatever a terminal would act on spelt out as JSON spells it, such as `\u001b`. */
 export function printable(text: string): string {
-  return text.replace(ACTIVE, found => NAMED.get(found) ?? `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`)
+  return text.replace(ACTIVE, speltOut)
+}
+
+export function speltOut(character: string): string {
+  return NAMED.get(character) ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
 }

@@ -1,7 +1,7 @@
 /** Filters such as `price<=6000`. All those on one column become one pair of bounds, which hides their operators. */
 
 import {InputError} from '../errors.js'
-import {positionOf} from './fixed-point.js'
+import {positionOf, type Position} from './fixed-point.js'
 import {queryValue} from './query-value.js'
 import type {Column} from './schema.js'
 import {floorDivide} from './values/decimal.js'
@@ -49,7 +49,7 @@ export function boundsOf(column: Column, filters: readonly Filter[], missing: Mi
   return lower <= upper ? {lower, upper} : {lower: 1n, upper: 0n}
 }
 
-/** The integers on either side of a filter's value, which are the same if it is whole. */
+/** The greatest integer that is not above a filter's value, and the least that is not below it. */
 function neighbours(column: Column, {operator, value}: Filter, missing: Missing, schemaKey: Uint8Array) {
   if (column.type === 'empty') return {floor: 0n, ceiling: 0n}
   if (operator === '=' && missing.has(value.trim())) {
@@ -62,6 +62,13 @@ function neighbours(column: Column, {operator, value}: Filter, missing: Missing,
     const code = textCode(schemaKey, value)
     return {floor: code, ceiling: code}
   }
-  const {numerator, denominator} = positionOf(column, queryValue(column, value))
-  return {floor: floorDivide(numerator, denominator), ceiling: -floorDivide(-numerator, denominator)}
+  const bound = queryValue(column, value)
+  const start = positionOf(column, bound)
+  if (bound.span === undefined)
+    return {floor: floorDivide(start.numerator, start.denominator), ceiling: ceilingOf(start)}
+  // A day stands for all its moments, so `<=` runs to its end and `>` starts with the next.
+  const end = positionOf(column, {digits: bound.digits + BigInt(bound.span), scale: 0})
+  return {floor: ceilingOf(end) - 1n, ceiling: ceilingOf(start)}
 }
+
+const ceilingOf = ({numerator, denominator}: Position) => -floorDivide(-numerator, denominator)

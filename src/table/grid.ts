@@ -39,8 +39,7 @@ export class Grid {
   add(cells: readonly (string | undefined)[], line: number): void {
     if (!this.keys && !cells.some(cell => cell?.trim())) return
     this.#width = Math.max(this.#width, cells.length)
-    const refuse = (what: string) =>
-      new InputError(`By ${this.unit} ${line} the table has more than ${what}, the limit.`)
+    const refuse = (what: string) => new InputError(`The table is over the limit of ${what}, on ${this.unit} ${line}.`)
     if (this.#width > LIMITS.columns) throw refuse(count(LIMITS.columns, 'column'))
     if (this.length >= LIMITS.rows + OTHER_RECORDS) throw refuse(count(LIMITS.rows, 'row'))
     if ((this.length + 1) * this.#width > LIMITS.cells) throw refuse(count(LIMITS.cells, 'cell'))

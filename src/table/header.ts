@@ -4,6 +4,7 @@ import type {Grid} from './grid.js'
 import {matching} from './names.js'
 import type {TableOptions} from './options.js'
 import {isValue, type Missing} from './values/notation.js'
+import {isNumber} from './values/number.js'
 
 export interface Start {
   /** The record that names the columns, or else the first row. */
@@ -24,12 +25,12 @@ export function findStart(grid: Grid, missing: Missing, options: TableOptions): 
   )
   if (options.header === false) return {record: first, isHeader: false}
 
-  const firstRow = records.findIndex(cells => shape.isRow(cells))
+  const firstRow = records.findIndex(cells => shape.isRow(cells) && !shape.mayBeDetail(cells))
   const top = [...records.keys()].slice(first, Math.max(first, firstRow) + 1)
   // The names that the user typed settle it, even if they look like values.
   const typed = [...(options.columns ?? []), ...(options.omit ?? [])].filter(name => !isPosition(name, grid))
   const named = top.filter(at => typed.length > 0 && typed.every(name => matching(records[at]!, name).length > 0))
-  const candidates = named.length > 0 ? named : top.filter(at => at !== firstRow)
+  const candidates = named.length > 0 ? named : top.filter(at => !shape.isRow(records[at]!))
   if (candidates.length === 0) return {record: first, isHeader: options.header ?? false}
 
   // What stands above a header is narrower than it, or set apart from it. What stands below is a row or its units.
@@ -46,6 +47,7 @@ const filled = (cells: readonly string[]) => cells.filter(Boolean).length
 const breadth = (cells: readonly string[]) => new Set(cells.filter(Boolean)).size
 const isPosition = (name: string, grid: Grid) => /^[1-9]\d*$/.test(name) && Number(name) <= grid.width
 const isYear = (label: string) => /^(?:19|20)\d\d$/.test(label)
+const isDate = (label: string) => isValue(label) && !isNumber(label)
 
 /** What the rows of a table look like, and so which records are something else. */
 class RowShape {
@@ -73,11 +75,11 @@ class RowShape {
   isRow(cells: readonly string[]): boolean {
     const written = this.#inValueColumns(cells)
     const fits = written.length > 0 && written.every(cell => this.missing.has(cell) || isValue(cell))
-    return fits && !this.#isDetail(cells) && !this.#numbersColumns(cells)
+    return fits && !this.#labelsColumns(cells)
   }
 
   isLabels(cells: readonly string[]): boolean {
-    return !this.isTitle(cells) && (!cells.some(isValue) || this.#numbersColumns(cells))
+    return !this.isTitle(cells) && (!cells.some(isValue) || this.#labelsColumns(cells))
   }
 
   #inValueColumns(cells: readonly string[]): string[] {
@@ -85,17 +87,18 @@ class RowShape {
   }
 
   /** Such as `Exported,2024-01-31` above a wider table. */
-  #isDetail(cells: readonly string[]): boolean {
+  mayBeDetail(cells: readonly string[]): boolean {
     return this.#filled > 2 && filled(cells) === 2 && filled(cells.slice(2)) === 0 && !isValue(cells[0]!)
   }
 
-  /** Whether the cells are years, or count from 0 as pandas names columns, and the rows hold nothing of the kind. */
-  #numbersColumns(cells: readonly string[]): boolean {
+  /** Whether the cells are years or dates, or count from 0 as pandas names columns, and the rows hold nothing of the kind. */
+  #labelsColumns(cells: readonly string[]): boolean {
     const labels = this.#inValueColumns(cells)
     const noRow = (isLabel: (cell: string) => boolean) =>
       !this.rows.some(row => this.#inValueColumns(row).every(isLabel))
     if (labels.length < 2) return false
     if (labels.every(isYear)) return noRow(isYear)
+    if (labels.every(isDate)) return noRow(isDate)
     return labels.every((label, at) => label === String(at)) && noRow(cell => /^\d+$/.test(cell))
   }
 }

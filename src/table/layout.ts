@@ -74,14 +74,11 @@ function extent(grid: Grid, missing: Missing, options: TableOptions, notices: st
   return {header: isHeader ? grid.record(record) : undefined, first, end}
 }
 
-/** Units such as `kg` or `[m/s]`, with at least one of them above a value. */
+/** A record without values, which has a unit such as `kg` or `[m/s]` above a value. */
 function isUnitsRow(grid: Grid, record: number): boolean {
   const [cells, below] = [grid.record(record), grid.record(record + 1)]
-  const isLabel = (cell: string) => isUnit(cell) || (/^(?:\[.*\]|\(.*\))$/.test(cell) && !isValue(cell))
-  return (
-    cells.every(cell => cell === '' || isLabel(cell)) &&
-    cells.some((cell, column) => cell !== '' && isValue(below[column] ?? ''))
-  )
+  const isLabel = (cell: string) => isUnit(cell) || /^\[.{1,12}\]$/.test(cell)
+  return !cells.some(isValue) && cells.some((cell, column) => isLabel(cell) && isValue(below[column] ?? ''))
 }
 
 /** Footnotes are single cells of text at the end, which either lack the table's delimiters or follow a blank line. */
@@ -146,7 +143,7 @@ function nameColumns(header: readonly string[], width: number, notices: string[]
     (header[column] ?? '')
       .normalize()
       .trim()
-      .replace(/\s*[\r\n]\s*/g, ' '),
+      .replace(/\s+/g, gap => (/[\r\n]/.test(gap) ? ' ' : gap)),
   )
   const reserved = new Set(given)
   const taken = new Set<string>()

@@ -3,6 +3,8 @@
 export const LIMITS = {
   /** For a workbook, once unpacked. A JavaScript string holds little more. */
   fileBytes: 500_000_000,
+  /** Characters of one JSON record, or of an object around all of them. It is held whole, at many times its size. */
+  jsonValueLength: 100_000_000,
   rows: 5_000_000,
   columns: 4096,
   cells: 30_000_000,

@@ -2,15 +2,16 @@
 
 import {InputError} from '../errors.js'
 import type {OrderedColumn} from './schema.js'
-import {parseDate} from './values/date.js'
+import {parseDate, SECONDS_A_DAY} from './values/date.js'
 import {equal, powerOfTen, type Decimal} from './values/decimal.js'
+import type {Value} from './values/notation.js'
 import {isCurrency, parseNumber} from './values/number.js'
 import {parseTime} from './values/time.js'
 import {quote} from './wording.js'
 
 type Refuse = (reason: string) => never
 
-export function queryValue(column: OrderedColumn, typed: string): Decimal {
+export function queryValue(column: OrderedColumn, typed: string): Value {
   const text = typed.trim()
   const refuse: Refuse = reason => {
     throw new InputError(`The value ${quote(text)} for column ${quote(column.name)} ${reason}.`)
@@ -21,7 +22,7 @@ export function queryValue(column: OrderedColumn, typed: string): Decimal {
     case 'date':
       return dateFor(column, text, refuse)
     case 'time':
-      return parseTime(text) ?? refuse('is not a time, such as 18:30 or 18:30:15')
+      return timeFor(column, text, refuse)
   }
 }
 
@@ -42,7 +43,7 @@ function numberFor(column: OrderedColumn & {type: 'number'}, text: string, refus
   return value
 }
 
-function dateFor(column: OrderedColumn & {type: 'date'}, text: string, refuse: Refuse): Decimal {
+function dateFor(column: OrderedColumn & {type: 'date'}, text: string, refuse: Refuse): Value {
   const own = parseDate(text, column.order ?? 'dmy')
   const other = parseDate(text, column.order === 'mdy' ? 'dmy' : 'mdy')
   const value = own ?? other ?? refuse('is not a date, such as 2020-04-23 or 2020-04-23T18:30')
@@ -54,5 +55,15 @@ function dateFor(column: OrderedColumn & {type: 'date'}, text: string, refuse: R
     return value
   }
   if (column.offset === 'mixed') refuse('needs a time zone, as in 2020-04-23T18:30+02:00: the column has several')
-  return {digits: value.digits - BigInt((column.offset ?? 0) * 60) * powerOfTen(value.scale), scale: value.scale}
+  return {...value, digits: value.digits - BigInt((column.offset ?? 0) * 60) * powerOfTen(value.scale)}
+}
+
+function timeFor({form}: OrderedColumn & {type: 'time'}, text: string, refuse: Refuse): Decimal {
+  const value = parseTime(text) ?? refuse('is not a time, such as 18:30 or 18:30:15')
+  // `45:00` is no time of day, so beside `1:02:10` it may well be minutes.
+  const mayBeMinutes = value.form === 'h:m' && (form === 'm:s' || (form === 'h:m:s' && value.digits > SECONDS_A_DAY))
+  if (mayBeMinutes || (value.form === 'm:s' && form === 'h:m')) {
+    refuse(`is ambiguous beside times read as ${form}. Write hours, minutes and seconds, as in 0:45:00`)
+  }
+  return value
 }

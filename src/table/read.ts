@@ -4,6 +4,7 @@ import {InputError} from '../errors.js'
 import {layOut, type FileColumn, type Layout} from './layout.js'
 import {findName} from './names.js'
 import {checkOptions, type TableOptions} from './options.js'
+import {ColumnReader} from './reading.js'
 import type {Column} from './schema.js'
 import {readGrid, type TableSource} from './source.js'
 import {lacksValue, type Table} from './table.js'
@@ -21,10 +22,10 @@ export async function readTable(source: TableSource, options: TableOptions = {})
   const {rows, place} = layout
   const {kept, named, asText} = select(layout, options, grid.keys !== undefined)
 
-  const context = {columns: kept, missing, options, semicolons: grid.delimiter === ';'}
+  const reader = new ColumnReader(kept, missing, options, grid.delimiter)
   const typed = (named ?? kept).map(source => ({
     source,
-    ...typeColumn(source, {named: named !== undefined, asText: asText.includes(source), place}, context),
+    ...typeColumn(source, {named: named !== undefined, asText: asText.includes(source), place}, reader),
   }))
   const summaries = typed.flatMap(({source, column}) => (column ? summarise(column, source.cells, missing) : []))
   return {
@@ -81,6 +82,7 @@ function summarise(column: Column, cells: readonly string[], missing: Missing): 
     column.type === 'number' && column.decimal === ',' && 'decimal comma',
     column.type === 'number' && column.grouped && `${column.decimal === ',' ? 'points' : 'commas'} between thousands`,
     column.type === 'date' && column.order && `${column.order === 'dmy' ? 'day' : 'month'} first`,
+    column.type === 'time' && column.form,
     column.type !== 'empty' && lacking > 0 && `${lacking} missing`,
   ]
   return `${quote(column.name)} (${traits.filter(Boolean).join(', ')})`

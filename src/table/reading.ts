@@ -8,14 +8,7 @@ import type {TableOptions} from './options.js'
 import {Survey} from './survey.js'
 import {equal} from './values/decimal.js'
 import {NOTATIONS, parseValue, type Missing, type Notation} from './values/notation.js'
-
-export interface Context {
-  readonly columns: readonly FileColumn[]
-  readonly missing: Missing
-  readonly options: TableOptions
-  /** Files with semicolons come from where the comma is the decimal mark, and `1.234` may be over a thousand. */
-  readonly semicolons: boolean
-}
+import type {DecimalMark} from './values/number.js'
 
 export interface Reading {
   readonly survey: Survey
@@ -23,45 +16,80 @@ export interface Reading {
   readonly ambiguous?: number
 }
 
-type Pair = readonly [Notation, Notation]
+type TwoWay = 'number' | 'date'
 
 const SAMPLE = 500
 
-/** The cells that one notation of a pair may read and the other not, or not alike. */
-const HINGES = {number: /[.,]/, date: /^(?!\s*\d{4})\D*\d\d?[-/.] ?\d\d?[-/.]/}
+/** The cells that one notation of a type may read and the other not, or not alike. */
+const HINGES = {number: /[.,．，]/, date: /^\D*\d\d?[-/.] ?\d\d?[-/.]/}
 
-/** Nothing, if no sampled cell is a value. */
-export function readingOf(column: FileColumn, context: Context): Reading | undefined {
-  const {missing, options} = context
-  const type = likeliestType(sample(column.cells, missing))
-  if (!type) return undefined
-  const only = (notation: Notation) => ({survey: new Survey(notation, column.cells, missing)})
-  if (type === 'time') return only(NOTATIONS.time[0])
+export class ColumnReader {
+  /** Files with semicolons come from where the comma is the decimal mark, and `1.234` may be over a thousand. */
+  readonly #usualMark: DecimalMark
+  readonly #shown: Partial<Record<TwoWay, Set<Notation>>> = {}
 
-  const pair = NOTATIONS[type]
-  const told = type === 'date' ? options.dateOrder : column.pointed ? '.' : options.decimal
-  if (told !== undefined) return only(pair[told === '.' || told === 'dmy' ? 0 : 1])
-  if (!column.cells.some(cell => HINGES[type].test(cell))) return only(type === 'date' ? {type} : pair[0])
-
-  const first = new Survey(pair[0], column.cells, missing)
-  const second = new Survey(pair[1], column.cells, missing, first.strays.length)
-  if (first.strays.length !== second.strays.length) {
-    return {survey: first.strays.length < second.strays.length ? first : second}
+  constructor(
+    private readonly columns: readonly FileColumn[],
+    readonly missing: Missing,
+    readonly options: TableOptions,
+    delimiter: string | undefined,
+  ) {
+    this.#usualMark = delimiter === ';' ? ',' : '.'
   }
-  const row = column.cells.findIndex(cell => differ(pair, cell.trim()))
-  if (row < 0) return type === 'date' ? only({type}) : {survey: first}
 
-  const shown = new Set(context.columns.flatMap(other => shownBy(other, pair, missing)))
-  if (shown.size === 1) return {survey: shown.has(pair[0]) ? first : second}
-  const isPlainDecimal = type === 'number' && !column.cells[row]!.includes(',')
-  return isPlainDecimal && !context.semicolons ? {survey: first} : {survey: first, ambiguous: row}
-}
+  /** Nothing, if no sampled cell is a value. */
+  read({cells, pointed}: FileColumn): Reading | undefined {
+    const type = likeliestType(this.#sample(cells))
+    if (!type) return undefined
+    const only = (notation: Notation) => ({survey: new Survey(notation, cells, this.missing)})
+    if (type === 'time') return only({type})
 
-/** Cells that are not missing, from all over the column. */
-function sample(cells: readonly string[], missing: Missing): string[] {
-  const present = cells.filter(cell => !missing.has(cell.trim()))
-  const size = Math.min(present.length, SAMPLE)
-  return Array.from({length: size}, (_, at) => present[Math.floor((at * present.length) / size)]!.trim())
+    const [one, other] = NOTATIONS[type]
+    const told = type === 'date' ? this.options.dateOrder : pointed ? '.' : this.options.decimal
+    if (told !== undefined) return only(told === '.' || told === 'dmy' ? one : other)
+    if (!cells.some(cell => HINGES[type].test(cell))) return only(type === 'date' ? {type} : one)
+
+    // So few cells in the other notation may be slips of the pen.
+    const slips = Math.max(1, cells.length / 20)
+    const first = new Survey(one, cells, this.missing)
+    const second = new Survey(other, cells, this.missing, first.strays.length + slips)
+    const [better, worse] = second.strays.length < first.strays.length ? [second, first] : [first, second]
+    const lead = worse.strays.length - better.strays.length
+    if (lead > slips || (lead > 0 && type === 'date')) return {survey: better}
+
+    const row = cells.findIndex(cell => differ(one, other, cell.trim()))
+    if (row < 0) return type === 'date' ? only({type}) : {survey: better}
+    const survey = lead > 0 ? better : this.#byOtherColumns(type, first, second, cells[row]!)
+    // One `3,2` among `2.620` and `2.875` must not make thousands of them, where `1.234,5` does.
+    const isPlain = worse.strays.some(stray => /\d[.,]\d+[.,]\d/.test(cells[stray]!))
+    const isSettled = survey && (isPlain || !this.#groupsUnusually(survey.notation, cells[row]!))
+    return isSettled ? {survey} : {survey: better, ambiguous: row}
+  }
+
+  #byOtherColumns(type: TwoWay, first: Survey, second: Survey, cell: string): Survey | undefined {
+    const shown = (this.#shown[type] ??= new Set(this.columns.flatMap(column => this.#shownBy(column, type))))
+    if (shown.size === 1) return shown.has(first.notation) ? first : second
+    return type === 'number' && this.#usualMark === '.' && !/[,，]/.test(cell) ? first : undefined
+  }
+
+  /** The notation in which alone a column can be read, if there is one. A native number shows nothing of the text's. */
+  #shownBy({cells, pointed}: FileColumn, type: TwoWay): Notation[] {
+    const texts = pointed ? [] : this.#sample(cells.slice(0, 10 * SAMPLE))
+    const fitting = NOTATIONS[type].filter(notation => texts.every(text => parseValue(notation, text)))
+    return fitting.length === 1 ? fitting : []
+  }
+
+  /** Whether this notation takes the file's usual decimal mark, in this cell, to set thousands apart. */
+  #groupsUnusually(notation: Notation, cell: string): boolean {
+    return notation.type === 'number' && notation.decimal !== this.#usualMark && cell.includes(this.#usualMark)
+  }
+
+  /** Cells that are not missing, from all over the column. */
+  #sample(cells: readonly string[]): string[] {
+    const present = cells.filter(cell => !this.missing.has(cell.trim()))
+    const size = Math.min(present.length, SAMPLE)
+    return Array.from({length: size}, (_, at) => present[Math.floor((at * present.length) / size)]!.trim())
+  }
 }
 
 function likeliestType(texts: readonly string[]): Notation['type'] | undefined {
@@ -73,15 +101,7 @@ function likeliestType(texts: readonly string[]): Notation['type'] | undefined {
   return best.type
 }
 
-function differ([first, second]: Pair, text: string): boolean {
-  const [a, b] = [parseValue(first, text), parseValue(second, text)]
+function differ(one: Notation, other: Notation, text: string): boolean {
+  const [a, b] = [parseValue(one, text), parseValue(other, text)]
   return a !== undefined && b !== undefined && !equal(a, b)
-}
-
-/** The notation of a pair in which alone another column can be read, if there is one. A native number shows none. */
-function shownBy({cells, pointed}: FileColumn, pair: Pair, missing: Missing): Notation[] {
-  if (pointed) return []
-  const texts = sample(cells.slice(0, 10 * SAMPLE), missing)
-  const fitting = pair.filter(notation => texts.every(text => parseValue(notation, text)))
-  return fitting.length === 1 ? fitting : []
 }

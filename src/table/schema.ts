@@ -2,6 +2,7 @@
 
 import {z} from 'zod'
 import {LIMITS} from './limits.js'
+import {TIME_FORMS} from './values/time.js'
 
 const stored = {name: z.string(), width: z.int().min(4).max(LIMITS.width).multipleOf(4)}
 
@@ -28,7 +29,7 @@ const columnShape = z.discriminatedUnion('type', [
     /** The cells' time zone in minutes ahead of UTC. Absent if they name none. */
     offset: z.union([z.int(), z.literal('mixed')]).optional(),
   }),
-  z.object({...ordered, type: z.literal('time')}),
+  z.object({...ordered, type: z.literal('time'), form: z.enum(TIME_FORMS)}),
   z.object({...stored, type: z.literal('text')}),
   /** No cell is present, so any question about the column is valid and has an empty answer. */
   z.object({...stored, type: z.literal('empty')}),

@@ -24,7 +24,7 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^(?:PAR1[^ -~]|SQLite format|%PDF-|ARROW1)/, 'in a format that is not read. Export it as CSV, xlsx or JSON'],
   [/^(?:\xef\xbb\xbf)?\s*<(?:!doctype|\?xml|html|table)/i, 'HTML or XML. Export it as CSV, xlsx or JSON'],
 ]
-const JSON_START = /^\s*(?:\/\/.*\s*)*(?:\{\s*(?:"[^"]*"\s*:|\})|\[\s*(?:[[{"]|\]\s*$))/
+const JSON_START = /^(?:\s|\/\/.*[\r\n])*(?:\{\s*(?:"[^"]*"\s*:|\})|\[\s*(?:[[{"]|\]\s*$))/
 const REASONS: Partial<Record<string, string>> = {
   ENOENT: 'there is no such file',
   EISDIR: 'it is a folder',
@@ -47,10 +47,11 @@ export async function readGrid(source: TableSource, options: TableOptions): Prom
   if (options.sheet !== undefined) throw new InputError('--sheet is for xlsx workbooks, and this file is not one.')
 
   const {utf8, encoding} = await toUtf8(bytes)
-  const isJson = /\.(?:json|jsonl|ndjson)$/i.test(name) || JSON_START.test(utf8.toString('utf8', 0, 4096))
+  const byLines = /\.(?:jsonl|ndjson)$/i.test(name)
+  const isJson = byLines || /\.json$/i.test(name) || JSON_START.test(utf8.toString('utf8', 0, 4096))
   const grid =
     isJson && options.delimiter === undefined
-      ? (await import('./formats/json.js')).readJson(utf8.toString())
+      ? (await import('./formats/json.js')).readJson(utf8.toString(), byLines)
       : await (await import('./formats/delimited.js')).readDelimited(utf8, options.delimiter)
   grid.description += ` in ${encoding}`
   return grid

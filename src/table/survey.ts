@@ -5,13 +5,15 @@ import type {OrderedColumn} from './schema.js'
 import {SECONDS_A_DAY} from './values/date.js'
 import {powerOfTen} from './values/decimal.js'
 import type {Missing, Notation, Value} from './values/notation.js'
+import type {TimeForm} from './values/time.js'
 
 export class Survey {
   values = 0
   /** The rows whose cells are neither values nor missing. */
   readonly strays: number[] = []
-  /** Each unit and each time zone, with the first row that has it. `undefined` stands for none. */
+  /** Each unit, form of time and time zone, with the first row that has it. `undefined` stands for none. */
   readonly units = new Map<string | undefined, number>()
+  readonly forms = new Map<TimeForm, number>()
   readonly offsets = new Map<number | undefined, number>()
   shortYears = false
 
@@ -34,7 +36,7 @@ export class Survey {
     }
   }
 
-  #add({digits, scale, unit, grouped = false, offset, shortYear = false}: Value, row: number): void {
+  #add({digits, scale, unit, grouped = false, form, offset, shortYear = false}: Value, row: number): void {
     this.values++
     const range = this.#ranges.get(scale)
     if (!range) this.#ranges.set(scale, {least: digits, greatest: digits})
@@ -45,6 +47,8 @@ export class Survey {
       this.#wholeDays &&= scale === 0 && digits % SECONDS_A_DAY === 0n
       this.shortYears ||= shortYear
       if (!this.offsets.has(offset)) this.offsets.set(offset, row)
+    } else if (form) {
+      if (!this.forms.has(form)) this.forms.set(form, row)
     } else {
       this.#grouped ||= grouped
       // A bare zero is at home among any unit.
@@ -74,7 +78,7 @@ export class Survey {
         return {...stored, ...notation, counts: inDays ? 'days' : 'seconds', ...(offset !== undefined && {offset})}
       }
       case 'time':
-        return {...stored, ...notation}
+        return {...stored, ...notation, form: [...this.forms.keys()][0]!}
     }
   }
 }

@@ -3,7 +3,7 @@
 import {InputError} from '../errors.js'
 import type {FileColumn} from './layout.js'
 import {LIMITS} from './limits.js'
-import {readingOf, type Context} from './reading.js'
+import type {ColumnReader} from './reading.js'
 import type {Column} from './schema.js'
 import type {Survey} from './survey.js'
 import {FIRST_SHORT_YEAR} from './values/date.js'
@@ -27,12 +27,12 @@ export interface Request {
   readonly place: (row: number) => string
 }
 
-export function typeColumn(source: FileColumn, {named, asText, place}: Request, context: Context): Typed {
+export function typeColumn(source: FileColumn, {named, asText, place}: Request, reader: ColumnReader): Typed {
   const {name, cells} = source
   const empty: Column = {name, type: 'empty', width: 4}
   const text: Column = {name, type: 'text', width: TEXT_WIDTH}
-  if (cells.every(cell => context.missing.has(cell.trim()))) return {column: empty}
-  const reading = asText ? undefined : readingOf(source, context)
+  if (cells.every(cell => reader.missing.has(cell.trim()))) return {column: empty}
+  const reading = asText ? undefined : reader.read(source)
   if (!reading) return {column: text}
 
   const {survey, ambiguous} = reading
@@ -48,8 +48,9 @@ export function typeColumn(source: FileColumn, {named, asText, place}: Request, 
   if (strays.length > 0) {
     const more =
       strays.length > 1 ? `, nor ${strays.length === 2 ? 'is' : 'are'} ${count(strays.length - 1, 'later cell')}` : ''
-    const obstacle = `${subject} has ${cell(strays[0]!)}, which is not ${kindOf(survey, context)}${more}.`
-    if (strays.length > values) return {column: text, obstacle}
+    const obstacle = `${subject} has ${cell(strays[0]!)}, which is not ${kindOf(survey, reader)}${more}.`
+    if (strays.length > values)
+      return values > 0 && strays.length > 10 * values ? {column: text, obstacle} : demoted(obstacle)
     // Many words among the numbers make a column of codes, like ticket numbers. A few are slips, or unknown markers.
     const words = new Set(strays.map(row => cells[row]!.trim())).size
     if (strays.length > Math.max(2, values / 10) && (!named || words > 3)) return demoted(obstacle)
@@ -63,11 +64,9 @@ export function typeColumn(source: FileColumn, {named, asText, place}: Request, 
   if (ambiguous !== undefined) {
     const choice =
       notation.type === 'date'
-        ? 'day first or month first. Pass --date-order dmy or --date-order mdy'
-        : 'a decimal fraction or a whole number with thousands set apart. Name the decimal mark: --decimal . or --decimal ,'
-    throw new InputError(
-      `${subject} is ambiguous: ${cell(ambiguous)} could be ${choice}${notation.type === 'date' ? '.' : ''}`,
-    )
+        ? 'has either the day or the month first. Pass --date-order dmy or --date-order mdy'
+        : 'has either decimals or thousands. Name the decimal mark with --decimal . or --decimal , to settle it'
+    throw new InputError(`${subject} is ambiguous: ${cell(ambiguous)} ${choice}.`)
   }
 
   const column = survey.column(name)
@@ -86,7 +85,7 @@ export function typeColumn(source: FileColumn, {named, asText, place}: Request, 
 }
 
 /** The notation is named where the stray may well be a value in the other. */
-function kindOf({notation}: Survey, {options}: Context): string {
+function kindOf({notation}: Survey, {options}: ColumnReader): string {
   if (notation.type === 'number' && (notation.decimal === ',' || options.decimal)) {
     return `a number with a decimal ${notation.decimal === ',' ? 'comma' : 'point'}`
   }
@@ -96,10 +95,13 @@ function kindOf({notation}: Survey, {options}: Context): string {
 }
 
 /** Two rows whose values cannot be compared. A bare amount is taken to be in the column's one currency. */
-function clashIn({units, offsets}: Survey): {what: string; rows: number[]} | undefined {
+function clashIn({units, forms, offsets}: Survey): {what: string; rows: number[]} | undefined {
   const named = [...units].filter(([unit]) => unit !== undefined)
   const counted = named.every(([unit]) => isCurrency(unit!)) ? named : [...units]
   if (counted.length > 1) return {what: 'units', rows: counted.slice(0, 2).map(([, row]) => row)}
+  if (forms.has('h:m') && forms.size > 1) {
+    return {what: 'times of two and three fields, so that two could be hours or minutes', rows: [...forms.values()]}
+  }
   if (offsets.size < 2 || !offsets.has(undefined)) return undefined
   const zoned = [...offsets].find(([offset]) => offset !== undefined)!
   return {what: 'times with and without a zone', rows: [zoned[1], offsets.get(undefined)!]}

@@ -5,7 +5,8 @@
 
 import {createScanner, type JSONScanner} from 'jsonc-parser'
 import {InputError} from '../../errors.js'
-import {quote} from '../wording.js'
+import {LIMITS} from '../limits.js'
+import {count, quote} from '../wording.js'
 import {Literal, MAX_DEPTH, type Fields, type Nested} from './records.js'
 
 const LITERAL = /^(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|true|false|null|NaN|-?Infinity)$/
@@ -14,6 +15,8 @@ export class JsonCursor {
   readonly #scanner: JSONScanner
   /** The next token as it is written. It is empty at the end. */
   #token = ''
+  /** Where the outermost value that is being read began. */
+  #start = 0
 
   constructor(private readonly text: string) {
     this.#scanner = createScanner(text, true)
@@ -35,6 +38,13 @@ export class JsonCursor {
 
   value(depth = 0): Nested {
     if (depth > MAX_DEPTH) throw new InputError(`The JSON on line ${this.line} is nested too deeply for a table.`)
+    if (depth === 0) this.#start = this.#scanner.getTokenOffset()
+    if (this.#scanner.getPosition() - this.#start > LIMITS.jsonValueLength) {
+      throw new InputError(
+        `One JSON value is longer than ${count(LIMITS.jsonValueLength, 'character')}, the limit. ` +
+          'A bare list of records, or JSON Lines, may be longer.',
+      )
+    }
     if (this.#token.startsWith('"')) return this.#string()
     if (this.skip('[')) {
       const list: Nested[] = []

@@ -6,7 +6,8 @@ import {list, quote} from '../wording.js'
 import {JsonCursor} from './json-cursor.js'
 import {RecordWriter, type Fields, type Nested} from './records.js'
 
-export function readJson(text: string): Grid {
+/** @param byLines whether the file's name says JSON Lines, so that a lone object is a record whatever it holds */
+export function readJson(text: string, byLines: boolean): Grid {
   const cursor = new JsonCursor(text)
   // In a file of one line, a record is found by its number.
   const grid = new Grid(/[\r\n]/.test(text.trim()) ? 'line' : 'row')
@@ -17,7 +18,7 @@ export function readJson(text: string): Grid {
     add(cursor.value(), line)
   }
 
-  if (/^\s*(?:\/\/.*\s*)*\[\s*[[{\]/]/.test(text.slice(0, 4096))) {
+  if (/^(?:\s|\/\/.*[\r\n])*\[\s*[[{\]/]/.test(text.slice(0, 4096))) {
     cursor.skip('[')
     cursor.each(']', addNext)
     if (!cursor.at('')) throw new InputError(`More follows the list of records, on line ${cursor.line}.`)
@@ -25,7 +26,7 @@ export function readJson(text: string): Grid {
   } else if (!cursor.at('')) {
     const {line} = cursor
     const first = cursor.value()
-    if (cursor.at('') && first instanceof Map) return readDocument(first)
+    if (!byLines && cursor.at('') && first instanceof Map) return readDocument(first)
     grid.description = 'JSON Lines'
     add(first, line)
     while (!cursor.at('')) if (!cursor.skip(',')) addNext()

@@ -12,6 +12,8 @@ export interface WrittenDate extends Decimal {
   readonly offset: number | undefined
   /** Whether the year has two digits, so that its century is a convention. */
   readonly shortYear: boolean
+  /** For a day or a month without a time: the seconds that it lasts. */
+  readonly span: number | undefined
 }
 
 /** As in POSIX, `69` is 1969 and `68` is 2068. */
@@ -56,10 +58,10 @@ export function parseDate(text: string, order: DateOrder): WrittenDate | undefin
   if (!day || !time || time.digits > SECONDS_A_DAY * powerOfTen(time.scale)) return undefined
   if (zone && offset === undefined) return undefined
   const digits = BigInt(day.seconds - (offset ?? 0) * 60) * powerOfTen(time.scale) + time.digits
-  return {digits, scale: time.scale, offset, shortYear: day.shortYear}
+  return {digits, scale: time.scale, offset, shortYear: day.shortYear, span: clock ? undefined : day.span}
 }
 
-function parseDay(text: string, order: DateOrder): {seconds: number; shortYear: boolean} | undefined {
+function parseDay(text: string, order: DateOrder): {seconds: number; span: number; shortYear: boolean} | undefined {
   for (const form of FORMS[order]) {
     const fields = form.exec(text)?.groups
     if (!fields) continue
@@ -71,7 +73,9 @@ function parseDay(text: string, order: DateOrder): {seconds: number; shortYear: 
     date.setUTCFullYear(fullYear, index, Number(day))
     // `Date` turns 30 February into a day in March.
     const exists = date.getUTCMonth() === index && date.getUTCDate() === Number(day)
-    return exists ? {seconds: date.getTime() / 1000, shortYear} : undefined
+    const start = date.getTime()
+    const end = fields.day ? date.setUTCDate(Number(day) + 1) : date.setUTCMonth(index + 1)
+    return exists ? {seconds: start / 1000, span: (end - start) / 1000, shortYear} : undefined
   }
   return undefined
 }

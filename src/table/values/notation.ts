@@ -4,14 +4,14 @@ import {parseDate, type DateOrder, type WrittenDate} from './date.js'
 import {equal, type Decimal} from './decimal.js'
 import {parseNumber, type DecimalMark, type WrittenNumber} from './number.js'
 import {canonical} from './text.js'
-import {parseTime} from './time.js'
+import {parseTime, type WrittenTime} from './time.js'
 
 export type Notation =
   | {readonly type: 'number'; readonly decimal: DecimalMark}
   | {readonly type: 'date'; readonly order?: DateOrder | undefined}
   | {readonly type: 'time'}
 
-export type Value = Decimal & Partial<WrittenNumber & WrittenDate>
+export type Value = Decimal & Partial<WrittenNumber & WrittenDate & WrittenTime>
 
 export const NOTATIONS = {
   number: [
