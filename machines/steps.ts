@@ -8,8 +8,8 @@ export interface Outcome {
 }
 
 /** An actor for one step. Its input is an opaque handle, so no secret shows in a snapshot. */
-export const step = <Input, Output>(run: (input: Input) => Output | Promise<Output>) =>
-  fromPromise<Output, Input>(async ({input}) => run(input))
+export const step = <Input, Output>(run: (input: Input, signal: AbortSignal) => Output | Promise<Output>) =>
+  fromPromise<Output, Input>(async ({input, signal}) => run(input, signal))
 
 /** Lives as long as its machine. Stopping an actor skips exit actions, but not this clean-up. */
 export const disposing = fromCallback<EventObject, {dispose(): void}>(
