@@ -9,6 +9,8 @@ export const LIMITS = {
   columns: 4096,
   cells: 30_000_000,
   cellLength: 1_000_000,
+  /** The engines carry a row's text in one piece. */
+  rowBytes: 2_000_000,
   /** Rows times the longest row, to which all are padded. */
   paddedBytes: 2 ** 30 - 1,
   /** Bits of a column that is to be queried. */

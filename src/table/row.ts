@@ -20,10 +20,14 @@ export function encodeRows({rows, cells, place}: Table): Pick<EncodedTable, 'tex
     textOffsets[row + 1] = textOffsets[row]! + bytes
     if (bytes > longest.bytes) Object.assign(longest, {row, bytes})
   }
-  if (rows * longest.bytes > LIMITS.paddedBytes) {
+  if (longest.bytes > LIMITS.rowBytes || rows * longest.bytes > LIMITS.paddedBytes) {
+    const excess =
+      longest.bytes > LIMITS.rowBytes
+        ? `The limit is ${count(LIMITS.rowBytes, 'byte')}`
+        : `All ${count(rows, 'row')} are padded to that length, which reaches the limit of 1 GiB`
     throw new InputError(
-      `Every row is padded to the longest, which is ${place(longest.row)} with ${count(longest.bytes, 'byte')}, and ` +
-        `${count(rows, 'row')} of that length reach the limit of 1 GiB. Shorten it, or leave a long column out with --omit.`,
+      `The longest row, on ${place(longest.row)}, takes ${count(longest.bytes, 'byte')}. ${excess}. ` +
+        'Shorten it, or leave a long column out with --omit.',
     )
   }
 

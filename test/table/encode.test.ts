@@ -98,3 +98,13 @@ test('a table that padding would take past 1 GiB is refused with its longest lin
   const csv = `n,t\n${'1,a\n'.repeat(1100)}2,${'x'.repeat(1_000_000)}\n`
   await expect(encode(csv)).rejects.toSatisfy(refusal('line 1102', '1 GiB'))
 })
+
+test('a row of more than 2,000,000 bytes is refused with its line, unless the long column is omitted', async () => {
+  const csv = `n,t\n1,a\n2,${'é'.repeat(1_000_000)}\n`
+  await expect(encode(csv)).rejects.toSatisfy(refusal('line 3', '2,000,000 bytes'))
+  expect((await encode(csv, {omit: ['t']})).encoded.rows).toBe(2)
+})
+
+test('broken characters are not mistaken for a collision', async () => {
+  expect(new Set(await stored('[{"t":"\\ud800"},{"t":"\\ud801"}]')).size).toBe(1)
+})

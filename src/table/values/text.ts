@@ -4,9 +4,12 @@ import {createHmac} from 'node:crypto'
 
 export const TEXT_WIDTH = 64
 
-/** The form in which two texts are compared. */
+/** The form in which two texts are compared. Half a surrogate pair, which JSON can hold, has no UTF-8 of its own. */
 export function canonical(text: string): string {
-  return text.trim().normalize('NFC')
+  return text
+    .trim()
+    .normalize('NFC')
+    .replace(/\p{Surrogate}/gu, '\ufffd')
 }
 
 /** The first 64 bits of HMAC-SHA-256. The label keeps these codes apart from any other use of the key. */
