@@ -1,0 +1,54 @@
+/** C1: the server that stores the encrypted tables and drives each query. It never holds the private key. */
+import {c1Machine} from '../machines/c1.js'
+import {InputError} from '../src/errors.js'
+import {C1Server} from '../src/parties/c1/server.js'
+import {FolderHome} from '../src/parties/home.js'
+import type {Store} from '../src/store/store.js'
+import {Joiner, type PartyOptions} from './party.js'
+import type {Presence, Seat} from './seat.js'
+import {serve, type RunningServer, type ServeOptions} from './serve.js'
+
+const DEFAULT_MAX_QUERIES = 16
+
+export interface C1ServeOptions extends ServeOptions {
+  /** Used in place of the broker's JetStream. It sees only what C1 has sealed. */
+  store?: Store | undefined
+  /** Queries at once, past which a client is told to try again. Default: 16. */
+  maxQueries?: number | undefined
+}
+
+export class C1 extends Joiner {
+  constructor(options: PartyOptions) {
+    super('c1', options)
+  }
+
+  /** Resolves once it takes queries. A deployment has one at a time. */
+  serve(options: C1ServeOptions = {}): Promise<RunningServer> {
+    return serveC1(this.seat, options)
+  }
+}
+
+/** @internal */
+export function serveC1(seat: Seat, options: C1ServeOptions): Promise<RunningServer> {
+  const mayHaveRival = seat.home instanceof FolderHome
+  return serve(
+    seat,
+    {
+      machine: c1Machine,
+      capacity: options.maxQueries ?? DEFAULT_MAX_QUERIES,
+      build: async (presence, settings) =>
+        new C1Server(presence.member, {
+          ...settings,
+          mayHaveRival,
+          store: options.store ?? (await brokersStore(presence)),
+        }),
+    },
+    options,
+  )
+}
+
+async function brokersStore({nats}: Presence): Promise<Store> {
+  if (!nats) throw new InputError('C1 needs a store of its own when it is given a transport.')
+  const {JetStreamStore} = await import('../src/store/jetstream-store.js')
+  return JetStreamStore.open(nats)
+}

@@ -1,0 +1,16 @@
+/** The library. Whatever is exported here is a promise for good. */
+export {skyline, type SkylineOptions} from './skyline.js'
+export {Owner} from './owner.js'
+export {Client} from './client.js'
+export {C1} from './c1.js'
+export {C2} from './c2.js'
+export {fingerprintOf} from '../src/access/card.js'
+export {InputError, RefusedError, SkylineError, UnavailableError} from '../src/errors.js'
+
+export type {QueryOptions} from './query-options.js'
+export type {RunningServer} from './serve.js'
+export type {Card} from '../src/access/card.js'
+export type {Deployment} from '../src/access/deployment.js'
+export type {Answer, Progress} from '../src/parties/client/answer.js'
+export type {Store} from '../src/store/store.js'
+export type {Transport} from '../src/transport/transport.js'

@@ -1,0 +1,26 @@
+/** What passes between the main thread and a server's thread, besides the transport. All of it is public. */
+import type {MessagePort} from 'node:worker_threads'
+import type {Card} from '../../src/access/card.js'
+import type {Deployment} from '../../src/access/deployment.js'
+import type {LogEntry} from '../../src/parties/log.js'
+import type {Observation} from '../../src/parties/observation.js'
+import type {MemoryEnd} from '../../src/transport/memory.js'
+
+/** How a thread reaches the others: directly, through the user's transport on the main thread, or through a broker. */
+export type Reach = {memory: MemoryEnd} | {lent: MessagePort} | {broker: true}
+
+export interface Posting {
+  role: 'c1' | 'c2'
+  reach: Reach
+  threads: number
+  observed: boolean
+}
+
+export type Order = {type: 'serve'; deployment: Deployment} | {type: 'stop'}
+
+export type Report =
+  | {type: 'card'; card: Card}
+  | {type: 'ready'}
+  | {type: 'failed'; reason: string}
+  | {type: 'log'; entry: LogEntry}
+  | {type: 'observation'; observation: Observation}

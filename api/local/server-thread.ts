@@ -1,0 +1,62 @@
+/** The main thread's hold on a server that runs on another. */
+import {extname} from 'node:path'
+import {Worker} from 'node:worker_threads'
+import type {Card} from '../../src/access/card.js'
+import type {Deployment} from '../../src/access/deployment.js'
+import {UnavailableError} from '../../src/errors.js'
+import type {Observer} from '../../src/parties/observation.js'
+import {decodeReason} from '../../src/transport/reason.js'
+import type {Order, Posting, Report} from './orders.js'
+
+/** A thread that is deep in a long step is not waited for any longer. */
+const FAREWELL_MS = 1000
+
+export class ServerThread {
+  readonly card: Promise<Card>
+  readonly #worker: Worker
+  readonly #ready: Promise<unknown>
+  readonly #exited: Promise<unknown>
+
+  /** @param onFailure told if the server cannot start, or meets a bug */
+  constructor(posting: Omit<Posting, 'observed'>, observer: Observer | undefined, onFailure: (error: Error) => void) {
+    const {role, reach} = posting
+    const name = role.toUpperCase()
+    this.#worker = new Worker(new URL(`server-worker${extname(import.meta.url)}`, import.meta.url), {
+      name,
+      workerData: {...posting, observed: observer !== undefined} satisfies Posting,
+      transferList: 'memory' in reach ? reach.memory : 'lent' in reach ? [reach.lent] : [],
+    })
+    this.#worker.on('error', (error: NodeJS.ErrnoException) => {
+      onFailure(
+        error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? new UnavailableError(`${name} ran out of memory.`, role) : error,
+      )
+    })
+    this.#on('failed', ({reason}) => onFailure(decodeReason(reason, role)))
+    this.#on('observation', ({observation}) => observer?.(observation))
+    this.#on('log', ({entry}) => {
+      if (entry.level === 'error') onFailure(new Error(`${name}: ${entry.message}: ${entry.details['bug'] ?? ''}`))
+    })
+    this.card = new Promise(resolve => this.#on('card', ({card}) => resolve(card)))
+    this.#ready = new Promise(resolve => this.#on('ready', resolve))
+    this.#exited = new Promise(resolve => this.#worker.once('exit', resolve))
+  }
+
+  /** Resolves once it takes work, and never if it fails. */
+  async serve(deployment: Deployment): Promise<void> {
+    this.#worker.postMessage({type: 'serve', deployment} satisfies Order)
+    await this.#ready
+  }
+
+  async stop(): Promise<void> {
+    this.#worker.postMessage({type: 'stop'} satisfies Order)
+    const timer = setTimeout(() => void this.#worker.terminate(), FAREWELL_MS)
+    await this.#exited
+    clearTimeout(timer)
+  }
+
+  #on<Type extends Report['type']>(type: Type, listener: (report: Extract<Report, {type: Type}>) => void): void {
+    this.#worker.on('message', (report: Report) => {
+      if (report.type === type) listener(report as Extract<Report, {type: Type}>)
+    })
+  }
+}

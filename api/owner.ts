@@ -1,0 +1,128 @@
+/** The owner: it founds a deployment, uploads tables, and says who may query them. */
+import type {AuditEntry} from '../src/access/audit.js'
+import type {Card} from '../src/access/card.js'
+import {listingOf, type Catalogue, type Listing} from '../src/access/catalogue.js'
+import type {Deployment} from '../src/access/deployment.js'
+import {disclosureOf} from '../src/access/disclosure.js'
+import {InputError, UnavailableError} from '../src/errors.js'
+import {enrolmentOf, loadCatalogue, type Enrolment} from '../src/parties/enrolment.js'
+import {AUDIT_PAGE, OWNER_TO_C1} from '../src/parties/messages.js'
+import {brokerConfig, type BrokerOptions} from '../src/parties/owner/broker-config.js'
+import {readNextVersion} from '../src/parties/owner/carry-over.js'
+import {deleting, granting, revoking, type GrantTerms} from '../src/parties/owner/changes.js'
+import {found, type KeyOptions} from '../src/parties/owner/founding.js'
+import {openNote} from '../src/parties/owner/note.js'
+import {Upload, type UploadTerms} from '../src/parties/owner/upload.js'
+import {readCard} from '../src/parties/public-file.js'
+import {summarise, type GrantSummary, type TableSummary} from '../src/parties/summary.js'
+import {readTable, type TableOptions} from '../src/table/read.js'
+import {amend} from './amend.js'
+import {seatOf, type PartyOptions} from './party.js'
+import type {CallOptions} from './perform.js'
+import type {QueryOptions} from './query-options.js'
+import {visit, type Seat} from './seat.js'
+import {sourceOf, tableOptionsOf, type Source} from './source.js'
+
+export interface FoundingOptions extends KeyOptions {
+  /** The servers' cards, or the paths of their `card.json`. */
+  c1: Card | string
+  c2: Card | string
+  /** The broker's URL. It may be left out only if every party is given a transport. */
+  nats?: string | undefined
+}
+
+export type UploadOptions = UploadTerms & TableOptions & CallOptions & Pick<QueryOptions, 'onNotice'>
+
+export class Owner {
+  readonly #seat: Seat
+
+  constructor(options: PartyOptions) {
+    this.#seat = seatOf('owner', options)
+  }
+
+  /** Makes the owner's identity and the key pair. The deployment is public, and is also `deployment.json` in the home. */
+  async init({c1, c2, nats, ...key}: FoundingOptions): Promise<Deployment> {
+    const parties = {c1: await readCard(c1, 'c1'), c2: await readCard(c2, 'c2'), broker: nats}
+    return found(this.#seat.home, parties, key)
+  }
+
+  /** Encrypts a table and stores it with C1: all of it, or nothing. */
+  async upload(source: Source, options: UploadOptions): Promise<TableSummary> {
+    const owner = await this.#enrolment()
+    const [file, given] = [sourceOf(source), tableOptionsOf(options)]
+    const upload = new Upload(owner, options, async earlier => {
+      const reading = earlier
+        ? await readNextVersion(file, given, earlier)
+        : {table: await readTable(file, given), options: given}
+      for (const notice of reading.table.notices) options.onNotice?.(notice)
+      return reading
+    })
+    const catalogue = await amend(this.#seat, upload, options)
+    const summary = summaryOf(owner, catalogue!, listingOf(catalogue, options.table)!)
+    for (const disclosure of summary.modes.map(disclosureOf)) if (disclosure) options.onNotice?.(disclosure)
+    return summary
+  }
+
+  /** Lets a client query a table, in place of its earlier grant. */
+  async grant(client: Card | string, options: GrantTerms & CallOptions): Promise<GrantSummary> {
+    const owner = await this.#enrolment()
+    const catalogue = await amend(this.#seat, granting(owner, await readCard(client, 'client'), options), options)
+    return summaryOf(owner, catalogue!, listingOf(catalogue, options.table)!).grants.at(-1)!
+  }
+
+  /** @param client its card, its fingerprint, or the name on its card */
+  async revoke(client: Card | string, options: {table: string} & CallOptions): Promise<void> {
+    await amend(this.#seat, revoking(client, options.table), options)
+  }
+
+  /** Deletes a table, and ends its grants for good. */
+  async delete(table: string, options: CallOptions = {}): Promise<void> {
+    await amend(this.#seat, deleting(table), options)
+  }
+
+  /** The tables and their grants. It also brings C1 or the owner up to date, if either was restored from a back-up. */
+  async list(options: CallOptions & Pick<QueryOptions, 'onNotice'> = {}): Promise<TableSummary[]> {
+    const owner = await this.#enrolment()
+    const catalogue = await amend(this.#seat, undefined, options).catch((error: unknown) => {
+      if (!(error instanceof UnavailableError) || !options.onNotice) throw error
+      options.onNotice(`${error.message} This is the owner's own copy, as of the last change that C1 acknowledged.`)
+      return loadCatalogue(owner)
+    })
+    return catalogue?.tables.map(listing => summaryOf(owner, catalogue, listing)) ?? []
+  }
+
+  /** C1's audit log, oldest first. `since` is a UTC day, such as `2025-03-01`. */
+  async audit({since, signal}: {since?: string | undefined} & Pick<CallOptions, 'signal'> = {}): Promise<AuditEntry[]> {
+    const request = {type: 'audit', since} as const
+    if (!OWNER_TO_C1.shape.safeParse(request).success)
+      throw new InputError('--since must be a day, such as 2025-03-01.')
+    return visit(this.#seat, owner =>
+      owner.call('c1', signal, async stream => {
+        await OWNER_TO_C1.send(stream, request)
+        const entries: AuditEntry[] = []
+        for (let page; (page = await AUDIT_PAGE.receive(stream)).length > 0;) entries.push(...page)
+        return entries
+      }),
+    )
+  }
+
+  /** A `nats.conf` that admits the owner, both servers, these clients and all granted ones. It needs no connection. */
+  async brokerConfig({
+    clients = [],
+    ...options
+  }: BrokerOptions & {clients?: readonly (Card | string)[]}): Promise<string> {
+    const owner = await this.#enrolment()
+    const granted = (await loadCatalogue(owner))?.grants.map(({client}) => client) ?? []
+    const named = await Promise.all(clients.map(client => readCard(client, 'client')))
+    return brokerConfig(owner.deployment, [...named, ...granted], options)
+  }
+
+  #enrolment(): Promise<Enrolment> {
+    return enrolmentOf(this.#seat.home, 'owner')
+  }
+}
+
+function summaryOf({keyring}: Enrolment, {grants}: Catalogue, listing: Listing): TableSummary {
+  const {returned, queryable} = openNote(keyring, listing)
+  return summarise(listing.manifest, {columns: returned, queryable}, grants)
+}

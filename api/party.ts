@@ -1,0 +1,46 @@
+/** What the four parties share: a home, an identity, and a deployment that they pin. */
+import type {Card, Role} from '../src/access/card.js'
+import type {Deployment} from '../src/access/deployment.js'
+import {makeIdentity, pinDeployment} from '../src/parties/enrolment.js'
+import {FolderHome} from '../src/parties/home.js'
+import type {Observer} from '../src/parties/observation.js'
+import {readDeployment} from '../src/parties/public-file.js'
+import type {Transport} from '../src/transport/transport.js'
+import type {Seat} from './seat.js'
+
+export interface PartyOptions {
+  /** The folder that holds this party's keys and settings. */
+  home: string
+  /** Used in place of the deployment's broker, and left open. */
+  transport?: Transport | undefined
+  /** A PEM file with the authority behind the broker's TLS certificate, if the system does not trust it already. */
+  brokerCa?: string | undefined
+  /** @internal */
+  observer?: Observer | undefined
+}
+
+export function seatOf(role: Role, {home, transport, brokerCa, observer}: PartyOptions): Seat {
+  return {role, home: new FolderHome(home), transport, brokerCa, observer}
+}
+
+/** A party that makes its own identity, and joins a deployment that an owner has founded. */
+export abstract class Joiner {
+  /** @internal */
+  protected readonly seat: Seat
+
+  protected constructor(role: Role, options: PartyOptions) {
+    this.seat = seatOf(role, options)
+  }
+
+  /** Makes this party's identity, unless its home has one. The card is public, and is also `card.json` in the home. */
+  init({name}: {name?: string | undefined} = {}): Promise<Card> {
+    return makeIdentity(this.seat.home, this.seat.role, name)
+  }
+
+  /** Pins a deployment, or the `deployment.json` at that path. Check its owner's fingerprint with the owner. */
+  async join(deployment: Deployment | string): Promise<Deployment> {
+    const checked = await readDeployment(deployment)
+    await pinDeployment(this.seat.home, this.seat.role, checked)
+    return checked
+  }
+}

@@ -1,0 +1,39 @@
+/** A query as users give it, and the part of it that the servers get to see. */
+import {checkManner, type Manner} from '../src/access/header.js'
+import type {EngineName, Protocol} from '../src/engines/plan.js'
+import {InputError} from '../src/errors.js'
+import {columnsOf, type Question} from '../src/table/question.js'
+import type {CallOptions} from './perform.js'
+
+export interface QueryOptions extends Omit<Question, 'near'>, CallOptions {
+  /** For each of these columns, the value to be close to. A string keeps every digit. */
+  near?: Record<string, string | number | bigint> | undefined
+  /** Returns the rows that fewer than this many others dominate. Default: 1, the skyline. */
+  band?: number | undefined
+  /** Returns at most this many rows, and whether more exist. */
+  limit?: number | undefined
+  /** Runs a multiple of this many rounds, so that the servers learn the answer's size only roughly. */
+  pad?: number | undefined
+  /** Default: `fssp`. The others are faster and show the servers more. */
+  protocol?: Protocol | undefined
+  /** In seconds. The call then rejects with an `UnavailableError`. */
+  timeout?: number | undefined
+  /** Told what the user should know, such as how a file was read or what a mode shows the servers. */
+  onNotice?: ((notice: string) => void) | undefined
+}
+
+/** Throws for whatever is wrong regardless of the table, before anything is read or sent. */
+export function parseQuery(options: QueryOptions, engine?: EngineName): {question: Question; manner: Manner} {
+  const {near = {}, min, max, where, protocol = 'fssp', band = 1, pad = 1, limit, timeout} = options
+  const question = {
+    near: Object.fromEntries(Object.entries(near).map(([name, value]) => [name, String(value)])),
+    min,
+    max,
+    where,
+  }
+  const manner = {protocol, band, pad, limit}
+  columnsOf(question)
+  checkManner(manner, engine)
+  if (timeout !== undefined && !(timeout > 0)) throw new InputError('--timeout must be a number of seconds above 0.')
+  return {question, manner}
+}

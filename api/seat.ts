@@ -1,0 +1,48 @@
+/** A party's place in a deployment: its home, and its way to the others. It holds no connection between calls. */
+import type {Role} from '../src/access/card.js'
+import {InputError} from '../src/errors.js'
+import {addressOf} from '../src/parties/addresses.js'
+import {enrolmentOf, type Enrolment} from '../src/parties/enrolment.js'
+import type {Home} from '../src/parties/home.js'
+import {Member} from '../src/parties/member.js'
+import type {Observer} from '../src/parties/observation.js'
+import type {NatsTransport} from '../src/transport/nats.js'
+import type {Transport} from '../src/transport/transport.js'
+
+export interface Seat {
+  readonly role: Role
+  readonly home: Home
+  /** Else the deployment's broker. */
+  readonly transport?: Transport | undefined
+  readonly brokerCa?: string | undefined
+  readonly observer?: Observer | undefined
+}
+
+export interface Presence {
+  readonly member: Member
+  /** The connection that was made for it, which whoever arrived must close. None on the user's own transport. */
+  readonly nats: NatsTransport | undefined
+}
+
+export async function arrive(seat: Seat): Promise<Presence> {
+  const enrolment = await enrolmentOf(seat.home, seat.role)
+  if (seat.transport) return {member: new Member(enrolment, seat.transport, seat.observer), nats: undefined}
+  const nats = await connect(enrolment, seat.brokerCa)
+  return {member: new Member(enrolment, nats, seat.observer), nats}
+}
+
+export async function visit<Result>(seat: Seat, act: (member: Member) => Promise<Result>): Promise<Result> {
+  const {member, nats} = await arrive(seat)
+  try {
+    return await act(member)
+  } finally {
+    await nats?.close()
+  }
+}
+
+async function connect({deployment, keyring}: Enrolment, caFile: string | undefined): Promise<NatsTransport> {
+  const {broker: url, id: namespace} = deployment
+  if (url === undefined) throw new InputError('This deployment names no broker, so each party needs a transport.')
+  const {NatsTransport} = await import('../src/transport/nats.js')
+  return NatsTransport.connect({url, namespace, address: addressOf(keyring.card), nkeySeed: keyring.brokerSeed, caFile})
+}

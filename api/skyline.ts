@@ -1,0 +1,105 @@
+/**
+ * One call from a table to its answer. It plays all four parties with fresh keys, through the same machines, grants and
+ * channels as a deployment, with each server on a thread of its own.
+ */
+import {timeoutError} from '../machines/client.js'
+import {NEVER_MS} from '../machines/endings.js'
+import {modeOf} from '../src/access/header.js'
+import type {EngineName} from '../src/engines/plan.js'
+import type {Answer} from '../src/parties/client/answer.js'
+import {enrolmentOf, makeIdentity, pinDeployment} from '../src/parties/enrolment.js'
+import {MemoryHome} from '../src/parties/home.js'
+import type {Observer} from '../src/parties/observation.js'
+import {granting} from '../src/parties/owner/changes.js'
+import {found, keyBitsOf, type KeyOptions} from '../src/parties/owner/founding.js'
+import {Upload} from '../src/parties/owner/upload.js'
+import {threadCount} from '../src/parties/thread-count.js'
+import {columnsOf, type Question} from '../src/table/question.js'
+import {readTable, type Table, type TableOptions} from '../src/table/read.js'
+import {reviewQuestion} from '../src/table/review.js'
+import {amend} from './amend.js'
+import {ask} from './client.js'
+import {networkOf, type NetworkOptions} from './local/network.js'
+import {ServerThread} from './local/server-thread.js'
+import {parseQuery, type QueryOptions} from './query-options.js'
+import type {Seat} from './seat.js'
+import {sourceOf, tableOptionsOf, type Source} from './source.js'
+
+const TABLE = 'table'
+
+export interface SkylineOptions extends QueryOptions, TableOptions, KeyOptions, NetworkOptions {
+  /** Default: `shares`. `paillier` is the paper's. */
+  engine?: EngineName | undefined
+  /** Each party's threads for Paillier arithmetic. Default: one for each core. */
+  threads?: number | undefined
+  /** @internal */
+  observer?: Observer | undefined
+}
+
+export async function skyline(source: Source, options: SkylineOptions): Promise<Answer> {
+  const {engine, timeout, observer, onProgress} = options
+  const {question, manner} = parseQuery(options, engine)
+  const threads = threadCount(options.threads)
+  keyBitsOf(options)
+  options.signal?.throwIfAborted()
+
+  // The user's signal, the time limit and a server's failure all end the run in the same way.
+  const ending = new AbortController()
+  const {signal} = ending
+  const end = (reason: unknown) => ending.abort(reason)
+  const ended = new Promise<never>((_, reject) =>
+    signal.addEventListener('abort', () => reject(signal.reason as Error)),
+  )
+  ended.catch(() => undefined)
+
+  const network = networkOf(options)
+  const c1 = new ServerThread({role: 'c1', reach: network.c1, threads}, observer, end)
+  const c2 = new ServerThread({role: 'c2', reach: network.c2, threads}, observer, end)
+  const owner: Seat = {role: 'owner', home: new MemoryHome(), transport: network.main, observer}
+  const client: Seat = {...owner, role: 'client', home: new MemoryHome()}
+  const abort = () => end(options.signal?.reason)
+  options.signal?.addEventListener('abort', abort)
+  const timer = timeout && setTimeout(() => end(timeoutError(timeout)), Math.min(timeout * 1000, NEVER_MS))
+
+  async function deploy(): Promise<void> {
+    const cards = {c1: await c1.card, c2: await c2.card}
+    const deployment = await found(owner.home, {...cards, broker: options.nats}, options)
+    await makeIdentity(client.home, 'client')
+    await Promise.all([c1.serve(deployment), c2.serve(deployment), pinDeployment(client.home, 'client', deployment)])
+  }
+
+  /** The table is held only in here, so its cells are freed before the query. */
+  async function publish(): Promise<void> {
+    onProgress?.({phase: 'reading', rounds: 0})
+    const [table] = await Promise.race([Promise.all([read(source, question, options), deploy()]), ended])
+    const enrolment = await enrolmentOf(owner.home, 'owner')
+    const terms = {table: TABLE, engine, allow: [modeOf(manner)], minPartition: 1, threads}
+    await amend(owner, new Upload(enrolment, terms, () => Promise.resolve({table, options: {}})), {signal, onProgress})
+    const card = await makeIdentity(client.home, 'client')
+    await amend(owner, granting(enrolment, card, {table: TABLE, maxRows: Infinity}), {signal})
+  }
+
+  async function dismiss(): Promise<void> {
+    clearTimeout(timer)
+    options.signal?.removeEventListener('abort', abort)
+    await Promise.all([c1.stop(), c2.stop()])
+    await network.close?.()
+  }
+
+  return publish()
+    .then(() => ask(client, TABLE, {...options, signal, timeout: undefined}))
+    .finally(dismiss)
+    .catch((error: unknown) => {
+      // A client hears only that a server failed. The server's own account may arrive just after.
+      throw signal.aborted ? signal.reason : error
+    })
+}
+
+/** Only whoever holds the file can be told of missing cells and unknown categories. */
+async function read(source: Source, question: Question, options: SkylineOptions): Promise<Table> {
+  const columns = options.columns ?? columnsOf(question)
+  const table = await readTable(sourceOf(source), {...tableOptionsOf(options), columns})
+  for (const notice of table.notices) options.onNotice?.(notice)
+  for (const notice of reviewQuestion(table, question)) options.onNotice?.(notice)
+  return table
+}

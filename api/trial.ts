@@ -1,0 +1,45 @@
+/** A whole deployment in one folder, with a broker on 127.0.0.1, for trying it out. */
+import {access, writeFile} from 'node:fs/promises'
+import {join, resolve} from 'node:path'
+import {InputError} from '../src/errors.js'
+import {brokerServers} from '../src/parties/broker-url.js'
+import {FILES} from '../src/parties/home.js'
+import {keyBitsOf, type KeyOptions} from '../src/parties/owner/founding.js'
+import {readDeployment} from '../src/parties/public-file.js'
+import {C1} from './c1.js'
+import {C2} from './c2.js'
+import {Client} from './client.js'
+import {Owner} from './owner.js'
+
+const DEFAULT_PORT = 4222
+
+export const brokerConfigIn = (folder: string) => join(folder, 'nats.conf')
+
+/** The port of the folder's broker, if it holds a finished deployment. */
+export async function trialPort(folder: string): Promise<number | undefined> {
+  const missing = await access(brokerConfigIn(folder)).catch(() => true)
+  if (missing) return undefined
+  const {broker = ''} = await readDeployment(join(folder, 'owner', FILES.deployment))
+  return Number(brokerServers(broker)[0]!.port || DEFAULT_PORT)
+}
+
+/** The broker's configuration is written last, so a set-up that was cut short can simply be run again. */
+export async function setUpTrial(
+  folder: string,
+  {port = DEFAULT_PORT, ...key}: KeyOptions & {port?: number | undefined},
+): Promise<void> {
+  keyBitsOf(key)
+  if ((await trialPort(folder)) !== undefined) throw new InputError(`${folder} already holds a deployment.`)
+  const at = (name: string) => ({home: join(folder, name)})
+  const [owner, c1, c2, client] = [new Owner(at('owner')), new C1(at('c1')), new C2(at('c2')), new Client(at('client'))]
+
+  const card = await client.init()
+  const deployment = await owner.init({
+    c1: await c1.init(),
+    c2: await c2.init(),
+    nats: `nats://127.0.0.1:${port}`,
+    ...key,
+  })
+  for (const party of [c1, c2, client]) await party.join(deployment)
+  await writeFile(brokerConfigIn(folder), await owner.brokerConfig({clients: [card], store: resolve(folder, 'broker')}))
+}

@@ -1,0 +1,64 @@
+/**
+ * What every command shares: exit codes, Ctrl-C and the terminal. oclif loads all commands to show any help, so a
+ * command imports the library only once it runs.
+ */
+import {Command} from '@oclif/core'
+import type {QueryOptions} from '../api/index.js'
+import {SkylineError} from '../src/errors.js'
+import {printable} from '../src/output/printable.js'
+import {StatusLine} from './status-line.js'
+
+const SIGNAL_EXITS = {SIGINT: 130, SIGTERM: 143}
+
+class Interrupted extends Error {
+  constructor(readonly exitCode: number) {
+    super('Interrupted')
+  }
+}
+
+export abstract class SkylineCommand extends Command {
+  readonly #status = new StatusLine()
+
+  /** The options with which a call reports to the terminal, and which let Ctrl-C end it. A second Ctrl-C does not wait. */
+  protected attended(): Pick<QueryOptions, 'signal' | 'onNotice' | 'onProgress'> {
+    const interruption = new AbortController()
+    for (const [name, exitCode] of Object.entries(SIGNAL_EXITS)) {
+      process.once(name, () => interruption.abort(new Interrupted(exitCode)))
+    }
+    return {
+      signal: interruption.signal,
+      onNotice: (notice: string) => this.notice(notice),
+      onProgress: process.stderr.isTTY ? this.#status.show : undefined,
+    }
+  }
+
+  /** Results go to standard output. Resolves with whether anyone still reads it. */
+  protected print(text: string): Promise<boolean> {
+    this.#status.end()
+    return new Promise(resolve => process.stdout.write(text, error => resolve(!error)))
+  }
+
+  /** On one line, with whatever a terminal would act on escaped. */
+  protected async printJson(value: unknown): Promise<void> {
+    await this.print(`${printable(JSON.stringify(value))}\n`)
+  }
+
+  protected notice(text: string): void {
+    this.#status.erase()
+    process.stderr.write(`${printable(text)}\n`)
+  }
+
+  protected override catch(error: Error): Promise<void> {
+    this.#status.end()
+    if (error instanceof SkylineError) this.notice(`Error: ${error.message}`)
+    else if ('oclif' in error) throw error
+    else if (!(error instanceof Interrupted))
+      process.stderr.write(`This is a bug in secure-skyline.\n${error.stack ?? ''}\n`)
+    this.exit(error instanceof SkylineError || error instanceof Interrupted ? error.exitCode : 1)
+  }
+
+  protected override finally(): Promise<void> {
+    this.#status.end()
+    return Promise.resolve()
+  }
+}

@@ -1,0 +1,3 @@
+import {joinCommand} from '../../enrolling.js'
+
+export default joinCommand('c1')

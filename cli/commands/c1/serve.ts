@@ -1,0 +1,27 @@
+import {Flags} from '@oclif/core'
+import {partyFlags, partyOptions} from '../../flags/home.js'
+import {threadsFlag} from '../../flags/kinds.js'
+import {DRAINING, ServerCommand} from '../../server-command.js'
+
+export default class Serve extends ServerCommand {
+  static override summary = 'Run C1, which stores the tables and drives each query.'
+  static override description = `A deployment runs exactly one. ${DRAINING}`
+  static override examples = ['<%= config.bin %> c1 serve --home c1']
+  static override flags = {
+    ...partyFlags,
+    threads: threadsFlag,
+    'max-queries': Flags.integer({
+      summary: 'Queries at once. Past it, a client gets exit 4. Default: 16.',
+      helpValue: 'N',
+    }),
+  }
+
+  async run(): Promise<void> {
+    const {flags} = await this.parse(Serve)
+    const {C1} = await import('../../../api/c1.js')
+    const c1 = new C1(partyOptions(flags, this.config))
+    await this.serveUntilSignal('c1', options =>
+      c1.serve({...options, threads: flags.threads, maxQueries: flags['max-queries']}),
+    )
+  }
+}

@@ -1,0 +1,3 @@
+import {initCommand} from '../../enrolling.js'
+
+export default initCommand('c2')

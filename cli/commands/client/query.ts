@@ -1,0 +1,27 @@
+import {Flags} from '@oclif/core'
+import {partyFlags, partyOptions} from '../../flags/home.js'
+import {argument} from '../../flags/kinds.js'
+import {queryFlags, queryOptions} from '../../flags/query.js'
+import {outputFlags, QueryCommand} from '../../query-command.js'
+
+export default class Query extends QueryCommand {
+  static override summary = 'Ask for the best rows of a table. Neither server learns the query or the answer.'
+  static override examples = [
+    '<%= config.bin %> client query patients --near age=41 --near trestbps=125 --home client',
+    "<%= config.bin %> client query diamonds --min price --max carat --where 'cut=Ideal' --pad 10 --json",
+  ]
+  static override args = {table: argument("The table's name.")}
+  static override flags = {
+    ...queryFlags,
+    ...outputFlags,
+    ...partyFlags,
+    threads: Flags.integer({summary: 'Has no effect here: each server sets its own.', helpValue: 'N', min: 1}),
+  }
+
+  async run(): Promise<void> {
+    const {args, flags} = await this.parse(Query)
+    const options = {...queryOptions(flags), ...this.attended()}
+    const {Client} = await import('../../../api/client.js')
+    await this.printAnswer(await new Client(partyOptions(flags, this.config)).query(args.table, options), flags)
+  }
+}

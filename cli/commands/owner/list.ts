@@ -1,0 +1,19 @@
+import {partyFlags} from '../../flags/home.js'
+import {jsonFlag} from '../../flags/kinds.js'
+import {OwnerCommand} from '../../owner-command.js'
+import {describeTable} from '../../summaries.js'
+
+export default class List extends OwnerCommand {
+  static override summary = 'List the tables and their grants.'
+  static override description = 'It also brings C1 or the owner up to date, if either was restored from a back-up.'
+  static override examples = ['<%= config.bin %> owner list --home owner']
+  static override flags = {...partyFlags, json: jsonFlag}
+
+  async run(): Promise<void> {
+    const {flags} = await this.parse(List)
+    const tables = await (await this.owner(flags)).list(this.attended())
+    if (flags.json) return this.printJson(tables)
+    if (tables.length === 0) this.notice('There are no tables.')
+    await this.print(tables.map(describeTable).join(''))
+  }
+}

@@ -1,0 +1,40 @@
+import {Flags} from '@oclif/core'
+import {keyFlags, keyOptions} from '../flags/key.js'
+import {threadsFlag} from '../flags/kinds.js'
+import {queryFlags, queryOptions} from '../flags/query.js'
+import {fileArgument, tableFlags, tableOptions} from '../flags/table.js'
+import {outputFlags, QueryCommand} from '../query-command.js'
+
+export default class Run extends QueryCommand {
+  static override summary = 'Answer a query on a file, playing all four parties on this machine.'
+  static override description =
+    'Makes fresh keys, encrypts the table, and runs the protocol between two servers on separate threads. Nothing is kept.'
+  static override examples = [
+    '<%= config.bin %> run patients.csv --near age=41 --near trestbps=125 --engine paillier',
+    "<%= config.bin %> run diamonds.csv --min price --max carat --where 'cut=Ideal' --csv",
+  ]
+  static override args = {file: fileArgument}
+  static override flags = {
+    ...queryFlags,
+    ...tableFlags,
+    ...keyFlags,
+    ...outputFlags,
+    threads: threadsFlag,
+    nats: Flags.string({summary: 'Talk through this open broker, not through memory.', helpValue: 'URL'}),
+  }
+
+  async run(): Promise<void> {
+    const {args, flags} = await this.parse(Run)
+    const {threads, nats} = flags
+    const options = {
+      ...queryOptions(flags),
+      ...tableOptions(flags),
+      ...keyOptions(flags),
+      threads,
+      nats,
+      ...this.attended(),
+    }
+    const {skyline} = await import('../../api/skyline.js')
+    await this.printAnswer(await skyline(args.file, options), flags)
+  }
+}

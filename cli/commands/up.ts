@@ -1,0 +1,56 @@
+import {existsSync} from 'node:fs'
+import {delimiter, join} from 'node:path'
+import {InputError, UnavailableError} from '../../src/errors.js'
+import {Child} from '../child.js'
+import {SkylineCommand} from '../command.js'
+import {keyOptions} from '../flags/key.js'
+import {nextSteps, trialArguments, trialFlags} from '../flags/trial.js'
+
+export default class Up extends SkylineCommand {
+  static override summary = "Run a folder's broker, C1 and C2 as three processes until Ctrl-C, setting it up if needed."
+  static override description = 'It needs nats-server, and prints "ready" once all three take work.'
+  static override examples = ['<%= config.bin %> up demo']
+  static override args = trialArguments
+  static override flags = trialFlags
+
+  async run(): Promise<void> {
+    const {args, flags} = await this.parse(Up)
+    const {brokerConfigIn, setUpTrial, trialPort} = await import('../../api/trial.js')
+    const natsServer = findNatsServer()
+    const port = await trialPort(args.dir)
+    if (port === undefined) await setUpTrial(args.dir, {port: flags.port, ...keyOptions(flags)})
+    else if ((flags.port ?? port) !== port) throw new InputError(`${args.dir} was set up for --port ${port}.`)
+
+    const children: Child[] = []
+    const signalled = new Promise<NodeJS.Signals>(resolve => process.on('SIGINT', resolve).on('SIGTERM', resolve))
+    const until = async (goal: Promise<unknown>) => {
+      const first = await Promise.race([signalled, goal.then(() => undefined), ...children.map(child => child.exited)])
+      if (first instanceof UnavailableError) throw first
+      if (first) this.exit(first === 'SIGINT' ? 130 : 0)
+    }
+    try {
+      children.push(new Child('broker', natsServer, ['-c', brokerConfigIn(args.dir)]))
+      await until(children[0]!.ready)
+      for (const role of ['c2', 'c1'] as const) {
+        const command = [join(this.config.root, 'bin/run.js'), role, 'serve', '--home', join(args.dir, role)]
+        children.push(new Child(role, process.execPath, command))
+      }
+      await until(Promise.all(children.map(child => child.ready)))
+      await this.print('ready\n')
+      for (const line of ['In another terminal:', ...nextSteps(args.dir)]) this.notice(line)
+      await until(signalled)
+    } finally {
+      for (const child of children.reverse()) await child.stop()
+    }
+  }
+}
+
+function findNatsServer(): string {
+  // Debian puts it in /usr/sbin, which is not on an ordinary user's PATH.
+  const folders = [...(process.env['PATH'] ?? '').split(delimiter), '/usr/sbin']
+  const found = folders
+    .map(folder => join(folder, process.platform === 'win32' ? 'nats-server.exe' : 'nats-server'))
+    .find(existsSync)
+  if (found === undefined) throw new InputError('nats-server is not on the PATH. See https://nats.io/download/')
+  return found
+}

@@ -1,0 +1,21 @@
+/** Kinds of flags and arguments that several commands take. */
+import {Args, Flags} from '@oclif/core'
+
+/** Each use takes one value, so that a file's name may follow. */
+export const repeatable = (summary: string, helpValue: string, helpGroup?: string) =>
+  Flags.string({summary, helpValue, helpGroup, multiple: true, multipleNonGreedy: true})
+
+/** oclif would otherwise wait for a missing argument on standard input. */
+export const argument = (description: string) => Args.string({description, required: true, ignoreStdin: true})
+
+export const threadsFlag = Flags.integer({
+  summary: 'Threads for Paillier arithmetic. Default: one for each core.',
+  helpValue: 'N',
+})
+
+export const tableFlag = Flags.string({summary: "The table's name.", helpValue: 'T', required: true})
+
+export const jsonFlag = Flags.boolean({summary: 'Print JSON.'})
+
+export const commaSeparated = (values: string[] | undefined) =>
+  values?.flatMap(value => value.split(',').map(item => item.trim())).filter(item => item !== '')

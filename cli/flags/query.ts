@@ -1,0 +1,44 @@
+/** What a query asks, and how it runs. */
+import {Flags, type Interfaces} from '@oclif/core'
+import type {QueryOptions} from '../../api/index.js'
+import {PROTOCOLS} from '../../src/access/choices.js'
+import {InputError} from '../../src/errors.js'
+import {quote} from '../../src/table/wording.js'
+import {repeatable} from './kinds.js'
+
+const helpGroup = 'QUERY'
+
+const whole = (summary: string) => Flags.integer({summary, helpValue: 'K', helpGroup})
+
+export const queryFlags = {
+  near: repeatable('Prefer rows whose COL is close to VALUE.', 'COL=VALUE', helpGroup),
+  min: repeatable('Prefer rows whose COL is low.', 'COL', helpGroup),
+  max: repeatable('Prefer rows whose COL is high.', 'COL', helpGroup),
+  where: repeatable('Keep only the rows that pass, before the skyline. Use <, <=, =, >= or >.', "'COL>=V'", helpGroup),
+  band: whole('Return the rows that fewer than K others dominate. Default: 1, the skyline.'),
+  limit: whole('Return some K rows of the answer, and say whether more exist.'),
+  pad: whole("Run a multiple of K rounds, so that the servers learn the answer's size only roughly."),
+  protocol: Flags.option({options: PROTOCOLS})({
+    summary: 'Default: fssp. The others are faster, and show the servers more.',
+    helpGroup,
+  }),
+  timeout: Flags.string({summary: 'Give up after this long, with exit 4.', helpValue: 'SECONDS', helpGroup}),
+}
+
+export function queryOptions(flags: Interfaces.InferredFlags<typeof queryFlags>): QueryOptions {
+  const {min, max, where, band, limit, pad, protocol} = flags
+  const timeout = flags.timeout === undefined ? undefined : Number(flags.timeout)
+  return {near: pointOf(flags.near ?? []), min, max, where, band, limit, pad, protocol, timeout}
+}
+
+function pointOf(pairs: readonly string[]): Record<string, string> {
+  const point = new Map<string, string>()
+  for (const pair of pairs) {
+    // A column's name may hold an equals sign, and no number or date does.
+    const [, column, value] = /^(.+)=(.+)$/s.exec(pair) ?? []
+    if (column === undefined || value === undefined) throw new InputError(`--near takes COL=VALUE, not ${quote(pair)}.`)
+    if (point.has(column)) throw new InputError(`--near names column ${quote(column)} twice.`)
+    point.set(column, value)
+  }
+  return Object.fromEntries(point)
+}

@@ -1,0 +1,113 @@
+/** C1: the server that stores the tables, and its child for each query. */
+import {assign, setup} from 'xstate'
+import {UnavailableError} from '../src/errors.js'
+import type {C1Query} from '../src/parties/c1/query.js'
+import {c1TaskMachine} from './c1-task.js'
+import type {Note} from './note.js'
+import {serverMachine} from './server.js'
+import {errorIn, watchingPeer, type Cancel} from './endings.js'
+import {step, type Outcome} from './steps.js'
+
+const MAX_ATTEMPTS = 3
+
+/** A client that does not take its result must not keep a place for ever. */
+const DELIVERY_MS = 10 * 60_000
+
+export interface Context {
+  work: C1Query
+  attempts: number
+  error?: unknown
+}
+
+const input = ({context}: {context: Context}) => context.work
+
+export const c1QueryMachine = setup({
+  types: {context: {} as Context, input: {} as {work: C1Query}, events: {} as Cancel, output: {} as Outcome},
+  actors: {
+    watchingPeer,
+    admit: step((query: C1Query) => query.admit()),
+    load: step((query: C1Query) => query.load()),
+    c1Task: c1TaskMachine,
+    deliver: step((query: C1Query) => query.deliver()),
+  },
+  actions: {
+    keepError: assign({error: ({event}) => errorIn(event)}),
+    end: ({context}) => context.work.end(context.error),
+  },
+}).createMachine({
+  id: 'c1Query',
+  description: 'One query at C1.',
+  context: ({input}) => ({...input, attempts: 0}),
+  invoke: {src: 'watchingPeer', input, onError: '.failed'},
+  initial: 'admitting',
+  on: {cancel: '.cancelled'},
+  output: ({context}) => ({error: context.error}),
+  states: {
+    admitting: {
+      description: 'Checks the grant and the mode, and charges the query to its quota in the audit log.',
+      meta: {learns: "C1 learns who asks and when, and the query's header."} satisfies Note,
+      invoke: {src: 'admit', input, onDone: 'loading', onError: 'failed'},
+    },
+    loading: {
+      description: 'Fetches the streams that the query needs from the store.',
+      meta: {learns: 'Nothing.'} satisfies Note,
+      invoke: {src: 'load', input, onDone: 'computing', onError: 'failed'},
+    },
+    computing: {
+      description:
+        'Runs the whole query as one task with C2, and tries another replica if this one would not start it.',
+      meta: {paper: 'Algorithm 5', learns: 'The size of the result.'} satisfies Note,
+      entry: assign({attempts: ({context}) => context.attempts + 1}),
+      invoke: {
+        id: 'c1Task',
+        src: 'c1Task',
+        input: ({context}) => ({call: context.work.attempt()}),
+        onDone: [
+          {guard: ({event}) => event.output.error === undefined, target: 'delivering'},
+          {
+            guard: ({context, event}) => event.output.unserved && context.attempts < MAX_ATTEMPTS,
+            target: 'computing',
+            reenter: true,
+          },
+          {target: 'failed'},
+        ],
+        onError: 'failed',
+      },
+    },
+    delivering: {
+      description: 'Waits until both halves of the result have left for the client.',
+      meta: {learns: 'Nothing.'} satisfies Note,
+      invoke: {src: 'deliver', input, onDone: 'done', onError: 'failed'},
+      after: {[DELIVERY_MS]: 'timedOut'},
+    },
+    done: {
+      description: 'The query is answered.',
+      meta: {learns: 'Nothing more.'} satisfies Note,
+      type: 'final',
+      entry: 'end',
+    },
+    timedOut: {
+      description: 'The client has not taken its result.',
+      meta: {learns: 'Nothing more.'} satisfies Note,
+      type: 'final',
+      entry: [
+        assign({error: () => new UnavailableError('The client did not take its result in time.', 'client')}),
+        'end',
+      ],
+    },
+    cancelled: {
+      description: 'The client has left, so the task is stopped at both servers.',
+      meta: {learns: 'That the client left.'} satisfies Note,
+      type: 'final',
+      entry: ['keepError', 'end'],
+    },
+    failed: {
+      description: 'The query was refused or has failed, and the client is told why.',
+      meta: {learns: 'Nothing more.'} satisfies Note,
+      type: 'final',
+      entry: ['keepError', 'end'],
+    },
+  },
+})
+
+export const c1Machine = serverMachine('c1', 'queries', c1QueryMachine)

@@ -1,0 +1,52 @@
+/**
+ * A ticket is C2's memory of a query that it has admitted, sealed so that only its replicas can read it. The client
+ * hands it to C1, and every task carries it, so any replica can serve any task and none keeps state.
+ */
+import {z} from 'zod'
+import {UnavailableError} from '../errors.js'
+import {blob, bytes, canonical, decode, document, id, instant, newId, toBytes, toText} from './document.js'
+import {grantShape} from './grant.js'
+import {headerShape} from './header.js'
+import type {Keyring} from './keyring.js'
+import {KEY_BYTES, SealingKey} from './sealing.js'
+
+const MINUTE_MS = 60_000
+
+/** A ticket must be live when a task starts. A whole query starts one at once; a partitioned one goes on starting them. */
+const LIFETIME_MS = {whole: 5 * MINUTE_MS, partitioned: 360 * MINUTE_MS}
+
+export const queryShareShape = blob(16 * 1024)
+export const sealedTicketShape = blob(64 * 1024)
+
+export const applicationShape = z.strictObject({
+  header: headerShape,
+  grant: grantShape,
+  /** C2's share of the query. */
+  share: queryShareShape,
+  /** Made by the client for this one query. C1 never sees it, so it can carry C2's half without reading or forging it. */
+  replyKey: bytes(KEY_BYTES),
+})
+export type Application = z.infer<typeof applicationShape>
+
+const ticketShape = document('skyline/ticket', {...applicationShape.shape, id, expiresAt: instant})
+export type Ticket = z.infer<typeof ticketShape>
+
+export function sealTicket(c2: Keyring, application: Application): string {
+  const lifetime = LIFETIME_MS[application.header.partitions ? 'partitioned' : 'whole']
+  const expiresAt = new Date(Date.now() + lifetime).toISOString()
+  const ticket: Ticket = {format: 'skyline/ticket', version: 1, id: newId(), expiresAt, ...application}
+  return toText(c2.ownKey('ticket').seal(canonical(ticket)))
+}
+
+/** `undefined` unless a replica sealed it. Throws if it has expired. */
+export function openTicket(c2: Keyring, sealed: string): Ticket | undefined {
+  const plain = c2.ownKey('ticket').open(toBytes(sealed))
+  const ticket = plain && decode(ticketShape, plain)
+  if (ticket && Date.now() >= Date.parse(ticket.expiresAt)) {
+    throw new UnavailableError("The query's ticket from C2 has expired. Ask again.", 'c2')
+  }
+  return ticket
+}
+
+/** The key of C2's half of one attempt's result. A half of another attempt does not open under it. */
+export const replyKeyFor = (replyKey: string, attempt: string) => new SealingKey(toBytes(replyKey), 'reply', attempt)

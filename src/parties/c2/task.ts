@@ -1,0 +1,111 @@
+/** One task at C2: the steps that the `c2Task` machine takes, and the secrets between them. */
+import {fingerprintOf} from '../../access/card.js'
+import {toBytes} from '../../access/document.js'
+import type {Keyring} from '../../access/keyring.js'
+import {replyKeyFor, type Ticket} from '../../access/ticket.js'
+import type {Link} from '../../crypto/ot/link.js'
+import type {Sealer} from '../../engines/parcel.js'
+import type {Plan} from '../../engines/plan.js'
+import {Task} from '../../engines/task.js'
+import {RefusedError, type UnavailableError} from '../../errors.js'
+import type {Stream} from '../../transport/channel.js'
+import {failureEntry, type Log} from '../log.js'
+import {ACK, type Job, type TaskRequest} from '../messages.js'
+import type {Work} from '../reception.js'
+import {planFor} from '../task-plan.js'
+import type {Gate} from './gate.js'
+import type {KeyKeeper} from './key-keeper.js'
+
+export interface Bench {
+  readonly keyring: Keyring
+  readonly gate: Gate
+  readonly log: Log
+  readonly keeper: KeyKeeper
+}
+
+export class C2Task implements Work {
+  readonly job: Job
+  readonly #bench: Bench
+  readonly #stream: Stream
+  readonly #link: Promise<Link>
+  readonly #request: TaskRequest
+  #admitted: {ticket: Ticket; plan: Plan} | undefined
+  #task: Task | undefined
+
+  constructor(bench: Bench, stream: Stream, link: Promise<Link>, request: TaskRequest) {
+    this.job = request.job
+    this.#bench = bench
+    this.#stream = stream
+    this.#link = link
+    this.#request = request
+  }
+
+  /** There once `accept` has resolved. */
+  get task(): Task {
+    return this.#task!
+  }
+
+  /** Resolves once C1 has left, with the reason. */
+  get abandoned(): Promise<unknown> {
+    return this.#stream.ended
+  }
+
+  async admit(): Promise<void> {
+    this.#admitted = await this.#bench.gate.admit(this.#request)
+  }
+
+  async accept(signal: AbortSignal): Promise<void> {
+    const {ticket, plan} = this.#admitted!
+    const {brief, job, attempt} = this.#request
+    const decryptor = await this.#bench.keeper.decryptor(signal)
+    await ACK.send(this.#stream, {})
+    this.#bench.log({
+      level: 'info',
+      message: 'task accepted',
+      details: {...this.#details(), table: brief.manifest.table},
+    })
+    const reply = (half: Uint8Array) => this.#stream.send('masked', replyKeyFor(ticket.replyKey, attempt).seal(half))
+    this.#task = new Task({
+      server: {role: 'c2', decryptor, sealer: this.#sealer(ticket)},
+      link: await this.#link,
+      number: this.#stream.id,
+      wire: this.#stream,
+      plan: planFor(plan, job),
+      queryShare: toBytes(ticket.share),
+      from: job.from === 'table' ? {sealedSeed: toBytes(brief.sealedSeed)} : {parcels: []},
+      to: job.to === 'client' ? {client: reply} : {parcels: () => Promise.resolve()},
+    })
+  }
+
+  turnAway(reason: UnavailableError): void {
+    this.end(reason)
+  }
+
+  end(error?: unknown): void {
+    if (error === undefined) {
+      this.#bench.log({level: 'info', message: 'task done', details: this.#details()})
+      this.#stream.close()
+    } else {
+      this.#bench.log(failureEntry('task failed', error, this.#details()))
+      this.#stream.fail(error)
+    }
+  }
+
+  /** Bound to the ticket and to C1's id for the query, so a parcel opens in no other query. */
+  #sealer(ticket: Ticket): Sealer {
+    const key = this.#bench.keyring.ownKey('parcel', ticket.id, this.#request.brief.query)
+    return {
+      seal: plain => key.seal(plain),
+      open(sealed) {
+        const plain = key.open(sealed)
+        if (!plain) throw new RefusedError('A parcel from C1 does not belong to this query.')
+        return plain
+      },
+    }
+  }
+
+  #details() {
+    const {brief, attempt} = this.#request
+    return {query: brief.query, attempt, client: fingerprintOf(brief.client)}
+  }
+}

@@ -1,0 +1,150 @@
+/** One query at the client: the steps that the `client` machine takes, and the secrets between them. */
+import {randomBytes} from 'node:crypto'
+import {hashOf, toText} from '../../access/document.js'
+import {BOUNDS, planOf, type Header, type Manner} from '../../access/header.js'
+import {KEY_BYTES, SEAL_OVERHEAD} from '../../access/sealing.js'
+import {replyKeyFor} from '../../access/ticket.js'
+import {tooWideFor} from '../../engines/paillier/fit.js'
+import type {Plan} from '../../engines/plan.js'
+import {splitQuery} from '../../engines/query.js'
+import {maxHalfBytes, unmask} from '../../engines/result.js'
+import {InputError, UnavailableError} from '../../errors.js'
+import {encodeQuestion, type Question} from '../../table/question.js'
+import {decodeRow, storedValue} from '../../table/row.js'
+import {quote} from '../../table/wording.js'
+import type {Channel, Stream} from '../../transport/channel.js'
+import type {Member} from '../member.js'
+import {CLIENT_TO_C1, CLIENT_TO_C2, TICKET, UPDATE, type Cost} from '../messages.js'
+import type {Answer, Progress} from './answer.js'
+import {fetchOffers, type OpenOffer} from './offer.js'
+
+export interface Inquiry {
+  readonly table: string
+  readonly question: Question
+  readonly manner: Manner
+  readonly onProgress?: ((progress: Progress) => void) | undefined
+}
+
+/** Says that one server's half of an attempt's result has arrived. */
+export interface HalfArrived {
+  type: 'masks' | 'masked'
+  attempt: string
+}
+
+export class ClientQuery {
+  readonly #client: Member
+  readonly #inquiry: Inquiry
+  readonly #replyKey = toText(randomBytes(KEY_BYTES))
+  readonly #hangingUp = new AbortController()
+  readonly #channels: Partial<Record<'c1' | 'c2', Promise<Channel>>> = {}
+  readonly #halves: Partial<Record<HalfArrived['type'], Uint8Array>> = {}
+  #offer!: OpenOffer
+  #encoded!: {header: Header; plan: Plan; shares: {c1: Uint8Array; c2: Uint8Array}}
+  #sentAt!: number
+  #ticket!: string
+  #stream!: Stream
+  #cost!: Cost
+  #result!: ReturnType<typeof unmask>
+  #answer!: Answer
+
+  constructor(client: Member, inquiry: Inquiry) {
+    this.#client = client
+    this.#inquiry = inquiry
+  }
+
+  /** There once `check` has returned. */
+  get answer(): Answer {
+    return this.#answer
+  }
+
+  async describe(): Promise<void> {
+    // C2's handshake runs meanwhile. Its failure counts only later, so that a refusal by C1 comes first.
+    this.#channelTo('c2').catch(() => undefined)
+    const stream = this.#client.open(await this.#channelTo('c1'))
+    this.#offer = (await fetchOffers(this.#client, stream, this.#inquiry.table))[0]!
+    stream.close()
+  }
+
+  encode(): void {
+    const {manifest, grant, schema, schemaKey} = this.#offer
+    const query = encodeQuestion(schema, schemaKey, this.#inquiry.question)
+    const targets = query.targets.map(({column}) => column)
+    const filters = query.filters.map(({column}) => column)
+    if (Math.max(targets.length, filters.length) > BOUNDS.columns) {
+      throw new InputError(`A query can compare at most ${BOUNDS.columns} columns, and filter as many.`)
+    }
+    const header = {manifest: hashOf(manifest), targets, filters, ...this.#inquiry.manner}
+    const plan = planOf(header, manifest, grant)
+    const {bits} = this.#client.deployment.paillier
+    const tooWide = tooWideFor(plan, bits)
+    if (tooWide !== undefined) {
+      const name = quote(schema.columns[tooWide]!.name)
+      throw new InputError(`Column ${name} is too wide for a ${bits}-bit key. Use the shares engine, or a longer key.`)
+    }
+    this.#encoded = {header, plan, shares: splitQuery(plan.layout, query)}
+  }
+
+  async apply(): Promise<void> {
+    const {manifest, grant} = this.#offer
+    const {header, shares} = this.#encoded
+    const c2 = await this.#channelTo('c2')
+    this.#sentAt = performance.now()
+    const stream = this.#client.open(c2)
+    const application = {header, grant, share: toText(shares.c2), replyKey: this.#replyKey}
+    await CLIENT_TO_C2.send(stream, {type: 'apply', manifest, application})
+    this.#ticket = await TICKET.receive(stream)
+    void c2.close()
+  }
+
+  async submit(): Promise<void> {
+    const {table, onProgress} = this.#inquiry
+    const {header, shares} = this.#encoded
+    this.#stream = this.#client.open(await this.#channelTo('c1'))
+    const request = {table, header, share: toText(shares.c1), ticket: this.#ticket, progress: onProgress !== undefined}
+    await CLIENT_TO_C1.send(this.#stream, {type: 'query', ...request})
+  }
+
+  /** Keeps the next half that arrives, in place of that server's earlier one. */
+  async receiveHalf(): Promise<HalfArrived> {
+    let update = await UPDATE.receive(this.#stream)
+    for (; update.type === 'progress'; update = await UPDATE.receive(this.#stream)) {
+      this.#inquiry.onProgress?.({phase: update.phase, rounds: update.rounds})
+    }
+    const {type, attempt} = update
+    const half = await this.#stream.receive(type, maxHalfBytes(this.#encoded.plan) + SEAL_OVERHEAD)
+    this.#halves[type] = type === 'masks' ? half : replyKeyFor(this.#replyKey, attempt).open(half)
+    if (!this.#halves[type]) throw new UnavailableError("C1 passed on a half of the result that is not C2's.", 'c1')
+    if (update.type === 'masked') this.#cost = update.cost
+    return {type, attempt}
+  }
+
+  unmask(): void {
+    this.#result = unmask(this.#encoded.plan, this.#halves.masks!, this.#halves.masked!)
+  }
+
+  /** The paper's engine returns the queried attributes as well as the row's text, and the two must agree. */
+  check(): void {
+    const {schema, schemaKey} = this.#offer
+    const {layout, targets, protocol} = this.#encoded.plan
+    const rows = this.#result.rows.map(({row, text, attributes = []}) => {
+      const cells = decodeRow(schema, text)
+      if (attributes.some((value, at) => value !== storedValue(schema, schemaKey, targets[at]!, cells))) {
+        throw new UnavailableError('The servers returned a row whose attributes differ from its text.')
+      }
+      return {row, values: Object.fromEntries(schema.names.map((name, at) => [name, cells[at]!]))}
+    })
+    const queryMs = Math.round(performance.now() - this.#sentAt)
+    const stats = {engine: layout.engine, protocol, n: layout.rows, k: rows.length, ...this.#cost, queryMs}
+    this.#answer = {columns: schema.names, rows, more: this.#result.more, stats}
+  }
+
+  /** Ends the query at both servers, if it is still running. */
+  async hangUp(): Promise<void> {
+    this.#hangingUp.abort()
+    await Promise.allSettled(Object.values(this.#channels).map(async channel => (await channel).close()))
+  }
+
+  #channelTo(server: 'c1' | 'c2'): Promise<Channel> {
+    return (this.#channels[server] ??= this.#client.dial(server, this.#hangingUp.signal))
+  }
+}

@@ -1,0 +1,23 @@
+/** A message between parties: JSON of a known shape and a bounded length. Bulk data follows as raw bytes. */
+import type {z} from 'zod'
+import {decode} from '../access/document.js'
+import {UnavailableError} from '../errors.js'
+import type {Wire} from '../transport/wire.js'
+
+export class Message<Value> {
+  constructor(
+    readonly kind: string,
+    readonly shape: z.ZodType<Value>,
+    readonly maxBytes: number,
+  ) {}
+
+  send(wire: Wire, value: Value): Promise<void> {
+    return wire.send(this.kind, Buffer.from(JSON.stringify(value)))
+  }
+
+  async receive(wire: Wire): Promise<Value> {
+    const value = decode(this.shape, await wire.receive(this.kind, this.maxBytes))
+    if (value === undefined) throw new UnavailableError(`A malformed "${this.kind}" message ended the conversation.`)
+    return value
+  }
+}

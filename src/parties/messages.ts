@@ -1,0 +1,125 @@
+/**
+ * All that the parties say to each other around the engines. Whoever opens a stream sends a request first, and the
+ * requests that a server understands depend on who the channel says is asking. A refusal ends the stream with its reason.
+ */
+import {z} from 'zod'
+import {auditEntryShape} from '../access/audit.js'
+import {accessListShape, catalogueShape, sealedSchemaShape, sealedSeedShape} from '../access/catalogue.js'
+import {bytes, count, digest, id} from '../access/document.js'
+import {grantShape} from '../access/grant.js'
+import {BOUNDS, headerShape} from '../access/header.js'
+import {manifestShape} from '../access/manifest.js'
+import {applicationShape, queryShareShape, sealedTicketShape} from '../access/ticket.js'
+import {Message} from './message.js'
+
+const [KB, MB] = [2 ** 10, 2 ** 20]
+
+const typed = <Type extends string, Fields extends z.ZodRawShape>(type: Type, fields: Fields) =>
+  z.strictObject({type: z.literal(type), ...fields})
+
+/** Says that a step is done: a key or a catalogue is on disk, a table is stored, a task is accepted. */
+export const ACK = new Message('ack', z.strictObject({}), 2)
+
+// The client and C1.
+
+const tableName = z.string().max(KB)
+
+const queryRequestShape = typed('query', {
+  table: tableName,
+  header: headerShape,
+  /** C1's share of the query. */
+  share: queryShareShape,
+  ticket: sealedTicketShape,
+  progress: z.boolean(),
+})
+export type QueryRequest = z.infer<typeof queryRequestShape>
+
+export const CLIENT_TO_C1 = new Message(
+  'request',
+  z.discriminatedUnion('type', [typed('describe', {table: tableName.optional()}), queryRequestShape]),
+  128 * KB,
+)
+
+const offerShape = z.strictObject({manifest: manifestShape, schema: sealedSchemaShape, grant: grantShape})
+export type Offer = z.infer<typeof offerShape>
+
+export const OFFERS = new Message('offers', z.array(offerShape), 128 * MB)
+
+const costShape = z.strictObject({rounds: count, tasks: count, messages: count, bytes: count})
+export type Cost = z.infer<typeof costShape>
+
+/** After `masks` comes C1's half of the result, and after `masked` C2's, sealed under the reply key. */
+const updateShape = z.discriminatedUnion('type', [
+  typed('progress', {phase: z.string().regex(/^\w{1,64}$/), rounds: count}),
+  typed('masks', {attempt: id}),
+  typed('masked', {attempt: id, cost: costShape}),
+])
+export type Update = z.infer<typeof updateShape>
+
+export const UPDATE = new Message('update', updateShape, KB)
+
+// The client and C2.
+
+export const CLIENT_TO_C2 = new Message(
+  'request',
+  typed('apply', {manifest: manifestShape, application: applicationShape}),
+  2 * MB,
+)
+
+export const TICKET = new Message('ticket', sealedTicketShape, 128 * KB)
+
+// The owner and C1. An amendment goes: the upload's streams and an ack, if there is one; C1's catalogue; the next; an ack.
+
+export const OWNER_TO_C1 = new Message(
+  'request',
+  z.discriminatedUnion('type', [
+    typed('catalogue', {}),
+    typed('amend', {upload: manifestShape.optional()}),
+    typed('audit', {since: z.iso.date().optional()}),
+  ]),
+  2 * MB,
+)
+
+export const CATALOGUE = new Message('catalogue', catalogueShape.nullable(), 256 * MB)
+
+export const AUDIT_PAGE_ENTRIES = 1000
+
+/** An empty page is the last. */
+export const AUDIT_PAGE = new Message('audit', z.array(auditEntryShape), AUDIT_PAGE_ENTRIES * 2 * KB)
+
+// The owner and C2. The private key follows.
+
+export const OWNER_TO_C2 = new Message('request', typed('key', {}), KB)
+
+// C1 and C2.
+
+/** Which part of a query a task is. A whole query goes from the table to the client. */
+const jobShape = z.strictObject({
+  from: z.enum(['table', 'parcels']),
+  to: z.enum(['client', 'parcels']),
+  /** Deal the rows to this many parcels, instead of running the loop. */
+  deal: z.int().min(1).max(BOUNDS.partitions).optional(),
+})
+export type Job = z.infer<typeof jobShape>
+
+/** What C1 tells C2 of a query, with each of its tasks. */
+export const briefShape = z.strictObject({
+  query: id,
+  ticket: sealedTicketShape,
+  /** Who asked C1, and the hash of the header that it sent. Both must be the ticket's. */
+  client: bytes(32),
+  header: digest,
+  list: accessListShape,
+  manifest: manifestShape,
+  sealedSeed: sealedSeedShape,
+})
+export type Brief = z.infer<typeof briefShape>
+
+const taskRequestShape = typed('task', {brief: briefShape, job: jobShape, attempt: id})
+export type TaskRequest = z.infer<typeof taskRequestShape>
+
+export const C1_TO_C2 = new Message(
+  'request',
+  z.discriminatedUnion('type', [typed('link', {}), taskRequestShape]),
+  4 * MB,
+)

@@ -1,0 +1,42 @@
+/** What the owner must remember of a table: sealed for itself, and kept in the catalogue beside the manifest. */
+import {z} from 'zod'
+import type {Listing} from '../../access/catalogue.js'
+import {bytes, decode, document, toBytes, toText} from '../../access/document.js'
+import type {Keyring} from '../../access/keyring.js'
+import {paddedJson} from '../../access/sealed-schema.js'
+import {KEY_BYTES} from '../../access/sealing.js'
+import {InputError} from '../../errors.js'
+
+const names = z.array(z.string())
+
+const noteShape = document('skyline/owners-note', {
+  schemaKey: bytes(KEY_BYTES),
+  /** The columns that clients receive, and those of them that they can query. */
+  returned: names,
+  queryable: names,
+  /** How the file was read. */
+  options: z.object({
+    columns: names.optional(),
+    omit: names.optional(),
+    text: names.optional(),
+    missing: names.optional(),
+    header: z.boolean().optional(),
+    delimiter: z.string().optional(),
+    decimal: z.string().optional(),
+    dateOrder: z.enum(['dmy', 'mdy']).optional(),
+    sheet: z.string().optional(),
+  }),
+})
+export type OwnersNote = z.infer<typeof noteShape>
+
+export function sealNote(owner: Keyring, {tableId}: Listing['manifest'], note: OwnersNote): string {
+  return toText(owner.ownKey('note', tableId).seal(paddedJson(note)))
+}
+
+export function openNote(owner: Keyring, {manifest, ownersNote}: Listing): OwnersNote {
+  const json = owner.ownKey('note', manifest.tableId).open(toBytes(ownersNote))
+  const note = json && decode(noteShape, json)
+  if (!note)
+    throw new InputError(`The owner's note on table "${manifest.table}" is damaged, or comes from a newer release.`)
+  return note
+}
