@@ -1,0 +1,65 @@
+import {createCipheriv, createHash} from 'node:crypto'
+import fc from 'fast-check'
+import {expect, it} from 'vitest'
+import {TweakableHash} from '../../src/crypto/hash.js'
+import {heap, kernels, view, WORKSPACE} from '../../src/crypto/kernels.js'
+import {twinsOn} from './kernel-twins.js'
+
+const REGION = 1 << 14
+const [A, B, C, D, END] = [0, 1, 2, 3, 4].map(i => WORKSPACE + i * REGION)
+const noise = (seed, bytes) => createHash('shake128', {outputLength: bytes}).update(String(seed)).digest()
+
+const CALLS = {
+  xorInto: ({blocks}) => [A, B, 16 * blocks],
+  xorAlongRows: ({rows, blocks}) => [A, B, rows, blocks],
+  sumChosenRows: ({rows, blocks}) => [A, B, C, rows, 16 * blocks],
+  number: ({rows, word}) => [A, rows, word, ~word, word >> 3],
+  tweak: ({rows, blocks, word}) => [A, B, C, rows, blocks, word],
+  fold: ({blocks, word}) => [A, B, C, D, word & 15, 16 * blocks + 64, 16 * blocks],
+  gate: ({blocks}) => [A, 16 * blocks],
+  sketch: ({blocks}) => [A, B, C, 16 * blocks],
+  transpose: ({blocks, word}) =>
+    word & 1 ? [A, 16, 2048, B, 112, 16, blocks % 4] : [A, 112, 16, B, 16, 2048, blocks % 4],
+}
+
+it('has a twin for every kernel', () => {
+  expect(Object.keys(CALLS).sort()).toEqual(
+    Object.keys(kernels)
+      .filter(name => name !== 'memory')
+      .sort(),
+  )
+})
+
+it.each(Object.keys(CALLS))('%s leaves memory as its twin does', name => {
+  const memory = new Uint8Array(END)
+  const shape = fc.record({rows: fc.nat(40), blocks: fc.integer({min: 1, max: 11}), word: fc.integer()})
+  fc.assert(
+    fc.property(shape, fc.nat(), (sizes, seed) => {
+      for (const target of [heap, memory]) target.set(noise(seed, END - A), A)
+      kernels[name](...CALLS[name](sizes))
+      twinsOn(memory)[name](...CALLS[name](sizes))
+      expect(Buffer.compare(view(A, END - A), memory.subarray(A))).toBe(0)
+    }),
+    {numRuns: 25},
+  )
+})
+
+it.each([
+  [1, 1],
+  [700, 5],
+  [2, 2100],
+])('stretches %i keys to %i blocks each as pi(pi(x) xor i) xor pi(x)', (count, blocks) => {
+  const key = createHash('sha256').update('secure-skyline test').digest().subarray(0, 16)
+  const cipher = createCipheriv('aes-128-ecb', key, null)
+  const xor = (a, b) => a.map((byte, i) => byte ^ b[i])
+  const keys = noise(count, 16 * count)
+  kernels.number(A, count, 5, 6, 7)
+  new TweakableHash('test').stretchTo(END, keys, A, blocks)
+
+  const expected = Array.from({length: count * blocks}, (_, i) => {
+    const row = Math.floor(i / blocks)
+    const permuted = cipher.update(keys.subarray(16 * row, 16 * row + 16))
+    return xor(cipher.update(xor(permuted, new Uint8Array(Int32Array.of(i % blocks, 5 + row, 6, 7).buffer))), permuted)
+  })
+  expect(Buffer.compare(view(END, 16 * count * blocks), Buffer.concat(expected))).toBe(0)
+})
