@@ -1,4 +1,4 @@
-/** Exact decimal numbers. No cell and no query value ever passes through a float. */
+/** Exact decimal numbers. No text of a cell or a query is ever read as a float. */
 
 /** The number `digits / 10^scale`. The scale is the least that is not negative, so equal numbers have equal fields. */
 export interface Decimal {
