@@ -1,0 +1,139 @@
+import {cpSync, existsSync} from 'node:fs'
+import {expect, test, vi} from 'vitest'
+import {UnavailableError} from '../../api/index.js'
+import type {Observation} from '../../src/parties/observation.js'
+import {MemoryTransport} from '../../src/transport/memory.js'
+import {emptyDeployment, runningDeployment} from '../support/in-process.js'
+import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
+
+const table = 'patients'
+
+/** It runs until it is cancelled, as far as these tests are concerned. */
+const LONG_QUESTION = {...QUESTION, pad: 1000}
+
+test('past its limit C1 turns a query away without charging it, and a cancelled query frees its place', async () => {
+  const {owner, alice, entering} = await runningDeployment({c1: {maxQueries: 1}})
+  const user = new AbortController()
+  const long = alice.query(table, {...LONG_QUESTION, signal: user.signal})
+  await entering('fssp', 'findingMinimum')
+  await expect(alice.query(table, QUESTION)).rejects.toThrow(/C1 is busy: its limit on queries at once is 1/)
+
+  const cancelled = Promise.all([entering('c1Query', 'cancelled'), entering('c2Task', 'cancelled')])
+  user.abort(new Error('changed my mind'))
+  await expect(long).rejects.toThrow('changed my mind')
+  await cancelled
+  expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
+  expect(await owner.audit()).toHaveLength(2)
+})
+
+test('a time limit ends the query as unavailable', async () => {
+  const {alice} = await runningDeployment()
+  await expect(alice.query(table, {...LONG_QUESTION, timeout: 0.05})).rejects.toThrow(/timed out after 0.05 s/)
+})
+
+test.each(['c1', 'c2'] as const)('%s finishes a running query before it has drained', async role => {
+  const parties = await runningDeployment()
+  const answer = parties.alice.query(table, QUESTION)
+  await parties.entering('fssp', 'findingMinimum')
+  await parties[role].drain()
+  expect((await answer).rows).toEqual(ANSWER)
+})
+
+test.each(['c1', 'c2'] as const)('%s that is stopped at once fails a running query in its own name', async role => {
+  const parties = await runningDeployment()
+  const failure = parties.alice.query(table, LONG_QUESTION).catch(error => error)
+  await parties.entering('fssp', 'findingMinimum')
+  await parties[role].kill()
+  expect(await failure).toMatchObject({exitCode: 4, party: role})
+})
+
+test('a second C1 refuses to start', async () => {
+  const {serve} = await runningDeployment()
+  await expect(serve('c1')).rejects.toThrow(/Another "skyline c1 serve" is running/)
+})
+
+test('while one replica of C2 drains, another takes the next query', async () => {
+  const {alice, c2, serve, home, entering} = await runningDeployment()
+  const user = new AbortController()
+  const long = alice.query(table, {...LONG_QUESTION, signal: user.signal}).catch(() => undefined)
+  await entering('fssp', 'findingMinimum')
+  const drained = c2.drain()
+  cpSync(home('c2'), home('replica'), {recursive: true})
+  await serve('c2', {}, 'replica')
+  expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
+  user.abort()
+  await Promise.all([long, drained])
+})
+
+test('a replica that was copied before C2 had the private key fetches it from another', async () => {
+  const transport = new MemoryTransport()
+  const {owner, serve, newClient, home} = await emptyDeployment(transport)
+  cpSync(home('c2'), home('replica'), {recursive: true})
+  const subscribe = vi.spyOn(transport, 'subscribe')
+  await serve('c2')
+  const takingWork = subscribe.mock.results[0]!.value
+  await serve('c1')
+  const alice = await newClient('alice')
+  await owner.upload(PATIENTS, {table})
+  await owner.grant(alice.card, {table})
+
+  takingWork.unsubscribe()
+  await serve('c2', {}, 'replica')
+  expect(existsSync(home('replica/paillier-key.json'))).toBe(false)
+  expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
+  expect(existsSync(home('replica/paillier-key.json'))).toBe(true)
+})
+
+test('an observer sees every party, in states, kinds and counts alone', async () => {
+  const {owner, alice, observe} = await runningDeployment()
+  const seen: Observation[] = []
+  observe(observation => seen.push(observation))
+  await owner.upload(PATIENTS, {table, replace: true})
+  const onProgress = vi.fn()
+  await alice.query(table, {...QUESTION, onProgress})
+
+  const states = (party, machine) =>
+    seen.flatMap(it => (it.type === 'state' && it.party === party && it.machine === machine ? [it.state] : []))
+  expect(states('client', 'client').slice(-4)).toEqual(['awaitingBoth', 'unmasking', 'checking', 'done'])
+  expect(states('c1', 'c1Query')).toEqual(['admitting', 'loading', 'computing', 'delivering', 'done'])
+  expect(states('owner', 'owner')).toContain('encrypting')
+  expect(states('c2', 'fssp')).toEqual(states('c1', 'fssp'))
+  expect(seen).toContainEqual(
+    expect.objectContaining({actor: expect.stringMatching(/^c1\/work.\d+\/c1Task\/task\/fssp$/), counts: {rounds: 2}}),
+  )
+
+  const fields = new Set(seen.flatMap(it => [...Object.keys(it), ...Object.keys(it.type === 'state' ? it.counts : {})]))
+  expect([...fields].sort().join(' ')).toBe(
+    'actor attempts bytes capacity counts direction errands kind machine party peer rounds running spawned state time type',
+  )
+  expect(onProgress).toHaveBeenCalledWith({phase: 'findingMinimum', rounds: 1})
+  expect(onProgress).toHaveBeenLastCalledWith({phase: 'checking', rounds: 2})
+})
+
+let held: Uint8Array
+const FRAME_FAULTS: Record<string, (frame: Uint8Array, count: number) => Uint8Array[]> = {
+  dropped: (frame, count) => (count === 0 ? [] : [frame]),
+  repeated: (frame, count) => (count === 0 ? [frame, frame.slice()] : [frame]),
+  reordered: (frame, count) => (count === 0 ? ((held = frame), []) : count === 1 ? [frame, held] : [frame]),
+  altered: (frame, count) => [count === 0 ? frame.with(frame.length - 1, frame.at(-1)! ^ 1) : frame],
+}
+
+test.each([
+  ['from C2 to C1', 'c2.c1.'],
+  ['from C1 to the client', 'c1.client-'],
+])('a dropped, repeated, reordered or altered frame %s fails the query, and the next one works', async (_, route) => {
+  const transport = new MemoryTransport()
+  const {alice, entering} = await runningDeployment({transport})
+  const publish = transport.publish.bind(transport)
+  for (const [name, fault] of Object.entries(FRAME_FAULTS)) {
+    let count = 0
+    void entering('fssp', 'findingMinimum').then(() => {
+      transport.publish = async (subject, payload) => {
+        const frames = subject.startsWith(route) ? fault(new Uint8Array(payload), count++) : [payload]
+        await Promise.all(frames.map(frame => publish(subject, frame)))
+      }
+    })
+    await expect(alice.query(table, {...QUESTION, onProgress: () => undefined}), name).rejects.toThrow(UnavailableError)
+    expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
+  }
+})

@@ -1,0 +1,171 @@
+/** The servers against a client that speaks their messages by hand, and gets them wrong. */
+import {randomBytes} from 'node:crypto'
+import fc from 'fast-check'
+import {afterEach, expect, test, vi} from 'vitest'
+import {hashOf, newId, toText} from '../../src/access/document.js'
+import {planOf, type Header} from '../../src/access/header.js'
+import {queryShareBytes} from '../../src/engines/query.js'
+import {SkylineError} from '../../src/errors.js'
+import {fetchOffers} from '../../src/parties/client/offer.js'
+import {loadCatalogue} from '../../src/parties/enrolment.js'
+import type {Member} from '../../src/parties/member.js'
+import {ACK, C1_TO_C2, CLIENT_TO_C1, CLIENT_TO_C2, OWNER_TO_C1, TICKET, UPDATE} from '../../src/parties/messages.js'
+import {runningDeployment} from '../support/in-process.js'
+import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
+
+const table = 'patients'
+
+afterEach(() => vi.useRealTimers())
+
+async function byHand(client: Member) {
+  const {manifest, grant} = (await client.call('c1', undefined, stream => fetchOffers(client, stream, table)))[0]!
+  const header: Header = {manifest: hashOf(manifest), targets: [0, 1], filters: [], protocol: 'fssp', band: 1, pad: 1}
+  const share = toText(randomBytes(queryShareBytes(planOf(header, manifest, grant))))
+  const application = {header, grant, share, replyKey: toText(randomBytes(32))}
+  return {
+    manifest,
+    grant,
+    header,
+    apply: (changes = {}, {sender = client, shown = manifest} = {}) =>
+      sender.call('c2', undefined, async stream => {
+        await CLIENT_TO_C2.send(stream, {type: 'apply', manifest: shown, application: {...application, ...changes}})
+        return TICKET.receive(stream)
+      }),
+    submit: (ticket: string, changes = {}) =>
+      client.call('c1', undefined, async stream => {
+        await CLIENT_TO_C1.send(stream, {type: 'query', table, header, share, ticket, progress: false, ...changes})
+        return (await UPDATE.receive(stream)).type
+      }),
+  }
+}
+
+async function aliceByHand() {
+  const parties = await runningDeployment()
+  return {...parties, hand: await byHand(await parties.member('client', 'alice'))}
+}
+
+const refusal = (words: string) => ({exitCode: 3, message: expect.stringContaining(words)})
+
+test('a client that sends the two servers different headers is refused, before any work', async () => {
+  const {hand, observe} = await aliceByHand()
+  expect(await hand.submit(await hand.apply())).toBe('masks')
+  const machines = new Set<string>()
+  observe(seen => seen.type === 'state' && seen.state === 'loading' && machines.add(seen.machine))
+  for (const change of [{targets: [1, 0]}, {band: 2}, {pad: 2}, {limit: 1}]) {
+    const ticket = await hand.apply({header: {...hand.header, ...change}})
+    await expect(hand.submit(ticket)).rejects.toMatchObject(refusal('different headers'))
+  }
+  expect([...machines]).toEqual(['c1Query'])
+})
+
+test("another client's grant or ticket, and a made-up ticket, are refused", async () => {
+  const {hand, owner, newClient, member} = await aliceByHand()
+  await owner.grant((await newClient('bob')).card, {table})
+  const bob = await member('client', 'bob')
+  await expect(hand.apply({}, {sender: bob})).rejects.toMatchObject(refusal('no grant'))
+  await expect((await byHand(bob)).submit(await hand.apply())).rejects.toMatchObject(refusal('no such ticket'))
+  await expect(hand.submit(toText(randomBytes(200)))).rejects.toMatchObject(refusal('no such ticket'))
+})
+
+test('a client can neither raise its grant nor lower the manifest, at either server', async () => {
+  const {hand} = await aliceByHand()
+  const bssp = {...hand.header, protocol: 'bssp'}
+  const shown = {...hand.manifest, modes: ['bssp' as const]}
+  await expect(hand.apply({grant: {...hand.grant, maxRows: 5000}})).rejects.toMatchObject(refusal('no grant'))
+  await expect(hand.apply({header: {...bssp, manifest: hashOf(shown)}}, {shown})).rejects.toMatchObject(
+    refusal('no grant'),
+  )
+  await expect(hand.apply({header: bssp})).rejects.toMatchObject(refusal('does not allow'))
+  await expect(hand.submit(await hand.apply(), {header: bssp})).rejects.toMatchObject(refusal('does not allow'))
+})
+
+test('a new grant revokes the earlier one, at C2 too', async () => {
+  const {hand, owner, alice} = await aliceByHand()
+  await owner.grant(alice.card, {table, maxRows: 1})
+  await expect(hand.submit(await hand.apply())).rejects.toMatchObject(refusal('no grant'))
+})
+
+test('a query that was encoded for another version, or whose ticket is old, is to be asked again', async () => {
+  const {hand, owner} = await aliceByHand()
+  const ticket = await hand.apply()
+  vi.useFakeTimers({toFake: ['Date'], now: Date.now() + 6 * 60_000})
+  await expect(hand.submit(ticket)).rejects.toThrow(/ticket from C2 has expired/)
+  await owner.upload(PATIENTS, {table, replace: true})
+  await expect(hand.submit(await hand.apply())).rejects.toThrow(/another version of the table/)
+})
+
+test('a share of the wrong length, or a column that the table lacks, is bad input', async () => {
+  const {hand} = await aliceByHand()
+  const ticket = await hand.apply()
+  for (const change of [{share: 'AA'}, {header: {...hand.header, targets: [0, 2]}}]) {
+    await expect(hand.apply(change)).rejects.toMatchObject({exitCode: 2})
+    await expect(hand.submit(ticket, change)).rejects.toMatchObject({exitCode: 2})
+  }
+})
+
+test('C2 starts a task only for C1, on the seed that the manifest names, and in the mode that it admitted', async () => {
+  const {hand, member} = await aliceByHand()
+  const [c1, alice] = [await member('c1'), await member('client', 'alice')]
+  const {list, tables} = (await loadCatalogue(c1))!
+  const {manifest, sealedSeed} = tables[0]!
+  const [ticket, client] = [await hand.apply(), alice.keyring.card.identityKey]
+  const brief = {query: newId(), ticket, client, header: hashOf(hand.header), list, manifest, sealedSeed}
+  const start = (sender: Member, changes = {}) =>
+    sender.call('c2', undefined, async stream => {
+      await C1_TO_C2.send(stream, {
+        type: 'task',
+        brief,
+        job: {from: 'table', to: 'client'},
+        attempt: newId(),
+        ...changes,
+      })
+      return ACK.receive(stream)
+    })
+
+  expect(await start(c1)).toEqual({})
+  await expect(start(alice)).rejects.toThrow(/malformed/)
+  await expect(start(c1, {brief: {...brief, sealedSeed: 'AAAA'}})).rejects.toMatchObject(refusal('seed'))
+  await expect(start(c1, {brief: {...brief, list: {...list, serial: 99}}})).rejects.toMatchObject(
+    refusal('access list'),
+  )
+  await expect(start(c1, {job: {from: 'table', to: 'parcels'}})).rejects.toMatchObject(refusal('partitions'))
+})
+
+test("only a replica gets C2's key, and only the owner gets C1's catalogue", async () => {
+  const {member} = await runningDeployment()
+  for (const sender of [await member('c1'), await member('client', 'alice')]) {
+    const key = sender.call('c2-key', undefined, stream => ACK.send(stream, {}).then(() => stream.receive('key', 9999)))
+    await expect(key).rejects.toMatchObject(refusal('Only a replica'))
+    const catalogue = sender.call('c1', undefined, stream =>
+      OWNER_TO_C1.send(stream, {type: 'catalogue'}).then(() => stream.receive('catalogue', 99_999)),
+    )
+    await expect(catalogue).rejects.toThrow(/malformed|answers only/)
+  }
+})
+
+test('no malformed or oversized request harms a server', async () => {
+  const {alice, member, logs} = await runningDeployment()
+  const senders = [await member('client', 'alice'), await member('owner'), await member('c1')]
+  const type = fc.constantFrom('describe', 'query', 'apply', 'amend', 'audit', 'task')
+  const json = fc.oneof(fc.jsonValue(), fc.record({type, table: fc.integer(), header: fc.jsonValue()}))
+  const payload = fc.oneof(
+    fc.uint8Array(),
+    json.map(value => Buffer.from(JSON.stringify(value))),
+  )
+  const payloads = [...fc.sample(payload, 40), new Uint8Array(5 * 2 ** 20), Buffer.from('['.repeat(100_000))]
+
+  for (const sender of senders) {
+    for (const server of ['c1', 'c2'] as const) {
+      const channel = await sender.dial(server)
+      for (const [i, bytes] of payloads.entries()) {
+        const stream = channel.open()
+        stream.send(i === 0 ? 'other' : 'request', bytes).catch(() => undefined)
+        await expect(stream.receive('ack', 10)).rejects.toThrow(SkylineError)
+      }
+      await channel.close()
+    }
+  }
+  expect(logs.filter(({message}) => message === 'request failed')).toHaveLength(6 * payloads.length)
+  expect(logs.filter(({level}) => level === 'error')).toEqual([])
+  expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
+})

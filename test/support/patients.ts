@@ -1,0 +1,20 @@
+/** The paper's example, which the tests of the parties ask again and again. */
+export const PATIENTS = [
+  {age: 40, trestbps: 140},
+  {age: 39, trestbps: 120},
+  {age: 45, trestbps: 130},
+  {age: 37, trestbps: 140},
+]
+export const PATIENTS_FILE = 'examples/patients.csv'
+
+export const QUESTION = {near: {age: 41, trestbps: 125}}
+export const QUESTION_FLAGS = ['--near', 'age=41', '--near', 'trestbps=125']
+
+export const ANSWER = [
+  {row: 1, values: {age: '40', trestbps: '140'}},
+  {row: 2, values: {age: '39', trestbps: '120'}},
+]
+
+/** Short keys keep tests quick. What they test does not depend on the length. */
+export const WEAK_KEY = {keyBits: 512, allowWeakKey: true}
+export const WEAK_KEY_FLAGS = ['--key-bits', '512', '--allow-weak-key']
