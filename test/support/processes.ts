@@ -13,10 +13,13 @@ export const BIN = resolve('bin/run.js')
 export function launch(args: string[], options: SpawnOptions = {}) {
   const child = spawn(process.execPath, args, {...options, stdio: 'pipe'})
   const output = {stdout: '', stderr: ''}
-  for (const name of ['stdout', 'stderr'] as const) child[name].setEncoding('utf8').on('data', text => (output[name] += text))
+  for (const name of ['stdout', 'stderr'] as const)
+    child[name].setEncoding('utf8').on('data', text => (output[name] += text))
   const killNow = () => child.kill('SIGKILL')
   process.once('exit', killNow).setMaxListeners(0)
-  const ended = once(child, 'close').then(([code]) => (process.off('exit', killNow), {code: code as number | null, ...output}))
+  const ended = once(child, 'close').then(
+    ([code]) => (process.off('exit', killNow), {code: code as number | null, ...output}),
+  )
 
   return {
     child,
@@ -52,7 +55,11 @@ export async function succeed(...args: string[]): Promise<string> {
  *
  * @param route the URL at which the parties reach the broker
  */
-export async function brokeredDeployment(folder: string, names: string[], {key = WEAK_KEY as object, route = async (url: string) => url} = {}) {
+export async function brokeredDeployment(
+  folder: string,
+  names: string[],
+  {key = WEAK_KEY as object, route = async (url: string) => url} = {},
+) {
   const home = (name: string) => join(folder, name)
   const [owner, c1, c2] = [new Owner({home: home('owner')}), new C1({home: home('c1')}), new C2({home: home('c2')})]
   const clients = names.map(name => new Client({home: home(name)}))
@@ -61,7 +68,8 @@ export async function brokeredDeployment(folder: string, names: string[], {key =
 
   // The broker picks a free port only once it has a configuration, so the deployment is founded and then moved there.
   await owner.init({...founding, nats: 'nats://127.0.0.1:4222'})
-  writeFileSync(home('nats.conf'), await owner.brokerConfig({clients: cards, store: home('broker')}))
+  const config = await owner.brokerConfig({clients: cards, store: 'chosen by the broker'})
+  writeFileSync(home('nats.conf'), config.replace(/store_dir: .*/, ''))
   const broker = await startBroker({configFile: home('nats.conf')})
   const deployment = await owner.init({...founding, nats: await route(broker.url)})
   for (const party of [c1, c2, ...clients]) await party.join(deployment)

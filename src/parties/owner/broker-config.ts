@@ -4,7 +4,7 @@ import type {Deployment} from '../../access/deployment.js'
 import {InputError} from '../../errors.js'
 import {storagePermissions} from '../../store/permissions.js'
 import {channelPermissions, type Permissions} from '../../transport/permissions.js'
-import {addressOf} from '../addresses.js'
+import {addressOf, type Service} from '../addresses.js'
 import {brokerServers} from '../broker-url.js'
 
 const NATS_PORT = '4222'
@@ -52,14 +52,16 @@ ${[...users.values()].map(card => userOf(deployment, card)).join('\n')}
 `
 }
 
-function userOf({id: namespace}: Deployment, card: Card): string {
+function permissionsOf({id: namespace}: Deployment, card: Card): Permissions[] {
   const address = addressOf(card)
-  const listening = (address: string) => channelPermissions({namespace, address, dials: [], listens: true})
-  const parts = {
-    c1: () => [listening(address), storagePermissions({namespace, address})],
-    c2: () => [listening(address), channelPermissions({namespace, address: 'c2-key', dials: ['c2'], listens: false})],
-    owner: () => [channelPermissions({namespace, address, dials: ['c1', 'c2'], listens: false})],
-  }[card.role === 'client' ? 'owner' : card.role]()
+  const listening = (address: Service) => channelPermissions({namespace, address, dials: [], listens: true})
+  if (card.role === 'c1') return [listening('c1'), storagePermissions({namespace, address})]
+  if (card.role === 'c2') return [listening('c2'), listening('c2-key')]
+  return [channelPermissions({namespace, address, dials: ['c1', 'c2'], listens: false})]
+}
+
+function userOf(deployment: Deployment, card: Card): string {
+  const parts = permissionsOf(deployment, card)
   const allowed = (action: keyof Permissions) =>
     `        ${action}: [\n${parts.flatMap(part => part[action].map(subject => `          ${quoted(subject)}\n`)).join('')}        ]`
 
