@@ -13,7 +13,9 @@ import {manifestShape} from '../../src/access/manifest.js'
 import {openTicket, sealTicket} from '../../src/access/ticket.js'
 import * as messages from '../../src/parties/messages.js'
 
-const [owner, c1, c2, client] = (['owner', 'c1', 'c2', 'client'] as const).map(role => new Keyring(makeSecrets(role, role))) as [Keyring, Keyring, Keyring, Keyring]
+const [owner, c1, c2, client] = (['owner', 'c1', 'c2', 'client'] as const).map(
+  role => new Keyring(makeSecrets(role, role)),
+) as [Keyring, Keyring, Keyring, Keyring]
 const [version, time, keyId, tableId] = [1, '2999-01-01T00:00:00.000Z', 'key', newId()] as const
 const [schema, sealedSeed] = ['c2NoZW1h', 'c2VlZA']
 
@@ -42,8 +44,20 @@ const manifest = manifestShape.parse(
     segments: [{id: 's', rows: 4, widths: [8], textBytes: 12, sealedSeed: hashOfBytes(toBytes(sealedSeed)), streams}],
   }),
 )
-const grant = owner.sign({...issued, format: 'skyline/grant', number: 2, client: client.card, expiresAt: time, quota: 5, maxRows: 9, schemaKey: 'a2V5'})
-const catalogue = signCatalogue(owner, deployment, 2, {tables: [{manifest, schema, sealedSeed, ownersNote: ''}], grants: [grant]})
+const grant = owner.sign({
+  ...issued,
+  format: 'skyline/grant',
+  number: 2,
+  client: client.card,
+  expiresAt: time,
+  quota: 5,
+  maxRows: 9,
+  schemaKey: 'a2V5',
+})
+const catalogue = signCatalogue(owner, deployment, 2, {
+  tables: [{manifest, schema, sealedSeed, ownersNote: ''}],
+  grants: [grant],
+})
 
 /** The JSON of `value`, with one byte changed, cut short, or with one field at any depth replaced or removed. */
 function damaged(value: object): fc.Arbitrary<Uint8Array> {
@@ -111,10 +125,22 @@ test('a ticket opens only at a copy of C2, and only unchanged', () => {
   fc.assert(fc.property(fc.nat(bytes.length - 1), fc.integer({min: 1, max: 255}), holds))
 })
 
-const brief = {query: newId(), ticket: 'AA', client: client.card.identityKey, header: hashOf(header), list: catalogue.list, manifest, sealedSeed}
+const brief = {
+  query: newId(),
+  ticket: 'AA',
+  client: client.card.identityKey,
+  header: hashOf(header),
+  list: catalogue.list,
+  manifest,
+  sealedSeed,
+}
 
 test.each<[string, z.ZodType, object]>([
-  ['query', messages.CLIENT_TO_C1.shape, {type: 'query', table: 't', header, share: 'AA', ticket: 'AA', progress: true}],
+  [
+    'query',
+    messages.CLIENT_TO_C1.shape,
+    {type: 'query', table: 't', header, share: 'AA', ticket: 'AA', progress: true},
+  ],
   ['application', messages.CLIENT_TO_C2.shape, {type: 'apply', manifest, application}],
   ['task', messages.C1_TO_C2.shape, {type: 'task', brief, job: {from: 'table', to: 'client'}, attempt: newId()}],
   ['upload', messages.OWNER_TO_C1.shape, {type: 'amend', upload: manifest}],

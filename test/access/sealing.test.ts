@@ -14,7 +14,11 @@ test('what is sealed opens only under the same secret and context, and never loo
   const sealed = key.seal(plain)
   expect(new SealingKey(secret, 'a', 'b').open(sealed)).toEqual(plain)
   expect(key.seal(plain)).not.toEqual(sealed)
-  for (const other of [new SealingKey(secret, 'ab'), new SealingKey(secret, 'a'), new SealingKey(randomBytes(32), 'a', 'b')]) {
+  for (const other of [
+    new SealingKey(secret, 'ab'),
+    new SealingKey(secret, 'a'),
+    new SealingKey(randomBytes(32), 'a', 'b'),
+  ]) {
     expect(other.open(sealed)).toBeUndefined()
   }
 })
@@ -23,7 +27,11 @@ test("what is sealed to a card opens only for that card's holder", () => {
   const [alice, bob] = ['alice', 'bob'].map(name => new Keyring(makeSecrets('client', name))) as [Keyring, Keyring]
   const sealed = sealTo(alice.card.sealingKey, plain)
   expect(alice.open(sealed)).toEqual(plain)
-  expect([bob.open(sealed), alice.open(sealed.subarray(0, 20)), alice.open(new Uint8Array(99))]).toEqual([undefined, undefined, undefined])
+  expect([bob.open(sealed), alice.open(sealed.subarray(0, 20)), alice.open(new Uint8Array(99))]).toEqual([
+    undefined,
+    undefined,
+    undefined,
+  ])
 })
 
 test("C2's half of one attempt does not pass for that of another", () => {

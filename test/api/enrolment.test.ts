@@ -21,7 +21,9 @@ test('a second init keeps every key, and can only move the broker', async () => 
   expect(await c1.init()).toEqual(founding.c1)
   const moved = await owner.init({...founding, nats: 'nats://127.0.0.1:4333'})
   expect(moved).toEqual({...deployment, broker: 'nats://127.0.0.1:4333', signature: expect.any(String)})
-  await expect(owner.init({...founding, c1: await new C1(at('other')).init()})).rejects.toMatchObject(badInput('other servers'))
+  await expect(owner.init({...founding, c1: await new C1(at('other')).init()})).rejects.toMatchObject(
+    badInput('other servers'),
+  )
   await expect(owner.init({...founding, keyBits: 1024})).rejects.toMatchObject(badInput('already has a key'))
   await expect(new C2(at('c1')).init()).rejects.toMatchObject(badInput('role c1'))
 })
@@ -41,7 +43,13 @@ test('a card of the wrong role, an altered one, or a file that is none, is refus
   const {at, owner, founding} = await founded()
   const path = (name: string, file = 'card.json') => join(at(name).home, file)
   writeFileSync(path('c1', 'altered.json'), readFileSync(path('c1'), 'utf8').replace('"name": "c1"', '"name": "c3"'))
-  for (const c1 of [path('c2'), path('c1', 'altered.json'), path('c1', 'secrets.json'), path('absent'), at('c1').home]) {
+  for (const c1 of [
+    path('c2'),
+    path('c1', 'altered.json'),
+    path('c1', 'secrets.json'),
+    path('absent'),
+    at('c1').home,
+  ]) {
     await expect(owner.init({...founding, c1})).rejects.toMatchObject(badInput(c1))
   }
 })
@@ -56,7 +64,9 @@ test("the broker's configuration insists on TLS when asked to, and refuses a car
   const {owner, founding} = await founded('tls://broker.example:4443')
   const options = {store: '/srv', tls: {cert: '/etc/cert.pem', key: '/etc/key.pem'}}
   await expect(owner.brokerConfig({store: '/srv'})).rejects.toMatchObject(badInput('--tls-cert'))
-  expect(await owner.brokerConfig(options)).toMatch(/listen: "broker.example:4443"\s+tls {\s+cert_file: "\/etc\/cert.pem"/)
+  expect(await owner.brokerConfig(options)).toMatch(
+    /listen: "broker.example:4443"\s+tls {\s+cert_file: "\/etc\/cert.pem"/,
+  )
 
   const keyring = new Keyring(makeSecrets('client', 'copy'))
   const copy = keyring.sign({...keyring.card, brokerKey: founding.c1.brokerKey, signature: undefined})

@@ -18,7 +18,10 @@ test("one call answers from rows, over the user's own transport, and leaves that
   const seen = observer.mock.calls.map(([observation]) => observation)
   expect(new Set(seen.map(({party}) => party))).toEqual(new Set(['owner', 'client', 'c1', 'c2']))
   const between = seen.filter(({type, party, peer}) => type === 'message' && party === 'c1' && peer === 'c2')
-  expect(answer.stats).toMatchObject({messages: between.length, bytes: between.reduce((sum, {bytes}) => sum + bytes, 0)})
+  expect(answer.stats).toMatchObject({
+    messages: between.length,
+    bytes: between.reduce((sum, {bytes}) => sum + bytes, 0),
+  })
 })
 
 test("a call that is aborted rejects with the signal's reason", async () => {

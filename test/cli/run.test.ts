@@ -89,7 +89,7 @@ test.concurrent(
   'a terminal shows the phase, the rows found and the time, until Ctrl-C gives exit 130',
   async ({expect}) => {
     const terminal = 'Object.assign(process.stderr, {isTTY: true, getWindowSize: () => [80, 24]})'
-const run = launch(['--import', `data:text/javascript,${terminal}`, BIN, ...ENDLESS])
+    const run = launch(['--import', `data:text/javascript,${terminal}`, BIN, ...ENDLESS])
     await run.printed('rows found')
     const {code, stdout, stderr} = await run.kill('SIGINT')
     expect({code, stdout}).toEqual({code: 130, stdout: ''})
