@@ -1,8 +1,12 @@
 /** C1: the server that stores the encrypted tables and drives each query. It never holds the private key. */
 import {c1Machine} from '../machines/c1.js'
+import {workerMachine} from '../machines/worker.js'
 import {InputError} from '../src/errors.js'
+import {MAX_LANES} from '../src/parties/c1/lanes.js'
 import {C1Server} from '../src/parties/c1/server.js'
+import {C1Worker} from '../src/parties/c1/worker.js'
 import {FolderHome} from '../src/parties/home.js'
+import type {TaskQueue} from '../src/store/queue.js'
 import type {Store} from '../src/store/store.js'
 import {Joiner, type PartyOptions} from './party.js'
 import type {Presence, Seat} from './seat.js'
@@ -10,7 +14,15 @@ import {serve, type RunningServer, type ServeOptions} from './serve.js'
 
 const DEFAULT_MAX_QUERIES = 16
 
-export interface C1ServeOptions extends ServeOptions {
+export interface C1WorkOptions extends ServeOptions {
+  /**
+   * Carries tasks from the server to its workers, in place of the broker's JetStream. It sees only what C1 has sealed.
+   * A server with a store of its own has workers only if it is given this too.
+   */
+  queue?: TaskQueue | undefined
+}
+
+export interface C1ServeOptions extends C1WorkOptions {
   /** Used in place of the broker's JetStream. It sees only what C1 has sealed. */
   store?: Store | undefined
   /** Queries at once, past which a client is told to try again. Default: 16. */
@@ -25,6 +37,11 @@ export class C1 extends Joiner {
   /** Resolves once it takes queries. A deployment has one at a time. */
   serve(options: C1ServeOptions = {}): Promise<RunningServer> {
     return serveC1(this.seat, options)
+  }
+
+  /** Resolves once it takes the tasks of partitioned queries. Any number may work, each on a copy of the home. */
+  work(options: C1WorkOptions = {}): Promise<RunningServer> {
+    return workForC1(this.seat, options)
   }
 }
 
@@ -41,10 +58,31 @@ export function serveC1(seat: Seat, options: C1ServeOptions): Promise<RunningSer
           ...settings,
           mayHaveRival,
           store: options.store ?? (await brokersStore(presence)),
+          queue: options.queue ?? (options.store ? undefined : await brokersQueue(presence)),
         }),
     },
     options,
   )
+}
+
+/** @internal */
+export function workForC1(seat: Seat, options: C1WorkOptions): Promise<RunningServer> {
+  return serve(
+    seat,
+    {
+      machine: workerMachine,
+      capacity: MAX_LANES,
+      build: async (presence, settings) =>
+        new C1Worker(presence.member, {...settings, queue: options.queue ?? (await brokersQueue(presence))}),
+    },
+    options,
+  )
+}
+
+async function brokersQueue({nats}: Presence): Promise<TaskQueue> {
+  if (!nats) throw new InputError('A worker needs a queue of its own when it is given a transport.')
+  const {JetStreamQueue} = await import('../src/store/jetstream-queue.js')
+  return JetStreamQueue.open(nats)
 }
 
 async function brokersStore({nats}: Presence): Promise<Store> {

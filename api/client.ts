@@ -40,7 +40,7 @@ export async function ask(seat: Seat, table: string, options: QueryOptions): Pro
   if (disclosure) onNotice?.(disclosure)
 
   const answer = await visit(seat, async client => {
-    const query = new ClientQuery(client, {table, question, manner, onProgress})
+    const query = new ClientQuery(client, {table, question, manner, onNotice, onProgress})
     try {
       await perform(seat, clientMachine, {query, timeoutSeconds}, {signal, onProgress}).ended
       return query.answer

@@ -19,7 +19,11 @@ export function perform<Machine extends AnyStateMachine>(
   {signal, onProgress}: CallOptions,
 ): {actor: Actor<AnyStateMachine>; ended: Promise<void>} {
   signal?.throwIfAborted()
-  const actor = createActor<AnyStateMachine>(machine, {id: role, input, inspect: observer && inspector(role, observer)})
+  const actor = createActor<AnyStateMachine>(machine, {
+    id: machine.id,
+    input,
+    inspect: observer && inspector(role, observer),
+  })
   const cancel = (error: unknown) => actor.send({type: 'cancel', error} satisfies Cancel)
   const abort = () => cancel(signal?.reason)
   if (onProgress) reportStates(actor, onProgress, cancel)

@@ -16,6 +16,10 @@ export interface QueryOptions extends Omit<Question, 'near'>, CallOptions {
   pad?: number | undefined
   /** Default: `fssp`. The others are faster and show the servers more. */
   protocol?: Protocol | undefined
+  /** Splits the rows into this many partitions, which can run side by side, and shows the servers more. */
+  partitions?: number | 'auto' | undefined
+  /** When the partitions' results are merged: once they hold enough rows, or two by two. Default: `lazy`. */
+  merge?: 'lazy' | 'eager' | undefined
   /** In seconds. The call then rejects with an `UnavailableError`. */
   timeout?: number | undefined
   /** Told what the user should know, such as how a file was read or what a mode shows the servers. */
@@ -24,14 +28,16 @@ export interface QueryOptions extends Omit<Question, 'near'>, CallOptions {
 
 /** Throws for whatever is wrong regardless of the table, before anything is read or sent. */
 export function parseQuery(options: QueryOptions, engine?: EngineName): {question: Question; manner: Manner} {
-  const {near = {}, min, max, where, protocol = 'fssp', band = 1, pad = 1, limit, timeout} = options
+  const {near = {}, min, max, where, protocol = 'fssp', band = 1, pad = 1, limit, partitions, merge, timeout} = options
   const question = {
     near: Object.fromEntries(Object.entries(near).map(([name, value]) => [name, String(value)])),
     min,
     max,
     where,
   }
-  const manner = {protocol, band, pad, limit}
+  if (merge !== undefined && partitions === undefined) throw new InputError('--merge works only with --partitions.')
+  const split = partitions === undefined ? undefined : {count: partitions, merge: merge ?? 'lazy'}
+  const manner = {protocol, band, pad, limit, partitions: split}
   columnsOf(question)
   checkManner(manner, engine)
   if (timeout !== undefined && !(timeout > 0)) throw new InputError('--timeout must be a number of seconds above 0.')

@@ -4,6 +4,7 @@ import {UnavailableError} from '../src/errors.js'
 import type {C1Query} from '../src/parties/c1/query.js'
 import {c1TaskMachine} from './c1-task.js'
 import type {Note} from './note.js'
+import {partitionManagerMachine} from './partition-manager.js'
 import {serverMachine} from './server.js'
 import {errorIn, watchingPeer, type Cancel} from './endings.js'
 import {step, type Outcome} from './steps.js'
@@ -28,8 +29,10 @@ export const c1QueryMachine = setup({
     admit: step((query: C1Query) => query.admit()),
     load: step((query: C1Query) => query.load()),
     c1Task: c1TaskMachine,
+    partitionManager: partitionManagerMachine,
     deliver: step((query: C1Query) => query.deliver()),
   },
+  guards: {isPartitioned: ({context}) => context.work.isPartitioned},
   actions: {
     keepError: assign({error: ({event}) => errorIn(event)}),
     end: ({context}) => context.work.end(context.error),
@@ -51,7 +54,12 @@ export const c1QueryMachine = setup({
     loading: {
       description: 'Fetches the streams that the query needs from the store.',
       meta: {learns: 'Nothing.'} satisfies Note,
-      invoke: {src: 'load', input, onDone: 'computing', onError: 'failed'},
+      invoke: {
+        src: 'load',
+        input,
+        onDone: [{guard: 'isPartitioned', target: 'partitioning'}, {target: 'computing'}],
+        onError: 'failed',
+      },
     },
     computing: {
       description:
@@ -71,6 +79,20 @@ export const c1QueryMachine = setup({
           },
           {target: 'failed'},
         ],
+        onError: 'failed',
+      },
+    },
+    partitioning: {
+      description: 'Runs the query as a task for each partition, and tasks that merge their results.',
+      meta: {
+        paper: 'Algorithm 7',
+        learns: 'Which stored rows are in each partition, and the size of each result.',
+      } satisfies Note,
+      invoke: {
+        id: 'partitionManager',
+        src: 'partitionManager',
+        input: ({context}) => ({query: context.work.inPartitions()}),
+        onDone: [{guard: ({event}) => event.output.error === undefined, target: 'delivering'}, {target: 'failed'}],
         onError: 'failed',
       },
     },

@@ -37,7 +37,12 @@ type Events = Arrival<Work> | ChildDone<'work'> | ChildDone<'errand'> | {type: '
 const input = ({context}: {context: Context}) => context.server
 
 /** @param child takes `{work}`, and ends its conversation however it finishes */
-export function serverMachine(party: 'c1' | 'c2', unit: 'queries' | 'tasks', child: AnyStateMachine) {
+export function serverMachine(
+  party: 'c1' | 'c2',
+  unit: 'queries' | 'tasks',
+  child: AnyStateMachine,
+  id: string = party,
+) {
   const unavailable = (why: string) => new UnavailableError(`${party.toUpperCase()} ${why}. Try again shortly.`, party)
 
   return setup({
@@ -58,7 +63,7 @@ export function serverMachine(party: 'c1' | 'c2', unit: 'queries' | 'tasks', chi
       stopListening: ({context}) => context.server.reception.stop(),
     },
   }).createMachine({
-    id: party,
+    id,
     description: `Serves ${unit} until it is told to stop.`,
     context: ({input}) => ({...input, running: 0, errands: 0, spawned: 0}),
     invoke: {src: 'reception', input, onError: {target: '.closing', actions: 'keepError'}},

@@ -1,7 +1,7 @@
 /** What a query asks, and how it runs. */
 import {Flags, type Interfaces} from '@oclif/core'
 import type {QueryOptions} from '../../api/index.js'
-import {PROTOCOLS} from '../../src/access/choices.js'
+import {MERGES, PROTOCOLS} from '../../src/access/choices.js'
 import {InputError} from '../../src/errors.js'
 import {quote} from '../../src/table/wording.js'
 import {repeatable} from './kinds.js'
@@ -22,13 +22,29 @@ export const queryFlags = {
     summary: 'Default: fssp. The others are faster, and show the servers more.',
     helpGroup,
   }),
+  partitions: Flags.string({
+    summary: 'Split the rows into N partitions, which can run side by side. This shows the servers more.',
+    helpValue: 'N|auto',
+    helpGroup,
+  }),
+  merge: Flags.option({options: MERGES})({
+    summary: "Merge the partitions' results once they hold enough rows, or two by two. Default: lazy.",
+    helpGroup,
+  }),
   timeout: Flags.string({summary: 'Give up after this long, with exit 4.', helpValue: 'SECONDS', helpGroup}),
 }
 
 export function queryOptions(flags: Interfaces.InferredFlags<typeof queryFlags>): QueryOptions {
-  const {min, max, where, band, limit, pad, protocol} = flags
+  const {min, max, where, band, limit, pad, protocol, merge} = flags
   const timeout = flags.timeout === undefined ? undefined : Number(flags.timeout)
-  return {near: pointOf(flags.near ?? []), min, max, where, band, limit, pad, protocol, timeout}
+  const partitions = flags.partitions === undefined ? undefined : partitionsOf(flags.partitions)
+  return {near: pointOf(flags.near ?? []), min, max, where, band, limit, pad, protocol, partitions, merge, timeout}
+}
+
+function partitionsOf(text: string): number | 'auto' {
+  if (text === 'auto') return text
+  if (/^\d+$/.test(text)) return Number(text)
+  throw new InputError(`--partitions takes a whole number or "auto", not ${quote(text)}.`)
 }
 
 function pointOf(pairs: readonly string[]): Record<string, string> {

@@ -2,7 +2,7 @@
 import {z} from 'zod'
 import type {Plan} from '../engines/plan.js'
 import {InputError, RefusedError, UnavailableError} from '../errors.js'
-import {ENGINES, PROTOCOLS, type Mode} from './choices.js'
+import {ENGINES, MERGES, PROTOCOLS, type Mode} from './choices.js'
 import {count, digest, hashOf} from './document.js'
 import {refuseIfExpired, type Grant} from './grant.js'
 import {layoutOf, type Manifest} from './manifest.js'
@@ -20,7 +20,7 @@ export const headerShape = z.strictObject({
   pad: upTo(BOUNDS.pad),
   limit: upTo(BOUNDS.limit).optional(),
   partitions: z
-    .strictObject({count: z.union([upTo(BOUNDS.partitions), z.literal('auto')]), merge: z.enum(['lazy', 'eager'])})
+    .strictObject({count: z.union([upTo(BOUNDS.partitions), z.literal('auto')]), merge: z.enum(MERGES)})
     .optional(),
 })
 export type Header = z.infer<typeof headerShape>
@@ -42,6 +42,8 @@ export function checkManner(manner: Manner, engine?: Manifest['engine']): void {
   if (!PROTOCOLS.includes(manner.protocol)) throw new InputError(`--protocol must be one of ${PROTOCOLS.join(', ')}.`)
   if (engine !== undefined && !ENGINES.includes(engine))
     throw new InputError(`--engine must be one of ${ENGINES.join(', ')}.`)
+  if (partitions && !MERGES.includes(partitions.merge))
+    throw new InputError(`--merge must be one of ${MERGES.join(', ')}.`)
   if (partitions && manner.protocol !== 'fssp') throw new InputError('--partitions works only with --protocol fssp.')
   if (pad > 1 && modeOf(manner) !== 'fssp') {
     throw new InputError(`--pad works only in plain fssp: the ${modeOf(manner)} mode shows the result's size anyway.`)

@@ -6,19 +6,21 @@ import {modeOf} from '../../access/header.js'
 import {queryShareBytes} from '../../engines/query.js'
 import {streamsOf} from '../../engines/segment.js'
 import {InputError, type UnavailableError} from '../../errors.js'
+import {partitioningOf, type Partitioning} from '../../partitions/partitioning.js'
 import type {Stream} from '../../transport/channel.js'
 import {failureEntry, type Log} from '../log.js'
 import {UPDATE, type Cost, type QueryRequest, type Update} from '../messages.js'
 import type {Work} from '../reception.js'
 import type {AuditLog} from './audit-log.js'
+import type {Crew} from './dispatch.js'
 import {Gate} from './gate.js'
-import {TaskCall, type Commission, type Courier, type Workshop} from './task-call.js'
+import {PartitionedQuery} from './partitioned-query.js'
+import {TaskCall, type Commission, type Courier, type Order} from './task-call.js'
 import type {Vault} from './vault.js'
 
-export interface Office {
+export interface Office extends Crew {
   readonly vault: Vault
   readonly audit: AuditLog
-  readonly workshop: Workshop
   readonly log: Log
 }
 
@@ -29,6 +31,7 @@ export class C1Query implements Work, Courier {
   readonly #stream: Stream
   readonly #request: QueryRequest
   #commission: Commission | undefined
+  #partitioning: Partitioning | undefined
   #streams: ReadonlyMap<string, Uint8Array> | undefined
   #release: (() => void) | undefined
   #outbox: Promise<void> = Promise.resolve()
@@ -60,6 +63,7 @@ export class C1Query implements Work, Courier {
     const {list} = catalogue!
     const brief = {query: this.#id, ticket, client: this.#clientKey, header: hashOf(header), list, manifest, sealedSeed}
     this.#commission = {brief, plan, share}
+    this.#partitioning = partitioningOf(header, manifest, plan)
     log({level: 'info', message: 'query started', details: {...this.#details(), table, mode: modeOf(header)}})
   }
 
@@ -71,11 +75,25 @@ export class C1Query implements Work, Courier {
 
   /** A fresh attempt at the whole query, as one task. */
   attempt(): TaskCall {
-    const report = (phase: string, rounds: number) => this.#post({type: 'progress', phase, rounds})
     return new TaskCall(this.#office.workshop, this.#commission!, {
       from: {streams: this.#streams!},
       to: {client: this},
-      onProgress: this.#request.progress ? report : undefined,
+      onProgress: this.#reporter(),
+    })
+  }
+
+  /** There once `admit` has resolved. A query with one partition is not. */
+  get isPartitioned(): boolean {
+    return this.#partitioning !== undefined
+  }
+
+  inPartitions(): PartitionedQuery {
+    return new PartitionedQuery(this.#office, {
+      commission: this.#commission!,
+      partitioning: this.#partitioning!,
+      streams: this.#streams!,
+      client: this,
+      onProgress: this.#reporter(),
     })
   }
 
@@ -106,6 +124,10 @@ export class C1Query implements Work, Courier {
       this.#office.log(failureEntry('query failed', error, this.#details()))
       this.#stream.fail(error)
     }
+  }
+
+  #reporter(): Order['onProgress'] {
+    return this.#request.progress ? (phase, rounds) => this.#post({type: 'progress', phase, rounds}) : undefined
   }
 
   /** Queues rather than waits, so that a slow client holds up neither server's work. */

@@ -1,11 +1,9 @@
 /** C1, the server that stores tables and drives queries: what it answers to clients and to the owner. */
 import {serialOf} from '../../access/catalogue.js'
 import {isIssuedBy} from '../../access/deployment.js'
-import {toBytes} from '../../access/document.js'
 import type {Manifest} from '../../access/manifest.js'
-import {PublicKey} from '../../crypto/paillier/public-key.js'
-import {Threads} from '../../crypto/paillier/threads.js'
 import {InputError, RefusedError} from '../../errors.js'
+import type {TaskQueue} from '../../store/queue.js'
 import type {Store} from '../../store/store.js'
 import type {Channel, Stream} from '../../transport/channel.js'
 import type {Log} from '../log.js'
@@ -15,8 +13,10 @@ import {Reception, type Errand, type Server} from '../reception.js'
 import {Turns} from '../turns.js'
 import {AuditLog} from './audit-log.js'
 import {Gate} from './gate.js'
-import {Line} from './line.js'
+import {Lanes, lanesFor} from './lanes.js'
 import {C1Query, type Office} from './query.js'
+import {workshopOf} from './task-call.js'
+import {sealedFor} from './task-records.js'
 import {Vault} from './vault.js'
 
 /** How long a starting server waits for a running one to answer. */
@@ -24,6 +24,8 @@ const RIVAL_MS = 500
 
 export interface C1Settings {
   readonly store: Store
+  /** Where its workers take tasks from, if it can have any. */
+  readonly queue: TaskQueue | undefined
   readonly threads: number
   readonly log: Log
   /** Whether another process could hold the same identity. */
@@ -37,12 +39,12 @@ export class C1Server implements Server<C1Query> {
   readonly #mayHaveRival: boolean
   readonly #amendments = new Turns()
 
-  constructor(c1: Member, {store, threads, log, mayHaveRival}: C1Settings) {
-    const key = PublicKey.fromBytes(toBytes(c1.deployment.paillier.publicKey))
-    const workshop = {line: new Line(c1), key, threads: new Threads(threads)}
+  constructor(c1: Member, {store, queue, threads, log, mayHaveRival}: C1Settings) {
+    const workshop = workshopOf(c1, threads)
+    const crew = {workshop, queue: queue && sealedFor(c1.keyring, queue), lanes: new Lanes(lanesFor(threads))}
     this.reception = new Reception(c1, log)
     this.#c1 = c1
-    this.#office = {vault: new Vault(c1, store, log), audit: new AuditLog(c1.home), workshop, log}
+    this.#office = {vault: new Vault(c1, store, log), audit: new AuditLog(c1.home), ...crew, log}
     this.#mayHaveRival = mayHaveRival
   }
 

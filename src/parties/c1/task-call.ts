@@ -1,23 +1,29 @@
 /** One attempt at one task, from C1's side. `c1 serve` and its workers make the same call. */
 import {newId, toBytes} from '../../access/document.js'
 import {SEAL_OVERHEAD} from '../../access/sealing.js'
-import type {PublicKey} from '../../crypto/paillier/public-key.js'
-import type {Threads} from '../../crypto/paillier/threads.js'
+import {PublicKey} from '../../crypto/paillier/public-key.js'
+import {Threads} from '../../crypto/paillier/threads.js'
 import type {Parcel} from '../../engines/parcel.js'
 import type {Plan} from '../../engines/plan.js'
 import {maxHalfBytes} from '../../engines/result.js'
 import {Task} from '../../engines/task.js'
 import {UnavailableError} from '../../errors.js'
 import type {Stream} from '../../transport/channel.js'
+import type {Member} from '../member.js'
 import {ACK, C1_TO_C2, type Brief, type Cost, type Job} from '../messages.js'
 import {planFor} from '../task-plan.js'
-import type {Connection, Line} from './line.js'
+import {Line, type Connection} from './line.js'
 
 /** What a process of C1 needs to run any task. */
 export interface Workshop {
   readonly line: Line
   readonly key: PublicKey
   readonly threads: Threads
+}
+
+export function workshopOf(c1: Member, threads: number): Workshop {
+  const key = PublicKey.fromBytes(toBytes(c1.deployment.paillier.publicKey))
+  return {line: new Line(c1), key, threads: new Threads(threads)}
 }
 
 /** An admitted query, with C1's share of it. */
@@ -67,6 +73,10 @@ export class TaskCall {
 
   get onProgress(): Order['onProgress'] {
     return this.#order.onProgress
+  }
+
+  get hasReachedC2(): boolean {
+    return this.#connection !== undefined
   }
 
   async connect(): Promise<void> {

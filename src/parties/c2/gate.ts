@@ -9,6 +9,7 @@ import {openTicket, sealTicket, type Application, type Ticket} from '../../acces
 import type {Plan} from '../../engines/plan.js'
 import {queryShareBytes} from '../../engines/query.js'
 import {InputError, RefusedError} from '../../errors.js'
+import {mostPartitions} from '../../partitions/partitioning.js'
 import type {Enrolment} from '../enrolment.js'
 import {FILES, load, save} from '../home.js'
 import type {TaskRequest} from '../messages.js'
@@ -59,6 +60,11 @@ export class Gate {
     }
     const whole = job.from === 'table' && job.to === 'client' && job.deal === undefined
     if (!whole && !ticket.header.partitions) throw new RefusedError('This query was not admitted in partitions.')
+    // Only the table is dealt: dealing a partition again would get under the least size.
+    const mostDealt = job.from === 'table' && job.to === 'parcels' ? mostPartitions(ticket.header, manifest) : 0
+    if (job.deal !== undefined && job.deal > mostDealt) {
+      throw new RefusedError('C1 asked for more partitions than the query and the owner allow.')
+    }
     return {ticket, plan}
   }
 

@@ -9,6 +9,7 @@ import type {Plan} from '../../engines/plan.js'
 import {splitQuery} from '../../engines/query.js'
 import {maxHalfBytes, unmask} from '../../engines/result.js'
 import {InputError, UnavailableError} from '../../errors.js'
+import {partitionsNotice} from '../../partitions/partitioning.js'
 import {encodeQuestion, type Question} from '../../table/question.js'
 import {decodeRow, storedValue} from '../../table/row.js'
 import {quote} from '../../table/wording.js'
@@ -22,6 +23,7 @@ export interface Inquiry {
   readonly table: string
   readonly question: Question
   readonly manner: Manner
+  readonly onNotice?: ((notice: string) => void) | undefined
   readonly onProgress?: ((progress: Progress) => void) | undefined
 }
 
@@ -81,6 +83,8 @@ export class ClientQuery {
       const name = quote(schema.columns[tooWide]!.name)
       throw new InputError(`Column ${name} is too wide for a ${bits}-bit key. Use the shares engine, or a longer key.`)
     }
+    const notice = partitionsNotice(header, manifest, plan)
+    if (notice) this.#inquiry.onNotice?.(notice)
     this.#encoded = {header, plan, shares: splitQuery(plan.layout, query)}
   }
 

@@ -1,0 +1,118 @@
+/** A worker of C1: it takes tasks from the queue and does each with a replica of C2. It keeps nothing between them. */
+import {UnavailableError} from '../../errors.js'
+import {MAX_ATTEMPTS, type QueuedTask, type QueueWorker, type TaskQueue} from '../../store/queue.js'
+import {failureEntry, type Log} from '../log.js'
+import type {Member} from '../member.js'
+import type {Cost} from '../messages.js'
+import type {Arrival, Server, Work} from '../reception.js'
+import {Attempt} from './assignment.js'
+import {lanesFor} from './lanes.js'
+import {workshopOf, type TaskCall, type Workshop} from './task-call.js'
+import {readAssignment, sealedFor, writeFailure, writeProduct} from './task-records.js'
+
+export class C1Worker implements Server<WorkerTask> {
+  readonly #queue: TaskQueue
+  readonly #workshop: Workshop
+  readonly #log: Log
+  readonly #lanes: QueueWorker[] = []
+  readonly #closing = new AbortController()
+  #onArrival: ((arrival: Arrival<WorkerTask>) => void) | undefined
+
+  constructor(c1: Member, {queue, threads, log}: {queue: TaskQueue; threads: number; log: Log}) {
+    this.#queue = sealedFor(c1.keyring, queue)
+    this.#workshop = workshopOf(c1, threads)
+    this.#log = log
+  }
+
+  readonly reception = {
+    subscribe: (onArrival: (arrival: Arrival<WorkerTask>) => void) => {
+      this.#onArrival = onArrival
+      return () => (this.#onArrival = undefined)
+    },
+    stop: () => void this.#stopLanes(),
+  }
+
+  async open(signal: AbortSignal): Promise<void> {
+    while (this.#lanes.length < lanesFor(this.#workshop.threads.count) && !signal.aborted) {
+      this.#lanes.push(await this.#queue.work(task => this.#take(task)))
+    }
+    if (signal.aborted) await this.#stopLanes()
+  }
+
+  /** A task that is done is still committed, and any other goes back to the queue. */
+  async close(): Promise<void> {
+    this.#closing.abort(new UnavailableError("One of C1's workers was stopped.", 'c1'))
+    await Promise.all([this.#stopLanes(), this.#workshop.line.close(), this.#workshop.threads.close()])
+  }
+
+  #stopLanes(): Promise<unknown> {
+    return Promise.all(this.#lanes.map(lane => lane.stop()))
+  }
+
+  async #take(queued: QueuedTask): Promise<Uint8Array> {
+    const {signal} = this.#closing
+    signal.throwIfAborted()
+    let work: WorkerTask
+    try {
+      work = new WorkerTask(this.#workshop, queued, this.#log)
+    } catch (error) {
+      this.#log(failureEntry('task failed', error, {task: queued.id}))
+      throw error
+    }
+    const turnAway = () => work.turnAway(signal.reason as UnavailableError)
+    signal.addEventListener('abort', turnAway)
+    this.#onArrival?.({type: 'work', work})
+    return work.outcome.finally(() => signal.removeEventListener('abort', turnAway))
+  }
+}
+
+/** One delivery of one task: the steps that the `workerTask` machine takes. */
+export class WorkerTask implements Work {
+  /** What the queue is to commit. If this rejects, the queue delivers the task again. */
+  readonly outcome: Promise<Uint8Array>
+  /** Resolves once nobody awaits the result. */
+  readonly abandoned: Promise<unknown>
+  readonly #attempt: Attempt
+  readonly #log: Log
+  readonly #details: {query: string; task: string; attempt: number}
+  #commit!: (outcome: Uint8Array) => void
+  #giveBack!: (reason: unknown) => void
+
+  constructor(workshop: Workshop, {id, payload, attempt, signal}: QueuedTask, log: Log) {
+    const assignment = readAssignment(payload)
+    this.outcome = new Promise((resolve, reject) => ([this.#commit, this.#giveBack] = [resolve, reject]))
+    this.abandoned = new Promise(resolve => {
+      const abandon = () => resolve(new UnavailableError('Nobody awaits the result any more.'))
+      if (signal.aborted) abandon()
+      signal.addEventListener('abort', abandon)
+    })
+    this.#attempt = new Attempt(workshop, assignment)
+    this.#log = log
+    this.#details = {query: assignment.commission.brief.query, task: id, attempt}
+  }
+
+  start(): TaskCall {
+    this.#log({level: 'info', message: 'task started', details: this.#details})
+    return this.#attempt.call
+  }
+
+  /** On the last delivery a failure is committed whatever its kind, so that the client hears its cause. */
+  isWorthRepeating(error: unknown): boolean {
+    return this.#details.attempt < MAX_ATTEMPTS && this.#attempt.isWorthRepeating(error)
+  }
+
+  succeed(cost: Cost): void {
+    this.#log({level: 'info', message: 'task done', details: {...this.#details, ...cost, tasks: undefined}})
+    this.#commit(writeProduct(this.#attempt.product(cost)))
+  }
+
+  fail(error: unknown): void {
+    this.#log(failureEntry('task failed', error, this.#details))
+    this.#commit(writeFailure(error))
+  }
+
+  turnAway(reason: unknown): void {
+    this.#log(failureEntry('task given back', reason, this.#details))
+    this.#giveBack(reason)
+  }
+}

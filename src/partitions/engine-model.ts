@@ -1,0 +1,44 @@
+/**
+ * The cost model for `--partitions auto`: the paper's, with two corrections. The size of a result is its expected value
+ * rather than the order of its growth, and tasks and rounds have the fixed costs that were measured on each engine.
+ */
+import type {EngineName, Plan} from '../engines/plan.js'
+import type {CostModel} from './cost-model.js'
+
+/** In visits, a visit being the work on one row in one round. `bench/partitions.ts calibrate` measures them. */
+const FIXED_COSTS: Record<EngineName, {perTask: number; perRound: number; perRow: number}> = {
+  paillier: {perTask: 10, perRound: 10, perRow: 1},
+  shares: {perTask: 5000, perRound: 3000, perRow: 2},
+}
+
+export function engineModel(plan: Plan): CostModel {
+  const {perTask, perRound, perRow} = FIXED_COSTS[plan.layout.engine]
+  const {targets, band} = plan
+  return {
+    // A K-skyband is about K skylines, each of one K-th of the rows.
+    resultRows: rows => (rows <= band ? rows : band * expectedSkyline(rows / band, targets.length)),
+    task: (rows, rounds) => perTask + perRow * rows + rounds * (perRound + rows),
+  }
+}
+
+/** Past this many rows, the terms of a harmonic sum are close enough to their integral. */
+const SUMMED_TERMS = 64
+
+/**
+ * The expected skyline of n rows in m independent columns (Bentley, Kung, Schkolnick and Thompson) is the sum of all
+ * products of m - 1 of 1, 1/2, ..., 1/n. Newton's identities give it from the sums of their powers.
+ */
+export function expectedSkyline(n: number, m: number): number {
+  const powerSums = Array.from({length: m}, (_, power) => harmonic(n, power))
+  const sizes = [1]
+  for (let d = 1; d < m; d++) sizes.push(sizes.reduce((sum, size, i) => sum + size * powerSums[d - i]!, 0) / d)
+  return Math.min(n, sizes[m - 1]!)
+}
+
+function harmonic(n: number, power: number): number {
+  const summed = Math.min(Math.floor(n), SUMMED_TERMS)
+  let sum = 0
+  for (let i = 1; i <= summed; i++) sum += i ** -power
+  const integral = (x: number) => (power === 1 ? Math.log(x) : x ** (1 - power) / (1 - power))
+  return sum + integral(n + 0.5) - integral(summed + 0.5)
+}
