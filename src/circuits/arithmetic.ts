@@ -43,7 +43,7 @@ export function zeroPlanes(count: number, words: number): Known[] {
 /** The sum, in as many bits as the largest possible sum has. */
 export async function sum(gates: Gates, numbers: readonly Planes[], words: number): Promise<Shares[]> {
   const largest = (number: Planes) => (1n << BigInt(number.length)) - 1n
-  let total = numbers[0]!.map(plane => gates.sharesOf(plane, words))
+  let total = numbers[0]!
   let bound = largest(total)
   for (const number of numbers.slice(1)) {
     const width = Math.max(total.length, number.length)
@@ -52,9 +52,9 @@ export async function sum(gates: Gates, numbers: readonly Planes[], words: numbe
     const [carries] = await carriesOf(gates, [addition], words)
     bound += largest(number)
     total = digitsOf(gates, addition, carries!)
-    if (bound > largest(total)) total.push(carries![width]!)
+    if (bound > largest(total)) total = [...total, carries![width]!]
   }
-  return total
+  return total.map(plane => gates.sharesOf(plane, words))
 }
 
 /** `a - b` for `carry` 1, and `a - b - 1` for 0. Nothing is borrowed exactly where the last carry is set. */

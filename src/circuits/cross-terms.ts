@@ -1,4 +1,5 @@
 /** One bit times one whole row, for a pair of transfers with pads as long as the row. */
+import {release} from '../crypto/release.js'
 import {bitAt, bytesOf, lanesFrom, wordsOf, xorTo, type Bits, type Shares} from './bits.js'
 import type {Gates} from './gates.js'
 import {Records} from './records.js'
@@ -14,14 +15,14 @@ export function* piecesOf(count: number, width: number): Generator<[number, numb
 
 /**
  * Each server puts in a bit and a row for each lane, and gets shares of both cross terms: `chosen` of its own bit times
- * the peer's row, and `offered` of the peer's bit times its own row.
+ * the peer's row, and `offered` of the peer's bit times its own row. They last only as long as `use` runs.
  */
 export async function crossTerms(
   gates: Gates,
   bits: Bits | Shares,
-  rows: Records,
-): Promise<{chosen: Records; offered: Records}> {
-  const {count, width, words} = rows
+  {count, width, words}: Records,
+  use: (terms: {chosen: Records; offered: Records}) => void,
+): Promise<void> {
   const pads = await gates.ots.long(count, 4 * width)
   const mask = wordsOf(pads.mask)
   const choices = lanesFrom(wordsOf(pads.choices) as Bits, 0, count)
@@ -33,7 +34,9 @@ export async function crossTerms(
   const [chosen, offered] = [new Records(wordsOf(pads.chosen), width), new Records(wordsOf(pads.zero), width)]
   xorWhere(chosen, reply, bits)
   xorWhere(offered, mask, reply.subarray(words.length))
-  return {chosen, offered}
+  use({chosen, offered})
+  release(message)
+  release(mask)
 }
 
 /** XORs the rows of `source` into those of `target`, where the row's bit is set. */

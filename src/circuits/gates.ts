@@ -5,6 +5,7 @@
 import {heapWords, kernels, WORKSPACE} from '../crypto/kernels.js'
 import type {OtSupply} from '../crypto/ot/supply.js'
 import type {Peer} from '../crypto/peer.js'
+import {release} from '../crypto/release.js'
 import {bytesOf, keepLanes, spread, wordsOf, xor, xorTo, zeros, type Bits, type SharedBit, type Shares} from './bits.js'
 import {Held, Known, padsForBits, type Factor, type Flips, type Pad} from './factors.js'
 
@@ -73,7 +74,9 @@ export class Gates {
     const operands = products.map(([, operand]) => operand)
     const pads = await this.#padsFor(products, operands[0]!.length)
     const unsent = [...new Set(pads.map(pad => pad.flips))].filter(flips => !flips.theirs)
-    const reply = await this.peer.swap('gates', bytesOf(maskOperands(operands, pads, unsent)))
+    const message = maskOperands(operands, pads, unsent)
+    const reply = await this.peer.swap('gates', bytesOf(message))
+    release(message)
     return finishProducts(operands, pads, unsent, wordsOf(reply))
   }
 
@@ -117,17 +120,24 @@ function finishProducts(
   let at = operands.length * words
   for (const flips of unsent) flips.theirs = reply.slice(at, (at += flips.mine.length))
 
-  const start = WORKSPACE / 4
-  const place = (slot: number, vector: Int32Array) => {
-    if (vector.length === 1) heapWords.fill(vector[0]!, start + slot * words, start + (slot + 1) * words)
-    else heapWords.set(vector, start + slot * words)
-  }
-  const result = heapWords.subarray(start, start + words)
-  return pads.map(({base, flips, mask, factor}, i) => {
+  const result = heapWords.subarray(WORKSPACE / 4, WORKSPACE / 4 + words)
+  return pads.map((pad, i) => {
     const received = reply.subarray(i * words, (i + 1) * words)
-    ;[base, flips.theirs!, mask, factor, operands[i]!, received].forEach((vector, slot) => place(slot, vector))
+    place(0, pad.base, words)
+    place(1, pad.flips.theirs!, words)
+    place(2, pad.mask, words)
+    place(3, pad.factor, words)
+    place(4, operands[i]!, words)
+    place(5, received, words)
     kernels.gate(WORKSPACE, 4 * words)
     received.set(result)
     return received as Shares
   })
+}
+
+/** Puts an operand of the gate in its slot. A single word stands for every lane. */
+function place(slot: number, vector: Int32Array, words: number): void {
+  const at = WORKSPACE / 4 + slot * words
+  if (vector.length === 1) heapWords.fill(vector[0]!, at, at + words)
+  else heapWords.set(vector, at)
 }

@@ -6,7 +6,7 @@
  * only the candidates do, so their digits are held once, and a round spends a few hundred transfers in all.
  */
 import type {AnyLane} from './any-lane.js'
-import {bitsFrom, xor, type Shares} from './bits.js'
+import {xor, type Bits, type Shares} from './bits.js'
 import {Held, Known} from './factors.js'
 import type {Gates} from './gates.js'
 import {oneHot} from './one-hot.js'
@@ -16,8 +16,10 @@ export type Digit = readonly (Held | Known)[]
 
 /** A digit of d bits takes four exchanges and 2^d - 1 vectors: wide digits suit short vectors. */
 function digitBits(words: number): number {
-  if (words <= 128) return 4
-  return words <= 2048 ? 2 : 1
+  const lanes = 32 * words
+  if (lanes <= 1 << 14) return 4
+  if (lanes <= 1 << 15) return 3
+  return lanes <= 1 << 17 ? 2 : 1
 }
 
 /** The digits' places, highest first. */
@@ -40,10 +42,15 @@ export async function secretDigits(gates: Gates, planes: readonly Shares[], uses
 /** The digits of each lane's own position. */
 export function positionDigits(width: number, words: number): Digit[] {
   return placesOf(width, words).map(({low, bits}) =>
-    Array.from(
-      {length: 2 ** bits - 1},
-      (_, v) => new Known(bitsFrom(32 * words, lane => Number(((lane >> low) & (2 ** bits - 1)) <= v))),
-    ),
+    Array.from({length: 2 ** bits - 1}, (_, v) => {
+      // The pattern repeats each time the digit has gone through all its values.
+      const period = Math.min(words, Math.ceil(2 ** (low + bits) / 32))
+      const marks = new Int32Array(words) as Bits
+      for (let lane = 0; lane < 32 * period; lane++)
+        marks[lane >> 5]! |= Number(((lane >> low) & ((1 << bits) - 1)) <= v) << lane
+      for (let done = period; done < words; done *= 2) marks.copyWithin(done, 0, done)
+      return new Known(marks)
+    }),
   )
 }
 

@@ -29,10 +29,11 @@ export async function selectFromEach(
   for (const [i, selector] of selectors.entries()) {
     for (const [first, end] of piecesOf(rows.count, rows.width)) {
       const [bits, piece] = [lanesFrom(selector, first, end - first), rows.range(first, end)]
-      const {chosen, offered} = await crossTerms(gates, bits, piece)
-      xorWhere(offered, piece.words, bits)
-      sumInto(mine.range(i, i + 1).words, offered.words)
-      sumInto(theirs.range(i, i + 1).words, chosen.words)
+      await crossTerms(gates, bits, piece, ({chosen, offered}) => {
+        xorWhere(offered, piece.words, bits)
+        sumInto(mine.range(i, i + 1).words, offered.words)
+        sumInto(theirs.range(i, i + 1).words, chosen.words)
+      })
     }
   }
   return {mine, theirs}

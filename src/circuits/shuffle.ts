@@ -8,6 +8,7 @@
  * once.
  */
 import {randomBytes, randomPermutation} from '../crypto/random.js'
+import {release} from '../crypto/release.js'
 import {lowerRow, route, type Layer} from './benes.js'
 import {bytesOf, lanesFrom, wordsOf, xorTo} from './bits.js'
 import {crossTerms, piecesOf, xorWhere} from './cross-terms.js'
@@ -43,10 +44,14 @@ export async function shuffle(gates: Gates, rows: Records): Promise<Records> {
 async function passLayer(gates: Gates, {span, switches, crossed}: Layer, ownPad: Records, peerPad: Records) {
   for (const [first, end] of piecesOf(switches, ownPad.width)) {
     const settings = lanesFrom(crossed, first, end - first)
-    const {chosen, offered} = await crossTerms(gates, settings, differences(ownPad, span, first, end))
-    xorWhere(chosen, differences(peerPad, span, first, end).words, settings)
-    addToBoth(ownPad, span, first, offered)
-    addToBoth(peerPad, span, first, chosen)
+    const [own, peers] = [differences(ownPad, span, first, end), differences(peerPad, span, first, end)]
+    await crossTerms(gates, settings, own, ({chosen, offered}) => {
+      xorWhere(chosen, peers.words, settings)
+      addToBoth(ownPad, span, first, offered)
+      addToBoth(peerPad, span, first, chosen)
+    })
+    release(own.words)
+    release(peers.words)
   }
 }
 

@@ -2,6 +2,7 @@
 import {createCipheriv, type Cipher} from 'node:crypto'
 import {setImmediate as nextTurn} from 'node:timers/promises'
 import {heap, type Address} from './kernels.js'
+import {release} from './release.js'
 
 /** The size of call at which AES is cheapest: smaller ones pay for the call, and larger ones leave the cache. */
 export const AES_CALL_BYTES = 32768
@@ -15,7 +16,9 @@ export class BlockCipher {
   }
 
   encryptTo(target: Address, blocks: Uint8Array): void {
-    heap.set(this.#cipher.update(blocks), target)
+    const output = this.#cipher.update(blocks)
+    heap.set(output, target)
+    release(output)
   }
 }
 
@@ -26,7 +29,9 @@ export async function xorKeystream(key: Uint8Array, data: Uint8Array): Promise<U
   const cipher = createCipheriv('aes-256-ctr', key, new Uint8Array(16))
   for (let at = 0; at < data.length; at += AES_CALL_BYTES) {
     if (at > 0 && at % SLICE_BYTES === 0) await nextTurn()
-    data.set(cipher.update(data.subarray(at, at + AES_CALL_BYTES)), at)
+    const output = cipher.update(data.subarray(at, at + AES_CALL_BYTES))
+    data.set(output, at)
+    release(output)
   }
   return data
 }

@@ -35,7 +35,8 @@ export class TweakableHash {
         const at = target + (key * blocks + first) * BLOCK
         kernels.tweak(at, PERMUTED + key * BLOCK, names + key * BLOCK, rows, length, first)
         this.#pi.encryptTo(at, view(at, rows * length * BLOCK))
-        kernels.xorAlongRows(at, PERMUTED + key * BLOCK, rows, length)
+        if (length === 1) kernels.xorInto(at, PERMUTED + key * BLOCK, rows * BLOCK)
+        else kernels.xorAlongRows(at, PERMUTED + key * BLOCK, rows, length)
       }
     }
   }

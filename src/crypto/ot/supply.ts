@@ -23,7 +23,7 @@ const PLANES = reserve(128 * PLANE_STRIDE)
 
 const hash = new TweakableHash('oblivious transfer')
 
-/** Pads end to end, one for each pair of transfers. */
+/** Pads end to end, one for each pair of transfers. The three lists share one buffer. */
 export interface LongPads {
   /** As receiver: a choice bit for each transfer, and the pad that it chose. */
   readonly choices: Uint8Array
