@@ -1,5 +1,5 @@
 /** The main thread's hold on a server that runs on another. */
-import {extname} from 'node:path'
+import {createRequire} from 'node:module'
 import {Worker} from 'node:worker_threads'
 import type {Card} from '../../src/access/card.js'
 import type {Deployment} from '../../src/access/deployment.js'
@@ -7,6 +7,9 @@ import {UnavailableError} from '../../src/errors.js'
 import type {Observer} from '../../src/parties/observation.js'
 import {decodeReason} from '../../src/transport/reason.js'
 import type {Order, Posting, Report} from './orders.js'
+
+/** Always the built file: on Node 20, a thread does not inherit the loader that lets tests and benchmarks run TypeScript. */
+const WORKER = createRequire(import.meta.url).resolve('#server-worker')
 
 /** A thread that is deep in a long step is not waited for any longer. */
 const FAREWELL_MS = 1000
@@ -21,7 +24,7 @@ export class ServerThread {
   constructor(posting: Omit<Posting, 'observed'>, observer: Observer | undefined, onFailure: (error: Error) => void) {
     const {role, reach} = posting
     const name = role.toUpperCase()
-    this.#worker = new Worker(new URL(`server-worker${extname(import.meta.url)}`, import.meta.url), {
+    this.#worker = new Worker(WORKER, {
       name,
       workerData: {...posting, observed: observer !== undefined} satisfies Posting,
       transferList: 'memory' in reach ? reach.memory : 'lent' in reach ? [reach.lent] : [],
