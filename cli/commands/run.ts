@@ -1,4 +1,5 @@
 import {Flags} from '@oclif/core'
+import {optimiseOnlyHotCode} from '../compiler.js'
 import {keyFlags, keyOptions} from '../flags/key.js'
 import {threadsFlag} from '../flags/kinds.js'
 import {queryFlags, queryOptions} from '../flags/query.js'
@@ -34,6 +35,7 @@ export default class Run extends QueryCommand {
       nats,
       ...this.attended(),
     }
+    optimiseOnlyHotCode()
     const {skyline} = await import('../../api/skyline.js')
     await this.printAnswer(await skyline(args.file, options), flags)
   }
