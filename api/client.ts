@@ -43,6 +43,7 @@ export async function ask(seat: Seat, table: string, options: QueryOptions): Pro
     const query = new ClientQuery(client, {table, question, manner, onNotice, onProgress})
     try {
       await perform(seat, clientMachine, {query, timeoutSeconds}, {signal, onProgress}).ended
+      options.onSchema?.(query.schema)
       return query.answer
     } finally {
       await query.hangUp()

@@ -3,6 +3,7 @@ import {checkManner, type Manner} from '../src/access/header.js'
 import type {EngineName, Protocol} from '../src/engines/plan.js'
 import {InputError} from '../src/errors.js'
 import {columnsOf, type Question} from '../src/table/question.js'
+import type {Schema} from '../src/table/schema.js'
 import type {CallOptions} from './perform.js'
 
 export interface QueryOptions extends Omit<Question, 'near'>, CallOptions {
@@ -24,6 +25,8 @@ export interface QueryOptions extends Omit<Question, 'near'>, CallOptions {
   timeout?: number | undefined
   /** Told what the user should know, such as how a file was read or what a mode shows the servers. */
   onNotice?: ((notice: string) => void) | undefined
+  /** @internal Told how the answer's cells are to be read, for a plot. */
+  onSchema?: ((schema: Schema) => void) | undefined
 }
 
 /** Throws for whatever is wrong regardless of the table, before anything is read or sent. */

@@ -34,6 +34,8 @@ export interface SkylineOptions extends QueryOptions, TableOptions, KeyOptions, 
   threads?: number | undefined
   /** @internal */
   observer?: Observer | undefined
+  /** @internal Handed the file's cells, for a plot. */
+  onTable?: ((table: Table) => void) | undefined
 }
 
 export async function skyline(source: Source, options: SkylineOptions): Promise<Answer> {
@@ -101,5 +103,6 @@ async function read(source: Source, question: Question, options: SkylineOptions)
   const table = await readTable(sourceOf(source), {...tableOptionsOf(options), columns})
   for (const notice of table.notices) options.onNotice?.(notice)
   for (const notice of reviewQuestion(table, question)) options.onNotice?.(notice)
+  options.onTable?.(table)
   return table
 }

@@ -1,20 +1,65 @@
-/** What `run` and `client query` share: how an answer is printed. */
+/** What `run` and `client query` share: how an answer is printed, and the pictures of a query. */
+import {once} from 'node:events'
+import {resolve} from 'node:path'
 import {Flags, type Interfaces} from '@oclif/core'
-import type {Answer} from '../api/index.js'
+import type {Answer, QueryOptions} from '../api/index.js'
+import type {Role} from '../src/access/card.js'
+import {InputError} from '../src/errors.js'
+import type {Observer} from '../src/parties/observation.js'
+import type {Schema} from '../src/table/schema.js'
+import type {Table} from '../src/table/table.js'
 import {SkylineCommand} from './command.js'
+import {onlookerFlags, plotFlag} from './flags/pictures.js'
+import {openOnlooker} from './onlooker.js'
 
 const helpGroup = 'OUTPUT'
 
 export const outputFlags = {
   json: Flags.boolean({summary: 'Print the rows and the statistics as JSON.', exclusive: ['csv'], helpGroup}),
   csv: Flags.boolean({summary: 'Print the rows as CSV. Default: an aligned table.', helpGroup}),
+  plot: plotFlag,
+  ...onlookerFlags,
+}
+
+type OutputFlags = Interfaces.InferredFlags<typeof outputFlags>
+
+/** What the pictures need to be told of a query. */
+interface Hooks {
+  observer: Observer | undefined
+  onSchema?: (schema: Schema) => void
+  onTable?: (table: Table) => void
 }
 
 export abstract class QueryCommand extends SkylineCommand {
-  protected async printAnswer(
-    answer: Answer,
-    {json, csv}: Interfaces.InferredFlags<typeof outputFlags>,
+  /** @param parties those that this process plays */
+  protected async answer(
+    flags: OutputFlags,
+    {parties, options}: {parties: readonly Role[]; options: QueryOptions},
+    ask: (hooks: Hooks) => Promise<Answer>,
   ): Promise<void> {
+    const plot = flags.plot === undefined ? undefined : await plotter(flags.plot, flags.trace, options)
+    let traceFailure: InputError | undefined
+    const onlooker = await openOnlooker(flags, parties, error => (traceFailure = error))
+    try {
+      if (onlooker.url) this.notice(`Watch at ${onlooker.url}`)
+      const answer = await ask({observer: onlooker.observer, ...plot?.hooks})
+      await this.#printAnswer(answer, flags)
+      await plot?.draw(answer)
+      if (onlooker.url) await this.#keepServing(options.signal!)
+    } finally {
+      await onlooker.close()
+    }
+    if (traceFailure) throw traceFailure
+  }
+
+  /** Most queries end before a browser has opened. */
+  async #keepServing(signal: AbortSignal): Promise<void> {
+    this.notice('The page stays up until Ctrl-C.')
+    if (!signal.aborted) await once(signal, 'abort')
+    signal.throwIfAborted()
+  }
+
+  async #printAnswer(answer: Answer, {json, csv}: OutputFlags): Promise<void> {
     if (json) return this.printJson(answer)
     const format = csv
       ? (await import('../src/output/csv.js')).formatCsv
@@ -25,5 +70,19 @@ export abstract class QueryCommand extends SkylineCommand {
       this.notice(
         `${k.toLocaleString('en-US')} of ${n.toLocaleString('en-US')} rows, in ${queryMs.toLocaleString('en-US')} ms.`,
       )
+  }
+}
+
+async function plotter(path: string, trace: string | undefined, options: QueryOptions) {
+  if (trace !== undefined && resolve(trace) === resolve(path)) throw new InputError('--plot and --trace name one file.')
+  const write = await (await import('../src/viz/files.js')).pictureFile('--plot', path, ['.svg'])
+  const held: {schema?: Schema; table?: Table} = {}
+  return {
+    hooks: {onSchema: (schema: Schema) => (held.schema = schema), onTable: (table: Table) => (held.table = table)},
+    async draw(answer: Answer) {
+      const {plotOf} = await import('../src/viz/plot.js')
+      const {question} = (await import('../api/query-options.js')).parseQuery(options)
+      await write(plotOf({schema: held.schema!, table: held.table, question, answer}))
+    },
   }
 }

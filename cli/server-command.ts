@@ -1,19 +1,26 @@
 /** What the long-running commands share: a JSON log on standard error, the word `ready`, and draining on a signal. */
 import type {RunningServer} from '../api/index.js'
 import type {ServeOptions} from '../api/serve.js'
+import type {Observer} from '../src/parties/observation.js'
 import {SkylineCommand} from './command.js'
+import type {OnlookerFlags} from './flags/pictures.js'
+import {openOnlooker} from './onlooker.js'
 
 export const DRAINING =
   'Prints "ready" once it takes work, and logs to standard error. SIGINT or SIGTERM lets running work finish; a second one aborts it.'
 
 export abstract class ServerCommand extends SkylineCommand {
   protected async serveUntilSignal(
-    name: string,
-    start: (options: ServeOptions) => Promise<RunningServer>,
+    name: 'c1' | 'c2' | 'worker',
+    flags: OnlookerFlags,
+    start: (options: ServeOptions, observer: Observer | undefined) => Promise<RunningServer>,
   ): Promise<void> {
     const {pino} = await import('pino')
     const format = {name, formatters: {level: (level: string) => ({level})}, timestamp: pino.stdTimeFunctions.isoTime}
     const logger = pino(format, pino.destination({dest: process.stderr.fd, sync: true}))
+
+    const onlooker = await openOnlooker(flags, [name === 'c2' ? 'c2' : 'c1'], ({message}) => logger.warn(message))
+    if (onlooker.url) logger.info({url: onlooker.url}, 'watching')
 
     const aborting = new AbortController()
     let server: RunningServer | undefined
@@ -29,14 +36,19 @@ export abstract class ServerCommand extends SkylineCommand {
     process.on('SIGINT', onSignal).on('SIGTERM', onSignal)
 
     try {
-      server = await start({
-        signal: aborting.signal,
-        onLog: ({level, message, details}) => logger[level](details, message),
-      })
+      server = await start(
+        {
+          signal: aborting.signal,
+          onLog: ({level, message, details}) => logger[level](details, message),
+        },
+        onlooker.observer,
+      )
       await this.print('ready\n')
       await server.stopped
     } catch (error) {
       if (error !== aborting.signal.reason) throw error
+    } finally {
+      await onlooker.close()
     }
     logger.info('stopped')
     this.exit(signalled === 'SIGINT' ? 130 : 0)

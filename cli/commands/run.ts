@@ -37,6 +37,7 @@ export default class Run extends QueryCommand {
     }
     optimiseOnlyHotCode()
     const {skyline} = await import('../../api/skyline.js')
-    await this.printAnswer(await skyline(args.file, options), flags)
+    const parties = ['owner', 'client', 'c1', 'c2'] as const
+    await this.answer(flags, {parties, options}, hooks => skyline(args.file, {...options, ...hooks}))
   }
 }

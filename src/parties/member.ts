@@ -69,6 +69,9 @@ export class Member implements Enrolment {
 
   #observerOf({peer}: Channel): Parameters<Channel['open']>[0] {
     const [observer, party] = [this.#observer, this.keyring.card.role]
-    return observer && (message => observer({type: 'message', party, peer: peer.party, time: now(), ...message}))
+    if (!observer) return undefined
+    // XState starts a state's step before it reports the state, and the step's first message must come after that.
+    return message =>
+      queueMicrotask(() => observer({type: 'message', party, peer: peer.party, time: now(), ...message}))
   }
 }

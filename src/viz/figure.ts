@@ -27,6 +27,7 @@ text{fill:var(--ink)}
 .card{fill:var(--paper);stroke:var(--rule)}
 .title{font-size:15px;font-weight:600}
 .tick,.caption{fill:var(--soft)}
+.haloed{stroke:var(--paper);stroke-width:4;stroke-linejoin:round;paint-order:stroke}
 .axis-title{font-weight:600}
 .grid{stroke:var(--rule)}
 .axis{stroke:var(--soft)}
@@ -48,6 +49,17 @@ export function fitted(text: string, width: number, fontSize = 12): string {
     kept += segment
   }
   return `${kept}…`
+}
+
+/** The text in lines that fit, broken at spaces. */
+export function wrapped(text: string, width: number, fontSize = 12): string[] {
+  const lines: string[] = []
+  for (const word of text.split(' ')) {
+    const last = lines.pop()
+    if (last === undefined) lines.push(word)
+    else lines.push(...(widthOf(`${last} ${word}`, fontSize) <= width ? [`${last} ${word}`] : [last, word]))
+  }
+  return lines
 }
 
 export interface Heading {

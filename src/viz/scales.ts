@@ -17,13 +17,17 @@ export interface ScaleOptions {
 
 const TICKS = 6
 
-export function scaleOver(values: Iterable<number>, options: ScaleOptions = {}): Scale {
+export function scaleOver(values: Iterable<number>, options: ScaleOptions = {}): Scale & {ends: [number, number]} {
   const isLog = options.scale === 'log'
   const [low, high] = extentOf([...values, ...(options.ticks ?? [])], isLog)
   const place = isLog ? scaleLog([low, high], [0, 1]) : scaleLinear([low, high], [0, 1])
   if (!options.ticks) place.nice(TICKS)
   const ticks = options.ticks ?? (isLog ? logTicks(place.domain()) : place.ticks(TICKS))
-  return {place, ticks: ticks.map(value => ({value, label: (options.format ?? plain)(value)}))}
+  return {
+    place,
+    ends: place.domain() as [number, number],
+    ticks: ticks.map(value => ({value, label: (options.format ?? plain)(value)})),
+  }
 }
 
 /** The least and the greatest value, moved apart if they are the same. */

@@ -1,6 +1,7 @@
 import {Flags} from '@oclif/core'
 import {partyFlags, partyOptions} from '../../flags/home.js'
 import {threadsFlag} from '../../flags/kinds.js'
+import {onlookerFlags} from '../../flags/pictures.js'
 import {DRAINING, ServerCommand} from '../../server-command.js'
 
 export default class Serve extends ServerCommand {
@@ -9,6 +10,7 @@ export default class Serve extends ServerCommand {
   static override examples = ['<%= config.bin %> c1 serve --home c1']
   static override flags = {
     ...partyFlags,
+    ...onlookerFlags,
     threads: threadsFlag,
     'max-queries': Flags.integer({
       summary: 'Queries at once. Past it, a client gets exit 4. Default: 16.',
@@ -19,9 +21,12 @@ export default class Serve extends ServerCommand {
   async run(): Promise<void> {
     const {flags} = await this.parse(Serve)
     const {C1} = await import('../../../api/c1.js')
-    const c1 = new C1(partyOptions(flags, this.config))
-    await this.serveUntilSignal('c1', options =>
-      c1.serve({...options, threads: flags.threads, maxQueries: flags['max-queries']}),
+    await this.serveUntilSignal('c1', flags, (options, observer) =>
+      new C1({...partyOptions(flags, this.config), observer}).serve({
+        ...options,
+        threads: flags.threads,
+        maxQueries: flags['max-queries'],
+      }),
     )
   }
 }

@@ -1,6 +1,7 @@
 import {Flags} from '@oclif/core'
 import {partyFlags, partyOptions} from '../../flags/home.js'
 import {threadsFlag} from '../../flags/kinds.js'
+import {onlookerFlags} from '../../flags/pictures.js'
 import {DRAINING, ServerCommand} from '../../server-command.js'
 
 export default class Serve extends ServerCommand {
@@ -9,6 +10,7 @@ export default class Serve extends ServerCommand {
   static override examples = ['<%= config.bin %> c2 serve --home c2']
   static override flags = {
     ...partyFlags,
+    ...onlookerFlags,
     threads: threadsFlag,
     'max-tasks': Flags.integer({summary: 'Tasks at once. A whole query is one. Default: 64.', helpValue: 'N'}),
   }
@@ -16,9 +18,12 @@ export default class Serve extends ServerCommand {
   async run(): Promise<void> {
     const {flags} = await this.parse(Serve)
     const {C2} = await import('../../../api/c2.js')
-    const c2 = new C2(partyOptions(flags, this.config))
-    await this.serveUntilSignal('c2', options =>
-      c2.serve({...options, threads: flags.threads, maxTasks: flags['max-tasks']}),
+    await this.serveUntilSignal('c2', flags, (options, observer) =>
+      new C2({...partyOptions(flags, this.config), observer}).serve({
+        ...options,
+        threads: flags.threads,
+        maxTasks: flags['max-tasks'],
+      }),
     )
   }
 }

@@ -22,6 +22,8 @@ export default class Query extends QueryCommand {
     const {args, flags} = await this.parse(Query)
     const options = {...queryOptions(flags), ...this.attended()}
     const {Client} = await import('../../../api/client.js')
-    await this.printAnswer(await new Client(partyOptions(flags, this.config)).query(args.table, options), flags)
+    await this.answer(flags, {parties: ['client'], options}, ({observer, ...hooks}) =>
+      new Client({...partyOptions(flags, this.config), observer}).query(args.table, {...options, ...hooks}),
+    )
   }
 }

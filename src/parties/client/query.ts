@@ -59,6 +59,11 @@ export class ClientQuery {
     return this.#answer
   }
 
+  /** There once `describe` has returned. */
+  get schema(): OpenOffer['schema'] {
+    return this.#offer.schema
+  }
+
   async describe(): Promise<void> {
     // C2's handshake runs meanwhile. Its failure counts only later, so that a refusal by C1 comes first.
     this.#channelTo('c2').catch(() => undefined)

@@ -1,0 +1,109 @@
+/** A trace, indexed as its lines arrive, so that any moment of it is found by binary search. Times are microseconds. */
+import type {Header, MessagesEvent, StateEvent, Subject, TraceLine} from '../trace.js'
+import {Actors, type Charts, type Frame} from './actors.js'
+import {countUpTo} from './sorted.js'
+import {ORDER, type Party} from './wording.js'
+
+/** A change in what one party shows. */
+export interface Step {
+  readonly time: number
+  readonly party: Party
+  readonly line: readonly Frame[]
+  readonly phase: Phase
+}
+
+/** One party's totals for the innermost state of a line. */
+export interface Phase {
+  readonly machine: string
+  readonly state: string
+  readonly visits: Step[]
+  time: number
+  bytes: number
+}
+
+/** The messages of one kind within one state, as one of their two ends saw them. */
+export interface Exchange {
+  readonly time: number
+  readonly party: Party
+  readonly peer: Party
+  readonly kind: string
+  readonly during: Phase | undefined
+  readonly sent: number
+  readonly received: number
+  readonly bytes: number
+}
+
+class Track {
+  readonly steps: Step[] = []
+  readonly phases = new Map<string, Phase>()
+  /** For each actor, the machine of a child of it that is drawn beside it. */
+  readonly lastChild = new Map<string, string>()
+  clock = 0
+
+  constructor(readonly actors: Actors) {}
+
+  at(time: number): Step | undefined {
+    return this.steps[countUpTo(this.steps, time) - 1]
+  }
+}
+
+export class Timeline {
+  readonly tracks: ReadonlyMap<Party, Track>
+  readonly steps: Step[] = []
+  readonly exchanges: Exchange[] = []
+  readonly #subjects: Subject[] = []
+
+  constructor(
+    readonly charts: Charts,
+    {parties}: Header,
+  ) {
+    const recorded = ORDER.filter(party => parties.includes(party))
+    this.tracks = new Map(recorded.map(party => [party, new Track(new Actors(charts))]))
+  }
+
+  /** The time of the last thing that happened. */
+  get end(): number {
+    return Math.max(...[...this.tracks.values()].map(({clock}) => clock))
+  }
+
+  append(lines: readonly Exclude<TraceLine, Header>[]): void {
+    for (const line of lines) {
+      if (!Array.isArray(line)) {
+        this.#subjects.push(line)
+        continue
+      }
+      const subject = this.#subjects[line[0]]!
+      const track = this.tracks.get(subject.party)!
+      track.clock += line[1]
+      if (subject.type === 'state') this.#enter(track, subject, line as StateEvent)
+      else this.#exchange(track, subject, line as MessagesEvent)
+    }
+    // Each party's lines are in order, but threads report a little apart.
+    for (const list of [this.steps, this.exchanges]) list.sort((a, b) => a.time - b.time)
+  }
+
+  #enter(track: Track, {party, actor, machine, state}: Subject & {type: 'state'}, [, , rounds]: StateEvent): void {
+    const line = track.actors.enter({actor, machine, state, rounds})
+    const [last, inner] = [track.steps.at(-1), line.at(-1)]
+    if (!inner || (last?.line.length === line.length && last.line.every((frame, depth) => frame === line[depth])))
+      return
+    if (line.length > 1) track.lastChild.set(line.at(-2)!.actor, inner.machine)
+
+    const key = `${inner.machine}\n${inner.state}`
+    const phase = track.phases.get(key) ?? {machine: inner.machine, state: inner.state, visits: [], time: 0, bytes: 0}
+    track.phases.set(key, phase)
+    if (last) last.phase.time += track.clock - last.time
+    const step = {time: track.clock, party, line, phase}
+    for (const list of [phase.visits, track.steps, this.steps]) list.push(step)
+  }
+
+  #exchange(track: Track, {party, peer, kind}: Subject & {type: 'messages'}, event: MessagesEvent): void {
+    const [, , sent, sentBytes, received, receivedBytes] = event
+    const [during, bytes] = [track.steps.at(-1)?.phase, sentBytes + receivedBytes]
+    if (during) during.bytes += bytes
+    if (peer === 'broker') return
+    // Where both ends were recorded, the one on the left tells of it.
+    if (this.tracks.has(peer) && ORDER.indexOf(peer) < ORDER.indexOf(party)) return
+    this.exchanges.push({time: track.clock, party, peer, kind, during, sent, received, bytes})
+  }
+}

@@ -1,0 +1,101 @@
+/** The compared columns as a plot's axes: cells and the query as numbers, and ticks that read like the column. */
+import {scaleUtc} from 'd3-scale'
+import {queryValue} from '../table/query-value.js'
+import {findColumn, type Question} from '../table/question.js'
+import type {OrderedColumn, Schema} from '../table/schema.js'
+import type {Decimal} from '../table/values/decimal.js'
+import {Missing} from '../table/values/notation.js'
+import {extentOf, scaleOver, type Scale} from './scales.js'
+
+export interface Dimension {
+  readonly name: string
+  /** What the query prefers, in words. */
+  readonly wish: string
+  /** NaN for a missing cell. */
+  valueOf(cell: string): number
+  /** The scale for these values, and the query's place on it. For `--min` and `--max` that is the best end. */
+  fit(values: readonly number[]): Scale & {readonly query: number}
+}
+
+/** Beyond this, differences between a plot's values would overflow. */
+const FARTHEST = 1e300
+/** The seconds from 1970 to the years 0 and 10000. */
+const CALENDAR = [-62_167_219_200, 253_402_300_799] as const
+
+/** In the order of `--near`, `--min` and `--max`. */
+export function dimensionsOf(schema: Schema, {near = {}, min = [], max = []}: Question): Dimension[] {
+  const goals = new Map<number, Goal>([
+    ...Object.entries(near).map(([name, value]) => [findColumn(schema, name), {near: value}] as const),
+    ...min.map(name => [findColumn(schema, name), 'min'] as const),
+    ...max.map(name => [findColumn(schema, name), 'max'] as const),
+  ])
+  const missing = new Missing(schema.missing)
+  return [...goals].map(([position, goal]) => {
+    const column = schema.columns[position]!
+    if ('scale' in column) return dimensionOf(column, goal, missing)
+    const fit = () => ({place: () => 0.5, ticks: [], query: 0})
+    return {name: column.name, wish: 'no values', valueOf: () => NaN, fit}
+  })
+}
+
+type Goal = 'min' | 'max' | {near: string}
+
+function dimensionOf(column: OrderedColumn, goal: Goal, missing: Missing): Dimension {
+  // Dates are shown on the clock of the column's own time zone.
+  const shift = column.type === 'date' && typeof column.offset === 'number' ? column.offset * 60 : 0
+  const numberOf = ({digits, scale}: Decimal) =>
+    clamped(Number(`${digits.toString()}e${-scale}`) + shift, [-FARTHEST, FARTHEST])
+  const [low, high] =
+    column.type === 'number' ? ['lower', 'higher'] : column.type === 'date' ? ['earlier', 'later'] : ['less', 'more']
+  return {
+    name: column.name,
+    wish: typeof goal === 'object' ? `near ${goal.near}` : `${goal === 'min' ? low : high} is better`,
+    valueOf(cell) {
+      const value = missing.read(column, cell)
+      return value ? numberOf(value) : NaN
+    },
+    fit(values) {
+      const wanted = typeof goal === 'object' ? [numberOf(queryValue(column, goal.near))] : []
+      const scale = scaleFor(column, extentOf([...values, ...wanted]))
+      return {...scale, query: wanted[0] ?? scale.ends[goal === 'min' ? 0 : 1]}
+    },
+  }
+}
+
+const clamped = (value: number, [least, most]: readonly [number, number]) => Math.min(Math.max(value, least), most)
+
+function scaleFor(column: OrderedColumn, extent: [number, number]): ReturnType<typeof scaleOver> {
+  if (column.type === 'number') {
+    const scale = scaleOver(extent)
+    const unit = column.unit === '%' ? '%' : ''
+    return {...scale, ticks: scale.ticks.map(({value, label}) => ({value, label: label + unit}))}
+  }
+  const moments = scaleUtc()
+    .domain(extent.map(seconds => clamped(seconds, CALENDAR) * 1000))
+    .ticks(5)
+  const ticks = moments.map(moment => moment.getTime() / 1000)
+  return scaleOver(extent, {ticks, format: column.type === 'date' ? dateFormat(moments) : timeFormat(ticks)})
+}
+
+/** As much of the date and time as tells the ticks apart. */
+function dateFormat(moments: readonly Date[]): (seconds: number) => string {
+  const texts = moments.map(moment => moment.toISOString())
+  const length = [4, 7, 10, 16, 19].find(cut =>
+    texts.every(text => text.endsWith('0000-01-01T00:00:00.000Z'.slice(cut))),
+  )
+  return seconds =>
+    new Date(seconds * 1000)
+      .toISOString()
+      .slice(0, length ?? 23)
+      .replace('T', ' ')
+}
+
+function timeFormat(ticks: readonly number[]): (seconds: number) => string {
+  const decimals = ticks.every(Number.isInteger) ? 0 : 3
+  const two = (value: number, digits = 0) => `${value < 10 ? '0' : ''}${value.toFixed(digits)}`
+  return signed => {
+    const seconds = Math.abs(signed)
+    const fields = [Math.floor(seconds / 3600), two(Math.floor(seconds / 60) % 60), two(seconds % 60, decimals)]
+    return (signed < 0 ? '-' : '') + fields.join(':')
+  }
+}

@@ -1,0 +1,148 @@
+/** An answer and its query as an SVG file: a scatter plot for one or two columns, and parallel coordinates for more. */
+import type {AnswerRow} from '../output/answer.js'
+import type {Question} from '../table/question.js'
+import type {Schema} from '../table/schema.js'
+import type {Table} from '../table/table.js'
+import {count} from '../table/wording.js'
+import {axisTitle, plane, PLANE_HEIGHT, spaced, type Axis} from './axes.js'
+import {figure, FIGURE_WIDTH, fitted, hueOf, PADDING, widthOf, type Heading} from './figure.js'
+import {rounded, tag, type Content} from './markup.js'
+import {dimensionsOf, type Dimension} from './plot-axes.js'
+import {scaleOver} from './scales.js'
+
+export interface Plot {
+  readonly schema: Schema
+  readonly question: Question
+  readonly answer: {readonly rows: readonly AnswerRow[]; readonly more: boolean; readonly stats: {readonly n: number}}
+  /** Only for whoever holds the file: its other rows are drawn in grey. */
+  readonly table?: Pick<Table, 'rows' | 'names' | 'cells'> | undefined
+}
+
+/** A row's number, and its value in each dimension. */
+interface Point {
+  readonly row: number
+  readonly values: readonly number[]
+}
+
+interface Scene {
+  readonly heading: Omit<Heading, 'legend'>
+  readonly axes: readonly (Axis & Dimension & {readonly query: number})[]
+  readonly chosen: readonly (Point & {readonly tip: string})[]
+  readonly others: readonly Point[]
+}
+
+/** More grey lines than this only make a grey wall. */
+const MAX_GREY_LINES = 1500
+const [ANSWER, QUERY] = [hueOf(0), hueOf(1)]
+const DIAMOND = 'm0-8l8 8l-8 8l-8-8z'
+
+export function plotOf({schema, question, answer, table}: Plot): string {
+  const dimensions = dimensionsOf(schema, question)
+  const chosen = answer.rows.map(({row, values}) => ({
+    row,
+    values: dimensions.map(dimension => dimension.valueOf(values[dimension.name]!)),
+    tip: [`row ${row}`, ...dimensions.map(({name}) => `${name}: ${values[name]!}`)].join(' · '),
+  }))
+  const others = table ? otherRows(table, dimensions, new Set(chosen.map(({row}) => row))) : []
+  const axes = dimensions.map((dimension, at) => ({
+    ...dimension,
+    ...dimension.fit([...chosen, ...others].map(({values}) => values[at]!)),
+    title: `${dimension.name} (${dimension.wish})`,
+  }))
+  const heading = {
+    title: `${answer.more ? 'Part of the answer' : 'The answer'}: ${chosen.length.toLocaleString('en-US')} of ${count(answer.stats.n, 'row')}`,
+    caption: question.where?.length ? `where ${question.where.join(' and ')}` : undefined,
+  }
+  return (axes.length > 2 ? parallelCoordinates : scatter)({heading, axes, chosen, others})
+}
+
+/** A row that lacks a compared cell has no place. */
+function otherRows(table: NonNullable<Plot['table']>, dimensions: readonly Dimension[], chosen: ReadonlySet<number>) {
+  const columns = dimensions.map(({name}) => table.cells[table.names.indexOf(name)]!)
+  const points: Point[] = []
+  for (let index = 0; index < table.rows; index++) {
+    const values = dimensions.map((dimension, at) => dimension.valueOf(columns[at]![index]!))
+    if (!chosen.has(index + 1) && !values.some(Number.isNaN)) points.push({row: index + 1, values})
+  }
+  return points
+}
+
+const dot = (x: number, y: number, tip?: string) =>
+  tag('circle', {class: `mark answer ${ANSWER}`, cx: x, cy: y, r: 4}, tip !== undefined && tag('title', {}, tip))
+const diamonds = (places: readonly string[]) =>
+  tag('path', {class: `mark query ${QUERY}`, d: places.map(place => `M${place}${DIAMOND}`).join('')})
+const dashes = (d: string) => tag('path', {class: `line ${QUERY}`, 'stroke-dasharray': '4 5', d})
+const written = (place: readonly number[]) => place.map(rounded).join(' ')
+
+/** With one column, the rows are spread out by their numbers. */
+function scatter({heading, axes: [x, second], chosen, others}: Scene): string {
+  const rows = [0, 5, ...[...chosen, ...others].map(({row}) => row)]
+  const y = second ?? {title: 'row', ...scaleOver(rows)}
+  const specks = (d: string, width: number) => tag('path', {class: 'line others', style: `stroke-width:${width}`, d})
+  const legend = [
+    {sample: tag('circle', {class: `mark ${ANSWER}`, r: 4}), label: 'answer'},
+    {sample: second ? tag('path', {class: `mark ${QUERY}`, d: `M0 0${DIAMOND}`}) : dashes('M-9 0H9'), label: 'query'},
+    ...(others.length > 0 ? [{sample: tag('circle', {class: 'mark others', r: 3}), label: 'other rows'}] : []),
+  ]
+  return figure({...heading, legend}, PLANE_HEIGHT, top => {
+    const {drawing, at} = plane(x!, y, top)
+    const placeOf = ({row, values}: Point) => at(values[0]!, values[1] ?? row)
+    // One speck a pixel keeps the file small, whatever the table's size.
+    const grey = new Set(others.map(point => `M${placeOf(point).map(Math.round).join(' ')}h0`))
+    return [
+      drawing,
+      grey.size > 0 && specks([...grey].join(''), grey.size > 2000 ? 2 : grey.size > 100 ? 3.5 : 6),
+      second
+        ? diamonds([written(at(x!.query, second.query))])
+        : dashes(`M${[y.ticks[0]!, y.ticks.at(-1)!].map(({value}) => written(at(x!.query, value))).join('L')}`),
+      chosen.map(point => dot(...placeOf(point), point.tip)),
+    ]
+  })
+}
+
+function parallelCoordinates({heading, axes, chosen, others}: Scene): string {
+  const labelWidth = Math.max(...axes.flatMap(({ticks}) => ticks.map(({label}) => widthOf(label))), 0)
+  const gap = Math.max(2 * labelWidth + 28, 120, (FIGURE_WIDTH - 2 * PADDING) / axes.length)
+  const stride = Math.ceil(others.length / MAX_GREY_LINES)
+  const sample = (kind: string) => tag('path', {class: `line ${kind}`, d: 'M-9 0H9'})
+  const legend = [
+    {sample: sample(ANSWER), label: 'answer'},
+    {sample: dashes('M-9 0H9'), label: 'query'},
+    ...(others.length > 0
+      ? [{sample: sample('others'), label: stride > 1 ? `1 in ${stride} of the other rows` : 'other rows'}]
+      : []),
+  ]
+  return figure({...heading, legend, width: Math.ceil(gap * axes.length + 2 * PADDING)}, PLANE_HEIGHT, top => {
+    const [high, low] = [top + 10, top + PLANE_HEIGHT - PADDING - 46]
+    const across = (at: number) => PADDING + gap * (at + 0.5)
+    const up = (at: number, value: number) => low - axes[at]!.place(value) * (low - high)
+    const placesOf = (values: readonly number[]) => values.map((value, at) => written([across(at), up(at, value)]))
+    const line = ({values, tip}: Point & {tip?: string}) =>
+      tag('path', {d: `M${placesOf(values).join('L')}`}, tip !== undefined && tag('title', {}, tip))
+    const bundle = (kind: string, points: readonly Point[], width: number): Content => {
+      const opacity = Math.min(0.9, Math.max(0.15, 5 / Math.sqrt(points.length))).toFixed(2)
+      const style = `stroke-width:${width};stroke-opacity:${opacity}`
+      return points.length > 0 && tag('g', {class: `line ${kind}`, style}, points.map(line))
+    }
+    const query = placesOf(axes.map(axis => axis.query))
+    return [
+      bundle(
+        'others',
+        others.filter((_, index) => index % stride === 0),
+        1,
+      ),
+      bundle(`answer ${ANSWER}`, chosen, 1.5),
+      dashes(`M${query.join('L')}`),
+      axes.map(({name, wish, ticks}, at) => [
+        tag('path', {class: 'axis', d: `M${rounded(across(at))} ${high}V${low}`}),
+        spaced(ticks, value => up(at, value), 16).map(({at: y, label}) => [
+          tag('path', {class: 'axis', d: `M${written([across(at), y])}h-4`}),
+          tag('text', {class: 'haloed', x: across(at) - 10, y: y + 4, 'text-anchor': 'end'}, label),
+        ]),
+        axisTitle(name, gap - 8, `translate(${written([across(at), low + 28])})`),
+        tag('text', {class: 'caption', x: across(at), y: low + 45, 'text-anchor': 'middle'}, fitted(wish, gap - 4)),
+      ]),
+      diamonds(query),
+    ]
+  })
+}

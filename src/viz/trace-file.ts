@@ -1,0 +1,123 @@
+/** A trace on disk. One that is read may come from anyone, so only what fits the format is kept. */
+import {closeSync, createReadStream, openSync, readSync, statSync, writeFileSync} from 'node:fs'
+import type {Role} from '../access/card.js'
+import {InputError} from '../errors.js'
+import type {Observation} from '../parties/observation.js'
+import {fileError} from './files.js'
+import {Recorder} from './recorder.js'
+import {
+  eventShapes,
+  FORMAT,
+  headerShape,
+  subjectShape,
+  VERSION,
+  type Header,
+  type Subject,
+  type TraceLine,
+} from './trace.js'
+
+/** About 150,000 rounds. A browser could not hold many more. */
+const MAX_BYTES = 128 * 2 ** 20
+const MAX_LINE = 2000
+
+const SIGNATURE = `{"format":"${FORMAT}"`
+
+export class TraceFile {
+  readonly #descriptor: number
+  #recorder: Recorder | undefined
+
+  /** @param onFailure told if a later write fails. The recording then stops, and the work goes on. */
+  constructor(path: string, parties: readonly Role[], onFailure: (error: InputError) => void) {
+    try {
+      if (holdsSomethingElse(path)) throw new InputError(`${path} is not a trace, so --trace will not replace it.`)
+      this.#descriptor = openSync(path, 'w')
+    } catch (error) {
+      throw fileError('write', path, error)
+    }
+    this.#recorder = new Recorder(parties, lines => {
+      try {
+        if (this.#recorder) writeFileSync(this.#descriptor, lines)
+      } catch (error) {
+        this.#recorder = undefined
+        onFailure(fileError('write', path, error))
+      }
+    })
+  }
+
+  observe(observation: Observation): void {
+    this.#recorder?.observe(observation)
+  }
+
+  close(): void {
+    this.#recorder?.flush()
+    this.#recorder = undefined
+    closeSync(this.#descriptor)
+  }
+}
+
+function holdsSomethingElse(path: string): boolean {
+  const stats = statSync(path, {throwIfNoEntry: false})
+  if (!stats?.isFile() || stats.size === 0) return false
+  const [descriptor, start] = [openSync(path, 'r'), Buffer.alloc(SIGNATURE.length)]
+  readSync(descriptor, start)
+  closeSync(descriptor)
+  return start.toString() !== SIGNATURE
+}
+
+export async function readTrace(path: string, onNotice: (notice: string) => void): Promise<TraceLine[]> {
+  const texts = (await readBounded(path)).split('\n')
+  const header = headerOf(path, texts[0]!)
+  const lines: TraceLine[] = [header]
+  const subjects: Subject[] = []
+  for (const [index, text] of texts.entries()) {
+    if (index === 0 || text.trim() === '') continue
+    const line = lineOf(parsed(text), header, subjects)
+    if (line) lines.push(line)
+    else if (index === texts.length - 1) onNotice(`${path} ends in the middle of a line, which is left out.`)
+    else throw new InputError(`Line ${index + 1} of ${path} does not fit the format of a trace.`)
+    if (line && !Array.isArray(line)) subjects.push(line)
+  }
+  return lines
+}
+
+async function readBounded(path: string): Promise<string> {
+  let bytes: Buffer
+  try {
+    bytes = Buffer.concat((await createReadStream(path, {end: MAX_BYTES}).toArray()) as Buffer[])
+  } catch (error) {
+    throw fileError('read', path, error)
+  }
+  if (bytes.length > MAX_BYTES) throw new InputError(`${path} is over 128 MiB. Replay its first lines, cut with head.`)
+  return bytes.toString()
+}
+
+function parsed(text: string): unknown {
+  try {
+    return text.length > MAX_LINE ? undefined : JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+function headerOf(path: string, text: string): Header {
+  const value = parsed(text) as {format?: unknown; version?: unknown} | null | undefined
+  const {data} = headerShape.safeParse(value)
+  if (data) return data
+  if (value?.format === FORMAT && typeof value.version === 'number' && value.version !== VERSION) {
+    throw new InputError(`${path} is a trace of version ${value.version}, and this release reads version ${VERSION}.`)
+  }
+  throw new InputError(`${path} is not a trace. Record one with --trace.`)
+}
+
+function lineOf(
+  value: unknown,
+  {parties}: Header,
+  subjects: readonly Subject[],
+): Exclude<TraceLine, Header> | undefined {
+  if (Array.isArray(value)) {
+    const subject = Number.isInteger(value[0]) ? subjects[value[0] as number] : undefined
+    return subject && eventShapes[subject.type].safeParse(value).data
+  }
+  const {data} = subjectShape.safeParse(value)
+  return data && parties.includes(data.party) ? data : undefined
+}
