@@ -4,7 +4,7 @@ import type {Card} from '../src/access/card.js'
 import {listingOf, type Catalogue, type Listing} from '../src/access/catalogue.js'
 import type {Deployment} from '../src/access/deployment.js'
 import {disclosureOf} from '../src/access/disclosure.js'
-import {InputError, UnavailableError} from '../src/errors.js'
+import {InputError} from '../src/errors.js'
 import {enrolmentOf, loadCatalogue, type Enrolment} from '../src/parties/enrolment.js'
 import {AUDIT_PAGE, OWNER_TO_C1} from '../src/parties/messages.js'
 import {brokerConfig, type BrokerOptions} from '../src/parties/owner/broker-config.js'
@@ -80,14 +80,13 @@ export class Owner {
     await amend(this.#seat, deleting(table), options)
   }
 
-  /** The tables and their grants. It also brings C1 or the owner up to date, if either was restored from a back-up. */
-  async list(options: CallOptions & Pick<QueryOptions, 'onNotice'> = {}): Promise<TableSummary[]> {
+  /**
+   * The tables and their grants. It also brings C1 or the owner up to date, if either was restored from a back-up.
+   * With `offline` it reads the owner's own copy instead, as of the last change that C1 acknowledged.
+   */
+  async list({offline = false, ...options}: CallOptions & {offline?: boolean} = {}): Promise<TableSummary[]> {
     const owner = await this.#enrolment()
-    const catalogue = await amend(this.#seat, undefined, options).catch((error: unknown) => {
-      if (!(error instanceof UnavailableError) || !options.onNotice) throw error
-      options.onNotice(`${error.message} This is the owner's own copy, as of the last change that C1 acknowledged.`)
-      return loadCatalogue(owner)
-    })
+    const catalogue = await (offline ? loadCatalogue(owner) : amend(this.#seat, undefined, options))
     return catalogue?.tables.map(listing => summaryOf(owner, catalogue, listing)) ?? []
   }
 

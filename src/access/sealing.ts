@@ -9,6 +9,7 @@ import {
   randomBytes,
   type KeyObject,
 } from 'node:crypto'
+import {InputError} from '../errors.js'
 import {canonical, publicKeyOf, toBytes, toText} from './document.js'
 
 const VERSION = 1
@@ -64,15 +65,23 @@ export class SealingKey {
 export function sealTo(recipient: string, plain: Uint8Array): Uint8Array {
   const {privateKey} = generateKeyPairSync('x25519')
   const ephemeral = publicTextOf(privateKey)
-  const secret = diffieHellman({privateKey, publicKey: publicKeyOf('X25519', recipient)})
+  const secret = agree(privateKey, recipient)
+  if (!secret) throw new InputError("That card's sealing key is not a sound X25519 key.")
   return Buffer.concat([toBytes(ephemeral), new SealingKey(secret, 'box', ephemeral, recipient).seal(plain)])
 }
 
 export function openWith(privateKey: KeyObject, sealed: Uint8Array): Uint8Array | undefined {
   const ephemeral = toText(sealed.subarray(0, X25519_BYTES))
+  const secret = agree(privateKey, ephemeral)
+  return (
+    secret && new SealingKey(secret, 'box', ephemeral, publicTextOf(privateKey)).open(sealed.subarray(X25519_BYTES))
+  )
+}
+
+/** `undefined` for a key of the wrong length, or of small order, with which the secret would be known to all. */
+function agree(privateKey: KeyObject, theirs: string): Uint8Array | undefined {
   try {
-    const secret = diffieHellman({privateKey, publicKey: publicKeyOf('X25519', ephemeral)})
-    return new SealingKey(secret, 'box', ephemeral, publicTextOf(privateKey)).open(sealed.subarray(X25519_BYTES))
+    return diffieHellman({privateKey, publicKey: publicKeyOf('X25519', theirs)})
   } catch {
     return undefined
   }

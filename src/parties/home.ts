@@ -2,8 +2,9 @@
 import {mkdir, open, readdir, readFile, rename, rm} from 'node:fs/promises'
 import {dirname, join} from 'node:path'
 import type {z} from 'zod'
+import type {Role} from '../access/card.js'
 import {decode, newId} from '../access/document.js'
-import {InputError} from '../errors.js'
+import {InputError, UnavailableError} from '../errors.js'
 
 /** A write has reached the disk by the time it resolves. */
 export interface Home {
@@ -26,6 +27,16 @@ export const FILES = {
 }
 
 const PUBLIC_FILES = [FILES.card, FILES.deployment]
+
+/** A home that cannot be read or written. Its message, with the path, is for that home's own operator. */
+class DiskError extends InputError {}
+
+/** To anyone else, a server's disk is nothing that they did wrong, and its paths are none of their business. */
+export function forOthers(error: unknown, server: Role): unknown {
+  return error instanceof DiskError
+    ? new UnavailableError(`${server.toUpperCase()} cannot use its disk.`, server)
+    : error
+}
 
 export class FolderHome implements Home {
   constructor(private readonly folder: string) {}
@@ -66,12 +77,12 @@ export class FolderHome implements Home {
       // A new name survives a power cut only once its folder is flushed. Windows cannot open a folder.
       if (process.platform !== 'win32') await flush(folder, 'r')
     } catch (error) {
-      throw new InputError(`Cannot write ${this.pathOf(name)} (${codeOf(error)}).`)
+      throw new DiskError(`Cannot write ${this.pathOf(name)} (${codeOf(error)}).`)
     }
   }
 
   #absent(error: unknown, name: string): undefined {
-    if (codeOf(error) !== 'ENOENT') throw new InputError(`Cannot read ${this.pathOf(name)} (${codeOf(error)}).`)
+    if (codeOf(error) !== 'ENOENT') throw new DiskError(`Cannot read ${this.pathOf(name)} (${codeOf(error)}).`)
   }
 }
 
@@ -107,7 +118,7 @@ export async function load<Value>(home: Home, name: string, shape: z.ZodType<Val
   const json = await home.read(name)
   if (!json) return undefined
   const value = decode(shape, json)
-  if (value === undefined) throw new InputError(`${home.pathOf(name)} is damaged, or comes from a newer release.`)
+  if (value === undefined) throw new DiskError(`${home.pathOf(name)} is damaged, or comes from a newer release.`)
   return value
 }
 

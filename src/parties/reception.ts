@@ -3,6 +3,7 @@ import {UnavailableError} from '../errors.js'
 import type {Channel, Stream} from '../transport/channel.js'
 import type {Listener} from '../transport/listen.js'
 import type {Service} from './addresses.js'
+import {forOthers} from './home.js'
 import {failureEntry, type Log} from './log.js'
 import type {Member} from './member.js'
 
@@ -72,7 +73,7 @@ export class Reception<W extends Work> {
   async #greet(stream: Stream, channel: Channel, route: Route<W>, guard: GuestGuard | undefined): Promise<void> {
     const fail = (error: unknown) => {
       this.#log(failureEntry('request failed', error, {from: channel.peer.party}))
-      stream.fail(error)
+      stream.fail(forOthers(error, this.#member.keyring.card.role))
     }
     try {
       const asked = await route(stream, channel)

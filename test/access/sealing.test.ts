@@ -27,6 +27,7 @@ test("what is sealed to a card opens only for that card's holder", () => {
   const [alice, bob] = ['alice', 'bob'].map(name => new Keyring(makeSecrets('client', name))) as [Keyring, Keyring]
   const sealed = sealTo(alice.card.sealingKey, plain)
   expect(alice.open(sealed)).toEqual(plain)
+  expect(() => sealTo(toText(new Uint8Array(32)), plain)).toThrow(/not a sound X25519 key/)
   expect([bob.open(sealed), alice.open(sealed.subarray(0, 20)), alice.open(new Uint8Array(99))]).toEqual([
     undefined,
     undefined,

@@ -1,4 +1,4 @@
-import {cpSync, existsSync} from 'node:fs'
+import {cpSync, existsSync, rmSync, writeFileSync} from 'node:fs'
 import {expect, test, vi} from 'vitest'
 import {UnavailableError} from '../../api/index.js'
 import type {Observation} from '../../src/parties/observation.js'
@@ -45,6 +45,15 @@ test.each(['c1', 'c2'] as const)('%s that is stopped at once fails a running que
   await parties.entering('fssp', 'findingMinimum')
   await parties[role].kill()
   expect(await failure).toMatchObject({exitCode: 4, party: role})
+})
+
+test('a C1 that cannot write its audit log does no work, and shows the client none of its paths', async () => {
+  const {alice, home, logs} = await runningDeployment()
+  writeFileSync(home('c1/audit'), 'in the way')
+  await expect(alice.query(table, QUESTION)).rejects.toEqual(new UnavailableError('C1 cannot use its disk.', 'c1'))
+  expect(JSON.stringify(logs)).toContain(home('c1/audit'))
+  rmSync(home('c1/audit'))
+  expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
 })
 
 test('a second C1 refuses to start', async () => {

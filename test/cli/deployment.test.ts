@@ -79,6 +79,7 @@ test.concurrent(
       code: 4,
       stderr: expect.stringContaining('broker'),
     })
+    expect(await succeed('owner', 'list', ...home('owner'))).toMatch(/^patients: version 1.*granted to client/s)
     expect(await skyline('init', folder)).toMatchObject({code: 2, stderr: expect.stringContaining('already')})
   },
 )

@@ -1,3 +1,4 @@
+import {UnavailableError} from '../../../src/errors.js'
 import {partyFlags} from '../../flags/home.js'
 import {jsonFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
@@ -11,7 +12,12 @@ export default class List extends OwnerCommand {
 
   async run(): Promise<void> {
     const {flags} = await this.parse(List)
-    const tables = await (await this.owner(flags)).list(this.attended())
+    const owner = await this.owner(flags)
+    const tables = await owner.list(this.attended()).catch((error: unknown) => {
+      if (!(error instanceof UnavailableError)) throw error
+      this.notice(`${error.message} This is the owner's own copy, as of the last change that C1 acknowledged.`)
+      return owner.list({offline: true})
+    })
     if (flags.json) return this.printJson(tables)
     if (tables.length === 0) this.notice('There are no tables.')
     await this.print(tables.map(describeTable).join(''))

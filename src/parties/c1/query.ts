@@ -8,6 +8,7 @@ import {streamsOf} from '../../engines/segment.js'
 import {InputError, type UnavailableError} from '../../errors.js'
 import {partitioningOf, type Partitioning} from '../../partitions/partitioning.js'
 import type {Stream} from '../../transport/channel.js'
+import {forOthers} from '../home.js'
 import {failureEntry, type Log} from '../log.js'
 import {UPDATE, type Cost, type QueryRequest, type Update} from '../messages.js'
 import type {Work} from '../reception.js'
@@ -122,7 +123,7 @@ export class C1Query implements Work, Courier {
       this.#stream.close()
     } else {
       this.#office.log(failureEntry('query failed', error, this.#details()))
-      this.#stream.fail(error)
+      this.#stream.fail(forOthers(error, 'c1'))
     }
   }
 

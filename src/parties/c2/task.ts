@@ -9,6 +9,7 @@ import type {Plan} from '../../engines/plan.js'
 import {Task} from '../../engines/task.js'
 import {RefusedError, type UnavailableError} from '../../errors.js'
 import type {Stream} from '../../transport/channel.js'
+import {forOthers} from '../home.js'
 import {failureEntry, type Log} from '../log.js'
 import {ACK, type Job, type TaskRequest} from '../messages.js'
 import type {Work} from '../reception.js'
@@ -87,7 +88,7 @@ export class C2Task implements Work {
       this.#stream.close()
     } else {
       this.#bench.log(failureEntry('task failed', error, this.#details()))
-      this.#stream.fail(error)
+      this.#stream.fail(forOthers(error, 'c2'))
     }
   }
 
