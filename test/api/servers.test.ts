@@ -87,8 +87,8 @@ test('a replica that was copied before C2 had the private key fetches it from an
   await owner.grant(alice.card, {table})
 
   takingWork.unsubscribe()
-  await serve('c2', {}, 'replica')
   expect(existsSync(home('replica/paillier-key.json'))).toBe(false)
+  await serve('c2', {}, 'replica')
   expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
   expect(existsSync(home('replica/paillier-key.json'))).toBe(true)
 })

@@ -1,7 +1,8 @@
 /**
  * C2's hold on the Paillier private key. The owner hands it to one replica, over the channel. A replica that was copied
- * before then asks the others for it, over the channel too, when it first needs it.
+ * before then asks the others for it, over the channel too.
  */
+import {setTimeout as sleep} from 'node:timers/promises'
 import type {Decryptor} from '../../crypto/paillier/decryptor.js'
 import type {PrivateKey} from '../../crypto/paillier/private-key.js'
 import {UnavailableError} from '../../errors.js'
@@ -11,10 +12,13 @@ import {ACK} from '../messages.js'
 import {loadPrivateKey, MAX_PRIVATE_KEY_BYTES, privateKeyOf, savePrivateKey} from '../paillier-key.js'
 import {Turns} from '../turns.js'
 
+const SEEK_PAUSE_MS = 250
+
 export class KeyKeeper {
   readonly #c2: Member
   readonly #putToUse: (key: PrivateKey) => Promise<Decryptor>
   readonly #turns = new Turns()
+  readonly #seeking = new AbortController()
   #held: {key: PrivateKey; decryptor: Promise<Decryptor>} | undefined
 
   /** @param putToUse called once, as soon as this replica has the key */
@@ -26,6 +30,16 @@ export class KeyKeeper {
   async open(): Promise<void> {
     const key = await loadPrivateKey(this.#c2)
     if (key) await this.#hold(key)
+  }
+
+  /** Keeps asking until it has the key, so that losing the one replica that the owner reached loses nothing. */
+  async seek(): Promise<void> {
+    const {signal} = this.#seeking
+    while (!signal.aborted) await this.#borrow(signal).catch(() => sleep(SEEK_PAUSE_MS, undefined, {ref: false}))
+  }
+
+  stopSeeking(): void {
+    this.#seeking.abort()
   }
 
   /** Resolves once the key is on disk. */
@@ -66,5 +80,6 @@ export class KeyKeeper {
       this.#held = undefined
       throw error
     })
+    this.stopSeeking()
   }
 }

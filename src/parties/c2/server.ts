@@ -5,6 +5,7 @@ import type {PrivateKey} from '../../crypto/paillier/private-key.js'
 import {Threads} from '../../crypto/paillier/threads.js'
 import {RefusedError} from '../../errors.js'
 import type {Channel, Stream} from '../../transport/channel.js'
+import {FolderHome} from '../home.js'
 import type {Log} from '../log.js'
 import type {Member} from '../member.js'
 import {ACK, C1_TO_C2, CLIENT_TO_C2, OWNER_TO_C2, TICKET} from '../messages.js'
@@ -24,6 +25,7 @@ export class C2Server implements Server<C2Task> {
   readonly #threads: Threads
   readonly #keeper: KeyKeeper
   readonly #bench: Bench
+  readonly #mayHaveReplicas: boolean
   readonly #links = new WeakMap<Channel, PendingLink>()
 
   constructor(c2: Member, {threads, log, decryptorOf}: C2Settings) {
@@ -34,15 +36,18 @@ export class C2Server implements Server<C2Task> {
       return decryptorOf(key, this.#threads)
     })
     this.#bench = {keyring: c2.keyring, gate: new Gate(c2), keeper: this.#keeper, log}
+    this.#mayHaveReplicas = c2.home instanceof FolderHome
   }
 
   async open(signal: AbortSignal): Promise<void> {
     await Promise.all([this.#bench.gate.open(), this.#keeper.open()])
     signal.throwIfAborted()
     await this.reception.listen('c2', (stream, channel) => this.#route(stream, channel))
+    if (this.#mayHaveReplicas) void this.#keeper.seek()
   }
 
   async close(): Promise<void> {
+    this.#keeper.stopSeeking()
     await Promise.all([this.reception.close(), this.#threads.close()])
   }
 
