@@ -23,6 +23,7 @@ export const dealMachine = setup({
   actions: {fail: assign((_, {error}: Outcome) => ({error}))},
 }).createMachine({
   id: 'deal',
+  description: "Deals a table's rows to partitions, at both servers.",
   context: ({input}) => input,
   output: ({context: {error}}) => ({rounds: 0, error}),
   invoke: {src: 'disposing', input: ({context}) => context.task},

@@ -31,6 +31,7 @@ export const findOneOnPaillier = setup({
   actions: {fail: assign((_, {error}: Outcome) => ({error}))},
 }).createMachine({
   id: 'find-one-skyline-paillier',
+  description: 'From the least sum to the row that has it, on Paillier ciphertexts.',
   context: ({input}) => input,
   output: ({context: {error}}) => ({error}),
   initial: 'starting',
@@ -84,6 +85,7 @@ export const findOneOnShares = setup({
   actions: {fail: assign((_, {error}: Outcome) => ({error}))},
 }).createMachine({
   id: 'find-one-skyline-shares',
+  description: 'From the least sum to the row that has it, on XOR shares.',
   context: ({input}) => input,
   output: ({context: {error}}) => ({error}),
   initial: 'breakingTies',

@@ -42,6 +42,7 @@ export const fssp = setup({
   },
 }).createMachine({
   id: 'fssp',
+  description: 'The loop at both servers: each round picks one skyline row, and flags the rows that it dominates.',
   context: ({input}) => ({loop: input.loop, rounds: 0}),
   output: ({context: {rounds, error}}) => ({rounds, error}),
   initial: 'mappingToQuery',

@@ -24,6 +24,7 @@ export const returnToClient = setup({
   actions: {fail: assign((_, {error}: Outcome) => ({error}))},
 }).createMachine({
   id: 'return-to-client',
+  description: 'Sends the client the result in two halves, neither of which shows anything alone.',
   context: ({input}) => input,
   output: ({context: {error}}) => ({error}),
   initial: 'exportingRows',

@@ -50,6 +50,7 @@ export const taskMachine = setup({
   },
 }).createMachine({
   id: 'task',
+  description: 'One run of the loop at one server: on the table, on a partition, or on results that are merged.',
   context: ({input}) => ({task: input.task, rounds: 0}),
   output: ({context: {rounds, error}}) => ({rounds, error}),
   invoke: {src: 'disposing', input},

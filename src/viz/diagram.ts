@@ -1,5 +1,5 @@
 /** A statechart as SVG. Graphviz places the states and routes the arrows; the shapes are ours, so that CSS can light them. */
-import {instance, type Viz} from '@viz-js/viz'
+import {instance, type Graph, type Viz} from '@viz-js/viz'
 import {widthOf, wrapped} from './figure.js'
 import {rounded, tag, type Content, type Markup} from './markup.js'
 import {arrowsOf, endsEarly, inWords, reveals, type Arrow, type ChartState, type Statechart} from './statechart.js'
@@ -22,13 +22,14 @@ export const DIAGRAM_STYLE = `
 .diagram .head{fill:var(--grey)}
 .reveals{fill:#e8950c;stroke:var(--paper);stroke-width:1.5}`
 
+type Edge = NonNullable<Graph['edges']>[number]
 type Point = readonly [x: number, y: number]
 
 /** The parts of Graphviz's JSON that are used. Points are written `x,y`, with y upward. */
 interface Layout {
   bb: string
   objects: {name: string; pos: string}[]
-  edges: {pos: string; dir: string}[]
+  edges: {pos: string; dir?: string; label?: string; lp?: string}[]
 }
 
 const [START, ANY] = ['(start)', '(any)']
@@ -66,10 +67,12 @@ function diagramOf(graphviz: Viz, chart: Statechart): Diagram {
     const state = main.find(state => state.name === name)
     return state ? stateAt([x, y], state) : labelAt([x, y], linesOf(arrows[Number(name)]?.label ?? ANY_STEP))
   })
-  const edges = layout.edges.map(({pos, dir}) => {
+  const edges = layout.edges.map(({pos, dir, label = '', lp}) => {
     // A pointed edge gives its tip first, and then a spline that stops short of it.
     const points = pos.split(' ').map(point)
-    return dir === 'none' ? curve(points) : [curve(points.slice(1)), arrowhead(points.at(-1)!, points[0]!)]
+    if (dir === 'none') return curve(points)
+    const loopLabel = lp !== undefined && labelAt(point(lp), label.split('\n'))
+    return [curve(points.slice(1)), arrowhead(points.at(-1)!, points[0]!), loopLabel]
   })
 
   let height = Math.ceil(graphHeight) + 2 * MARGIN
@@ -86,7 +89,7 @@ function diagramOf(graphviz: Viz, chart: Statechart): Diagram {
   return {chart, width, height, drawing: tag('g', {class: 'diagram'}, edges, nodes, ends)}
 }
 
-/** A label is a node that its arrow passes through, so that it cannot be taken for a neighbour's. */
+/** A label is a node that its arrow passes through, so that it cannot be taken for a neighbour's. A loop's stands beside it. */
 function layOut(graphviz: Viz, states: readonly ChartState[], arrows: readonly Arrow[]): Layout {
   const spine = longestPath(arrows, [START])
   const box = (name: string, width: number, height: number) => ({
@@ -98,20 +101,23 @@ function layOut(graphviz: Viz, states: readonly ChartState[], arrows: readonly A
     ...states.map(state => box(state.name, widthOfState(state), heightOfState(state))),
     ...(arrows.some(({from}) => from === undefined) ? [box(ANY, widthOf(ANY_STEP, LABEL_SIZE), 16)] : []),
   ]
-  const edges = arrows.flatMap(({from: tail = ANY, to: head, label}, index) => {
+  const edges = arrows.flatMap(({from: tail = ANY, to: head, label}, index): Edge[] => {
     const weight = spine[spine.indexOf(head) - 1] === tail ? 20 : 1
-    if (!label) return [{tail, head, attributes: {weight, minlen: 2, dir: 'forward'}}]
+    if (!label) return [{tail, head, attributes: {weight, minlen: 2}}]
     const [name, lines] = [String(index), linesOf(label)]
+    if (tail === head) return [{tail, head, attributes: {label: lines.join('\n')}}]
     nodes.push(box(name, Math.max(...lines.map(line => widthOf(line, LABEL_SIZE - 1))), lines.length * LABEL_LINE + 2))
+    // Where several labelled arrows meet, others may have to cross between the labels and the state.
+    const isCrowded = arrows.filter(other => other.to === head && other.label).length > 1
     return [
-      {tail, head: name, attributes: {weight, minlen: 1, dir: 'none'}},
-      {tail: name, head, attributes: {weight, minlen: 1, dir: 'forward'}},
+      {tail, head: name, attributes: {weight, dir: 'none'}},
+      {tail: name, head, attributes: {weight, minlen: isCrowded ? 3 : 1}},
     ]
   })
   return graphviz.renderJSON({
     graphAttributes: {ranksep: 0.12, nodesep: 0.16},
     nodeAttributes: {shape: 'box', fixedsize: true, label: ''},
-    edgeAttributes: {arrowsize: 0.5},
+    edgeAttributes: {arrowsize: 0.5, fontname: 'Courier', fontsize: LABEL_SIZE},
     nodes,
     edges,
   }) as Layout

@@ -120,7 +120,7 @@ function parallelCoordinates({heading, axes, chosen, others}: Scene): string {
     const line = ({values, tip}: Point & {tip?: string}) =>
       tag('path', {d: `M${placesOf(values).join('L')}`}, tip !== undefined && tag('title', {}, tip))
     const bundle = (kind: string, points: readonly Point[], width: number): Content => {
-      const opacity = Math.min(0.9, Math.max(0.15, 5 / Math.sqrt(points.length))).toFixed(2)
+      const opacity = Math.min(0.9, Math.max(0.1, 4 / Math.sqrt(points.length))).toFixed(2)
       const style = `stroke-width:${width};stroke-opacity:${opacity}`
       return points.length > 0 && tag('g', {class: `line ${kind}`, style}, points.map(line))
     }

@@ -36,7 +36,7 @@ export interface Exchange {
 class Track {
   readonly steps: Step[] = []
   readonly phases = new Map<string, Phase>()
-  /** For each actor, the machine of a child of it that is drawn beside it. */
+  /** For each actor, the machine that it last ran as a child. */
   readonly lastChild = new Map<string, string>()
   clock = 0
 
@@ -83,10 +83,10 @@ export class Timeline {
   }
 
   #enter(track: Track, {party, actor, machine, state}: Subject & {type: 'state'}, [, , rounds]: StateEvent): void {
-    const line = track.actors.enter({actor, machine, state, rounds})
-    const [last, inner] = [track.steps.at(-1), line.at(-1)]
-    if (!inner || (last?.line.length === line.length && last.line.every((frame, depth) => frame === line[depth])))
-      return
+    const frame = {actor, machine, state, rounds}
+    const line = track.actors.enter(frame)
+    if (!line.includes(frame)) return
+    const [last, inner] = [track.steps.at(-1), line.at(-1)!]
     if (line.length > 1) track.lastChild.set(line.at(-2)!.actor, inner.machine)
 
     const key = `${inner.machine}\n${inner.state}`
