@@ -41,7 +41,8 @@ export default defineConfig(
   oneWayImports,
   {
     files: LAYERS.map(layer => `${layer}/**/*.ts`),
-    ignores: ['machines/c2*.ts', 'machines/c2/**'],
+    // The literal baseline plays both servers, on public rows and under a key that it makes and drops.
+    ignores: ['machines/c2*.ts', 'machines/c2/**', 'api/experiments/literal.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',

@@ -1,0 +1,64 @@
+import {join} from 'node:path'
+import {Args, Flags} from '@oclif/core'
+import {EXPERIMENTS, PAPER_EXPERIMENTS, type ExperimentName} from '../../api/experiments/names.js'
+import {ENGINES} from '../../src/access/choices.js'
+import {InputError} from '../../src/errors.js'
+import {list, quote} from '../../src/table/wording.js'
+import {SkylineCommand} from '../command.js'
+import {optimiseOnlyHotCode} from '../compiler.js'
+import {repeatable, threadsFlag} from '../flags/kinds.js'
+import {readingFlags, readingOptions} from '../flags/table.js'
+
+const helpGroup = 'TABLE'
+
+export default class Bench extends SkylineCommand {
+  static override summary = "Run the paper's experiments, and write their results as JSON and SVG charts."
+  static override description =
+    'Every timed answer is checked against a plaintext skyline. Results are saved after each run, so Ctrl-C loses only that run.'
+  static override examples = [
+    '<%= config.bin %> bench',
+    '<%= config.bin %> bench rows columns --file players.csv --max points --max rebounds --max assists --out results',
+    '<%= config.bin %> bench yardstick --literal',
+  ]
+  static override strict = false
+  static override args = {
+    experiment: Args.string({
+      description: `Any of ${EXPERIMENTS.join(', ')}. Default: all but yardstick.`,
+      ignoreStdin: true,
+    }),
+  }
+  static override flags = {
+    out: Flags.string({summary: 'The folder for the results. Default: a new one in skyline-bench.', helpValue: 'DIR'}),
+    full: Flags.boolean({summary: "Use the paper's sizes, which takes hours. Default: small tables, for minutes."}),
+    literal: Flags.boolean({
+      summary: 'Time Algorithm 5 as written against the tuned loop, after any named experiments.',
+    }),
+    engine: Flags.option({options: ENGINES})({summary: "Default: paillier, the paper's."}),
+    threads: threadsFlag,
+    file: Flags.string({summary: 'A table of your own, for rows, columns and keys.', helpValue: 'F', helpGroup}),
+    max: repeatable('A column of the file in which higher is better.', 'COL', helpGroup),
+    min: repeatable('A column of the file in which lower is better.', 'COL', helpGroup),
+    ...readingFlags,
+  }
+
+  async run(): Promise<void> {
+    const {argv, flags} = await this.parse(Bench)
+    const {engine, threads, file, max, min, out = join('skyline-bench', timestamp())} = flags
+    const named = (argv as string[]).map(experimentOf)
+    const names = flags.literal ? [...named, 'literal' as const] : named.length > 0 ? named : PAPER_EXPERIMENTS
+    const options = {...readingOptions(flags), engine, threads, file, max, min, out, ...this.attended()}
+    optimiseOnlyHotCode()
+    const {FULL, QUICK} = await import('../../api/experiments/scale.js')
+    const {bench} = await import('../../api/experiments/bench.js')
+    await bench(names, {...options, scale: flags.full ? FULL : QUICK, onSummary: summary => this.print(summary)})
+  }
+}
+
+function experimentOf(typed: string): ExperimentName {
+  const name = EXPERIMENTS.find(name => name === typed)
+  if (name) return name
+  throw new InputError(`There is no experiment ${quote(typed)}. The experiments are ${list(EXPERIMENTS)}.`)
+}
+
+/** Without colons, which Windows allows in no name. */
+const timestamp = () => new Date().toISOString().replace(/[-:]|\.\d+/g, '')
