@@ -50,7 +50,7 @@ function section({chart, width, height, drawing}: Diagram, column: number, top: 
       ),
       paragraph(description),
       reveals(state) && tag('circle', {class: 'reveals', cx: x - 10, cy: y + LINE_HEIGHT - 4, r: 4.5}),
-      paragraph(`Servers learn · ${learns}`, 'caption'),
+      paragraph(`What the servers learn · ${learns}`, 'caption'),
     ]
     y += 10
     return lines

@@ -16,8 +16,8 @@ import {
   type TraceLine,
 } from './trace.js'
 
-/** About 150,000 rounds. A browser could not hold many more. */
-const MAX_BYTES = 128 * 2 ** 20
+/** About 150,000 rounds. The page holds a whole trace in memory. */
+const MAX_BYTES = 64 * 2 ** 20
 const MAX_LINE = 2000
 
 const SIGNATURE = `{"format":"${FORMAT}"`
@@ -87,7 +87,7 @@ async function readBounded(path: string): Promise<string> {
   } catch (error) {
     throw fileError('read', path, error)
   }
-  if (bytes.length > MAX_BYTES) throw new InputError(`${path} is over 128 MiB. Replay its first lines, cut with head.`)
+  if (bytes.length > MAX_BYTES) throw new InputError(`${path} is over 64 MiB. Replay its first lines, cut with head.`)
   return bytes.toString()
 }
 

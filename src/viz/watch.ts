@@ -6,7 +6,7 @@ import type {Role} from '../access/card.js'
 import type {Observation} from '../parties/observation.js'
 import {Recorder} from './recorder.js'
 
-/** A page that opens late is sent all that came before. Past this many characters, about 20,000 rounds, a new trace begins. */
+/** A page that opens late is sent all that came before. Past this many characters, about 35,000 rounds, a new trace begins. */
 const MAX_HISTORY = 16 * 2 ** 20
 
 /** A site can point a name of its own at 127.0.0.1, but its requests then carry that name. A tunnel may change the port. */
