@@ -17,8 +17,10 @@ import {threadCount} from '../src/parties/thread-count.js'
 import {columnsOf, type Question} from '../src/table/question.js'
 import {readTable, type Table, type TableOptions} from '../src/table/read.js'
 import {reviewQuestion} from '../src/table/review.js'
+import {memoryEnds} from '../src/transport/memory.js'
 import {amend} from './amend.js'
 import {ask} from './client.js'
+import {pairsFor} from './local/copies.js'
 import {networkOf, type NetworkOptions} from './local/network.js'
 import {ServerThread} from './local/server-thread.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
@@ -30,7 +32,7 @@ const TABLE = 'table'
 export interface SkylineOptions extends QueryOptions, TableOptions, KeyOptions, NetworkOptions {
   /** Default: `shares`. `paillier` is the paper's. */
   engine?: EngineName | undefined
-  /** Each party's threads for Paillier arithmetic. Default: one for each core. */
+  /** Each party's threads for Paillier arithmetic, and for partitions. Default: one for each core. */
   threads?: number | undefined
   /** @internal */
   observer?: Observer | undefined
@@ -81,6 +83,14 @@ export async function skyline(source: Source, options: SkylineOptions): Promise<
     await amend(owner, granting(enrolment, card, {table: TABLE, maxRows: Infinity}), {signal})
   }
 
+  /** A worker and its replica see only each other, so that no two workers share one. C2 has its key by now. */
+  async function addThreads(): Promise<void> {
+    const length = pairsFor(threads, manner.partitions?.count ?? 1)
+    if (length === 1 || engine === 'paillier' || !('memory' in network.c1)) return
+    const pairs = Array.from({length}, () => memoryEnds(2))
+    await Promise.race([Promise.all([c1, c2].map((server, i) => server.copy(pairs.map(ends => ends[i]!)))), ended])
+  }
+
   async function dismiss(): Promise<void> {
     clearTimeout(timer)
     options.signal?.removeEventListener('abort', abort)
@@ -89,6 +99,7 @@ export async function skyline(source: Source, options: SkylineOptions): Promise<
   }
 
   return publish()
+    .then(addThreads)
     .then(() => ask(client, TABLE, {...options, signal, timeout: undefined}))
     .finally(dismiss)
     .catch((error: unknown) => {

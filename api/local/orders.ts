@@ -5,6 +5,7 @@ import type {Deployment} from '../../src/access/deployment.js'
 import type {LogEntry} from '../../src/parties/log.js'
 import type {Observation} from '../../src/parties/observation.js'
 import type {MemoryEnd} from '../../src/transport/memory.js'
+import type {Copy} from './copies.js'
 
 /** How a thread reaches the others: directly, through the user's transport on the main thread, or through a broker. */
 export type Reach = {memory: MemoryEnd} | {lent: MessagePort} | {broker: true}
@@ -14,13 +15,16 @@ export interface Posting {
   reach: Reach
   threads: number
   observed: boolean
+  /** Secret, and so given only by a server's thread to a copy of itself. */
+  copy?: Copy
 }
 
-export type Order = {type: 'serve'; deployment: Deployment} | {type: 'stop'}
+export type Order = {type: 'serve'; deployment: Deployment} | {type: 'copy'; ends: MemoryEnd[]} | {type: 'stop'}
 
 export type Report =
   | {type: 'card'; card: Card}
   | {type: 'ready'}
+  | {type: 'copied'}
   | {type: 'failed'; reason: string}
   | {type: 'log'; entry: LogEntry}
   | {type: 'observation'; observation: Observation}

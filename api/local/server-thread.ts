@@ -1,10 +1,11 @@
-/** The main thread's hold on a server that runs on another. */
+/** One thread's hold on a server that runs on another. */
 import {createRequire} from 'node:module'
 import {Worker} from 'node:worker_threads'
 import type {Card} from '../../src/access/card.js'
 import type {Deployment} from '../../src/access/deployment.js'
 import {UnavailableError} from '../../src/errors.js'
 import type {Observer} from '../../src/parties/observation.js'
+import type {MemoryEnd} from '../../src/transport/memory.js'
 import {decodeReason} from '../../src/transport/reason.js'
 import type {Order, Posting, Report} from './orders.js'
 
@@ -22,12 +23,13 @@ export class ServerThread {
 
   /** @param onFailure told if the server cannot start, or meets a bug */
   constructor(posting: Omit<Posting, 'observed'>, observer: Observer | undefined, onFailure: (error: Error) => void) {
-    const {role, reach} = posting
+    const {role, reach, copy} = posting
+    const ports = 'memory' in reach ? reach.memory : 'lent' in reach ? [reach.lent] : []
     const name = role.toUpperCase()
     this.#worker = new Worker(WORKER, {
       name,
       workerData: {...posting, observed: observer !== undefined} satisfies Posting,
-      transferList: 'memory' in reach ? reach.memory : 'lent' in reach ? [reach.lent] : [],
+      transferList: copy?.tasks ? [...ports, copy.tasks] : ports,
     })
     this.#worker.on('error', (error: NodeJS.ErrnoException) => {
       onFailure(
@@ -48,6 +50,12 @@ export class ServerThread {
   async serve(deployment: Deployment): Promise<void> {
     this.#worker.postMessage({type: 'serve', deployment} satisfies Order)
     await this.#ready
+  }
+
+  /** Has it start a copy of itself at each of these ends. Resolves once they all take work, and never if one fails. */
+  async copy(ends: MemoryEnd[]): Promise<void> {
+    this.#worker.postMessage({type: 'copy', ends} satisfies Order, ends.flat())
+    await new Promise(resolve => this.#on('copied', resolve))
   }
 
   async stop(): Promise<void> {

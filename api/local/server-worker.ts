@@ -1,17 +1,21 @@
-/** A server on a thread of its own. It makes its own identity here, and no secret of it leaves the thread. */
+/** A server on a thread of its own. It makes its own identity here, and only its own copies get its secrets. */
 import {parentPort, workerData} from 'node:worker_threads'
 import type {Deployment} from '../../src/access/deployment.js'
 import {SkylineError} from '../../src/errors.js'
-import {makeIdentity, pinDeployment} from '../../src/parties/enrolment.js'
+import {enrolmentOf, makeIdentity, pinDeployment} from '../../src/parties/enrolment.js'
 import {MemoryHome} from '../../src/parties/home.js'
+import type {Observation} from '../../src/parties/observation.js'
+import {MemoryQueue} from '../../src/store/memory-queue.js'
 import {MemoryStore} from '../../src/store/memory-store.js'
 import {BorrowedTransport} from '../../src/transport/bridge.js'
-import {MemoryTransport} from '../../src/transport/memory.js'
+import {MemoryTransport, type MemoryEnd} from '../../src/transport/memory.js'
 import {encodeReason} from '../../src/transport/reason.js'
 import type {Seat} from '../seat.js'
+import {copyOf, settle} from './copies.js'
 import type {Order, Posting, Report} from './orders.js'
+import {ServerThread} from './server-thread.js'
 
-const {role, reach, threads, observed} = workerData as Posting
+const {role, reach, threads, observed, copy} = workerData as Posting
 const port = parentPort!
 const report = (message: Report) => port.postMessage(message)
 
@@ -27,11 +31,14 @@ const seat: Seat = {
   observer: observed ? observation => report({type: 'observation', observation}) : undefined,
 }
 
-report({type: 'card', card: await makeIdentity(seat.home, role)})
-const serve = role === 'c1' ? (await import('../c1.js')).serveC1 : (await import('../c2.js')).serveC2
-
 const stopping = new AbortController()
+const queue = new MemoryQueue()
 let serving = Promise.resolve()
+
+if (copy) await settle(copy, seat.home, queue, stopping.signal)
+report({type: 'card', card: await makeIdentity(seat.home, role)})
+const serve =
+  role === 'c1' ? (await import('../c1.js'))[copy ? 'workForC1' : 'serveC1'] : (await import('../c2.js')).serveC2
 
 async function work(deployment: Deployment): Promise<void> {
   try {
@@ -39,6 +46,7 @@ async function work(deployment: Deployment): Promise<void> {
     const {signal} = stopping
     const {stopped} = await serve(seat, {
       store: new MemoryStore(),
+      queue,
       threads,
       signal,
       onLog: entry => report({type: 'log', entry}),
@@ -46,14 +54,35 @@ async function work(deployment: Deployment): Promise<void> {
     report({type: 'ready'})
     await stopped
   } catch (error) {
-    if (error instanceof SkylineError) report({type: 'failed', reason: encodeReason(error)})
-    else if (!stopping.signal.aborted) throw error
+    fail(error)
   }
+}
+
+/** A thread's copies end with it. */
+async function startCopy(end: MemoryEnd, index: number): Promise<void> {
+  const copy = await copyOf(seat.home, role === 'c1' ? queue : undefined)
+  // The copies all name their actors alike.
+  const told = (seen: Observation) =>
+    seen.type === 'state' ? {...seen, actor: seen.actor.replace(/^\w+/, `$&.${index + 1}`)} : seen
+  const {observer} = seat
+  const thread = new ServerThread(
+    {role, reach: {memory: end}, threads: 1, copy},
+    observer && (seen => observer(told(seen))),
+    fail,
+  )
+  await thread.serve((await enrolmentOf(seat.home, role)).deployment)
+}
+
+function fail(error: unknown): void {
+  if (error instanceof SkylineError) report({type: 'failed', reason: encodeReason(error)})
+  else if (!stopping.signal.aborted) throw error
 }
 
 port.on('message', (order: Order) => {
   if (order.type === 'serve') {
     serving = work(order.deployment)
+  } else if (order.type === 'copy') {
+    Promise.all(order.ends.map(startCopy)).then(() => report({type: 'copied'}), fail)
   } else {
     stopping.abort()
     void serving.then(() => process.exit())

@@ -9,7 +9,7 @@ export const repeatable = (summary: string, helpValue: string, helpGroup?: strin
 export const argument = (description: string) => Args.string({description, required: true, ignoreStdin: true})
 
 export const threadsFlag = Flags.integer({
-  summary: 'Threads for Paillier arithmetic. Default: one for each core.',
+  summary: 'Threads for Paillier arithmetic, and for partitions. Default: one for each core.',
   helpValue: 'N',
 })
 

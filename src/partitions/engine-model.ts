@@ -5,19 +5,22 @@
 import type {EngineName, Plan} from '../engines/plan.js'
 import type {CostModel} from './cost-model.js'
 
-/** In visits, a visit being the work on one row in one round. `bench/partitions.ts calibrate` measures them. */
-const FIXED_COSTS: Record<EngineName, {perTask: number; perRound: number; perRow: number}> = {
-  paillier: {perTask: 10, perRound: 10, perRow: 1},
-  shares: {perTask: 5000, perRound: 3000, perRow: 2},
+/** In visits, a visit being the work on one row in one round. bench/partitions/calibration.ts measures them. */
+const FIXED_COSTS: Record<EngineName, {perTask: number; perRound: number}> = {
+  paillier: {perTask: 10, perRound: 40},
+  shares: {perTask: 50_000, perRound: 3000},
 }
 
 export function engineModel(plan: Plan): CostModel {
-  const {perTask, perRound, perRow} = FIXED_COSTS[plan.layout.engine]
+  const {perTask, perRound} = FIXED_COSTS[plan.layout.engine]
   const {targets, band} = plan
+  // A K-skyband is about K skylines, each of one K-th of the rows.
+  const expected = (rows: number) => (rows <= band ? rows : band * expectedSkyline(rows / band, targets.length))
+  // Every count has its layers of the same few sizes.
+  const known = new Map<number, number>()
   return {
-    // A K-skyband is about K skylines, each of one K-th of the rows.
-    resultRows: rows => (rows <= band ? rows : band * expectedSkyline(rows / band, targets.length)),
-    task: (rows, rounds) => perTask + perRow * rows + rounds * (perRound + rows),
+    resultRows: rows => known.get(rows) ?? known.set(rows, expected(rows)).get(rows)!,
+    task: (rows, rounds) => perTask + rounds * (perRound + rows),
   }
 }
 

@@ -131,6 +131,34 @@ test('C2 starts a task only for C1, on the seed that the manifest names, and in 
   await expect(start(c1, {job: {from: 'table', to: 'parcels'}})).rejects.toMatchObject(refusal('partitions'))
 })
 
+test('C2 deals only the table, and to no more partitions than the query and the owner allow', async () => {
+  const {owner, member} = await runningDeployment()
+  await owner.upload(PATIENTS, {table, replace: true, allow: ['fssp', 'partitioned'], minPartition: 2})
+  const [c1, alice] = [await member('c1'), await member('client', 'alice')]
+  const hand = await byHand(alice)
+  const {list, tables} = (await loadCatalogue(c1))!
+  const {manifest, sealedSeed} = tables[0]!
+  async function deal(count, job) {
+    const header = {...hand.header, partitions: {count, merge: 'lazy'}}
+    const [ticket, client] = [await hand.apply({header}), alice.keyring.card.identityKey]
+    const brief = {query: newId(), ticket, client, header: hashOf(header), list, manifest, sealedSeed}
+    return c1.call('c2', undefined, async stream => {
+      await C1_TO_C2.send(stream, {type: 'task', brief, job: {from: 'table', to: 'parcels', ...job}, attempt: newId()})
+      return ACK.receive(stream)
+    })
+  }
+
+  expect(await deal(4, {deal: 2})).toEqual({})
+  for (const [count, job] of [
+    [4, {deal: 3}],
+    ['auto', {deal: 3}],
+    [1, {deal: 2}],
+    [4, {deal: 2, from: 'parcels'}],
+  ]) {
+    await expect(deal(count, job)).rejects.toMatchObject(refusal('more partitions'))
+  }
+})
+
 test("only a replica gets C2's key, and only the owner gets C1's catalogue", async () => {
   const {member} = await runningDeployment()
   for (const sender of [await member('c1'), await member('client', 'alice')]) {

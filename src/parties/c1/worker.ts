@@ -1,7 +1,7 @@
 /** A worker of C1: it takes tasks from the queue and does each with a replica of C2. It keeps nothing between them. */
 import {UnavailableError} from '../../errors.js'
 import {MAX_ATTEMPTS, type QueuedTask, type QueueWorker, type TaskQueue} from '../../store/queue.js'
-import {failureEntry, type Log} from '../log.js'
+import {failureEntry, type Log, type LogEntry} from '../log.js'
 import type {Member} from '../member.js'
 import type {Cost} from '../messages.js'
 import type {Arrival, Server, Work} from '../reception.js'
@@ -75,6 +75,7 @@ export class WorkerTask implements Work {
   readonly #attempt: Attempt
   readonly #log: Log
   readonly #details: {query: string; task: string; attempt: number}
+  #hasEnded = false
   #commit!: (outcome: Uint8Array) => void
   #giveBack!: (reason: unknown) => void
 
@@ -102,17 +103,22 @@ export class WorkerTask implements Work {
   }
 
   succeed(cost: Cost): void {
-    this.#log({level: 'info', message: 'task done', details: {...this.#details, ...cost, tasks: undefined}})
-    this.#commit(writeProduct(this.#attempt.product(cost)))
+    const entry = {level: 'info', message: 'task done', details: {...this.#details, rounds: cost.rounds}} as const
+    if (this.#ends(entry)) this.#commit(writeProduct(this.#attempt.product(cost)))
   }
 
   fail(error: unknown): void {
-    this.#log(failureEntry('task failed', error, this.#details))
-    this.#commit(writeFailure(error))
+    if (this.#ends(failureEntry('task failed', error, this.#details))) this.#commit(writeFailure(error))
   }
 
   turnAway(reason: unknown): void {
-    this.#log(failureEntry('task given back', reason, this.#details))
-    this.#giveBack(reason)
+    if (this.#ends(failureEntry('task given back', reason, this.#details))) this.#giveBack(reason)
+  }
+
+  /** A worker that closes turns away every task in hand, and only a task's first ending counts. */
+  #ends(entry: LogEntry): boolean {
+    if (this.#hasEnded) return false
+    this.#log(entry)
+    return (this.#hasEnded = true)
   }
 }

@@ -1,0 +1,47 @@
+/**
+ * Further threads for a partitioned run on `shares`, whose arithmetic stays on a server's own thread. Each is a worker of
+ * C1 or a replica of C2, started by that server's thread on a copy of its home, so no secret passes through another party.
+ */
+import {once} from 'node:events'
+import {MessageChannel, type MessagePort} from 'node:worker_threads'
+import {FILES, type Home} from '../../src/parties/home.js'
+import type {QueuedTask, TaskQueue} from '../../src/store/queue.js'
+
+export interface Copy {
+  readonly files: readonly (readonly [name: string, text: string])[]
+  /** Where a worker gets its tasks, one at a time. */
+  readonly tasks?: MessagePort | undefined
+}
+
+/** A task keeps a thread of each server busy. If one pair is enough, it is the servers' own. */
+export const pairsFor = (threads: number, partitions: number | 'auto'): number =>
+  Math.min(Math.ceil(threads / 2), partitions === 'auto' ? Infinity : partitions)
+
+/** @param queue C1's, from which the copy is to take tasks */
+export async function copyOf(home: Home, queue: TaskQueue | undefined): Promise<Copy> {
+  const files: [string, string][] = []
+  for (const name of [FILES.card, FILES.secrets, FILES.deployment, FILES.paillierKey]) {
+    const bytes = await home.read(name)
+    if (bytes) files.push([name, Buffer.from(bytes).toString()])
+  }
+  if (!queue) return {files}
+  const {port1, port2} = new MessageChannel()
+  await queue.work(async ({id, payload}) => {
+    port1.postMessage({id, payload})
+    const [outcome] = (await once(port1, 'message')) as [Uint8Array | undefined]
+    if (!outcome) throw new Error('The task failed')
+    return outcome
+  })
+  return {files, tasks: port2}
+}
+
+/** Fills a thread's empty home, and feeds its queue. A run has one query, so a task is cancelled only with its thread. */
+export async function settle({files, tasks}: Copy, home: Home, queue: TaskQueue, signal: AbortSignal): Promise<void> {
+  for (const [name, text] of files) await home.write(name, text)
+  tasks?.on('message', ({id, payload}: QueuedTask) => {
+    queue.submit(id, payload, signal).then(
+      outcome => tasks.postMessage(outcome),
+      () => tasks.postMessage(undefined),
+    )
+  })
+}
