@@ -8,6 +8,7 @@ import {execFileSync} from 'node:child_process'
 import {mkdtempSync, rmSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
+import {plainSkyline} from '../api/experiments/plain-skyline.js'
 import {generateCsv} from '../src/synthetic/generate.js'
 import {brokeredDeployment, type Launched} from '../test/support/processes.js'
 
@@ -17,11 +18,8 @@ const WAVES_TO_A_LINE = 5
 const lines = [...generateCsv({dist: 'inde', n: ROWS, m: 2})]
 const points = lines.slice(1).map(line => line.split(',').map(Number))
 
-function plainSkyline(query: number[]): number[] {
-  const distances = points.map(point => point.map((value, column) => Math.abs(value - query[column]!)))
-  const dominates = (a: number[], b: number[]) => a.every((x, j) => x <= b[j]!) && a.some((x, j) => x < b[j]!)
-  return distances.flatMap((row, index) => (distances.some(other => dominates(other, row)) ? [] : [index + 1]))
-}
+const rightAnswer = (query: readonly number[]) =>
+  plainSkyline(points.map(point => point.map((value, column) => BigInt(Math.abs(value - query[column]!)))))
 
 const residentMb = ({child}: Launched) =>
   Math.round(Number(execFileSync('ps', ['-o', 'rss=', '-p', `${child.pid}`])) / 1024)
@@ -41,9 +39,7 @@ try {
     const start = performance.now()
     const answers = await Promise.all(queries.map(([x1, x2], i) => clients[i]!.query('points', {near: {x1, x2}})))
     seconds += (performance.now() - start) / 1000
-    right += answers.filter(
-      ({rows}, i) => String(rows.map(({row}) => row)) === String(plainSkyline([...queries[i]!])),
-    ).length
+    right += answers.filter(({rows}, i) => String(rows.map(({row}) => row)) === String(rightAnswer(queries[i]!))).length
     if (asked === CLIENTS || asked % (CLIENTS * WAVES_TO_A_LINE) === 0) {
       report.push({
         queries: asked,

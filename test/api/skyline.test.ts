@@ -31,6 +31,12 @@ test("a call that is aborted rejects with the signal's reason", async () => {
   await expect(call).rejects.toThrow('enough')
 })
 
+test('a value that does not fit its column is refused before anything is encrypted', async () => {
+  const onProgress = vi.fn()
+  await expect(skyline(PATIENTS, {near: {age: 'old'}, ...WEAK_KEY, onProgress})).rejects.toThrow(/"old"/)
+  expect(onProgress.mock.calls).toEqual([[{phase: 'reading', rounds: 0}]])
+})
+
 test.each([
   [{pad: 2, protocol: 'bssp'}, '--pad'],
   [{pad: 2, protocol: 'pruned'}, '--pad'],
