@@ -126,7 +126,12 @@ export class Panel {
       tag('h3', {}, inWords(frame.state), state?.paper && tag('span', {class: 'paper'}, state.paper)),
       tag('p', {}, state?.description ?? 'This release has no such state.'),
       state &&
-        tag('p', {class: reveals(state) ? 'learns something' : 'learns'}, tag('b', {}, 'What the servers learn'), state.learns),
+        tag(
+          'p',
+          {class: reveals(state) ? 'learns something' : 'learns'},
+          tag('b', {}, 'What the servers learn'),
+          state.learns,
+        ),
     ]
   }
 }
