@@ -1,0 +1,73 @@
+/** Times `skyline run` in a fresh process, on tables in a scratch folder, and checks each answer. */
+import {execFile} from 'node:child_process'
+import {mkdtempSync, rmSync, writeFileSync} from 'node:fs'
+import {tmpdir} from 'node:os'
+import {join} from 'node:path'
+import {promisify} from 'node:util'
+import type {Stats} from '../src/parties/client/answer.js'
+
+const CENTRE = 32768
+const REPORT_MEMORY = `data:text/javascript,process.on('exit',()=>console.error('maxRSS',process.resourceUsage().maxRSS))`
+
+const folder = mkdtempSync(join(tmpdir(), 'skyline-bench-'))
+process.on('exit', () => rmSync(folder, {recursive: true}))
+let files = 0
+
+export interface Table {
+  file: string
+  /** The query: the centre of the range, in every column. */
+  near: Record<string, number>
+  skyline: number[]
+}
+
+/** Independent 16-bit values, from the generator in the C standard's example of `rand`, seeded with 1. */
+export function uniformRows(n: number, m: number): number[][] {
+  let state = 1
+  const next = () => (state = (Math.imul(state, 1103515245) + 12345) & 0x7fffffff) >> 15
+  return Array.from({length: n}, () => Array.from({length: m}, next))
+}
+
+export function tableOf(rows: number[][], {text = '', centre = CENTRE} = {}): Table {
+  const names = rows[0]!.map((_, j) => `x${j + 1}`)
+  const file = join(folder, `${++files}.csv`)
+  const lines = text ? [[...names, 'note'], ...rows.map(row => [...row, text])] : [names, ...rows]
+  writeFileSync(file, `${lines.join('\n')}\n`)
+  return {file, near: Object.fromEntries(names.map(name => [name, centre])), skyline: plainSkyline(rows, centre)}
+}
+
+function plainSkyline(rows: number[][], centre: number): number[] {
+  const dominates = (a: number[], b: number[]) => a.every((x, j) => x <= b[j]!) && a.some((x, j) => x < b[j]!)
+  let window: {row: number; t: number[]}[] = []
+  rows.forEach((cells, i) => {
+    const t = cells.map(cell => Math.abs(cell - centre))
+    if (window.some(other => dominates(other.t, t))) return
+    window = [...window.filter(other => !dominates(t, other.t)), {row: i + 1, t}]
+  })
+  return window.map(({row}) => row)
+}
+
+export function checked({rows, stats}: {rows: {row: number}[]; stats: Stats}, table: Table): Stats {
+  if (String(rows.map(({row}) => row)) !== String(table.skyline)) throw new Error(`A wrong answer on ${table.file}`)
+  return stats
+}
+
+/** `peakMb` is the whole process's: all four parties, and the reading of the file. */
+export async function run(table: Table, ...flags: string[]): Promise<Stats & {peakMb: number}> {
+  const near = Object.entries(table.near).map(([name, value]) => `--near=${name}=${value}`)
+  const command = ['--import', REPORT_MEMORY, 'bin/run.js', 'run', table.file, '--json', ...near, ...flags]
+  const {stdout, stderr} = await promisify(execFile)(process.execPath, command, {maxBuffer: 2 ** 28})
+  const peakKb = Math.max(...[...stderr.matchAll(/^maxRSS (\d+)/gm)].map(([, kb]) => Number(kb)))
+  return {...checked(JSON.parse(stdout), table), peakMb: Math.round(peakKb / 1024)}
+}
+
+/** Runs the contenders in turn, several times over, and returns each one's run of median time. */
+export async function inTurn<Result extends {queryMs: number}>(
+  repeats: number,
+  ...contenders: (() => Promise<Result>)[]
+): Promise<Result[]> {
+  const results = contenders.map((): Result[] => [])
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    for (const [i, contender] of contenders.entries()) results[i]!.push(await contender())
+  }
+  return results.map(runs => runs.sort((a, b) => a.queryMs - b.queryMs)[repeats >> 1]!)
+}
