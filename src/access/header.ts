@@ -1,6 +1,7 @@
 /** A query's header is all that the servers learn of it. Each of them, and the client, derives the same plan from it. */
 import {z} from 'zod'
 import type {Plan} from '../engines/plan.js'
+import {mostPadding} from '../engines/result.js'
 import {InputError, RefusedError, UnavailableError} from '../errors.js'
 import {ENGINES, MERGES, PROTOCOLS, type Mode} from './choices.js'
 import {count, digest, hashOf} from './document.js'
@@ -67,12 +68,15 @@ export function planOf(header: Header, manifest: Manifest, grant: Grant): Plan {
   }
   const layout = layoutOf(manifest)
   const {targets, filters, protocol, band, pad} = header
-  if (
-    [...targets, ...filters].some(column => column >= layout.widths.length) ||
-    new Set(filters).size < filters.length
-  ) {
-    throw new InputError("The query's header names a column that the table lacks, or filters one twice.")
+  const areColumns = (list: number[]) =>
+    new Set(list).size === list.length && list.every(column => column < layout.widths.length)
+  if (!areColumns(targets) || !areColumns(filters)) {
+    throw new InputError("The query's header names a column that the table lacks, or names one twice.")
   }
   const limit = Math.min(header.limit ?? Infinity, grant.maxRows ?? Infinity)
-  return {layout, targets, filters, protocol, band, pad, limit: limit === Infinity ? undefined : limit}
+  const plan = {layout, targets, filters, protocol, band, pad, limit: limit === Infinity ? undefined : limit}
+  if (Math.min(pad, limit) > mostPadding(plan)) {
+    throw new InputError(`--pad can be at most ${mostPadding(plan)} on a table with rows this long.`)
+  }
+  return plan
 }

@@ -40,9 +40,13 @@ export function bitsFrom(rows: number, bit: (lane: number) => number): Bits {
 
 /** The planes of a list of numbers. */
 export function planesFrom(values: readonly bigint[], width: number): Bits[] {
-  return Array.from({length: width}, (_, bit) =>
-    bitsFrom(values.length, lane => Number((values[lane]! >> BigInt(bit)) & 1n)),
-  )
+  const planes = []
+  for (let low = 0; low < width; low += 32) {
+    const words = values.map(value => Number(BigInt.asIntN(32, value >> BigInt(low))))
+    for (let bit = low; bit < Math.min(width, low + 32); bit++)
+      planes.push(bitsFrom(words.length, lane => (words[lane]! >>> bit) & 1))
+  }
+  return planes
 }
 
 export const zeros = (words: number): Shares => new Int32Array(words) as Shares

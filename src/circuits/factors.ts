@@ -77,7 +77,7 @@ function cut(bytes: Uint8Array, words: number): Int32Array[] {
   return pieces
 }
 
-/** The memory that one query's long-lived pads aim at. */
+/** The memory that one query's long-lived pads aim at. A large table takes more: at 16 uses, 4 bytes a held bit. */
 const PAD_BUDGET_BYTES = 64 << 20
 
 /** How many uses to draw at a time when `planes` vectors are held together. It depends on public counts alone. */

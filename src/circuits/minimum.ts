@@ -3,7 +3,7 @@
  * digit that any of them has. Neither server learns a digit or a lane.
  *
  * A tournament would spend a fresh transfer on every bit of every row in every round. Here the numbers never change,
- * only the candidates do, so their digits are held once, and a round spends a few hundred transfers in all.
+ * only the candidates do, so their digits are held: one transfer for each serves up to 128 rounds.
  */
 import type {AnyLane} from './any-lane.js'
 import {xor, type Bits, type Shares} from './bits.js'

@@ -2,9 +2,10 @@
  * The servers' part in returning a result to the client (the end of Algorithm 4). C1 masks, and C2 gets only the masked
  * values. Each sends the client its half, and either half alone is noise.
  */
-import {bytesOf} from '../circuits/bits.js'
+import {bytesOf, wordsOf, xorTo} from '../circuits/bits.js'
 import type {Gates} from '../circuits/gates.js'
 import type {Records} from '../circuits/records.js'
+import {selectRows} from '../circuits/select.js'
 import {toBytes} from '../crypto/bigint.js'
 import type {Role} from '../crypto/peer.js'
 import {randomBytes} from '../crypto/random.js'
@@ -20,6 +21,8 @@ interface Setting {
   readonly plan: Plan
   readonly side: Side | undefined
   readonly text: Records
+  /** Whether the rows are the results of earlier tasks. */
+  readonly isMerge: boolean
   readonly selection: Selection
   readonly deliver: (half: Uint8Array) => Promise<void>
 }
@@ -27,7 +30,7 @@ interface Setting {
 export class Answer {
   readonly role: Role
   readonly #setting: Setting
-  #share = new Uint8Array()
+  #share = new Int32Array()
   #half?: Uint8Array
 
   constructor(setting: Setting) {
@@ -35,32 +38,41 @@ export class Answer {
     this.#setting = setting
   }
 
-  /** Both: shares of the selected rows' numbers and text. */
+  /**
+   * Both: shares of the selected rows' numbers and text. A merge uses no envelopes: with one server's help, a client
+   * could tell an envelope's place, and there a place is the row's rank in an earlier result.
+   */
   async exportRows(): Promise<void> {
-    const {gates, selection, text} = this.#setting
-    const rows = 'text' in selection ? selection.text : await selectEnvelopes(gates, selection.selectors, text)
-    this.#share = Buffer.concat([Uint8Array.of(selection.more), bytesOf(rows.words)])
+    const {gates, selection, text, isMerge} = this.#setting
+    const isEnvelope = 'selectors' in selection && !isMerge
+    const select = isEnvelope ? selectEnvelopes : selectRows
+    const {words} = 'text' in selection ? selection.text : await select(gates, selection.selectors, text)
+    const head = [selection.more, isEnvelope ? gates.one : 0]
+    this.#share = new Int32Array(head.length + words.length)
+    this.#share.set(head)
+    this.#share.set(words, head.length)
   }
 
   /** C1: draws fresh masks, and sends C2 its share and the attributes under them. */
   async mask(): Promise<void> {
-    const masks = randomBytes(this.#share.length)
-    await this.#setting.gates.peer.send('masked-rows', this.#addShare(masks))
+    const masks = randomBytes(this.#share.byteLength)
+    await this.#setting.gates.peer.send('masked-rows', this.#addToShare(masks))
     this.#half = Buffer.concat([masks, await this.#maskAttributes()])
   }
 
   /** C2: takes off its share and the encryption, which leaves C1's masks. */
   async decrypt(): Promise<void> {
-    const masked = await this.#setting.gates.peer.receive('masked-rows', this.#share.length)
-    this.#half = Buffer.concat([this.#addShare(masked), await this.#maskAttributes()])
+    const masked = await this.#setting.gates.peer.receive('masked-rows', this.#share.byteLength)
+    this.#half = Buffer.concat([this.#addToShare(masked), await this.#maskAttributes()])
   }
 
   send(): Promise<void> {
     return this.#setting.deliver(this.#half!)
   }
 
-  #addShare(bytes: Uint8Array): Uint8Array {
-    return bytes.map((byte, i) => byte ^ this.#share[i]!)
+  #addToShare(bytes: Uint8Array): Uint8Array {
+    xorTo(this.#share, 0, this.#share, wordsOf(bytes))
+    return bytesOf(this.#share)
   }
 
   async #maskAttributes(): Promise<Uint8Array> {

@@ -1,9 +1,10 @@
 /**
  * The two halves of a result, and the client's last step in Algorithm 4: taking C1's masks off C2's masked values.
- * A half is a byte for `more`, an entry for each round, and on the `paillier` engine each round's queried attributes.
+ * A half is two words of head, an entry for each round, and on the `paillier` engine each round's queried attributes.
+ * The head says whether there are `more` rows, and whether an entry is an envelope or the row itself.
  * The attributes are masked by addition, and all else by XOR.
  */
-import {bytesOf, wordsOf} from '../circuits/bits.js'
+import {bytesOf, wordsOf, xorTo} from '../circuits/bits.js'
 import {Records} from '../circuits/records.js'
 import {listFromBytes} from '../crypto/bigint.js'
 import {UnavailableError} from '../errors.js'
@@ -22,27 +23,42 @@ export const attributeBits = (plan: Plan): number => Math.max(...plan.targets.ma
 
 export const attributeBytes = (plan: Plan): number => Math.ceil((maskBitsFor(attributeBits(plan)) + 1) / 8)
 
-/** Where positions are opened, an entry is the row itself. */
-const entryWords = ({layout, protocol}: Plan) => rowWords(layout) + (protocol === 'fssp' ? ENVELOPE_WORDS : 0)
+const HEAD_BYTES = 8
+
+/** A result is held whole, by both servers and the client. Padding may not blow it up past this. */
+const MAX_PADDING_BYTES = 1 << 28
+
+const entryWords = ({layout}: Plan, isEnvelope: boolean) => rowWords(layout) + (isEnvelope ? ENVELOPE_WORDS : 0)
 
 const attributesOf = ({layout, targets}: Plan) => (layout.engine === 'paillier' ? targets.length : 0)
 
-const roundBytes = (plan: Plan) => 4 * entryWords(plan) + attributesOf(plan) * attributeBytes(plan)
+const roundBytes = (plan: Plan, isEnvelope: boolean) =>
+  4 * entryWords(plan, isEnvelope) + attributesOf(plan) * attributeBytes(plan)
 
 export function maxHalfBytes(plan: Plan): number {
-  return 1 + Math.min(plan.limit ?? Infinity, plan.layout.rows + plan.pad) * roundBytes(plan)
+  return HEAD_BYTES + Math.min(plan.limit ?? Infinity, plan.layout.rows + plan.pad) * roundBytes(plan, true)
 }
+
+/** The largest `pad` that rows of this length allow. */
+export const mostPadding = (plan: Plan): number => Math.floor(MAX_PADDING_BYTES / roundBytes(plan, true))
 
 /** The rows of the answer, by row number. Padding rounds yield the number 0, and are dropped. */
 export function unmask(plan: Plan, masks: Uint8Array, masked: Uint8Array): {rows: ReturnedRow[]; more: boolean} {
   const mismatch = () => new UnavailableError('The query was aborted: the halves from C1 and C2 do not match.')
-  const rounds = (masks.length - 1) / roundBytes(plan)
-  if (masked.length !== masks.length || !Number.isInteger(rounds)) throw mismatch()
+  const plain = (start: number, end: number) => {
+    const words = wordsOf(new Uint8Array(masked.subarray(start, end)))
+    xorTo(words, 0, words, wordsOf(masks.subarray(start, end)))
+    return words
+  }
+  if (masked.length !== masks.length || masks.length < HEAD_BYTES) throw mismatch()
+  const head = plain(0, HEAD_BYTES)
+  const [more, isEnvelope] = [head[0] === 1, head[1] === 1]
+  const rounds = (masks.length - HEAD_BYTES) / roundBytes(plan, isEnvelope)
+  if (head.some(word => word >>> 1 > 0) || !Number.isInteger(rounds)) throw mismatch()
 
-  const end = 1 + 4 * rounds * entryWords(plan)
-  const plain = Uint8Array.from(masked.subarray(0, end), (byte, i) => byte ^ masks[i]!)
-  const entries = new Records(wordsOf(plain.subarray(1)), entryWords(plan))
-  const records = plan.protocol === 'fssp' ? openEnvelopes(entries) : entries
+  const end = HEAD_BYTES + 4 * rounds * entryWords(plan, isEnvelope)
+  const entries = new Records(plain(HEAD_BYTES, end), entryWords(plan, isEnvelope))
+  const records = isEnvelope ? openEnvelopes(entries) : entries
   const [r, sums] = [masks, masked].map(half => listFromBytes(half.subarray(end), attributeBytes(plan)))
   const attributes = sums!.map((sum, i) => sum - r![i]!)
 
@@ -53,7 +69,6 @@ export function unmask(plan: Plan, masks: Uint8Array, masked: Uint8Array): {rows
   }).filter(({row}) => row !== 0)
   rows.sort((a, b) => a.row - b.row)
 
-  const isSound = rows.every(({row}, i) => row > (rows[i - 1]?.row ?? 0) && row <= plan.layout.rows)
-  if (!isSound || plain[0]! > 1) throw mismatch()
-  return {rows, more: plain[0] === 1}
+  if (!rows.every(({row}, i) => row > (rows[i - 1]?.row ?? 0) && row <= plan.layout.rows)) throw mismatch()
+  return {rows, more}
 }

@@ -33,7 +33,7 @@ export const STREAMS = {
 
 /** The streams that C1 must load for a query. */
 export function streamsOf(plan: Plan): string[] {
-  const cells = plan.layout.engine === 'paillier' ? [...new Set(plan.targets)].map(STREAMS.cells) : []
+  const cells = plan.layout.engine === 'paillier' ? plan.targets.map(STREAMS.cells) : []
   return [STREAMS.rows, STREAMS.live, ...columnsOf(plan).map(STREAMS.bits), ...cells]
 }
 

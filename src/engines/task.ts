@@ -95,11 +95,11 @@ export class Task {
 
   /** The loop's result, on its way to the client. */
   answer(): Answer {
-    const {plan, to} = this.#options
+    const {plan, from, to} = this.#options
     if (!('client' in to)) throw new Error('This task does not return to the client')
     const {rows, loop} = this.#loaded!
-    const {selection} = loop
-    return new Answer({gates: this.#gates, side: this.#side, plan, text: rows.text, selection, deliver: to.client})
+    const found = {text: rows.text, selection: loop.selection, isMerge: 'parcels' in from}
+    return new Answer({gates: this.#gates, side: this.#side, plan, ...found, deliver: to.client})
   }
 
   /** Makes a parcel of the loop's result. */

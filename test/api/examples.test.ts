@@ -30,6 +30,7 @@ it('exports what it has promised, and nothing more', () => {
     'UnavailableError',
     'fingerprintOf',
     'skyline',
+    'statecharts',
   ])
   expect(Object.keys(contracts).sort()).toEqual(['queueContract', 'storeContract', 'transportContract'])
 })

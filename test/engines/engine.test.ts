@@ -1,6 +1,7 @@
 /** The contract that both engines keep. */
 import fc from 'fast-check'
 import {afterAll, describe, expect, it} from 'vitest'
+import {unmask} from '../../src/engines/result.js'
 import {query, questions, rightAnswer, textOf, threads} from '../support/queries.js'
 
 afterAll(() => threads.close())
@@ -72,6 +73,13 @@ describe.each([
       expect(numbers(answer)).toEqual(right),
     ))
 
+  it("returns a merge's rows without envelopes, whose places would show ranks", async () => {
+    const kinds = async options =>
+      (await query({...stairs, engine, rows: staircase(2), ...options})).sent[0].map(({kind}) => kind)
+    expect(await kinds({})).toContain('envelopes')
+    expect(await kinds({partitions: 2})).not.toContain('envelopes')
+  })
+
   it("refuses a partition that comes with another's seal", async () => {
     const tamper = ([a, b]) => [{...a, seal: b.seal}, b]
     await expect(query({...stairs, engine, rows: staircase(3), partitions: 2, tamper})).rejects.toThrow(/seal/)
@@ -116,6 +124,14 @@ describe.each([
       'done',
     ])
   })
+})
+
+it('unmasks a result of 130 MB', () => {
+  const layout = {engine: 'shares', rows: 65, widths: [4], textBytes: 2 ** 21 - 4}
+  const masked = new Int32Array(2 + 65 * 2 ** 19)
+  for (let i = 0; i < 65; i++) masked[2 + i * 2 ** 19] = i + 1
+  const {rows} = unmask({layout, targets: [0]}, new Uint8Array(masked.byteLength), new Uint8Array(masked.buffer))
+  expect(rows).toHaveLength(65)
 })
 
 describe('the shares engine, on tables that need narrow digits, many pieces and renewed pads', () => {

@@ -58,6 +58,15 @@ test('a client that sends the two servers different headers is refused, before a
   expect([...machines]).toEqual(['c1Query'])
 })
 
+test('a header that would blow up the work is refused: a column named twice, or padding on long rows', async () => {
+  const {hand} = await aliceByHand()
+  await expect(hand.apply({header: {...hand.header, targets: [0, 0]}})).rejects.toThrow(/names one twice/)
+  const manifest = {...hand.manifest, segments: [{...hand.manifest.segments[0], textBytes: 2 ** 20 - 4}]}
+  const padded = pad => () => planOf({...hand.header, manifest: hashOf(manifest), pad}, manifest, hand.grant)
+  expect(padded(255)).not.toThrow()
+  expect(padded(256)).toThrow(/--pad can be at most 255/)
+})
+
 test("another client's grant or ticket, and a made-up ticket, are refused", async () => {
   const {hand, owner, newClient, member} = await aliceByHand()
   await owner.grant((await newClient('bob')).card, {table})

@@ -1,5 +1,5 @@
 /**
- * Modular powers through OpenSSL, several times faster than `BigInt` and in constant time.
+ * Modular powers through OpenSSL, several times faster than `BigInt`.
  * Node offers them only as Diffie-Hellman, which takes any odd modulus but has edge cases that all end here.
  */
 import {createDiffieHellman, type DiffieHellman} from 'node:crypto'

@@ -1,7 +1,7 @@
 /** The loop as GMW circuits on bit planes, a row to a lane. Both servers run the same code. */
 import {AnyLane} from '../../circuits/any-lane.js'
 import {atLeast, distances, sum, zeroPlanes} from '../../circuits/arithmetic.js'
-import {bitsFrom, gather, xor, type SharedBit, type Shares} from '../../circuits/bits.js'
+import {bitsFrom, xor, type SharedBit, type Shares} from '../../circuits/bits.js'
 import {affordableUses, Held} from '../../circuits/factors.js'
 import type {Gates} from '../../circuits/gates.js'
 import {least, positionDigits, secretDigits, type Digit} from '../../circuits/minimum.js'
@@ -23,7 +23,7 @@ export class SharesEngine implements Engine {
   #t: Held[][]
   #sums: Shares[] = []
   /** What breaks ties once the rows are shuffled: their former positions. Until then, the positions themselves do. */
-  #tags?: Shares[]
+  #tags: Shares[] = []
   #digits?: {sum: Digit[]; tag: Digit[]}
   #live!: Shares
   /** The live rows with the least sum, before ties are broken. */
@@ -57,6 +57,7 @@ export class SharesEngine implements Engine {
     return this.#selector
   }
 
+  /** The index that makes sums distinct is never appended: `breakTies` goes on to its digits after the sum's. */
   async perturb(): Promise<void> {
     this.#sums = await sum(this.#gates, this.#t, this.#words)
   }
@@ -69,15 +70,12 @@ export class SharesEngine implements Engine {
         bitsFrom(this.#rows, lane => (lane >> bit) & 1),
       ),
     )
-    const groups = [[live], tags, this.#sums, ...this.#planes]
+    const groups = [tags, this.#sums, ...this.#planes]
     // The pads held so far are of no use in the new order.
     this.#t = []
-    const fields = toRecords(groups.flat(), this.#rows)
+    const fields = toRecords([...groups.flat(), live], this.#rows)
     const shuffled = await shuffle(this.#gates, fields.beside(text))
-    const planes = toPlanes(shuffled, groups.flat().length)
-    const [newLive, newTags, newSums, ...t] = groups.map(group => planes.splice(0, group.length))
-    this.#rearrange(t, newSums!, newTags)
-    return {live: newLive![0]!, text: shuffled.field(fields.width)}
+    return {live: this.#rearrange(groups, shuffled, 1)[0]!, text: shuffled.field(fields.width)}
   }
 
   /** The live bit stands for the paper's MAX: a flagged row is simply never a candidate. */
@@ -90,9 +88,10 @@ export class SharesEngine implements Engine {
     const uses = usesFor(this.#planes)
     this.#digits ??= {
       sum: await secretDigits(this.#gates, this.#sums, uses),
-      tag: this.#tags
-        ? await secretDigits(this.#gates, this.#tags, uses)
-        : positionDigits(indexBits(this.#rows), this.#words),
+      tag:
+        this.#tags.length > 0
+          ? await secretDigits(this.#gates, this.#tags, uses)
+          : positionDigits(indexBits(this.#rows), this.#words),
     }
     this.#tied = await least(this.#gates, this.#any, this.#digits.sum, this.#live)
     return (await this.#any.test([this.#live]))[0]!
@@ -116,16 +115,20 @@ export class SharesEngine implements Engine {
   }
 
   keep(lanes: readonly number[]): void {
-    const kept = (planes: readonly Shares[]) => planes.map(plane => gather(plane, lanes))
-    this.#rows = lanes.length
-    this.#rearrange(this.#planes.map(kept), kept(this.#sums), this.#tags && kept(this.#tags))
+    const groups = [this.#tags, this.#sums, ...this.#planes]
+    this.#rearrange(groups, toRecords(groups.flat(), this.#rows).gather(lanes))
   }
 
-  #rearrange(t: Shares[][], sums: Shares[], tags: Shares[] | undefined): void {
+  /** Takes up the tags, the sums and t anew from the front of `records`, and returns the planes that follow them. */
+  #rearrange(groups: readonly (readonly Shares[])[], records: Records, following = 0): Shares[] {
+    const planes = toPlanes(records, groups.flat().length + following)
+    const [tags, sums, ...t] = groups.map(group => planes.splice(0, group.length))
+    this.#rows = records.count
     this.#t = hold(t)
-    this.#sums = sums
-    this.#tags = tags
+    this.#sums = sums!
+    this.#tags = tags!
     this.#digits = undefined
+    return planes
   }
 
   get #planes(): Shares[][] {
