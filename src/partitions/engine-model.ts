@@ -8,7 +8,7 @@ import type {CostModel} from './cost-model.js'
 /** In visits, a visit being the work on one row in one round. bench/partitions/calibration.ts measures them. */
 const FIXED_COSTS: Record<EngineName, {perTask: number; perRound: number}> = {
   paillier: {perTask: 10, perRound: 40},
-  shares: {perTask: 50_000, perRound: 3000},
+  shares: {perTask: 30_000, perRound: 3000},
 }
 
 export function engineModel(plan: Plan): CostModel {
