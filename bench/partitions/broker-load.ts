@@ -5,8 +5,8 @@
 import {mkdtempSync, readFileSync, rmSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
+import type {Sample} from '../../api/experiments/datasets.js'
 import {BIN, brokeredDeployment} from '../../test/support/processes.js'
-import {leastIn, tableOf, type Point} from './timed-query.js'
 
 const TICK_MS = 10
 const GIGABIT_BYTES = 125e6
@@ -18,7 +18,9 @@ function cpuMs(pid: number | string): number {
   return TICK_MS * (Number(fields[11]) + Number(fields[12]))
 }
 
-export async function brokerLoad(points: Point[], partitions: number): Promise<object> {
+export async function brokerLoad({goals, rows}: Sample, partitions: number): Promise<object> {
+  const names = goals.map(({name}) => name)
+  const table = rows.map(row => Object.fromEntries(names.map((name, j) => [name, String(row[j])])))
   const folder = mkdtempSync(join(tmpdir(), 'skyline-bench-'))
   const {owner, cards, clients, home, start, serve, stop} = await brokeredDeployment(folder, ['client'])
   try {
@@ -29,11 +31,11 @@ export async function brokerLoad(points: Point[], partitions: number): Promise<o
       serve('c2', '--threads', '1'),
       start([BIN, 'c1', 'worker', '--threads', '1', '--home', home('c1')]),
     ])
-    await owner.upload(tableOf(points), {table: 'points', engine: 'paillier', allow: ['partitioned'], minPartition: 1})
+    await owner.upload(table, {table: 'points', engine: 'paillier', allow: ['partitioned'], minPartition: 1})
     await owner.grant(cards[0]!, {table: 'points'})
 
     const [brokerBefore, c1Before] = [cpuMs(broker), cpuMs(c1.child.pid!)]
-    const {stats} = await clients[0]!.query('points', {...leastIn(points), partitions})
+    const {stats} = await clients[0]!.query('points', {min: names, partitions})
     const [brokerMs, c1Ms] = [cpuMs(broker) - brokerBefore, cpuMs(c1.child.pid!) - c1Before]
     const bytesPerSecond = (1000 * stats.bytes) / stats.queryMs
     return {

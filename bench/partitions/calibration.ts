@@ -1,5 +1,6 @@
 /** Fits the fixed costs in src/partitions/engine-model.ts to the measured times of tasks of many sizes. */
-import {independent, timedQuery, type TimedTask} from './timed-query.js'
+import {synthetic} from '../../api/experiments/datasets.js'
+import {timedTasks, type TimedTask} from './timed-tasks.js'
 
 /** Rows and partitions. */
 const QUERIES = {
@@ -20,7 +21,7 @@ const QUERIES = {
 export async function calibrate(engine: keyof typeof QUERIES, keyBits: number): Promise<object> {
   const tasks: TimedTask[] = []
   for (const [rows, partitions] of QUERIES[engine]) {
-    const {timed} = await timedQuery(independent(rows, 3, 1), {engine, keyBits, partitions, merge: 'eager', threads: 1})
+    const {timed} = await timedTasks(engine, synthetic('inde').sample(rows, 3), {keyBits, partitions, merge: 'eager'})
     // The first tasks also start the threads and warm the compiler, which a query does once however it is split.
     tasks.push(...timed.slice(partitions / 2))
   }
