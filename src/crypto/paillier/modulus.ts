@@ -17,10 +17,12 @@ export class Modulus {
   readonly #openssl?: DiffieHellman
 
   constructor(readonly value: bigint) {
-    const bits = bitLength(value)
+    // A multiple serves as well, and lifts the p^2 of the shortest key, which may lack one bit, over the least size.
+    const multiple = bitLength(value) < LEAST_BITS ? 3n * value : value
+    const bits = bitLength(multiple)
     this.#bytes = Math.ceil(bits / 8)
     if (bits < LEAST_BITS || bits > MOST_BITS || value % 2n === 0n) return
-    this.#openssl = createDiffieHellman(toBytes([value], this.#bytes))
+    this.#openssl = createDiffieHellman(toBytes([multiple], this.#bytes))
     if (this.pow(value / 3n, 65537n) !== this.#plainPow(value / 3n, 65537n)) {
       throw new Error('OpenSSL computes modular powers wrongly')
     }
@@ -32,7 +34,7 @@ export class Modulus {
     this.#openssl.setPrivateKey(toBytes([exponent], Math.ceil(bitLength(exponent) / 8)))
     try {
       const power = fromBytes(this.#openssl.computeSecret(toBytes([base], this.#bytes)))
-      if (power !== 0n) return power
+      if (power !== 0n) return power % this.value
     } catch {
       // Diffie-Hellman refuses the bases 0, 1 and -1, and the results 1 and -1, by an error or an empty answer.
     }

@@ -16,6 +16,7 @@ const few = {numRuns: 15}
 
 it.each([
   ['too short for OpenSSL', (1n << 300n) + 157n],
+  ['one bit too short', (1n << 510n) + 1235n],
   ['even', 1n << 600n],
   ['the square of a prime', key.primes[0] ** 2n],
   ['too long for OpenSSL', (1n << 8200n) + 1n],
