@@ -1,65 +1,10 @@
-/** Authenticated encryption for what rests or travels outside a channel: tickets, schemas, seeds and halves of results. */
-import {
-  createCipheriv,
-  createDecipheriv,
-  createPublicKey,
-  diffieHellman,
-  generateKeyPairSync,
-  hkdfSync,
-  randomBytes,
-  type KeyObject,
-} from 'node:crypto'
+/** Sealing to a party's public X25519 key, as a grant carries a table's schema key to its client. */
+import {createPublicKey, diffieHellman, generateKeyPairSync, type KeyObject} from 'node:crypto'
+import {SealingKey} from '../crypto/sealing-key.js'
 import {InputError} from '../errors.js'
-import {canonical, publicKeyOf, toBytes, toText} from './document.js'
+import {publicKeyOf, toBytes, toText} from './document.js'
 
-const VERSION = 1
-const SALT_BYTES = 32
-const TAG_BYTES = 16
 const X25519_BYTES = 32
-
-export const KEY_BYTES = 32
-export const SEAL_OVERHEAD = 1 + SALT_BYTES + TAG_BYTES
-
-/**
- * AES-256-GCM under a key of its own for each message, drawn by HKDF from a random salt and the context. Replicas can
- * thus share one secret for good, with no counter between them and no bound on their messages.
- */
-export class SealingKey {
-  readonly #secret: Uint8Array
-  readonly #context: readonly string[]
-
-  /** @param context what the key is for. A message opens only under the same secret and context. */
-  constructor(secret: Uint8Array, ...context: string[]) {
-    this.#secret = secret
-    this.#context = context
-  }
-
-  seal(plain: Uint8Array): Uint8Array {
-    const salt = randomBytes(SALT_BYTES)
-    const cipher = createCipheriv('aes-256-gcm', ...this.#keyAndNonce(salt))
-    return Buffer.concat([Buffer.of(VERSION), salt, cipher.update(plain), cipher.final(), cipher.getAuthTag()])
-  }
-
-  /** `undefined` unless this key sealed exactly these bytes. */
-  open(sealed: Uint8Array): Uint8Array | undefined {
-    if (sealed.length < SEAL_OVERHEAD || sealed[0] !== VERSION) return undefined
-    const decipher = createDecipheriv('aes-256-gcm', ...this.#keyAndNonce(sealed.subarray(1, 1 + SALT_BYTES)))
-    decipher.setAuthTag(sealed.subarray(-TAG_BYTES))
-    const plain = decipher.update(sealed.subarray(1 + SALT_BYTES, -TAG_BYTES))
-    try {
-      decipher.final()
-    } catch {
-      return undefined
-    }
-    return plain
-  }
-
-  #keyAndNonce(salt: Uint8Array): [Uint8Array, Uint8Array] {
-    const info = canonical(['skyline/seal', VERSION, ...this.#context])
-    const drawn = new Uint8Array(hkdfSync('sha256', this.#secret, salt, info, KEY_BYTES + 12))
-    return [drawn.subarray(0, KEY_BYTES), drawn.subarray(KEY_BYTES)]
-  }
-}
 
 /** Seals to the holder of an X25519 key (ECIES). It hides `plain`; only a signature around it says who sealed it. */
 export function sealTo(recipient: string, plain: Uint8Array): Uint8Array {

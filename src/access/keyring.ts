@@ -5,7 +5,8 @@ import {z} from 'zod'
 import {Identity} from '../transport/identity.js'
 import {cardShape, type Card, type Role} from './card.js'
 import {bytes, canonical, document, toBytes, toText} from './document.js'
-import {KEY_BYTES, openWith, publicTextOf, SealingKey} from './sealing.js'
+import {openWith, publicTextOf} from './box.js'
+import {KEY_BYTES, SealingKey} from '../crypto/sealing-key.js'
 
 export const secretsShape = document('skyline/secrets', {
   card: cardShape,

@@ -2,7 +2,7 @@
 import {schemaShape, type Schema} from '../table/schema.js'
 import {decode} from './document.js'
 import type {Manifest} from './manifest.js'
-import {SealingKey} from './sealing.js'
+import {SealingKey} from '../crypto/sealing-key.js'
 
 type Version = Pick<Manifest, 'tableId' | 'tableVersion'>
 

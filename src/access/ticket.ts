@@ -8,7 +8,7 @@ import {blob, bytes, canonical, decode, document, id, instant, newId, toBytes, t
 import {grantShape} from './grant.js'
 import {headerShape} from './header.js'
 import type {Keyring} from './keyring.js'
-import {KEY_BYTES, SealingKey} from './sealing.js'
+import {KEY_BYTES, SealingKey} from '../crypto/sealing-key.js'
 
 const MINUTE_MS = 60_000
 

@@ -1,6 +1,5 @@
 /** A store in this thread's memory. */
 import {setImmediate as nextTurn} from 'node:timers/promises'
-import {slices} from './slices.js'
 import type {Store} from './store.js'
 
 const SLICE_BYTES = 16 * 1024 * 1024
@@ -29,9 +28,9 @@ export class MemoryStore implements Store {
 
 async function copy(blob: Uint8Array): Promise<Uint8Array> {
   const twin = new Uint8Array(blob.length)
-  for (const [at, slice] of slices(blob, SLICE_BYTES)) {
+  for (let at = 0; at < blob.length; at += SLICE_BYTES) {
     if (at > 0) await nextTurn()
-    twin.set(slice, at)
+    twin.set(blob.subarray(at, at + SLICE_BYTES), at)
   }
   return twin
 }

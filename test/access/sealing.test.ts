@@ -3,10 +3,11 @@ import {expect, test} from 'vitest'
 import {newId, toText} from '../../src/access/document.js'
 import {Keyring, makeSecrets} from '../../src/access/keyring.js'
 import {openSchema, sealSchema} from '../../src/access/sealed-schema.js'
-import {SealingKey, sealTo} from '../../src/access/sealing.js'
+import {sealTo} from '../../src/access/box.js'
+import {SealingKey} from '../../src/crypto/sealing-key.js'
 import {replyKeyFor} from '../../src/access/ticket.js'
 
-const plain = Buffer.from('a secret')
+const plain = new TextEncoder().encode('a secret')
 
 test('what is sealed opens only under the same secret and context, and never looks the same twice', () => {
   const secret = randomBytes(32)

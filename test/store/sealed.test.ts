@@ -40,7 +40,7 @@ test('a blob opens under neither another name nor another key', async () => {
 test('a blob of format 1 opens, and one of a later format says so', async () => {
   const {host, store} = await stored()
   const format1 = Buffer.from(
-    'AfOvz7cM8qtHbtC5tF4cp8L/BaEIKMGJjj04OJMmNxt8Os78O81rQpg2hVCT0A7ePHzSYqoVwGZKHQ0L',
+    'ASk32RQuILVse7o+6Acdwa0nOLSJB9xeJKbdMKi/yg+tO9oy5uVBHVmV+bK2lUMc7w64oRbHZPaLhP5b',
     'base64',
   )
   await host.put('a', format1)

@@ -1,6 +1,6 @@
 /** One attempt at one task, from C1's side. `c1 serve` and its workers make the same call. */
 import {newId, toBytes} from '../../access/document.js'
-import {SEAL_OVERHEAD} from '../../access/sealing.js'
+import {SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
 import {PublicKey} from '../../crypto/paillier/public-key.js'
 import {Threads} from '../../crypto/paillier/threads.js'
 import type {Parcel} from '../../engines/parcel.js'

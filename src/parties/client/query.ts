@@ -2,7 +2,7 @@
 import {randomBytes} from 'node:crypto'
 import {hashOf, toText} from '../../access/document.js'
 import {BOUNDS, planOf, type Header, type Manner} from '../../access/header.js'
-import {KEY_BYTES, SEAL_OVERHEAD} from '../../access/sealing.js'
+import {KEY_BYTES, SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
 import {replyKeyFor} from '../../access/ticket.js'
 import {tooWideFor} from '../../engines/paillier/fit.js'
 import type {Plan} from '../../engines/plan.js'

@@ -4,7 +4,7 @@ import type {Listing} from '../../access/catalogue.js'
 import {bytes, decode, document, toBytes, toText} from '../../access/document.js'
 import type {Keyring} from '../../access/keyring.js'
 import {paddedJson} from '../../access/sealed-schema.js'
-import {KEY_BYTES} from '../../access/sealing.js'
+import {KEY_BYTES} from '../../crypto/sealing-key.js'
 import {InputError} from '../../errors.js'
 
 const names = z.array(z.string())
