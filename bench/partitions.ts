@@ -57,7 +57,8 @@ let wholeMs: number | undefined
 /** @param setting partitions, merging and threads, such as `8/lazy/1` */
 async function measure(setting: string): Promise<void> {
   const [, count, merge, threadCount] = /^(\d+)\/(lazy|eager)\/(\d+)$/.exec(setting) ?? []
-  if (!merge) throw new Error(`"${setting}" is none of model, broker, full-key, calibrate-ENGINE and a setting such as 8/lazy/1`)
+  if (!merge)
+    throw new Error(`"${setting}" is none of model, broker, full-key, calibrate-ENGINE and a setting such as 8/lazy/1`)
   const [partitions, threads] = [Number(count), Number(threadCount)]
   const options = {
     engine: 'paillier',
