@@ -83,7 +83,7 @@ async function measure(setting: string): Promise<void> {
   console.log(`  PROJECTED, not measured: ${WORKERS.map(n => `${n} workers ${projected(n)}`).join(', ')}`)
 }
 
-/** With a full-length key arithmetic outweighs the messages. The table is small, to keep that within two minutes. */
+/** With a full-length key arithmetic outweighs the messages. The table is small, and this still takes minutes. */
 async function fullKey(): Promise<void> {
   const sample = {...table, rows: table.rows.slice(0, 64)}
   for (const threads of [1, 2]) {
