@@ -7,4 +7,9 @@ export class Turns {
     this.#last = result.catch(() => undefined)
     return result
   }
+
+  /** Resolves once every step so far has ended. */
+  settled(): Promise<unknown> {
+    return this.#last
+  }
 }

@@ -2,6 +2,8 @@ import {cpSync, existsSync, rmSync, writeFileSync} from 'node:fs'
 import {expect, test, vi} from 'vitest'
 import {UnavailableError} from '../../api/index.js'
 import type {Observation} from '../../src/parties/observation.js'
+import {Amendment} from '../../src/parties/owner/amendment.js'
+import {revoking} from '../../src/parties/owner/changes.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import {emptyDeployment, runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
@@ -56,9 +58,25 @@ test('a C1 that cannot write its audit log does no work, and shows the client no
   expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
 })
 
-test('a second C1 refuses to start', async () => {
-  const {serve} = await runningDeployment()
+test('a second C1 refuses to start on a copy of the home, until the first has stopped', async () => {
+  const {c1, serve, home} = await runningDeployment()
+  cpSync(home('c1'), home('copy'), {recursive: true})
+  await expect(serve('c1', {}, 'copy')).rejects.toThrow(/Another "skyline c1 serve" is running/)
+  await c1.kill()
+  await serve('c1', {}, 'copy')
+})
+
+test('a second C1 refuses to start while the first drains, and then knows of its last change', async () => {
+  const {c1, alice, serve, member} = await runningDeployment()
+  const revocation = new Amendment(await member('owner'), revoking('alice', table))
+  await revocation.connect(new AbortController().signal)
+  await revocation.sign()
+  const drained = c1.drain()
   await expect(serve('c1')).rejects.toThrow(/Another "skyline c1 serve" is running/)
+  await revocation.commit()
+  await Promise.all([revocation.hangUp(), drained])
+  await serve('c1')
+  await expect(alice.query(table, QUESTION)).rejects.toMatchObject({exitCode: 3})
 })
 
 test('while one replica of C2 drains, another takes the next query', async () => {

@@ -39,6 +39,11 @@ export class AuditLog {
     })
   }
 
+  /** Resolves once every entry so far has been written, or has failed. */
+  settled(): Promise<unknown> {
+    return this.#turns.settled()
+  }
+
   /** Each day's entries, oldest first. */
   async *days(since = ''): AsyncGenerator<AuditEntry[]> {
     const days = (await this.#home.list(FOLDER)).flatMap(name => /^(\d{4}-\d\d-\d\d)\.jsonl$/.exec(name)?.[1] ?? [])

@@ -13,6 +13,7 @@ import {Reception, type Errand, type Server} from '../reception.js'
 import {Turns} from '../turns.js'
 import {AuditLog} from './audit-log.js'
 import {Gate} from './gate.js'
+import {lockHome, type Unlock} from './home-lock.js'
 import {Lanes, lanesFor} from './lanes.js'
 import {C1Query, type Office} from './query.js'
 import {workshopOf} from './task-call.js'
@@ -38,6 +39,7 @@ export class C1Server implements Server<C1Query> {
   readonly #office: Office
   readonly #mayHaveRival: boolean
   readonly #amendments = new Turns()
+  #lock: Promise<Unlock | undefined> | undefined
 
   constructor(c1: Member, {store, queue, threads, log, mayHaveRival}: C1Settings) {
     const workshop = workshopOf(c1, threads)
@@ -58,17 +60,25 @@ export class C1Server implements Server<C1Query> {
   async close(): Promise<void> {
     const {line, threads} = this.#office.workshop
     await Promise.all([this.reception.close(), line.close(), threads.close()])
+    // The next server must find on disk all that this one has begun to write.
+    await Promise.all([this.#amendments.settled(), this.#office.audit.settled()])
+    const unlock = await this.#lock?.catch(() => undefined)
+    await unlock?.()
   }
 
-  /** Two servers would each count quotas, and only one would hear of a revocation. */
+  /**
+   * Two servers would each count quotas, only one would hear of a revocation, and each would sweep the other's uploads.
+   * The lock finds one on this home, even while it drains. The call through the broker finds one on a copy.
+   */
   async #refuseRival(signal: AbortSignal): Promise<void> {
+    if (!(await (this.#lock = lockHome(this.#c1)))) throw rivalError()
     const impatient = new AbortController()
     const timer = setTimeout(() => impatient.abort(), RIVAL_MS)
     const rival = await this.#c1.dial('c1', AbortSignal.any([signal, impatient.signal])).catch(() => undefined)
     clearTimeout(timer)
     if (!rival) return
     await rival.close()
-    throw new InputError('Another "skyline c1 serve" is running for this deployment, and there must be only one.')
+    throw rivalError()
   }
 
   async #route(stream: Stream, {peer}: Channel): Promise<C1Query | Errand> {
@@ -127,3 +137,6 @@ export class C1Server implements Server<C1Query> {
     await AUDIT_PAGE.send(stream, [])
   }
 }
+
+const rivalError = () =>
+  new InputError('Another "skyline c1 serve" is running or draining for this deployment, and there must be only one.')
