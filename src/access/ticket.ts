@@ -15,8 +15,9 @@ const MINUTE_MS = 60_000
 /** A ticket must be live when a task starts. A whole query starts one at once; a partitioned one goes on starting them. */
 const LIFETIME_MS = {whole: 5 * MINUTE_MS, partitioned: 360 * MINUTE_MS}
 
-export const queryShareShape = blob(16 * 1024)
-export const sealedTicketShape = blob(64 * 1024)
+/** The widest query, which compares and filters 64 columns of 256 bits, has shares of under 7 KB. */
+export const queryShareShape = blob(8 * 1024)
+export const sealedTicketShape = blob(14 * 1024)
 
 export const applicationShape = z.strictObject({
   header: headerShape,

@@ -22,6 +22,9 @@ export const ACK = new Message('ack', z.strictObject({}), 2)
 
 // The client and C1.
 
+/** Anyone may send one, and a parser spends far more on a malformed byte than its sender does. */
+const CLIENT_REQUEST_BYTES = 32 * KB
+
 const tableName = z.string().max(KB)
 
 const queryRequestShape = typed('query', {
@@ -37,7 +40,7 @@ export type QueryRequest = z.infer<typeof queryRequestShape>
 export const CLIENT_TO_C1 = new Message(
   'request',
   z.discriminatedUnion('type', [typed('describe', {table: tableName.optional()}), queryRequestShape]),
-  128 * KB,
+  CLIENT_REQUEST_BYTES,
 )
 
 const offerShape = z.strictObject({manifest: manifestShape, schema: sealedSchemaShape, grant: grantShape})
@@ -62,11 +65,11 @@ export const UPDATE = new Message('update', updateShape, KB)
 
 export const CLIENT_TO_C2 = new Message(
   'request',
-  typed('apply', {manifest: manifestShape, application: applicationShape}),
-  2 * MB,
+  typed('apply', {application: applicationShape}),
+  CLIENT_REQUEST_BYTES,
 )
 
-export const TICKET = new Message('ticket', sealedTicketShape, 128 * KB)
+export const TICKET = new Message('ticket', sealedTicketShape, 32 * KB)
 
 // The owner and C1. An amendment goes: the upload's streams and an ack, if there is one; C1's catalogue; the next; an ack.
 

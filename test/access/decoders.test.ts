@@ -141,7 +141,7 @@ test.each<[string, z.ZodType, object]>([
     messages.CLIENT_TO_C1.shape,
     {type: 'query', table: 't', header, share: 'AA', ticket: 'AA', progress: true},
   ],
-  ['application', messages.CLIENT_TO_C2.shape, {type: 'apply', manifest, application}],
+  ['application', messages.CLIENT_TO_C2.shape, {type: 'apply', application}],
   ['task', messages.C1_TO_C2.shape, {type: 'task', brief, job: {from: 'table', to: 'client'}, attempt: newId()}],
   ['upload', messages.OWNER_TO_C1.shape, {type: 'amend', upload: manifest}],
   ['offer', messages.OFFERS.shape, [{manifest, schema, grant}]],

@@ -3,7 +3,7 @@ import {randomBytes} from 'node:crypto'
 import fc from 'fast-check'
 import {afterEach, expect, test, vi} from 'vitest'
 import {hashOf, newId, toText} from '../../src/access/document.js'
-import {planOf, type Header} from '../../src/access/header.js'
+import {BOUNDS, planOf, type Header} from '../../src/access/header.js'
 import {queryShareBytes} from '../../src/engines/query.js'
 import {SkylineError} from '../../src/errors.js'
 import {fetchOffers} from '../../src/parties/client/offer.js'
@@ -26,9 +26,9 @@ async function byHand(client: Member) {
     manifest,
     grant,
     header,
-    apply: (changes = {}, {sender = client, shown = manifest} = {}) =>
+    apply: (changes = {}, {sender = client} = {}) =>
       sender.call('c2', undefined, async stream => {
-        await CLIENT_TO_C2.send(stream, {type: 'apply', manifest: shown, application: {...application, ...changes}})
+        await CLIENT_TO_C2.send(stream, {type: 'apply', application: {...application, ...changes}})
         return TICKET.receive(stream)
       }),
     submit: (ticket: string, changes = {}) =>
@@ -60,7 +60,8 @@ test('a client that sends the two servers different headers is refused, before a
 
 test('a header that would blow up the work is refused: a column named twice, or padding on long rows', async () => {
   const {hand} = await aliceByHand()
-  await expect(hand.apply({header: {...hand.header, targets: [0, 0]}})).rejects.toThrow(/names one twice/)
+  const twice = {header: {...hand.header, targets: [0, 0]}}
+  await expect(hand.submit(await hand.apply(twice), twice)).rejects.toThrow(/names one twice/)
   const manifest = {...hand.manifest, segments: [{...hand.manifest.segments[0], textBytes: 2 ** 20 - 4}]}
   const padded = pad => () => planOf({...hand.header, manifest: hashOf(manifest), pad}, manifest, hand.grant)
   expect(padded(255)).not.toThrow()
@@ -76,16 +77,36 @@ test("another client's grant or ticket, and a made-up ticket, are refused", asyn
   await expect(hand.submit(toText(randomBytes(200)))).rejects.toMatchObject(refusal('no such ticket'))
 })
 
-test('a client can neither raise its grant nor lower the manifest, at either server', async () => {
+test('a client can neither raise its grant nor ask for a mode that the manifest lacks', async () => {
   const {hand} = await aliceByHand()
-  const bssp = {...hand.header, protocol: 'bssp'}
-  const shown = {...hand.manifest, modes: ['bssp' as const]}
+  const bssp = {header: {...hand.header, protocol: 'bssp'}}
   await expect(hand.apply({grant: {...hand.grant, maxRows: 5000}})).rejects.toMatchObject(refusal('no grant'))
-  await expect(hand.apply({header: {...bssp, manifest: hashOf(shown)}}, {shown})).rejects.toMatchObject(
-    refusal('no grant'),
-  )
-  await expect(hand.apply({header: bssp})).rejects.toMatchObject(refusal('does not allow'))
-  await expect(hand.submit(await hand.apply(), {header: bssp})).rejects.toMatchObject(refusal('does not allow'))
+  await expect(hand.submit(await hand.apply(bssp), bssp)).rejects.toMatchObject(refusal('does not allow'))
+})
+
+test("C2 takes no ticket whose grant is for another table than the query's", async () => {
+  const {hand, owner, alice, member} = await aliceByHand()
+  await owner.upload(PATIENTS, {table: 'other'})
+  await owner.grant(alice.card, {table: 'other'})
+  const grant = (await loadCatalogue(await member('owner')))!.grants.at(-1)
+  await expect(hand.submit(await hand.apply({grant}))).rejects.toMatchObject(refusal('no grant'))
+})
+
+test("neither server parses more than 32 KB from a client, and the widest query's requests fit in that", async () => {
+  const {hand, member} = await aliceByHand()
+  const alice = await member('client', 'alice')
+  for (const server of ['c1', 'c2'] as const) {
+    const asked = alice.call(server, undefined, async stream => {
+      await stream.send('request', new Uint8Array(2 ** 15 + 1))
+      return ACK.receive(stream)
+    })
+    await expect(asked).rejects.toThrow('over 32768')
+  }
+  const columns = Array.from({length: BOUNDS.columns}, (_, column) => 9000 + column)
+  const plan = {layout: {widths: Array(10_000).fill(256)}, targets: columns, filters: columns}
+  const header = {...hand.header, targets: columns, filters: columns}
+  const widest = {header, share: toText(randomBytes(queryShareBytes(plan)))}
+  await expect(hand.submit(await hand.apply(widest), widest)).rejects.toThrow('a column that the table lacks')
 })
 
 test('a new grant revokes the earlier one, at C2 too', async () => {
@@ -107,9 +128,9 @@ test('a share of the wrong length, or a column that the table lacks, is bad inpu
   const {hand} = await aliceByHand()
   const ticket = await hand.apply()
   for (const change of [{share: 'AA'}, {header: {...hand.header, targets: [0, 2]}}]) {
-    await expect(hand.apply(change)).rejects.toMatchObject({exitCode: 2})
     await expect(hand.submit(ticket, change)).rejects.toMatchObject({exitCode: 2})
   }
+  await expect(hand.submit(await hand.apply({share: 'AA'}))).rejects.toThrow("C2's share of the query does not fit")
 })
 
 test('C2 starts a task only for C1, on the seed that the manifest names, and in the mode that it admitted', async () => {
@@ -132,6 +153,13 @@ test('C2 starts a task only for C1, on the seed that the manifest names, and in 
     })
 
   expect(await start(c1)).toEqual({})
+  const bssp = {...hand.header, protocol: 'bssp'}
+  const lowered = {...manifest, modes: ['bssp']}
+  const ticketFor = async header => ({...brief, ticket: await hand.apply({header}), header: hashOf(header)})
+  await expect(start(c1, {brief: await ticketFor(bssp)})).rejects.toMatchObject(refusal('does not allow'))
+  await expect(
+    start(c1, {brief: {...(await ticketFor({...bssp, manifest: hashOf(lowered)})), manifest: lowered}}),
+  ).rejects.toMatchObject(refusal('no grant'))
   await expect(start(alice)).rejects.toThrow(/malformed/)
   await expect(start(c1, {brief: {...brief, sealedSeed: 'AAAA'}})).rejects.toMatchObject(refusal('seed'))
   await expect(start(c1, {brief: {...brief, list: {...list, serial: 99}}})).rejects.toMatchObject(

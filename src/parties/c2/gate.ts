@@ -2,9 +2,8 @@
 import {accessListShape, type AccessList} from '../../access/catalogue.js'
 import {isIssuedBy} from '../../access/deployment.js'
 import {hashOf, hashOfBytes, toBytes} from '../../access/document.js'
-import {noAccess} from '../../access/grant.js'
+import {noAccess, refuseIfExpired} from '../../access/grant.js'
 import {planOf} from '../../access/header.js'
-import type {Manifest} from '../../access/manifest.js'
 import {openTicket, sealTicket, type Application, type Ticket} from '../../access/ticket.js'
 import type {Plan} from '../../engines/plan.js'
 import {queryShareBytes} from '../../engines/query.js'
@@ -29,15 +28,12 @@ export class Gate {
     this.#newest = await load(this.#c2.home, FILES.accessList, accessListShape)
   }
 
-  /** Whether the grant is still in force is checked with each task, against the list that C1 then brings. */
-  issueTicket(clientKey: string, manifest: Manifest, application: Application): string {
+  /** Whether the grant is still in force and allows the query is checked with each task, against what C1 then brings. */
+  issueTicket(clientKey: string, application: Application): string {
     const {deployment, keyring} = this.#c2
-    const {grant, header, share} = application
-    const genuine = isIssuedBy(deployment, grant) && isIssuedBy(deployment, manifest)
-    if (!genuine || grant.client.identityKey !== clientKey || grant.tableId !== manifest.tableId) throw noAccess()
-    if (toBytes(share).length !== queryShareBytes(planOf(header, manifest, grant))) {
-      throw new InputError("C2's share of the query does not fit its header.")
-    }
+    const {grant} = application
+    if (grant.client.identityKey !== clientKey || !isIssuedBy(deployment, grant)) throw noAccess()
+    refuseIfExpired(grant)
     return sealTicket(keyring, application)
   }
 
@@ -54,7 +50,11 @@ export class Gate {
     // The manifest may be gone from the newest list: a running query keeps its version.
     if (!newest.grants.includes(hashOf(ticket.grant)) || !list.manifests.includes(ticket.header.manifest))
       throw noAccess()
+    if (ticket.grant.tableId !== manifest.tableId) throw noAccess()
     const plan = planOf(ticket.header, manifest, ticket.grant)
+    if (toBytes(ticket.share).length !== queryShareBytes(plan)) {
+      throw new InputError("C2's share of the query does not fit its header.")
+    }
     if (hashOfBytes(toBytes(brief.sealedSeed)) !== manifest.segments[0].sealedSeed) {
       throw new RefusedError('The seed from C1 is not the one that the manifest names.')
     }

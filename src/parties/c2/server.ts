@@ -62,8 +62,8 @@ export class C2Server implements Server<C2Task> {
           : () => pending.open(stream)
       }
       case 'client': {
-        const {manifest, application} = await CLIENT_TO_C2.receive(stream)
-        return async () => TICKET.send(stream, this.#bench.gate.issueTicket(channel.peer.key, manifest, application))
+        const {application} = await CLIENT_TO_C2.receive(stream)
+        return async () => TICKET.send(stream, this.#bench.gate.issueTicket(channel.peer.key, application))
       }
       case 'owner':
         await OWNER_TO_C2.receive(stream)

@@ -94,13 +94,13 @@ export class ClientQuery {
   }
 
   async apply(): Promise<void> {
-    const {manifest, grant} = this.#offer
+    const {grant} = this.#offer
     const {header, shares} = this.#encoded
     const c2 = await this.#channelTo('c2')
     this.#sentAt = performance.now()
     const stream = this.#client.open(c2)
     const application = {header, grant, share: toText(shares.c2), replyKey: this.#replyKey}
-    await CLIENT_TO_C2.send(stream, {type: 'apply', manifest, application})
+    await CLIENT_TO_C2.send(stream, {type: 'apply', application})
     this.#ticket = await TICKET.receive(stream)
     void c2.close()
   }
