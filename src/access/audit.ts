@@ -17,6 +17,8 @@ export const auditEntryShape = z.strictObject({
   grant: z.int().optional(),
   name: nameShape.optional(),
   mode: z.enum(MODES).optional(),
+  /** Refusals since the entry before, of any client, that came too fast to get entries of their own. */
+  unlisted: z.int().positive().optional(),
 })
 
 export type AuditEntry = z.infer<typeof auditEntryShape>

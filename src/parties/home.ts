@@ -1,4 +1,5 @@
 /** A party's home: the few files that hold its keys and settings. */
+import {createReadStream} from 'node:fs'
 import {mkdir, open, readdir, readFile, rename, rm} from 'node:fs/promises'
 import {dirname, join} from 'node:path'
 import type {z} from 'zod'
@@ -11,6 +12,8 @@ export interface Home {
   /** Where the user finds a file, or with no name the home itself. */
   pathOf(name?: string): string
   read(name: string): Promise<Uint8Array | undefined>
+  /** Each with its line break, which the last may lack. A missing file has none. */
+  lines(name: string): AsyncIterable<string> | Iterable<string>
   /** All or nothing. */
   write(name: string, text: string): Promise<void>
   append(name: string, text: string): Promise<void>
@@ -47,6 +50,20 @@ export class FolderHome implements Home {
 
   read(name: string): Promise<Uint8Array | undefined> {
     return readFile(this.pathOf(name)).catch((error: unknown) => this.#absent(error, name))
+  }
+
+  async *lines(name: string): AsyncGenerator<string> {
+    let rest = ''
+    try {
+      for await (const chunk of createReadStream(this.pathOf(name), 'utf8') as AsyncIterable<string>) {
+        const lines = linesIn(rest + chunk)
+        rest = chunk.endsWith('\n') ? '' : lines.pop()!
+        yield* lines
+      }
+    } catch (error) {
+      this.#absent(error, name)
+    }
+    if (rest) yield rest
   }
 
   async write(name: string, text: string): Promise<void> {
@@ -99,6 +116,10 @@ export class MemoryHome implements Home {
     return Promise.resolve(text === undefined ? undefined : Buffer.from(text))
   }
 
+  lines(name: string): string[] {
+    return linesIn(this.#files.get(name) ?? '')
+  }
+
   write(name: string, text: string): Promise<void> {
     this.#files.set(name, text)
     return Promise.resolve()
@@ -125,6 +146,8 @@ export async function load<Value>(home: Home, name: string, shape: z.ZodType<Val
 export const save = (home: Home, name: string, value: object) => home.write(name, `${JSON.stringify(value, null, 2)}\n`)
 
 export const codeOf = (error: unknown) => (error as NodeJS.ErrnoException).code ?? 'unknown error'
+
+const linesIn = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? []
 
 async function flush(path: string, flags: string, mode?: number, text?: string): Promise<void> {
   const file = await open(path, flags, mode)

@@ -1,6 +1,7 @@
 /** A server's front door: it takes channels and their streams, and hands each request to the server's machine. */
 import {UnavailableError} from '../errors.js'
 import type {Channel, Stream} from '../transport/channel.js'
+import {GUEST} from '../transport/limits.js'
 import type {Listener} from '../transport/listen.js'
 import type {Service} from './addresses.js'
 import {forOthers} from './home.js'
@@ -78,7 +79,8 @@ export class Reception<W extends Work> {
     try {
       const asked = await route(stream, channel)
       if (typeof asked === 'function') {
-        this.#onArrival?.({type: 'errand', errand: () => asked().then(() => stream.close(), fail)})
+        const errand = guard?.counted(asked) ?? asked
+        this.#onArrival?.({type: 'errand', errand: () => errand().then(() => stream.close(), fail)})
       } else {
         guard?.waitFor(stream)
         this.#onArrival?.({type: 'work', work: asked})
@@ -89,15 +91,23 @@ export class Reception<W extends Work> {
   }
 }
 
-/** Closes a guest's channel once its time is up and its queries have ended. A refused query ends at once. */
+/** Bounds a guest's errands, and closes its channel once its time is up and its queries have ended. */
 class GuestGuard {
   readonly #queries = new Set<Stream>()
+  #errands = 0
 
   constructor(channel: Channel) {
     const timer = setInterval(() => {
       if (this.#queries.size === 0) void channel.close(new UnavailableError('The server closed an idle channel.'))
     }, GUEST_MS).unref()
     void channel.ended.then(() => clearInterval(timer))
+  }
+
+  /** An errand counts until it settles, since closing its stream frees the stream but does not stop the work. */
+  counted(errand: Errand): Errand {
+    if (this.#errands >= GUEST.streams) throw new UnavailableError('This channel has too many requests under way.')
+    this.#errands++
+    return () => errand().finally(() => this.#errands--)
   }
 
   waitFor(query: Stream): void {

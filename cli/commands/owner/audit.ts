@@ -22,7 +22,8 @@ export default class Audit extends OwnerCommand {
   }
 }
 
-function lineOf({time, client, name = '-', table = '-', tableVersion, mode, outcome}: AuditEntry): string {
+function lineOf({time, client, name = '-', table = '-', tableVersion, mode, outcome, unlisted}: AuditEntry): string {
   const version = tableVersion === undefined ? '' : ` (version ${tableVersion})`
-  return `${[time, client, name, table + version, mode ?? '-', outcome].join('  ')}\n`
+  const gap = unlisted === undefined ? '' : `(refusals not listed here: ${unlisted})\n`
+  return `${gap}${[time, client, name, table + version, mode ?? '-', outcome].join('  ')}\n`
 }

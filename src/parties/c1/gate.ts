@@ -6,7 +6,7 @@ import {modeOf, planOf, type Header} from '../../access/header.js'
 import type {Plan} from '../../engines/plan.js'
 import {RefusedError} from '../../errors.js'
 import type {Offer} from '../messages.js'
-import type {Attempt, AuditLog} from './audit-log.js'
+import type {AuditLog, Verdict} from './audit-log.js'
 
 /** What one client may do under one catalogue. */
 export class Gate {
@@ -51,7 +51,7 @@ export class Gate {
     return {listing, grant}
   }
 
-  #attempt(listing?: Listing, grant?: Grant): Omit<Attempt, 'outcome'> {
+  #attempt(listing?: Listing, grant?: Grant): Omit<Verdict, 'outcome'> {
     const {table, tableVersion} = listing?.manifest ?? {}
     return {client: fingerprintOf(this.clientKey), name: grant?.client.name, grant: grant?.number, table, tableVersion}
   }

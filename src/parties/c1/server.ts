@@ -1,4 +1,5 @@
 /** C1, the server that stores tables and drives queries: what it answers to clients and to the owner. */
+import type {AuditEntry} from '../../access/audit.js'
 import {serialOf} from '../../access/catalogue.js'
 import {isIssuedBy} from '../../access/deployment.js'
 import type {Manifest} from '../../access/manifest.js'
@@ -129,11 +130,11 @@ export class C1Server implements Server<C1Query> {
   }
 
   async #sendAudit(stream: Stream, since: string | undefined): Promise<void> {
-    for await (const entries of this.#office.audit.days(since)) {
-      for (let at = 0; at < entries.length; at += AUDIT_PAGE_ENTRIES) {
-        await AUDIT_PAGE.send(stream, entries.slice(at, at + AUDIT_PAGE_ENTRIES))
-      }
+    const page: AuditEntry[] = []
+    for await (const entry of this.#office.audit.entries(since)) {
+      if (page.push(entry) === AUDIT_PAGE_ENTRIES) await AUDIT_PAGE.send(stream, page.splice(0))
     }
+    if (page.length > 0) await AUDIT_PAGE.send(stream, page)
     await AUDIT_PAGE.send(stream, [])
   }
 }
