@@ -74,6 +74,13 @@ export function planOf(header: Header, manifest: Manifest, grant: Grant): Plan {
     throw new InputError("The query's header names a column that the table lacks, or names one twice.")
   }
   const limit = Math.min(header.limit ?? Infinity, grant.maxRows ?? Infinity)
+  // Partitions run unlimited, and a client sees their rounds: a deep band would have them count every row that passes.
+  if (header.partitions && band > limit) {
+    if (limit === grant.maxRows) {
+      throw new RefusedError(`With --partitions, --band can be at most this grant's limit on rows, ${limit}.`)
+    }
+    throw new InputError(`With --partitions, --band can be at most --limit, ${limit}.`)
+  }
   const plan = {layout, targets, filters, protocol, band, pad, limit: limit === Infinity ? undefined : limit}
   if (Math.min(pad, limit) > mostPadding(plan)) {
     throw new InputError(`--pad can be at most ${mostPadding(plan)} on a table with rows this long.`)

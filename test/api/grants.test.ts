@@ -142,3 +142,16 @@ test('the audit log says who asked about which table and how it ended, and keeps
   ])
   expect(await owner.audit({since: '9999-01-01'})).toEqual([])
 })
+
+test('in partitions a band is no deeper than the limit on rows, and the owner is told what still shows', async () => {
+  const {owner, alice} = await runningDeployment()
+  const onNotice = vi.fn()
+  await owner.upload(PATIENTS, {table, replace: true, allow: ['fssp', 'partitioned'], minPartition: 2, onNotice})
+  expect(onNotice).toHaveBeenCalledWith(expect.stringContaining('A client learns the sum of those sizes'))
+  await owner.grant(alice.card, {table, maxRows: 2})
+  const ask = options => alice.query(table, {...QUESTION, partitions: 2, ...options})
+  await expect(ask({band: 3})).rejects.toMatchObject({exitCode: 3, message: expect.stringContaining('--band')})
+  await expect(ask({band: 2, limit: 1})).rejects.toMatchObject({exitCode: 2})
+  expect((await ask({band: 2})).rows).toHaveLength(2)
+  expect((await ask({band: 3, partitions: undefined})).rows).toHaveLength(2)
+})

@@ -42,15 +42,17 @@ const cases = maxRows => {
     maxLength: maxRows,
     size: 'max',
   })
-  return fc.record({
-    rows: rest.map(rows => [{a: 4, b: 4, c: 4}, {a: 4, b: 4, c: 0}, ...rows]),
-    near: fc.record({a: value, b: value, c: value}, {requiredKeys: ['a']}),
-    atLeast: fc.record({c: fc.nat(5)}, {requiredKeys: []}),
-    band: fc.constantFrom(1, 1, 2, 3),
-    limit: fc.option(fc.integer({min: 1, max: 4}), {nil: undefined, freq: 2}),
-    partitions: fc.constantFrom(2, 3, 5, 6, 7),
-    merge: fc.constantFrom('lazy', 'eager'),
-  })
+  return fc
+    .record({
+      rows: rest.map(rows => [{a: 4, b: 4, c: 4}, {a: 4, b: 4, c: 0}, ...rows]),
+      near: fc.record({a: value, b: value, c: value}, {requiredKeys: ['a']}),
+      atLeast: fc.record({c: fc.nat(5)}, {requiredKeys: []}),
+      band: fc.constantFrom(1, 1, 2, 3),
+      limit: fc.option(fc.integer({min: 1, max: 4}), {nil: undefined, freq: 2}),
+      partitions: fc.constantFrom(2, 3, 5, 6, 7),
+      merge: fc.constantFrom('lazy', 'eager'),
+    })
+    .filter(({band, limit = band}) => band <= limit)
 }
 
 test.each([
