@@ -1,4 +1,4 @@
-import {cpSync, rmSync} from 'node:fs'
+import {cpSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {afterEach, expect, test, vi} from 'vitest'
 import {fingerprintOf, InputError, RefusedError} from '../../api/index.js'
 import {runningDeployment} from '../support/in-process.js'
@@ -154,4 +154,15 @@ test('in partitions a band is no deeper than the limit on rows, and the owner is
   await expect(ask({band: 2, limit: 1})).rejects.toMatchObject({exitCode: 2})
   expect((await ask({band: 2})).rows).toHaveLength(2)
   expect((await ask({band: 3, partitions: undefined})).rows).toHaveLength(2)
+})
+
+test('a revocation that finds no grant still takes it from a C1 that was restored with it', async () => {
+  const {owner, alice, c1, serve, home} = await runningDeployment()
+  const backUp = readFileSync(home('c1/catalogue.json'))
+  await owner.revoke('alice', {table})
+  await c1.kill()
+  writeFileSync(home('c1/catalogue.json'), backUp)
+  await serve('c1')
+  await expect(owner.revoke('alice', {table})).rejects.toThrow(/No client "alice" has a grant/)
+  await expect(alice.query(table, QUESTION)).rejects.toEqual(NO_ACCESS)
 })

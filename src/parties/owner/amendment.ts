@@ -80,8 +80,14 @@ export class Amendment {
     await this.#adopt(this.#stream)
     if (!this.#change) return
     const serial = serialOf(this.#catalogue) + 1
-    const holdings = this.#change(this.#catalogue ?? {tables: [], grants: []}, serial)
-    this.#catalogue = signCatalogue(this.#owner.keyring, this.#owner.deployment, serial, holdings)
+    try {
+      const holdings = this.#change(this.#catalogue ?? {tables: [], grants: []}, serial)
+      this.#catalogue = signCatalogue(this.#owner.keyring, this.#owner.deployment, serial, holdings)
+    } catch (error) {
+      // "There is no such grant" must be true at C1 too, which may have been restored from a back-up.
+      if (serialOf(this.#catalogue) > this.#serialAtC1) await this.commit()
+      throw error
+    }
   }
 
   /** The owner's copy changes only after C1's, so a command that C1 never heard takes no effect later. */
