@@ -25,7 +25,7 @@ export interface C1WorkOptions extends ServeOptions {
 export interface C1ServeOptions extends C1WorkOptions {
   /** Used in place of the broker's JetStream. It sees only what C1 has sealed. */
   store?: Store | undefined
-  /** Queries at once, past which a client is told to try again. Default: 16. */
+  /** Queries at once, past which a client is told to try again. One client may have half of them. Default: 16. */
   maxQueries?: number | undefined
 }
 
@@ -48,14 +48,16 @@ export class C1 extends Joiner {
 /** @internal */
 export function serveC1(seat: Seat, options: C1ServeOptions): Promise<RunningServer> {
   const mayHaveRival = seat.home instanceof FolderHome
+  const places = options.maxQueries ?? DEFAULT_MAX_QUERIES
   return serve(
     seat,
     {
       machine: c1Machine,
-      capacity: options.maxQueries ?? DEFAULT_MAX_QUERIES,
+      capacity: places,
       build: async (presence, settings) =>
         new C1Server(presence.member, {
           ...settings,
+          places,
           mayHaveRival,
           store: options.store ?? (await brokersStore(presence)),
           queue: options.queue ?? (options.store ? undefined : await brokersQueue(presence)),

@@ -28,6 +28,26 @@ test('past its limit C1 turns a query away without charging it, and a cancelled 
   expect(await owner.audit()).toHaveLength(2)
 })
 
+test("one client gets at most half of C1's places, and is not charged for a query past them", async () => {
+  const {owner, alice, newClient, entering} = await runningDeployment({c1: {maxQueries: 2}})
+  const bob = await newClient('bob')
+  await owner.grant(bob.card, {table})
+  const user = new AbortController()
+  const long = alice.query(table, {...LONG_QUESTION, signal: user.signal}).catch(() => undefined)
+  await entering('fssp', 'findingMinimum')
+  await expect(alice.query(table, QUESTION)).rejects.toMatchObject({
+    exitCode: 4,
+    message: expect.stringContaining("one client's queries at once is 1"),
+  })
+  expect((await bob.query(table, QUESTION)).rows).toEqual(ANSWER)
+
+  const cancelled = entering('c1Query', 'cancelled')
+  user.abort()
+  await Promise.all([long, cancelled])
+  expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
+  expect(await owner.audit()).toHaveLength(3)
+})
+
 test('a time limit ends the query as unavailable', async () => {
   const {alice} = await runningDeployment()
   await expect(alice.query(table, {...LONG_QUESTION, timeout: 0.05})).rejects.toThrow(/timed out after 0.05 s/)

@@ -13,7 +13,7 @@ export default class Serve extends ServerCommand {
     ...onlookerFlags,
     threads: threadsFlag,
     'max-queries': Flags.integer({
-      summary: 'Queries at once. Past it, a client gets exit 4. Default: 16.',
+      summary: 'Queries at once, and half as many for one client. Past it, a client gets exit 4. Default: 16.',
       helpValue: 'N',
     }),
   }

@@ -16,12 +16,14 @@ import type {AuditLog} from './audit-log.js'
 import type {Crew} from './dispatch.js'
 import {Gate} from './gate.js'
 import {PartitionedQuery} from './partitioned-query.js'
+import type {Roster} from './roster.js'
 import {TaskCall, type Commission, type Courier, type Order} from './task-call.js'
 import type {Vault} from './vault.js'
 
 export interface Office extends Crew {
   readonly vault: Vault
   readonly audit: AuditLog
+  readonly roster: Roster
   readonly log: Log
 }
 
@@ -35,6 +37,7 @@ export class C1Query implements Work, Courier {
   #partitioning: Partitioning | undefined
   #streams: ReadonlyMap<string, Uint8Array> | undefined
   #release: (() => void) | undefined
+  #leave: (() => void) | undefined
   #outbox: Promise<void> = Promise.resolve()
   #cost: Cost | undefined
 
@@ -51,13 +54,17 @@ export class C1Query implements Work, Courier {
   }
 
   async admit(): Promise<void> {
-    const {vault, audit, log} = this.#office
+    const {vault, audit, roster, log} = this.#office
     const {table, header, ticket} = this.#request
     const {catalogue} = vault
     const current = listingOf(catalogue, table)
+    const leave = roster.enter({clientKey: this.#clientKey})
     this.#release = current && vault.hold(current.manifest)
 
-    const {listing, plan} = await new Gate(catalogue, audit, this.#clientKey).admit(table, header)
+    const verdict = new Gate(catalogue, audit, this.#clientKey).admit(table, header)
+    // A client that hangs up keeps its place until its audit entry is written, so it cannot pile entries up.
+    this.#leave = () => void verdict.then(leave, leave)
+    const {listing, plan} = await verdict
     const share = toBytes(this.#request.share)
     if (share.length !== queryShareBytes(plan)) throw new InputError("C1's share of the query does not fit its header.")
     const {manifest, sealedSeed} = listing
@@ -118,6 +125,7 @@ export class C1Query implements Work, Courier {
 
   end(error?: unknown): void {
     this.#release?.()
+    this.#leave?.()
     if (error === undefined) {
       this.#office.log({level: 'info', message: 'query answered', details: {...this.#details(), ...this.#cost}})
       this.#stream.close()

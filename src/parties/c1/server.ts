@@ -17,6 +17,7 @@ import {Gate} from './gate.js'
 import {lockHome, type Unlock} from './home-lock.js'
 import {Lanes, lanesFor} from './lanes.js'
 import {C1Query, type Office} from './query.js'
+import {Roster} from './roster.js'
 import {workshopOf} from './task-call.js'
 import {sealedFor} from './task-records.js'
 import {Vault} from './vault.js'
@@ -29,6 +30,8 @@ export interface C1Settings {
   /** Where its workers take tasks from, if it can have any. */
   readonly queue: TaskQueue | undefined
   readonly threads: number
+  /** Queries at once, of all clients. */
+  readonly places: number
   readonly log: Log
   /** Whether another process could hold the same identity. */
   readonly mayHaveRival: boolean
@@ -42,12 +45,18 @@ export class C1Server implements Server<C1Query> {
   readonly #amendments = new Turns()
   #lock: Promise<Unlock | undefined> | undefined
 
-  constructor(c1: Member, {store, queue, threads, log, mayHaveRival}: C1Settings) {
+  constructor(c1: Member, {store, queue, threads, places, log, mayHaveRival}: C1Settings) {
     const workshop = workshopOf(c1, threads)
     const crew = {workshop, queue: queue && sealedFor(c1.keyring, queue), lanes: new Lanes(lanesFor(threads))}
     this.reception = new Reception(c1, log)
     this.#c1 = c1
-    this.#office = {vault: new Vault(c1, store, log), audit: new AuditLog(c1.home), ...crew, log}
+    this.#office = {
+      vault: new Vault(c1, store, log),
+      audit: new AuditLog(c1.home),
+      roster: new Roster(places),
+      ...crew,
+      log,
+    }
     this.#mayHaveRival = mayHaveRival
   }
 

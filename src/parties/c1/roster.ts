@@ -1,0 +1,25 @@
+/** Whose queries are running at C1, so that no one client takes every place. */
+import {UnavailableError} from '../../errors.js'
+
+export interface Runner {
+  readonly clientKey: string
+}
+
+export class Roster {
+  readonly #runners = new Set<Runner>()
+  readonly #share: number
+
+  constructor(places: number) {
+    this.#share = Math.max(1, Math.floor(places / 2))
+  }
+
+  /** Throws if that client has its share of the places. Returns the way to leave. */
+  enter(runner: Runner): () => void {
+    if ([...this.#runners].filter(({clientKey}) => clientKey === runner.clientKey).length >= this.#share) {
+      const why = `its limit on one client's queries at once is ${this.#share}`
+      throw new UnavailableError(`C1 is busy: ${why}. Try again when one has ended.`, 'c1')
+    }
+    this.#runners.add(runner)
+    return () => this.#runners.delete(runner)
+  }
+}
