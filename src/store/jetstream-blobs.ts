@@ -18,6 +18,8 @@ const CHUNK_BYTES = 256 * 1024
 const CHUNKS_IN_FLIGHT = 8
 /** Above what the ports promise, and below what a forged length would need to exhaust a machine. */
 const MAX_BYTES = 2 ** 31
+/** A blob is replaced only by a retry or by its task's result, so one that keeps changing is the broker's doing. */
+const READ_TRIES = 4
 
 export interface Head {
   revision: number
@@ -67,9 +69,14 @@ export class Blobs {
     return {revision: message.seq, tag: record[1]!, length, id: record.toString('hex', 8, HEADER_BYTES), inline}
   }
 
-  async get(key: string): Promise<{head: Head; blob: Uint8Array} | undefined> {
+  async get(
+    key: string,
+    maxBytes = MAX_BYTES,
+    tries = READ_TRIES,
+  ): Promise<{head: Head; blob: Uint8Array} | undefined> {
     const head = await this.head(key)
     if (!head) return undefined
+    if (head.length > maxBytes) throw damaged('that is too long')
     const blob = new Uint8Array(head.length)
     blob.set(head.inline)
     try {
@@ -81,7 +88,8 @@ export class Blobs {
       return {head, blob}
     } catch (error) {
       // It may have been deleted or replaced meanwhile.
-      if (error === INCOMPLETE && (await this.head(key))?.id !== head.id) return this.get(key)
+      const mayHaveChanged = error === INCOMPLETE && tries > 1
+      if (mayHaveChanged && (await this.head(key))?.id !== head.id) return this.get(key, maxBytes, tries - 1)
       throw error
     }
   }

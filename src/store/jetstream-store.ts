@@ -22,8 +22,8 @@ export class JetStreamStore implements Store {
     if (earlier) await this.blobs.dropChunks(key, earlier.id)
   }
 
-  async get(name: string): Promise<Uint8Array | undefined> {
-    return (await this.blobs.get(keyOf(name)))?.blob
+  async get(name: string, maxBytes: number): Promise<Uint8Array | undefined> {
+    return (await this.blobs.get(keyOf(name), maxBytes))?.blob
   }
 
   async delete(name: string): Promise<void> {

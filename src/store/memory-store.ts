@@ -1,5 +1,6 @@
 /** A store in this thread's memory. */
 import {setImmediate as nextTurn} from 'node:timers/promises'
+import {UnavailableError} from '../errors.js'
 import type {Store} from './store.js'
 
 const SLICE_BYTES = 16 * 1024 * 1024
@@ -11,8 +12,9 @@ export class MemoryStore implements Store {
     this.#blobs.set(name, await copy(blob))
   }
 
-  async get(name: string): Promise<Uint8Array | undefined> {
+  async get(name: string, maxBytes: number): Promise<Uint8Array | undefined> {
     const blob = this.#blobs.get(name)
+    if (blob && blob.length > maxBytes) throw new UnavailableError('The store holds a blob that is too long.', 'broker')
     return blob && (await copy(blob))
   }
 

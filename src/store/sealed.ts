@@ -3,7 +3,7 @@
  * Each blob is bound to its purpose and its name. Names and lengths stay visible, and the host can still withhold a
  * blob, or bring back an older one of the same name.
  */
-import {SEAL_VERSION, SealingKey} from '../crypto/sealing-key.js'
+import {SEAL_OVERHEAD, SEAL_VERSION, SealingKey} from '../crypto/sealing-key.js'
 import {UnavailableError} from '../errors.js'
 import type {TaskQueue} from './queue.js'
 import type {Store} from './store.js'
@@ -13,8 +13,8 @@ type Label = [purpose: 'blob' | 'task' | 'result', name: string]
 export function sealedStore(store: Store, key: Uint8Array): Store {
   return {
     put: async (name, blob) => store.put(name, await seal(key, ['blob', name], blob)),
-    async get(name) {
-      const sealed = await store.get(name)
+    async get(name, maxBytes) {
+      const sealed = await store.get(name, maxBytes + SEAL_OVERHEAD)
       return sealed && (await open(key, ['blob', name], sealed))
     },
     delete: name => store.delete(name),

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict'
 import {randomBytes} from 'node:crypto'
 import {assertBytes, type Check} from '../contract.js'
+import {UnavailableError} from '../errors.js'
 import type {Store} from './store.js'
 
 const LONG = 3 * 1024 * 1024 + 1
@@ -13,7 +14,17 @@ export const storeContract: readonly Check<Store>[] = [
       for (const length of [0, 1, 2 ** 14, 2 ** 14 + 1, 2 ** 18, 2 ** 20, LONG]) {
         const blob = randomBytes(length)
         await store.put(`${length}`, blob)
-        assertBytes(await store.get(`${length}`), blob)
+        assertBytes(await store.get(`${length}`, LONG), blob)
+      }
+    },
+  },
+  {
+    name: 'refuses a blob that is longer than its reader expects',
+    async run(store) {
+      for (const length of [1, LONG]) {
+        await store.put(`${length}`, new Uint8Array(length))
+        assert.equal((await store.get(`${length}`, length))?.length, length)
+        await assert.rejects(store.get(`${length}`, length - 1), UnavailableError)
       }
     },
   },
@@ -23,9 +34,9 @@ export const storeContract: readonly Check<Store>[] = [
       const blob = Buffer.of(1, 2)
       await store.put('a', blob)
       blob.fill(0)
-      const first = await store.get('a')
+      const first = await store.get('a', LONG)
       first?.fill(0)
-      assertBytes(await store.get('a'), Buffer.of(1, 2))
+      assertBytes(await store.get('a', LONG), Buffer.of(1, 2))
     },
   },
   {
@@ -34,7 +45,7 @@ export const storeContract: readonly Check<Store>[] = [
       const names = ['t', 't/a', 't/a.b', 't/A', '*', '>', '../up', 'two words\r\n', '表'.repeat(200)]
       assert.deepEqual(await store.list(''), [])
       for (const name of names) await store.put(name, Buffer.from(name))
-      for (const name of names) assertBytes(await store.get(name), Buffer.from(name))
+      for (const name of names) assertBytes(await store.get(name, LONG), Buffer.from(name))
       assert.deepEqual((await store.list('')).sort(), names.toSorted())
       assert.deepEqual((await store.list('t/a')).sort(), ['t/a', 't/a.b'])
     },
@@ -45,9 +56,9 @@ export const storeContract: readonly Check<Store>[] = [
       const blob = randomBytes(LONG)
       for (const name of ['a', 'a/b']) await store.put(name, blob)
       for (const name of ['a', 'a', '*', '>']) await store.delete(name)
-      assert.equal(await store.get('a'), undefined)
+      assert.equal(await store.get('a', LONG), undefined)
       assert.deepEqual(await store.list(''), ['a/b'])
-      assertBytes(await store.get('a/b'), blob)
+      assertBytes(await store.get('a/b', LONG), blob)
     },
   },
   {
@@ -57,11 +68,11 @@ export const storeContract: readonly Check<Store>[] = [
       for (const blob of [randomBytes(LONG), randomBytes(LONG)]) {
         const putting = store.put('a', blob)
         for (let i = 0; i < 5; i++) {
-          const seen = await store.get('a')
+          const seen = await store.get('a', LONG)
           if (seen ?? earlier) assertBytes(seen, seen && earlier && !blob.equals(seen) ? earlier : blob)
         }
         await putting
-        assertBytes(await store.get('a'), blob)
+        assertBytes(await store.get('a', LONG), blob)
         earlier = blob
       }
     },

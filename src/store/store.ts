@@ -9,8 +9,11 @@ export interface Store {
    */
   put(name: string, blob: Uint8Array): Promise<void>
 
-  /** The blob, which the caller then owns, or `undefined` if there is none. */
-  get(name: string): Promise<Uint8Array | undefined>
+  /**
+   * The blob, which the caller then owns, or `undefined` if there is none. One that is longer than `maxBytes`, or is
+   * said to be, rejects with an `UnavailableError` before any room is made for it.
+   */
+  get(name: string, maxBytes: number): Promise<Uint8Array | undefined>
 
   /** Does nothing if there is no such blob. */
   delete(name: string): Promise<void>

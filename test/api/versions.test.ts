@@ -47,7 +47,7 @@ test('a running query keeps its version, whose streams leave the store once it h
   const replaced = entering('c1Query', 'loading').then(() =>
     owner.upload([{age: 41, trestbps: 125}], {table, replace: true}),
   )
-  store.get = name => replaced.then(() => get(name))
+  store.get = (...asked) => replaced.then(() => get(...asked))
 
   expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
   expect((await alice.query(table, QUESTION)).rows).toEqual([{row: 1, values: {age: '41', trestbps: '125'}}])
@@ -58,9 +58,20 @@ test('a store that swaps, alters or loses a stream fails the query', async () =>
   const {alice, store} = await runningDeployment()
   const [first] = await store.list('')
   const get = store.get.bind(store)
-  const faults = [() => get(first!), async name => (await get(name))!.map(byte => byte ^ 1), async () => undefined]
+  const faults = [
+    () => get(first!, Infinity),
+    async name => (await get(name, Infinity))!.map(byte => byte ^ 1),
+    async () => undefined,
+  ]
   for (const fault of faults) {
     store.get = fault
     await expect(alice.query(table, QUESTION)).rejects.toMatchObject({exitCode: 4, party: 'broker'})
   }
+})
+
+test('C1 makes room for no more of a stream than its manifest names', async () => {
+  const {alice, store} = await runningDeployment()
+  for (const name of await store.list(''))
+    await store.put(name, Buffer.concat([(await store.get(name, Infinity))!, Buffer.of(0)]))
+  await expect(alice.query(table, QUESTION)).rejects.toThrow('too long')
 })

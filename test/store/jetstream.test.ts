@@ -95,9 +95,10 @@ describe.concurrent('JetStream', () => {
     const blob = randomBytes(20_000_000)
     await store.put('before', blob)
     await Promise.all([store.put('during', blob), store.list('').then(() => broker.restart())])
-    for (const name of ['before', 'during']) context.expect(blob.equals((await store.get(name))!)).toBe(true)
+    for (const name of ['before', 'during'])
+      context.expect(blob.equals((await store.get(name, blob.length))!)).toBe(true)
     await broker.kill()
-    await context.expect(store.get('before')).rejects.toMatchObject({exitCode: 4, party: 'broker'})
+    await context.expect(store.get('before', blob.length)).rejects.toMatchObject({exitCode: 4, party: 'broker'})
   })
 })
 
@@ -132,4 +133,11 @@ test('a blob that the broker has damaged is an error, not a shorter blob', async
     await blobs.stream.publish('a.head', head)
     await expect(blobs.get('a')).rejects.toMatchObject({party: 'broker'})
   }
+})
+
+test('a blob whose head keeps changing is given up', async context => {
+  const blobs = await Blobs.open(await (await deployment(context)).connect(), 'tables', 0)
+  let heads = 0
+  blobs.head = async () => ({revision: 1, tag: 0, length: 20_000, id: `${heads++}`, inline: Uint8Array.of()})
+  await context.expect(blobs.get('a')).rejects.toThrow('a part missing')
 })

@@ -25,7 +25,7 @@ test('a blob that is altered anywhere, or cut anywhere, does not open', async ()
   for (const [at, byte] of sealed.entries()) {
     for (const damaged of [sealed.with(at, byte ^ 1), sealed.subarray(0, at)]) {
       await host.put('a', damaged)
-      await expect(store.get('a')).rejects.toMatchObject({party: 'broker'})
+      await expect(store.get('a', 100)).rejects.toMatchObject({party: 'broker'})
     }
   }
 })
@@ -33,8 +33,8 @@ test('a blob that is altered anywhere, or cut anywhere, does not open', async ()
 test('a blob opens under neither another name nor another key', async () => {
   const {host, store, sealed} = await stored()
   await host.put('b', sealed)
-  await expect(store.get('b')).rejects.toThrow('was altered')
-  await expect(sealedStore(host, randomBytes(32)).get('a')).rejects.toThrow('another key')
+  await expect(store.get('b', 100)).rejects.toThrow('was altered')
+  await expect(sealedStore(host, randomBytes(32)).get('a', 100)).rejects.toThrow('another key')
 })
 
 test('a blob of format 1 opens, and one of a later format says so', async () => {
@@ -44,9 +44,9 @@ test('a blob of format 1 opens, and one of a later format says so', async () => 
     'base64',
   )
   await host.put('a', format1)
-  expect(Buffer.from((await store.get('a'))!)).toEqual(secret)
+  expect(Buffer.from((await store.get('a', 100))!)).toEqual(secret)
   await host.put('a', format1.with(0, 2))
-  await expect(store.get('a')).rejects.toThrow('has format 2')
+  await expect(store.get('a', 100)).rejects.toThrow('has format 2')
 })
 
 test('the host of a queue can neither read a task nor pass it off as its result', async () => {

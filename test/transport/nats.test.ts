@@ -66,7 +66,7 @@ describe('a broker with least permissions', () => {
     const nats = await as('c1')
     const [store, queue] = [await JetStreamStore.open(nats), await JetStreamQueue.open(nats)]
     await store.put('a', new Uint8Array(2_000_000))
-    const worker = await queue.work(async () => (await store.get('a'))!)
+    const worker = await queue.work(async () => (await store.get('a', Infinity))!)
     expect(await queue.hasWorkers()).toBe(true)
     expect(await queue.submit('t', Uint8Array.of(), new AbortController().signal)).toHaveLength(2_000_000)
     await store.delete('a')

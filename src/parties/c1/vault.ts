@@ -52,8 +52,8 @@ export class Vault {
   /** The store is sealed by name, and a name holds the hash that was checked at upload, so nothing is hashed again. */
   async load({segments: [{id, streams}]}: Manifest, names: readonly string[]): Promise<Map<string, Uint8Array>> {
     const wanted = inStoreOrder(streams).filter(({name}) => names.includes(name))
-    const loading = wanted.map(async ({name, hash}) => {
-      const stream = await this.#store.get(nameOf(id, hash))
+    const loading = wanted.map(async ({name, bytes, hash}) => {
+      const stream = await this.#store.get(nameOf(id, hash), bytes)
       if (stream) return [name, stream] as const
       throw new UnavailableError(
         "The broker's store lacks part of this table. The owner must upload it again.",
