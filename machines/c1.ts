@@ -118,8 +118,8 @@ export const c1QueryMachine = setup({
       ],
     },
     cancelled: {
-      description: 'The client has left, so the task is stopped at both servers.',
-      meta: {learns: 'That the client left.'} satisfies Note,
+      description: 'The client has left or has lost its grant, so the task is stopped at both servers.',
+      meta: {learns: 'That the query was aborted.'} satisfies Note,
       type: 'final',
       entry: ['keepError', 'end'],
     },

@@ -184,3 +184,14 @@ test.each([
     expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
   }
 })
+
+test.each([
+  ['a revocation', owner => owner.revoke('alice', {table})],
+  ['a deletion', owner => owner.delete(table)],
+])('%s cancels a running query at both servers', async (_, change) => {
+  const {owner, alice, entering} = await runningDeployment()
+  const failure = alice.query(table, LONG_QUESTION).catch(error => error)
+  await entering('fssp', 'findingMinimum')
+  await Promise.all([entering('c2Task', 'cancelled'), change(owner)])
+  expect(await failure).toMatchObject({exitCode: 3, message: expect.stringContaining('while the query ran')})
+})

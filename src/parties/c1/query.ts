@@ -1,6 +1,6 @@
 /** One client's query at C1: the steps that the `c1Query` machine takes, and the secrets between them. */
 import {fingerprintOf} from '../../access/card.js'
-import {listingOf} from '../../access/catalogue.js'
+import {grantOf, listingOf} from '../../access/catalogue.js'
 import {hashOf, newId, toBytes} from '../../access/document.js'
 import {modeOf} from '../../access/header.js'
 import {queryShareBytes} from '../../engines/query.js'
@@ -28,11 +28,14 @@ export interface Office extends Crew {
 }
 
 export class C1Query implements Work, Courier {
+  /** Resolves, with the reason, once the client has left or has lost its grant. */
+  readonly abandoned: Promise<unknown>
   readonly #id = newId()
   readonly #office: Office
   readonly #clientKey: string
   readonly #stream: Stream
   readonly #request: QueryRequest
+  #cancel!: (reason: unknown) => void
   #commission: Commission | undefined
   #partitioning: Partitioning | undefined
   #streams: ReadonlyMap<string, Uint8Array> | undefined
@@ -46,11 +49,7 @@ export class C1Query implements Work, Courier {
     this.#clientKey = clientKey
     this.#stream = stream
     this.#request = request
-  }
-
-  /** Resolves once the client has left. */
-  get abandoned(): Promise<unknown> {
-    return this.#stream.ended
+    this.abandoned = Promise.race([stream.ended, new Promise(resolve => (this.#cancel = resolve))])
   }
 
   async admit(): Promise<void> {
@@ -58,7 +57,8 @@ export class C1Query implements Work, Courier {
     const {table, header, ticket} = this.#request
     const {catalogue} = vault
     const current = listingOf(catalogue, table)
-    const leave = roster.enter({clientKey: this.#clientKey})
+    const grant = current && grantOf(catalogue, current, this.#clientKey)
+    const leave = roster.enter({clientKey: this.#clientKey, grant, cancel: this.#cancel})
     this.#release = current && vault.hold(current.manifest)
 
     const verdict = new Gate(catalogue, audit, this.#clientKey).admit(table, header)

@@ -1,8 +1,11 @@
-/** Whose queries are running at C1, so that no one client takes every place. */
-import {UnavailableError} from '../../errors.js'
+/** Whose queries are running at C1, so that no one client takes every place, and no query outlives its grant. */
+import type {Grant} from '../../access/grant.js'
+import {RefusedError, UnavailableError} from '../../errors.js'
 
 export interface Runner {
   readonly clientKey: string
+  readonly grant: Grant | undefined
+  cancel(reason: RefusedError): void
 }
 
 export class Roster {
@@ -21,5 +24,14 @@ export class Roster {
     }
     this.#runners.add(runner)
     return () => this.#runners.delete(runner)
+  }
+
+  /** Cancels the queries that run under any other grant. A new version of a table keeps its grants. */
+  keepOnly(grants: readonly Grant[]): void {
+    const inForce = new Set(grants.map(({signature}) => signature))
+    for (const runner of this.#runners) {
+      if (!runner.grant || inForce.has(runner.grant.signature)) continue
+      runner.cancel(new RefusedError("The owner ended or replaced this client's grant while the query ran."))
+    }
   }
 }

@@ -116,7 +116,7 @@ export class C1Server implements Server<C1Query> {
   }
 
   async #amend(stream: Stream, upload: Manifest | undefined): Promise<void> {
-    const {vault, log} = this.#office
+    const {vault, roster, log} = this.#office
     if (upload && !isIssuedBy(this.#c1.deployment, upload)) throw new InputError("That manifest is not the owner's.")
     const release = upload && vault.hold(upload)
     try {
@@ -130,6 +130,7 @@ export class C1Server implements Server<C1Query> {
         const next = await CATALOGUE.receive(stream)
         if (!next) return
         await vault.commit(next)
+        roster.keepOnly(next.grants)
         log({level: 'info', message: 'catalogue changed', details: {serial: serialOf(next)}})
       })
       await ACK.send(stream, {})
