@@ -44,7 +44,8 @@ export function openTicket(c2: Keyring, sealed: string): Ticket | undefined {
   const plain = c2.ownKey('ticket').open(toBytes(sealed))
   const ticket = plain && decode(ticketShape, plain)
   if (ticket && Date.now() >= Date.parse(ticket.expiresAt)) {
-    throw new UnavailableError("The query's ticket from C2 has expired. Ask again.", 'c2')
+    // Were C2 blamed, C1 would drop the channel that all queries share, and try other replicas.
+    throw new UnavailableError("The query's ticket from C2 has expired. Ask again.", 'client')
   }
   return ticket
 }

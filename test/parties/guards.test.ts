@@ -234,3 +234,12 @@ test('no malformed or oversized request harms a server', async () => {
   expect(logs.filter(({level}) => level === 'error')).toEqual([])
   expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
 })
+
+test('an old ticket is not blamed on C2, so C1 does not dial other replicas with it', async () => {
+  const {hand, logs} = await aliceByHand()
+  const ticket = await hand.apply()
+  vi.useFakeTimers({toFake: ['Date'], now: Date.now() + 6 * 60_000})
+  await expect(hand.submit(ticket)).rejects.toMatchObject({exitCode: 4, party: 'client'})
+  const expiries = logs.filter(({message, details}) => message === 'task failed' && /expired/.test(`${details.reason}`))
+  expect(expiries).toHaveLength(1)
+})
