@@ -42,6 +42,7 @@ export const c1TaskMachine = setup({
   },
   actions: {
     countRounds: assign({rounds: ({event}) => (event['output'] as LoopOutcome).rounds}),
+    finish: ({context}) => context.call.finish(),
     keepError: assign({error: ({event}) => errorIn(event)}),
   },
 }).createMachine({
@@ -106,6 +107,7 @@ export const c1TaskMachine = setup({
       description: 'The task is done.',
       meta: {learns: 'Nothing more.'} satisfies Note,
       type: 'final',
+      entry: 'finish',
     },
     failed: {
       description: 'The attempt has failed. Nothing that it drew is used again.',

@@ -1,10 +1,12 @@
 import {cpSync, existsSync, rmSync, writeFileSync} from 'node:fs'
-import {expect, test, vi} from 'vitest'
+import {setTimeout as sleep} from 'node:timers/promises'
+import {expect, onTestFinished, test, vi} from 'vitest'
 import {UnavailableError} from '../../api/index.js'
 import type {Observation} from '../../src/parties/observation.js'
 import {Amendment} from '../../src/parties/owner/amendment.js'
 import {revoking} from '../../src/parties/owner/changes.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
+import {ChannelStream} from '../../src/transport/stream.js'
 import {emptyDeployment, runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
 
@@ -194,4 +196,19 @@ test.each([
   await entering('fssp', 'findingMinimum')
   await Promise.all([entering('c2Task', 'cancelled'), change(owner)])
   expect(await failure).toMatchObject({exitCode: 3, message: expect.stringContaining('while the query ran')})
+})
+
+test('C2 logs every task of an answered query as done, however late it hears that its messages have left', async () => {
+  const {owner, alice, logs} = await runningDeployment()
+  await owner.upload(PATIENTS, {table, replace: true, allow: ['partitioned'], minPartition: 2})
+  const send = ChannelStream.prototype.send
+  const late = vi.spyOn(ChannelStream.prototype, 'send').mockImplementation(async function (kind, payload) {
+    await send.call(this, kind, payload)
+    if (kind === 'masked') await sleep(50)
+  })
+  onTestFinished(() => late.mockRestore())
+  await alice.query(table, {...QUESTION, partitions: 2})
+  const count = text => logs.filter(({message}) => message === text).length
+  await vi.waitFor(() => expect(count('task done') + count('task failed')).toBe(count('task accepted')))
+  expect(count('task failed')).toBe(0)
 })

@@ -125,6 +125,11 @@ export class TaskCall {
     return cost
   }
 
+  /** C2 closes the stream of a task that is done. Were C1 first, C2 would take its own last steps for cancelled. */
+  finish(): void {
+    this.#stream = undefined
+  }
+
   dispose(): void {
     this.#stream?.close()
   }
