@@ -1,4 +1,6 @@
 import {expect, test} from 'vitest'
+import {loadCatalogue} from '../../src/parties/enrolment.js'
+import {openNote} from '../../src/parties/owner/note.js'
 import {runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
 
@@ -74,4 +76,14 @@ test('C1 makes room for no more of a stream than its manifest names', async () =
   for (const name of await store.list(''))
     await store.put(name, Buffer.concat([(await store.get(name, Infinity))!, Buffer.of(0)]))
   await expect(alice.query(table, QUESTION)).rejects.toThrow('too long')
+})
+
+test("the owner's note on one version does not pass for that on the next", async () => {
+  const {owner, member} = await runningDeployment()
+  const self = await member('owner')
+  const {ownersNote} = (await loadCatalogue(self))!.tables[0]!
+  await owner.upload(PATIENTS, {table, replace: true, omit: ['age']})
+  const listing = (await loadCatalogue(self))!.tables[0]!
+  expect(openNote(self.keyring, listing).returned).not.toContain('age')
+  expect(() => openNote(self.keyring, {...listing, ownersNote})).toThrow(/is damaged/)
 })

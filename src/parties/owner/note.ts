@@ -1,7 +1,7 @@
 /** What the owner must remember of a table: sealed for itself, and kept in the catalogue beside the manifest. */
 import {z} from 'zod'
 import type {Listing} from '../../access/catalogue.js'
-import {bytes, decode, document, toBytes, toText} from '../../access/document.js'
+import {bytes, decode, document, hashOf, toBytes, toText} from '../../access/document.js'
 import type {Keyring} from '../../access/keyring.js'
 import {paddedJson} from '../../access/sealed-schema.js'
 import {KEY_BYTES} from '../../crypto/sealing-key.js'
@@ -29,12 +29,15 @@ const noteShape = document('skyline/owners-note', {
 })
 export type OwnersNote = z.infer<typeof noteShape>
 
-export function sealNote(owner: Keyring, {tableId}: Listing['manifest'], note: OwnersNote): string {
-  return toText(owner.ownKey('note', tableId).seal(paddedJson(note)))
+/** No signature covers a note. Bound to one version, it cannot be swapped for an older one that omits fewer columns. */
+const keyOf = (owner: Keyring, manifest: Listing['manifest']) => owner.ownKey('note', hashOf(manifest))
+
+export function sealNote(owner: Keyring, manifest: Listing['manifest'], note: OwnersNote): string {
+  return toText(keyOf(owner, manifest).seal(paddedJson(note)))
 }
 
 export function openNote(owner: Keyring, {manifest, ownersNote}: Listing): OwnersNote {
-  const json = owner.ownKey('note', manifest.tableId).open(toBytes(ownersNote))
+  const json = keyOf(owner, manifest).open(toBytes(ownersNote))
   const note = json && decode(noteShape, json)
   if (!note)
     throw new InputError(`The owner's note on table "${manifest.table}" is damaged, or comes from a newer release.`)
