@@ -2,7 +2,7 @@
 import {access, writeFile} from 'node:fs/promises'
 import {join, resolve} from 'node:path'
 import {InputError} from '../src/errors.js'
-import {brokerServers} from '../src/parties/broker-url.js'
+import {brokerServers} from '../src/transport/broker-url.js'
 import {FILES} from '../src/parties/home.js'
 import {keyBitsOf, type KeyOptions} from '../src/parties/owner/founding.js'
 import {readDeployment} from '../src/parties/public-file.js'

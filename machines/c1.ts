@@ -9,7 +9,7 @@ import {serverMachine} from './server.js'
 import {errorIn, watchingPeer, type Cancel} from './endings.js'
 import {step, type Outcome} from './steps.js'
 
-const MAX_ATTEMPTS = 3
+const REPLICAS_TO_TRY = 3
 
 /** A client that does not take its result must not keep a place for ever. */
 const DELIVERY_MS = 10 * 60_000
@@ -73,7 +73,7 @@ export const c1QueryMachine = setup({
         onDone: [
           {guard: ({event}) => event.output.error === undefined, target: 'delivering'},
           {
-            guard: ({context, event}) => event.output.unserved && context.attempts < MAX_ATTEMPTS,
+            guard: ({context, event}) => event.output.unserved && context.attempts < REPLICAS_TO_TRY,
             target: 'computing',
             reenter: true,
           },

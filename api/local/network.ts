@@ -1,7 +1,7 @@
 /** How the three threads of a local run reach each other. */
 import {MessageChannel} from 'node:worker_threads'
 import {InputError} from '../../src/errors.js'
-import {brokerServers} from '../../src/parties/broker-url.js'
+import {brokerServers} from '../../src/transport/broker-url.js'
 import {lendTransport} from '../../src/transport/bridge.js'
 import {memoryEnds, MemoryTransport} from '../../src/transport/memory.js'
 import type {Transport} from '../../src/transport/transport.js'

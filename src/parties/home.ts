@@ -3,9 +3,8 @@ import {createReadStream} from 'node:fs'
 import {mkdir, open, readdir, readFile, rename, rm} from 'node:fs/promises'
 import {dirname, join} from 'node:path'
 import type {z} from 'zod'
-import type {Role} from '../access/card.js'
 import {decode, newId} from '../access/document.js'
-import {InputError, UnavailableError} from '../errors.js'
+import {DiskError} from './disk-error.js'
 
 /** A write has reached the disk by the time it resolves. */
 export interface Home {
@@ -30,16 +29,6 @@ export const FILES = {
 }
 
 const PUBLIC_FILES = [FILES.card, FILES.deployment]
-
-/** A home that cannot be read or written. Its message, with the path, is for that home's own operator. */
-class DiskError extends InputError {}
-
-/** To anyone else, a server's disk is nothing that they did wrong, and its paths are none of their business. */
-export function forOthers(error: unknown, server: Role): unknown {
-  return error instanceof DiskError
-    ? new UnavailableError(`${server.toUpperCase()} cannot use its disk.`, server)
-    : error
-}
 
 export class FolderHome implements Home {
   constructor(private readonly folder: string) {}

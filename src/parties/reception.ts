@@ -4,7 +4,7 @@ import type {Channel, Stream} from '../transport/channel.js'
 import {GUEST} from '../transport/limits.js'
 import type {Listener} from '../transport/listen.js'
 import type {Service} from './addresses.js'
-import {forOthers} from './home.js'
+import {forOthers} from './disk-error.js'
 import {failureEntry, type Log} from './log.js'
 import type {Member} from './member.js'
 

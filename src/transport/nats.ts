@@ -11,6 +11,7 @@ import {
   type NatsConnection,
 } from '@nats-io/transport-node'
 import {InputError, RefusedError, UnavailableError} from '../errors.js'
+import {brokerServers} from './broker-url.js'
 import {inboxPrefix, namespacePrefix} from './subjects.js'
 import type {MessageHandler, Subscription, Transport} from './transport.js'
 
@@ -51,7 +52,7 @@ export class NatsTransport implements Transport {
   }
 
   static async connect({url, namespace, address, nkeySeed, caFile}: NatsOptions): Promise<NatsTransport> {
-    const servers = url.split(',').map(parseServer)
+    const servers = brokerServers(url)
     const where = servers.map(server => server.host).join(', ')
     const ca = caFile === undefined ? undefined : await readAuthority(caFile)
     const options = {
@@ -146,14 +147,6 @@ export class NatsTransport implements Transport {
       }
     }
   }
-}
-
-function parseServer(text: string): URL {
-  const url = URL.parse(text.includes('://') ? text.trim() : `nats://${text.trim()}`)
-  if (url && ['nats:', 'tls:'].includes(url.protocol) && url.hostname !== '' && url.username + url.password === '') {
-    return url
-  }
-  throw new InputError("A broker's address is nats://HOST:PORT or tls://HOST:PORT, with no user name or password.")
 }
 
 /** Left to itself, the library checks the certificate of a broker at an IP address against the name `localhost`. */

@@ -5,7 +5,7 @@ import {InputError} from '../../errors.js'
 import {storagePermissions} from '../../store/permissions.js'
 import {channelPermissions, type Permissions} from '../../transport/permissions.js'
 import {addressOf, type Service} from '../addresses.js'
-import {brokerServers} from '../broker-url.js'
+import {brokerServers} from '../../transport/broker-url.js'
 
 const NATS_PORT = '4222'
 

@@ -1,4 +1,4 @@
-/** A deployment's broker address, checked before it is signed and handed to every party. */
+/** A broker's address. The owner checks it before it is signed, and every party as it connects. */
 import {InputError} from '../errors.js'
 
 /** One for each server of a cluster. */
