@@ -1,9 +1,10 @@
 /** The first line of Algorithm 7, at both servers: the table's rows are dealt to partitions, afresh for each query. */
 import {assign, setup} from 'xstate'
 import type {Task} from '../src/engines/task.js'
+import {errorIn} from './endings.js'
 import type {LoopOutcome} from './fssp.js'
 import type {Note} from './note.js'
-import {disposing, failed, NOTHING, onError, step, type Outcome} from './steps.js'
+import {disposing, failed, NOTHING, step} from './steps.js'
 
 interface Context {
   readonly task: Task
@@ -20,7 +21,7 @@ export const dealMachine = setup({
     load: step(({task}: Context) => task.load()),
     deal: step(({task, partitions}: Context) => task.deal(partitions)),
   },
-  actions: {fail: assign((_, {error}: Outcome) => ({error}))},
+  actions: {keepError: assign({error: ({event}) => errorIn(event)})},
 }).createMachine({
   id: 'deal',
   description: "Deals a table's rows to partitions, at both servers.",
@@ -32,12 +33,12 @@ export const dealMachine = setup({
     loading: {
       description: 'Each server takes its share of the stored table.',
       meta: {learns: NOTHING} satisfies Note,
-      invoke: {src: 'load', input, onDone: 'dealing', onError},
+      invoke: {src: 'load', input, onDone: 'dealing', onError: 'failed'},
     },
     dealing: {
       description: 'Deals the rows at random, and encrypts each partition under a new seed.',
       meta: {paper: 'Algorithm 7, line 1', learns: 'Both: which stored rows are in each partition.'} satisfies Note,
-      invoke: {src: 'deal', input, onDone: 'done', onError},
+      invoke: {src: 'deal', input, onDone: 'done', onError: 'failed'},
     },
     done: {type: 'final', description: 'C1 holds the partitions.', meta: {learns: NOTHING} satisfies Note},
     failed,

@@ -93,6 +93,6 @@ export const dispatchMachine = setup({
       },
     },
     done: {description: 'C1 holds the result, encrypted.', meta: {learns: NOTHING} satisfies Note, type: 'final'},
-    failed: {...failed, entry: 'keepError'},
+    failed,
   },
 })

@@ -2,8 +2,9 @@
 import {assign, setup} from 'xstate'
 import type {PaillierEngine} from '../src/engines/paillier/engine.js'
 import type {SharesEngine} from '../src/engines/shares/engine.js'
+import {errorIn} from './endings.js'
 import type {Note} from './note.js'
-import {failed, NOTHING, onError, step, type Outcome} from './steps.js'
+import {failed, NOTHING, step, type Outcome} from './steps.js'
 
 interface Context<Engine> {
   readonly engine: Engine
@@ -28,7 +29,7 @@ export const findOneOnPaillier = setup({
     extractRow: step((engine: PaillierEngine) => engine.extractRow()),
   },
   guards: {isC1: ({context}) => context.engine.role === 'c1'},
-  actions: {fail: assign((_, {error}: Outcome) => ({error}))},
+  actions: {keepError: assign({error: ({event}) => errorIn(event)})},
 }).createMachine({
   id: 'find-one-skyline-paillier',
   description: 'From the least sum to the row that has it, on Paillier ciphertexts.',
@@ -44,32 +45,32 @@ export const findOneOnPaillier = setup({
     blindingAndPermuting: {
       description: 'C1 subtracts the minimum from every sum, blinds each difference, and sends them in a secret order.',
       meta: {paper: 'Algorithm 6, alpha and beta', learns: NOTHING} satisfies Note,
-      invoke: {src: 'blindAndPermute', input, onDone: 'awaitingSelector', onError},
+      invoke: {src: 'blindAndPermute', input, onDone: 'awaitingSelector', onError: 'failed'},
     },
     awaitingSelector: {
       description: 'C1 waits for the encrypted vector that marks the zero.',
       meta: {paper: 'Algorithm 6, U', learns: NOTHING} satisfies Note,
-      invoke: {src: 'passSelector', input, onDone: 'unpermuting', onError},
+      invoke: {src: 'passSelector', input, onDone: 'unpermuting', onError: 'failed'},
     },
     unpermuting: {
       description: "C1 puts that vector back in the rows' order.",
       meta: {paper: 'Algorithm 6, V', learns: NOTHING} satisfies Note,
-      invoke: {src: 'unpermute', input, onDone: 'extractingRow', onError},
+      invoke: {src: 'unpermute', input, onDone: 'extractingRow', onError: 'failed'},
     },
     zeroTesting: {
       description: 'C2 decrypts the blinded differences, and finds the one that is zero.',
       meta: {paper: "Algorithm 6, beta'", learns: 'C2: a position that is uniformly random to it.'} satisfies Note,
-      invoke: {src: 'findZero', input, onDone: 'sendingSelector', onError},
+      invoke: {src: 'findZero', input, onDone: 'sendingSelector', onError: 'failed'},
     },
     sendingSelector: {
       description: 'C2 sends E(1) for the zero, and E(0) for all others.',
       meta: {paper: 'Algorithm 6, U', learns: NOTHING} satisfies Note,
-      invoke: {src: 'passSelector', input, onDone: 'extractingRow', onError},
+      invoke: {src: 'passSelector', input, onDone: 'extractingRow', onError: 'failed'},
     },
     extractingRow: {
       description: 'Multiplies every row by its mark and sums them, which leaves the marked row, encrypted.',
       meta: {paper: 'Algorithm 6, SM', learns: NOTHING} satisfies Note,
-      invoke: {src: 'extractRow', input, onDone: 'found', onError},
+      invoke: {src: 'extractRow', input, onDone: 'found', onError: 'failed'},
     },
     found,
     failed,
@@ -82,7 +83,7 @@ export const findOneOnShares = setup({
     breakTies: step((engine: SharesEngine) => engine.breakTies()),
     extractRow: step((engine: SharesEngine) => engine.extractRow()),
   },
-  actions: {fail: assign((_, {error}: Outcome) => ({error}))},
+  actions: {keepError: assign({error: ({event}) => errorIn(event)})},
 }).createMachine({
   id: 'find-one-skyline-shares',
   description: 'From the least sum to the row that has it, on XOR shares.',
@@ -93,12 +94,12 @@ export const findOneOnShares = setup({
     breakingTies: {
       description: 'Of the rows with the least sum, marks the one with the least index.',
       meta: {paper: 'Algorithm 6, V', learns: NOTHING} satisfies Note,
-      invoke: {src: 'breakTies', input, onDone: 'extractingRow', onError},
+      invoke: {src: 'breakTies', input, onDone: 'extractingRow', onError: 'failed'},
     },
     extractingRow: {
       description: 'ANDs every row with its mark and XORs them, which leaves the marked row, shared.',
       meta: {paper: 'Algorithm 6, SM', learns: NOTHING} satisfies Note,
-      invoke: {src: 'extractRow', input, onDone: 'found', onError},
+      invoke: {src: 'extractRow', input, onDone: 'found', onError: 'failed'},
     },
     found,
     failed,

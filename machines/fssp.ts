@@ -1,9 +1,10 @@
 /** The fully secure skyline protocol (Algorithm 5). Both servers run this machine in step, on either engine. */
 import {assign, setup, type AnyActorLogic} from 'xstate'
 import type {Loop} from '../src/engines/loop.js'
+import {errorIn} from './endings.js'
 import {findOneOnPaillier, findOneOnShares} from './find-one-skyline.js'
 import type {Note} from './note.js'
-import {childFailed, failed, NOTHING, onChildFailure, onError, step, type Outcome} from './steps.js'
+import {failed, NOTHING, step, type Outcome} from './steps.js'
 
 export interface LoopContext {
   readonly loop: Loop
@@ -34,11 +35,11 @@ export const fssp = setup({
     isPruned: ({context}) => context.loop.shuffles,
     everyRowFlagged: (_, isDone: boolean) => isDone,
     tooManyRounds: ({context}) => context.rounds >= context.loop.mostRounds,
-    childFailed,
+    failed: ({event}) => errorIn(event) !== undefined,
   },
   actions: {
     countRound: assign({rounds: ({context}) => context.rounds + 1}),
-    fail: assign((_, {error}: Outcome) => ({error})),
+    keepError: assign({error: ({context, event}) => context.error ?? errorIn(event)}),
   },
 }).createMachine({
   id: 'fssp',
@@ -51,7 +52,7 @@ export const fssp = setup({
       description:
         'Flags the rows that fail a filter or lack a cell, and maps each row to its distances from the query.',
       meta: {paper: 'Algorithm 3', learns: NOTHING} satisfies Note,
-      invoke: {src: 'map', input, onDone: 'perturbing', onError},
+      invoke: {src: 'map', input, onDone: 'perturbing', onError: 'failed'},
     },
     perturbing: {
       description: "Sums each row's distances, and appends its index, so that no two sums are equal.",
@@ -60,18 +61,18 @@ export const fssp = setup({
         src: 'perturb',
         input,
         onDone: [{guard: 'isPruned', target: 'shuffling'}, {target: 'findingMinimum'}],
-        onError,
+        onError: 'failed',
       },
     },
     shuffling: {
       description: 'Each server in turn permutes the shared rows in secret, so that positions mean nothing to either.',
       meta: {learns: NOTHING} satisfies Note,
-      invoke: {src: 'shuffle', input, onDone: 'findingMinimum', onError},
+      invoke: {src: 'shuffle', input, onDone: 'findingMinimum', onError: 'failed'},
     },
     findingMinimum: {
       description: 'Finds the least sum among the rows that are not flagged. No row can dominate the one that has it.',
       meta: {paper: 'Algorithm 5, SMIN', learns: NOTHING} satisfies Note,
-      invoke: {src: 'findMinimum', input, onDone: 'checkingDone', onError},
+      invoke: {src: 'findMinimum', input, onDone: 'checkingDone', onError: 'failed'},
     },
     checkingDone: {
       description: 'Tests whether every row is flagged, or the limit is reached.',
@@ -88,11 +89,11 @@ export const fssp = setup({
           {
             guard: 'tooManyRounds',
             target: 'failed',
-            actions: {type: 'fail', params: () => ({error: new Error('The loop ran more rounds than there are rows')})},
+            actions: assign({error: () => new Error('The loop ran more rounds than there are rows')}),
           },
           {target: 'findOneSkyline', actions: 'countRound'},
         ],
-        onError,
+        onError: 'failed',
       },
     },
     findOneSkyline: {
@@ -102,14 +103,14 @@ export const fssp = setup({
         id: 'findOneSkyline',
         src: 'findOneSkyline',
         input: ({context}: {context: LoopContext}) => ({engine: context.loop.engine}),
-        onDone: [onChildFailure, {target: 'testingDominance'}],
-        onError,
+        onDone: [{guard: 'failed', target: 'failed'}, {target: 'testingDominance'}],
+        onError: 'failed',
       },
     },
     testingDominance: {
       description: 'Tests which rows the picked row dominates.',
       meta: {paper: 'Algorithm 2, SDOM', learns: NOTHING} satisfies Note,
-      invoke: {src: 'testDominance', input, onDone: 'flagging', onError},
+      invoke: {src: 'testDominance', input, onDone: 'flagging', onError: 'failed'},
     },
     flagging: {
       description: 'Flags the picked row and the rows that it dominates, so that no later round picks them.',
@@ -118,7 +119,7 @@ export const fssp = setup({
         learns:
           'Under fssp, nothing. Under pruned, both: how many rows fell. Under bssp, both: which row was picked, and which fell.',
       } satisfies Note,
-      invoke: {src: 'retire', input, onDone: 'findingMinimum', onError},
+      invoke: {src: 'retire', input, onDone: 'findingMinimum', onError: 'failed'},
     },
     done: {
       type: 'final',

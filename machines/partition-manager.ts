@@ -158,6 +158,6 @@ export const partitionManagerMachine = setup({
       meta: {learns: NOTHING} satisfies Note,
       type: 'final',
     },
-    failed: {...failed, entry: 'keepError'},
+    failed,
   },
 })

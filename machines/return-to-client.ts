@@ -1,8 +1,9 @@
 /** The servers' halves of returning the result (the end of Algorithm 4). The client's machine does the unmasking. */
 import {assign, setup} from 'xstate'
 import type {Answer} from '../src/engines/answer.js'
+import {errorIn} from './endings.js'
 import type {Note} from './note.js'
-import {failed, NOTHING, onError, step, type Outcome} from './steps.js'
+import {failed, NOTHING, step, type Outcome} from './steps.js'
 
 export interface ReturnContext {
   readonly answer: Answer
@@ -21,7 +22,7 @@ export const returnToClient = setup({
     send: step((answer: Answer) => answer.send()),
   },
   guards: {isC1: ({context}) => context.answer.role === 'c1'},
-  actions: {fail: assign((_, {error}: Outcome) => ({error}))},
+  actions: {keepError: assign({error: ({event}) => errorIn(event)})},
 }).createMachine({
   id: 'return-to-client',
   description: 'Sends the client the result in two halves, neither of which shows anything alone.',
@@ -32,27 +33,32 @@ export const returnToClient = setup({
     exportingRows: {
       description: "Each round's selector takes one row's number and text out of the table, still shared.",
       meta: {learns: NOTHING} satisfies Note,
-      invoke: {src: 'exportRows', input, onDone: [{guard: 'isC1', target: 'masking'}, {target: 'decrypting'}], onError},
+      invoke: {
+        src: 'exportRows',
+        input,
+        onDone: [{guard: 'isC1', target: 'masking'}, {target: 'decrypting'}],
+        onError: 'failed',
+      },
     },
     masking: {
       description: 'C1 adds a fresh mask to every value of the result, and sends them to C2.',
       meta: {paper, learns: NOTHING} satisfies Note,
-      invoke: {src: 'mask', input, onDone: 'sendingMasks', onError},
+      invoke: {src: 'mask', input, onDone: 'sendingMasks', onError: 'failed'},
     },
     sendingMasks: {
       description: 'C1 sends the masks to the client.',
       meta: {paper, learns: NOTHING} satisfies Note,
-      invoke: {src: 'send', input, onDone: 'returned', onError},
+      invoke: {src: 'send', input, onDone: 'returned', onError: 'failed'},
     },
     decrypting: {
       description: "C2 decrypts the result, which is still under C1's masks.",
       meta: {paper, learns: NOTHING} satisfies Note,
-      invoke: {src: 'decrypt', input, onDone: 'sendingMasked', onError},
+      invoke: {src: 'decrypt', input, onDone: 'sendingMasked', onError: 'failed'},
     },
     sendingMasked: {
       description: 'C2 sends the masked values, encrypted for the client.',
       meta: {paper, learns: NOTHING} satisfies Note,
-      invoke: {src: 'send', input, onDone: 'returned', onError},
+      invoke: {src: 'send', input, onDone: 'returned', onError: 'failed'},
     },
     returned: {
       type: 'final',

@@ -1,5 +1,5 @@
 /** What the machines of a task have in common: a state invokes one step on a handle, and any failure ends the machine. */
-import {fromCallback, fromPromise, type ErrorActorEvent, type EventObject} from 'xstate'
+import {fromCallback, fromPromise, type EventObject} from 'xstate'
 import type {Note} from './note.js'
 
 /** How such a machine ends. `error` is undefined if it succeeded. */
@@ -18,25 +18,12 @@ export const disposing = fromCallback<EventObject, {dispose(): void}>(
       input.dispose(),
 )
 
-/** Each machine's `fail` action keeps the error for its output. */
-export const onError = {
-  target: 'failed',
-  actions: {type: 'fail', params: ({event}: {event: ErrorActorEvent}) => ({error: event.error})},
-} as const
-
-/** The same, for a child machine that ended with an error. */
-export const onChildFailure = {
-  guard: {type: 'childFailed', params: ({event}: {event: {output: Outcome}}) => event.output},
-  target: 'failed',
-  actions: {type: 'fail', params: ({event}: {event: {output: Outcome}}) => event.output},
-} as const
-
-export const childFailed = (_: unknown, {error}: Outcome): boolean => error !== undefined
-
 export const NOTHING = 'Nothing.'
 
+/** Each machine's `keepError` action keeps, for its output, the error in the event that led here. */
 export const failed = {
   type: 'final',
+  entry: 'keepError',
   description: 'A step failed, and the query ends with no answer.',
   meta: {learns: NOTHING} satisfies Note,
 } as const

@@ -1,10 +1,11 @@
 /** One run of the loop at one server: on the whole table, on a partition, or on results that are merged. */
 import {assign, setup} from 'xstate'
 import type {Task} from '../src/engines/task.js'
+import {errorIn} from './endings.js'
 import {fsspOnPaillier, fsspOnShares, type LoopOutcome} from './fssp.js'
 import type {Note} from './note.js'
 import {returnToClient} from './return-to-client.js'
-import {childFailed, disposing, failed, NOTHING, onChildFailure, onError, step, type Outcome} from './steps.js'
+import {disposing, failed, NOTHING, step} from './steps.js'
 
 interface Context {
   readonly task: Task
@@ -20,11 +21,11 @@ const loop = {
   id: 'fssp',
   input: ({context}: {context: Context}) => ({loop: context.task.loop}),
   onDone: [
-    onChildFailure,
+    {guard: 'failed', target: 'failed'},
     {guard: 'returnsToClient', target: 'returningToClient', actions: countRounds},
     {target: 'storingResult', actions: countRounds},
   ],
-  onError,
+  onError: 'failed',
 } as const
 
 const loopNote: Note = {paper: 'Algorithm 5', learns: 'Both: the number of rounds.'}
@@ -42,11 +43,11 @@ export const taskMachine = setup({
   guards: {
     onPaillier: ({context}) => context.task.engine === 'paillier',
     returnsToClient: ({context}) => context.task.returnsToClient,
-    childFailed,
+    failed: ({event}) => errorIn(event) !== undefined,
   },
   actions: {
     countRounds: assign((_, {rounds}: LoopOutcome) => ({rounds})),
-    fail: assign((_, {error}: Outcome) => ({error})),
+    keepError: assign({error: ({event}) => errorIn(event)}),
   },
 }).createMachine({
   id: 'task',
@@ -63,7 +64,7 @@ export const taskMachine = setup({
         src: 'load',
         input,
         onDone: [{guard: 'onPaillier', target: 'loopingOnPaillier'}, {target: 'loopingOnShares'}],
-        onError,
+        onError: 'failed',
       },
     },
     loopingOnShares: {
@@ -83,14 +84,14 @@ export const taskMachine = setup({
         id: 'returnToClient',
         src: 'returnToClient',
         input: ({context}) => ({answer: context.task.answer()}),
-        onDone: [onChildFailure, {target: 'done'}],
-        onError,
+        onDone: [{guard: 'failed', target: 'failed'}, {target: 'done'}],
+        onError: 'failed',
       },
     },
     storingResult: {
       description: 'Encrypts the selected rows under a new seed, for a later merge.',
       meta: {paper: 'Algorithm 7', learns: NOTHING} satisfies Note,
-      invoke: {src: 'storeResult', input, onDone: 'done', onError},
+      invoke: {src: 'storeResult', input, onDone: 'done', onError: 'failed'},
     },
     done: {type: 'final', description: 'The task is finished.', meta: {learns: NOTHING} satisfies Note},
     failed,
