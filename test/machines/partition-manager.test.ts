@@ -193,14 +193,14 @@ test('a worker that drains finishes its task, and one that is aborted gives its 
 
 test("C2's refusal of a worker's task reaches the client as a refusal, and is not tried again", async () => {
   const queue = new MemoryQueue()
-  const {publish, work, owner, alice} = await deployment({queue})
-  const [ask, other] = [await publish(POINTS), await publish(POINTS)]
+  const {publish, work} = await deployment({queue})
+  const expires = new Date(Date.now() + 3600_000)
+  const ask = await publish(POINTS, {}, {expires})
   const worker = await work(queue)
   const submit = queue.submit.bind(queue)
-  let revoked
+  onTestFinished(() => void vi.useRealTimers())
   vi.spyOn(queue, 'submit').mockImplementation(async (...task) => {
-    // C2 hears of the revocation with the next query.
-    await (revoked ??= owner.revoke(alice.card, {table: 'table1'}).then(() => other(ORIGIN)))
+    vi.useFakeTimers({toFake: ['Date'], now: expires})
     return submit(...task)
   })
   await expect(ask({...ORIGIN, partitions: 2})).rejects.toMatchObject({exitCode: 3})
