@@ -26,7 +26,7 @@ export const QUICK: Scale = {
   sweeps: {n: [25, 50, 100], m: [2, 3, 4], keyBits: [512, 1024]},
   optimisations: {n: 64, m: 3, keyBits: 512, tables: 1, partitions: [1, 2, 4, 8]},
   yardstick: {n: 200, m: 2, keyBits: 2048},
-  // The paper's "Example of Algorithm 5".
+  // The paper's "Example of Algorithm 5", scaled up to the l = 20 of its experiments.
   literal: {
     keyBits: 2048,
     rows: [
@@ -34,7 +34,7 @@ export const QUICK: Scale = {
       [2, 5],
       [4, 5],
       [4, 15],
-    ],
+    ].map(row => row.map(distance => distance << 15)),
   },
 }
 

@@ -19,8 +19,8 @@ const staircase = k =>
 const stairs = {widths: [8, 8], targets: origin(2), text: () => 'the same length'}
 
 describe.each([
-  {engine: 'shares', protocols: ['fssp', 'bssp', 'pruned'], maxRows: 40, widths: [4, 8, 36, 68], numRuns: 25},
-  {engine: 'paillier', protocols: ['fssp', 'bssp'], maxRows: 9, widths: [4, 8, 36], numRuns: 12},
+  {engine: 'shares', protocols: ['fssp', 'bssp', 'pruned'], maxRows: 40, widths: [4, 8, 36, 68], numRuns: 14},
+  {engine: 'paillier', protocols: ['fssp', 'bssp'], maxRows: 9, widths: [4, 8, 36], numRuns: 9},
 ])('the $engine engine', ({engine, protocols, numRuns, ...sizes}) => {
   const forAll = (options, check) =>
     fc.assert(

@@ -1,5 +1,5 @@
 /** One party's threads for Paillier arithmetic. They start with the first job, so the `shares` engine starts none. */
-import {extname} from 'node:path'
+import {createRequire} from 'node:module'
 import type {Piscina} from 'piscina'
 import type {Job, Style} from './operations.js'
 
@@ -38,7 +38,7 @@ export class Threads {
 
   async #start(): Promise<Piscina<Job, bigint[]>> {
     const {Piscina} = await import('piscina')
-    const filename = new URL(`worker${extname(import.meta.url)}`, import.meta.url).href
+    const filename = createRequire(import.meta.url).resolve('#paillier-worker')
     return new Piscina({filename, minThreads: this.count, maxThreads: this.count})
   }
 }
