@@ -110,7 +110,10 @@ const benchmarks: Record<string, () => Promise<void>> = {
     await compare('30000 x 3 anti-correlated, pruned then fssp', tableOf(anti, {centre: 0}), pruned, [], 1)
   },
 
-  million: () => compare('1000000 x 3, pruned then fssp', uniform(1_000_000, 3), ['--protocol', 'pruned'], [], 1),
+  async million() {
+    const stats = await run(uniform(1_000_000, 3), '--protocol', 'pruned')
+    console.log(`1000000 x 3, pruned, k = ${stats.k}: ${cost(stats)}, ${stats.peakMb} MB peak`)
+  },
 }
 
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks)) {
