@@ -105,8 +105,9 @@ function atOnce<Result>(work: Sliced<Result>): Result {
 }
 
 async function withPauses<Result>(work: Sliced<Result>): Promise<Result> {
-  for (; ; await nextTurn()) {
+  for (;;) {
     const step = work.next()
     if (step.done) return step.value
+    await nextTurn()
   }
 }
