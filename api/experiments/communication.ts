@@ -1,5 +1,5 @@
 /** The paper's "Communication overhead": how much of a query's time goes to the messages between the servers. */
-import {extname} from 'node:path'
+import {createRequire} from 'node:module'
 import {Piscina} from 'piscina'
 import type {MessageSeen, Observation} from '../../src/parties/observation.js'
 import {Identity} from '../../src/transport/identity.js'
@@ -76,7 +76,7 @@ function isBetweenServers(seen: Observation): seen is MessageSeen {
 
 /** The time until both ends are through. */
 async function replay(seen: readonly MessageSeen[], signal: AbortSignal | undefined): Promise<number> {
-  const filename = new URL(`replay-worker${extname(import.meta.url)}`, import.meta.url).href
+  const filename = createRequire(import.meta.url).resolve('#replay-worker').href
   // A thread that has sent its last message must keep its event loop turning, which Atomics.wait would stop.
   const pool = new Piscina<Script, number>({filename, minThreads: 2, maxThreads: 2, atomics: 'disabled'})
   const identities = SERVERS.map(() => Identity.generate())
