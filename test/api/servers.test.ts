@@ -212,3 +212,12 @@ test('C2 logs every task of an answered query as done, however late it hears tha
   await vi.waitFor(() => expect(count('task done') + count('task failed')).toBe(count('task accepted')))
   expect(count('task failed')).toBe(0)
 })
+
+test('a store that stalls cannot delay that cancellation', async () => {
+  const {owner, alice, entering, store} = await runningDeployment()
+  const failure = alice.query(table, LONG_QUESTION).catch(error => error)
+  await entering('fssp', 'findingMinimum')
+  store.list = () => failure.then(() => [])
+  await owner.revoke('alice', {table})
+  expect(await failure).toMatchObject({exitCode: 3})
+})

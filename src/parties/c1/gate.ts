@@ -1,4 +1,4 @@
-/** C1's checks on a client: its grant in the newest catalogue, the table's modes, and its quota. Each verdict is audited. */
+/** C1's checks on a client: its grant in the newest catalogue, the table's modes, and its quota. Those verdicts are audited. */
 import {fingerprintOf} from '../../access/card.js'
 import {grantOf, listingOf, type Catalogue, type Listing} from '../../access/catalogue.js'
 import {hasExpired, noAccess, refuseIfExpired, type Grant} from '../../access/grant.js'

@@ -1,4 +1,4 @@
-/** Whose queries are running at C1, so that no one client takes every place, and no query outlives its grant. */
+/** Whose queries are running at C1, so that no one client takes every place, and no query outlives a revocation. */
 import type {Grant} from '../../access/grant.js'
 import {RefusedError, UnavailableError} from '../../errors.js'
 

@@ -129,8 +129,7 @@ export class C1Server implements Server<C1Query> {
         await CATALOGUE.send(stream, vault.catalogue ?? null)
         const next = await CATALOGUE.receive(stream)
         if (!next) return
-        await vault.commit(next)
-        roster.keepOnly(next.grants)
+        await vault.commit(next, () => roster.keepOnly(next.grants))
         log({level: 'info', message: 'catalogue changed', details: {serial: serialOf(next)}})
       })
       await ACK.send(stream, {})

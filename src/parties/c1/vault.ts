@@ -72,12 +72,14 @@ export class Vault {
     }
   }
 
-  async commit(next: Catalogue): Promise<void> {
+  /** @param onInForce called before the store is touched, so that the broker cannot delay it */
+  async commit(next: Catalogue, onInForce: () => void): Promise<void> {
     if (!isAuthentic(this.#c1.deployment, next) || serialOf(next) <= serialOf(this.#catalogue)) {
       throw new InputError("That catalogue is not the owner's, or is no newer than the one that C1 holds.")
     }
     await save(this.#c1.home, FILES.catalogue, next)
     this.#catalogue = next
+    onInForce()
     // Only now is the catalogue sure to be the newest. One that was restored from a back-up may not name every table.
     await this.#sweep(PREFIX)
   }
