@@ -14,6 +14,7 @@ import {granting} from '../src/parties/owner/changes.js'
 import {found, keyBitsOf, type KeyOptions} from '../src/parties/owner/founding.js'
 import {Upload} from '../src/parties/owner/upload.js'
 import {threadCount} from '../src/parties/thread-count.js'
+import {schemaOf} from '../src/table/encode.js'
 import {columnsOf, encodeQuestion, type Question} from '../src/table/question.js'
 import {readTable, type Table, type TableOptions} from '../src/table/read.js'
 import {reviewQuestion} from '../src/table/review.js'
@@ -115,8 +116,7 @@ async function read(source: Source, question: Question, options: SkylineOptions)
   for (const notice of table.notices) options.onNotice?.(notice)
   for (const notice of reviewQuestion(table, question)) options.onNotice?.(notice)
   // A value that does not fit its column is refused now, not after minutes of encryption. The codes are thrown away.
-  const schema = {version: 1 as const, names: table.names, columns: table.columns, missing: [...table.missing.markers]}
-  encodeQuestion(schema, new Uint8Array(32), question)
+  encodeQuestion(schemaOf(table), new Uint8Array(32), question)
   options.onTable?.(table)
   return table
 }

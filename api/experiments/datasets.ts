@@ -4,6 +4,7 @@ import {basename} from 'node:path'
 import {InputError} from '../../src/errors.js'
 import {generateCsv, type Distribution} from '../../src/synthetic/generate.js'
 import {seededRandom} from '../../src/synthetic/random.js'
+import {schemaOf} from '../../src/table/encode.js'
 import {encodeCell} from '../../src/table/fixed-point.js'
 import {encodeQuestion, findColumn} from '../../src/table/question.js'
 import {readTable, type TableOptions} from '../../src/table/read.js'
@@ -56,10 +57,10 @@ export async function fromFile(path: string, options: FileOptions, onNotice?: (n
   const table = await readTable({path}, {...tableOptionsOf(options), columns: [...max, ...min]})
   for (const notice of [...table.notices, ...reviewQuestion(table, {max, min})]) onNotice?.(notice)
 
-  const {names, columns, missing} = table
+  const {columns, missing} = table
   const schemaKey = randomBytes(32)
   // It refuses a column of text, and one that is named both ways.
-  encodeQuestion({version: 1, names, columns, missing: [...missing.markers]}, schemaKey, {max, min})
+  encodeQuestion(schemaOf(table), schemaKey, {max, min})
   const chosen = new Map(
     (['max', 'min'] as const).flatMap(best =>
       ({max, min})[best].map(name => [columns[findColumn(table, name)]!, best] as const),

@@ -9,10 +9,14 @@ import {cellsOf, type Table} from './table.js'
 import {canonical} from './values/text.js'
 import {quote} from './wording.js'
 
+export function schemaOf({names, columns, missing}: Table): Schema {
+  return {version: 1, names, columns, missing: [...missing.markers]}
+}
+
 export function encodeTable(table: Table, schemaKey: Uint8Array): {schema: Schema; encoded: EncodedTable} {
-  const {names, columns, missing, rows} = table
+  const {columns, rows} = table
   return {
-    schema: {version: 1, names, columns, missing: [...missing.markers]},
+    schema: schemaOf(table),
     encoded: {rows, ...encodeRows(table), columns: columns.map(column => encodeColumn(table, column, schemaKey))},
   }
 }

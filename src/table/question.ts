@@ -20,7 +20,7 @@ export interface Question {
   where?: string[] | undefined
 }
 
-type Goal = 'min' | 'max' | {near: string}
+export type Goal = 'min' | 'max' | {near: string}
 
 /** The columns that a question names, as typed. */
 export function columnsOf(question: Question): string[] {
@@ -55,7 +55,7 @@ export function findColumn({names, columns}: Pick<Schema, 'names' | 'columns'>, 
   throw new InputError(`Column ${quote(name)} cannot be queried in this table.${others}`)
 }
 
-function goalsOf({near = {}, min = [], max = []}: Question): {name: string; goal: Goal}[] {
+export function goalsOf({near = {}, min = [], max = []}: Question): {name: string; goal: Goal}[] {
   const goals = [
     ...Object.entries(near).map(([name, value]) => ({name, goal: {near: value}})),
     ...min.map(name => ({name, goal: 'min' as const})),

@@ -1,7 +1,7 @@
 /** The compared columns as a plot's axes: cells and the query as numbers, and ticks that read like the column. */
 import {scaleUtc} from 'd3-scale'
 import {queryValue} from '../table/query-value.js'
-import {findColumn, type Question} from '../table/question.js'
+import {findColumn, goalsOf, type Goal, type Question} from '../table/question.js'
 import type {OrderedColumn, Schema} from '../table/schema.js'
 import type {Decimal} from '../table/values/decimal.js'
 import {Missing} from '../table/values/notation.js'
@@ -23,12 +23,8 @@ const FARTHEST = 1e300
 const CALENDAR = [-62_167_219_200, 253_402_300_799] as const
 
 /** In the order of `--near`, `--min` and `--max`. */
-export function dimensionsOf(schema: Schema, {near = {}, min = [], max = []}: Question): Dimension[] {
-  const goals = new Map<number, Goal>([
-    ...Object.entries(near).map(([name, value]) => [findColumn(schema, name), {near: value}] as const),
-    ...min.map(name => [findColumn(schema, name), 'min'] as const),
-    ...max.map(name => [findColumn(schema, name), 'max'] as const),
-  ])
+export function dimensionsOf(schema: Schema, question: Question): Dimension[] {
+  const goals = new Map(goalsOf(question).map(({name, goal}) => [findColumn(schema, name), goal]))
   const missing = new Missing(schema.missing)
   return [...goals].map(([position, goal]) => {
     const column = schema.columns[position]!
@@ -37,8 +33,6 @@ export function dimensionsOf(schema: Schema, {near = {}, min = [], max = []}: Qu
     return {name: column.name, wish: 'no values', valueOf: () => NaN, fit}
   })
 }
-
-type Goal = 'min' | 'max' | {near: string}
 
 function dimensionOf(column: OrderedColumn, goal: Goal, missing: Missing): Dimension {
   // Dates are shown on the clock of the column's own time zone.
