@@ -1,33 +1,56 @@
+import {readdirSync} from 'node:fs'
 import js from '@eslint/js'
 import {defineConfig} from 'eslint/config'
 import ts from 'typescript-eslint'
 
-/** Imports run one way: a layer may import only those after it. */
-const LAYERS = ['cli', 'api', 'machines', 'src']
+const TOP = ['cli', 'experiments', 'api', 'machines', 'src']
 
-const oneWayImports = LAYERS.map((layer, depth) => ({
-  files: [`${layer}/**/*.ts`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${[...LAYERS.slice(0, depth), 'test', 'bench'].join('|')})/`,
-            message: `Imports run one way: ${LAYERS.join(' -> ')}.`,
-          },
-        ],
+/** The folders of src/, from the top. docs/architecture.md says what each is for. */
+const SRC = [
+  ...['ui', 'viz', 'output', 'parties', 'partitions', 'access', 'engines', 'stored', 'query', 'synthetic', 'table'],
+  ...['store', 'queue', 'jetstream', 'circuits', 'crypto', 'channel', 'transport', 'text'],
+]
+
+const unplaced = readdirSync(`${import.meta.dirname}/src`).filter(name => !name.includes('.') && !SRC.includes(name))
+if (unplaced.length > 0) throw new Error(`Give src/${unplaced[0]} its place in the order of folders.`)
+
+function mayNotImport(files, above) {
+  const message = 'Imports run downwards, in the order of folders that eslint.config.js lists.'
+  const regex = `^(\\.\\.?/)+(${[...above, 'test', 'bench', 'scripts'].join('|')})/`
+  const dynamic = {selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\x2f')}/]`, message}
+  const decryptor = {
+    selector: 'NewExpression[callee.name="Decryptor"]',
+    message: "Only C2's machine may build a Decryptor.",
+  }
+  return [
+    {
+      files: [files],
+      rules: {
+        'no-restricted-imports': ['error', {patterns: [{regex, message}]}],
+        'no-restricted-syntax': ['error', dynamic],
       },
-    ],
-  },
-}))
+    },
+    // The literal baseline plays both servers, on public rows and under a key that it makes and drops.
+    {
+      files: [files],
+      ignores: ['machines/parties/c2.ts', 'experiments/literal.ts'],
+      rules: {'no-restricted-syntax': ['error', dynamic, decryptor]},
+    },
+  ]
+}
+
+const folderOrder = [
+  ...TOP.map((folder, depth) => mayNotImport(`${folder}/**/*.{ts,tsx}`, TOP.slice(0, depth))),
+  ...SRC.map((folder, depth) => mayNotImport(`src/${folder}/**/*.{ts,tsx}`, [...TOP, ...SRC.slice(0, depth)])),
+  mayNotImport('src/*.ts', [...TOP, ...SRC]),
+]
 
 export default defineConfig(
   {ignores: ['dist']},
   js.configs.recommended,
   ts.configs.recommended,
   {
-    files: LAYERS.map(layer => `${layer}/**/*.ts`),
+    files: TOP.map(folder => `${folder}/**/*.{ts,tsx}`),
     extends: [ts.configs.strictTypeChecked],
     languageOptions: {parserOptions: {projectService: true}},
     rules: {
@@ -38,16 +61,5 @@ export default defineConfig(
       'no-restricted-properties': ['error', {object: 'Math', property: 'random', message: 'Use node:crypto.'}],
     },
   },
-  oneWayImports,
-  {
-    files: LAYERS.map(layer => `${layer}/**/*.ts`),
-    // The literal baseline plays both servers, on public rows and under a key that it makes and drops.
-    ignores: ['machines/c2*.ts', 'machines/c2/**', 'api/experiments/literal.ts'],
-    rules: {
-      'no-restricted-syntax': [
-        'error',
-        {selector: 'NewExpression[callee.name="Decryptor"]', message: "Only C2's machine may build a Decryptor."},
-      ],
-    },
-  },
+  folderOrder,
 )

@@ -1,16 +1,16 @@
 /** C1: the server that stores the encrypted tables and drives each query. It never holds the private key. */
-import {c1Machine} from '../machines/c1.js'
-import {workerMachine} from '../machines/worker.js'
+import {c1Machine} from '../machines/parties/c1.js'
+import {workerMachine} from '../machines/partitioned/worker.js'
 import {InputError} from '../src/errors.js'
-import {MAX_LANES} from '../src/parties/c1/lanes.js'
+import {MAX_TASK_SLOTS} from '../src/parties/c1/semaphore.js'
 import {C1Server} from '../src/parties/c1/server.js'
 import {C1Worker} from '../src/parties/c1/worker.js'
 import {FolderHome} from '../src/parties/home.js'
-import type {TaskQueue} from '../src/store/queue.js'
+import type {TaskQueue} from '../src/queue/queue.js'
 import type {Store} from '../src/store/store.js'
-import {Joiner, type PartyOptions} from './party.js'
-import type {Presence, Seat} from './seat.js'
-import {serve, type RunningServer, type ServeOptions} from './serve.js'
+import {JoiningParty, type PartyOptions} from './party.js'
+import type {OpenEndpoint, PartyConfig} from './runtime/party-config.js'
+import {serve, type RunningServer, type ServeOptions} from './runtime/serve.js'
 
 const DEFAULT_MAX_QUERIES = 16
 
@@ -29,38 +29,38 @@ export interface C1ServeOptions extends C1WorkOptions {
   maxQueries?: number | undefined
 }
 
-export class C1 extends Joiner {
+export class C1 extends JoiningParty {
   constructor(options: PartyOptions) {
     super('c1', options)
   }
 
   /** Resolves once it takes queries. A deployment has one at a time. */
   serve(options: C1ServeOptions = {}): Promise<RunningServer> {
-    return serveC1(this.seat, options)
+    return serveC1(this.config, options)
   }
 
   /** Resolves once it takes the tasks of partitioned queries. Any number may work, each on a copy of the home. */
   work(options: C1WorkOptions = {}): Promise<RunningServer> {
-    return workForC1(this.seat, options)
+    return workForC1(this.config, options)
   }
 }
 
 /** @internal */
-export function serveC1(seat: Seat, options: C1ServeOptions): Promise<RunningServer> {
-  const mayHaveRival = seat.home instanceof FolderHome
+export function serveC1(config: PartyConfig, options: C1ServeOptions): Promise<RunningServer> {
+  const mayHaveRival = config.home instanceof FolderHome
   const places = options.maxQueries ?? DEFAULT_MAX_QUERIES
   return serve(
-    seat,
+    config,
     {
       machine: c1Machine,
       capacity: places,
-      build: async (presence, settings) =>
-        new C1Server(presence.member, {
+      build: async (opened, settings) =>
+        new C1Server(opened.endpoint, {
           ...settings,
           places,
           mayHaveRival,
-          store: options.store ?? (await brokersStore(presence)),
-          queue: options.queue ?? (options.store ? undefined : await brokersQueue(presence)),
+          store: options.store ?? (await brokersStore(opened)),
+          queue: options.queue ?? (options.store ? undefined : await brokersQueue(opened)),
         }),
     },
     options,
@@ -68,27 +68,27 @@ export function serveC1(seat: Seat, options: C1ServeOptions): Promise<RunningSer
 }
 
 /** @internal */
-export function workForC1(seat: Seat, options: C1WorkOptions): Promise<RunningServer> {
+export function workForC1(config: PartyConfig, options: C1WorkOptions): Promise<RunningServer> {
   return serve(
-    seat,
+    config,
     {
       machine: workerMachine,
-      capacity: MAX_LANES,
-      build: async (presence, settings) =>
-        new C1Worker(presence.member, {...settings, queue: options.queue ?? (await brokersQueue(presence))}),
+      capacity: MAX_TASK_SLOTS,
+      build: async (opened, settings) =>
+        new C1Worker(opened.endpoint, {...settings, queue: options.queue ?? (await brokersQueue(opened))}),
     },
     options,
   )
 }
 
-async function brokersQueue({nats}: Presence): Promise<TaskQueue> {
+async function brokersQueue({nats}: OpenEndpoint): Promise<TaskQueue> {
   if (!nats) throw new InputError('A worker needs a queue of its own when it is given a transport.')
-  const {JetStreamQueue} = await import('../src/store/jetstream-queue.js')
+  const {JetStreamQueue} = await import('../src/queue/jetstream.js')
   return JetStreamQueue.open(nats)
 }
 
-async function brokersStore({nats}: Presence): Promise<Store> {
+async function brokersStore({nats}: OpenEndpoint): Promise<Store> {
   if (!nats) throw new InputError('C1 needs a store of its own when it is given a transport.')
-  const {JetStreamStore} = await import('../src/store/jetstream-store.js')
+  const {JetStreamStore} = await import('../src/store/jetstream.js')
   return JetStreamStore.open(nats)
 }

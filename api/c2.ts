@@ -1,9 +1,9 @@
 /** C2: the server that holds the private key and helps C1 on masked values. It never holds a table. */
-import {c2Machine, decryptorOf} from '../machines/c2.js'
+import {c2Machine, decryptorOf} from '../machines/parties/c2.js'
 import {C2Server} from '../src/parties/c2/server.js'
-import {Joiner, type PartyOptions} from './party.js'
-import type {Seat} from './seat.js'
-import {serve, type RunningServer, type ServeOptions} from './serve.js'
+import {JoiningParty, type PartyOptions} from './party.js'
+import type {PartyConfig} from './runtime/party-config.js'
+import {serve, type RunningServer, type ServeOptions} from './runtime/serve.js'
 
 const DEFAULT_MAX_TASKS = 64
 
@@ -12,23 +12,27 @@ export interface C2ServeOptions extends ServeOptions {
   maxTasks?: number | undefined
 }
 
-export class C2 extends Joiner {
+export class C2 extends JoiningParty {
   constructor(options: PartyOptions) {
     super('c2', options)
   }
 
   /** Resolves once it takes tasks. Any number of replicas may serve, each on a copy of the home. */
   serve(options: C2ServeOptions = {}): Promise<RunningServer> {
-    return serveC2(this.seat, options)
+    return serveC2(this.config, options)
   }
 }
 
 /** @internal */
-export function serveC2(seat: Seat, options: C2ServeOptions): Promise<RunningServer> {
+export function serveC2(config: PartyConfig, options: C2ServeOptions): Promise<RunningServer> {
   const capacity = options.maxTasks ?? DEFAULT_MAX_TASKS
   return serve(
-    seat,
-    {machine: c2Machine, capacity, build: ({member}, settings) => new C2Server(member, {...settings, decryptorOf})},
+    config,
+    {
+      machine: c2Machine,
+      capacity,
+      build: ({endpoint: endpoint}, settings) => new C2Server(endpoint, {...settings, decryptorOf}),
+    },
     options,
   )
 }

@@ -1,25 +1,25 @@
 /** The client: it queries the tables that an owner has granted it. */
-import {clientMachine} from '../machines/client.js'
-import {disclosureOf} from '../src/access/disclosure.js'
-import {modeOf} from '../src/access/header.js'
-import type {Answer, Progress} from '../src/parties/client/answer.js'
-import {fetchOffers} from '../src/parties/client/offer.js'
+import {clientMachine} from '../machines/parties/client.js'
+import {disclosureOf} from '../src/query/modes.js'
+import {modeOf} from '../src/query/modes.js'
+import type {Answer, Progress} from '../src/query/answer.js'
+import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
 import {ClientQuery} from '../src/parties/client/query.js'
 import {summarise, type TableSummary} from '../src/parties/summary.js'
-import {Joiner, type PartyOptions} from './party.js'
-import {perform, type CallOptions} from './perform.js'
+import {JoiningParty, type PartyOptions} from './party.js'
+import {runMachine, type CallOptions} from './runtime/run-machine.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
-import {visit, type Seat} from './seat.js'
+import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
 
-export class Client extends Joiner {
+export class Client extends JoiningParty {
   constructor(options: PartyOptions) {
     super('client', options)
   }
 
   /** The tables that this client may query now. */
   tables({signal}: Pick<CallOptions, 'signal'> = {}): Promise<TableSummary[]> {
-    return visit(this.seat, async client => {
-      const offers = await client.call('c1', signal, stream => fetchOffers(client, stream))
+    return withEndpoint(this.config, async client => {
+      const offers = await client.call('c1', signal, stream => fetchGrantedTables(client, stream))
       return offers.map(({manifest, schema, grant}) =>
         summarise(manifest, {columns: schema.names, queryable: schema.columns.map(({name}) => name)}, [grant]),
       )
@@ -27,22 +27,22 @@ export class Client extends Joiner {
   }
 
   query(table: string, options: QueryOptions): Promise<Answer> {
-    return ask(this.seat, table, options)
+    return ask(this.config, table, options)
   }
 }
 
 /** @internal */
-export async function ask(seat: Seat, table: string, options: QueryOptions): Promise<Answer> {
-  const {question, manner} = parseQuery(options)
+export async function ask(config: PartyConfig, table: string, options: QueryOptions): Promise<Answer> {
+  const {question, runOptions} = parseQuery(options)
   const {signal, timeout: timeoutSeconds, onNotice} = options
   const onProgress = options.onProgress && neverFewerRounds(options.onProgress)
-  const disclosure = disclosureOf(modeOf(manner))
+  const disclosure = disclosureOf(modeOf(runOptions))
   if (disclosure) onNotice?.(disclosure)
 
-  const answer = await visit(seat, async client => {
-    const query = new ClientQuery(client, {table, question, manner, onNotice, onProgress})
+  const answer = await withEndpoint(config, async client => {
+    const query = new ClientQuery(client, {table, question, options: runOptions, onNotice, onProgress})
     try {
-      await perform(seat, clientMachine, {query, timeoutSeconds}, {signal, onProgress}).ended
+      await runMachine(config, clientMachine, {query, timeoutSeconds}, {signal, onProgress}).ended
       options.onSchema?.(query.schema)
       return query.answer
     } finally {
@@ -50,7 +50,7 @@ export async function ask(seat: Seat, table: string, options: QueryOptions): Pro
     }
   })
   if (answer.more) {
-    const bound = answer.rows.length === manner.limit ? '--limit' : "the grant's --max-rows"
+    const bound = answer.rows.length === runOptions.limit ? '--limit' : "the grant's --max-rows"
     onNotice?.(`The answer has more rows than these ${answer.rows.length}, which is ${bound}.`)
   }
   return answer

@@ -2,18 +2,18 @@
 import {bitAt, laneOf, planesFrom, type Shares} from '../src/circuits/bits.js'
 import {dominates} from '../src/circuits/dominance.js'
 import {Gates} from '../src/circuits/gates.js'
-import {Link} from '../src/crypto/ot/link.js'
+import {OtSetup} from '../src/crypto/ot/setup.js'
 import {OtSupply} from '../src/crypto/ot/supply.js'
 import {Peer} from '../src/crypto/peer.js'
 import {InputError} from '../src/errors.js'
-import {Turns} from '../src/parties/turns.js'
+import {Mutex} from '../src/parties/mutex.js'
 import {LIMITS} from '../src/table/limits.js'
-import type {Wire} from '../src/transport/wire.js'
+import type {Wire} from '../src/channel/wire.js'
 
 /** One server's half. Both servers make the same calls in the same order, each with its own shares. */
 export class SecureDominance {
   readonly #gates: Gates
-  readonly #turns = new Turns()
+  readonly #turns = new Mutex()
 
   private constructor(gates: Gates) {
     this.#gates = gates
@@ -22,7 +22,7 @@ export class SecureDominance {
   /** Sets up oblivious transfer with the other server. `wire` must be authenticated, and serve nothing else. */
   static async connect(wire: Wire, role: 'c1' | 'c2'): Promise<SecureDominance> {
     const peer = new Peer(wire, role)
-    return new SecureDominance(new Gates(peer, new OtSupply(peer, await Link.open(wire, role), 0)))
+    return new SecureDominance(new Gates(peer, new OtSupply(peer, await OtSetup.open(wire, role), 0)))
   }
 
   /**

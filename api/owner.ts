@@ -1,26 +1,26 @@
 /** The owner: it founds a deployment, uploads tables, and says who may query them. */
 import type {AuditEntry} from '../src/access/audit.js'
 import type {Card} from '../src/access/card.js'
-import {listingOf, type Catalogue, type Listing} from '../src/access/catalogue.js'
+import {entryOf, type Catalogue, type CatalogueEntry} from '../src/access/catalogue.js'
 import type {Deployment} from '../src/access/deployment.js'
-import {disclosureOf} from '../src/access/disclosure.js'
+import {disclosureOf} from '../src/query/modes.js'
 import {InputError} from '../src/errors.js'
 import {enrolmentOf, loadCatalogue, type Enrolment} from '../src/parties/enrolment.js'
 import {AUDIT_PAGE, OWNER_TO_C1} from '../src/parties/messages.js'
 import {brokerConfig, type BrokerOptions} from '../src/parties/owner/broker-config.js'
 import {readNextVersion} from '../src/parties/owner/carry-over.js'
 import {deleting, granting, revoking, type GrantTerms} from '../src/parties/owner/changes.js'
-import {found, type KeyOptions} from '../src/parties/owner/founding.js'
+import {createDeployment, type KeyOptions} from '../src/parties/owner/create-deployment.js'
 import {openNote} from '../src/parties/owner/note.js'
 import {Upload, type UploadTerms} from '../src/parties/owner/upload.js'
 import {readCard} from '../src/parties/public-file.js'
 import {summarise, type GrantSummary, type TableSummary} from '../src/parties/summary.js'
 import {readTable, type TableOptions} from '../src/table/read.js'
-import {amend} from './amend.js'
-import {seatOf, type PartyOptions} from './party.js'
-import type {CallOptions} from './perform.js'
+import {updateCatalogue} from './runtime/update-catalogue.js'
+import {configOf, type PartyOptions} from './party.js'
+import type {CallOptions} from './runtime/run-machine.js'
 import type {QueryOptions} from './query-options.js'
-import {visit, type Seat} from './seat.js'
+import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
 import {sourceOf, tableOptionsOf, type Source} from './source.js'
 
 export interface FoundingOptions extends KeyOptions {
@@ -34,16 +34,16 @@ export interface FoundingOptions extends KeyOptions {
 export type UploadOptions = UploadTerms & TableOptions & CallOptions & Pick<QueryOptions, 'onNotice'>
 
 export class Owner {
-  readonly #seat: Seat
+  readonly #config: PartyConfig
 
   constructor(options: PartyOptions) {
-    this.#seat = seatOf('owner', options)
+    this.#config = configOf('owner', options)
   }
 
   /** Makes the owner's identity and the key pair. The deployment is public, and is also `deployment.json` in the home. */
   async init({c1, c2, nats, ...key}: FoundingOptions): Promise<Deployment> {
     const parties = {c1: await readCard(c1, 'c1'), c2: await readCard(c2, 'c2'), broker: nats}
-    return found(this.#seat.home, parties, key)
+    return createDeployment(this.#config.home, parties, key)
   }
 
   /** Encrypts a table and stores it with C1: all of it, or nothing. */
@@ -57,8 +57,8 @@ export class Owner {
       for (const notice of reading.table.notices) options.onNotice?.(notice)
       return reading
     })
-    const catalogue = await amend(this.#seat, upload, options)
-    const summary = summaryOf(owner, catalogue!, listingOf(catalogue, options.table)!)
+    const catalogue = await updateCatalogue(this.#config, upload, options)
+    const summary = summaryOf(owner, catalogue!, entryOf(catalogue, options.table)!)
     for (const disclosure of summary.modes.map(disclosureOf)) if (disclosure) options.onNotice?.(disclosure)
     return summary
   }
@@ -66,18 +66,22 @@ export class Owner {
   /** Lets a client query a table, in place of its earlier grant. */
   async grant(client: Card | string, options: GrantTerms & CallOptions): Promise<GrantSummary> {
     const owner = await this.#enrolment()
-    const catalogue = await amend(this.#seat, granting(owner, await readCard(client, 'client'), options), options)
-    return summaryOf(owner, catalogue!, listingOf(catalogue, options.table)!).grants.at(-1)!
+    const catalogue = await updateCatalogue(
+      this.#config,
+      granting(owner, await readCard(client, 'client'), options),
+      options,
+    )
+    return summaryOf(owner, catalogue!, entryOf(catalogue, options.table)!).grants.at(-1)!
   }
 
   /** @param client its card, its fingerprint, or the name on its card */
   async revoke(client: Card | string, options: {table: string} & CallOptions): Promise<void> {
-    await amend(this.#seat, revoking(client, options.table), options)
+    await updateCatalogue(this.#config, revoking(client, options.table), options)
   }
 
   /** Deletes a table, and ends its grants for good. */
   async delete(table: string, options: CallOptions = {}): Promise<void> {
-    await amend(this.#seat, deleting(table), options)
+    await updateCatalogue(this.#config, deleting(table), options)
   }
 
   /**
@@ -86,7 +90,7 @@ export class Owner {
    */
   async list({offline = false, ...options}: CallOptions & {offline?: boolean} = {}): Promise<TableSummary[]> {
     const owner = await this.#enrolment()
-    const catalogue = await (offline ? loadCatalogue(owner) : amend(this.#seat, undefined, options))
+    const catalogue = await (offline ? loadCatalogue(owner) : updateCatalogue(this.#config, undefined, options))
     return catalogue?.tables.map(listing => summaryOf(owner, catalogue, listing)) ?? []
   }
 
@@ -95,7 +99,7 @@ export class Owner {
     const request = {type: 'audit', since} as const
     if (!OWNER_TO_C1.shape.safeParse(request).success)
       throw new InputError('--since must be a day, such as 2025-03-01.')
-    return visit(this.#seat, owner =>
+    return withEndpoint(this.#config, owner =>
       owner.call('c1', signal, async stream => {
         await OWNER_TO_C1.send(stream, request)
         const entries: AuditEntry[] = []
@@ -117,11 +121,11 @@ export class Owner {
   }
 
   #enrolment(): Promise<Enrolment> {
-    return enrolmentOf(this.#seat.home, 'owner')
+    return enrolmentOf(this.#config.home, 'owner')
   }
 }
 
-function summaryOf({keyring}: Enrolment, {grants}: Catalogue, listing: Listing): TableSummary {
+function summaryOf({keyring}: Enrolment, {grants}: Catalogue, listing: CatalogueEntry): TableSummary {
   const {returned, queryable} = openNote(keyring, listing)
   return summarise(listing.manifest, {columns: returned, queryable}, grants)
 }

@@ -6,7 +6,7 @@ import {FolderHome} from '../src/parties/home.js'
 import type {Observer} from '../src/parties/observation.js'
 import {readDeployment} from '../src/parties/public-file.js'
 import type {Transport} from '../src/transport/transport.js'
-import type {Seat} from './seat.js'
+import type {PartyConfig} from './runtime/party-config.js'
 
 export interface PartyOptions {
   /** The folder that holds this party's keys and settings. */
@@ -19,28 +19,28 @@ export interface PartyOptions {
   observer?: Observer | undefined
 }
 
-export function seatOf(role: Role, {home, transport, brokerCa, observer}: PartyOptions): Seat {
+export function configOf(role: Role, {home, transport, brokerCa, observer}: PartyOptions): PartyConfig {
   return {role, home: new FolderHome(home), transport, brokerCa, observer}
 }
 
 /** A party that makes its own identity, and joins a deployment that an owner has founded. */
-export abstract class Joiner {
+export abstract class JoiningParty {
   /** @internal */
-  protected readonly seat: Seat
+  protected readonly config: PartyConfig
 
   protected constructor(role: Role, options: PartyOptions) {
-    this.seat = seatOf(role, options)
+    this.config = configOf(role, options)
   }
 
   /** Makes this party's identity, unless its home has one. The card is public, and is also `card.json` in the home. */
   init({name}: {name?: string | undefined} = {}): Promise<Card> {
-    return makeIdentity(this.seat.home, this.seat.role, name)
+    return makeIdentity(this.config.home, this.config.role, name)
   }
 
   /** Pins a deployment, or the `deployment.json` at that path. Check its owner's fingerprint with the owner. */
   async join(deployment: Deployment | string): Promise<Deployment> {
     const checked = await readDeployment(deployment)
-    await pinDeployment(this.seat.home, this.seat.role, checked)
+    await pinDeployment(this.config.home, this.config.role, checked)
     return checked
   }
 }

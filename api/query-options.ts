@@ -1,10 +1,12 @@
 /** A query as users give it, and the part of it that the servers get to see. */
-import {checkManner, type Manner} from '../src/access/header.js'
-import type {EngineName, Protocol} from '../src/engines/plan.js'
+import {checkRunOptions, type RunOptions} from '../src/query/header.js'
+import type {EngineName} from '../src/query/choices.js'
+import type {Protocol} from '../src/query/modes.js'
+import {checkOffers} from '../src/engines/registry.js'
 import {InputError} from '../src/errors.js'
-import {columnsOf, type Question} from '../src/table/question.js'
+import {columnsOf, type Question} from '../src/query/question.js'
 import type {Schema} from '../src/table/schema.js'
-import type {CallOptions} from './perform.js'
+import type {CallOptions} from './runtime/run-machine.js'
 
 export interface QueryOptions extends Omit<Question, 'near'>, CallOptions {
   /** For each of these columns, the value to be close to. A string keeps every digit. */
@@ -30,7 +32,7 @@ export interface QueryOptions extends Omit<Question, 'near'>, CallOptions {
 }
 
 /** Throws for whatever is wrong regardless of the table, before anything is read or sent. */
-export function parseQuery(options: QueryOptions, engine?: EngineName): {question: Question; manner: Manner} {
+export function parseQuery(options: QueryOptions, engine?: EngineName): {question: Question; runOptions: RunOptions} {
   const {near = {}, min, max, where, protocol = 'fssp', band = 1, pad = 1, limit, partitions, merge, timeout} = options
   const question = {
     near: Object.fromEntries(Object.entries(near).map(([name, value]) => [name, String(value)])),
@@ -40,9 +42,10 @@ export function parseQuery(options: QueryOptions, engine?: EngineName): {questio
   }
   if (merge !== undefined && partitions === undefined) throw new InputError('--merge works only with --partitions.')
   const split = partitions === undefined ? undefined : {count: partitions, merge: merge ?? 'lazy'}
-  const manner = {protocol, band, pad, limit, partitions: split}
+  const runOptions = {protocol, band, pad, limit, partitions: split}
   columnsOf(question)
-  checkManner(manner, engine)
+  checkRunOptions(runOptions)
+  if (engine !== undefined) checkOffers(engine, protocol)
   if (timeout !== undefined && !(timeout > 0)) throw new InputError('--timeout must be a number of seconds above 0.')
-  return {question, manner}
+  return {question, runOptions}
 }

@@ -2,30 +2,31 @@
  * One call from a table to its answer. It plays all four parties with fresh keys, through the same machines, grants and
  * channels as a deployment, with each server on a thread of its own.
  */
-import {timeoutError} from '../machines/client.js'
-import {NEVER_MS} from '../machines/endings.js'
-import {modeOf} from '../src/access/header.js'
-import type {EngineName} from '../src/engines/plan.js'
-import type {Answer} from '../src/parties/client/answer.js'
+import {timeoutError} from '../machines/parties/client.js'
+import {NEVER_MS} from '../machines/steps.js'
+import {modeOf} from '../src/query/modes.js'
+import type {EngineName} from '../src/query/choices.js'
+import type {Answer} from '../src/query/answer.js'
+import {engineOf} from '../src/engines/registry.js'
 import {enrolmentOf, makeIdentity, pinDeployment} from '../src/parties/enrolment.js'
 import {MemoryHome} from '../src/parties/home.js'
 import type {Observer} from '../src/parties/observation.js'
 import {granting} from '../src/parties/owner/changes.js'
-import {found, keyBitsOf, type KeyOptions} from '../src/parties/owner/founding.js'
+import {createDeployment, keyBitsOf, type KeyOptions} from '../src/parties/owner/create-deployment.js'
 import {Upload} from '../src/parties/owner/upload.js'
 import {threadCount} from '../src/parties/thread-count.js'
 import {schemaOf} from '../src/table/encode.js'
-import {columnsOf, encodeQuestion, type Question} from '../src/table/question.js'
+import {columnsOf, encodeQuestion, type Question} from '../src/query/question.js'
 import {readTable, type Table, type TableOptions} from '../src/table/read.js'
-import {reviewQuestion} from '../src/table/review.js'
+import {reviewQuestion} from '../src/query/review.js'
 import {memoryEnds} from '../src/transport/memory.js'
-import {amend} from './amend.js'
+import {updateCatalogue} from './runtime/update-catalogue.js'
 import {ask} from './client.js'
 import {pairsFor} from './local/copies.js'
 import {networkOf, type NetworkOptions} from './local/network.js'
 import {ServerThread} from './local/server-thread.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
-import type {Seat} from './seat.js'
+import type {PartyConfig} from './runtime/party-config.js'
 import {sourceOf, tableOptionsOf, type Source} from './source.js'
 
 const TABLE = 'table'
@@ -43,7 +44,7 @@ export interface SkylineOptions extends QueryOptions, TableOptions, KeyOptions, 
 
 export async function skyline(source: Source, options: SkylineOptions): Promise<Answer> {
   const {engine, timeout, observer, onProgress} = options
-  const {question, manner} = parseQuery(options, engine)
+  const {question, runOptions} = parseQuery(options, engine)
   const threads = threadCount(options.threads)
   keyBitsOf(options)
   options.signal?.throwIfAborted()
@@ -58,17 +59,17 @@ export async function skyline(source: Source, options: SkylineOptions): Promise<
   ended.catch(() => undefined)
 
   const network = networkOf(options)
-  const c1 = new ServerThread({role: 'c1', reach: network.c1, threads}, observer, end)
-  const c2 = new ServerThread({role: 'c2', reach: network.c2, threads}, observer, end)
-  const owner: Seat = {role: 'owner', home: new MemoryHome(), transport: network.main, observer}
-  const client: Seat = {...owner, role: 'client', home: new MemoryHome()}
+  const c1 = new ServerThread({role: 'c1', via: network.c1, threads}, observer, end)
+  const c2 = new ServerThread({role: 'c2', via: network.c2, threads}, observer, end)
+  const owner: PartyConfig = {role: 'owner', home: new MemoryHome(), transport: network.main, observer}
+  const client: PartyConfig = {...owner, role: 'client', home: new MemoryHome()}
   const abort = () => end(options.signal?.reason)
   options.signal?.addEventListener('abort', abort)
   const timer = timeout && setTimeout(() => end(timeoutError(timeout)), Math.min(timeout * 1000, NEVER_MS))
 
   async function deploy(): Promise<void> {
     const cards = {c1: await c1.card, c2: await c2.card}
-    const deployment = await found(owner.home, {...cards, broker: options.nats}, options)
+    const deployment = await createDeployment(owner.home, {...cards, broker: options.nats}, options)
     await makeIdentity(client.home, 'client')
     await Promise.all([c1.serve(deployment), c2.serve(deployment), pinDeployment(client.home, 'client', deployment)])
   }
@@ -78,16 +79,19 @@ export async function skyline(source: Source, options: SkylineOptions): Promise<
     onProgress?.({phase: 'reading', rounds: 0})
     const [table] = await Promise.race([Promise.all([read(source, question, options), deploy()]), ended])
     const enrolment = await enrolmentOf(owner.home, 'owner')
-    const terms = {table: TABLE, engine, allow: [modeOf(manner)], minPartition: 1, threads}
-    await amend(owner, new Upload(enrolment, terms, () => Promise.resolve({table, options: {}})), {signal, onProgress})
+    const terms = {table: TABLE, engine, allow: [modeOf(runOptions)], minPartition: 1, threads}
+    await updateCatalogue(owner, new Upload(enrolment, terms, () => Promise.resolve({table, options: {}})), {
+      signal,
+      onProgress,
+    })
     const card = await makeIdentity(client.home, 'client')
-    await amend(owner, granting(enrolment, card, {table: TABLE, maxRows: Infinity}), {signal})
+    await updateCatalogue(owner, granting(enrolment, card, {table: TABLE, maxRows: Infinity}), {signal})
   }
 
   /** A worker and its replica see only each other, so that no two workers share one. C2 has its key by now. */
   async function addThreads(): Promise<void> {
-    const length = pairsFor(threads, manner.partitions?.count ?? 1)
-    if (length === 1 || engine === 'paillier' || !('memory' in network.c1)) return
+    const length = pairsFor(threads, runOptions.partitions?.count ?? 1)
+    if (length === 1 || engineOf(engine).usesAllThreads || !('memory' in network.c1)) return
     const pairs = Array.from({length}, () => memoryEnds(2))
     await Promise.race([Promise.all([c1, c2].map((server, i) => server.copy(pairs.map(ends => ends[i]!)))), ended])
   }

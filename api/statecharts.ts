@@ -1,11 +1,11 @@
 /** The protocol's machines as plain data, read from the very objects that the parties run. */
 import {StateMachine, type AnyStateMachine, type AnyStateNode, type AnyTransitionDefinition} from 'xstate'
-import {c1Machine} from '../machines/c1.js'
-import {c2Machine} from '../machines/c2.js'
-import {clientMachine} from '../machines/client.js'
-import type {Note} from '../machines/note.js'
-import {ownerMachine} from '../machines/owner.js'
-import {workerMachine} from '../machines/worker.js'
+import {c1Machine} from '../machines/parties/c1.js'
+import {c2Machine} from '../machines/parties/c2.js'
+import {clientMachine} from '../machines/parties/client.js'
+import {type StateNote} from '../machines/steps.js'
+import {ownerMachine} from '../machines/parties/owner.js'
+import {workerMachine} from '../machines/partitioned/worker.js'
 import type {ChartState, ChartTransition, Statechart} from '../src/viz/statechart.js'
 
 export type {ChartState, ChartTransition, Statechart}
@@ -40,7 +40,7 @@ function chartOf(variants: readonly AnyStateMachine[]): Statechart {
 
 function stateOf(node: AnyStateNode, variants: readonly AnyStateMachine[]): ChartState {
   const {key: name, description, type, invoke} = node
-  const note = node.meta as Note | undefined
+  const note = node.meta as StateNote | undefined
   if (!description || !note?.learns) throw new Error(`The state ${node.id} lacks its description or its note`)
   if (type !== 'atomic' && type !== 'final') throw new Error(`The state ${node.id} has states within it`)
   const children = invoke.flatMap(({src}) =>

@@ -8,7 +8,7 @@ import {execFileSync} from 'node:child_process'
 import {mkdtempSync, rmSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
-import {plainSkyline} from '../api/experiments/plain-skyline.js'
+import {plainSkyline} from '../experiments/plain-skyline.js'
 import {generateCsv} from '../src/synthetic/generate.js'
 import {brokeredDeployment, type Launched} from '../test/support/processes.js'
 

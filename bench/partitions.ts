@@ -6,8 +6,8 @@
  *
  * The projection gives each worker one thread and a replica of its own, and replays the measured tasks on them.
  */
-import {synthetic, type Sample} from '../api/experiments/datasets.js'
-import {plainSkyline} from '../api/experiments/plain-skyline.js'
+import {synthetic, type Sample} from '../experiments/datasets.js'
+import {plainSkyline} from '../experiments/plain-skyline.js'
 import {paperModel, work} from '../src/partitions/cost-model.js'
 import {expectedSkyline} from '../src/partitions/engine-model.js'
 import {brokerLoad} from './partitions/broker-load.js'

@@ -5,7 +5,7 @@
 import {Command} from '@oclif/core'
 import type {QueryOptions} from '../api/index.js'
 import {SkylineError} from '../src/errors.js'
-import {printable} from '../src/output/printable.js'
+import {printable} from '../src/text/printable.js'
 import {StatusLine} from './status-line.js'
 
 const SIGNAL_EXITS = {SIGINT: 130, SIGTERM: 143}

@@ -1,6 +1,6 @@
 /** `init` and `join`, which are the same for C1, C2 and a client. */
 import {Flags, type Command} from '@oclif/core'
-import type {Joiner, PartyOptions} from '../api/party.js'
+import type {JoiningParty, PartyOptions} from '../api/party.js'
 import {SkylineCommand} from './command.js'
 import {homeFlags, partyOptions} from './flags/home.js'
 import {argument} from './flags/kinds.js'
@@ -50,7 +50,7 @@ export function joinCommand(role: Role): Command.Class {
   }
 }
 
-async function partyOf(role: Role, options: PartyOptions): Promise<Joiner> {
+async function partyOf(role: Role, options: PartyOptions): Promise<JoiningParty> {
   const {C1, C2, Client} = await import('../api/index.js')
   return new {c1: C1, c2: C2, client: Client}[role](options)
 }

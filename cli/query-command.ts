@@ -9,8 +9,8 @@ import type {Observer} from '../src/parties/observation.js'
 import type {Schema} from '../src/table/schema.js'
 import type {Table} from '../src/table/table.js'
 import {SkylineCommand} from './command.js'
-import {onlookerFlags, plotFlag} from './flags/pictures.js'
-import {openOnlooker} from './onlooker.js'
+import {tracingFlags, plotFlag} from './flags/pictures.js'
+import {openOnlooker} from './tracing.js'
 
 const helpGroup = 'OUTPUT'
 
@@ -18,7 +18,7 @@ export const outputFlags = {
   json: Flags.boolean({summary: 'Print the rows and the statistics as JSON.', exclusive: ['csv'], helpGroup}),
   csv: Flags.boolean({summary: 'Print the rows as CSV. Default: an aligned table.', helpGroup}),
   plot: plotFlag,
-  ...onlookerFlags,
+  ...tracingFlags,
 }
 
 type OutputFlags = Interfaces.InferredFlags<typeof outputFlags>
@@ -39,15 +39,15 @@ export abstract class QueryCommand extends SkylineCommand {
   ): Promise<void> {
     const plot = flags.plot === undefined ? undefined : await plotter(flags.plot, flags.trace, options)
     let traceFailure: InputError | undefined
-    const onlooker = await openOnlooker(flags, parties, error => (traceFailure = error))
+    const tracing = await openOnlooker(flags, parties, error => (traceFailure = error))
     try {
-      if (onlooker.url) this.notice(`Watch at ${onlooker.url}`)
-      const answer = await ask({observer: onlooker.observer, ...plot?.hooks})
+      if (tracing.url) this.notice(`Watch at ${tracing.url}`)
+      const answer = await ask({observer: tracing.observer, ...plot?.hooks})
       await this.#printAnswer(answer, flags)
       await plot?.draw(answer)
-      if (onlooker.url) await this.#keepServing(options.signal!)
+      if (tracing.url) await this.#keepServing(options.signal!)
     } finally {
-      await onlooker.close()
+      await tracing.close()
     }
     if (traceFailure) throw traceFailure
   }

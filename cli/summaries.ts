@@ -1,7 +1,7 @@
 /** Tables and grants in words. */
-import {printable} from '../src/output/printable.js'
+import {printable} from '../src/text/printable.js'
 import type {GrantSummary, TableSummary} from '../src/parties/summary.js'
-import {count} from '../src/table/wording.js'
+import {count} from '../src/text/wording.js'
 
 export function describeTable({table, version, rows, engine, modes, columns, queryable, grants}: TableSummary): string {
   const lines = [

@@ -5,9 +5,9 @@
 import {once} from 'node:events'
 import {MessageChannel, type MessagePort} from 'node:worker_threads'
 import {FILES, type Home} from '../../src/parties/home.js'
-import type {QueuedTask, TaskQueue} from '../../src/store/queue.js'
+import type {QueuedTask, TaskQueue} from '../../src/queue/queue.js'
 
-export interface Copy {
+export interface HomeCopy {
   readonly files: readonly (readonly [name: string, text: string])[]
   /** Where a worker gets its tasks, one at a time. */
   readonly tasks?: MessagePort | undefined
@@ -18,7 +18,7 @@ export const pairsFor = (threads: number, partitions: number | 'auto'): number =
   Math.min(Math.ceil(threads / 2), partitions === 'auto' ? Infinity : partitions)
 
 /** @param queue C1's, from which the copy is to take tasks */
-export async function copyOf(home: Home, queue: TaskQueue | undefined): Promise<Copy> {
+export async function copyOf(home: Home, queue: TaskQueue | undefined): Promise<HomeCopy> {
   const files: [string, string][] = []
   for (const name of [FILES.card, FILES.secrets, FILES.deployment, FILES.paillierKey]) {
     const bytes = await home.read(name)
@@ -36,7 +36,12 @@ export async function copyOf(home: Home, queue: TaskQueue | undefined): Promise<
 }
 
 /** Fills a thread's empty home, and feeds its queue. A run has one query, so a task is cancelled only with its thread. */
-export async function settle({files, tasks}: Copy, home: Home, queue: TaskQueue, signal: AbortSignal): Promise<void> {
+export async function restoreCopy(
+  {files, tasks}: HomeCopy,
+  home: Home,
+  queue: TaskQueue,
+  signal: AbortSignal,
+): Promise<void> {
   for (const [name, text] of files) await home.write(name, text)
   tasks?.on('message', ({id, payload}: QueuedTask) => {
     queue.submit(id, payload, signal).then(

@@ -5,7 +5,7 @@ import {brokerServers} from '../../src/transport/broker-url.js'
 import {lendTransport} from '../../src/transport/bridge.js'
 import {memoryEnds, MemoryTransport} from '../../src/transport/memory.js'
 import type {Transport} from '../../src/transport/transport.js'
-import type {Reach} from './orders.js'
+import type {ThreadTransport} from './thread-messages.js'
 
 export interface NetworkOptions {
   /** The URL of an open broker to talk through. It needs no JetStream, and several calls can share it. */
@@ -17,8 +17,8 @@ export interface NetworkOptions {
 export interface Network {
   /** The owner's and the client's. None where they connect to the broker themselves. */
   readonly main: Transport | undefined
-  readonly c1: Reach
-  readonly c2: Reach
+  readonly c1: ThreadTransport
+  readonly c2: ThreadTransport
   close?(): Promise<void>
 }
 
@@ -35,7 +35,7 @@ export function networkOf({nats, transport}: NetworkOptions): Network {
 }
 
 /** The loan ends when the thread does. */
-function lend(transport: Transport): Reach {
+function lend(transport: Transport): ThreadTransport {
   const {port1, port2} = new MessageChannel()
   lendTransport(transport, port1)
   return {lent: port2}

@@ -7,7 +7,7 @@ import {UnavailableError} from '../../src/errors.js'
 import type {Observer} from '../../src/parties/observation.js'
 import type {MemoryEnd} from '../../src/transport/memory.js'
 import {decodeReason} from '../../src/transport/reason.js'
-import type {Order, Posting, Report} from './orders.js'
+import type {ThreadCommand, ThreadData, ThreadReport} from './thread-messages.js'
 
 /** Always the built file: on Node 20, a thread does not inherit the loader that lets tests and benchmarks run TypeScript. */
 const WORKER = createRequire(import.meta.url).resolve('#server-worker')
@@ -22,13 +22,13 @@ export class ServerThread {
   readonly #exited: Promise<unknown>
 
   /** @param onFailure told if the server cannot start, or meets a bug */
-  constructor(posting: Omit<Posting, 'observed'>, observer: Observer | undefined, onFailure: (error: Error) => void) {
-    const {role, reach, copy} = posting
+  constructor(data: Omit<ThreadData, 'observed'>, observer: Observer | undefined, onFailure: (error: Error) => void) {
+    const {role, via: reach, copy} = data
     const ports = 'memory' in reach ? reach.memory : 'lent' in reach ? [reach.lent] : []
     const name = role.toUpperCase()
     this.#worker = new Worker(WORKER, {
       name,
-      workerData: {...posting, observed: observer !== undefined} satisfies Posting,
+      workerData: {...data, observed: observer !== undefined} satisfies ThreadData,
       transferList: copy?.tasks ? [...ports, copy.tasks] : ports,
     })
     this.#worker.on('error', (error: NodeJS.ErrnoException) => {
@@ -48,26 +48,29 @@ export class ServerThread {
 
   /** Resolves once it takes work, and never if it fails. */
   async serve(deployment: Deployment): Promise<void> {
-    this.#worker.postMessage({type: 'serve', deployment} satisfies Order)
+    this.#worker.postMessage({type: 'serve', deployment} satisfies ThreadCommand)
     await this.#ready
   }
 
   /** Has it start a copy of itself at each of these ends. Resolves once they all take work, and never if one fails. */
   async copy(ends: MemoryEnd[]): Promise<void> {
-    this.#worker.postMessage({type: 'copy', ends} satisfies Order, ends.flat())
+    this.#worker.postMessage({type: 'copy', ends} satisfies ThreadCommand, ends.flat())
     await new Promise(resolve => this.#on('copied', resolve))
   }
 
   async stop(): Promise<void> {
-    this.#worker.postMessage({type: 'stop'} satisfies Order)
+    this.#worker.postMessage({type: 'stop'} satisfies ThreadCommand)
     const timer = setTimeout(() => void this.#worker.terminate(), FAREWELL_MS)
     await this.#exited
     clearTimeout(timer)
   }
 
-  #on<Type extends Report['type']>(type: Type, listener: (report: Extract<Report, {type: Type}>) => void): void {
-    this.#worker.on('message', (report: Report) => {
-      if (report.type === type) listener(report as Extract<Report, {type: Type}>)
+  #on<Type extends ThreadReport['type']>(
+    type: Type,
+    listener: (report: Extract<ThreadReport, {type: Type}>) => void,
+  ): void {
+    this.#worker.on('message', (report: ThreadReport) => {
+      if (report.type === type) listener(report as Extract<ThreadReport, {type: Type}>)
     })
   }
 }

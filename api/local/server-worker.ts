@@ -5,21 +5,21 @@ import {SkylineError} from '../../src/errors.js'
 import {enrolmentOf, makeIdentity, pinDeployment} from '../../src/parties/enrolment.js'
 import {MemoryHome} from '../../src/parties/home.js'
 import type {Observation} from '../../src/parties/observation.js'
-import {MemoryQueue} from '../../src/store/memory-queue.js'
-import {MemoryStore} from '../../src/store/memory-store.js'
+import {MemoryQueue} from '../../src/queue/memory.js'
+import {MemoryStore} from '../../src/store/memory.js'
 import {BorrowedTransport} from '../../src/transport/bridge.js'
 import {MemoryTransport, type MemoryEnd} from '../../src/transport/memory.js'
 import {encodeReason} from '../../src/transport/reason.js'
-import type {Seat} from '../seat.js'
-import {copyOf, settle} from './copies.js'
-import type {Order, Posting, Report} from './orders.js'
+import type {PartyConfig} from '../runtime/party-config.js'
+import {copyOf, restoreCopy} from './copies.js'
+import type {ThreadCommand, ThreadData, ThreadReport} from './thread-messages.js'
 import {ServerThread} from './server-thread.js'
 
-const {role, reach, threads, observed, copy} = workerData as Posting
+const {role, via: reach, threads, observed, copy} = workerData as ThreadData
 const port = parentPort!
-const report = (message: Report) => port.postMessage(message)
+const report = (message: ThreadReport) => port.postMessage(message)
 
-const seat: Seat = {
+const config: PartyConfig = {
   role,
   home: new MemoryHome(),
   transport:
@@ -35,16 +35,16 @@ const stopping = new AbortController()
 const queue = new MemoryQueue()
 let serving = Promise.resolve()
 
-if (copy) await settle(copy, seat.home, queue, stopping.signal)
-report({type: 'card', card: await makeIdentity(seat.home, role)})
+if (copy) await restoreCopy(copy, config.home, queue, stopping.signal)
+report({type: 'card', card: await makeIdentity(config.home, role)})
 const serve =
   role === 'c1' ? (await import('../c1.js'))[copy ? 'workForC1' : 'serveC1'] : (await import('../c2.js')).serveC2
 
 async function work(deployment: Deployment): Promise<void> {
   try {
-    await pinDeployment(seat.home, role, deployment)
+    await pinDeployment(config.home, role, deployment)
     const {signal} = stopping
-    const {stopped} = await serve(seat, {
+    const {stopped} = await serve(config, {
       store: new MemoryStore(),
       queue,
       threads,
@@ -60,17 +60,17 @@ async function work(deployment: Deployment): Promise<void> {
 
 /** A thread's copies end with it. */
 async function startCopy(end: MemoryEnd, index: number): Promise<void> {
-  const copy = await copyOf(seat.home, role === 'c1' ? queue : undefined)
+  const copy = await copyOf(config.home, role === 'c1' ? queue : undefined)
   // The copies all name their actors alike.
   const told = (seen: Observation) =>
     seen.type === 'state' ? {...seen, actor: seen.actor.replace(/^\w+/, `$&.${index + 1}`)} : seen
-  const {observer} = seat
+  const {observer} = config
   const thread = new ServerThread(
-    {role, reach: {memory: end}, threads: 1, copy},
+    {role, via: {memory: end}, threads: 1, copy},
     observer && (seen => observer(told(seen))),
     fail,
   )
-  await thread.serve((await enrolmentOf(seat.home, role)).deployment)
+  await thread.serve((await enrolmentOf(config.home, role)).deployment)
 }
 
 function fail(error: unknown): void {
@@ -78,7 +78,7 @@ function fail(error: unknown): void {
   else if (!stopping.signal.aborted) throw error
 }
 
-port.on('message', (order: Order) => {
+port.on('message', (order: ThreadCommand) => {
   if (order.type === 'serve') {
     serving = work(order.deployment)
   } else if (order.type === 'copy') {

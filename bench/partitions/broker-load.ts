@@ -5,7 +5,7 @@
 import {mkdtempSync, readFileSync, rmSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
-import type {Sample} from '../../api/experiments/datasets.js'
+import type {Sample} from '../../experiments/datasets.js'
 import {BIN, brokeredDeployment} from '../../test/support/processes.js'
 
 const TICK_MS = 10

@@ -1,5 +1,5 @@
 /** Fits the fixed costs in src/partitions/engine-model.ts to the measured times of tasks of many sizes. */
-import {synthetic} from '../../api/experiments/datasets.js'
+import {synthetic} from '../../experiments/datasets.js'
 import {timedTasks, type TimedTask} from './timed-tasks.js'
 
 /** Rows and partitions. */

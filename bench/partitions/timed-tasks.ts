@@ -1,8 +1,8 @@
 /** Times each task of a query from the states that C1 reports, and replays the tasks on more workers. */
-import type {Sample} from '../../api/experiments/datasets.js'
-import type {Lab} from '../../api/experiments/experiment.js'
-import {timedQuery, type Variation} from '../../api/experiments/timed-query.js'
-import type {EngineName} from '../../src/engines/plan.js'
+import type {Sample} from '../../experiments/datasets.js'
+import type {ExperimentContext} from '../../experiments/experiment.js'
+import {timedQuery, type Variation} from '../../experiments/timed-query.js'
+import type {EngineName} from '../../src/query/choices.js'
 import type {Observation} from '../../src/parties/observation.js'
 
 export interface TimedTask {
@@ -43,7 +43,7 @@ export async function timedTasks(engine: EngineName, sample: Sample, options: Va
   }
 
   const cpuBefore = process.cpuUsage()
-  const stats = await timedQuery({engine, threads: 1} as Lab, sample, {...options, observer})
+  const stats = await timedQuery({engine, threads: 1} as ExperimentContext, sample, {...options, observer})
   const {user, system} = process.cpuUsage(cpuBefore)
   const fed = tasks.reduce((sum, {inputs}) => sum + inputs.length, 0)
   if (stats.threads === 1 && fed !== tasks.length - 1) throw new Error('A result went to no merge')

@@ -1,9 +1,9 @@
 import {join} from 'node:path'
 import {Args, Flags} from '@oclif/core'
-import {EXPERIMENTS, PAPER_EXPERIMENTS, type ExperimentName} from '../../api/experiments/names.js'
-import {ENGINES} from '../../src/access/choices.js'
+import {EXPERIMENTS, PAPER_EXPERIMENTS, type ExperimentName} from '../../experiments/names.js'
+import {ENGINES} from '../../src/query/choices.js'
 import {InputError} from '../../src/errors.js'
-import {list, quote} from '../../src/table/wording.js'
+import {list, quote} from '../../src/text/wording.js'
 import {SkylineCommand} from '../command.js'
 import {optimiseOnlyHotCode} from '../compiler.js'
 import {repeatable, threadsFlag} from '../flags/kinds.js'
@@ -48,8 +48,8 @@ export default class Bench extends SkylineCommand {
     const names = flags.literal ? [...named, 'literal' as const] : named.length > 0 ? named : PAPER_EXPERIMENTS
     const options = {...readingOptions(flags), engine, threads, file, max, min, out, ...this.attended()}
     optimiseOnlyHotCode()
-    const {FULL, QUICK} = await import('../../api/experiments/scale.js')
-    const {bench} = await import('../../api/experiments/bench.js')
+    const {FULL, QUICK} = await import('../../experiments/scale.js')
+    const {bench} = await import('../../experiments/bench.js')
     await bench(names, {...options, scale: flags.full ? FULL : QUICK, onSummary: summary => this.print(summary)})
   }
 }

@@ -1,7 +1,7 @@
 import {existsSync} from 'node:fs'
 import {delimiter, join} from 'node:path'
 import {InputError, UnavailableError} from '../../src/errors.js'
-import {Child} from '../child.js'
+import {SupervisedProcess} from '../supervised-process.js'
 import {SkylineCommand} from '../command.js'
 import {keyOptions} from '../flags/key.js'
 import {nextSteps, trialArguments, trialFlags} from '../flags/trial.js'
@@ -21,7 +21,7 @@ export default class Up extends SkylineCommand {
     if (port === undefined) await setUpTrial(args.dir, {port: flags.port, ...keyOptions(flags)})
     else if ((flags.port ?? port) !== port) throw new InputError(`${args.dir} was set up for --port ${port}.`)
 
-    const children: Child[] = []
+    const children: SupervisedProcess[] = []
     const signalled = new Promise<NodeJS.Signals>(resolve => process.on('SIGINT', resolve).on('SIGTERM', resolve))
     const until = async (goal: Promise<unknown>) => {
       const first = await Promise.race([signalled, goal.then(() => undefined), ...children.map(child => child.exited)])
@@ -29,11 +29,11 @@ export default class Up extends SkylineCommand {
       if (first) this.exit(first === 'SIGINT' ? 130 : 0)
     }
     try {
-      children.push(new Child('broker', natsServer, ['-c', brokerConfigIn(args.dir)]))
+      children.push(new SupervisedProcess('broker', natsServer, ['-c', brokerConfigIn(args.dir)]))
       await until(children[0]!.ready)
       for (const role of ['c2', 'c1'] as const) {
         const command = [join(this.config.root, 'bin/run.js'), role, 'serve', '--home', join(args.dir, role)]
-        children.push(new Child(role, process.execPath, command))
+        children.push(new SupervisedProcess(role, process.execPath, command))
       }
       await until(Promise.all(children.map(child => child.ready)))
       await this.print('ready\n')

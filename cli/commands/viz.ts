@@ -1,7 +1,7 @@
 import {Args, Flags} from '@oclif/core'
 import type {Statechart} from '../../api/statecharts.js'
 import {InputError} from '../../src/errors.js'
-import {quote} from '../../src/table/wording.js'
+import {quote} from '../../src/text/wording.js'
 import {SkylineCommand} from '../command.js'
 
 const ENDINGS = {mermaid: ['.mmd', '.mermaid'], svg: ['.svg'], page: ['.html', '.htm']}

@@ -3,7 +3,7 @@ import {Flags, type Interfaces} from '@oclif/core'
 
 const helpGroup = 'PICTURE'
 
-export const onlookerFlags = {
+export const tracingFlags = {
   trace: Flags.string({
     summary: 'Record states, times, and message kinds and sizes, for "viz --trace" to replay.',
     helpValue: 'FILE',
@@ -14,4 +14,4 @@ export const onlookerFlags = {
 
 export const plotFlag = Flags.string({summary: 'Draw the answer and the query.', helpValue: 'FILE.svg', helpGroup})
 
-export type OnlookerFlags = Interfaces.InferredFlags<typeof onlookerFlags>
+export type TracingFlags = Interfaces.InferredFlags<typeof tracingFlags>

@@ -1,9 +1,10 @@
 /** What a query asks, and how it runs. */
 import {Flags, type Interfaces} from '@oclif/core'
 import type {QueryOptions} from '../../api/index.js'
-import {MERGES, PROTOCOLS} from '../../src/access/choices.js'
+import {MERGES} from '../../src/query/choices.js'
+import {PROTOCOLS} from '../../src/query/modes.js'
 import {InputError} from '../../src/errors.js'
-import {quote} from '../../src/table/wording.js'
+import {quote} from '../../src/text/wording.js'
 import {repeatable} from './kinds.js'
 
 const helpGroup = 'QUERY'

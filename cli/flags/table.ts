@@ -1,6 +1,6 @@
 /** How a file is read and encrypted. */
 import {Flags, type Interfaces} from '@oclif/core'
-import {ENGINES} from '../../src/access/choices.js'
+import {ENGINES} from '../../src/query/choices.js'
 import {argument, commaSeparated, repeatable} from './kinds.js'
 
 const helpGroup = 'TABLE'

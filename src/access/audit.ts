@@ -1,7 +1,7 @@
 /** An entry of C1's audit log: who asked about which table, when, and whether it was let in. It holds no value. */
 import {z} from 'zod'
 import {nameShape} from './card.js'
-import {MODES} from './choices.js'
+import {MODES} from '../query/modes.js'
 import {instant} from './document.js'
 
 export const auditEntryShape = z.strictObject({

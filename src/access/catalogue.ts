@@ -31,7 +31,7 @@ const listingShape = z.strictObject({
   /** What the owner needs for the next grant or version, sealed for itself. */
   ownersNote: blob(4 * 2 ** 20),
 })
-export type Listing = z.infer<typeof listingShape>
+export type CatalogueEntry = z.infer<typeof listingShape>
 
 export const catalogueShape = document('skyline/catalogue', {
   list: accessListShape,
@@ -41,19 +41,24 @@ export const catalogueShape = document('skyline/catalogue', {
 export type Catalogue = z.infer<typeof catalogueShape>
 
 /** What an owner's command changes. */
-export type Holdings = Pick<Catalogue, 'tables' | 'grants'>
+export type CatalogueContents = Pick<Catalogue, 'tables' | 'grants'>
 
 /** A deployment has no catalogue until its first upload. */
 export const serialOf = (catalogue: Catalogue | undefined) => catalogue?.list.serial ?? 0
 
-export function signCatalogue(owner: Keyring, deployment: Deployment, serial: number, holdings: Holdings): Catalogue {
-  const {tables, grants} = holdings
+export function signCatalogue(
+  owner: Keyring,
+  deployment: Deployment,
+  serial: number,
+  contents: CatalogueContents,
+): Catalogue {
+  const {tables, grants} = contents
   const list = owner.sign({
     format: 'skyline/access-list',
     version: 1,
     deployment: deployment.id,
     serial,
-    ...hashesOf(holdings),
+    ...hashesOf(contents),
   })
   return {format: 'skyline/catalogue', version: 1, list, tables, grants}
 }
@@ -72,14 +77,18 @@ export function isAuthentic(deployment: Deployment, catalogue: Catalogue): boole
   )
 }
 
-export function listingOf(holdings: Holdings | undefined, table: string): Listing | undefined {
-  return holdings?.tables.find(({manifest}) => manifest.table === table)
+export function entryOf(contents: CatalogueContents | undefined, table: string): CatalogueEntry | undefined {
+  return contents?.tables.find(({manifest}) => manifest.table === table)
 }
 
-export function grantOf(holdings: Holdings | undefined, {manifest}: Listing, clientKey: string): Grant | undefined {
-  return holdings?.grants.find(({tableId, client}) => tableId === manifest.tableId && client.identityKey === clientKey)
+export function grantOf(
+  contents: CatalogueContents | undefined,
+  {manifest}: CatalogueEntry,
+  clientKey: string,
+): Grant | undefined {
+  return contents?.grants.find(({tableId, client}) => tableId === manifest.tableId && client.identityKey === clientKey)
 }
 
-function hashesOf({tables, grants}: Holdings) {
+function hashesOf({tables, grants}: CatalogueContents) {
   return {manifests: tables.map(({manifest}) => hashOf(manifest)), grants: grants.map(hashOf)}
 }

@@ -2,7 +2,7 @@
 import {createPrivateKey, generateKeyPairSync, hkdfSync, randomBytes, sign, type KeyObject} from 'node:crypto'
 import {createUser} from '@nats-io/nkeys'
 import {z} from 'zod'
-import {Identity} from '../transport/identity.js'
+import {Identity} from '../channel/identity.js'
 import {cardShape, type Card, type Role} from './card.js'
 import {bytes, canonical, document, toBytes, toText} from './document.js'
 import {openWith, publicTextOf} from './box.js'

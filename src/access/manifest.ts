@@ -1,8 +1,9 @@
 /** A manifest is the owner's signed word on one version of a table: its public shape, its hashes and what it allows. */
 import {z} from 'zod'
-import type {Layout} from '../engines/plan.js'
+import type {Layout} from '../query/plan.js'
 import {nameShape} from './card.js'
-import {ENGINES, MODES} from './choices.js'
+import {ENGINES} from '../query/choices.js'
+import {MODES} from '../query/modes.js'
 import {keyIdShape} from './deployment.js'
 import {count, digest, id, instant, signedDocument} from './document.js'
 

@@ -6,7 +6,7 @@ import {z} from 'zod'
 import {UnavailableError} from '../errors.js'
 import {blob, bytes, canonical, decode, document, id, instant, newId, toBytes, toText} from './document.js'
 import {grantShape} from './grant.js'
-import {headerShape} from './header.js'
+import {headerShape} from '../query/header.js'
 import type {Keyring} from './keyring.js'
 import {KEY_BYTES, SealingKey} from '../crypto/sealing-key.js'
 
@@ -19,7 +19,7 @@ const LIFETIME_MS = {whole: 5 * MINUTE_MS, partitioned: 360 * MINUTE_MS}
 export const queryShareShape = blob(8 * 1024)
 export const sealedTicketShape = blob(14 * 1024)
 
-export const applicationShape = z.strictObject({
+export const ticketRequestShape = z.strictObject({
   header: headerShape,
   grant: grantShape,
   /** C2's share of the query. */
@@ -27,12 +27,12 @@ export const applicationShape = z.strictObject({
   /** Made by the client for this one query. C1 never sees it, so it can carry C2's half without reading or forging it. */
   replyKey: bytes(KEY_BYTES),
 })
-export type Application = z.infer<typeof applicationShape>
+export type TicketRequest = z.infer<typeof ticketRequestShape>
 
-const ticketShape = document('skyline/ticket', {...applicationShape.shape, id, expiresAt: instant})
+const ticketShape = document('skyline/ticket', {...ticketRequestShape.shape, id, expiresAt: instant})
 export type Ticket = z.infer<typeof ticketShape>
 
-export function sealTicket(c2: Keyring, application: Application): string {
+export function sealTicket(c2: Keyring, application: TicketRequest): string {
   const lifetime = LIFETIME_MS[application.header.partitions ? 'partitioned' : 'whole']
   const expiresAt = new Date(Date.now() + lifetime).toISOString()
   const ticket: Ticket = {format: 'skyline/ticket', version: 1, id: newId(), expiresAt, ...application}

@@ -1,6 +1,6 @@
 /** The other server, as a protocol sees it. Nearly every message has a length that both know beforehand. */
 import {UnavailableError} from '../errors.js'
-import type {Wire} from '../transport/wire.js'
+import type {Wire} from '../channel/wire.js'
 
 export type Role = 'c1' | 'c2'
 

@@ -1,6 +1,52 @@
+/** What an engine is: a way to store cells, and to do the loop's arithmetic on them. */
 import type {SharedBit, Shares} from '../circuits/bits.js'
+import type {Gates} from '../circuits/gates.js'
 import type {Records} from '../circuits/records.js'
-import type {Encrypted} from './paillier/side.js'
+import type {Decryptor} from '../crypto/paillier/decryptor.js'
+import type {PublicKey} from '../crypto/paillier/public-key.js'
+import type {PaillierThreads} from '../crypto/paillier/threads.js'
+import type {Protocol} from '../query/modes.js'
+import type {Plan} from '../query/plan.js'
+import type {SharedQuery} from '../query/shares.js'
+import type {SharedRows} from '../stored/rows.js'
+import type {Sealer} from '../stored/sealed-rows.js'
+import type {CellFormat} from '../stored/segment.js'
+
+/** An entry of the registry. */
+export interface EngineDefinition {
+  readonly protocols: readonly Protocol[]
+  /** Which FindOneSkyline machine runs on its `Engine`. */
+  readonly findsOneBy: 'digits' | 'zeroTest'
+  /** Whether one task keeps all of a server's threads busy. If not, partitions gain from further copies of a server. */
+  readonly usesAllThreads: boolean
+  /** For `--partitions auto`, in units of the work on one row in one round. bench/partitions/calibration.ts measures them. */
+  readonly fixedCosts: {readonly perTask: number; readonly perRound: number}
+  readonly cells: CellFormat
+
+  /** The widest queried column, if a key of this length is too short for the query. */
+  tooWideColumn(plan: Plan, keyBits: number): number | undefined
+
+  /** How many numbers of how many bytes `PickedCells.mask` gives for each round. */
+  attributes(plan: Plan): {count: number; bytes: number}
+
+  /** Applies the filters, and maps the rows to the query point. */
+  map(inputs: TaskInputs): Promise<{engine: Engine; live: Shares}>
+}
+
+export type ServerKeys =
+  | {readonly role: 'c1'; readonly key: PublicKey; readonly threads: PaillierThreads}
+  | {readonly role: 'c2'; readonly decryptor: Decryptor; readonly sealer: Sealer}
+
+/** What one server brings to a task. */
+export interface TaskInputs {
+  readonly gates: Gates
+  readonly server: ServerKeys
+  readonly plan: Plan
+  readonly rows: SharedRows
+  readonly query: SharedQuery
+  /** Aborts once the task has ended. */
+  readonly signal: AbortSignal
+}
 
 /**
  * One server's half of the arithmetic of Algorithm 5, on rows that are already mapped to the query point.
@@ -31,6 +77,16 @@ export interface Engine {
   /** Drops all rows but these. */
   keep(lanes: readonly number[]): void
 
-  /** On the `paillier` engine, E(p) of the row picked in each round. */
-  readonly picked: readonly Encrypted[]
+  readonly picked: PickedCells
 }
+
+/** The cells of the row picked in each round, in the engine's `CellFormat`. */
+export interface PickedCells {
+  /** As C1 stores them, target by target. */
+  stored(): Uint8Array[]
+  /** This server's half of their values, for the client: masks at C1, and at C2 the masked values. */
+  mask(): Promise<Uint8Array>
+}
+
+/** Those of an engine whose cells are its bit planes alone. */
+export const NO_CELLS: PickedCells = {stored: () => [], mask: () => Promise.resolve(new Uint8Array())}

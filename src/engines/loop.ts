@@ -7,8 +7,8 @@ import {bitAt, gather, lanesSet, spread, xor, zeros, type SharedBit, type Shares
 import type {Gates} from '../circuits/gates.js'
 import type {Records} from '../circuits/records.js'
 import type {Engine} from './engine.js'
-import {indexBits, type Plan} from './plan.js'
-import type {Rows} from './rows.js'
+import {indexBits, type Plan} from '../query/plan.js'
+import type {SharedRows} from '../stored/rows.js'
 
 /** What a loop found: a secret selector for each round, or where positions are opened, shares of the rows themselves. */
 export type Selection = {readonly more: SharedBit; readonly engine: Engine} & (
@@ -39,7 +39,7 @@ export class Loop {
   #places?: number[]
   readonly #selectedPlaces: number[] = []
 
-  constructor(gates: Gates, plan: Plan, rows: Rows, mapping: Mapping) {
+  constructor(gates: Gates, plan: Plan, rows: SharedRows, mapping: Mapping) {
     this.shuffles = plan.protocol === 'pruned'
     this.mostRounds = rows.count + plan.pad
     this.#gates = gates

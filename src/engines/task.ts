@@ -3,36 +3,25 @@ import {bytesOf, wordsOf} from '../circuits/bits.js'
 import {Gates} from '../circuits/gates.js'
 import type {Records} from '../circuits/records.js'
 import {selectRows} from '../circuits/select.js'
-import {toBytes} from '../crypto/bigint.js'
-import type {Link} from '../crypto/ot/link.js'
+import type {OtSetup} from '../crypto/ot/setup.js'
 import {OtSupply} from '../crypto/ot/supply.js'
-import type {Decryptor} from '../crypto/paillier/decryptor.js'
-import type {PublicKey} from '../crypto/paillier/public-key.js'
-import type {Threads} from '../crypto/paillier/threads.js'
 import {Peer} from '../crypto/peer.js'
 import {randomPermutation} from '../crypto/random.js'
 import {InputError} from '../errors.js'
-import type {Wire} from '../transport/wire.js'
-import {admit} from './admission.js'
-import {Answer} from './answer.js'
+import type {Wire} from '../channel/wire.js'
+import {SharedAnswer} from './answer/shared-answer.js'
 import {Loop} from './loop.js'
-import {PaillierEngine, preprocess} from './paillier/engine.js'
-import {tooWideFor} from './paillier/fit.js'
-import {AtC1, AtC2, type Encrypted, type Side} from './paillier/side.js'
-import {packRows, sealParcel, unsealParcels, unwrapParcels, wrapParcel, type Parcel, type Sealer} from './parcel.js'
-import type {EngineName, Plan} from './plan.js'
-import {readQueryShare} from './query.js'
-import {storedRows, type Rows} from './rows.js'
-import {openSeed} from './seed.js'
-import {SharesEngine} from './shares/engine.js'
-
-export type Server =
-  | {readonly role: 'c1'; readonly key: PublicKey; readonly threads: Threads}
-  | {readonly role: 'c2'; readonly decryptor: Decryptor; readonly sealer: Sealer}
+import type {EngineDefinition, ServerKeys} from './engine.js'
+import {engineOf} from './registry.js'
+import {packRows, sealRows, unsealAtC2, unsealAtC1, receiveSealedRows, type SealedRows} from '../stored/sealed-rows.js'
+import type {Plan} from '../query/plan.js'
+import {readQueryShare} from '../query/shares.js'
+import {storedRows, type SharedRows} from '../stored/rows.js'
+import {openSeed} from '../stored/seed.js'
 
 export interface TaskOptions {
-  readonly server: Server
-  readonly link: Link
+  readonly server: ServerKeys
+  readonly link: OtSetup
   /** The same at both servers, and never twice on one link. */
   readonly number: number
   readonly wire: Wire
@@ -41,35 +30,29 @@ export interface TaskOptions {
   /** The stored table, whose streams only C1 has, or parcels, of which C2 is given none: C1 hands it the seals. */
   readonly from:
     | {readonly sealedSeed: Uint8Array; readonly streams?: ReadonlyMap<string, Uint8Array>}
-    | {readonly parcels: readonly Parcel[]}
+    | {readonly parcels: readonly SealedRows[]}
   /** Takes this server's half of the result, or at C1 the parcels that were made. */
   readonly to:
-    {readonly client: (half: Uint8Array) => Promise<void>} | {readonly parcels: (parcels: Parcel[]) => Promise<void>}
+    | {readonly client: (half: Uint8Array) => Promise<void>}
+    | {readonly parcels: (parcels: SealedRows[]) => Promise<void>}
 }
 
 export class Task {
-  readonly engine: EngineName
+  readonly engine: EngineDefinition
   readonly returnsToClient: boolean
 
   readonly #options: TaskOptions
   readonly #gates: Gates
-  readonly #side: Side | undefined
   readonly #stopped = new AbortController()
-  #loaded?: {rows: Rows; loop: Loop}
+  #loaded?: {rows: SharedRows; loop: Loop}
 
   constructor(options: TaskOptions) {
     const {server, plan, wire, link, number} = options
     const peer = new Peer(wire, server.role)
-    const {signal} = this.#stopped
-    this.engine = plan.layout.engine
+    this.engine = engineOf(plan.layout.engine)
     this.returnsToClient = 'client' in options.to
     this.#options = options
     this.#gates = new Gates(peer, new OtSupply(peer, link, number))
-    if (this.engine === 'shares') return
-    this.#side =
-      server.role === 'c1'
-        ? new AtC1(this.#gates, server.key, server.threads, signal)
-        : new AtC2(this.#gates, server.decryptor, signal)
   }
 
   get loop(): Loop {
@@ -77,29 +60,24 @@ export class Task {
   }
 
   async load(): Promise<void> {
-    const [gates, side, {plan, queryShare}] = [this.#gates, this.#side, this.#options]
+    const [gates, {signal}, {server, plan, queryShare}] = [this.#gates, this.#stopped, this.#options]
     // An overflowing slot would spill out from under its mask, so each server checks this for itself.
-    if (side && tooWideFor(plan, side.key.bits) !== undefined)
+    if (this.engine.tooWideColumn(plan, this.#key.bits) !== undefined) {
       throw new InputError('A queried column is too wide for the key.')
+    }
     const query = readQueryShare(plan, queryShare)
     const rows = await this.#readRows()
-    const planes = plan.targets.map(column => rows.columns.get(column)!.planes)
-    const loop = new Loop(gates, plan, rows, async () => ({
-      live: await admit(gates, plan, rows, query),
-      engine: side
-        ? new PaillierEngine(side, await preprocess(side, rows.cells, query.point))
-        : await SharesEngine.map(gates, rows.count, planes, query.point),
-    }))
+    const loop = new Loop(gates, plan, rows, () => this.engine.map({gates, server, plan, rows, query, signal}))
     this.#loaded = {rows, loop}
   }
 
   /** The loop's result, on its way to the client. */
-  answer(): Answer {
-    const {plan, from, to} = this.#options
+  answer(): SharedAnswer {
+    const {from, to} = this.#options
     if (!('client' in to)) throw new Error('This task does not return to the client')
     const {rows, loop} = this.#loaded!
     const found = {text: rows.text, selection: loop.selection, isMerge: 'parcels' in from}
-    return new Answer({gates: this.#gates, side: this.#side, plan, ...found, deliver: to.client})
+    return new SharedAnswer({gates: this.#gates, ...found, deliver: to.client})
   }
 
   /** Makes a parcel of the loop's result. */
@@ -108,8 +86,7 @@ export class Task {
     const {selection} = loop
     if (!('selectors' in selection)) throw new Error('Only the fully secure loop runs on partitions')
     const records = await selectRows(this.#gates, selection.selectors, packRows(rows))
-    const cells = rows.cells.map((_, target) => selection.engine.picked.map(row => row[target]!))
-    await this.#store([{records, cells}])
+    await this.#store([{records, cells: selection.engine.picked.stored()}])
   }
 
   /** Deals the rows to parcels of nearly equal size. C1 draws the deal, and tells C2. */
@@ -121,10 +98,12 @@ export class Task {
         ? Int32Array.from(randomPermutation(rows.count))
         : wordsOf(await peer.receive('deal', 4 * rows.count))
     if (peer.role === 'c1') await peer.send('deal', bytesOf(order))
-    const records = packRows(rows)
+    const [records, bytes] = [packRows(rows), this.engine.cells.bytes(this.#key)]
     const parts = Array.from({length: partitions}, (_, i) => {
       const hand = order.subarray((i * rows.count) / partitions, ((i + 1) * rows.count) / partitions)
-      return {records: records.gather(hand), cells: rows.cells.map(column => Array.from(hand, row => column[row]!))}
+      const cellsOf = (all: Uint8Array) =>
+        Buffer.concat(Array.from(hand, row => all.subarray(row * bytes, (row + 1) * bytes)))
+      return {records: records.gather(hand), cells: rows.cells.map(cellsOf)}
     })
     await this.#store(parts)
   }
@@ -135,27 +114,32 @@ export class Task {
     this.#stopped.abort()
   }
 
-  #readRows(): Promise<Rows> {
+  get #key() {
+    const {server} = this.#options
+    return server.role === 'c1' ? server.key : server.decryptor.publicKey
+  }
+
+  #readRows(): Promise<SharedRows> {
     const {server, plan, from} = this.#options
-    const [{peer}, side] = [this.#gates, this.#side]
+    const [{peer}, cellBytes] = [this.#gates, this.engine.cells.bytes(this.#key)]
     if ('parcels' in from) {
       return server.role === 'c1'
-        ? unwrapParcels(peer, plan, from.parcels, side)
-        : unsealParcels(peer, plan, server.sealer, side)
+        ? unsealAtC1(peer, plan, from.parcels, cellBytes)
+        : unsealAtC2(peer, plan, server.sealer)
     }
     const holding =
       server.role === 'c1' ? {streams: from.streams ?? new Map()} : {seed: openSeed(from.sealedSeed, server.decryptor)}
-    return storedRows(plan, holding, side)
+    return storedRows(plan, holding, cellBytes)
   }
 
-  async #store(parts: readonly {records: Records; cells: readonly Encrypted[]}[]): Promise<void> {
+  async #store(parts: readonly {records: Records; cells: readonly Uint8Array[]}[]): Promise<void> {
     const {server, to} = this.#options
     if (!('parcels' in to)) throw new Error('This task returns to the client')
     const {peer} = this.#gates
     const parcels = []
     for (const {records, cells} of parts) {
-      if (server.role === 'c2') await sealParcel(peer, server.sealer, records)
-      else parcels.push(await wrapParcel(peer, records, toBytes(cells.flat(), server.key.ciphertextBytes)))
+      if (server.role === 'c2') await sealRows(peer, server.sealer, records)
+      else parcels.push(await receiveSealedRows(peer, records, Buffer.concat(cells)))
     }
     if (server.role === 'c1') await to.parcels(parcels)
   }

@@ -3,8 +3,9 @@
 import stringWidth from 'string-width'
 import {Missing} from '../table/values/notation.js'
 import {isNumber} from '../table/values/number.js'
-import {tabulate, type AnswerRow} from './answer.js'
-import {printable} from './printable.js'
+import {tabulate} from './answer.js'
+import type {AnswerRow} from '../query/answer.js'
+import {printable} from '../text/printable.js'
 
 /** A longer cell is shown whole, but pushes only its own line out, so that one essay does not widen every row. */
 const MAX_COLUMN_WIDTH = 60

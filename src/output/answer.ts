@@ -1,10 +1,5 @@
 /** The rows of an answer, as the formats take them. */
-
-export interface AnswerRow {
-  /** Counts the file's data rows from 1. */
-  readonly row: number
-  readonly values: Readonly<Record<string, string>>
-}
+import type {AnswerRow} from '../query/answer.js'
 
 /** A header and then each row, led by its number under a name that no column has. */
 export function tabulate(names: readonly string[], rows: readonly AnswerRow[]): string[][] {

@@ -1,8 +1,9 @@
 /** An answer as CSV (RFC 4180, with Unix line ends) that is safe to print and to open in a spreadsheet. */
 
 import {isNumber} from '../table/values/number.js'
-import {tabulate, type AnswerRow} from './answer.js'
-import {printable} from './printable.js'
+import {tabulate} from './answer.js'
+import type {AnswerRow} from '../query/answer.js'
+import {printable} from '../text/printable.js'
 
 /** What a spreadsheet takes for the start of a formula, in ASCII and in full width. */
 const FORMULA = /^\s*[-+=@－＋＝＠]|^[\t\r]/

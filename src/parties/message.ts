@@ -2,7 +2,7 @@
 import type {z} from 'zod'
 import {decode} from '../access/document.js'
 import {UnavailableError} from '../errors.js'
-import type {Wire} from '../transport/wire.js'
+import type {Wire} from '../channel/wire.js'
 
 export class Message<Value> {
   constructor(

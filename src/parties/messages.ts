@@ -7,9 +7,9 @@ import {auditEntryShape} from '../access/audit.js'
 import {accessListShape, catalogueShape, sealedSchemaShape, sealedSeedShape} from '../access/catalogue.js'
 import {bytes, count, digest, id} from '../access/document.js'
 import {grantShape} from '../access/grant.js'
-import {BOUNDS, headerShape} from '../access/header.js'
+import {BOUNDS, headerShape} from '../query/header.js'
 import {manifestShape} from '../access/manifest.js'
-import {applicationShape, queryShareShape, sealedTicketShape} from '../access/ticket.js'
+import {ticketRequestShape, queryShareShape, sealedTicketShape} from '../access/ticket.js'
 import {Message} from './message.js'
 
 const [KB, MB] = [2 ** 10, 2 ** 20]
@@ -43,10 +43,10 @@ export const CLIENT_TO_C1 = new Message(
   CLIENT_REQUEST_BYTES,
 )
 
-const offerShape = z.strictObject({manifest: manifestShape, schema: sealedSchemaShape, grant: grantShape})
-export type Offer = z.infer<typeof offerShape>
+const descriptionShape = z.strictObject({manifest: manifestShape, schema: sealedSchemaShape, grant: grantShape})
+export type TableDescription = z.infer<typeof descriptionShape>
 
-export const OFFERS = new Message('offers', z.array(offerShape), 128 * MB)
+export const DESCRIPTIONS = new Message('offers', z.array(descriptionShape), 128 * MB)
 
 const costShape = z.strictObject({rounds: count, tasks: count, messages: count, bytes: count})
 export type Cost = z.infer<typeof costShape>
@@ -65,13 +65,13 @@ export const UPDATE = new Message('update', updateShape, KB)
 
 export const CLIENT_TO_C2 = new Message(
   'request',
-  typed('apply', {application: applicationShape}),
+  typed('apply', {application: ticketRequestShape}),
   CLIENT_REQUEST_BYTES,
 )
 
 export const TICKET = new Message('ticket', sealedTicketShape, 32 * KB)
 
-// The owner and C1. An amendment goes: the upload's streams and an ack, if there is one; C1's catalogue; the next; an ack.
+// The owner and C1. An update goes: the upload's streams and an ack, if there is one; C1's catalogue; the next; an ack.
 
 export const OWNER_TO_C1 = new Message(
   'request',
@@ -97,16 +97,16 @@ export const OWNER_TO_C2 = new Message('request', typed('key', {}), KB)
 // C1 and C2.
 
 /** Which part of a query a task is. A whole query goes from the table to the client. */
-const jobShape = z.strictObject({
+const taskKindShape = z.strictObject({
   from: z.enum(['table', 'parcels']),
   to: z.enum(['client', 'parcels']),
   /** Deal the rows to this many parcels, instead of running the loop. */
   deal: z.int().min(1).max(BOUNDS.partitions).optional(),
 })
-export type Job = z.infer<typeof jobShape>
+export type TaskKind = z.infer<typeof taskKindShape>
 
 /** What C1 tells C2 of a query, with each of its tasks. */
-export const briefShape = z.strictObject({
+export const credentialsShape = z.strictObject({
   query: id,
   ticket: sealedTicketShape,
   /** Who asked C1, and the hash of the header that it sent. Both must be the ticket's. */
@@ -116,9 +116,9 @@ export const briefShape = z.strictObject({
   manifest: manifestShape,
   sealedSeed: sealedSeedShape,
 })
-export type Brief = z.infer<typeof briefShape>
+export type QueryCredentials = z.infer<typeof credentialsShape>
 
-const taskRequestShape = typed('task', {brief: briefShape, job: jobShape, attempt: id})
+const taskRequestShape = typed('task', {brief: credentialsShape, job: taskKindShape, attempt: id})
 export type TaskRequest = z.infer<typeof taskRequestShape>
 
 export const C1_TO_C2 = new Message(

@@ -1,9 +1,9 @@
 /** Tables and grants as the owner and clients are told of them. */
 import {fingerprintOf} from '../access/card.js'
-import type {Mode} from '../access/choices.js'
+import type {Mode} from '../query/modes.js'
 import type {Grant} from '../access/grant.js'
 import type {Manifest} from '../access/manifest.js'
-import type {EngineName} from '../engines/plan.js'
+import type {EngineName} from '../query/choices.js'
 
 export interface TableSummary {
   table: string

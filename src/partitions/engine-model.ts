@@ -2,17 +2,12 @@
  * The cost model for `--partitions auto`: the paper's, with two corrections. The size of a result is its expected value
  * rather than the order of its growth, and tasks and rounds have the fixed costs that were measured on each engine.
  */
-import type {EngineName, Plan} from '../engines/plan.js'
+import {engineOf} from '../engines/registry.js'
+import type {Plan} from '../query/plan.js'
 import type {CostModel} from './cost-model.js'
 
-/** In visits, a visit being the work on one row in one round. bench/partitions/calibration.ts measures them. */
-const FIXED_COSTS: Record<EngineName, {perTask: number; perRound: number}> = {
-  paillier: {perTask: 10, perRound: 40},
-  shares: {perTask: 30_000, perRound: 3000},
-}
-
 export function engineModel(plan: Plan): CostModel {
-  const {perTask, perRound} = FIXED_COSTS[plan.layout.engine]
+  const {perTask, perRound} = engineOf(plan.layout.engine).fixedCosts
   const {targets, band} = plan
   // A K-skyband is about K skylines, each of one K-th of the rows.
   const expected = (rows: number) => (rows <= band ? rows : band * expectedSkyline(rows / band, targets.length))

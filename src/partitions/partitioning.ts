@@ -1,8 +1,8 @@
 /** How a query is split. It follows from public facts alone, so the client and both servers each work it out. */
-import {BOUNDS, type Header} from '../access/header.js'
+import {BOUNDS, type Header} from '../query/header.js'
 import type {Manifest} from '../access/manifest.js'
-import type {Plan} from '../engines/plan.js'
-import {count as counted} from '../table/wording.js'
+import type {Plan} from '../query/plan.js'
+import {count as counted} from '../text/wording.js'
 import {bestCount} from './cost-model.js'
 import {engineModel} from './engine-model.js'
 

@@ -5,7 +5,7 @@
  */
 import {SEAL_OVERHEAD, SEAL_VERSION, SealingKey} from '../crypto/sealing-key.js'
 import {UnavailableError} from '../errors.js'
-import type {TaskQueue} from './queue.js'
+import type {TaskQueue} from '../queue/queue.js'
 import type {Store} from './store.js'
 
 type Label = [purpose: 'blob' | 'task' | 'result', name: string]

@@ -2,12 +2,12 @@
 
 import {InputError} from '../errors.js'
 import type {EncodedColumn, EncodedTable} from './encoded.js'
-import {encodeCell} from './fixed-point.js'
+import {encodeCell} from './values/fixed-point.js'
 import {encodeRows} from './row.js'
 import type {Column, Schema} from './schema.js'
 import {cellsOf, type Table} from './table.js'
 import {canonical} from './values/text.js'
-import {quote} from './wording.js'
+import {quote} from '../text/wording.js'
 
 export function schemaOf({names, columns, missing}: Table): Schema {
   return {version: 1, names, columns, missing: [...missing.markers]}

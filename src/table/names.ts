@@ -2,7 +2,7 @@
 
 import {closest, distance} from 'fastest-levenshtein'
 import {InputError} from '../errors.js'
-import {list, quote} from './wording.js'
+import {list, quote} from '../text/wording.js'
 
 const folded = (name: string) => name.normalize('NFKC').trim().replace(/\s+/g, ' ').toLowerCase()
 const lettersOf = (name: string) => folded(name).replace(/[\s_-]/g, '')

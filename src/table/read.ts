@@ -1,16 +1,16 @@
 /** Reads a table: bytes, then records, then named columns, then a type for each column that can be queried. */
 
 import {InputError} from '../errors.js'
-import {layOut, type FileColumn, type Layout} from './layout.js'
+import {layOut, type FileColumn, type Layout} from './read/layout.js'
 import {findName} from './names.js'
 import {checkOptions, type TableOptions} from './options.js'
-import {ColumnReader} from './reading.js'
+import {ColumnReader} from './values/reading.js'
 import type {Column} from './schema.js'
-import {readGrid, type TableSource} from './source.js'
+import {readGrid, type TableSource} from './read/source.js'
 import {lacksValue, type Table} from './table.js'
-import {typeColumn} from './typing.js'
+import {typeColumn} from './values/typing.js'
 import {Missing} from './values/notation.js'
-import {quote} from './wording.js'
+import {quote} from '../text/wording.js'
 
 export type {Table, TableOptions, TableSource}
 

@@ -2,12 +2,12 @@
 
 import {InputError} from '../errors.js'
 import type {EncodedTable} from './encoded.js'
-import {encodeCell} from './fixed-point.js'
+import {encodeCell} from './values/fixed-point.js'
 import {LIMITS} from './limits.js'
 import type {Schema} from './schema.js'
 import type {Table} from './table.js'
 import {Missing} from './values/notation.js'
-import {count} from './wording.js'
+import {count} from '../text/wording.js'
 
 const END_OF_CELL = 0xff
 

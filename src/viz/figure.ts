@@ -1,6 +1,6 @@
 /** What all figures share: a card that follows the reader's light or dark scheme, a title, a legend, and text's size. */
 import stringWidth from 'string-width'
-import {printable} from '../output/printable.js'
+import {printable} from '../text/printable.js'
 import {Markup, tag, type Content} from './markup.js'
 
 export const FIGURE_WIDTH = 720

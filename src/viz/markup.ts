@@ -1,5 +1,5 @@
 /** SVG and HTML built so that a string is always text: only `tag` makes elements. */
-import {printable} from '../output/printable.js'
+import {printable} from '../text/printable.js'
 
 export class Markup {
   /** @param source trusted as it is */

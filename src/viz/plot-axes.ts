@@ -1,7 +1,7 @@
 /** The compared columns as a plot's axes: cells and the query as numbers, and ticks that read like the column. */
 import {scaleUtc} from 'd3-scale'
-import {queryValue} from '../table/query-value.js'
-import {findColumn, goalsOf, type Goal, type Question} from '../table/question.js'
+import {queryValue} from '../table/values/query-value.js'
+import {findColumn, goalsOf, type Goal, type Question} from '../query/question.js'
 import type {OrderedColumn, Schema} from '../table/schema.js'
 import type {Decimal} from '../table/values/decimal.js'
 import {Missing} from '../table/values/notation.js'

@@ -1,9 +1,9 @@
 /** An answer and its query as an SVG file: a scatter plot for one or two columns, and parallel coordinates for more. */
-import type {AnswerRow} from '../output/answer.js'
-import type {Question} from '../table/question.js'
+import type {AnswerRow} from '../query/answer.js'
+import type {Question} from '../query/question.js'
 import type {Schema} from '../table/schema.js'
 import type {Table} from '../table/table.js'
-import {count} from '../table/wording.js'
+import {count} from '../text/wording.js'
 import {axisTitle, plane, PLANE_HEIGHT, spaced, type Axis} from './axes.js'
 import {figure, FIGURE_WIDTH, fitted, hueOf, PADDING, widthOf, type Heading} from './figure.js'
 import {rounded, tag, type Content} from './markup.js'

@@ -144,7 +144,7 @@ test.each<[string, z.ZodType, object]>([
   ['application', messages.CLIENT_TO_C2.shape, {type: 'apply', application}],
   ['task', messages.C1_TO_C2.shape, {type: 'task', brief, job: {from: 'table', to: 'client'}, attempt: newId()}],
   ['upload', messages.OWNER_TO_C1.shape, {type: 'amend', upload: manifest}],
-  ['offer', messages.OFFERS.shape, [{manifest, schema, grant}]],
+  ['offer', messages.DESCRIPTIONS.shape, [{manifest, schema, grant}]],
   ['update', messages.UPDATE.shape, {type: 'progress', phase: 'flagging', rounds: 3}],
   ['audit entry', auditEntryShape, {version, time, client: 'a'.repeat(35), outcome: 'admitted'}],
   ['file of secrets', secretsShape, makeSecrets('c1', 'c1')],

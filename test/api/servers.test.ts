@@ -3,10 +3,10 @@ import {setTimeout as sleep} from 'node:timers/promises'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {UnavailableError} from '../../api/index.js'
 import type {Observation} from '../../src/parties/observation.js'
-import {Amendment} from '../../src/parties/owner/amendment.js'
+import {CatalogueUpdate} from '../../src/parties/owner/catalogue-update.js'
 import {revoking} from '../../src/parties/owner/changes.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
-import {ChannelStream} from '../../src/transport/stream.js'
+import {ChannelStream} from '../../src/channel/stream.js'
 import {emptyDeployment, runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
 
@@ -89,8 +89,8 @@ test('a second C1 refuses to start on a copy of the home, until the first has st
 })
 
 test('a second C1 refuses to start while the first drains, and then knows of its last change', async () => {
-  const {c1, alice, serve, member} = await runningDeployment()
-  const revocation = new Amendment(await member('owner'), revoking('alice', table))
+  const {c1, alice, serve, endpoint} = await runningDeployment()
+  const revocation = new CatalogueUpdate(await endpoint('owner'), revoking('alice', table))
   await revocation.connect(new AbortController().signal)
   await revocation.sign()
   const drained = c1.drain()

@@ -79,8 +79,8 @@ test('C1 makes room for no more of a stream than its manifest names', async () =
 })
 
 test("the owner's note on one version does not pass for that on the next", async () => {
-  const {owner, member} = await runningDeployment()
-  const self = await member('owner')
+  const {owner, endpoint} = await runningDeployment()
+  const self = await endpoint('owner')
   const {ownersNote} = (await loadCatalogue(self))!.tables[0]!
   await owner.upload(PATIENTS, {table, replace: true, omit: ['age']})
   const listing = (await loadCatalogue(self))!.tables[0]!

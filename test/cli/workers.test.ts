@@ -4,9 +4,9 @@
  */
 import {cpSync, existsSync} from 'node:fs'
 import {afterAll, expect, test} from 'vitest'
-import {seatOf} from '../../api/party.js'
-import {arrive} from '../../api/seat.js'
-import {JetStreamQueue} from '../../src/store/jetstream-queue.js'
+import {configOf} from '../../api/party.js'
+import {openEndpoint} from '../../api/runtime/party-config.js'
+import {JetStreamQueue} from '../../src/queue/jetstream.js'
 import {expectedRows, points, rowsOf} from '../support/points.js'
 import {BIN, brokeredDeployment, launch, type Launched} from '../support/processes.js'
 import {scratch} from '../support/scratch.js'
@@ -30,7 +30,7 @@ const [workers, replicas] = await Promise.all([twoOf('c1', 'worker'), twoOf('c2'
 await owner.upload(POINTS, {table: 'points', allow: ['partitioned'], minPartition: 2})
 await owner.grant(cards[0], {table: 'points'})
 
-const {nats} = await arrive(seatOf('c1', {home: home('c1')}))
+const {nats} = await openEndpoint(configOf('c1', {home: home('c1')}))
 afterAll(() => nats.close())
 const queue = await JetStreamQueue.open(nats)
 

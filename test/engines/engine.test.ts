@@ -1,7 +1,7 @@
 /** The contract that both engines keep. */
 import fc from 'fast-check'
 import {afterAll, describe, expect, it} from 'vitest'
-import {unmask} from '../../src/engines/result.js'
+import {unmask} from '../../src/engines/answer/halves.js'
 import {query, questions, rightAnswer, textOf, threads} from '../support/queries.js'
 
 afterAll(() => threads.close())

@@ -1,6 +1,6 @@
 import {expect, test, vi} from 'vitest'
 import {createActor, waitFor} from 'xstate'
-import {clientMachine} from '../../machines/client.js'
+import {clientMachine} from '../../machines/parties/client.js'
 import type {ClientQuery} from '../../src/parties/client/query.js'
 
 test('the client combines only halves of the same attempt', async () => {

@@ -2,7 +2,7 @@
 import fc from 'fast-check'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {C1, type TaskQueue} from '../../api/index.js'
-import {MemoryQueue} from '../../src/store/memory-queue.js'
+import {MemoryQueue} from '../../src/queue/memory.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import {runningDeployment} from '../support/in-process.js'
 import {expectedRows, points, rowsOf} from '../support/points.js'

@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import {expect, test} from 'vitest'
 import {formatAligned} from '../../src/output/aligned.js'
 import {formatCsv} from '../../src/output/csv.js'
-import {printable} from '../../src/output/printable.js'
+import {printable} from '../../src/text/printable.js'
 
 const csvCell = cell => parse(formatCsv(['x'], [{row: 1, values: {x: cell}}]))[1][1]
 

@@ -3,12 +3,13 @@ import {randomBytes} from 'node:crypto'
 import fc from 'fast-check'
 import {afterEach, expect, test, vi} from 'vitest'
 import {hashOf, newId, toText} from '../../src/access/document.js'
-import {BOUNDS, planOf, type Header} from '../../src/access/header.js'
-import {queryShareBytes} from '../../src/engines/query.js'
+import {BOUNDS, type Header} from '../../src/query/header.js'
+import {planOf} from '../../src/access/allowed-plan.js'
+import {queryShareBytes} from '../../src/query/shares.js'
 import {SkylineError} from '../../src/errors.js'
-import {fetchOffers} from '../../src/parties/client/offer.js'
+import {fetchGrantedTables} from '../../src/parties/client/granted-table.js'
 import {loadCatalogue} from '../../src/parties/enrolment.js'
-import type {Member} from '../../src/parties/member.js'
+import type {Endpoint} from '../../src/parties/endpoint.js'
 import {ACK, C1_TO_C2, CLIENT_TO_C1, CLIENT_TO_C2, OWNER_TO_C1, TICKET, UPDATE} from '../../src/parties/messages.js'
 import {runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
@@ -17,8 +18,10 @@ const table = 'patients'
 
 afterEach(() => vi.useRealTimers())
 
-async function byHand(client: Member) {
-  const {manifest, grant} = (await client.call('c1', undefined, stream => fetchOffers(client, stream, table)))[0]!
+async function byHand(client: Endpoint) {
+  const {manifest, grant} = (
+    await client.call('c1', undefined, stream => fetchGrantedTables(client, stream, table))
+  )[0]!
   const header: Header = {manifest: hashOf(manifest), targets: [0, 1], filters: [], protocol: 'fssp', band: 1, pad: 1}
   const share = toText(randomBytes(queryShareBytes(planOf(header, manifest, grant))))
   const application = {header, grant, share, replyKey: toText(randomBytes(32))}
@@ -41,7 +44,7 @@ async function byHand(client: Member) {
 
 async function aliceByHand() {
   const parties = await runningDeployment()
-  return {...parties, hand: await byHand(await parties.member('client', 'alice'))}
+  return {...parties, hand: await byHand(await parties.endpoint('client', 'alice'))}
 }
 
 const refusal = (words: string) => ({exitCode: 3, message: expect.stringContaining(words)})
@@ -69,9 +72,9 @@ test('a header that would blow up the work is refused: a column named twice, or 
 })
 
 test("another client's grant or ticket, and a made-up ticket, are refused", async () => {
-  const {hand, owner, newClient, member} = await aliceByHand()
+  const {hand, owner, newClient, endpoint} = await aliceByHand()
   await owner.grant((await newClient('bob')).card, {table})
-  const bob = await member('client', 'bob')
+  const bob = await endpoint('client', 'bob')
   await expect(hand.apply({}, {sender: bob})).rejects.toMatchObject(refusal('no grant'))
   await expect((await byHand(bob)).submit(await hand.apply())).rejects.toMatchObject(refusal('no such ticket'))
   await expect(hand.submit(toText(randomBytes(200)))).rejects.toMatchObject(refusal('no such ticket'))
@@ -85,16 +88,16 @@ test('a client can neither raise its grant nor ask for a mode that the manifest 
 })
 
 test("C2 takes no ticket whose grant is for another table than the query's", async () => {
-  const {hand, owner, alice, member} = await aliceByHand()
+  const {hand, owner, alice, endpoint} = await aliceByHand()
   await owner.upload(PATIENTS, {table: 'other'})
   await owner.grant(alice.card, {table: 'other'})
-  const grant = (await loadCatalogue(await member('owner')))!.grants.at(-1)
+  const grant = (await loadCatalogue(await endpoint('owner')))!.grants.at(-1)
   await expect(hand.submit(await hand.apply({grant}))).rejects.toMatchObject(refusal('no grant'))
 })
 
 test("neither server parses more than 32 KB from a client, and the widest query's requests fit in that", async () => {
-  const {hand, member} = await aliceByHand()
-  const alice = await member('client', 'alice')
+  const {hand, endpoint} = await aliceByHand()
+  const alice = await endpoint('client', 'alice')
   for (const server of ['c1', 'c2'] as const) {
     const asked = alice.call(server, undefined, async stream => {
       await stream.send('request', new Uint8Array(2 ** 15 + 1))
@@ -134,13 +137,13 @@ test('a share of the wrong length, or a column that the table lacks, is bad inpu
 })
 
 test('C2 starts a task only for C1, on the seed that the manifest names, and in the mode that it admitted', async () => {
-  const {hand, member} = await aliceByHand()
-  const [c1, alice] = [await member('c1'), await member('client', 'alice')]
+  const {hand, endpoint} = await aliceByHand()
+  const [c1, alice] = [await endpoint('c1'), await endpoint('client', 'alice')]
   const {list, tables} = (await loadCatalogue(c1))!
   const {manifest, sealedSeed} = tables[0]!
   const [ticket, client] = [await hand.apply(), alice.keyring.card.identityKey]
   const brief = {query: newId(), ticket, client, header: hashOf(hand.header), list, manifest, sealedSeed}
-  const start = (sender: Member, changes = {}) =>
+  const start = (sender: Endpoint, changes = {}) =>
     sender.call('c2', undefined, async stream => {
       await C1_TO_C2.send(stream, {
         type: 'task',
@@ -169,9 +172,9 @@ test('C2 starts a task only for C1, on the seed that the manifest names, and in 
 })
 
 test('C2 deals only the table, and to no more partitions than the query and the owner allow', async () => {
-  const {owner, member} = await runningDeployment()
+  const {owner, endpoint} = await runningDeployment()
   await owner.upload(PATIENTS, {table, replace: true, allow: ['fssp', 'partitioned'], minPartition: 2})
-  const [c1, alice] = [await member('c1'), await member('client', 'alice')]
+  const [c1, alice] = [await endpoint('c1'), await endpoint('client', 'alice')]
   const hand = await byHand(alice)
   const {list, tables} = (await loadCatalogue(c1))!
   const {manifest, sealedSeed} = tables[0]!
@@ -197,8 +200,8 @@ test('C2 deals only the table, and to no more partitions than the query and the 
 })
 
 test("only a replica gets C2's key, and only the owner gets C1's catalogue", async () => {
-  const {member} = await runningDeployment()
-  for (const sender of [await member('c1'), await member('client', 'alice')]) {
+  const {endpoint} = await runningDeployment()
+  for (const sender of [await endpoint('c1'), await endpoint('client', 'alice')]) {
     const key = sender.call('c2-key', undefined, stream => ACK.send(stream, {}).then(() => stream.receive('key', 9999)))
     await expect(key).rejects.toMatchObject(refusal('Only a replica'))
     const catalogue = sender.call('c1', undefined, stream =>
@@ -209,8 +212,8 @@ test("only a replica gets C2's key, and only the owner gets C1's catalogue", asy
 })
 
 test('no malformed or oversized request harms a server', async () => {
-  const {alice, member, logs} = await runningDeployment()
-  const senders = [await member('client', 'alice'), await member('owner'), await member('c1')]
+  const {alice, endpoint, logs} = await runningDeployment()
+  const senders = [await endpoint('client', 'alice'), await endpoint('owner'), await endpoint('c1')]
   const type = fc.constantFrom('describe', 'query', 'apply', 'amend', 'audit', 'task')
   const json = fc.oneof(fc.jsonValue(), fc.record({type, table: fc.integer(), header: fc.jsonValue()}))
   const payload = fc.oneof(

@@ -1,7 +1,7 @@
 import {randomBytes} from 'node:crypto'
 import {expect, test} from 'vitest'
-import {MemoryQueue} from '../../src/store/memory-queue.js'
-import {MemoryStore} from '../../src/store/memory-store.js'
+import {MemoryQueue} from '../../src/queue/memory.js'
+import {MemoryStore} from '../../src/store/memory.js'
 import {sealedQueue, sealedStore} from '../../src/store/sealed.js'
 
 const key = Buffer.alloc(32, 7)

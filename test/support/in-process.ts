@@ -5,9 +5,9 @@ import {C1, C2, Client, Owner, type Transport} from '../../api/index.js'
 import {enrolmentOf} from '../../src/parties/enrolment.js'
 import {FolderHome} from '../../src/parties/home.js'
 import type {LogEntry} from '../../src/parties/log.js'
-import {Member} from '../../src/parties/member.js'
+import {Endpoint} from '../../src/parties/endpoint.js'
 import type {Observation, Observer} from '../../src/parties/observation.js'
-import {MemoryStore} from '../../src/store/memory-store.js'
+import {MemoryStore} from '../../src/store/memory.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import {PATIENTS, WEAK_KEY} from './patients.js'
 import {scratch} from './scratch.js'
@@ -59,8 +59,8 @@ export async function emptyDeployment(transport: Transport = new MemoryTransport
         observers.add(seen => seen.type === 'state' && seen.machine === machine && seen.state === state && resolve())
       }),
     /** For speaking the parties' messages by hand. */
-    member: async (role: 'owner' | 'c1' | 'client', name: string = role) =>
-      new Member(await enrolmentOf(new FolderHome(home(name)), role), transport),
+    endpoint: async (role: 'owner' | 'c1' | 'client', name: string = role) =>
+      new Endpoint(await enrolmentOf(new FolderHome(home(name)), role), transport),
   }
 }
 

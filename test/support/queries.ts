@@ -2,19 +2,20 @@
 import {createCipheriv, createDecipheriv, randomBytes} from 'node:crypto'
 import fc from 'fast-check'
 import {createActor, toPromise} from 'xstate'
-import {dealMachine} from '../../machines/deal.js'
-import {taskMachine} from '../../machines/task.js'
+import {dealMachine} from '../../machines/partitioned/deal.js'
+import {taskMachine} from '../../machines/protocol/task.js'
 import {Decryptor} from '../../src/crypto/paillier/decryptor.js'
 import {PrivateKey} from '../../src/crypto/paillier/private-key.js'
-import {Threads} from '../../src/crypto/paillier/threads.js'
-import {splitQuery} from '../../src/engines/query.js'
-import {unmask} from '../../src/engines/result.js'
-import {encryptSegment} from '../../src/engines/segment.js'
+import {PaillierThreads} from '../../src/crypto/paillier/threads.js'
+import {splitQuery} from '../../src/query/shares.js'
+import {unmask} from '../../src/engines/answer/halves.js'
+import {encryptSegment} from '../../src/stored/segment.js'
+import {engineOf} from '../../src/engines/registry.js'
 import {Task} from '../../src/engines/task.js'
 import {newSession} from './servers.js'
 
 export const key = await PrivateKey.generate(512)
-export const threads = new Threads(1)
+export const threads = new PaillierThreads(1)
 export const decryptor = new Decryptor(key, threads)
 
 const replicaKey = randomBytes(32)
@@ -59,7 +60,7 @@ export function rightAnswer({rows, targets, filters = [], band = 1}) {
 }
 
 export const upload = ({widths, rows, text, engine}) =>
-  encryptSegment(encoded(widths, rows, text), {engine, tableId: 'table', key, threads})
+  encryptSegment(encoded(widths, rows, text), {engine, cells: engineOf(engine).cells, tableId: 'table', key, threads})
 
 /**
  * Returns the client's answer, the rounds, and what the servers sent each other in the last task.

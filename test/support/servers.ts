@@ -2,7 +2,7 @@
 import {randomBytes} from 'node:crypto'
 import {bitAt, bitsFrom, planesFrom, wordsOf, xor} from '../../src/circuits/bits.js'
 import {Gates} from '../../src/circuits/gates.js'
-import {Link} from '../../src/crypto/ot/link.js'
+import {OtSetup} from '../../src/crypto/ot/setup.js'
 import {OtSupply} from '../../src/crypto/ot/supply.js'
 import {Peer} from '../../src/crypto/peer.js'
 
@@ -39,7 +39,7 @@ export function wirePair() {
 
 export function openLinks() {
   const {wires} = wirePair()
-  return Promise.all(ROLES.map((role, i) => Link.open(wires[i], role)))
+  return Promise.all(ROLES.map((role, i) => OtSetup.open(wires[i], role)))
 }
 
 let links

@@ -1,6 +1,6 @@
 import {expect, test} from 'vitest'
 import {encodeTable} from '../../src/table/encode.js'
-import type {Question} from '../../src/table/question.js'
+import type {Question} from '../../src/query/question.js'
 import {readTable} from '../../src/table/read.js'
 import {plotOf} from '../../src/viz/plot.js'
 import {PATIENTS} from '../support/patients.js'

@@ -1,7 +1,7 @@
 import {Flags} from '@oclif/core'
 import {partyFlags, partyOptions} from '../../flags/home.js'
 import {threadsFlag} from '../../flags/kinds.js'
-import {onlookerFlags} from '../../flags/pictures.js'
+import {tracingFlags} from '../../flags/pictures.js'
 import {DRAINING, ServerCommand} from '../../server-command.js'
 
 export default class Serve extends ServerCommand {
@@ -10,7 +10,7 @@ export default class Serve extends ServerCommand {
   static override examples = ['<%= config.bin %> c1 serve --home c1']
   static override flags = {
     ...partyFlags,
-    ...onlookerFlags,
+    ...tracingFlags,
     threads: threadsFlag,
     'max-queries': Flags.integer({
       summary: 'Queries at once, and half as many for one client. Past it, a client gets exit 4. Default: 16.',

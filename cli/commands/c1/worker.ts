@@ -1,13 +1,13 @@
 import {partyFlags, partyOptions} from '../../flags/home.js'
 import {threadsFlag} from '../../flags/kinds.js'
-import {onlookerFlags} from '../../flags/pictures.js'
+import {tracingFlags} from '../../flags/pictures.js'
 import {DRAINING, ServerCommand} from '../../server-command.js'
 
 export default class Worker extends ServerCommand {
   static override summary = 'Take the tasks of partitioned queries off C1.'
   static override description = `Run any number, on any machines, each on a copy of C1's home. ${DRAINING}`
   static override examples = ['<%= config.bin %> c1 worker --home c1']
-  static override flags = {...partyFlags, ...onlookerFlags, threads: threadsFlag}
+  static override flags = {...partyFlags, ...tracingFlags, threads: threadsFlag}
 
   async run(): Promise<void> {
     const {flags} = await this.parse(Worker)

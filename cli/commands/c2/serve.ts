@@ -1,7 +1,7 @@
 import {Flags} from '@oclif/core'
 import {partyFlags, partyOptions} from '../../flags/home.js'
 import {threadsFlag} from '../../flags/kinds.js'
-import {onlookerFlags} from '../../flags/pictures.js'
+import {tracingFlags} from '../../flags/pictures.js'
 import {DRAINING, ServerCommand} from '../../server-command.js'
 
 export default class Serve extends ServerCommand {
@@ -10,7 +10,7 @@ export default class Serve extends ServerCommand {
   static override examples = ['<%= config.bin %> c2 serve --home c2']
   static override flags = {
     ...partyFlags,
-    ...onlookerFlags,
+    ...tracingFlags,
     threads: threadsFlag,
     'max-tasks': Flags.integer({summary: 'Tasks at once. A whole query is one. Default: 64.', helpValue: 'N'}),
   }

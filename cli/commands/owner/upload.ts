@@ -1,5 +1,5 @@
 import {Flags} from '@oclif/core'
-import {MODES, type Mode} from '../../../src/access/choices.js'
+import {MODES, type Mode} from '../../../src/query/modes.js'
 import {partyFlags} from '../../flags/home.js'
 import {commaSeparated, repeatable, tableFlag, threadsFlag} from '../../flags/kinds.js'
 import {fileArgument, tableFlags, tableOptions} from '../../flags/table.js'

@@ -10,7 +10,7 @@
 import {AES_CALL_BYTES, type BlockCipher} from '../aes.js'
 import {BLOCK, heap, kernels, reserve, view} from '../kernels.js'
 import type {Peer} from '../peer.js'
-import {holeOf, TREE_DEPTH, TREES, type Seeds} from './link.js'
+import {holeOf, TREE_DEPTH, TREES, type Seeds} from './setup.js'
 
 export const MAX_BATCH = 8 * AES_CALL_BYTES
 

@@ -8,7 +8,7 @@ import {HASH_KEYS, TweakableHash} from '../hash.js'
 import {BLOCK, heap, kernels, MAX_OPERAND_BYTES, reserve, view} from '../kernels.js'
 import type {Peer} from '../peer.js'
 import {Batch, MAX_BATCH} from './extension.js'
-import type {Link, Seeds} from './link.js'
+import type {OtSetup, Seeds} from './setup.js'
 
 const FIRST_BATCH = 1 << 15
 const PLANE_STRIDE = HASH_KEYS / 8 + 64
@@ -48,7 +48,7 @@ export class OtSupply {
   #batchNumber = 0
   #cursor = 0
 
-  constructor(peer: Peer, link: Link, session: number) {
+  constructor(peer: Peer, link: OtSetup, session: number) {
     this.#peer = peer
     this.#seeds = link.claim(session)
   }

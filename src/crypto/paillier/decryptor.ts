@@ -2,7 +2,7 @@
 import {KeyHolder} from './key-holder.js'
 import type {PrivateKey} from './private-key.js'
 import type {PublicKey} from './public-key.js'
-import type {Threads} from './threads.js'
+import type {PaillierThreads} from './threads.js'
 
 export class Decryptor {
   readonly publicKey: PublicKey
@@ -11,7 +11,7 @@ export class Decryptor {
 
   constructor(
     key: PrivateKey,
-    readonly threads: Threads,
+    readonly threads: PaillierThreads,
   ) {
     this.publicKey = key.publicKey
     this.#key = key

@@ -6,7 +6,7 @@ import type {Job, Style} from './operations.js'
 /** Pieces are kept short, so that queries take turns, and a cancelled one soon stops. */
 const MOST_ITEMS = 256
 
-export class Threads {
+export class PaillierThreads {
   #pool?: Promise<Piscina<Job, bigint[]>>
 
   constructor(

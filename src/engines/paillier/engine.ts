@@ -1,53 +1,23 @@
 /** The paper's loop, on Paillier ciphertexts at C1 with the key at C2. */
-import {bitsFrom, laneOf, spread, wordsFor, type SharedBit, type Shares} from '../../circuits/bits.js'
+import {laneOf, spread, wordsFor, type SharedBit, type Shares} from '../../circuits/bits.js'
+import {toBytes} from '../../crypto/bigint.js'
 import type {Role} from '../../crypto/peer.js'
-import type {Engine} from '../engine.js'
-import {indexBits, QUERY_EXTRA_BITS} from '../plan.js'
+import type {Engine, PickedCells} from '../engine.js'
+import {indexBits} from '../../query/plan.js'
 import {atMost, smin} from './comparison.js'
 import {rowSums, sdom} from './dominance.js'
-import {flaggedBitsFor, sumBitsFor} from './fit.js'
-import {encryptBits, lowestBits, mask, recomposed, type Masked} from './masking.js'
-import {innerProducts, products, sm} from './multiplication.js'
-import type {Encrypted, Side} from './side.js'
+import {attributeBytesFor, flaggedBitsFor} from './fit.js'
+import type {Mapped} from './mapping.js'
+import {encryptBits, lowestBits, mask, type Masked} from './masking.js'
+import {innerProducts, sm} from './multiplication.js'
+import type {Encrypted, PaillierParty} from './party.js'
 import {ZeroTest} from './zero-test.js'
-
-/** The paper's E(P) and E(T), column by column. No p reaches 2^cellBits, and no row's sum of t reaches 2^sumBits. */
-export interface Mapped {
-  readonly p: readonly Encrypted[]
-  readonly t: readonly Encrypted[]
-  readonly cellBits: number
-  readonly sumBits: number
-}
-
-/** Algorithm 3: t = (4p - Q)^2. E(Q) is built from the client's two shares, so it cannot be oversized. */
-export async function preprocess(
-  side: Side,
-  p: readonly Encrypted[],
-  point: readonly (readonly SharedBit[])[],
-): Promise<Mapped> {
-  const t = []
-  for (const [j, bits] of point.entries()) {
-    const shares = bitsFrom(bits.length, i => bits[i]!) as Int32Array as Shares
-    const encryptedBits = await encryptBits(side, shares, bits.length)
-    const [q] = await side.combine(1, () => recomposed(encryptedBits))
-    const offsets = await side.combine(p[j]!.length, i => ({
-      terms: [
-        [1n << BigInt(QUERY_EXTRA_BITS), p[j]![i]!],
-        [-1n, q!],
-      ],
-    }))
-    const masked = await mask(side, offsets, bits.length)
-    t.push(await products(side, masked, masked))
-  }
-  const widths = point.map(bits => bits.length - QUERY_EXTRA_BITS)
-  return {p, t, cellBits: Math.max(...widths), sumBits: sumBitsFor(widths)}
-}
 
 export class PaillierEngine implements Engine {
   readonly dropsAt = 1
   readonly role: Role
 
-  readonly #side: Side
+  readonly #party: PaillierParty
   readonly #cellBits: number
   readonly #sumBits: number
   readonly #flaggedBits: number
@@ -64,9 +34,9 @@ export class PaillierEngine implements Engine {
   #winner: Encrypted = []
   readonly #picked: Encrypted[] = []
 
-  constructor(side: Side, {p, t, cellBits, sumBits}: Mapped) {
-    this.role = side.gates.peer.role
-    this.#side = side
+  constructor(party: PaillierParty, {p, t, cellBits, sumBits}: Mapped) {
+    this.role = party.gates.peer.role
+    this.#party = party
     this.#p = p
     this.#t = t
     this.#cellBits = cellBits
@@ -78,8 +48,27 @@ export class PaillierEngine implements Engine {
     return this.#selector
   }
 
-  get picked(): readonly Encrypted[] {
+  /** E(p) of each round's row. */
+  get pickedRows(): readonly Encrypted[] {
     return this.#picked
+  }
+
+  get picked(): PickedCells {
+    const [party, rows, bits] = [this.#party, this.#picked, this.#cellBits]
+    return {
+      stored: () =>
+        this.#p.map((_, j) =>
+          toBytes(
+            rows.map(row => row[j]!),
+            party.key.ciphertextBytes,
+          ),
+        ),
+      mask: async () =>
+        toBytes(
+          (await mask(party, rows.flat(), bits)).map(({part}) => part),
+          attributeBytesFor(bits),
+        ),
+    }
   }
 
   /** This round's zero test, whose steps the FindOneSkyline machine takes before `extractRow`. */
@@ -89,9 +78,9 @@ export class PaillierEngine implements Engine {
 
   /** S 2^log n + (n - 1 - i): the index of the paper's example, appended without decomposing S. */
   async perturb(): Promise<void> {
-    const sums = await rowSums(this.#side, this.#t)
+    const sums = await rowSums(this.#party, this.#t)
     const scale = 1n << BigInt(indexBits(sums.length))
-    this.#perturbed = await this.#side.combine(sums.length, i => ({
+    this.#perturbed = await this.#party.combine(sums.length, i => ({
       terms: [[scale, sums[i]!]],
       constant: BigInt(sums.length - 1 - i),
     }))
@@ -99,38 +88,38 @@ export class PaillierEngine implements Engine {
 
   /** A flagged row's sum is its perturbed sum plus MAX. That takes no multiplication, and all sums stay distinct. */
   async flag(live: Shares): Promise<void> {
-    const side = this.#side
+    const party = this.#party
     this.#live = live
-    const flags = await encryptBits(side, side.gates.not(live), this.#perturbed.length, this.#max)
-    this.#flagged = await rowSums(side, [this.#perturbed, flags])
+    const flags = await encryptBits(party, party.gates.not(live), this.#perturbed.length, this.#max)
+    this.#flagged = await rowSums(party, [this.#perturbed, flags])
   }
 
   async findMinimum(): Promise<SharedBit> {
-    const side = this.#side
-    const minimum = await smin(side, this.#flagged, this.#flaggedBits)
-    this.#zeroTest = new ZeroTest(side, this.#flagged, minimum, this.#flaggedBits)
-    const lastLive = await side.combine(1, () => ({terms: [], constant: this.#max - 1n}))
-    return (this.#anyLive = laneOf(await atMost(side, [minimum], lastLive, this.#flaggedBits), 0))
+    const party = this.#party
+    const minimum = await smin(party, this.#flagged, this.#flaggedBits)
+    this.#zeroTest = new ZeroTest(party, this.#flagged, minimum, this.#flaggedBits)
+    const lastLive = await party.combine(1, () => ({terms: [], constant: this.#max - 1n}))
+    return (this.#anyLive = laneOf(await atMost(party, [minimum], lastLive, this.#flaggedBits), 0))
   }
 
   /** The rest of Algorithm 6: the inner products of V with each column. In a padding round, p and V come out as zero. */
   async extractRow(): Promise<void> {
-    const side = this.#side
+    const party = this.#party
     const columns = (this.#masked ??= await this.#maskColumns())
-    const selector = await mask(side, this.#zeroTest.selector, 1)
+    const selector = await mask(party, this.#zeroTest.selector, 1)
     const row = await innerProducts(
-      side,
+      party,
       columns.map(column => column.map((value, i) => [selector[i]!, value] as const)),
     )
     this.#winner = row.slice(0, this.#t.length)
     const p = row.slice(this.#t.length)
-    const anyLive = await encryptBits(side, spread(this.#anyLive, wordsFor(p.length)), p.length)
-    this.#picked.push(await sm(side, p, anyLive, this.#cellBits))
-    this.#selector = await side.gates.and(this.#anyLive, lowestBits(selector))
+    const anyLive = await encryptBits(party, spread(this.#anyLive, wordsFor(p.length)), p.length)
+    this.#picked.push(await sm(party, p, anyLive, this.#cellBits))
+    this.#selector = await party.gates.and(this.#anyLive, lowestBits(selector))
   }
 
   async dominated(): Promise<Shares> {
-    return this.#side.gates.and(this.#live, await sdom(this.#side, this.#winner, this.#t, this.#sumBits))
+    return this.#party.gates.and(this.#live, await sdom(this.#party, this.#winner, this.#t, this.#sumBits))
   }
 
   keep(lanes: readonly number[]): void {
@@ -147,8 +136,8 @@ export class PaillierEngine implements Engine {
 
   async #maskColumns(): Promise<Masked[][]> {
     const masked = []
-    for (const column of this.#t) masked.push(await mask(this.#side, column, this.#sumBits))
-    for (const column of this.#p) masked.push(await mask(this.#side, column, this.#cellBits))
+    for (const column of this.#t) masked.push(await mask(this.#party, column, this.#sumBits))
+    for (const column of this.#p) masked.push(await mask(this.#party, column, this.#cellBits))
     return masked
   }
 }

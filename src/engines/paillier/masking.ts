@@ -2,7 +2,7 @@
 import {bitAt, bitsFrom, type Shares} from '../../circuits/bits.js'
 import {randomBits} from '../../crypto/random.js'
 import {maskBitsFor} from './fit.js'
-import type {Ciphertext, Encrypted, Side} from './side.js'
+import type {Ciphertext, Encrypted, PaillierParty} from './party.js'
 
 /** An encrypted x that C2 has seen under a mask r. `part` is r at C1, and x + r at C2. */
 export interface Masked {
@@ -11,11 +11,11 @@ export interface Masked {
 }
 
 /** Masks numbers with |x| < 2^bits. Every r is at least 2^bits, so x + r is positive, and never wraps around N. */
-export async function mask(side: Side, values: Encrypted, bits: number): Promise<Masked[]> {
-  const maskBits = side.style === 'literal' ? side.key.bits - 3 : maskBitsFor(bits)
+export async function mask(party: PaillierParty, values: Encrypted, bits: number): Promise<Masked[]> {
+  const maskBits = party.style === 'literal' ? party.key.bits - 3 : maskBitsFor(bits)
   const masks: bigint[] = []
   const draw = (i: number) => (masks[i] = (1n << BigInt(bits)) + randomBits(maskBits))
-  const seen = await side.toC2('masked', values, maskBits + 1, draw)
+  const seen = await party.toC2('masked', values, maskBits + 1, draw)
   return values.map((value, i) => ({value, part: masks[i] ?? seen[i]!}))
 }
 
@@ -25,9 +25,9 @@ export function lowestBits(masked: readonly Masked[]): Shares {
 }
 
 /** E(weight * bit) for `count` shared bits: C2 encrypts its share, and C1 folds in its own. */
-export async function encryptBits(side: Side, bits: Shares, count: number, weight = 1n): Promise<Encrypted> {
-  const theirs = await side.fromC2('bits', count, i => BigInt(bitAt(bits, i)) * weight)
-  return side.combine(count, i => {
+export async function encryptBits(party: PaillierParty, bits: Shares, count: number, weight = 1n): Promise<Encrypted> {
+  const theirs = await party.fromC2('bits', count, i => BigInt(bitAt(bits, i)) * weight)
+  return party.combine(count, i => {
     const mine = BigInt(bitAt(bits, i))
     return {terms: [[1n - 2n * mine, theirs[i]!]], constant: mine * weight}
   })

@@ -10,7 +10,7 @@ import {randomBits, randomNonZero, randomPermutation} from '../../crypto/random.
 import {beside} from './dominance.js'
 import {STATISTICAL_BITS, zeroTestSlotBits} from './fit.js'
 import {difference} from './multiplication.js'
-import type {Ciphertext, Encrypted, Side} from './side.js'
+import type {Ciphertext, Encrypted, PaillierParty} from './party.js'
 
 const primes = new Map<number, bigint>()
 
@@ -23,7 +23,7 @@ function primeAbove(bits: number): bigint {
 }
 
 export class ZeroTest {
-  readonly #side: Side
+  readonly #party: PaillierParty
   readonly #sums: Encrypted
   readonly #minimum: Ciphertext
   readonly #modulus: bigint
@@ -34,13 +34,13 @@ export class ZeroTest {
   #selector: Encrypted = []
 
   /** @param sums all distinct from the least, and below 2^bits */
-  constructor(side: Side, sums: Encrypted, minimum: Ciphertext, bits: number) {
-    const literal = side.style === 'literal'
-    this.#side = side
+  constructor(party: PaillierParty, sums: Encrypted, minimum: Ciphertext, bits: number) {
+    const literal = party.style === 'literal'
+    this.#party = party
     this.#sums = sums
     this.#minimum = minimum
-    this.#modulus = literal ? side.key.n : primeAbove(bits)
-    this.#slotBits = literal ? side.key.bits : zeroTestSlotBits(bits)
+    this.#modulus = literal ? party.key.n : primeAbove(bits)
+    this.#slotBits = literal ? party.key.bits : zeroTestSlotBits(bits)
     this.#maskBits = literal ? 0 : bits + 1 + STATISTICAL_BITS
   }
 
@@ -52,11 +52,13 @@ export class ZeroTest {
   // C1's half.
 
   async blindAndPermute(): Promise<void> {
-    const side = this.#side
+    const party = this.#party
     const order = (this.#order = randomPermutation(this.#sums.length))
-    const gaps = await difference(side, this.#sums, beside(this.#minimum, this.#sums))
-    const blinded = await side.combine(order.length, i => ({terms: [[randomNonZero(this.#modulus), gaps[order[i]!]!]]}))
-    await side.toC2('blinded', blinded, this.#slotBits, () => this.#modulus * randomBits(this.#maskBits))
+    const gaps = await difference(party, this.#sums, beside(this.#minimum, this.#sums))
+    const blinded = await party.combine(order.length, i => ({
+      terms: [[randomNonZero(this.#modulus), gaps[order[i]!]!]],
+    }))
+    await party.toC2('blinded', blinded, this.#slotBits, () => this.#modulus * randomBits(this.#maskBits))
   }
 
   unpermute(): void {
@@ -68,15 +70,15 @@ export class ZeroTest {
   // C2's half.
 
   async findZero(): Promise<void> {
-    const seen = await this.#side.toC2('blinded', this.#sums, this.#slotBits, () => 0n)
+    const seen = await this.#party.toC2('blinded', this.#sums, this.#slotBits, () => 0n)
     const zeros = seen.flatMap((value, place) => (value % this.#modulus === 0n ? [place] : []))
-    if (zeros.length !== 1) throw this.#side.gates.peer.fault('sent a zero test without exactly one zero')
+    if (zeros.length !== 1) throw this.#party.gates.peer.fault('sent a zero test without exactly one zero')
     this.#zeroAt = zeros[0]
   }
 
   // Both: C2 sends U, and C1 awaits it.
 
   async passSelector(): Promise<void> {
-    this.#selector = await this.#side.fromC2('selector', this.#sums.length, place => BigInt(place === this.#zeroAt))
+    this.#selector = await this.#party.fromC2('selector', this.#sums.length, place => BigInt(place === this.#zeroAt))
   }
 }

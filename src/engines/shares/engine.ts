@@ -1,6 +1,6 @@
 /** The loop as GMW circuits on bit planes, a row to a lane. Both servers run the same code. */
-import {AnyLane} from '../../circuits/any-lane.js'
-import {atLeast, distances, sum, zeroPlanes} from '../../circuits/arithmetic.js'
+import type {AnyLane} from '../../circuits/any-lane.js'
+import {atLeast, sum} from '../../circuits/arithmetic.js'
 import {bitsFrom, xor, type SharedBit, type Shares} from '../../circuits/bits.js'
 import {affordableUses, Held} from '../../circuits/factors.js'
 import type {Gates} from '../../circuits/gates.js'
@@ -8,13 +8,13 @@ import {least, positionDigits, secretDigits, type Digit} from '../../circuits/mi
 import {toPlanes, toRecords, type Records} from '../../circuits/records.js'
 import {selectLane} from '../../circuits/select.js'
 import {shuffle} from '../../circuits/shuffle.js'
-import type {Engine} from '../engine.js'
-import {indexBits, QUERY_EXTRA_BITS} from '../plan.js'
+import {NO_CELLS, type Engine} from '../engine.js'
+import {indexBits} from '../../query/plan.js'
 
 export class SharesEngine implements Engine {
   /** Dropping rows wastes the pads that are held for them, so it waits until half have gone. */
   readonly dropsAt = 1 / 2
-  readonly picked = []
+  readonly picked = NO_CELLS
 
   readonly #gates: Gates
   readonly #any: AnyLane
@@ -31,26 +31,11 @@ export class SharesEngine implements Engine {
   #selector!: Shares
   #winner: SharedBit[][] = []
 
-  private constructor(gates: Gates, any: AnyLane, rows: number, t: readonly (readonly Shares[])[]) {
+  constructor(gates: Gates, any: AnyLane, rows: number, t: readonly (readonly Shares[])[]) {
     this.#gates = gates
     this.#any = any
     this.#rows = rows
     this.#t = hold(t)
-  }
-
-  /** Maps each row to t = |4p - Q|, as Algorithm 1 does. */
-  static async map(
-    gates: Gates,
-    rows: number,
-    columns: readonly (readonly Shares[])[],
-    point: readonly (readonly SharedBit[])[],
-  ): Promise<SharesEngine> {
-    const words = columns[0]![0]!.length
-    const pairs = columns.map((p, j) => ({
-      a: [...zeroPlanes(QUERY_EXTRA_BITS, words), ...p.map(plane => new Held(plane, 2))],
-      b: point[j]!,
-    }))
-    return new SharesEngine(gates, await AnyLane.prepare(gates, words), rows, await distances(gates, pairs, words))
   }
 
   get selector(): Shares {

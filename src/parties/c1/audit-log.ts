@@ -5,18 +5,18 @@
 import {auditEntryShape, type AuditEntry} from '../../access/audit.js'
 import {decode} from '../../access/document.js'
 import type {Home} from '../home.js'
-import {Turns} from '../turns.js'
+import {Mutex} from '../mutex.js'
 
 const FOLDER = 'audit'
 
 /** Anyone can be refused, under any number of keys, and each line costs admissions a flush. */
 const REFUSALS_A_MINUTE = {ofOneClient: 10, ofAll: 60}
 
-export type Verdict = Omit<AuditEntry, 'version' | 'time' | 'unlisted'>
+export type AuditedQuery = Omit<AuditEntry, 'version' | 'time' | 'unlisted'>
 
 export class AuditLog {
   readonly #home: Home
-  readonly #turns = new Turns()
+  readonly #turns = new Mutex()
   /** Admitted queries by grant. */
   #today: {day: string; used: Map<string, number>} | undefined
   /** The client of each refusal that got a line in this minute. */
@@ -28,7 +28,7 @@ export class AuditLog {
   }
 
   /** Resolves with the outcome: a query that would pass `quota` is refused. */
-  record(verdict: Verdict, quota = Infinity): Promise<AuditEntry['outcome']> {
+  record(verdict: AuditedQuery, quota = Infinity): Promise<AuditEntry['outcome']> {
     return this.#turns.take(async () => {
       const time = new Date().toISOString()
       const day = time.slice(0, 10)
@@ -92,7 +92,7 @@ export class AuditLog {
 }
 
 const fileOf = (day: string) => `${FOLDER}/${day}.jsonl`
-const accountOf = ({client, grant}: Verdict) => `${client} ${grant ?? ''}`
+const accountOf = ({client, grant}: AuditedQuery) => `${client} ${grant ?? ''}`
 const entryIn = (line: string) => decode(auditEntryShape, Buffer.from(line))
 
 function charge(used: Map<string, number>, entry: AuditEntry | undefined): void {

@@ -1,62 +1,62 @@
 /** One task of a partitioned query at `c1 serve`: the steps that the `dispatch` machine takes, and then what it made. */
 import {newId} from '../../access/document.js'
-import type {TaskQueue} from '../../store/queue.js'
+import type {TaskQueue} from '../../queue/queue.js'
 import type {Cost} from '../messages.js'
-import {Attempt, type Assignment, type Product} from './assignment.js'
-import type {Lanes} from './lanes.js'
-import type {Order, TaskCall, Workshop} from './task-call.js'
-import {readProduct, writeAssignment} from './task-records.js'
+import {TaskAttempt, type TaskSpec, type TaskOutput} from './task-spec.js'
+import type {Semaphore} from './semaphore.js'
+import type {TaskRoute, TaskCall, TaskContext} from './task-call.js'
+import {readOutput, writeSpec} from './task-records.js'
 
-/** Who can do a task: whichever worker takes it from the queue, or this process, in one of its lanes. */
-export interface Crew {
+/** Who can do a task: whichever worker takes it from the queue, or this process, in one of its slots. */
+export interface DispatchContext {
   readonly queue: TaskQueue | undefined
-  readonly workshop: Workshop
-  readonly lanes: Lanes
+  readonly tasks: TaskContext
+  readonly slots: Semaphore
 }
 
-export class Dispatch {
+export class DispatchedTask {
   /** Dealing needs the table, which only `c1 serve` holds. */
   readonly deals: boolean
-  readonly #crew: Crew
-  readonly #onProgress: Order['onProgress']
+  readonly #context: DispatchContext
+  readonly #onProgress: TaskRoute['onProgress']
   readonly #ended = new AbortController()
-  #assignment: Assignment | undefined
-  #attempt: Attempt | undefined
-  #product: Product | undefined
+  #spec: TaskSpec | undefined
+  #attempt: TaskAttempt | undefined
+  #output: TaskOutput | undefined
 
-  constructor(crew: Crew, assignment: Assignment, onProgress?: Order['onProgress']) {
-    this.deals = assignment.deal !== undefined
-    this.#crew = crew
-    this.#assignment = assignment
+  constructor(context: DispatchContext, spec: TaskSpec, onProgress?: TaskRoute['onProgress']) {
+    this.deals = spec.deal !== undefined
+    this.#context = context
+    this.#spec = spec
     this.#onProgress = onProgress
   }
 
   /** There once the task is done. */
-  product(): Product {
-    return this.#product!
+  output(): TaskOutput {
+    return this.#output!
   }
 
   async hasWorkers(): Promise<boolean> {
-    return (await this.#crew.queue?.hasWorkers()) ?? false
+    return (await this.#context.queue?.hasWorkers()) ?? false
   }
 
   /** Resolves to false if the workers have all gone, and left the task undone. */
   async submit(): Promise<boolean> {
     const {signal} = this.#ended
-    const submitted = this.#crew.queue!.submit(newId(), writeAssignment(this.#assignment!), signal)
+    const submitted = this.#context.queue!.submit(newId(), writeSpec(this.#spec!), signal)
     const outcome = await submitted.catch(async (error: unknown) => {
       if (signal.aborted || (await this.hasWorkers())) throw error
     })
-    if (outcome) this.#product = readProduct(outcome)
+    if (outcome) this.#output = readOutput(outcome)
     return outcome !== undefined
   }
 
-  takeLane(): Promise<void> {
-    return this.#crew.lanes.take(this.#ended.signal)
+  takeSlot(): Promise<void> {
+    return this.#context.slots.take(this.#ended.signal)
   }
 
   attempt(): TaskCall {
-    this.#attempt = new Attempt(this.#crew.workshop, this.#assignment!, this.#onProgress)
+    this.#attempt = new TaskAttempt(this.#context.tasks, this.#spec!, this.#onProgress)
     return this.#attempt.call
   }
 
@@ -65,12 +65,12 @@ export class Dispatch {
   }
 
   keep(cost: Cost): void {
-    this.#product = this.#attempt!.product(cost)
+    this.#output = this.#attempt!.output(cost)
   }
 
-  /** Takes the task out of the queue or its lane, and lets go of its rows. */
+  /** Takes the task out of the queue or its slot, and lets go of its rows. */
   dispose(): void {
     this.#ended.abort()
-    this.#assignment = this.#attempt = undefined
+    this.#spec = this.#attempt = undefined
   }
 }

@@ -1,41 +1,41 @@
 /** A partitioned query at `c1 serve`: it makes the tasks that the `partitionManager` machine hands out. */
-import type {Parcel} from '../../engines/parcel.js'
+import type {SealedRows} from '../../stored/sealed-rows.js'
 import type {Partitioning} from '../../partitions/partitioning.js'
 import type {Cost} from '../messages.js'
-import {Dispatch, type Crew} from './dispatch.js'
-import type {Commission, Courier, Order} from './task-call.js'
+import {DispatchedTask, type DispatchContext} from './dispatch.js'
+import type {AdmittedQuery, ResultRelay, TaskRoute} from './task-call.js'
 
-export interface Terms {
-  readonly commission: Commission
+export interface PartitionedQueryOptions {
+  readonly admitted: AdmittedQuery
   readonly partitioning: Partitioning
   readonly streams: ReadonlyMap<string, Uint8Array>
-  readonly client: Courier
-  readonly onProgress: Order['onProgress']
+  readonly client: ResultRelay
+  readonly onProgress: TaskRoute['onProgress']
 }
 
 export class PartitionedQuery {
   readonly mergeRows: number
-  readonly #crew: Crew
-  readonly #terms: Terms
+  readonly #context: DispatchContext
+  readonly #terms: PartitionedQueryOptions
 
-  constructor(crew: Crew, terms: Terms) {
+  constructor(context: DispatchContext, terms: PartitionedQueryOptions) {
     this.mergeRows = terms.partitioning.mergeRows
-    this.#crew = crew
+    this.#context = context
     this.#terms = terms
   }
 
-  deal(): Dispatch {
-    const {commission, streams, partitioning} = this.#terms
-    return new Dispatch(this.#crew, {commission, from: {streams}, deal: partitioning.count, isLast: false})
+  deal(): DispatchedTask {
+    const {admitted: commission, streams, partitioning} = this.#terms
+    return new DispatchedTask(this.#context, {commission, from: {streams}, deal: partitioning.count, isLast: false})
   }
 
   /** A task for each partition. */
-  partitions(deal: Dispatch): Dispatch[] {
-    return deal.product().parcels.map(parcel => this.#taskOn([parcel], false))
+  partitions(deal: DispatchedTask): DispatchedTask[] {
+    return deal.output().parcels.map(parcel => this.#taskOn([parcel], false))
   }
 
-  merge(results: readonly Dispatch[], {isLast}: {isLast: boolean}): Dispatch {
-    const parcels = results.flatMap(result => result.product().parcels)
+  merge(results: readonly DispatchedTask[], {isLast}: {isLast: boolean}): DispatchedTask {
+    const parcels = results.flatMap(result => result.output().parcels)
     return this.#taskOn(parcels, isLast)
   }
 
@@ -44,14 +44,14 @@ export class PartitionedQuery {
     this.#terms.onProgress?.(phase, 0)
   }
 
-  deliver(lastMerge: Dispatch, cost: Cost): void {
-    const {attempt, masks, masked} = lastMerge.product().halves!
+  deliver(lastMerge: DispatchedTask, cost: Cost): void {
+    const {attempt, masks, masked} = lastMerge.output().halves!
     this.#terms.client.masks(attempt, masks)
     this.#terms.client.masked(attempt, masked, cost)
   }
 
-  #taskOn(parcels: readonly Parcel[], isLast: boolean): Dispatch {
-    const {commission, onProgress} = this.#terms
-    return new Dispatch(this.#crew, {commission, from: {parcels}, isLast}, isLast ? onProgress : undefined)
+  #taskOn(parcels: readonly SealedRows[], isLast: boolean): DispatchedTask {
+    const {admitted: commission, onProgress} = this.#terms
+    return new DispatchedTask(this.#context, {commission, from: {parcels}, isLast}, isLast ? onProgress : undefined)
   }
 }

@@ -1,42 +1,42 @@
 /** One client's query at C1: the steps that the `c1Query` machine takes, and the secrets between them. */
 import {fingerprintOf} from '../../access/card.js'
-import {grantOf, listingOf} from '../../access/catalogue.js'
+import {grantOf, entryOf} from '../../access/catalogue.js'
 import {hashOf, newId, toBytes} from '../../access/document.js'
-import {modeOf} from '../../access/header.js'
-import {queryShareBytes} from '../../engines/query.js'
-import {streamsOf} from '../../engines/segment.js'
+import {modeOf} from '../../query/modes.js'
+import {queryShareBytes} from '../../query/shares.js'
+import {streamsOf} from '../../stored/segment.js'
 import {InputError, type UnavailableError} from '../../errors.js'
 import {partitioningOf, type Partitioning} from '../../partitions/partitioning.js'
-import type {Stream} from '../../transport/channel.js'
+import type {Stream} from '../../channel/channel.js'
 import {forOthers} from '../disk-error.js'
 import {failureEntry, type Log} from '../log.js'
 import {UPDATE, type Cost, type QueryRequest, type Update} from '../messages.js'
-import type {Work} from '../reception.js'
+import type {LongRequest} from '../request-router.js'
 import type {AuditLog} from './audit-log.js'
-import type {Crew} from './dispatch.js'
-import {Gate} from './gate.js'
+import type {DispatchContext} from './dispatch.js'
+import {C1Admission} from './admission.js'
 import {PartitionedQuery} from './partitioned-query.js'
-import type {Roster} from './roster.js'
-import {TaskCall, type Commission, type Courier, type Order} from './task-call.js'
-import type {Vault} from './vault.js'
+import type {RunningQueries} from './running-queries.js'
+import {TaskCall, type AdmittedQuery, type ResultRelay, type TaskRoute} from './task-call.js'
+import type {TableStore} from './table-store.js'
 
-export interface Office extends Crew {
-  readonly vault: Vault
+export interface C1Context extends DispatchContext {
+  readonly tables: TableStore
   readonly audit: AuditLog
-  readonly roster: Roster
+  readonly running: RunningQueries
   readonly log: Log
 }
 
-export class C1Query implements Work, Courier {
+export class C1Query implements LongRequest, ResultRelay {
   /** Resolves, with the reason, once the client has left or has lost its grant. */
   readonly abandoned: Promise<unknown>
   readonly #id = newId()
-  readonly #office: Office
+  readonly #context: C1Context
   readonly #clientKey: string
   readonly #stream: Stream
   readonly #request: QueryRequest
   #cancel!: (reason: unknown) => void
-  #commission: Commission | undefined
+  #commission: AdmittedQuery | undefined
   #partitioning: Partitioning | undefined
   #streams: ReadonlyMap<string, Uint8Array> | undefined
   #release: (() => void) | undefined
@@ -44,8 +44,8 @@ export class C1Query implements Work, Courier {
   #outbox: Promise<void> = Promise.resolve()
   #cost: Cost | undefined
 
-  constructor(office: Office, clientKey: string, stream: Stream, request: QueryRequest) {
-    this.#office = office
+  constructor(context: C1Context, clientKey: string, stream: Stream, request: QueryRequest) {
+    this.#context = context
     this.#clientKey = clientKey
     this.#stream = stream
     this.#request = request
@@ -53,15 +53,15 @@ export class C1Query implements Work, Courier {
   }
 
   async admit(): Promise<void> {
-    const {vault, audit, roster, log} = this.#office
+    const {tables: tables, audit, running: running, log} = this.#context
     const {table, header, ticket} = this.#request
-    const {catalogue} = vault
-    const current = listingOf(catalogue, table)
+    const {catalogue} = tables
+    const current = entryOf(catalogue, table)
     const grant = current && grantOf(catalogue, current, this.#clientKey)
-    const leave = roster.enter({clientKey: this.#clientKey, grant, cancel: this.#cancel})
-    this.#release = current && vault.hold(current.manifest)
+    const leave = running.enter({clientKey: this.#clientKey, grant, cancel: this.#cancel})
+    this.#release = current && tables.hold(current.manifest)
 
-    const verdict = new Gate(catalogue, audit, this.#clientKey).admit(table, header)
+    const verdict = new C1Admission(catalogue, audit, this.#clientKey).admit(table, header)
     // A client that hangs up keeps its place until its audit entry is written, so it cannot pile entries up.
     this.#leave = () => void verdict.then(leave, leave)
     const {listing, plan} = await verdict
@@ -77,13 +77,13 @@ export class C1Query implements Work, Courier {
 
   async load(): Promise<void> {
     const {brief, plan} = this.#commission!
-    this.#streams = await this.#office.vault.load(brief.manifest, streamsOf(plan))
+    this.#streams = await this.#context.tables.load(brief.manifest, streamsOf(plan))
     this.#release?.()
   }
 
   /** A fresh attempt at the whole query, as one task. */
   attempt(): TaskCall {
-    return new TaskCall(this.#office.workshop, this.#commission!, {
+    return new TaskCall(this.#context.tasks, this.#commission!, {
       from: {streams: this.#streams!},
       to: {client: this},
       onProgress: this.#reporter(),
@@ -96,8 +96,8 @@ export class C1Query implements Work, Courier {
   }
 
   inPartitions(): PartitionedQuery {
-    return new PartitionedQuery(this.#office, {
-      commission: this.#commission!,
+    return new PartitionedQuery(this.#context, {
+      admitted: this.#commission!,
       partitioning: this.#partitioning!,
       streams: this.#streams!,
       client: this,
@@ -119,7 +119,7 @@ export class C1Query implements Work, Courier {
     return this.#outbox
   }
 
-  turnAway(reason: UnavailableError): void {
+  refuse(reason: UnavailableError): void {
     this.end(reason)
   }
 
@@ -127,15 +127,15 @@ export class C1Query implements Work, Courier {
     this.#release?.()
     this.#leave?.()
     if (error === undefined) {
-      this.#office.log({level: 'info', message: 'query answered', details: {...this.#details(), ...this.#cost}})
+      this.#context.log({level: 'info', message: 'query answered', details: {...this.#details(), ...this.#cost}})
       this.#stream.close()
     } else {
-      this.#office.log(failureEntry('query failed', error, this.#details()))
+      this.#context.log(failureEntry('query failed', error, this.#details()))
       this.#stream.fail(forOthers(error, 'c1'))
     }
   }
 
-  #reporter(): Order['onProgress'] {
+  #reporter(): TaskRoute['onProgress'] {
     return this.#request.progress ? (phase, rounds) => this.#post({type: 'progress', phase, rounds}) : undefined
   }
 

@@ -4,23 +4,23 @@ import {serialOf} from '../../access/catalogue.js'
 import {isIssuedBy} from '../../access/deployment.js'
 import type {Manifest} from '../../access/manifest.js'
 import {InputError, RefusedError} from '../../errors.js'
-import type {TaskQueue} from '../../store/queue.js'
+import type {TaskQueue} from '../../queue/queue.js'
 import type {Store} from '../../store/store.js'
-import type {Channel, Stream} from '../../transport/channel.js'
+import type {Channel, Stream} from '../../channel/channel.js'
 import type {Log} from '../log.js'
-import type {Member} from '../member.js'
-import {ACK, AUDIT_PAGE, AUDIT_PAGE_ENTRIES, CATALOGUE, CLIENT_TO_C1, OFFERS, OWNER_TO_C1} from '../messages.js'
-import {Reception, type Errand, type Server} from '../reception.js'
-import {Turns} from '../turns.js'
+import type {Endpoint} from '../endpoint.js'
+import {ACK, AUDIT_PAGE, AUDIT_PAGE_ENTRIES, CATALOGUE, CLIENT_TO_C1, DESCRIPTIONS, OWNER_TO_C1} from '../messages.js'
+import {RequestRouter, type ShortRequest, type Server} from '../request-router.js'
+import {Mutex} from '../mutex.js'
 import {AuditLog} from './audit-log.js'
-import {Gate} from './gate.js'
+import {C1Admission} from './admission.js'
 import {lockHome, type Unlock} from './home-lock.js'
-import {Lanes, lanesFor} from './lanes.js'
-import {C1Query, type Office} from './query.js'
-import {Roster} from './roster.js'
-import {workshopOf} from './task-call.js'
+import {Semaphore, taskSlotsFor} from './semaphore.js'
+import {C1Query, type C1Context} from './query.js'
+import {RunningQueries} from './running-queries.js'
+import {taskContextOf} from './task-call.js'
 import {sealedFor} from './task-records.js'
-import {Vault} from './vault.js'
+import {TableStore} from './table-store.js'
 
 /** How long a starting server waits for a running one to answer. */
 const RIVAL_MS = 500
@@ -38,23 +38,23 @@ export interface C1Settings {
 }
 
 export class C1Server implements Server<C1Query> {
-  readonly reception: Reception<C1Query>
-  readonly #c1: Member
-  readonly #office: Office
+  readonly router: RequestRouter<C1Query>
+  readonly #c1: Endpoint
+  readonly #context: C1Context
   readonly #mayHaveRival: boolean
-  readonly #amendments = new Turns()
+  readonly #updates = new Mutex()
   #lock: Promise<Unlock | undefined> | undefined
 
-  constructor(c1: Member, {store, queue, threads, places, log, mayHaveRival}: C1Settings) {
-    const workshop = workshopOf(c1, threads)
-    const crew = {workshop, queue: queue && sealedFor(c1.keyring, queue), lanes: new Lanes(lanesFor(threads))}
-    this.reception = new Reception(c1, log)
+  constructor(c1: Endpoint, {store, queue, threads, places, log, mayHaveRival}: C1Settings) {
+    const tasks = taskContextOf(c1, threads)
+    const context = {tasks, queue: queue && sealedFor(c1.keyring, queue), slots: new Semaphore(taskSlotsFor(threads))}
+    this.router = new RequestRouter(c1, log)
     this.#c1 = c1
-    this.#office = {
-      vault: new Vault(c1, store, log),
+    this.#context = {
+      tables: new TableStore(c1, store, log),
       audit: new AuditLog(c1.home),
-      roster: new Roster(places),
-      ...crew,
+      running: new RunningQueries(places),
+      ...context,
       log,
     }
     this.#mayHaveRival = mayHaveRival
@@ -62,16 +62,16 @@ export class C1Server implements Server<C1Query> {
 
   async open(signal: AbortSignal): Promise<void> {
     if (this.#mayHaveRival) await this.#refuseRival(signal)
-    await this.#office.vault.open()
+    await this.#context.tables.open()
     signal.throwIfAborted()
-    await this.reception.listen('c1', (stream, channel) => this.#route(stream, channel))
+    await this.router.listen('c1', (stream, channel) => this.#route(stream, channel))
   }
 
   async close(): Promise<void> {
-    const {line, threads} = this.#office.workshop
-    await Promise.all([this.reception.close(), line.close(), threads.close()])
+    const {dialer: line, threads} = this.#context.tasks
+    await Promise.all([this.router.close(), line.close(), threads.close()])
     // The next server must find on disk all that this one has begun to write.
-    await Promise.all([this.#amendments.settled(), this.#office.audit.settled()])
+    await Promise.all([this.#updates.settled(), this.#context.audit.settled()])
     const unlock = await this.#lock?.catch(() => undefined)
     await unlock?.()
   }
@@ -91,23 +91,23 @@ export class C1Server implements Server<C1Query> {
     throw rivalError()
   }
 
-  async #route(stream: Stream, {peer}: Channel): Promise<C1Query | Errand> {
-    const {vault, audit, workshop} = this.#office
+  async #route(stream: Stream, {peer}: Channel): Promise<C1Query | ShortRequest> {
+    const {tables: tables, audit, tasks: tasks} = this.#context
     if (peer.party === 'client') {
       const request = await CLIENT_TO_C1.receive(stream)
-      if (request.type === 'query') return new C1Query(this.#office, peer.key, stream, request)
+      if (request.type === 'query') return new C1Query(this.#context, peer.key, stream, request)
       return async () => {
-        const offers = await new Gate(vault.catalogue, audit, peer.key).offers(request.table)
+        const offers = await new C1Admission(tables.catalogue, audit, peer.key).describe(request.table)
         // A query is about to follow. If C2 is out of reach, that query reports it.
-        if (request.table !== undefined) workshop.line.connect().catch(() => undefined)
-        await OFFERS.send(stream, offers)
+        if (request.table !== undefined) tasks.dialer.connect().catch(() => undefined)
+        await DESCRIPTIONS.send(stream, offers)
       }
     }
     if (peer.party !== 'owner') throw new RefusedError('C1 answers only clients and the owner.')
     const request = await OWNER_TO_C1.receive(stream)
     switch (request.type) {
       case 'catalogue':
-        return () => CATALOGUE.send(stream, vault.catalogue ?? null)
+        return () => CATALOGUE.send(stream, tables.catalogue ?? null)
       case 'amend':
         return () => this.#amend(stream, request.upload)
       case 'audit':
@@ -116,20 +116,20 @@ export class C1Server implements Server<C1Query> {
   }
 
   async #amend(stream: Stream, upload: Manifest | undefined): Promise<void> {
-    const {vault, roster, log} = this.#office
+    const {tables: tables, running: running, log} = this.#context
     if (upload && !isIssuedBy(this.#c1.deployment, upload)) throw new InputError("That manifest is not the owner's.")
-    const release = upload && vault.hold(upload)
+    const release = upload && tables.hold(upload)
     try {
       if (upload) {
-        await vault.receive(upload, stream)
+        await tables.receive(upload, stream)
         await ACK.send(stream, {})
       }
       // Commands that run at once take turns, so that none builds on a catalogue that another is replacing.
-      await this.#amendments.take(async () => {
-        await CATALOGUE.send(stream, vault.catalogue ?? null)
+      await this.#updates.take(async () => {
+        await CATALOGUE.send(stream, tables.catalogue ?? null)
         const next = await CATALOGUE.receive(stream)
         if (!next) return
-        await vault.commit(next, () => roster.keepOnly(next.grants))
+        await tables.commit(next, () => running.keepOnly(next.grants))
         log({level: 'info', message: 'catalogue changed', details: {serial: serialOf(next)}})
       })
       await ACK.send(stream, {})
@@ -140,7 +140,7 @@ export class C1Server implements Server<C1Query> {
 
   async #sendAudit(stream: Stream, since: string | undefined): Promise<void> {
     const page: AuditEntry[] = []
-    for await (const entry of this.#office.audit.entries(since)) {
+    for await (const entry of this.#context.audit.entries(since)) {
       if (page.push(entry) === AUDIT_PAGE_ENTRIES) await AUDIT_PAGE.send(stream, page.splice(0))
     }
     if (page.length > 0) await AUDIT_PAGE.send(stream, page)

@@ -2,67 +2,67 @@
 import {newId, toBytes} from '../../access/document.js'
 import {SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
 import {PublicKey} from '../../crypto/paillier/public-key.js'
-import {Threads} from '../../crypto/paillier/threads.js'
-import type {Parcel} from '../../engines/parcel.js'
-import type {Plan} from '../../engines/plan.js'
-import {maxHalfBytes} from '../../engines/result.js'
+import {PaillierThreads} from '../../crypto/paillier/threads.js'
+import type {SealedRows} from '../../stored/sealed-rows.js'
+import type {Plan} from '../../query/plan.js'
+import {maxHalfBytes} from '../../engines/answer/halves.js'
 import {Task} from '../../engines/task.js'
 import {UnavailableError} from '../../errors.js'
-import type {Stream} from '../../transport/channel.js'
-import type {Member} from '../member.js'
-import {ACK, C1_TO_C2, type Brief, type Cost, type Job} from '../messages.js'
+import type {Stream} from '../../channel/channel.js'
+import type {Endpoint} from '../endpoint.js'
+import {ACK, C1_TO_C2, type QueryCredentials, type Cost, type TaskKind} from '../messages.js'
 import {planFor} from '../task-plan.js'
-import {Line, type Connection} from './line.js'
+import {C2Dialer, type C2Connection} from './c2-dialer.js'
 
 /** What a process of C1 needs to run any task. */
-export interface Workshop {
-  readonly line: Line
+export interface TaskContext {
+  readonly dialer: C2Dialer
   readonly key: PublicKey
-  readonly threads: Threads
+  readonly threads: PaillierThreads
 }
 
-export function workshopOf(c1: Member, threads: number): Workshop {
+export function taskContextOf(c1: Endpoint, threads: number): TaskContext {
   const key = PublicKey.fromBytes(toBytes(c1.deployment.paillier.publicKey))
-  return {line: new Line(c1), key, threads: new Threads(threads)}
+  return {dialer: new C2Dialer(c1), key, threads: new PaillierThreads(threads)}
 }
 
 /** An admitted query, with C1's share of it. */
-export interface Commission {
-  readonly brief: Brief
+export interface AdmittedQuery {
+  readonly brief: QueryCredentials
   readonly plan: Plan
   readonly share: Uint8Array
 }
 
 /** Takes the two halves of a result on their way to the client. */
-export interface Courier {
+export interface ResultRelay {
   masks(attempt: string, half: Uint8Array): void
   masked(attempt: string, sealedHalf: Uint8Array, cost: Cost): void
 }
 
-export interface Order {
-  readonly from: {streams: ReadonlyMap<string, Uint8Array>} | {parcels: readonly Parcel[]}
-  readonly to: {client: Courier} | {parcels: (parcels: Parcel[]) => Promise<void>}
+export interface TaskRoute {
+  readonly from: {streams: ReadonlyMap<string, Uint8Array>} | {parcels: readonly SealedRows[]}
+  readonly to: {client: ResultRelay} | {parcels: (parcels: SealedRows[]) => Promise<void>}
   /** Deal the rows to this many parcels, instead of running the loop. */
   readonly deal?: number
   readonly onProgress?: ((phase: string, rounds: number) => void) | undefined
 }
 
 export class TaskCall {
-  readonly job: Job
+  readonly job: TaskKind
   readonly #attempt = newId()
-  readonly #workshop: Workshop
-  readonly #commission: Commission
-  readonly #order: Order
-  #connection: Connection | undefined
+  readonly #tasks: TaskContext
+  readonly #commission: AdmittedQuery
+  readonly #route: TaskRoute
+  #connection: C2Connection | undefined
   #stream: Stream | undefined
   #paidFor: Stream[] = []
   #task: Task | undefined
 
-  constructor(workshop: Workshop, commission: Commission, order: Order) {
-    this.#workshop = workshop
+  constructor(tasks: TaskContext, commission: AdmittedQuery, route: TaskRoute) {
+    this.#tasks = tasks
     this.#commission = commission
-    this.#order = order
-    const {from, to, deal} = order
+    this.#route = route
+    const {from, to, deal} = route
     this.job = {from: 'streams' in from ? 'table' : 'parcels', to: 'client' in to ? 'client' : 'parcels', deal}
   }
 
@@ -71,8 +71,8 @@ export class TaskCall {
     return this.#task!
   }
 
-  get onProgress(): Order['onProgress'] {
-    return this.#order.onProgress
+  get onProgress(): TaskRoute['onProgress'] {
+    return this.#route.onProgress
   }
 
   get hasReachedC2(): boolean {
@@ -80,13 +80,13 @@ export class TaskCall {
   }
 
   async connect(): Promise<void> {
-    this.#connection = await this.#workshop.line.connect()
+    this.#connection = await this.#tasks.dialer.connect()
   }
 
   /** C2's verdict travels while the base OTs run, so a first task waits no longer for it. */
   async start(): Promise<void> {
     const {brief, plan, share} = this.#commission
-    const {from, to} = this.#order
+    const {from, to} = this.#route
     const {stream, link, streams} = this.#connection!.openTask()
     this.#stream = stream
     this.#paidFor = streams
@@ -98,7 +98,7 @@ export class TaskCall {
       throw error
     }
     this.#task = new Task({
-      server: {role: 'c1', key: this.#workshop.key, threads: this.#workshop.threads},
+      server: {role: 'c1', key: this.#tasks.key, threads: this.#tasks.threads},
       link: await link,
       number: stream.id,
       wire: stream,
@@ -111,7 +111,7 @@ export class TaskCall {
 
   /** Passes C2's half on, which only the client can open. */
   async relay(rounds: number): Promise<void> {
-    const {to} = this.#order
+    const {to} = this.#route
     const sealed = await this.#stream!.receive('masked', maxHalfBytes(this.#commission.plan) + SEAL_OVERHEAD)
     if ('client' in to) to.client.masked(this.#attempt, sealed, this.cost(rounds))
   }

@@ -2,28 +2,28 @@
 import {pack, unpack} from 'msgpackr'
 import type {Keyring} from '../../access/keyring.js'
 import {UnavailableError} from '../../errors.js'
-import type {TaskQueue} from '../../store/queue.js'
+import type {TaskQueue} from '../../queue/queue.js'
 import {sealedQueue} from '../../store/sealed.js'
 import {decodeReason, encodeReason} from '../../transport/reason.js'
-import type {Assignment, Product} from './assignment.js'
+import type {TaskSpec, TaskOutput} from './task-spec.js'
 
 const VERSION = 1
 
 export const sealedFor = (c1: Keyring, queue: TaskQueue): TaskQueue => sealedQueue(queue, c1.derive('queue'))
 
-export const writeAssignment = (assignment: Assignment): Uint8Array => write(assignment)
+export const writeSpec = (spec: TaskSpec): Uint8Array => write(spec)
 
-export const readAssignment = (record: Uint8Array) => read(record) as Assignment
+export const readSpec = (record: Uint8Array) => read(record) as TaskSpec
 
-export const writeProduct = (product: Product): Uint8Array => write({product})
+export const writeOutput = (output: TaskOutput): Uint8Array => write({output})
 
 export const writeFailure = (error: unknown): Uint8Array => write({failure: encodeReason(error)})
 
 /** Throws what the worker met, if the task failed for good. */
-export function readProduct(record: Uint8Array): Product {
-  const outcome = read(record) as {product: Product} | {failure: string}
+export function readOutput(record: Uint8Array): TaskOutput {
+  const outcome = read(record) as {output: TaskOutput} | {failure: string}
   if ('failure' in outcome) throw decodeReason(outcome.failure, 'c1')
-  return outcome.product
+  return outcome.output
 }
 
 const write = (value: object) => Buffer.concat([Buffer.of(VERSION), pack(value)])

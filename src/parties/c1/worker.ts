@@ -1,52 +1,52 @@
 /** A worker of C1: it takes tasks from the queue and does each with a replica of C2. It keeps nothing between them. */
 import {UnavailableError} from '../../errors.js'
-import {MAX_ATTEMPTS, type QueuedTask, type QueueWorker, type TaskQueue} from '../../store/queue.js'
+import {MAX_ATTEMPTS, type QueuedTask, type QueueWorker, type TaskQueue} from '../../queue/queue.js'
 import {failureEntry, type Log, type LogEntry} from '../log.js'
-import type {Member} from '../member.js'
+import type {Endpoint} from '../endpoint.js'
 import type {Cost} from '../messages.js'
-import type {Arrival, Server, Work} from '../reception.js'
-import {Attempt} from './assignment.js'
-import {lanesFor} from './lanes.js'
-import {workshopOf, type TaskCall, type Workshop} from './task-call.js'
-import {readAssignment, sealedFor, writeFailure, writeProduct} from './task-records.js'
+import type {IncomingRequest, Server, LongRequest} from '../request-router.js'
+import {TaskAttempt} from './task-spec.js'
+import {taskSlotsFor} from './semaphore.js'
+import {taskContextOf, type TaskCall, type TaskContext} from './task-call.js'
+import {readSpec, sealedFor, writeFailure, writeOutput} from './task-records.js'
 
 export class C1Worker implements Server<WorkerTask> {
   readonly #queue: TaskQueue
-  readonly #workshop: Workshop
+  readonly #tasks: TaskContext
   readonly #log: Log
-  readonly #lanes: QueueWorker[] = []
+  readonly #slots: QueueWorker[] = []
   readonly #closing = new AbortController()
-  #onArrival: ((arrival: Arrival<WorkerTask>) => void) | undefined
+  #onArrival: ((arrival: IncomingRequest<WorkerTask>) => void) | undefined
 
-  constructor(c1: Member, {queue, threads, log}: {queue: TaskQueue; threads: number; log: Log}) {
+  constructor(c1: Endpoint, {queue, threads, log}: {queue: TaskQueue; threads: number; log: Log}) {
     this.#queue = sealedFor(c1.keyring, queue)
-    this.#workshop = workshopOf(c1, threads)
+    this.#tasks = taskContextOf(c1, threads)
     this.#log = log
   }
 
-  readonly reception = {
-    subscribe: (onArrival: (arrival: Arrival<WorkerTask>) => void) => {
+  readonly router = {
+    subscribe: (onArrival: (arrival: IncomingRequest<WorkerTask>) => void) => {
       this.#onArrival = onArrival
       return () => (this.#onArrival = undefined)
     },
-    stop: () => void this.#stopLanes(),
+    stop: () => void this.#stopSlots(),
   }
 
   async open(signal: AbortSignal): Promise<void> {
-    while (this.#lanes.length < lanesFor(this.#workshop.threads.count) && !signal.aborted) {
-      this.#lanes.push(await this.#queue.work(task => this.#take(task)))
+    while (this.#slots.length < taskSlotsFor(this.#tasks.threads.count) && !signal.aborted) {
+      this.#slots.push(await this.#queue.work(task => this.#take(task)))
     }
-    if (signal.aborted) await this.#stopLanes()
+    if (signal.aborted) await this.#stopSlots()
   }
 
   /** A task that is done is still committed, and any other goes back to the queue. */
   async close(): Promise<void> {
     this.#closing.abort(new UnavailableError("One of C1's workers was stopped.", 'c1'))
-    await Promise.all([this.#stopLanes(), this.#workshop.line.close(), this.#workshop.threads.close()])
+    await Promise.all([this.#stopSlots(), this.#tasks.dialer.close(), this.#tasks.threads.close()])
   }
 
-  #stopLanes(): Promise<unknown> {
-    return Promise.all(this.#lanes.map(lane => lane.stop()))
+  #stopSlots(): Promise<unknown> {
+    return Promise.all(this.#slots.map(slot => slot.stop()))
   }
 
   async #take(queued: QueuedTask): Promise<Uint8Array> {
@@ -54,42 +54,42 @@ export class C1Worker implements Server<WorkerTask> {
     signal.throwIfAborted()
     let work: WorkerTask
     try {
-      work = new WorkerTask(this.#workshop, queued, this.#log)
+      work = new WorkerTask(this.#tasks, queued, this.#log)
     } catch (error) {
       this.#log(failureEntry('task failed', error, {task: queued.id}))
       throw error
     }
-    const turnAway = () => work.turnAway(signal.reason as UnavailableError)
-    signal.addEventListener('abort', turnAway)
+    const refuse = () => work.refuse(signal.reason as UnavailableError)
+    signal.addEventListener('abort', refuse)
     this.#onArrival?.({type: 'work', work})
-    return work.outcome.finally(() => signal.removeEventListener('abort', turnAway))
+    return work.outcome.finally(() => signal.removeEventListener('abort', refuse))
   }
 }
 
 /** One delivery of one task: the steps that the `workerTask` machine takes. */
-export class WorkerTask implements Work {
+export class WorkerTask implements LongRequest {
   /** What the queue is to commit. If this rejects, the queue delivers the task again. */
   readonly outcome: Promise<Uint8Array>
   /** Resolves once nobody awaits the result. */
   readonly abandoned: Promise<unknown>
-  readonly #attempt: Attempt
+  readonly #attempt: TaskAttempt
   readonly #log: Log
   readonly #details: {query: string; task: string; attempt: number}
   #hasEnded = false
   #commit!: (outcome: Uint8Array) => void
   #giveBack!: (reason: unknown) => void
 
-  constructor(workshop: Workshop, {id, payload, attempt, signal}: QueuedTask, log: Log) {
-    const assignment = readAssignment(payload)
+  constructor(tasks: TaskContext, {id, payload, attempt, signal}: QueuedTask, log: Log) {
+    const spec = readSpec(payload)
     this.outcome = new Promise((resolve, reject) => ([this.#commit, this.#giveBack] = [resolve, reject]))
     this.abandoned = new Promise(resolve => {
       const abandon = () => resolve(new UnavailableError('Nobody awaits the result any more.'))
       if (signal.aborted) abandon()
       signal.addEventListener('abort', abandon)
     })
-    this.#attempt = new Attempt(workshop, assignment)
+    this.#attempt = new TaskAttempt(tasks, spec)
     this.#log = log
-    this.#details = {query: assignment.commission.brief.query, task: id, attempt}
+    this.#details = {query: spec.commission.brief.query, task: id, attempt}
   }
 
   start(): TaskCall {
@@ -104,14 +104,14 @@ export class WorkerTask implements Work {
 
   succeed(cost: Cost): void {
     const entry = {level: 'info', message: 'task done', details: {...this.#details, rounds: cost.rounds}} as const
-    if (this.#ends(entry)) this.#commit(writeProduct(this.#attempt.product(cost)))
+    if (this.#ends(entry)) this.#commit(writeOutput(this.#attempt.output(cost)))
   }
 
   fail(error: unknown): void {
     if (this.#ends(failureEntry('task failed', error, this.#details))) this.#commit(writeFailure(error))
   }
 
-  turnAway(reason: unknown): void {
+  refuse(reason: unknown): void {
     if (this.#ends(failureEntry('task given back', reason, this.#details))) this.#giveBack(reason)
   }
 

@@ -3,39 +3,39 @@ import {fingerprintOf} from '../../access/card.js'
 import {toBytes} from '../../access/document.js'
 import type {Keyring} from '../../access/keyring.js'
 import {replyKeyFor, type Ticket} from '../../access/ticket.js'
-import type {Link} from '../../crypto/ot/link.js'
-import type {Sealer} from '../../engines/parcel.js'
-import type {Plan} from '../../engines/plan.js'
+import type {OtSetup} from '../../crypto/ot/setup.js'
+import type {Sealer} from '../../stored/sealed-rows.js'
+import type {Plan} from '../../query/plan.js'
 import {Task} from '../../engines/task.js'
 import {RefusedError, type UnavailableError} from '../../errors.js'
-import type {Stream} from '../../transport/channel.js'
+import type {Stream} from '../../channel/channel.js'
 import {forOthers} from '../disk-error.js'
 import {failureEntry, type Log} from '../log.js'
-import {ACK, type Job, type TaskRequest} from '../messages.js'
-import type {Work} from '../reception.js'
+import {ACK, type TaskKind, type TaskRequest} from '../messages.js'
+import type {LongRequest} from '../request-router.js'
 import {planFor} from '../task-plan.js'
-import type {Gate} from './gate.js'
-import type {KeyKeeper} from './key-keeper.js'
+import type {C2Admission} from './admission.js'
+import type {PrivateKeyStore} from './private-key-store.js'
 
-export interface Bench {
+export interface C2Context {
   readonly keyring: Keyring
-  readonly gate: Gate
+  readonly admission: C2Admission
   readonly log: Log
-  readonly keeper: KeyKeeper
+  readonly keys: PrivateKeyStore
 }
 
-export class C2Task implements Work {
-  readonly job: Job
-  readonly #bench: Bench
+export class C2Task implements LongRequest {
+  readonly job: TaskKind
+  readonly #context: C2Context
   readonly #stream: Stream
-  readonly #link: Promise<Link>
+  readonly #link: Promise<OtSetup>
   readonly #request: TaskRequest
   #admitted: {ticket: Ticket; plan: Plan} | undefined
   #task: Task | undefined
 
-  constructor(bench: Bench, stream: Stream, link: Promise<Link>, request: TaskRequest) {
+  constructor(context: C2Context, stream: Stream, link: Promise<OtSetup>, request: TaskRequest) {
     this.job = request.job
-    this.#bench = bench
+    this.#context = context
     this.#stream = stream
     this.#link = link
     this.#request = request
@@ -52,15 +52,15 @@ export class C2Task implements Work {
   }
 
   async admit(): Promise<void> {
-    this.#admitted = await this.#bench.gate.admit(this.#request)
+    this.#admitted = await this.#context.admission.admit(this.#request)
   }
 
   async accept(signal: AbortSignal): Promise<void> {
     const {ticket, plan} = this.#admitted!
     const {brief, job, attempt} = this.#request
-    const decryptor = await this.#bench.keeper.decryptor(signal)
+    const decryptor = await this.#context.keys.decryptor(signal)
     await ACK.send(this.#stream, {})
-    this.#bench.log({
+    this.#context.log({
       level: 'info',
       message: 'task accepted',
       details: {...this.#details(), table: brief.manifest.table},
@@ -78,23 +78,23 @@ export class C2Task implements Work {
     })
   }
 
-  turnAway(reason: UnavailableError): void {
+  refuse(reason: UnavailableError): void {
     this.end(reason)
   }
 
   end(error?: unknown): void {
     if (error === undefined) {
-      this.#bench.log({level: 'info', message: 'task done', details: this.#details()})
+      this.#context.log({level: 'info', message: 'task done', details: this.#details()})
       this.#stream.close()
     } else {
-      this.#bench.log(failureEntry('task failed', error, this.#details()))
+      this.#context.log(failureEntry('task failed', error, this.#details()))
       this.#stream.fail(forOthers(error, 'c2'))
     }
   }
 
   /** Bound to the ticket and to C1's id for the query, so a parcel opens in no other query. */
   #sealer(ticket: Ticket): Sealer {
-    const key = this.#bench.keyring.ownKey('parcel', ticket.id, this.#request.brief.query)
+    const key = this.#context.keyring.ownKey('parcel', ticket.id, this.#request.brief.query)
     return {
       seal: plain => key.seal(plain),
       open(sealed) {

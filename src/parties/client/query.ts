@@ -1,28 +1,29 @@
 /** One query at the client: the steps that the `client` machine takes, and the secrets between them. */
 import {randomBytes} from 'node:crypto'
 import {hashOf, toText} from '../../access/document.js'
-import {BOUNDS, planOf, type Header, type Manner} from '../../access/header.js'
+import {BOUNDS, type Header, type RunOptions} from '../../query/header.js'
+import {planOf} from '../../access/allowed-plan.js'
 import {KEY_BYTES, SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
 import {replyKeyFor} from '../../access/ticket.js'
-import {tooWideFor} from '../../engines/paillier/fit.js'
-import type {Plan} from '../../engines/plan.js'
-import {splitQuery} from '../../engines/query.js'
-import {maxHalfBytes, unmask} from '../../engines/result.js'
+import {engineOf} from '../../engines/registry.js'
+import type {Plan} from '../../query/plan.js'
+import {splitQuery} from '../../query/shares.js'
+import {maxHalfBytes, unmask} from '../../engines/answer/halves.js'
 import {InputError, UnavailableError} from '../../errors.js'
 import {partitionsNotice} from '../../partitions/partitioning.js'
-import {encodeQuestion, type Question} from '../../table/question.js'
+import {encodeQuestion, type Question} from '../../query/question.js'
 import {decodeRow, storedValue} from '../../table/row.js'
-import {quote} from '../../table/wording.js'
-import type {Channel, Stream} from '../../transport/channel.js'
-import type {Member} from '../member.js'
+import {quote} from '../../text/wording.js'
+import type {Channel, Stream} from '../../channel/channel.js'
+import type {Endpoint} from '../endpoint.js'
 import {CLIENT_TO_C1, CLIENT_TO_C2, TICKET, UPDATE, type Cost} from '../messages.js'
-import type {Answer, Progress} from './answer.js'
-import {fetchOffers, type OpenOffer} from './offer.js'
+import type {Answer, Progress} from '../../query/answer.js'
+import {fetchGrantedTables, type GrantedTable} from './granted-table.js'
 
-export interface Inquiry {
+export interface ParsedQuery {
   readonly table: string
   readonly question: Question
-  readonly manner: Manner
+  readonly options: RunOptions
   readonly onNotice?: ((notice: string) => void) | undefined
   readonly onProgress?: ((progress: Progress) => void) | undefined
 }
@@ -34,13 +35,13 @@ export interface HalfArrived {
 }
 
 export class ClientQuery {
-  readonly #client: Member
-  readonly #inquiry: Inquiry
+  readonly #client: Endpoint
+  readonly #parsed: ParsedQuery
   readonly #replyKey = toText(randomBytes(KEY_BYTES))
   readonly #hangingUp = new AbortController()
   readonly #channels: Partial<Record<'c1' | 'c2', Promise<Channel>>> = {}
   readonly #halves: Partial<Record<HalfArrived['type'], Uint8Array>> = {}
-  #offer!: OpenOffer
+  #offer!: GrantedTable
   #encoded!: {header: Header; plan: Plan; shares: {c1: Uint8Array; c2: Uint8Array}}
   #sentAt!: number
   #ticket!: string
@@ -49,9 +50,9 @@ export class ClientQuery {
   #result!: ReturnType<typeof unmask>
   #answer!: Answer
 
-  constructor(client: Member, inquiry: Inquiry) {
+  constructor(client: Endpoint, parsed: ParsedQuery) {
     this.#client = client
-    this.#inquiry = inquiry
+    this.#parsed = parsed
   }
 
   /** There once `check` has returned. */
@@ -60,7 +61,7 @@ export class ClientQuery {
   }
 
   /** There once `describe` has returned. */
-  get schema(): OpenOffer['schema'] {
+  get schema(): GrantedTable['schema'] {
     return this.#offer.schema
   }
 
@@ -68,28 +69,28 @@ export class ClientQuery {
     // C2's handshake runs meanwhile. Its failure counts only later, so that a refusal by C1 comes first.
     this.#channelTo('c2').catch(() => undefined)
     const stream = this.#client.open(await this.#channelTo('c1'))
-    this.#offer = (await fetchOffers(this.#client, stream, this.#inquiry.table))[0]!
+    this.#offer = (await fetchGrantedTables(this.#client, stream, this.#parsed.table))[0]!
     stream.close()
   }
 
   encode(): void {
     const {manifest, grant, schema, schemaKey} = this.#offer
-    const query = encodeQuestion(schema, schemaKey, this.#inquiry.question)
+    const query = encodeQuestion(schema, schemaKey, this.#parsed.question)
     const targets = query.targets.map(({column}) => column)
     const filters = query.filters.map(({column}) => column)
     if (Math.max(targets.length, filters.length) > BOUNDS.columns) {
       throw new InputError(`A query can compare at most ${BOUNDS.columns} columns, and filter as many.`)
     }
-    const header = {manifest: hashOf(manifest), targets, filters, ...this.#inquiry.manner}
+    const header = {manifest: hashOf(manifest), targets, filters, ...this.#parsed.options}
     const plan = planOf(header, manifest, grant)
     const {bits} = this.#client.deployment.paillier
-    const tooWide = tooWideFor(plan, bits)
+    const tooWide = engineOf(manifest.engine).tooWideColumn(plan, bits)
     if (tooWide !== undefined) {
       const name = quote(schema.columns[tooWide]!.name)
       throw new InputError(`Column ${name} is too wide for a ${bits}-bit key. Use the shares engine, or a longer key.`)
     }
     const notice = partitionsNotice(header, manifest, plan)
-    if (notice) this.#inquiry.onNotice?.(notice)
+    if (notice) this.#parsed.onNotice?.(notice)
     this.#encoded = {header, plan, shares: splitQuery(plan.layout, query)}
   }
 
@@ -106,7 +107,7 @@ export class ClientQuery {
   }
 
   async submit(): Promise<void> {
-    const {table, onProgress} = this.#inquiry
+    const {table, onProgress} = this.#parsed
     const {header, shares} = this.#encoded
     this.#stream = this.#client.open(await this.#channelTo('c1'))
     const request = {table, header, share: toText(shares.c1), ticket: this.#ticket, progress: onProgress !== undefined}
@@ -117,7 +118,7 @@ export class ClientQuery {
   async receiveHalf(): Promise<HalfArrived> {
     let update = await UPDATE.receive(this.#stream)
     for (; update.type === 'progress'; update = await UPDATE.receive(this.#stream)) {
-      this.#inquiry.onProgress?.({phase: update.phase, rounds: update.rounds})
+      this.#parsed.onProgress?.({phase: update.phase, rounds: update.rounds})
     }
     const {type, attempt} = update
     const half = await this.#stream.receive(type, maxHalfBytes(this.#encoded.plan) + SEAL_OVERHEAD)

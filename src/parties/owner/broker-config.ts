@@ -2,7 +2,7 @@
 import {fingerprintOf, type Card} from '../../access/card.js'
 import type {Deployment} from '../../access/deployment.js'
 import {InputError} from '../../errors.js'
-import {storagePermissions} from '../../store/permissions.js'
+import {storagePermissions} from '../../jetstream/permissions.js'
 import {channelPermissions, type Permissions} from '../../transport/permissions.js'
 import {addressOf, type Service} from '../addresses.js'
 import {brokerServers} from '../../transport/broker-url.js'

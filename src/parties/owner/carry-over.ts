@@ -3,7 +3,7 @@ import {buffer} from 'node:stream/consumers'
 import {InputError} from '../../errors.js'
 import {matching} from '../../table/names.js'
 import {readTable, type Table, type TableOptions, type TableSource} from '../../table/read.js'
-import {list} from '../../table/wording.js'
+import {list} from '../../text/wording.js'
 import type {OwnersNote} from './note.js'
 
 export interface Reading {

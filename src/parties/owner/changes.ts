@@ -1,16 +1,16 @@
-/** The owner's changes to who may query what. Each maps the holdings in force to the next. */
+/** The owner's changes to who may query what. Each maps the contents in force to the next. */
 import {fingerprintOf, type Card} from '../../access/card.js'
-import {grantOf, listingOf, MAX_GRANTS, type Holdings, type Listing} from '../../access/catalogue.js'
+import {grantOf, entryOf, MAX_GRANTS, type CatalogueContents, type CatalogueEntry} from '../../access/catalogue.js'
 import {roleOf} from '../../access/deployment.js'
 import {toBytes, toText} from '../../access/document.js'
 import {sealTo} from '../../access/box.js'
 import {InputError, RefusedError} from '../../errors.js'
-import {list, quote} from '../../table/wording.js'
+import {list, quote} from '../../text/wording.js'
 import type {Enrolment} from '../enrolment.js'
 import {openNote} from './note.js'
 
 /** @param serial of the list that will hold the result */
-export type Change = (holdings: Holdings, serial: number) => Holdings
+export type Change = (contents: CatalogueContents, serial: number) => CatalogueContents
 
 const DAY_MS = 86_400_000
 const DEFAULT_DAYS = 90
@@ -39,10 +39,10 @@ export function granting({keyring, deployment}: Enrolment, client: Card, terms: 
     throw new InputError('--max-rows must be a whole number from 1 to 2,147,483,647.')
   }
 
-  return (holdings, serial) => {
-    const listing = tableIn(holdings, table)
-    const earlier = grantOf(holdings, listing, client.identityKey)
-    const others = holdings.grants.filter(grant => grant !== earlier)
+  return (contents, serial) => {
+    const listing = tableIn(contents, table)
+    const earlier = grantOf(contents, listing, client.identityKey)
+    const others = contents.grants.filter(grant => grant !== earlier)
     if (others.length >= MAX_GRANTS)
       throw new InputError(`A deployment holds at most ${MAX_GRANTS} grants. Revoke some.`)
     const grant = keyring.sign({
@@ -58,15 +58,15 @@ export function granting({keyring, deployment}: Enrolment, client: Card, terms: 
       maxRows: maxRows === Infinity ? undefined : maxRows,
       schemaKey: toText(sealTo(client.sealingKey, toBytes(openNote(keyring, listing).schemaKey))),
     })
-    return {tables: holdings.tables, grants: [...others, grant]}
+    return {tables: contents.tables, grants: [...others, grant]}
   }
 }
 
 /** @param who a card, a fingerprint, or the name on a card */
 export function revoking(who: Card | string, table: string): Change {
-  return holdings => {
-    const {tableId} = tableIn(holdings, table).manifest
-    const holders = holdings.grants.filter(grant => grant.tableId === tableId)
+  return contents => {
+    const {tableId} = tableIn(contents, table).manifest
+    const holders = contents.grants.filter(grant => grant.tableId === tableId)
     const typed = typeof who === 'string' ? who : fingerprintOf(who.identityKey)
     const bare = (fingerprint: string) => fingerprint.replace(/[\s:-]/g, '').toLowerCase()
     // A client chooses its own name, so a name never outranks a fingerprint.
@@ -77,25 +77,25 @@ export function revoking(who: Card | string, table: string): Change {
       const fingerprints = list(found.map(({client}) => fingerprintOf(client.identityKey)))
       throw new InputError(`Several clients are called ${quote(typed)}. Name one by its fingerprint: ${fingerprints}.`)
     }
-    return {tables: holdings.tables, grants: holdings.grants.filter(grant => grant !== found[0])}
+    return {tables: contents.tables, grants: contents.grants.filter(grant => grant !== found[0])}
   }
 }
 
 /** A later table of the same name gets a new id, so the grants are gone for good. */
 export function deleting(table: string): Change {
-  return holdings => {
-    const listing = tableIn(holdings, table)
+  return contents => {
+    const listing = tableIn(contents, table)
     return {
-      tables: holdings.tables.filter(other => other !== listing),
-      grants: holdings.grants.filter(({tableId}) => tableId !== listing.manifest.tableId),
+      tables: contents.tables.filter(other => other !== listing),
+      grants: contents.grants.filter(({tableId}) => tableId !== listing.manifest.tableId),
     }
   }
 }
 
-function tableIn(holdings: Holdings, table: string): Listing {
-  const listing = listingOf(holdings, table)
+function tableIn(contents: CatalogueContents, table: string): CatalogueEntry {
+  const listing = entryOf(contents, table)
   if (listing) return listing
-  const names = holdings.tables.map(({manifest}) => manifest.table)
+  const names = contents.tables.map(({manifest}) => manifest.table)
   throw new RefusedError(
     `There is no table ${quote(table)}.${names.length > 0 ? ` The tables are ${list(names)}.` : ''}`,
   )

@@ -1,6 +1,6 @@
 /** What the owner must remember of a table: sealed for itself, and kept in the catalogue beside the manifest. */
 import {z} from 'zod'
-import type {Listing} from '../../access/catalogue.js'
+import type {CatalogueEntry} from '../../access/catalogue.js'
 import {bytes, decode, document, hashOf, toBytes, toText} from '../../access/document.js'
 import type {Keyring} from '../../access/keyring.js'
 import {paddedJson} from '../../access/sealed-schema.js'
@@ -30,13 +30,13 @@ const noteShape = document('skyline/owners-note', {
 export type OwnersNote = z.infer<typeof noteShape>
 
 /** No signature covers a note. Bound to one version, it cannot be swapped for an older one that omits fewer columns. */
-const keyOf = (owner: Keyring, manifest: Listing['manifest']) => owner.ownKey('note', hashOf(manifest))
+const keyOf = (owner: Keyring, manifest: CatalogueEntry['manifest']) => owner.ownKey('note', hashOf(manifest))
 
-export function sealNote(owner: Keyring, manifest: Listing['manifest'], note: OwnersNote): string {
+export function sealNote(owner: Keyring, manifest: CatalogueEntry['manifest'], note: OwnersNote): string {
   return toText(keyOf(owner, manifest).seal(paddedJson(note)))
 }
 
-export function openNote(owner: Keyring, {manifest, ownersNote}: Listing): OwnersNote {
+export function openNote(owner: Keyring, {manifest, ownersNote}: CatalogueEntry): OwnersNote {
   const json = keyOf(owner, manifest).open(toBytes(ownersNote))
   const note = json && decode(noteShape, json)
   if (!note)

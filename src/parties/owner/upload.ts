@@ -1,19 +1,20 @@
 /** One version of a table on its way from the owner's file to C1's store. */
 import {randomBytes} from 'node:crypto'
 import {NAME_RULE, nameShape} from '../../access/card.js'
-import {listingOf, MAX_TABLES, type Holdings, type Listing} from '../../access/catalogue.js'
-import {ENGINES, MODES, type Mode} from '../../access/choices.js'
+import {entryOf, MAX_TABLES, type CatalogueContents, type CatalogueEntry} from '../../access/catalogue.js'
+import {ENGINES, type EngineName} from '../../query/choices.js'
+import {protocolOf, MODES, type Mode} from '../../query/modes.js'
 import {hashOfBytes, newId, toBytes, toText} from '../../access/document.js'
 import {inStoreOrder, type Manifest} from '../../access/manifest.js'
 import {sealSchema} from '../../access/sealed-schema.js'
 import {KEY_BYTES} from '../../crypto/sealing-key.js'
 import type {PrivateKey} from '../../crypto/paillier/private-key.js'
-import {Threads} from '../../crypto/paillier/threads.js'
-import type {EngineName} from '../../engines/plan.js'
-import {encryptSegment, type Segment} from '../../engines/segment.js'
+import {PaillierThreads} from '../../crypto/paillier/threads.js'
+import {encryptSegment, type Segment} from '../../stored/segment.js'
+import {checkOffers, engineOf} from '../../engines/registry.js'
 import {InputError, UnavailableError} from '../../errors.js'
 import {encodeTable} from '../../table/encode.js'
-import type {Wire} from '../../transport/wire.js'
+import type {Wire} from '../../channel/wire.js'
 import type {Enrolment} from '../enrolment.js'
 import {threadCount} from '../thread-count.js'
 import type {Reading} from './carry-over.js'
@@ -42,7 +43,7 @@ export class Upload {
   readonly #reader: (earlier: OwnersNote | undefined) => Promise<Reading>
   #earlier: {manifest: Manifest; note: OwnersNote} | undefined
   #reading: Reading | undefined
-  #listing: Listing | undefined
+  #listing: CatalogueEntry | undefined
   #streams: Segment['streams'] | undefined
 
   constructor(owner: Enrolment, terms: UploadTerms, reader: (earlier: OwnersNote | undefined) => Promise<Reading>) {
@@ -65,9 +66,9 @@ export class Upload {
     return this.#listing!.manifest
   }
 
-  async read(holdings: Holdings | undefined): Promise<void> {
+  async read(contents: CatalogueContents | undefined): Promise<void> {
     const {table, replace = false} = this.#terms
-    const earlier = listingOf(holdings, table)
+    const earlier = entryOf(contents, table)
     if (earlier && !replace)
       throw new InputError(`Table "${table}" exists. To upload a new version of it, add --replace.`)
     if (!earlier && replace) throw new InputError(`There is no table "${table}" to replace. Leave --replace out.`)
@@ -83,11 +84,15 @@ export class Upload {
     const {schema, encoded} = encodeTable(table, schemaKey)
     this.#reading = undefined
 
-    const threads = new Threads(this.#terms.threads!)
+    const threads = new PaillierThreads(this.#terms.threads!)
     signal.addEventListener('abort', () => void threads.close())
-    const segment = await encryptSegment(encoded, {engine: terms.engine, tableId: terms.tableId, key, threads}).finally(
-      () => threads.close(),
-    )
+    const segment = await encryptSegment(encoded, {
+      engine: terms.engine,
+      cells: engineOf(terms.engine).cells,
+      tableId: terms.tableId,
+      key,
+      threads,
+    }).finally(() => threads.close())
 
     const sealedSchema = sealSchema(schemaKey, terms, schema)
     const manifest: Manifest = keyring.sign({
@@ -119,8 +124,8 @@ export class Upload {
   }
 
   /** Puts it in the place of the version that it was made to follow. */
-  addTo({tables, grants}: Holdings): Holdings {
-    const current = listingOf({tables, grants}, this.#terms.table)
+  addTo({tables, grants}: CatalogueContents): CatalogueContents {
+    const current = entryOf({tables, grants}, this.#terms.table)
     if (current?.manifest.signature !== this.#earlier?.manifest.signature) {
       throw new UnavailableError(
         `Another command of the owner changed table "${this.#terms.table}" meanwhile.`,
@@ -137,10 +142,8 @@ export class Upload {
 
   #settledTerms() {
     const was = this.#earlier?.manifest
-    const {table, engine = was?.engine ?? 'shares', allow = was?.modes ?? ['fssp'], minPartition} = this.#terms
-    if (engine === 'paillier' && allow.includes('pruned')) {
-      throw new InputError('The pruned mode works only on the shares engine. Leave it out of --allow.')
-    }
+    const {table, engine = was?.engine ?? ENGINES[0], allow = was?.modes ?? ['fssp'], minPartition} = this.#terms
+    for (const mode of allow) checkOffers(engine, protocolOf(mode), `The ${mode} mode in --allow`)
     return {
       table,
       tableId: was?.tableId ?? newId(),

@@ -1,11 +1,11 @@
 import fc from 'fast-check'
 import {afterAll, expect, it} from 'vitest'
 import {Decryptor} from '../../../src/crypto/paillier/decryptor.js'
-import {Threads} from '../../../src/crypto/paillier/threads.js'
+import {PaillierThreads} from '../../../src/crypto/paillier/threads.js'
 import {seq, sleq, sless, smin} from '../../../src/engines/paillier/comparison.js'
 import {sdom} from '../../../src/engines/paillier/dominance.js'
-import {preprocess} from '../../../src/engines/paillier/engine.js'
-import {literalSdom, literalSkyline} from '../../../src/engines/paillier/literal.js'
+import {preprocess} from '../../../src/engines/paillier/mapping.js'
+import {literalSdom, literalSkyline} from '../../../experiments/literal-loop.js'
 import {sand, sbd, sm, snot, sor} from '../../../src/engines/paillier/multiplication.js'
 import {ZeroTest} from '../../../src/engines/paillier/zero-test.js'
 import {key, query, threads} from '../../support/queries.js'
@@ -33,14 +33,14 @@ it.each([
   ['SLESS', sless, number, (a, b) => a < b],
 ])('%s agrees with plaintext', (_, protocol, value, plain) =>
   check(pairsOf(value), async pairs => {
-    const result = await atC1((side, E) => protocol(side, ...columnsOf(pairs).map(E), BITS))
+    const result = await atC1((party, E) => protocol(party, ...columnsOf(pairs).map(E), BITS))
     expect(decrypt(result)).toEqual(pairs.map(([a, b]) => BigInt(plain(a, b))))
   }),
 )
 
 it('SBD gives the bits, lowest first', () =>
   check(fc.array(number, {maxLength: 4}), async values => {
-    const planes = await atC1((side, E) => sbd(side, E(values), BITS))
+    const planes = await atC1((party, E) => sbd(party, E(values), BITS))
     expect(planes.map(decrypt)).toEqual(
       Array.from({length: BITS}, (_, i) => values.map(value => (value >> BigInt(i)) & 1n)),
     )
@@ -48,7 +48,7 @@ it('SBD gives the bits, lowest first', () =>
 
 it('SMIN gives the least', () =>
   check(fc.array(number, {minLength: 1, maxLength: 9}), async values => {
-    expect(decrypt([await atC1((side, E) => smin(side, E(values), BITS))])).toEqual([
+    expect(decrypt([await atC1((party, E) => smin(party, E(values), BITS))])).toEqual([
       values.reduce((a, b) => (a < b ? a : b)),
     ])
   }))
@@ -57,7 +57,7 @@ it('SDOM, tuned and literal, tells which rows the first dominates', () =>
   check(pairsOf(number, 1), async rows => {
     const [[x, y]] = rows
     const dominated = rows.map(([u, v]) => Number(x <= u && y <= v && (x < u || y < v)))
-    const run = protocol => atBothSides((side, E) => protocol(side, E(rows[0]), columnsOf(rows).map(E), BITS + 1))
+    const run = protocol => atBothSides((party, E) => protocol(party, E(rows[0]), columnsOf(rows).map(E), BITS + 1))
     expect(joinBits(await run(sdom), rows.length)).toEqual(dominated)
     expect(decrypt((await run(literalSdom))[0]).map(Number)).toEqual(dominated)
   }))
@@ -65,7 +65,7 @@ it('SDOM, tuned and literal, tells which rows the first dominates', () =>
 it('preprocessing squares the distance from 4p to Q', () =>
   check(fc.array(number, {maxLength: 5}), fc.oneof(number, fc.constant(4095n)), async (p, q) => {
     const shares = splitNumber(q, BITS + 2)
-    const {t} = await atC1((side, E, i) => preprocess(side, [E(p)], [shares[i]]))
+    const {t} = await atC1((party, E, i) => preprocess(party, [E(p)], [shares[i]]))
     expect(decrypt(t[0])).toEqual(p.map(value => (4n * value - q) ** 2n))
   }))
 
@@ -73,8 +73,8 @@ it.each([
   [[5, 5, 9], 5],
   [[6, 7], 5],
 ])('C2 stops at a zero test of %j against %i, which has not exactly one zero', async (sums, least) => {
-  const run = atBothSides((side, E, i) => {
-    const test = new ZeroTest(side, E(sums), E([least])[0], BITS)
+  const run = atBothSides((party, E, i) => {
+    const test = new ZeroTest(party, E(sums), E([least])[0], BITS)
     return i === 0 ? test.blindAndPermute() : test.findZero()
   })
   await expect(run).rejects.toThrow(/exactly one zero/)
@@ -86,7 +86,7 @@ it('refuses a column whose slots the key cannot hold', async () => {
 })
 
 it("finds the skyline of the paper's example by Algorithm 5 as written, on the reference library", async () => {
-  const literal = new Threads(1, 'literal')
+  const literal = new PaillierThreads(1, 'literal')
   const mapped = E => ({
     p: [
       [40, 39, 45, 37],
@@ -100,7 +100,7 @@ it("finds the skyline of the paper's example by Algorithm 5 as written, on the r
     sumBits: 5,
   })
   const [skyline] = await atBothSides(
-    (side, E) => literalSkyline(side, mapped(E)),
+    (party, E) => literalSkyline(party, mapped(E)),
     literal,
     new Decryptor(key, literal),
   )

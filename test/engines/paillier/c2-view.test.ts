@@ -1,7 +1,7 @@
 /** Everything that C2 decrypts in a query, looked at as C2 could. */
 import {afterAll, afterEach, expect, it, vi} from 'vitest'
 import {listFromBytes} from '../../../src/crypto/bigint.js'
-import {AtC2} from '../../../src/engines/paillier/side.js'
+import {PaillierAtC2} from '../../../src/engines/paillier/party.js'
 import {decryptor, key, query, threads, upload} from '../../support/queries.js'
 import {joinBits} from '../../support/servers.js'
 import {Loop} from '../../../src/engines/loop.js'
@@ -21,7 +21,7 @@ const question = {engine: 'paillier', widths: [12, 12], rows, targets}
 
 it('holds no cell, distance, sum or query value, nor any number short enough to be one', async () => {
   const decrypt = vi.spyOn(decryptor, 'decrypt')
-  const toC2 = vi.spyOn(AtC2.prototype, 'toC2')
+  const toC2 = vi.spyOn(PaillierAtC2.prototype, 'toC2')
   await query(question)
   const plaintexts = decrypt.mock.settledResults.flatMap(({value}) => value)
   const slots = toC2.mock.settledResults.flatMap(({value}) => value)
@@ -64,7 +64,7 @@ it("has one zero in each zero test, at a place that says nothing of the row's", 
 
   const [places, storedPlaces] = [[], new Set()]
   for (let run = 0; run < 20; run++) {
-    const toC2 = vi.spyOn(AtC2.prototype, 'toC2')
+    const toC2 = vi.spyOn(PaillierAtC2.prototype, 'toC2')
     const retire = vi.spyOn(Loop.prototype, 'retire')
     await query({...question, segment, limit: 1})
     const test = toC2.mock.settledResults[toC2.mock.calls.findIndex(([kind]) => kind === 'blinded')].value

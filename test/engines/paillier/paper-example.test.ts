@@ -1,7 +1,7 @@
 /** The paper's table "Example of Algorithm 5", entered at the perturbation with its t values and l = 5. */
 import {afterAll, expect, it, vi} from 'vitest'
 import {createActor, toPromise} from 'xstate'
-import {fsspOnPaillier} from '../../../machines/fssp.js'
+import {fsspOnPaillier} from '../../../machines/protocol/fssp.js'
 import {Records} from '../../../src/circuits/records.js'
 import {Loop} from '../../../src/engines/loop.js'
 import * as comparison from '../../../src/engines/paillier/comparison.js'
@@ -16,7 +16,7 @@ it('goes through the sums, minima and rows of the table', async () => {
   const smin = vi.spyOn(comparison, 'smin')
   const live = splitBits([1, 1, 1, 1])
   const states = [[], []]
-  const selections = await atBothSides(async (side, E, i) => {
+  const selections = await atBothSides(async (party, E, i) => {
     const p = [
       [40, 39, 45, 37],
       [140, 120, 130, 140],
@@ -25,9 +25,9 @@ it('goes through the sums, minima and rows of the table', async () => {
       [1, 2, 4, 4],
       [15, 5, 5, 15],
     ].map(E)
-    const engine = new PaillierEngine(side, {p, t, cellBits: 8, sumBits: 5})
+    const engine = new PaillierEngine(party, {p, t, cellBits: 8, sumBits: 5})
     const rows = {count: 4, live: live[i], text: Records.blank(4, 4)}
-    const loop = new Loop(side.gates, {protocol: 'fssp', band: 1, pad: 1}, rows, async () => ({engine, live: live[i]}))
+    const loop = new Loop(party.gates, {protocol: 'fssp', band: 1, pad: 1}, rows, async () => ({engine, live: live[i]}))
     const inspect = ({type, snapshot}) =>
       type === '@xstate.snapshot' && snapshot.value && states[i].push(snapshot.value)
     const {error, rounds} = await toPromise(createActor(fsspOnPaillier, {input: {loop}, inspect}).start())
@@ -35,8 +35,8 @@ it('goes through the sums, minima and rows of the table', async () => {
     return loop.selection
   })
 
-  const atC1 = smin.mock.calls.flatMap(([side, sums], call) =>
-    side.gates.peer.role === 'c1'
+  const atC1 = smin.mock.calls.flatMap(([party, sums], call) =>
+    party.gates.peer.role === 'c1'
       ? [{sums: decrypt(sums), minimum: decrypt([smin.mock.settledResults[call].value])[0]}]
       : [],
   )
@@ -46,7 +46,7 @@ it('goes through the sums, minima and rows of the table', async () => {
     {sums: [67n, 128n + 30n, 128n + 37n, 128n + 76n], minimum: 67n},
     {sums: [128n + 67n, 128n + 30n, 128n + 37n, 128n + 76n], minimum: 128n + 30n},
   ])
-  expect(selections[0].engine.picked.map(decrypt)).toEqual([
+  expect(selections[0].engine.pickedRows.map(decrypt)).toEqual([
     [39n, 120n],
     [40n, 140n],
   ])

@@ -1,6 +1,6 @@
 /** Both Paillier halves, and the test's own use of the key to put numbers in and look at what comes out. */
 import {KeyHolder} from '../../../src/crypto/paillier/key-holder.js'
-import {AtC1, AtC2} from '../../../src/engines/paillier/side.js'
+import {PaillierAtC1, PaillierAtC2} from '../../../src/engines/paillier/party.js'
 import {decryptor, key, threads} from '../../support/queries.js'
 import {atBoth} from '../../support/servers.js'
 
@@ -9,11 +9,11 @@ const holder = new KeyHolder(key.primes)
 export const decrypt = ciphertexts =>
   holder.decrypt(ciphertexts).map(m => (m > key.publicKey.n / 2n ? m - key.publicKey.n : m))
 
-/** Runs `half(side, E, i)` at both servers. `E` encrypts a list for C1, and gives C2 only its length. */
+/** Runs `half(party, E, i)` at both servers. `E` encrypts a list for C1, and gives C2 only its length. */
 export function atBothSides(half, c1Threads = threads, c2 = decryptor) {
   return atBoth((gates, i) =>
     i === 0
-      ? half(new AtC1(gates, key.publicKey, c1Threads), values => holder.encrypt(values.map(BigInt)), i)
-      : half(new AtC2(gates, c2), values => values.map(() => 0n), i),
+      ? half(new PaillierAtC1(gates, key.publicKey, c1Threads), values => holder.encrypt(values.map(BigInt)), i)
+      : half(new PaillierAtC2(gates, c2), values => values.map(() => 0n), i),
   )
 }

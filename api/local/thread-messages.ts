@@ -1,0 +1,30 @@
+/** What passes between the main thread and a server's thread, besides the transport. All of it is public. */
+import type {MessagePort} from 'node:worker_threads'
+import type {Card} from '../../src/access/card.js'
+import type {Deployment} from '../../src/access/deployment.js'
+import type {LogEntry} from '../../src/parties/log.js'
+import type {Observation} from '../../src/parties/observation.js'
+import type {MemoryEnd} from '../../src/transport/memory.js'
+import type {HomeCopy} from './copies.js'
+
+/** How a thread reaches the others: directly, through the user's transport on the main thread, or through a broker. */
+export type ThreadTransport = {memory: MemoryEnd} | {lent: MessagePort} | {broker: true}
+
+export interface ThreadData {
+  role: 'c1' | 'c2'
+  via: ThreadTransport
+  threads: number
+  observed: boolean
+  /** Secret, and so given only by a server's thread to a copy of itself. */
+  copy?: HomeCopy
+}
+
+export type ThreadCommand = {type: 'serve'; deployment: Deployment} | {type: 'copy'; ends: MemoryEnd[]} | {type: 'stop'}
+
+export type ThreadReport =
+  | {type: 'card'; card: Card}
+  | {type: 'ready'}
+  | {type: 'copied'}
+  | {type: 'failed'; reason: string}
+  | {type: 'log'; entry: LogEntry}
+  | {type: 'observation'; observation: Observation}

@@ -1,0 +1,51 @@
+/** A party's place in a deployment: its home, and its way to the others. It holds no connection between calls. */
+import type {Role} from '../../src/access/card.js'
+import {InputError} from '../../src/errors.js'
+import {addressOf} from '../../src/parties/addresses.js'
+import {enrolmentOf, type Enrolment} from '../../src/parties/enrolment.js'
+import type {Home} from '../../src/parties/home.js'
+import {Endpoint} from '../../src/parties/endpoint.js'
+import type {Observer} from '../../src/parties/observation.js'
+import type {NatsTransport} from '../../src/transport/nats.js'
+import type {Transport} from '../../src/transport/transport.js'
+
+export interface PartyConfig {
+  readonly role: Role
+  readonly home: Home
+  /** Else the deployment's broker. */
+  readonly transport?: Transport | undefined
+  readonly brokerCa?: string | undefined
+  readonly observer?: Observer | undefined
+}
+
+export interface OpenEndpoint {
+  readonly endpoint: Endpoint
+  /** The connection that was made for it, which whoever arrived must close. None on the user's own transport. */
+  readonly nats: NatsTransport | undefined
+}
+
+export async function openEndpoint(config: PartyConfig): Promise<OpenEndpoint> {
+  const enrolment = await enrolmentOf(config.home, config.role)
+  if (config.transport) return {endpoint: new Endpoint(enrolment, config.transport, config.observer), nats: undefined}
+  const nats = await connect(enrolment, config.brokerCa)
+  return {endpoint: new Endpoint(enrolment, nats, config.observer), nats}
+}
+
+export async function withEndpoint<Result>(
+  config: PartyConfig,
+  act: (endpoint: Endpoint) => Promise<Result>,
+): Promise<Result> {
+  const {endpoint: endpoint, nats} = await openEndpoint(config)
+  try {
+    return await act(endpoint)
+  } finally {
+    await nats?.close()
+  }
+}
+
+async function connect({deployment, keyring}: Enrolment, caFile: string | undefined): Promise<NatsTransport> {
+  const {broker: url, id: namespace} = deployment
+  if (url === undefined) throw new InputError('This deployment names no broker, so each party needs a transport.')
+  const {NatsTransport} = await import('../../src/transport/nats.js')
+  return NatsTransport.connect({url, namespace, address: addressOf(keyring.card), nkeySeed: keyring.brokerSeed, caFile})
+}

@@ -1,0 +1,47 @@
+/** What `--trace` and `--watch` set up around a command. Each loads its code only if it is given. */
+import type {Role} from '../src/access/card.js'
+import type {InputError} from '../src/errors.js'
+import type {Observation, Observer} from '../src/parties/observation.js'
+import type {TracingFlags} from './flags/pictures.js'
+
+interface Sink {
+  observe(observation: Observation): void
+  close(): void | Promise<void>
+}
+
+export interface Tracing {
+  /** None without either flag, so that the parties report nothing. */
+  readonly observer: Observer | undefined
+  /** The live page's. */
+  readonly url: string | undefined
+  close(): Promise<void>
+}
+
+/** @param onFailure told if the trace can no longer be written */
+export async function openOnlooker(
+  {trace, watch}: TracingFlags,
+  parties: readonly Role[],
+  onFailure: (error: InputError) => void,
+): Promise<Tracing> {
+  const sinks: Sink[] = []
+  if (trace !== undefined) {
+    const {TraceFile} = await import('../src/viz/trace-file.js')
+    sinks.push(new TraceFile(trace, parties, onFailure))
+  }
+  const live = watch ? await servePage(parties) : undefined
+  if (live) sinks.push(live)
+  return {
+    observer: sinks.length > 0 ? observation => sinks.forEach(sink => sink.observe(observation)) : undefined,
+    url: live?.url,
+    async close() {
+      for (const sink of sinks.splice(0)) await sink.close()
+    },
+  }
+}
+
+async function servePage(parties: readonly Role[]) {
+  const {statecharts} = await import('../api/statecharts.js')
+  const {pageHtml} = await import('../src/viz/page-html.js')
+  const {Watch} = await import('../src/viz/watch.js')
+  return Watch.start(await pageHtml(statecharts()), parties)
+}

@@ -1,0 +1,49 @@
+/** What an experiment is: a series of timed runs, and how to read them. */
+import type {EngineName} from '../src/query/choices.js'
+import type {LineChart, Series} from '../src/viz/line-chart.js'
+import type {CallOptions} from '../api/runtime/run-machine.js'
+import type {Dataset} from './datasets.js'
+import type {Scale} from './scale.js'
+
+/** What all experiments of one call share. */
+export interface ExperimentContext extends CallOptions {
+  readonly engine: EngineName
+  /** Each party's, where an experiment does not vary them. */
+  readonly threads: number
+  readonly scale: Scale
+  readonly datasets: readonly Dataset[]
+}
+
+export interface Experiment<Run> {
+  readonly title: string
+  /** What is timed, and how. It is stored with the results. */
+  readonly method: string
+  /** Yields each run once its answer has been checked. */
+  runs(context: ExperimentContext): AsyncIterable<Run>
+  /** The fields that the summary shows. */
+  readonly shown: readonly (keyof Run & string)[]
+  /** By name. An interrupted experiment has only its first runs, but at least one. */
+  charts?(runs: readonly Run[]): Record<string, LineChart>
+  /** Sentences on a complete experiment. */
+  findings(runs: readonly Run[]): string[]
+}
+
+export const QUERY_TIME = {title: 'Query time (s)'}
+
+export const distinct = <Value>(values: readonly Value[]): Value[] => [...new Set(values)]
+
+export const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length
+
+/** To three digits, which is more than one timing can tell. */
+export const rough = (value: number): number => Number(value.toPrecision(3))
+
+/** The mean of `ms` at each `x`, in seconds. */
+export function seriesOf<Run>(
+  name: string,
+  runs: readonly Run[],
+  x: (run: Run) => number,
+  ms: (run: Run) => number,
+): Series {
+  const secondsAt = (at: number) => mean(runs.filter(run => x(run) === at).map(ms)) / 1000
+  return {name, points: distinct(runs.map(x)).map(at => [at, secondsAt(at)])}
+}

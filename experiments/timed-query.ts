@@ -1,0 +1,49 @@
+/** One whole query, as `skyline run` makes it, with its answer checked. */
+import type {Stats} from '../src/query/answer.js'
+import {skyline, type SkylineOptions} from '../api/skyline.js'
+import type {Goal, Sample} from './datasets.js'
+import type {ExperimentContext} from './experiment.js'
+import {plainSkyline, requireSame} from './plain-skyline.js'
+
+export interface TimedQuery extends Stats {
+  readonly dataset: string
+  readonly m: number
+  readonly keyBits: number
+  readonly threads: number
+}
+
+export const TIMED_QUERY =
+  'Each run is one query with fresh keys and threads, all parties in one process, and its answer is checked against a ' +
+  "plaintext skyline. queryMs runs from the client's sending the query to its holding the result."
+
+export type Variation = Pick<SkylineOptions, 'protocol' | 'partitions' | 'merge' | 'threads' | 'observer'> & {
+  readonly keyBits: number
+}
+
+export async function timedQuery(
+  context: ExperimentContext,
+  {dataset, goals, rows}: Sample,
+  variation: Variation,
+): Promise<TimedQuery> {
+  const {engine, signal, onProgress} = context
+  const {keyBits, threads = context.threads} = variation
+  const where = (best: Goal['best']) => goals.filter(goal => goal.best === best).map(({name}) => name)
+  const table = rows.map(row => Object.fromEntries(goals.map(({name}, j) => [name, String(row[j]!)])))
+  const question = {min: where('min'), max: where('max')}
+  const answer = await skyline(table, {
+    ...question,
+    ...variation,
+    engine,
+    threads,
+    allowWeakKey: true,
+    signal,
+    onProgress,
+  })
+
+  const lowerIsBetter = rows.map(row => row.map((value, j) => (goals[j]!.best === 'min' ? value : -value)))
+  requireSame(
+    answer.rows.map(({row}) => row),
+    plainSkyline(lowerIsBetter),
+  )
+  return {dataset, m: goals.length, keyBits, threads, ...answer.stats}
+}

@@ -1,0 +1,94 @@
+/** Gets one task of a partitioned query done: by a worker if any runs, and else by `c1 serve` itself. */
+import {assign, setup} from 'xstate'
+import type {DispatchedTask} from '../../src/parties/c1/dispatch.js'
+import {MAX_ATTEMPTS} from '../../src/queue/queue.js'
+import {c1TaskMachine} from '../parties/c1-task.js'
+import {disposing, errorIn, failed, NOTHING, outputIsTrue, step, type Outcome, type StateNote} from '../steps.js'
+
+export interface Context {
+  readonly task: DispatchedTask
+  readonly attempts: number
+  readonly error?: unknown
+}
+
+export interface Dispatched extends Outcome {
+  readonly task: DispatchedTask
+}
+
+const input = ({context}: {context: Context}) => context.task
+
+export const dispatchMachine = setup({
+  types: {context: {} as Context, input: {} as {task: DispatchedTask}, output: {} as Dispatched},
+  actors: {
+    disposing,
+    hasWorkers: step((task: DispatchedTask) => !task.deals && task.hasWorkers()),
+    submit: step((task: DispatchedTask) => task.submit()),
+    takeSlot: step((task: DispatchedTask) => (task.deals ? undefined : task.takeSlot())),
+    c1Task: c1TaskMachine,
+  },
+  guards: {
+    aWorkerRuns: outputIsTrue,
+    aWorkerDidIt: outputIsTrue,
+    succeeded: ({event}) => errorIn(event) === undefined,
+    isWorthRepeating: ({context, event}) =>
+      context.attempts < MAX_ATTEMPTS && context.task.isWorthRepeating(errorIn(event)),
+  },
+  actions: {
+    countAttempt: assign({attempts: ({context}) => context.attempts + 1}),
+  },
+}).createMachine({
+  id: 'dispatch',
+  description: 'One task of a partitioned query, from the manager to whoever does it.',
+  context: ({input}) => ({task: input.task, attempts: 0}),
+  invoke: {src: 'disposing', input},
+  initial: 'lookingForWorkers',
+  output: ({context: {task, error}}) => ({task, error}),
+  states: {
+    lookingForWorkers: {
+      description: 'Asks the queue whether any worker runs.',
+      meta: {learns: NOTHING} satisfies StateNote,
+      invoke: {
+        src: 'hasWorkers',
+        input,
+        onDone: [{guard: 'aWorkerRuns', target: 'queued'}, {target: 'awaitingThread'}],
+        onError: 'failed',
+      },
+    },
+    queued: {
+      description: "Waits for a worker's result, or takes the task back if the last worker has gone.",
+      meta: {
+        paper: 'Algorithm 7, line 9',
+        learns: 'The broker: the lengths of the task and its result.',
+      } satisfies StateNote,
+      invoke: {
+        src: 'submit',
+        input,
+        onDone: [{guard: 'aWorkerDidIt', target: 'done'}, {target: 'awaitingThread'}],
+        onError: 'failed',
+      },
+    },
+    awaitingThread: {
+      description: 'Waits until this process runs fewer tasks than it has threads.',
+      meta: {paper: 'Algorithm 7, line 8', learns: NOTHING} satisfies StateNote,
+      invoke: {src: 'takeSlot', input, onDone: 'running', onError: 'failed'},
+    },
+    running: {
+      description: 'Does the task with C2, and starts it afresh with another replica if this one is lost.',
+      meta: {paper: 'Algorithm 7, line 9', learns: 'Both: the size of this result.'} satisfies StateNote,
+      entry: 'countAttempt',
+      invoke: {
+        id: 'c1Task',
+        src: 'c1Task',
+        input: ({context}) => ({call: context.task.attempt()}),
+        onDone: [
+          {guard: 'succeeded', target: 'done', actions: ({context, event}) => context.task.keep(event.output.cost)},
+          {guard: 'isWorthRepeating', target: 'running', reenter: true},
+          {target: 'failed'},
+        ],
+        onError: 'failed',
+      },
+    },
+    done: {description: 'C1 holds the result, encrypted.', meta: {learns: NOTHING} satisfies StateNote, type: 'final'},
+    failed,
+  },
+})

@@ -1,0 +1,166 @@
+/**
+ * Algorithm 7 and lazy merging: the rows are dealt to partitions, and their results are merged until one is left.
+ * The paper's exit test counts idle threads, and can end early or hang. This one ends when no task is out.
+ */
+import {assign, enqueueActions, setup, type DoneActorEvent} from 'xstate'
+import type {DispatchedTask} from '../../src/parties/c1/dispatch.js'
+import type {PartitionedQuery} from '../../src/parties/c1/partitioned-query.js'
+import type {Cost} from '../../src/parties/messages.js'
+import {dispatchMachine, type Dispatched} from './dispatch.js'
+import {childFailed, failed, NOTHING, type Outcome, type StateNote} from '../steps.js'
+
+/** Bounds what one query keeps in the queue, and so how many workers it can keep busy. */
+const MOST_OUT = 512
+
+/** Its cost is that of the tasks that are done. */
+export interface Context extends Cost {
+  readonly query: PartitionedQuery
+  readonly uncomputed: readonly DispatchedTask[]
+  readonly unmerged: readonly DispatchedTask[]
+  readonly unmergedRows: number
+  /** Tasks that were handed out and are not back. */
+  readonly out: number
+  readonly error?: unknown
+}
+
+type TaskDone = Omit<DoneActorEvent<Dispatched>, 'type'> & {type: `xstate.done.actor.dispatch.${number}`}
+
+const plus = (total: Cost, {rounds, tasks, messages, bytes}: Cost): Cost => ({
+  rounds: total.rounds + rounds,
+  tasks: total.tasks + tasks,
+  messages: total.messages + messages,
+  bytes: total.bytes + bytes,
+})
+
+const itsTask = ({event}: {event: {output: Dispatched}}) => event.output.task
+
+export const partitionManagerMachine = setup({
+  types: {
+    context: {} as Context,
+    input: {} as {query: PartitionedQuery},
+    events: {} as TaskDone,
+    output: {} as Outcome,
+  },
+  actors: {dispatch: dispatchMachine},
+  guards: {
+    childFailed,
+    hasTaskAndRoom: ({context}) => context.uncomputed.length > 0 && context.out < MOST_OUT,
+    noTaskIsLeft: ({context}) => context.uncomputed.length + context.out === 0,
+    hasEnoughToMerge: ({context}) => context.unmerged.length > 1 && context.unmergedRows >= context.query.mergeRows,
+  },
+  actions: {
+    // Dealing costs messages, but runs no loop and so is not counted as a task.
+    takePartitions: assign(({context}, deal: DispatchedTask) => ({
+      ...plus(context, {...deal.output().cost, tasks: 0}),
+      uncomputed: context.query.partitions(deal),
+    })),
+    handOut: enqueueActions(({enqueue, context: {uncomputed, out, tasks}}) => {
+      enqueue.spawnChild('dispatch', {id: `dispatch.${tasks + out + 1}`, input: {task: uncomputed[0]!}})
+      enqueue.assign({uncomputed: uncomputed.slice(1), out: out + 1})
+    }),
+    takeResult: enqueueActions(({enqueue, context, event: {actorId, output}}) => {
+      const {parcels, cost} = output.task.output()
+      enqueue.stopChild(actorId)
+      enqueue.assign({
+        ...plus(context, cost),
+        unmerged: [...context.unmerged, output.task],
+        unmergedRows: context.unmergedRows + parcels[0]!.rows,
+        out: context.out - 1,
+      })
+    }),
+    merge: assign(({context: {query, uncomputed, unmerged}}) => ({
+      uncomputed: [...uncomputed, query.merge(unmerged, {isLast: false})],
+      unmerged: [],
+      unmergedRows: 0,
+    })),
+    deliver: enqueueActions(({enqueue, context}, lastMerge: DispatchedTask) => {
+      const cost = plus(context, lastMerge.output().cost)
+      enqueue.assign(cost)
+      enqueue(() => context.query.deliver(lastMerge, cost))
+    }),
+    report: ({context}, phase: string) => context.query.report(phase),
+  },
+}).createMachine({
+  id: 'partitionManager',
+  description: 'One partitioned query at C1.',
+  context: ({input: {query}}) => ({
+    ...{query, uncomputed: [], unmerged: [], unmergedRows: 0, out: 0},
+    ...{rounds: 0, tasks: 0, messages: 0, bytes: 0},
+  }),
+  initial: 'dealing',
+  output: ({context: {error}}) => ({error}),
+  states: {
+    dealing: {
+      description: 'Deals the rows to partitions, at random and afresh for this query.',
+      meta: {
+        paper: 'Algorithm 7, line 1',
+        learns: 'Both: which stored rows are in each partition.',
+      } satisfies StateNote,
+      entry: {type: 'report', params: 'dealing'},
+      invoke: {
+        id: 'dealing',
+        src: 'dispatch',
+        input: ({context}) => ({task: context.query.deal()}),
+        onDone: [
+          {guard: 'childFailed', target: 'failed'},
+          {
+            target: 'handingOut',
+            actions: [
+              {type: 'takePartitions', params: itsTask},
+              {type: 'report', params: 'computingPartitions'},
+            ],
+          },
+        ],
+        onError: 'failed',
+      },
+    },
+    handingOut: {
+      description: 'Hands out each uncomputed partition as a task.',
+      meta: {paper: 'Algorithm 7, lines 8 and 9', learns: NOTHING} satisfies StateNote,
+      always: [{guard: 'hasTaskAndRoom', actions: 'handOut'}, {target: 'waiting'}],
+    },
+    waiting: {
+      description: 'Waits until a task is done.',
+      meta: {
+        paper: 'Algorithm 7, lines 13 and 14',
+        learns: "Both: the size of each task's result.",
+      } satisfies StateNote,
+      on: {
+        'xstate.done.actor.dispatch.*': [
+          {guard: 'childFailed', target: 'failed'},
+          {target: 'merging', actions: 'takeResult'},
+        ],
+      },
+    },
+    merging: {
+      description: 'Makes a new partition of the results: eagerly of any two, or lazily once they hold enough rows.',
+      meta: {paper: 'Algorithm 7, lines 15 to 17, and lazy merging', learns: NOTHING} satisfies StateNote,
+      always: [
+        {guard: 'noTaskIsLeft', target: 'mergingLast'},
+        {guard: 'hasEnoughToMerge', target: 'handingOut', actions: 'merge'},
+        {target: 'handingOut'},
+      ],
+    },
+    mergingLast: {
+      description: 'Merges all that is left, under the limit, into the two halves of the answer.',
+      meta: {paper: 'Algorithm 7, line 11', learns: 'Both: the size of the answer.'} satisfies StateNote,
+      entry: {type: 'report', params: 'mergingResults'},
+      invoke: {
+        id: 'lastMerge',
+        src: 'dispatch',
+        input: ({context}) => ({task: context.query.merge(context.unmerged, {isLast: true})}),
+        onDone: [
+          {guard: 'childFailed', target: 'failed'},
+          {target: 'done', actions: {type: 'deliver', params: itsTask}},
+        ],
+        onError: 'failed',
+      },
+    },
+    done: {
+      description: 'Both halves are on their way to the client.',
+      meta: {learns: NOTHING} satisfies StateNote,
+      type: 'final',
+    },
+    failed,
+  },
+})

@@ -1,0 +1,185 @@
+/** A channel after its handshake: sorts records into streams, keeps the heartbeat, and ends everything together. */
+import type {Duplex} from 'node:stream'
+import {SkylineError, UnavailableError} from '../errors.js'
+import type {Channel, Observer, Peer, Stream} from './channel.js'
+import {ACKNOWLEDGE_BYTES, FAREWELL_MS, PULSE_TICKS, SILENCE_TICKS, TICK_MS, type Allowance} from './limits.js'
+import {blame, decodeReason, encodeReason, explainSilence} from '../transport/reason.js'
+import {RecordWriter} from './record-writer.js'
+import {CREDIT, END, MESSAGE, OPEN, PULSE, RecordReader, Violation, WINDOW, type ChannelRecord} from './records.js'
+import {ChannelStream, type StreamHost} from './stream.js'
+import type {Transport} from '../transport/transport.js'
+
+export interface Connection {
+  /** Authenticated and encrypted. */
+  socket: Duplex
+  /** The frames beneath it. */
+  pipe: Duplex
+  transport: Transport
+  side: 'dialler' | 'listener'
+  peer: Peer
+  allowance: Allowance
+}
+
+export class Multiplexer implements Channel {
+  readonly peer: Peer
+  readonly ended: Promise<SkylineError>
+  readonly #connection: Connection
+  readonly #writer: RecordWriter
+  readonly #host: StreamHost
+  readonly #heartbeat: NodeJS.Timeout
+  readonly #streams = new Map<number, ChannelStream>()
+  /** The peer's streams that count against its allowance: those that are open or not yet accepted. */
+  readonly #peerStreams = new Set<number>()
+  readonly #backlog: ChannelStream[] = []
+  readonly #acceptors: {resolve(stream: ChannelStream): void; reject(error: Error): void}[] = []
+  /** The dialler's ids are odd and the listener's even, and both only grow. */
+  #nextId: number
+  #nextPeerId: number
+  #bytesRead = 0
+  #bytesAcknowledged = 0
+  #ticks = 0
+  #lastHeard = 0
+  #reason: SkylineError | undefined
+  #onEnded!: (reason: SkylineError) => void
+  #released: Promise<void> | undefined
+
+  constructor(connection: Connection) {
+    const {socket, pipe, side, peer, allowance} = connection
+    this.peer = peer
+    this.ended = new Promise(resolve => (this.#onEnded = resolve))
+    this.#connection = connection
+    this.#nextId = side === 'dialler' ? 1 : 2
+    this.#nextPeerId = 3 - this.#nextId
+    this.#writer = new RecordWriter(socket)
+    this.#host = {writer: this.#writer, party: peer.party, window: allowance.window, forget: id => this.#forget(id)}
+    this.#heartbeat = setInterval(() => this.#tick(), TICK_MS)
+
+    const reader = new RecordReader(
+      record => this.#take(record),
+      (id, bytes) => this.#streams.get(id)?.takeData(bytes),
+    )
+    socket.on('data', (chunk: Buffer) => this.#read(reader, chunk))
+    socket.on('error', () => void this.close(blame('broker', 'delivered a message that was altered on its way')))
+    socket.on('close', () => void this.close(blame(peer.party, 'broke off the channel')))
+    pipe.on('fault', (error: SkylineError) => void this.close(error))
+    this.#writer.control({type: WINDOW, stream: 0, number: allowance.window})
+  }
+
+  open(observer?: Observer): Stream {
+    const stream = new ChannelStream(this.#nextId, this.#host)
+    stream.observer = observer
+    this.#nextId += 2
+    if (stream.id >= 2 ** 32) void this.close(new UnavailableError('The channel has used up its stream ids.'))
+    if (this.#reason) {
+      stream.end(this.#reason, false)
+    } else {
+      this.#streams.set(stream.id, stream)
+      this.#writer.control({type: OPEN, stream: stream.id})
+    }
+    return stream
+  }
+
+  async accept(observer?: Observer): Promise<Stream> {
+    if (this.#reason && this.#backlog.length === 0) throw this.#reason
+    const stream =
+      this.#backlog.shift() ??
+      (await new Promise<ChannelStream>((resolve, reject) => this.#acceptors.push({resolve, reject})))
+    if (!this.#streams.has(stream.id)) this.#peerStreams.delete(stream.id)
+    stream.observer = observer
+    return stream
+  }
+
+  close(reason?: unknown): Promise<void> {
+    if (!this.#reason) {
+      this.#writer.control({type: END, stream: 0, text: reason === undefined ? '' : encodeReason(reason)})
+      this.#end(reason instanceof SkylineError ? reason : new UnavailableError('The channel was closed.'), false)
+    }
+    return (this.#released ??= this.#release())
+  }
+
+  #read(reader: RecordReader, chunk: Buffer): void {
+    if (this.#reason) return
+    this.#lastHeard = this.#ticks
+    this.#bytesRead += chunk.length
+    try {
+      reader.read(chunk)
+    } catch (error) {
+      const what = error instanceof Violation ? error.message : 'a message that cannot be held'
+      void this.close(blame(this.peer.party, `sent ${what}`))
+    }
+    if (this.#bytesRead - this.#bytesAcknowledged >= ACKNOWLEDGE_BYTES) this.#pulse()
+  }
+
+  #take(record: Required<ChannelRecord>): void {
+    const {type, stream, number, text} = record
+    if (this.#reason) return
+    if (type === END && stream === 0) this.#takeEnd(text)
+    // A stream that has ended here may still have records on their way.
+    else if (type === MESSAGE || type === CREDIT || type === END) this.#streams.get(stream)?.take(record)
+    else if (type === OPEN) this.#takeOpen(stream)
+    else if (type === PULSE) this.#writer.acknowledge(number)
+    else if (type === WINDOW) this.#writer.widen(number)
+    else throw new Violation('an unknown record')
+  }
+
+  #takeOpen(id: number): void {
+    if (id !== this.#nextPeerId) throw new Violation('a stream out of turn')
+    this.#nextPeerId += 2
+    const stream = new ChannelStream(id, this.#host)
+    const {streams} = this.#connection.allowance
+    if (this.#peerStreams.size >= streams) {
+      stream.fail(new UnavailableError(`A channel carries at most ${streams} conversations at once.`))
+      return
+    }
+    this.#streams.set(id, stream)
+    this.#peerStreams.add(id)
+    const acceptor = this.#acceptors.shift()
+    if (acceptor) acceptor.resolve(stream)
+    else this.#backlog.push(stream)
+  }
+
+  #takeEnd(text: string): void {
+    const {party} = this.peer
+    // The peer may be answering a message whose write has not yet been reported as done.
+    this.#writer.settle()
+    this.#end(text === '' ? blame(party, 'closed the channel') : decodeReason(text, party), true)
+    void this.close()
+  }
+
+  #forget(id: number): void {
+    this.#streams.delete(id)
+    if (!this.#backlog.some(stream => stream.id === id)) this.#peerStreams.delete(id)
+  }
+
+  #tick(): void {
+    if (++this.#ticks % PULSE_TICKS === 0) this.#pulse()
+    if (this.#ticks - this.#lastHeard === SILENCE_TICKS) {
+      void explainSilence(this.#connection.transport, this.peer.party).then(reason => this.close(reason))
+    }
+  }
+
+  #pulse(): void {
+    this.#bytesAcknowledged = this.#bytesRead
+    this.#writer.control({type: PULSE, stream: 0, number: this.#bytesRead})
+  }
+
+  #end(reason: SkylineError, keepArrived: boolean): void {
+    this.#reason = reason
+    clearInterval(this.#heartbeat)
+    if (!keepArrived) this.#backlog.length = 0
+    for (const stream of this.#streams.values()) stream.end(reason, keepArrived)
+    for (const acceptor of this.#acceptors.splice(0)) acceptor.reject(reason)
+    this.#onEnded(reason)
+  }
+
+  /** Lets the last records leave, unless the transport is stuck, and frees the connection. */
+  async #release(): Promise<void> {
+    const {socket, pipe} = this.#connection
+    let timer
+    await Promise.race([this.#writer.idle(), new Promise(resolve => (timer = setTimeout(resolve, FAREWELL_MS)))])
+    clearTimeout(timer)
+    this.#writer.settle(this.#reason)
+    socket.destroy()
+    pipe.destroy()
+  }
+}

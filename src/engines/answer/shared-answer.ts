@@ -1,0 +1,70 @@
+/**
+ * The servers' part in returning a result to the client (the end of Algorithm 4). C1 masks, and C2 gets only the masked
+ * values. Each sends the client its half, and either half alone is noise.
+ */
+import {bytesOf, wordsOf, xorTo} from '../../circuits/bits.js'
+import type {Gates} from '../../circuits/gates.js'
+import type {Records} from '../../circuits/records.js'
+import {selectRows} from '../../circuits/select.js'
+import type {Role} from '../../crypto/peer.js'
+import {randomBytes} from '../../crypto/random.js'
+import {selectEnvelopes} from './envelopes.js'
+import type {Selection} from '../loop.js'
+
+interface AnswerInputs {
+  readonly gates: Gates
+  readonly text: Records
+  /** Whether the rows are the results of earlier tasks. */
+  readonly isMerge: boolean
+  readonly selection: Selection
+  readonly deliver: (half: Uint8Array) => Promise<void>
+}
+
+export class SharedAnswer {
+  readonly role: Role
+  readonly #inputs: AnswerInputs
+  #share = new Int32Array()
+  #half?: Uint8Array
+
+  constructor(inputs: AnswerInputs) {
+    this.role = inputs.gates.peer.role
+    this.#inputs = inputs
+  }
+
+  /**
+   * Both: shares of the selected rows' numbers and text. A merge uses no envelopes: with one server's help, a client
+   * could tell an envelope's place, and there a place is the row's rank in an earlier result.
+   */
+  async exportRows(): Promise<void> {
+    const {gates, selection, text, isMerge} = this.#inputs
+    const isEnvelope = 'selectors' in selection && !isMerge
+    const select = isEnvelope ? selectEnvelopes : selectRows
+    const {words} = 'text' in selection ? selection.text : await select(gates, selection.selectors, text)
+    const head = [selection.more, isEnvelope ? gates.one : 0]
+    this.#share = new Int32Array(head.length + words.length)
+    this.#share.set(head)
+    this.#share.set(words, head.length)
+  }
+
+  /** C1: draws fresh masks, and sends C2 its share and the attributes under them. */
+  async mask(): Promise<void> {
+    const masks = randomBytes(this.#share.byteLength)
+    await this.#inputs.gates.peer.send('masked-rows', this.#addToShare(masks))
+    this.#half = Buffer.concat([masks, await this.#inputs.selection.engine.picked.mask()])
+  }
+
+  /** C2: takes off its share and the encryption, which leaves C1's masks. */
+  async decrypt(): Promise<void> {
+    const masked = await this.#inputs.gates.peer.receive('masked-rows', this.#share.byteLength)
+    this.#half = Buffer.concat([this.#addToShare(masked), await this.#inputs.selection.engine.picked.mask()])
+  }
+
+  send(): Promise<void> {
+    return this.#inputs.deliver(this.#half!)
+  }
+
+  #addToShare(bytes: Uint8Array): Uint8Array {
+    xorTo(this.#share, 0, this.#share, wordsOf(bytes))
+    return bytesOf(this.#share)
+  }
+}

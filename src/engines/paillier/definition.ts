@@ -1,0 +1,34 @@
+/** The paper's engine: a Paillier ciphertext of each cell at C1, and the key at C2. */
+import {toBytes} from '../../crypto/bigint.js'
+import {widthOf} from '../../query/plan.js'
+import type {EngineDefinition} from '../engine.js'
+import {PaillierEngine} from './engine.js'
+import {attributeBytesFor, tooWideFor} from './fit.js'
+import {mapRows} from './mapping.js'
+import {PaillierAtC1, PaillierAtC2} from './party.js'
+
+export const paillier: EngineDefinition = {
+  protocols: ['fssp', 'bssp'],
+  findsOneBy: 'zeroTest',
+  usesAllThreads: true,
+  fixedCosts: {perTask: 10, perRound: 40},
+  cells: {
+    bytes: key => key.ciphertextBytes,
+    encrypt: async (items, {primes, publicKey}, threads) =>
+      toBytes(await threads.run({operation: 'encrypt', primes, items}), publicKey.ciphertextBytes),
+  },
+  tooWideColumn: tooWideFor,
+  attributes: plan => ({
+    count: plan.targets.length,
+    bytes: attributeBytesFor(Math.max(...plan.targets.map(column => widthOf(plan, column)))),
+  }),
+  async map(inputs) {
+    const {gates, server, signal} = inputs
+    const party =
+      server.role === 'c1'
+        ? new PaillierAtC1(gates, server.key, server.threads, signal)
+        : new PaillierAtC2(gates, server.decryptor, signal)
+    const mapped = await mapRows(party, inputs)
+    return {live: mapped.live, engine: new PaillierEngine(party, mapped)}
+  },
+}
