@@ -1,6 +1,4 @@
 /** The default engine: GMW circuits on the stored bit planes. */
-import {AnyLane} from '../../circuits/any-lane.js'
-import {admit} from '../admission.js'
 import type {EngineDefinition} from '../engine.js'
 import {SharesEngine} from './engine.js'
 import {mapRows} from './mapping.js'
@@ -14,10 +12,7 @@ export const shares: EngineDefinition = {
   tooWideColumn: () => undefined,
   attributes: () => ({count: 0, bytes: 0}),
   async map(inputs) {
-    const {gates, plan, rows, query} = inputs
-    const live = await admit(gates, plan, rows, query)
-    const any = await AnyLane.prepare(gates, live.length)
-    const {t} = await mapRows(inputs, live)
-    return {live, engine: new SharesEngine(gates, any, rows.count, t)}
+    const {t, live} = await mapRows(inputs)
+    return {live, engine: await SharesEngine.on(inputs.gates, inputs.rows.count, t)}
   },
 }

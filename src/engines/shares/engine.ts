@@ -1,5 +1,5 @@
 /** The loop as GMW circuits on bit planes, a row to a lane. Both servers run the same code. */
-import type {AnyLane} from '../../circuits/any-lane.js'
+import {AnyLane} from '../../circuits/any-lane.js'
 import {atLeast, sum} from '../../circuits/arithmetic.js'
 import {bitsFrom, xor, type SharedBit, type Shares} from '../../circuits/bits.js'
 import {affordableUses, Held} from '../../circuits/factors.js'
@@ -31,11 +31,15 @@ export class SharesEngine implements Engine {
   #selector!: Shares
   #winner: SharedBit[][] = []
 
-  constructor(gates: Gates, any: AnyLane, rows: number, t: readonly (readonly Shares[])[]) {
+  private constructor(gates: Gates, any: AnyLane, rows: number, t: readonly (readonly Shares[])[]) {
     this.#gates = gates
     this.#any = any
     this.#rows = rows
     this.#t = hold(t)
+  }
+
+  static async on(gates: Gates, rows: number, t: readonly (readonly Shares[])[]): Promise<SharesEngine> {
+    return new SharesEngine(gates, await AnyLane.prepare(gates, t[0]![0]!.length), rows, t)
   }
 
   get selector(): Shares {

@@ -3,6 +3,7 @@ import {distances, zeroPlanes} from '../../circuits/arithmetic.js'
 import type {Shares} from '../../circuits/bits.js'
 import {Held} from '../../circuits/factors.js'
 import {QUERY_EXTRA_BITS} from '../../query/plan.js'
+import {admit} from '../admission.js'
 import type {TaskInputs} from '../engine.js'
 
 export interface MappedRows {
@@ -13,7 +14,8 @@ export interface MappedRows {
 }
 
 /** t = |4p - Q|. */
-export async function mapRows({gates, plan, rows, query}: TaskInputs, live: Shares): Promise<MappedRows> {
+export async function mapRows({gates, plan, rows, query}: TaskInputs): Promise<MappedRows> {
+  const live = await admit(gates, plan, rows, query)
   const pairs = plan.targets.map((column, j) => ({
     a: [
       ...zeroPlanes(QUERY_EXTRA_BITS, live.length),
