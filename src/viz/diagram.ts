@@ -143,7 +143,13 @@ function stateAt([x, y]: Point, state: ChartState): Markup {
   })
   return tag(
     'g',
-    {class: endsEarly(state) ? 'state early' : 'state', 'data-state': state.name},
+    {
+      class: endsEarly(state) ? 'state early' : 'state',
+      'data-state': state.name,
+      tabindex: 0,
+      role: 'button',
+      'aria-label': inWords(state.name),
+    },
     tag('title', {}, state.description),
     state.runs.length > 0 && tag('rect', outline(3)),
     tag('rect', outline(0)),

@@ -68,11 +68,13 @@ export interface Heading {
   /** Each sample is drawn about the origin, within 10 pixels to either side. */
   readonly legend: readonly {readonly sample: Content; readonly label: string}[]
   readonly width?: number
+  /** More CSS. A figure that has any can be explored, and so is not announced as one image. */
+  readonly style?: string
 }
 
 /** @param draw is told where the heading ends, and fills `height` pixels below that */
 export function figure(heading: Heading, height: number, draw: (top: number) => Content): string {
-  const {title, caption, legend, width = FIGURE_WIDTH} = heading
+  const {title, caption, legend, width = FIGURE_WIDTH, style} = heading
   const room = width - 2 * PADDING
   let y = PADDING + 12
   const head = [tag('text', {class: 'title', x: PADDING, y}, fitted(title, room, 15))]
@@ -93,9 +95,15 @@ export function figure(heading: Heading, height: number, draw: (top: number) => 
   const whole = top + height
   const svg = tag(
     'svg',
-    {xmlns: 'http://www.w3.org/2000/svg', width, height: whole, viewBox: `0 0 ${width} ${whole}`, role: 'img'},
+    {
+      xmlns: 'http://www.w3.org/2000/svg',
+      width,
+      height: whole,
+      viewBox: `0 0 ${width} ${whole}`,
+      role: style ? 'group' : 'img',
+    },
     tag('title', {}, title),
-    tag('style', {}, new Markup(STYLE)),
+    tag('style', {}, new Markup(STYLE + (style ?? ''))),
     tag('rect', {class: 'card', x: 0.5, y: 0.5, width: width - 1, height: whole - 1, rx: 8}),
     head,
     draw(top),

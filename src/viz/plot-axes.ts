@@ -21,6 +21,7 @@ export interface Dimension {
 const FARTHEST = 1e300
 /** The seconds from 1970 to the years 0 and 10000. */
 const CALENDAR = [-62_167_219_200, 253_402_300_799] as const
+const DAY_MS = 86_400_000
 
 /** In the order of `--near`, `--min` and `--max`. */
 export function dimensionsOf(schema: Schema, question: Question): Dimension[] {
@@ -62,11 +63,17 @@ function scaleFor(column: OrderedColumn, extent: [number, number]): ReturnType<t
   if (column.type === 'number') {
     const scale = scaleOver(extent)
     const unit = column.unit === '%' ? '%' : ''
-    return {...scale, ticks: scale.ticks.map(({value, label}) => ({value, label: label + unit}))}
+    // Four digits may be a year, which takes no comma.
+    const isShort = scale.ends.every(end => Math.abs(end) < 10_000)
+    const ticks = scale.ticks
+      .filter(({value}) => column.scale > 0 || Number.isInteger(value))
+      .map(({value, label}) => ({value, label: (isShort ? label.replace(',', '') : label) + unit}))
+    return {...scale, ticks}
   }
   const moments = scaleUtc()
     .domain(extent.map(seconds => clamped(seconds, CALENDAR) * 1000))
     .ticks(5)
+    .filter(moment => column.type !== 'date' || column.counts !== 'days' || moment.getTime() % DAY_MS === 0)
   const ticks = moments.map(moment => moment.getTime() / 1000)
   return scaleOver(extent, {ticks, format: column.type === 'date' ? dateFormat(moments) : timeFormat(ticks)})
 }

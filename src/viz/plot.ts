@@ -6,8 +6,9 @@ import type {Table} from '../table/table.js'
 import {count} from '../text/wording.js'
 import {axisTitle, plane, PLANE_HEIGHT, spaced, type Axis} from './axes.js'
 import {figure, FIGURE_WIDTH, fitted, hueOf, PADDING, widthOf, type Heading} from './figure.js'
-import {rounded, tag, type Content} from './markup.js'
+import {rounded, tag} from './markup.js'
 import {dimensionsOf, type Dimension} from './plot-axes.js'
+import {dots, labelOf, lines, ROW_STYLE, tiesOf, written} from './plot-rows.js'
 import {scaleOver} from './scales.js'
 
 export interface Plot {
@@ -52,6 +53,7 @@ export function plotOf({schema, question, answer, table}: Plot): string {
   const heading = {
     title: `${answer.more ? 'Part of the answer' : 'The answer'}: ${chosen.length.toLocaleString('en-US')} of ${count(answer.stats.n, 'row')}`,
     caption: question.where?.length ? `where ${question.where.join(' and ')}` : undefined,
+    style: ROW_STYLE,
   }
   return (axes.length > 2 ? parallelCoordinates : scatter)({heading, axes, chosen, others})
 }
@@ -67,12 +69,9 @@ function otherRows(table: NonNullable<Plot['table']>, dimensions: readonly Dimen
   return points
 }
 
-const dot = (x: number, y: number, tip?: string) =>
-  tag('circle', {class: `mark answer ${ANSWER}`, cx: x, cy: y, r: 4}, tip !== undefined && tag('title', {}, tip))
 const diamonds = (places: readonly string[]) =>
   tag('path', {class: `mark query ${QUERY}`, d: places.map(place => `M${place}${DIAMOND}`).join('')})
 const dashes = (d: string) => tag('path', {class: `line ${QUERY}`, 'stroke-dasharray': '4 5', d})
-const written = (place: readonly number[]) => place.map(rounded).join(' ')
 
 /** With one column, the rows are spread out by their numbers. */
 function scatter({heading, axes: [x, second], chosen, others}: Scene): string {
@@ -95,7 +94,7 @@ function scatter({heading, axes: [x, second], chosen, others}: Scene): string {
       second
         ? diamonds([written(at(x!.query, second.query))])
         : dashes(`M${[y.ticks[0]!, y.ticks.at(-1)!].map(({value}) => written(at(x!.query, value))).join('L')}`),
-      chosen.map(point => dot(...placeOf(point), point.tip)),
+      dots(tiesOf(chosen.map(point => ({...point, places: [placeOf(point)]}))), ANSWER, FIGURE_WIDTH),
     ]
   })
 }
@@ -103,6 +102,13 @@ function scatter({heading, axes: [x, second], chosen, others}: Scene): string {
 function parallelCoordinates({heading, axes, chosen, others}: Scene): string {
   const labelWidth = Math.max(...axes.flatMap(({ticks}) => ticks.map(({label}) => widthOf(label))), 0)
   const gap = Math.max(2 * labelWidth + 28, 120, (FIGURE_WIDTH - 2 * PADDING) / axes.length)
+  const high = 10
+  const low = PLANE_HEIGHT - PADDING - 46
+  const across = (at: number) => PADDING + gap * (at + 0.5)
+  const up = (at: number, value: number) => low - axes[at]!.place(value) * (low - high)
+  const placesOf = (values: readonly number[]) => values.map((value, at) => [across(at), up(at, value)] as const)
+  const ties = tiesOf(chosen.map(point => ({...point, places: placesOf(point.values)})))
+  const margin = ties.reduce((most, tie) => Math.max(most, widthOf(labelOf(tie)) + 30 - gap / 2), PADDING)
   const stride = Math.ceil(others.length / MAX_GREY_LINES)
   const sample = (kind: string) => tag('path', {class: `line ${kind}`, d: 'M-9 0H9'})
   const legend = [
@@ -112,26 +118,18 @@ function parallelCoordinates({heading, axes, chosen, others}: Scene): string {
       ? [{sample: sample('others'), label: stride > 1 ? `1 in ${stride} of the other rows` : 'other rows'}]
       : []),
   ]
-  return figure({...heading, legend, width: Math.ceil(gap * axes.length + 2 * PADDING)}, PLANE_HEIGHT, top => {
-    const [high, low] = [top + 10, top + PLANE_HEIGHT - PADDING - 46]
-    const across = (at: number) => PADDING + gap * (at + 0.5)
-    const up = (at: number, value: number) => low - axes[at]!.place(value) * (low - high)
-    const placesOf = (values: readonly number[]) => values.map((value, at) => written([across(at), up(at, value)]))
-    const line = ({values, tip}: Point & {tip?: string}) =>
-      tag('path', {d: `M${placesOf(values).join('L')}`}, tip !== undefined && tag('title', {}, tip))
-    const bundle = (kind: string, points: readonly Point[], width: number): Content => {
-      const opacity = Math.min(0.9, Math.max(0.1, 4 / Math.sqrt(points.length))).toFixed(2)
-      const style = `stroke-width:${width};stroke-opacity:${opacity}`
-      return points.length > 0 && tag('g', {class: `line ${kind}`, style}, points.map(line))
-    }
-    const query = placesOf(axes.map(axis => axis.query))
-    return [
-      bundle(
-        'others',
-        others.filter((_, index) => index % stride === 0),
-        1,
-      ),
-      bundle(`answer ${ANSWER}`, chosen, 1.5),
+  const bundle = (kind: string, size: number, width: number) => {
+    const opacity = Math.min(0.9, Math.max(0.1, 4 / Math.sqrt(size))).toFixed(2)
+    return {class: `line ${kind}`, style: `stroke-width:${width};stroke-opacity:${opacity}`}
+  }
+  const grey = others
+    .filter((_, index) => index % stride === 0)
+    .map(({values}) => tag('path', {d: `M${placesOf(values).map(written).join('L')}`}))
+  const query = placesOf(axes.map(axis => axis.query)).map(written)
+  return figure({...heading, legend, width: Math.ceil(PADDING + gap * axes.length + margin)}, PLANE_HEIGHT, top =>
+    tag('g', {transform: `translate(0 ${top})`}, [
+      grey.length > 0 && tag('g', bundle('others', grey.length, 1), grey),
+      ties.length > 0 && tag('g', bundle(`rows answer ${ANSWER}`, ties.length, 1.5), lines(ties, [high, low])),
       dashes(`M${query.join('L')}`),
       axes.map(({name, wish, ticks}, at) => [
         tag('path', {class: 'axis', d: `M${rounded(across(at))} ${high}V${low}`}),
@@ -143,6 +141,6 @@ function parallelCoordinates({heading, axes, chosen, others}: Scene): string {
         tag('text', {class: 'caption', x: across(at), y: low + 45, 'text-anchor': 'middle'}, fitted(wish, gap - 4)),
       ]),
       diamonds(query),
-    ]
-  })
+    ]),
+  )
 }

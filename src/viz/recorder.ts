@@ -4,7 +4,7 @@
  */
 import type {Role} from '../access/card.js'
 import {now, type MessageSeen, type Observation, type StateChange} from '../parties/observation.js'
-import {FORMAT, VERSION, type Subject, type TraceLine} from './trace.js'
+import {FORMAT, VERSION, type Recording, type Subject, type TraceLine} from './trace.js'
 
 /** How far a live page, or the file of a process that is killed, may lag behind. */
 const FLUSH_MS = 200
@@ -33,9 +33,9 @@ export class Recorder {
   #timer: NodeJS.Timeout | undefined
 
   /** @param write takes whole lines */
-  constructor(parties: readonly Role[], write: (lines: string) => void) {
+  constructor({parties, mode}: Recording, write: (lines: string) => void) {
     this.#write = write
-    this.#add({format: FORMAT, version: VERSION, parties: [...parties]})
+    this.#add({format: FORMAT, version: VERSION, parties: [...parties], mode})
   }
 
   observe(observation: Observation): void {

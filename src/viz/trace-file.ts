@@ -1,7 +1,15 @@
 /** A trace on disk. One that is read may come from anyone, so only what fits the format is kept. */
-import {closeSync, createReadStream, openSync, readSync, statSync, writeFileSync} from 'node:fs'
-import type {Role} from '../access/card.js'
-import {InputError} from '../errors.js'
+import {
+  closeSync,
+  createReadStream,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
+import {InputError, RefusedError} from '../errors.js'
 import type {Observation} from '../parties/observation.js'
 import {fileError} from './files.js'
 import {Recorder} from './recorder.js'
@@ -12,6 +20,7 @@ import {
   subjectShape,
   VERSION,
   type Header,
+  type Recording,
   type Subject,
   type TraceLine,
 } from './trace.js'
@@ -22,36 +31,65 @@ const MAX_LINE = 2000
 
 const SIGNATURE = `{"format":"${FORMAT}"`
 
+/** An earlier trace is replaced only once the work is under way, so a command that is mistyped loses nothing. */
 export class TraceFile {
+  readonly #path: string
   readonly #descriptor: number
+  readonly #onFailure: (error: InputError) => void
+  /** The state which shows that the command was understood. */
+  readonly #underWay: string
   #recorder: Recorder | undefined
+  /** The lines so far, for as long as the earlier trace stands. */
+  #withheld: string | undefined
 
   /** @param onFailure told if a later write fails. The recording then stops, and the work goes on. */
-  constructor(path: string, parties: readonly Role[], onFailure: (error: InputError) => void) {
+  constructor(path: string, recording: Recording, onFailure: (error: InputError) => void) {
     try {
       if (holdsSomethingElse(path)) throw new InputError(`${path} is not a trace, so --trace will not replace it.`)
-      this.#descriptor = openSync(path, 'w')
+      this.#descriptor = openSync(path, 'a')
     } catch (error) {
       throw fileError('write', path, error)
     }
-    this.#recorder = new Recorder(parties, lines => {
-      try {
-        if (this.#recorder) writeFileSync(this.#descriptor, lines)
-      } catch (error) {
-        this.#recorder = undefined
-        onFailure(fileError('write', path, error))
-      }
+    this.#path = path
+    this.#onFailure = onFailure
+    this.#underWay = recording.parties.includes('client') ? 'awaitingBoth' : 'serving'
+    if (fstatSync(this.#descriptor).size > 0) this.#withheld = ''
+    this.#recorder = new Recorder(recording, lines => {
+      if (this.#withheld === undefined) this.#attempt(() => writeFileSync(this.#descriptor, lines))
+      else this.#withheld += lines
     })
   }
 
   observe(observation: Observation): void {
     this.#recorder?.observe(observation)
+    if (observation.type === 'state' && observation.state === this.#underWay) this.#replace()
   }
 
-  close(): void {
+  /** @param failure what ended the command, if anything did */
+  close(failure?: unknown): void {
+    if (!(failure instanceof InputError || failure instanceof RefusedError)) this.#replace()
     this.#recorder?.flush()
     this.#recorder = undefined
     closeSync(this.#descriptor)
+  }
+
+  #replace(): void {
+    const lines = this.#withheld
+    if (lines === undefined) return
+    this.#withheld = undefined
+    this.#attempt(() => {
+      ftruncateSync(this.#descriptor)
+      writeFileSync(this.#descriptor, lines)
+    })
+  }
+
+  #attempt(write: () => void): void {
+    try {
+      if (this.#recorder) write()
+    } catch (error) {
+      this.#recorder = undefined
+      this.#onFailure(fileError('write', this.#path, error))
+    }
   }
 }
 

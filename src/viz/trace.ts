@@ -17,6 +17,8 @@ export const headerShape = z.object({
   version: z.literal(VERSION),
   /** Those that the recording process played. */
   parties: z.array(role).min(1).max(4),
+  /** Of the one query that was recorded. A server's trace has none. */
+  mode: name.optional(),
 })
 
 export const subjectShape = z.discriminatedUnion('type', [
@@ -38,6 +40,7 @@ export const eventShapes = {
 }
 
 export type Header = z.infer<typeof headerShape>
+export type Recording = Pick<Header, 'mode'> & {readonly parties: readonly Header['parties'][number][]}
 export type Subject = z.infer<typeof subjectShape>
 export type StateEvent = z.infer<typeof eventShapes.state>
 export type MessagesEvent = z.infer<typeof eventShapes.messages>

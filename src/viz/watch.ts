@@ -2,9 +2,9 @@
 import {once} from 'node:events'
 import {createServer, type IncomingMessage, type ServerResponse} from 'node:http'
 import type {AddressInfo} from 'node:net'
-import type {Role} from '../access/card.js'
-import type {Observation} from '../parties/observation.js'
+import type {Observation} from '../recording/observation.js'
 import {Recorder} from './recorder.js'
+import type {Recording} from './trace.js'
 
 /** A page that opens late is sent all that came before. Past this many characters, about 35,000 rounds, a new trace begins. */
 const MAX_HISTORY = 16 * 2 ** 20
@@ -26,19 +26,19 @@ export class Watch {
   readonly #server = createServer((request, response) => this.#respond(request, response))
   readonly #followers = new Set<ServerResponse>()
   readonly #page: string
-  readonly #parties: readonly Role[]
+  readonly #recording: Recording
   #recorder: Recorder
   #history = ''
 
-  private constructor(page: string, parties: readonly Role[]) {
+  private constructor(page: string, recording: Recording) {
     this.#page = page
-    this.#parties = parties
+    this.#recording = recording
     this.#recorder = this.#newRecorder()
   }
 
   /** On a port that the system picks. */
-  static async start(page: string, parties: readonly Role[]): Promise<Watch> {
-    const watch = new Watch(page, parties)
+  static async start(page: string, recording: Recording): Promise<Watch> {
+    const watch = new Watch(page, recording)
     await once(watch.#server.listen(0, '127.0.0.1'), 'listening')
     return watch
   }
@@ -67,7 +67,7 @@ export class Watch {
 
   #newRecorder(): Recorder {
     this.#history = ''
-    const recorder = new Recorder(this.#parties, lines => this.#publish(lines))
+    const recorder = new Recorder(this.#recording, lines => this.#publish(lines))
     recorder.flush()
     return recorder
   }

@@ -66,3 +66,31 @@ test('without their flags, a run loads none of the pictures', async () => {
   expect(stderr).toContain('dist/machines/client.js')
   expect(stderr.match(/dist\/src\/viz\/.*|statecharts\.js|@viz-js|d3-scale/)?.[0]).toBeUndefined()
 })
+
+test('a mistyped command leaves an earlier trace alone, and a good one replaces it', async () => {
+  const trace = join(scratch(), 'trace')
+  const earlier = '{"format":"secure-skyline-trace","version":1,"parties":["c2"]}\n'
+  writeFileSync(trace, earlier)
+  for (const typo of [
+    [...RUN, '--min', 'agee'],
+    ['client', 'query', 'patients', '--min', 'age', '--home', join(scratch(), 'nobody')],
+    ['c2', 'serve', '--home', join(scratch(), 'nobody')],
+  ]) {
+    expect((await skyline(...typo, '--trace', trace)).code).toBe(2)
+    expect(readFileSync(trace, 'utf8')).toBe(earlier)
+  }
+  await succeed(...RUN, '--trace', trace)
+  expect(readFileSync(trace, 'utf8')).toMatch(/^[^\n]*"parties":\["owner"[^]*"starting"[^]*"unmasking"/)
+})
+
+test('a run that times out is traced as timed out, not as cancelled', async () => {
+  const trace = join(scratch(), 'trace')
+  expect(
+    (await skyline(...RUN, '--pad', '10000', '--engine', 'paillier', '--timeout', '3', '--trace', trace)).code,
+  ).toBe(4)
+  const states = readFileSync(trace, 'utf8')
+    .split('\n')
+    .filter(line => /"party":"(owner|client)"/.test(line))
+    .join()
+  expect(states).not.toContain('"cancelled"')
+})

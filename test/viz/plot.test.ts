@@ -1,9 +1,14 @@
+import {writeFileSync} from 'node:fs'
+import {join} from 'node:path'
+import {pathToFileURL} from 'node:url'
 import {expect, test} from 'vitest'
 import {encodeTable} from '../../src/table/encode.js'
 import type {Question} from '../../src/query/question.js'
 import {readTable} from '../../src/table/read.js'
 import {plotOf} from '../../src/viz/plot.js'
+import {browserTest} from '../support/browser.js'
 import {PATIENTS} from '../support/patients.js'
+import {scratch} from '../support/scratch.js'
 import {parseSvg, pointsOf} from './svg.js'
 
 async function plot(rows: Record<string, unknown>[], question: Question, chosen: number[], holdsFile = true) {
@@ -44,10 +49,10 @@ test('more than two columns are parallel coordinates, with --min and --max at th
     {a: 5, b: null, c: 5},
   ]
   const {elements, withClass} = await plot(rows, {near: {c: '5'}, min: ['a'], max: ['b']}, [1])
-  const linesIn = (kind: string) => elements.filter(({parent}) => parent === withClass(kind).at(-1)).map(pointsOf)
-  expect(linesIn('answer')).toEqual([pointsOf(withClass('query')[0]!)])
-  expect(linesIn('answer')[0]).toHaveLength(3)
-  expect(linesIn('others')).toHaveLength(2)
+  const answerLines = withClass('course').map(pointsOf)
+  expect(answerLines).toEqual([pointsOf(withClass('query')[0]!)])
+  expect(answerLines[0]).toHaveLength(3)
+  expect(elements.filter(({parent}) => parent === withClass('others').at(-1))).toHaveLength(2)
 })
 
 test('names, cells and filters stay text', async () => {
@@ -87,4 +92,60 @@ test('a large table makes a small file, and says when its grey lines are a sampl
   const [flat, parallel] = [await plot(rows, {min: ['a', 'b']}, [1]), await plot(rows, {min: ['a', 'b', 'c']}, [1])]
   expect(flat.svg.length + parallel.svg.length).toBeLessThan(400_000)
   expect(parallel.texts).toContain('1 in 20 of the other rows')
+})
+
+const TIED = [1, 1, 2, 1].map(a => ({a, b: 3 - a, c: a}))
+
+test.each([[['a', 'b']], [['a', 'b', 'c']]])('rows that tie on %j share a mark that names them all', async min => {
+  const {texts, withClass, elements} = await plot(TIED, {min}, [1, 2, 3, 4])
+  expect(withClass('row')).toHaveLength(2)
+  expect(texts).toEqual(expect.arrayContaining(['rows 1, 2, 4', 'row 3']))
+  const tips = elements.filter(({name}) => name === 'title').map(({text}) => text)
+  expect(tips).toContainEqual(expect.stringMatching(/^row 1 .*; row 2 .*; row 4 /))
+})
+
+test('the labels of lines that end together are moved apart', async () => {
+  const rows = Array.from({length: 12}, (_, a) => ({a, b: -a, c: 7}))
+  const {elements} = await plot(
+    rows,
+    {min: ['a', 'b', 'c']},
+    rows.map((_, index) => index + 1),
+  )
+  const heights = elements.filter(({text}) => /^row \d+$/.test(text)).map(({attributes}) => Number(attributes['y']))
+  expect(heights).toHaveLength(12)
+  for (let at = 1; at < 12; at++) expect(heights[at]! - heights[at - 1]!).toBeGreaterThan(12)
+})
+
+test('an axis has no tick finer than its column, and a year no comma', async () => {
+  const rows = [
+    {year: 2007, day: '2020-01-01', price: 10_000},
+    {year: 2009, day: '2020-01-02', price: 30_000},
+  ]
+  const {withClass} = await plot(rows, {min: ['year', 'day']}, [1])
+  expect(withClass('tick').map(({text}) => text)).toEqual(['2007', '2008', '2009', '2020-01-01', '2020-01-02'])
+  expect((await plot(rows, {min: ['price']}, [1])).texts).toContain('30,000')
+})
+
+browserTest('pointing at a line, or tabbing to it, brings it forward and shows its label', async open => {
+  const rows = Array.from({length: 40}, (_, a) => ({a, b: -a, c: a}))
+  const path = join(scratch(), 'plot.svg')
+  writeFileSync(
+    path,
+    (
+      await plot(
+        rows,
+        {min: ['a', 'b', 'c']},
+        rows.map((_, index) => index + 1),
+      )
+    ).svg,
+  )
+  const page = await open(pathToFileURL(path).href)
+  const labels = () => page.locator('.row text:visible').allTextContents()
+  expect(await labels()).toEqual([])
+  await page.keyboard.press('Tab')
+  expect(await labels()).toEqual(['row 40'])
+  expect(await page.evaluate('getComputedStyle(document.querySelectorAll(".row")[1]).opacity')).toBe('0.25')
+  const {x, y, width, height} = (await page.locator('.row .course').last().boundingBox())!
+  await page.mouse.move(x + 0.1 * width, y + 0.8 * height)
+  expect(await labels()).toContain('row 1')
 })

@@ -16,7 +16,7 @@ function read(text: string, notices: string[] = []) {
 }
 
 function record(observations: object[], path = join(scratch(), 'trace')) {
-  const file = new TraceFile(path, ['c1'], expect.unreachable)
+  const file = new TraceFile(path, {parties: ['c1']}, expect.unreachable)
   const start = now() + 1
   observations.forEach((seen, index) => file.observe({party: 'c1', time: start + index, ...seen} as Observation))
   file.close()

@@ -20,7 +20,7 @@ async function published(watch: Watch, word: string) {
 }
 
 test('the page is served on 127.0.0.1, and under no name that a site could point there', async () => {
-  const watch = await Watch.start('the page', ['c1'])
+  const watch = await Watch.start('the page', {parties: ['c1']})
   onTestFinished(() => watch.close())
   expect(watch.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/)
   const status = async (path: string, options: RequestOptions) =>
@@ -35,7 +35,7 @@ test('the page is served on 127.0.0.1, and under no name that a site could point
 })
 
 test('a page that comes late gets what went before, then what follows, then the end', async () => {
-  const watch = await Watch.start('', ['c1'])
+  const watch = await Watch.start('', {parties: ['c1']})
   enter(watch, 'starting')
   await published(watch, 'starting')
   const late = await ask(`${watch.url}events`)
@@ -45,7 +45,7 @@ test('a page that comes late gets what went before, then what follows, then the 
 })
 
 test('a server that has run for long forgets its history, and begins a new trace', async () => {
-  const watch = await Watch.start('', ['c1'])
+  const watch = await Watch.start('', {parties: ['c1']})
   for (let query = 0; query < 55_000; query++) enter(watch, 'old', `${query}`.padEnd(250, '.'))
   enter(watch, 'last')
   await published(watch, '"last"')

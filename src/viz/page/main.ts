@@ -1,6 +1,7 @@
 /** The script of the protocol's page. It shows the trace that the page holds, or else follows the server that sent it. */
 import {tag} from '../markup.js'
 import type {PageData} from '../page-html.js'
+import {inWords} from '../statechart.js'
 import type {Header, TraceLine} from '../trace.js'
 import {find, show} from './dom.js'
 import {Panel} from './panel.js'
@@ -20,6 +21,7 @@ show(
     {class: 'masthead'},
     tag('h1', {}, 'secure-skyline'),
     tag('span', {class: 'status', role: 'status'}, 'replay'),
+    tag('span', {class: 'mode'}),
     tag(
       'span',
       {class: 'legend soft'},
@@ -37,9 +39,10 @@ function begin(header: Header): NonNullable<typeof current> {
   const seek = (time: number) => player.seek(time)
   const panels = [...timeline.tracks.keys()].map(party => new Panel(party, timeline, diagrams))
   const views = [...panels, new Sequence(timeline, seek), new Phases(timeline, seek)]
-  const player = new Player(timeline, !data.trace, (time, until) => {
-    for (const view of views) view.moveTo(time, until)
+  const player = new Player(timeline, !data.trace, (time, until, isAsked) => {
+    for (const view of views) view.moveTo(time, until, isAsked)
   })
+  show(find(document, '.mode'), header.mode !== undefined && ['mode: ', tag('b', {}, header.mode)])
   const main = find(document, 'main')
   main.className = panels.length > 1 ? 'together' : 'alone'
   main.replaceChildren(player.element, ...views.map(({element}) => element))
@@ -65,7 +68,11 @@ function follow(): void {
   const events = new EventSource('events')
   events.addEventListener('open', () => report('live'))
   events.addEventListener('error', () => report('reconnecting'))
-  events.addEventListener('message', event => take(JSON.parse(event.data as string) as TraceLine[]))
+  events.addEventListener('message', event => {
+    take(JSON.parse(event.data as string) as TraceLine[])
+    const outcome = current?.timeline.outcome
+    if (outcome !== undefined) report(outcome === 'done' ? 'finished' : inWords(outcome))
+  })
   events.addEventListener('end', () => {
     events.close()
     report('ended')
@@ -74,5 +81,7 @@ function follow(): void {
 }
 
 addEventListener('keydown', event => current?.player.press(event))
+addEventListener('pointerdown', event => current?.player.hold(event))
+for (const type of ['pointerup', 'pointercancel', 'blur']) addEventListener(type, () => current?.player.release())
 if (data.trace) take(data.trace)
 else follow()

@@ -34,18 +34,19 @@ export class Panel {
     )
     onPick(this.element, 'pin', machine => {
       this.#pinned = this.#pinned === machine ? undefined : machine
+      this.#picked = undefined
       this.#draw()
     })
     onPick(this.element, 'state', (state, picked) => {
       const machine = picked.closest('svg')!.dataset['machine']!
-      this.#picked = picked.matches('.picked, .active') ? undefined : {machine, state}
+      this.#picked = picked.matches('.picked') ? undefined : {machine, state}
       this.#draw()
     })
   }
 
-  moveTo(time: number): void {
+  moveTo(time: number, _until: number, isAsked: boolean): void {
     const line = this.#timeline.tracks.get(this.#party)!.at(time)?.line ?? []
-    if (line !== this.#line && line.length > 0) this.#picked = undefined
+    if (isAsked && line !== this.#line && line.length > 0) this.#picked = undefined
     this.#line = line
     this.#draw()
   }
@@ -54,7 +55,8 @@ export class Panel {
     const line = this.#line
     const machines = this.#machines()
     const rounds = line.findLast(frame => frame.rounds)?.rounds
-    show(find(this.element, '.round'), rounds !== undefined && `round ${whole(rounds)}`)
+    const place = [this.#timeline.taskOf(line), rounds !== undefined && `round ${whole(rounds)}`]
+    show(find(this.element, '.round'), place.filter(Boolean).join(' · '))
     show(
       find(this.element, 'nav'),
       (line.length > 0 ? line.map(({machine}) => machine) : machines).map(machine =>
@@ -104,14 +106,17 @@ export class Panel {
     if (!diagram) return tag('p', {class: 'soft'}, `This release has no machine called ${machine}.`)
     const {width, height, drawing} = diagram
     const box = {width, height, viewBox: `0 0 ${width} ${height}`}
-    return tag('svg', {...box, 'data-machine': machine, role: 'img', 'aria-label': machine}, new Markup(drawing))
+    return tag('svg', {...box, 'data-machine': machine, role: 'group', 'aria-label': machine}, new Markup(drawing))
   }
 
   #light(svg: SVGElement): void {
     const frame = this.#line.find(({machine}) => machine === svg.dataset['machine'])
     const picked = this.#picked?.machine === svg.dataset['machine'] ? this.#picked?.state : undefined
     svg.parentElement!.classList.toggle('idle', !frame && this.#line.length > 0)
-    for (const {classList, dataset} of svg.querySelectorAll<SVGElement>('.state')) {
+    for (const shape of svg.querySelectorAll<SVGElement>('.state')) {
+      const {classList, dataset} = shape
+      shape.ariaPressed = String(dataset['state'] === picked)
+      shape.ariaCurrent = dataset['state'] === frame?.state ? 'step' : null
       classList.toggle('active', dataset['state'] === frame?.state)
       classList.toggle('picked', dataset['state'] === picked)
     }
@@ -120,7 +125,7 @@ export class Panel {
   #note(): Content {
     const frame = this.#picked ?? this.#line.find(({machine}) => machine === this.#pinned) ?? this.#line.at(-1)
     if (!frame)
-      return [tag('h3', {}, 'not started'), tag('p', {class: 'soft'}, 'Click a state to read what happens in it.')]
+      return [tag('h3', {}, 'starting up'), tag('p', {class: 'soft'}, 'Choose a state to read what happens in it.')]
     const state = stateOf(this.#timeline.charts, frame)
     return [
       tag('h3', {}, inWords(frame.state), state?.paper && tag('span', {class: 'paper'}, state.paper)),

@@ -50,7 +50,7 @@ export class Phases {
     show(table, tableOf(this.#phases))
 
     table.querySelector('.now')?.classList.remove('now')
-    const index = this.#phases.findIndex(phase => phase === track.at(time)?.phase)
+    const index = this.#phases.findIndex(phase => phase === (track.at(time)?.phase ?? track.startUp))
     table.querySelector(`[data-phase="${index}"]`)?.classList.add('now')
   }
 }
@@ -74,7 +74,11 @@ function tableOf(phases: readonly Phase[]): Content {
       tag(
         'th',
         {},
-        tag('button', {title: 'Go to its next visit'}, inWords(phase.state)),
+        tag(
+          'button',
+          {'data-key': `${phase.machine} ${phase.state}`, title: 'Go to its next visit'},
+          inWords(phase.state),
+        ),
         ' ',
         tag('small', {}, phase.machine),
       ),

@@ -36,10 +36,13 @@ const SPEEDS = [1, 3, 10, 100, 0]
 
 const icon = (name: keyof typeof ICONS) => tag('svg', {viewBox: '0 0 16 16'}, tag('path', {d: ICONS[name]}))
 
+/** Told the present time, that of the next step, and whether the reader chose this moment or it came by itself. */
+type OnMove = (time: number, until: number, isAsked: boolean) => void
+
 export class Player {
   readonly element = document.createElement('div')
   readonly #timeline: Timeline
-  readonly #onMove: (time: number, until: number) => void
+  readonly #onMove: OnMove
   readonly #slider: HTMLInputElement
   /** Steps up to this time have happened. A time, unlike a step's number, stays put while lines arrive. */
   #time = 0
@@ -49,9 +52,9 @@ export class Player {
   #owed = 0
   #playedAt = 0
   #isDue = false
+  #isHeld = false
 
-  /** @param onMove told the present time, and that of the next step */
-  constructor(timeline: Timeline, isLive: boolean, onMove: (time: number, until: number) => void) {
+  constructor(timeline: Timeline, isLive: boolean, onMove: OnMove) {
     this.#timeline = timeline
     this.#isLive = isLive
     this.#mode = isLive ? 'following' : 'paused'
@@ -81,10 +84,21 @@ export class Player {
 
   press(event: KeyboardEvent): void {
     const action = KEYS.get(event.key)
-    const isTaken = (event.target as Element).matches(event.key === ' ' ? 'button, select' : 'select')
+    const isTaken = (event.target as Element).matches(event.key === ' ' ? 'button, select, [role=button]' : 'select')
     if (!action || isTaken || event.altKey || event.ctrlKey || event.metaKey) return
     event.preventDefault()
     this.#act(action)
+  }
+
+  /** Nothing moves while a button is down, or the click would end on something else than it began on. */
+  hold({target, button}: PointerEvent): void {
+    this.#isHeld = button === 0 && !(target as Element).matches('input, select')
+  }
+
+  release(): void {
+    this.#isHeld = false
+    this.#playedAt = performance.now()
+    this.refresh()
   }
 
   seek(time: number): void {
@@ -110,6 +124,7 @@ export class Player {
     this.#isDue = true
     requestAnimationFrame(() => {
       this.#isDue = false
+      if (this.#isHeld) return
       if (this.#mode === 'playing') this.#play()
       if (this.#mode === 'following') this.#time = this.#timeline.end
       this.#draw()
@@ -173,6 +188,6 @@ export class Player {
       tag('b', {}, clock(this.#time)),
       ` step ${whole(step)} of ${whole(steps.length)}`,
     )
-    this.#onMove(this.#time, steps[step]?.time ?? Infinity)
+    this.#onMove(this.#time, steps[step]?.time ?? Infinity, this.#mode === 'paused')
   }
 }

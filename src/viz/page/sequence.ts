@@ -53,7 +53,7 @@ function rowOf({time, party, peer, kind, during, sent, received, bytes}: Exchang
   return tag(
     'button',
     {class: `row ${when}`, 'data-time': String(time), title},
-    tag('span', {class: 'when'}, tag('span', {}, during && inWords(during.state)), tag('small', {}, clock(time))),
+    tag('span', {class: 'when'}, tag('span', {}, inWords(during.state)), tag('small', {}, clock(time))),
     tag(
       'span',
       {class: `flight from${Math.min(own, other)} to${Math.max(own, other)} ${sender}${heads}`},

@@ -1,6 +1,10 @@
 import {readFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {expect, onTestFinished} from 'vitest'
+import {statecharts} from '../../../api/statecharts.js'
+import {now} from '../../../src/parties/observation.js'
+import {pageHtml} from '../../../src/viz/page-html.js'
+import {Watch} from '../../../src/viz/watch.js'
 import {browserTest, drawn, lit} from '../../support/browser.js'
 import {PATIENTS, PATIENTS_FILE, QUESTION_FLAGS, WEAK_KEY_FLAGS} from '../../support/patients.js'
 import {BIN, brokeredDeployment, launch, type Launched} from '../../support/processes.js'
@@ -28,6 +32,7 @@ browserTest('a page that is open before a run has its table follows it to the en
   run.child.stdin.end(readFileSync(PATIENTS_FILE))
   await page.locator('.client .active[data-state=done]').waitFor()
   await run.printed('until Ctrl-C')
+  expect(await page.locator('.status').textContent()).toBe('finished')
   expect(await run.kill('SIGINT')).toMatchObject({code: 130, stdout: 'row,age,trestbps\n1,40,140\n2,39,120\n'})
 
   await page.getByText('ended', {exact: true}).waitFor()
@@ -58,4 +63,24 @@ browserTest("a deployed party shows only its own states, and a client's plot onl
   expect([withClass('answer').length, withClass('others').length]).toEqual([2, 0])
   expect((await c2.kill('SIGTERM')).code).toBe(0)
   await serverPage.getByText('ended', {exact: true}).waitFor()
+})
+
+browserTest('a click counts though the page would have changed under it, and its choice stays', async open => {
+  const watch = await Watch.start(await pageHtml(statecharts()), {parties: ['c1']})
+  onTestFinished(() => watch.close())
+  const enter = (machine: string, state: string) =>
+    watch.observe({type: 'state', party: 'c1', time: now(), actor: 'c1', machine, state, counts: {}})
+  enter('c1', 'serving')
+  const page = await open(watch.url)
+  await page.locator('.active').waitFor()
+  await page.evaluate(`new EventSource('events').onmessage = ({data}) => (window.heard = data)`)
+
+  await page.locator('[data-state=draining]').hover()
+  await page.mouse.down()
+  enter('client', 'encoding')
+  await expect.poll(() => page.evaluate('window.heard'), {timeout: 10_000}).toContain('encoding')
+  await drawn(page)
+  await page.mouse.up()
+  await page.locator('.active[data-state=encoding]').waitFor()
+  expect(await page.locator('.note h3').textContent()).toBe('draining')
 })

@@ -189,3 +189,65 @@ browserTest('whatever a trace names stays text', async open => {
     expect(await page.locator(part).textContent()).toContain(hostile)
   expect(await page.locator('img').count()).toBe(0)
 })
+
+test("a party's phases add up to its whole time, start-up included", () => {
+  for (const {phases, steps, startUp} of timeline.tracks.values()) {
+    expect(startUp.time).toBe(steps[0]!.time)
+    expect([...phases.values()].reduce((sum, {time}) => sum + time, 0)).toBe(steps.at(-1)!.time)
+  }
+})
+
+browserTest('a state is read by keyboard, and the focus outlasts each step', async open => {
+  const page = await open(url)
+  const focused = () => page.evaluate('document.activeElement.closest(".card")?.className')
+  await scrubTo(page, stepOf('client', 'encoding'))
+  await page.locator('.client nav button').focus()
+  await page.keyboard.press('Tab')
+  await page.keyboard.press('Enter')
+  expect(await page.locator('.client .note h3').textContent()).toBe('describing')
+
+  for (const control of ['.c1 .state', '.c1 nav button', '.sequence .row']) {
+    await scrubTo(page, stepOf('client', 'encoding'))
+    await page.locator(control).first().focus()
+    const card = await focused()
+    for (let step = 0; step < 30; step++) {
+      await page.keyboard.press('ArrowRight')
+      await drawn(page)
+    }
+    expect(await focused()).toBe(card)
+  }
+})
+
+browserTest("a chosen state's explanation is on the screen of a phone and of a laptop", async open => {
+  for (const viewport of [
+    {width: 360, height: 640},
+    {width: 1366, height: 650},
+  ]) {
+    const page = await open(url, {viewport})
+    await scrubTo(page, stepOf('c1', 'breakingTies'))
+    await page.locator('.c1 .state').first().click()
+    const {y, height} = (await page.locator('.c1 .note').boundingBox())!
+    expect([y >= 0, y + height <= viewport.height + 1]).toEqual([true, true])
+  }
+})
+
+browserTest('the page names the mode, and each partition and merge', async open => {
+  const [trace, replay] = ['trace', 'replay.html'].map(name => join(scratch(), name))
+  const mode = ['--partitions', '2', '--threads', '1']
+  await succeed('run', table!, '--min', 'zebra', ...mode, ...WEAK_KEY_FLAGS, '--trace', trace!)
+  await succeed('viz', '--trace', trace!, '--out', replay!)
+  const page = await open(pathToFileURL(replay!).href)
+  await drawn(page)
+  expect(await page.locator('.mode').textContent()).toBe('mode: partitioned')
+  const labels = await page.evaluate(`(async () => {
+    const slider = document.querySelector('input'), labels = new Set()
+    for (let step = 0; step <= slider.max; step += 2) {
+      slider.value = step
+      slider.dispatchEvent(new Event('input'))
+      await new Promise(requestAnimationFrame)
+      labels.add(document.querySelector('.c1 .round').textContent.split(' · ')[0])
+    }
+    return [...labels]
+  })()`)
+  expect(labels).toEqual(expect.arrayContaining(['partition 1', 'partition 2', 'last merge']))
+})
