@@ -2,6 +2,7 @@
 import type {Role} from '../src/access/card.js'
 import type {InputError} from '../src/errors.js'
 import type {Observation, Observer} from '../src/parties/observation.js'
+import type {Recording} from '../src/viz/trace.js'
 import type {TracingFlags} from './flags/pictures.js'
 
 interface Sink {
@@ -19,16 +20,18 @@ export interface Tracing {
 
 /** @param onFailure told if the trace can no longer be written */
 export async function openOnlooker(
-  {trace, watch}: TracingFlags,
+  {trace, watch, protocol, partitions}: TracingFlags & {protocol?: string | undefined; partitions?: unknown},
   parties: readonly Role[],
   onFailure: (error: InputError) => void,
 ): Promise<Tracing> {
+  const mode = partitions === undefined ? (protocol ?? 'fssp') : 'partitioned'
+  const recording = {parties, mode: parties.includes('client') ? mode : undefined}
   const sinks: Sink[] = []
   if (trace !== undefined) {
     const {TraceFile} = await import('../src/viz/trace-file.js')
-    sinks.push(new TraceFile(trace, parties, onFailure))
+    sinks.push(new TraceFile(trace, recording, onFailure))
   }
-  const live = watch ? await servePage(parties) : undefined
+  const live = watch ? await servePage(recording) : undefined
   if (live) sinks.push(live)
   return {
     observer: sinks.length > 0 ? observation => sinks.forEach(sink => sink.observe(observation)) : undefined,
@@ -39,9 +42,9 @@ export async function openOnlooker(
   }
 }
 
-async function servePage(parties: readonly Role[]) {
+async function servePage(recording: Recording) {
   const {statecharts} = await import('../api/statecharts.js')
   const {pageHtml} = await import('../src/viz/page-html.js')
   const {Watch} = await import('../src/viz/watch.js')
-  return Watch.start(await pageHtml(statecharts()), parties)
+  return Watch.start(await pageHtml(statecharts()), recording)
 }

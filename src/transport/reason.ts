@@ -1,5 +1,5 @@
 /** Why a stream or a channel ended: in words that name the party, and in the form that crosses to the peer. */
-import {InputError, RefusedError, SkylineError, UnavailableError, type Party} from '../errors.js'
+import {ERROR_CODES, InputError, RefusedError, SkylineError, UnavailableError, type Party} from '../errors.js'
 import type {Transport} from './transport.js'
 
 const NAMES: Record<Party, string> = {
@@ -13,33 +13,41 @@ const NAMES: Record<Party, string> = {
 const MAX_MESSAGE_LENGTH = 1000
 
 /** @param deed the rest of a sentence that starts with the party's name */
-export function blame(party: Party, deed: string): UnavailableError {
-  return new UnavailableError(`${NAMES[party]} ${deed}.`, party)
+export function blame(party: Party, deed: string, code?: UnavailableError['code']): UnavailableError {
+  return new UnavailableError(`${NAMES[party]} ${deed}.`, party, {code})
 }
 
 /** Silence is the peer's fault only if the broker answers. */
 export function explainSilence(transport: Transport, party: Party): Promise<SkylineError> {
-  return transport.ping().then(() => blame(party, 'is not answering'), transportFailure)
+  return transport.ping().then(() => blame(party, 'is not answering', 'UNREACHABLE'), transportFailure)
 }
 
 export function transportFailure(cause: unknown): SkylineError {
-  return cause instanceof SkylineError ? cause : new UnavailableError('The broker is unreachable.', 'broker', {cause})
+  return cause instanceof SkylineError
+    ? cause
+    : new UnavailableError('The broker is unreachable.', 'broker', {cause, code: 'UNREACHABLE'})
 }
 
-/** `EXIT_CODE:PARTY:MESSAGE`. Only a `SkylineError` is known to hold no secret, so any other says nothing. */
+/**
+ * `EXIT_CODE:PARTY:MESSAGE`, with `_CODE` after the party unless that is the class's default. Only a `SkylineError` is
+ * known to hold no secret, so any other says nothing.
+ */
 export function encodeReason(reason: unknown): string {
   if (!(reason instanceof SkylineError)) return '?'
   const party = reason instanceof UnavailableError ? reason.party : undefined
-  return `${reason.exitCode}:${party ?? ''}:${reason.message.slice(0, MAX_MESSAGE_LENGTH)}`
+  const code = Object.values(ERROR_CODES).some(([first]) => first === reason.code) ? '' : `_${reason.code}`
+  return `${reason.exitCode}:${party ?? ''}${code}:${reason.message.slice(0, MAX_MESSAGE_LENGTH)}`
 }
 
 export function decodeReason(encoded: string, sender: Party): SkylineError {
-  const [, exitCode, named = '', text] = /^([234]):(\w*):(.+)$/s.exec(encoded) ?? []
+  const [, exitCode, named = '', told, text] = /^([234]):([^\W_]*)(?:_(\w*))?:(.+)$/s.exec(encoded) ?? []
   if (text === undefined) return blame(sender, 'failed')
   // The message may reach a terminal or a log.
   const message = text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, ' ')
-  if (exitCode === '2') return new InputError(message)
-  if (exitCode === '3') return new RefusedError(message)
+  const among = <Code>(codes: readonly Code[]) => ({code: codes.find(code => code === told)})
+  if (exitCode === '2') return new InputError(message, among(ERROR_CODES.input))
+  if (exitCode === '3') return new RefusedError(message, among(ERROR_CODES.refused))
   // A client is not trusted to blame anyone else.
-  return new UnavailableError(message, sender !== 'client' && Object.hasOwn(NAMES, named) ? (named as Party) : sender)
+  const party = sender !== 'client' && Object.hasOwn(NAMES, named) ? (named as Party) : sender
+  return new UnavailableError(message, party, among(ERROR_CODES.unavailable))
 }

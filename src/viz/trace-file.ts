@@ -9,7 +9,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs'
-import {InputError, RefusedError} from '../errors.js'
+import {InputError} from '../errors.js'
 import type {Observation} from '../parties/observation.js'
 import {fileError} from './files.js'
 import {Recorder} from './recorder.js'
@@ -65,9 +65,7 @@ export class TraceFile {
     if (observation.type === 'state' && observation.state === this.#underWay) this.#replace()
   }
 
-  /** @param failure what ended the command, if anything did */
-  close(failure?: unknown): void {
-    if (!(failure instanceof InputError || failure instanceof RefusedError)) this.#replace()
+  close(): void {
     this.#recorder?.flush()
     this.#recorder = undefined
     closeSync(this.#descriptor)

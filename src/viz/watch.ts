@@ -2,7 +2,7 @@
 import {once} from 'node:events'
 import {createServer, type IncomingMessage, type ServerResponse} from 'node:http'
 import type {AddressInfo} from 'node:net'
-import type {Observation} from '../recording/observation.js'
+import type {Observation} from '../parties/observation.js'
 import {Recorder} from './recorder.js'
 import type {Recording} from './trace.js'
 
