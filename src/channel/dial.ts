@@ -9,6 +9,7 @@ import {Multiplexer} from './multiplexer.js'
 import {blame, explainSilence, transportFailure} from '../transport/reason.js'
 import {checkToken} from '../transport/subjects.js'
 import {peerKey, tlsOptions} from './tls.js'
+import {versionMismatch} from './version.js'
 import type {Transport} from '../transport/transport.js'
 
 export interface DialOptions {
@@ -37,6 +38,11 @@ export async function dial(transport: Transport, {identity, address, to, signal}
         if (dialling.signal.aborted) return
         if (peerKey(socket) !== to.key) {
           fail(blame(to.party, 'answered with a key other than the pinned one'))
+          return
+        }
+        const mismatch = versionMismatch(socket, to.party)
+        if (mismatch) {
+          fail(mismatch)
           return
         }
         const peer = {key: to.key, party: to.party}

@@ -1,13 +1,14 @@
 /** Answers diallers at an address. Replicas listen at the same one, and each channel stays with the one that answered. */
 import {createServer, type TLSSocket} from 'node:tls'
-import type {Party} from '../errors.js'
-import type {Channel} from './channel.js'
+import type {Party, SkylineError} from '../errors.js'
+import type {Channel, Peer} from './channel.js'
 import {decodeFrame, FramePipe} from './frames.js'
 import type {Identity} from './identity.js'
 import {GUEST, HANDSHAKE_TICKS, KNOWN_PEER, MAX_GUESTS, MAX_GUESTS_PER_ADDRESS, TICK_MS} from './limits.js'
 import {Multiplexer} from './multiplexer.js'
 import {channelSubject, checkToken, HELLO, isToken} from '../transport/subjects.js'
 import {peerKey, tlsOptions} from './tls.js'
+import {versionMismatch} from './version.js'
 import type {Transport} from '../transport/transport.js'
 
 export interface ListenOptions {
@@ -19,6 +20,8 @@ export interface ListenOptions {
    */
   identify: (key: string) => Party | undefined
   onChannel: (channel: Channel) => void
+  /** Told of a dialler that speaks an older version of the protocol, and was sent `reason` instead of a channel. */
+  onOutdated?: ((peer: Peer, reason: SkylineError) => void) | undefined
 }
 
 export interface Listener {
@@ -78,7 +81,11 @@ export async function listen(transport: Transport, options: ListenOptions): Prom
     const peer = {key, party: party ?? 'client'}
     const allowance = caller.known ? KNOWN_PEER : GUEST
     caller.channel = new Multiplexer({socket, pipe, transport, side: 'listener', peer, allowance})
-    options.onChannel(caller.channel)
+    const mismatch = versionMismatch(socket, peer.party)
+    if (!mismatch) return options.onChannel(caller.channel)
+    // Every version can read the record that ends a channel.
+    void caller.channel.close(mismatch)
+    options.onOutdated?.(peer, mismatch)
   }
 
   function dropHandshakes(which: (caller: Caller) => boolean): void {

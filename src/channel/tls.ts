@@ -2,8 +2,11 @@
 import {constants} from 'node:crypto'
 import type {SecureContextOptions, TLSSocket} from 'node:tls'
 import {pinOf, type Identity} from './identity.js'
+import {protocolNames} from './version.js'
 
-export function tlsOptions(identity: Identity): SecureContextOptions & {rejectUnauthorized: false} {
+export function tlsOptions(
+  identity: Identity,
+): SecureContextOptions & {rejectUnauthorized: false; ALPNProtocols: string[]} {
   const certificate = identity.certificate()
   return {
     key: identity.toPem(),
@@ -11,6 +14,7 @@ export function tlsOptions(identity: Identity): SecureContextOptions & {rejectUn
     minVersion: 'TLSv1.3',
     ciphers: 'TLS_AES_128_GCM_SHA256',
     sigalgs: 'ed25519',
+    ALPNProtocols: protocolNames(),
     // No session is ever resumed: each channel has a full handshake, with fresh ephemeral keys.
     secureOptions: constants.SSL_OP_NO_TICKET,
     // No authority vouches for anyone. TLS still makes the peer sign the handshake with its certificate's key, and

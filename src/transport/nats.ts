@@ -28,6 +28,13 @@ export interface NatsOptions {
   caFile?: string | undefined
 }
 
+/** A change in the connection. `leaving` is a broker's notice that it will shut down (its lame-duck mode). */
+export interface BrokerEvent {
+  type: 'lost' | 'returned' | 'leaving'
+  /** `HOST:PORT`. */
+  server: string
+}
+
 /** Not part of the library's interface, which is why its version is held to one minor release. */
 interface Internals {
   protocol: {flushPending(): void; transport: {socket?: Socket}}
@@ -42,13 +49,15 @@ export class NatsTransport implements Transport {
   readonly #prefix: string
   /** The broker reports a denial some time after the call that caused it, so the next ping passes it on. */
   #denial: RefusedError | undefined
+  readonly #listeners = new Set<(event: BrokerEvent) => void>()
+  #connected = true
 
   private constructor(
     readonly connection: NatsConnection,
     readonly namespace: string,
   ) {
     this.#prefix = namespacePrefix(namespace)
-    void this.#watchForDenials()
+    void this.#watch()
   }
 
   static async connect({url, namespace, address, nkeySeed, caFile}: NatsOptions): Promise<NatsTransport> {
@@ -81,6 +90,16 @@ export class NatsTransport implements Transport {
       const why = cause instanceof Error && cause.message !== '' ? cause.message : 'the connection was closed'
       throw new UnavailableError(`The broker at ${where} is unreachable: ${why}.`, 'broker', {cause})
     }
+  }
+
+  get isConnected(): boolean {
+    return this.#connected && !this.connection.isClosed()
+  }
+
+  /** Calls `listener` at each change, until the function that it returns is called. */
+  onBrokerEvent(listener: (event: BrokerEvent) => void): () => void {
+    this.#listeners.add(listener)
+    return () => this.#listeners.delete(listener)
   }
 
   async publish(subject: string, payload: Uint8Array): Promise<void> {
@@ -139,13 +158,24 @@ export class NatsTransport implements Transport {
     if (denial) throw denial
   }
 
-  async #watchForDenials(): Promise<void> {
+  async #watch(): Promise<void> {
     for await (const status of this.connection.status()) {
       if (status.type === 'error' && status.error instanceof PermissionViolationError) {
         const action = status.error.operation === 'publish' ? 'publish' : 'subscribe'
         this.#denial = new RefusedError(`The broker does not let this user ${action} to ${status.error.subject}.`)
+      } else if (status.type === 'disconnect' || status.type === 'reconnect') {
+        const connected = status.type === 'reconnect'
+        if (connected === this.#connected) continue
+        this.#connected = connected
+        this.#tell({type: connected ? 'returned' : 'lost', server: status.server})
+      } else if (status.type === 'ldm') {
+        this.#tell({type: 'leaving', server: status.server})
       }
     }
+  }
+
+  #tell(event: BrokerEvent): void {
+    for (const listener of this.#listeners) listener(event)
   }
 }
 
