@@ -19,6 +19,7 @@ export interface PartyOptions {
   observer?: Observer | undefined
 }
 
+/** @internal */
 export function configOf(role: Role, {home, transport, brokerCa, observer}: PartyOptions): PartyConfig {
   return {role, home: new FolderHome(home), transport, brokerCa, observer}
 }

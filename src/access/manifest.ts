@@ -4,8 +4,10 @@ import type {Layout} from '../query/plan.js'
 import {nameShape} from './card.js'
 import {ENGINES} from '../query/choices.js'
 import {MODES} from '../query/modes.js'
-import {keyIdShape} from './deployment.js'
-import {count, digest, id, instant, signedDocument} from './document.js'
+import type {Grant} from './grant.js'
+import {PublicKey} from '../crypto/paillier/public-key.js'
+import {keyIdShape, type Deployment} from './deployment.js'
+import {count, digest, id, instant, signedDocument, toBytes} from './document.js'
 
 const segmentShape = z.strictObject({
   id: z.string().regex(/^[\w-]{1,64}$/),
@@ -34,9 +36,14 @@ export const manifestShape = signedDocument('skyline/manifest', {
 
 export type Manifest = z.infer<typeof manifestShape>
 
-export function layoutOf({engine, tableId, segments: [{id, rows, widths, textBytes}]}: Manifest): Layout {
+export function layoutOf(manifest: Manifest, grant?: Grant): Layout {
+  const {engine, tableId} = grant ? {...manifest, tableId: grant.tableId} : manifest
+  const [{id, rows, widths, textBytes}] = manifest.segments
   return {engine, tableId, segmentId: id, rows, widths, textBytes}
 }
+
+export const publicKeyOf = (_manifest: Manifest, deployment: Deployment): PublicKey =>
+  PublicKey.fromBytes(toBytes(deployment.paillier.publicKey))
 
 /** The order in which streams travel to and from the store. Sorted by hash, it tells the broker no stream's name. */
 export function inStoreOrder(streams: Manifest['segments'][0]['streams']): typeof streams {

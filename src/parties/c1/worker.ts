@@ -5,6 +5,7 @@ import {failureEntry, type Log, type LogEntry} from '../log.js'
 import type {Endpoint} from '../endpoint.js'
 import type {Cost} from '../messages.js'
 import type {IncomingRequest, Server, LongRequest} from '../request-router.js'
+import type {TaskKeys} from './task-keys.js'
 import {TaskAttempt} from './task-spec.js'
 import {taskSlotsFor} from './semaphore.js'
 import {taskContextOf, type TaskCall, type TaskContext} from './task-call.js'
@@ -18,7 +19,10 @@ export class C1Worker implements Server<WorkerTask> {
   readonly #closing = new AbortController()
   #onArrival: ((arrival: IncomingRequest<WorkerTask>) => void) | undefined
 
-  constructor(c1: Endpoint, {queue, threads, log}: {queue: TaskQueue; threads: number; log: Log}) {
+  constructor(
+    c1: Endpoint,
+    {queue, threads, log}: {queue: TaskQueue; threads: number; log: Log; taskKeys?: TaskKeys | undefined},
+  ) {
     this.#queue = sealedFor(c1.keyring, queue)
     this.#tasks = taskContextOf(c1, threads)
     this.#log = log

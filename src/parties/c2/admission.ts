@@ -20,7 +20,10 @@ export class C2Admission {
   /** Kept on disk, so that not even a C1 restored from a back-up brings back a grant that C2 has seen revoked. */
   #newest: AccessList | undefined
 
-  constructor(c2: Enrolment) {
+  readonly #onNewList: ((list: AccessList) => void) | undefined
+
+  constructor(c2: Enrolment, {onNewList}: {onNewList?: (list: AccessList) => void} = {}) {
+    this.#onNewList = onNewList
     this.#c2 = c2
   }
 
@@ -71,7 +74,10 @@ export class C2Admission {
   #learn(list: AccessList): Promise<AccessList> {
     return this.#saves.take(async () => {
       if (this.#newest && this.#newest.serial > list.serial) return this.#newest
-      if (this.#newest?.signature !== list.signature) await save(this.#c2.home, FILES.accessList, list)
+      if (this.#newest?.signature !== list.signature) {
+        await save(this.#c2.home, FILES.accessList, list)
+        this.#onNewList?.(list)
+      }
       return (this.#newest = list)
     })
   }

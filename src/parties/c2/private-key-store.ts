@@ -54,7 +54,7 @@ export class PrivateKeyStore {
     return wire.send('key', this.#held!.key.toBytes())
   }
 
-  decryptor(signal: AbortSignal): Promise<Decryptor> {
+  decryptor(signal: AbortSignal, _keyId?: string): Promise<Decryptor> {
     return this.#turns.take(async () => {
       if (!this.#held) await this.open()
       if (!this.#held) await this.#borrow(signal)
