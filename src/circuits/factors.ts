@@ -7,20 +7,26 @@
  * a single bit multiplies a whole vector for one pair of transfers, and a vector that never changes is paid for once.
  */
 import type {OtSupply} from '../crypto/ot/supply.js'
-import {bitAt, everyLane, wordsOf, xorTo, type Bits, type SharedBit, type Shares} from './bits.js'
+import {wordsOf, xorTo, type Bits, type SharedBit, type Shares} from './bits.js'
 
-/** How each server's shares of x differ from its random choices. They cross once, with the first product. */
-export interface Flips {
-  readonly mine: Int32Array
-  theirs?: Int32Array
-}
-
-/** What one product spends. For a single bit, `factor` and the flips are one word, which stands for every lane. */
-export interface Pad {
-  readonly factor: Int32Array
-  readonly flips: Flips
+/** The pads of one draw of transfers. */
+export interface Draw {
+  /** This server's shares of the left operands, a bit for each pair of transfers. */
+  readonly factors: Int32Array
+  /** How those differ from its random choices. The flips cross once, with the first product. */
+  readonly flips: Int32Array
+  peerFlips?: Int32Array
   readonly base: Int32Array
   readonly mask: Int32Array
+}
+
+/** The part of a draw that one product spends. */
+export interface Pad {
+  readonly draw: Draw
+  /** Its first word in `base` and `mask`. */
+  readonly at: number
+  /** Its first bit in `factors` and the flips. */
+  readonly lane: number
 }
 
 /** A public vector: multiplying by it is free. */
@@ -30,7 +36,8 @@ export class Known {
 
 /** A secret vector that will multiply many others. */
 export class Held {
-  #pads: Pad[] = []
+  #draw: Draw | undefined
+  #left = 0
 
   /** @param uses how many products to draw pads for at a time, at most 128. Fresh transfers renew them. */
   constructor(
@@ -38,43 +45,60 @@ export class Held {
     readonly uses: number,
   ) {}
 
-  /** A pad that was never handed out before. */
-  async nextPad(ots: OtSupply): Promise<Pad> {
-    if (this.#pads.length === 0) await this.#renew(ots)
-    return this.#pads.pop()!
+  /** A pad that was never handed out before, or none if they are all spent. */
+  nextPad(): Pad | undefined {
+    const draw = this.#draw
+    if (!draw) return undefined
+    if (--this.#left === 0) this.#draw = undefined
+    return {draw, at: this.#left * draw.factors.length, lane: 0}
   }
 
-  async #renew(ots: OtSupply): Promise<void> {
-    const words = this.shares.length
-    const drawn = await ots.sliced(32 * words, this.uses)
-    const flips = {mine: wordsOf(drawn.choices)}
-    xorTo(flips.mine, 0, flips.mine, this.shares)
-    const [base, mask] = [cut(drawn.base, words), cut(drawn.mask, words)]
-    this.#pads = base.map((_, use) => ({factor: this.shares, flips, base: base[use]!, mask: mask[use]!}))
+  async renew(ots: OtSupply): Promise<void> {
+    this.#draw = await drawForVectors(ots, [this.shares], this.uses)
+    this.#left = this.uses
+  }
+
+  /** The pairs of transfers that `products` more products will draw. */
+  demand(products: number): number {
+    return Math.ceil(Math.max(0, products - this.#left) / this.uses) * 32 * inBlocks(this.shares.length)
   }
 }
 
 export type Factor = SharedBit | Shares | Held | Known
 
-/** The pads with which each of `bits` multiplies one vector. */
-export async function padsForBits(ots: OtSupply, bits: readonly SharedBit[], words: number): Promise<Pad[]> {
-  const drawn = await ots.long(bits.length, 4 * words)
-  const [choices, zero] = [wordsOf(drawn.choices), wordsOf(drawn.zero)]
-  xorTo(zero, 0, zero, wordsOf(drawn.chosen))
-  const [base, mask] = [cut(drawn.zero, words), cut(drawn.mask, words)]
-  return bits.map((bit, i) => ({
-    factor: Int32Array.of(everyLane(bit)),
-    flips: {mine: Int32Array.of(everyLane(bit ^ bitAt(choices, i)))},
-    base: base[i]!,
-    mask: mask[i]!,
-  }))
+/** Transfers are drawn, and pads made, in whole blocks of four words. */
+export const inBlocks = (words: number): number => (words + 3) & ~3
+
+/** Pads for `uses` products with each of `vectors`, which lie end to end in each plane of the draw. */
+export async function drawForVectors(ots: OtSupply, vectors: readonly Shares[], uses: number): Promise<Draw> {
+  const words = inBlocks(vectors.reduce((sum, vector) => sum + vector.length, 0))
+  let factors: Int32Array = vectors[0]!
+  if (factors.length !== words) {
+    factors = new Int32Array(words)
+    let at = 0
+    for (const vector of vectors) {
+      factors.set(vector, at)
+      at += vector.length
+    }
+  }
+  const {choices, base, mask} = await ots.sliced(32 * words, uses)
+  return {factors, flips: flipsOf(factors, choices), base: wordsOf(base), mask: wordsOf(mask)}
 }
 
-function cut(bytes: Uint8Array, words: number): Int32Array[] {
-  const all = wordsOf(bytes)
-  const pieces = []
-  for (let at = 0; at < all.length; at += words) pieces.push(all.subarray(at, at + words))
-  return pieces
+/** Pads with which each of `bits` multiplies one vector of `words` words, a multiple of four. */
+export async function drawForBits(ots: OtSupply, bits: readonly SharedBit[], words: number): Promise<Draw> {
+  const factors = new Int32Array(Math.ceil(bits.length / 32))
+  bits.forEach((bit, lane) => (factors[lane >> 5]! |= bit << lane))
+  const {choices, chosen, zero, mask} = await ots.long(bits.length, 4 * words)
+  const base = wordsOf(zero)
+  xorTo(base, 0, base, wordsOf(chosen))
+  return {factors, flips: flipsOf(factors, choices), base, mask: wordsOf(mask)}
+}
+
+function flipsOf(factors: Int32Array, choices: Uint8Array): Int32Array {
+  const flips = wordsOf(choices).subarray(0, factors.length)
+  xorTo(flips, 0, flips, factors)
+  return flips
 }
 
 /** The memory that one query's long-lived pads aim at. A large table takes more: at 16 uses, 4 bytes a held bit. */

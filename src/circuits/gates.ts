@@ -2,24 +2,43 @@
  * The gates of the GMW protocol, on vectors. Circuits are written once, and both servers run them in step.
  * Only `open` shows either server anything: all else that crosses is under a pad bit that serves once.
  */
-import {heapWords, kernels, WORKSPACE} from '../crypto/kernels.js'
 import type {OtSupply} from '../crypto/ot/supply.js'
 import type {Peer} from '../crypto/peer.js'
 import {release} from '../crypto/release.js'
-import {bytesOf, keepLanes, spread, wordsOf, xor, xorTo, zeros, type Bits, type SharedBit, type Shares} from './bits.js'
-import {Held, Known, padsForBits, type Factor, type Flips, type Pad} from './factors.js'
+import {
+  bitAt,
+  bytesOf,
+  everyLane,
+  keepLanes,
+  spread,
+  wordsOf,
+  xor,
+  xorTo,
+  zeros,
+  type Bits,
+  type SharedBit,
+  type Shares,
+} from './bits.js'
+import {drawForBits, drawForVectors, Held, inBlocks, Known, type Draw, type Factor, type Pad} from './factors.js'
+import {LockstepPeer} from './lockstep.js'
 
 export type Product = readonly [factor: Factor, operand: Shares]
 
 export class Gates {
   /** C1 carries the public constants: its share of 1 is 1, and C2's is 0. */
   readonly one: SharedBit
+  readonly #peer: LockstepPeer
 
   constructor(
-    readonly peer: Peer,
+    peer: Peer,
     readonly ots: OtSupply,
   ) {
+    this.#peer = new LockstepPeer(peer)
     this.one = (peer.role === 'c1' ? 1 : 0) as SharedBit
+  }
+
+  get peer(): Peer {
+    return this.#peer
   }
 
   notBit(bit: SharedBit): SharedBit {
@@ -41,7 +60,7 @@ export class Gates {
     return factor instanceof Held ? factor.shares : factor
   }
 
-  /** Any number of ANDs on vectors of one length, in one exchange. */
+  /** Any number of ANDs, in one exchange. Each may have a length of its own. */
   async multiply(products: readonly Product[]): Promise<Shares[]> {
     const secret = products.filter(([factor]) => !(factor instanceof Known))
     const results = secret.length === 0 ? [] : await this.#multiplySecrets(secret)
@@ -70,40 +89,86 @@ export class Gates {
     return opened as Bits
   }
 
-  async #multiplySecrets(products: readonly Product[]): Promise<Shares[]> {
-    const operands = products.map(([, operand]) => operand)
-    const pads = await this.#padsFor(products, operands[0]!.length)
-    const unsent = [...new Set(pads.map(pad => pad.flips))].filter(flips => !flips.theirs)
-    const message = maskOperands(operands, pads, unsent)
-    const reply = await this.peer.swap('gates', bytesOf(message))
-    release(message)
-    return finishProducts(operands, pads, unsent, wordsOf(reply))
+  /**
+   * Like `Promise.all`, but the circuits run in step and share their exchanges, so together they take as many as the
+   * deepest. Each awaits one exchange at a time, and may call `together` itself.
+   */
+  together<const Branches extends readonly (() => unknown)[]>(branches: Branches): Promise<Results<Branches>> {
+    return this.#peer.together(branches) as Promise<Results<Branches>>
   }
 
-  async #padsFor(products: readonly Product[], words: number): Promise<Pad[]> {
-    const bits = products.map(([factor]) => factor).filter(factor => typeof factor === 'number')
-    const forBits = bits.length === 0 ? [] : (await padsForBits(this.ots, bits, words)).reverse()
-    const pads: Pad[] = []
-    for (const [factor] of products) {
-      if (typeof factor === 'number') pads.push(forBits.pop()!)
-      else
-        pads.push(await (factor instanceof Held ? factor : new Held(this.sharesOf(factor, words), 1)).nextPad(this.ots))
-    }
-    return pads
+  async #multiplySecrets(products: readonly Product[]): Promise<Shares[]> {
+    const pads = await padsFor(this.ots, products)
+    const unsent = new Set<Draw>()
+    for (const {draw} of pads) if (!draw.peerFlips) unsent.add(draw)
+    const message = maskOperands(products, pads, unsent)
+    const reply = await this.peer.swap('gates', bytesOf(message))
+    release(message)
+    return finishProducts(products, pads, unsent, wordsOf(reply))
   }
 }
 
-/** The message: each operand under the XOR of both pads, of which the peer knows only one, and then the new flips. */
-function maskOperands(operands: readonly Shares[], pads: readonly Pad[], unsent: readonly Flips[]): Int32Array {
-  const words = operands[0]!.length
-  let at = operands.length * words
-  const message = new Int32Array(unsent.reduce((length, flips) => length + flips.mine.length, at))
-  operands.forEach((operand, i) => xorTo(message, i * words, operand, pads[i]!.mask))
-  for (const {mine} of unsent) {
-    message.set(mine, at)
-    at += mine.length
+type Results<Branches extends readonly (() => unknown)[]> = {
+  -readonly [I in keyof Branches]: Awaited<ReturnType<Branches[I]>>
+}
+
+/** All the vectors that serve once share one draw, and so do the single bits whose operands are of one length. */
+async function padsFor(ots: OtSupply, products: readonly Product[]): Promise<Pad[]> {
+  const pads = new Array<Pad>(products.length)
+  const [fresh, held]: [number[], number[]] = [[], []]
+  const bitsByLength = new Map<number, number[]>()
+  products.forEach(([factor, {length}], i) => {
+    if (typeof factor === 'number') {
+      const words = inBlocks(length)
+      if (!bitsByLength.get(words)?.push(i)) bitsByLength.set(words, [i])
+      return
+    }
+    const shares = factor instanceof Held ? factor.shares : (factor as Shares)
+    if (shares.length !== length) throw new RangeError('The two vectors of a product differ in length')
+    ;(factor instanceof Held ? held : fresh).push(i)
+  })
+  const factorsOf = <Kind extends Factor>(places: number[]) => places.map(i => products[i]![0] as Kind)
+
+  if (fresh.length > 0) {
+    const draw = await drawForVectors(ots, factorsOf<Shares>(fresh), 1)
+    let at = 0
+    for (const i of fresh) {
+      pads[i] = {draw, at, lane: 32 * at}
+      at += products[i]![1].length
+    }
   }
+  for (const [words, places] of bitsByLength) {
+    const draw = await drawForBits(ots, factorsOf<SharedBit>(places), words)
+    places.forEach((i, lane) => (pads[i] = {draw, at: lane * words, lane}))
+  }
+  for (const i of held) {
+    const factor = products[i]![0] as Held
+    let pad
+    while (!(pad = factor.nextPad())) await factor.renew(ots)
+    pads[i] = pad
+  }
+  return pads
+}
+
+/** The message: the new flips, and then each operand under the XOR of both pads, of which the peer knows only one. */
+function maskOperands(products: readonly Product[], pads: readonly Pad[], unsent: ReadonlySet<Draw>): Int32Array {
+  let words = products.reduce((sum, [, operand]) => sum + operand.length, 0)
+  for (const {flips} of unsent) words += flips.length
+  const message = new Int32Array(words)
+  let to = 0
+  for (const {flips} of unsent) {
+    message.set(flips, to)
+    to += flips.length
+  }
+  products.forEach(([, operand], i) => {
+    maskOperand(message, to, operand, pads[i]!)
+    to += operand.length
+  })
   return message
+}
+
+function maskOperand(message: Int32Array, to: number, operand: Shares, {draw: {mask}, at}: Pad): void {
+  for (let i = 0; i < operand.length; i++) message[to + i] = operand[i]! ^ mask[at + i]!
 }
 
 /**
@@ -111,33 +176,34 @@ function maskOperands(operands: readonly Shares[], pads: readonly Pad[], unsent:
  * and the peer's message too if its share of x is 1. Its own term x z makes the third part.
  */
 function finishProducts(
-  operands: readonly Shares[],
+  products: readonly Product[],
   pads: readonly Pad[],
-  unsent: readonly Flips[],
+  unsent: ReadonlySet<Draw>,
   reply: Int32Array,
 ): Shares[] {
-  const words = operands[0]!.length
-  let at = operands.length * words
-  for (const flips of unsent) flips.theirs = reply.slice(at, (at += flips.mine.length))
-
-  const result = heapWords.subarray(WORKSPACE / 4, WORKSPACE / 4 + words)
-  return pads.map((pad, i) => {
-    const received = reply.subarray(i * words, (i + 1) * words)
-    place(0, pad.base, words)
-    place(1, pad.flips.theirs!, words)
-    place(2, pad.mask, words)
-    place(3, pad.factor, words)
-    place(4, operands[i]!, words)
-    place(5, received, words)
-    kernels.gate(WORKSPACE, 4 * words)
-    received.set(result)
-    return received as Shares
+  let at = 0
+  for (const draw of unsent) draw.peerFlips = reply.slice(at, (at += draw.flips.length))
+  return products.map(([factor, operand], i) => {
+    const result = reply.subarray(at, (at += operand.length)) as Shares
+    if (typeof factor === 'number') finishByBit(result, operand, pads[i]!)
+    else finishByVector(result, operand, pads[i]!)
+    return result
   })
 }
 
-/** Puts an operand of the gate in its slot. A single word stands for every lane. */
-function place(slot: number, vector: Int32Array, words: number): void {
-  const at = WORKSPACE / 4 + slot * words
-  if (vector.length === 1) heapWords.fill(vector[0]!, at, at + words)
-  else heapWords.set(vector, at)
+function finishByVector(received: Int32Array, operand: Shares, {draw, at, lane}: Pad): void {
+  const {base, mask, factors} = draw
+  const [flips, first] = [draw.peerFlips!, lane / 32]
+  for (let i = 0; i < operand.length; i++) {
+    const offered = flips[first + i]! & mask[at + i]!
+    received[i] = base[at + i]! ^ offered ^ (factors[first + i]! & (operand[i]! ^ received[i]!))
+  }
+}
+
+function finishByBit(received: Int32Array, operand: Shares, {draw, at, lane}: Pad): void {
+  const {base, mask} = draw
+  const [flip, factor] = [everyLane(bitAt(draw.peerFlips!, lane)), everyLane(bitAt(draw.factors, lane))]
+  for (let i = 0; i < operand.length; i++) {
+    received[i] = base[at + i]! ^ (flip & mask[at + i]!) ^ (factor & (operand[i]! ^ received[i]!))
+  }
 }

@@ -12,19 +12,21 @@ export const ROLES = ['c1', 'c2'] as const
 export function wirePair() {
   const sent = [[], []]
   const read = [0, 0]
-  const wake = [() => {}, () => {}]
+  const waiting = [[], []]
+  const wake = me => waiting[me].splice(0).forEach(resume => resume())
   let isClosed = false
   const wires = [0, 1].map(me => ({
     async send(kind, payload) {
       sent[me].push({kind, payload: new Uint8Array(payload)})
-      wake[1 - me]()
+      wake(1 - me)
     },
     async receive(kind, maxBytes) {
-      while (read[me] === sent[1 - me].length) {
+      const place = read[me]++
+      while (place >= sent[1 - me].length) {
         if (isClosed) throw new Error('The wire is closed')
-        await new Promise(resolve => (wake[me] = resolve))
+        await new Promise(resolve => waiting[me].push(resolve))
       }
-      const message = sent[1 - me][read[me]++]
+      const message = sent[1 - me][place]
       if (message.kind !== kind || message.payload.length > maxBytes)
         throw new Error(`Got ${message.kind}, not ${kind}`)
       return message.payload.slice()
@@ -32,7 +34,8 @@ export function wirePair() {
   }))
   const close = () => {
     isClosed = true
-    wake.forEach(resume => resume())
+    wake(0)
+    wake(1)
   }
   return {wires, sent, close}
 }
@@ -50,13 +53,13 @@ export async function newSession() {
   return {links: await (links ??= openLinks()), number: ++sessions, ...wirePair()}
 }
 
-/** Runs `half(gates, i)` at both servers, and returns both results. */
+/** Runs `half(gates, i, sent)` at both servers, and returns both results. `sent` lists that server's messages. */
 export async function atBoth(half) {
-  const {links, number, wires} = await newSession()
+  const {links, number, wires, sent} = await newSession()
   return Promise.all(
     ROLES.map((role, i) => {
       const peer = new Peer(wires[i], role)
-      return half(new Gates(peer, new OtSupply(peer, links[i], number)), i)
+      return half(new Gates(peer, new OtSupply(peer, links[i], number)), i, sent[i])
     }),
   )
 }

@@ -83,7 +83,9 @@ describe('extended transfers', () => {
         const pads = []
         const held = new Held(zeros(40), 16)
         for (let round = 0; round < 40; round++) {
-          const {base, mask} = await held.nextPad(ots)
+          if (round % 16 === 0) await held.renew(ots)
+          const {draw, at} = held.nextPad()
+          const [base, mask] = [draw.base, draw.mask].map(planes => planes.subarray(at, at + 40))
           const long = await ots.long(900, 32)
           pads.push(...[bytesOf(base), bytesOf(mask), long.zero, long.mask].flatMap(blocksOf))
         }
