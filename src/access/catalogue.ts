@@ -92,3 +92,6 @@ export function grantOf(
 function hashesOf({tables, grants}: CatalogueContents) {
   return {manifests: tables.map(({manifest}) => hashOf(manifest)), grants: grants.map(hashOf)}
 }
+
+/** The sealed schema that the holder of this grant may have. */
+export const schemaFor = ({schema}: CatalogueEntry, _grant: Grant): string => schema
