@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 /** The library. Whatever is exported here is a promise for good. */
 export {skyline, type SkylineOptions} from './skyline.js'
 export {Owner} from './owner.js'
@@ -15,6 +16,7 @@ export type {QueryOptions} from './query-options.js'
 export type {RunningServer} from './runtime/serve.js'
 export type {Card} from '../src/access/card.js'
 export type {Deployment} from '../src/access/deployment.js'
+export type {ErrorCode} from '../src/errors.js'
 export type {Answer, Progress} from '../src/query/answer.js'
 export type {Store} from '../src/store/store.js'
 export type {Wire} from '../src/channel/wire.js'

@@ -5,7 +5,7 @@ import type {Records} from '../circuits/records.js'
 import {selectRows} from '../circuits/select.js'
 import type {OtSetup} from '../crypto/ot/setup.js'
 import {OtSupply} from '../crypto/ot/supply.js'
-import {Peer} from '../crypto/peer.js'
+import {Peer, type LinkClass} from '../crypto/peer.js'
 import {randomPermutation} from '../crypto/random.js'
 import {InputError} from '../errors.js'
 import type {Wire} from '../channel/wire.js'
@@ -21,8 +21,10 @@ import {openSeed} from '../stored/seed.js'
 
 export interface TaskOptions {
   readonly server: ServerKeys
-  readonly link: OtSetup
-  /** The same at both servers, and never twice on one link. */
+  readonly otSetup: OtSetup
+  /** Default: `near`. */
+  readonly link?: LinkClass | undefined
+  /** The same at both servers, and never twice on one set-up. */
   readonly number: number
   readonly wire: Wire
   readonly plan: Plan
@@ -42,17 +44,23 @@ export class Task {
   readonly returnsToClient: boolean
 
   readonly #options: TaskOptions
+  readonly #peer: Peer
   readonly #gates: Gates
   readonly #stopped = new AbortController()
   #loaded?: {rows: SharedRows; loop: Loop}
 
   constructor(options: TaskOptions) {
-    const {server, plan, wire, link, number} = options
-    const peer = new Peer(wire, server.role)
+    const {server, plan, wire, link, otSetup, number} = options
+    const peer = new Peer(wire, server.role, link)
+    this.#peer = peer
     this.engine = engineOf(plan.layout.engine)
     this.returnsToClient = 'client' in options.to
     this.#options = options
-    this.#gates = new Gates(peer, new OtSupply(peer, link, number))
+    this.#gates = new Gates(peer, new OtSupply(peer, otSetup, number))
+  }
+
+  get exchanges(): number {
+    return this.#peer.exchanges
   }
 
   get loop(): Loop {

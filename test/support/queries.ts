@@ -85,7 +85,8 @@ export async function query(question) {
         const keep = async output => void (made[i] = output)
         const task = new Task({
           server,
-          link: links[i],
+          otSetup: links[i],
+          link: question.link,
           number,
           wire: wires[i],
           plan: toClient ? {...plan, limit} : plan,

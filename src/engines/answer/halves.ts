@@ -66,6 +66,6 @@ export function unmask(plan: Plan, masks: Uint8Array, masked: Uint8Array): {rows
   }).filter(({row}) => row !== 0)
   rows.sort((a, b) => a.row - b.row)
 
-  if (!rows.every(({row}, i) => row > (rows[i - 1]?.row ?? 0) && row <= plan.layout.rows)) throw mismatch()
+  if (!rows.every(({row}, i) => row > (rows[i - 1]?.row ?? 0))) throw mismatch()
   return {rows, more}
 }

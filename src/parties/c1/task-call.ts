@@ -99,7 +99,7 @@ export class TaskCall {
     }
     this.#task = new Task({
       server: {role: 'c1', key: this.#tasks.key, threads: this.#tasks.threads},
-      link: await link,
+      otSetup: await link,
       number: stream.id,
       wire: stream,
       plan: planFor(plan, this.job),

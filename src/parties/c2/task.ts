@@ -68,7 +68,7 @@ export class C2Task implements LongRequest {
     const reply = (half: Uint8Array) => this.#stream.send('masked', replyKeyFor(ticket.replyKey, attempt).seal(half))
     this.#task = new Task({
       server: {role: 'c2', decryptor, sealer: this.#sealer(ticket)},
-      link: await this.#link,
+      otSetup: await this.#link,
       number: this.#stream.id,
       wire: this.#stream,
       plan: planFor(plan, job),
