@@ -15,6 +15,7 @@ const MOST_OUT = 512
 /** Its cost is that of the tasks that are done. */
 export interface Context extends Cost {
   readonly query: PartitionedQuery
+  readonly partitions: number
   readonly uncomputed: readonly DispatchedTask[]
   readonly unmerged: readonly DispatchedTask[]
   readonly unmergedRows: number
@@ -23,7 +24,7 @@ export interface Context extends Cost {
   readonly error?: unknown
 }
 
-type TaskDone = Omit<DoneActorEvent<Dispatched>, 'type'> & {type: `xstate.done.actor.dispatch.${number}`}
+type TaskDone = Omit<DoneActorEvent<Dispatched>, 'type'> & {type: `xstate.done.actor.dispatch.${string}`}
 
 const plus = (total: Cost, {rounds, tasks, messages, bytes}: Cost): Cost => ({
   rounds: total.rounds + rounds,
@@ -50,12 +51,15 @@ export const partitionManagerMachine = setup({
   },
   actions: {
     // Dealing costs messages, but runs no loop and so is not counted as a task.
-    takePartitions: assign(({context}, deal: DispatchedTask) => ({
-      ...plus(context, {...deal.output().cost, tasks: 0}),
-      uncomputed: context.query.partitions(deal),
-    })),
-    handOut: enqueueActions(({enqueue, context: {uncomputed, out, tasks}}) => {
-      enqueue.spawnChild('dispatch', {id: `dispatch.${tasks + out + 1}`, input: {task: uncomputed[0]!}})
+    takePartitions: assign(({context}, deal: DispatchedTask) => {
+      const uncomputed = context.query.partitions(deal)
+      return {...plus(context, {...deal.output().cost, tasks: 0}), uncomputed, partitions: uncomputed.length}
+    }),
+    handOut: enqueueActions(({enqueue, context: {uncomputed, partitions, out, tasks}}) => {
+      // Merges queue behind all partitions.
+      const number = tasks + out + 1
+      const id = number <= partitions ? `dispatch.partition.${number}` : `dispatch.merge.${number - partitions}`
+      enqueue.spawnChild('dispatch', {id, input: {task: uncomputed[0]!}})
       enqueue.assign({uncomputed: uncomputed.slice(1), out: out + 1})
     }),
     takeResult: enqueueActions(({enqueue, context, event: {actorId, output}}) => {
@@ -84,7 +88,7 @@ export const partitionManagerMachine = setup({
   id: 'partitionManager',
   description: 'One partitioned query at C1.',
   context: ({input: {query}}) => ({
-    ...{query, uncomputed: [], unmerged: [], unmergedRows: 0, out: 0},
+    ...{query, partitions: 0, uncomputed: [], unmerged: [], unmergedRows: 0, out: 0},
     ...{rounds: 0, tasks: 0, messages: 0, bytes: 0},
   }),
   initial: 'dealing',

@@ -1,0 +1,36 @@
+/** The masks of the test for any lane, and the oblivious shuffle. */
+const anyLane = {file: 'src/circuits/any-lane.ts', test: ['test/secrecy/freshness.test.ts', 'test for any lane']}
+const masks = 'randomBytes(STOCK / 8)'
+
+const file = 'src/circuits/shuffle.ts'
+const order = {file, find: 'randomPermutation(count)', test: ['test/secrecy/freshness.test.ts', 'the shuffle draws']}
+const pad = 'randomBytes(rows.words.byteLength)'
+
+export default [
+  {
+    ...anyLane,
+    name: 'no any-lane masks',
+    find: masks,
+    replace: 'new Uint8Array(STOCK / 8)',
+  },
+  {
+    ...anyLane,
+    name: "any-lane masks that are C1's alone",
+    find: masks,
+    replace: `(this.#gates.one ? ${masks} : new Uint8Array(STOCK / 8))`,
+  },
+  {...anyLane, name: 'any-lane masks that serve again', find: 'this.#used += bytes.length', replace: ''},
+  {...order, name: 'no permutation in the shuffle', replace: 'randomPermutation(count).sort()'},
+  {
+    ...order,
+    name: 'a shuffle by C2 alone',
+    replace: 'gates.one ? randomPermutation(count).sort() : randomPermutation(count)',
+  },
+  {
+    name: 'no pads in the shuffle',
+    file,
+    find: pad,
+    replace: 'new Uint8Array(rows.words.byteLength)',
+    test: ['test/secrecy/freshness.test.ts', 'under a fresh pad'],
+  },
+]

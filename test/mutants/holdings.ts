@@ -1,0 +1,55 @@
+/** What a server holds: its side of a table or a partition, and its share of the query. */
+const holdings = name => ['test/secrecy/holdings.test.ts', name]
+const freshness = name => ['test/secrecy/freshness.test.ts', name]
+
+export default [
+  {
+    name: 'no shuffle at upload',
+    file: 'src/stored/segment.ts',
+    find: 'randomPermutation(table.rows)',
+    replace: 'randomPermutation(table.rows).sort()',
+    test: holdings('in a new order'),
+  },
+  {
+    name: "a table's seed of zero",
+    file: 'src/stored/segment.ts',
+    find: 'seed = randomBytes(SEED_BYTES)',
+    replace: 'seed = new Uint8Array(SEED_BYTES)',
+    test: holdings('a fresh seed'),
+  },
+  {
+    name: 'one key for all streams',
+    file: 'src/stored/seed.ts',
+    find: 'segmentId, stream]',
+    replace: 'segmentId]',
+    test: holdings('what C1 stores on shares'),
+  },
+  {
+    name: 'stream keys from half of the seed',
+    file: 'src/stored/seed.ts',
+    find: "hkdfSync('sha256', seed,",
+    replace: "hkdfSync('sha256', seed.subarray(16),",
+    test: holdings('every byte of the seed'),
+  },
+  {
+    name: "a partition's seed of zero",
+    file: 'src/stored/sealed-rows.ts',
+    find: 'randomBytes(SEED_BYTES)',
+    replace: 'new Uint8Array(SEED_BYTES)',
+    test: freshness('a partition is sealed'),
+  },
+  {
+    name: 'the query in the clear',
+    file: 'src/query/shares.ts',
+    find: 'randomBytes(whole.length)',
+    replace: 'new Uint8Array(whole.length)',
+    test: holdings('share of the query'),
+  },
+  {
+    name: 'permutations that leave no row in place',
+    file: 'src/crypto/random.ts',
+    find: 'randomInt(i + 1)',
+    replace: 'randomInt(i)',
+    test: freshness('permutations are uniform'),
+  },
+]

@@ -1,0 +1,31 @@
+/** The masks and randomisers of the `paillier` engine. */
+const caughtBy = name => ['test/secrecy/paillier.test.ts', name]
+const masking = {file: 'src/engines/paillier/masking.ts', test: caughtBy('a mask is fresh')}
+const zeroTest = {file: 'src/engines/paillier/zero-test.ts', test: caughtBy('the zero test')}
+
+export default [
+  {...masking, name: 'no masks', find: 'randomBits(maskBits)', replace: '0n'},
+  {...masking, name: 'short masks', find: 'randomBits(maskBits)', replace: 'randomBits(maskBits - 24)'},
+  {
+    ...zeroTest,
+    name: 'no permutation in FindOneSkyline',
+    find: 'randomPermutation(this.#sums.length)',
+    replace: 'randomPermutation(this.#sums.length).sort()',
+  },
+  {...zeroTest, name: 'no blinding in FindOneSkyline', find: 'randomNonZero(this.#modulus)', replace: '1n'},
+  {...zeroTest, name: "no mask on the zero test's quotients", find: 'randomBits(this.#maskBits)', replace: '0n'},
+  {
+    name: 'no re-randomisation',
+    file: 'src/crypto/paillier/evaluator.ts',
+    find: 'this.randomiser())',
+    replace: '1n)',
+    test: caughtBy('that C1 sends'),
+  },
+  {
+    name: 'short exponents at the key holder',
+    file: 'src/crypto/paillier/key-holder.ts',
+    find: 'bitLength(n) + 64',
+    replace: '40',
+    test: caughtBy("the key holder's randomisers"),
+  },
+]

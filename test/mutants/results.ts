@@ -1,0 +1,30 @@
+/** The way of a result to the client. */
+const file = 'src/engines/answer/shared-answer.ts'
+const masks = 'randomBytes(this.#share.byteLength)'
+const freshHalves = ['test/secrecy/freshness.test.ts', 'each half of a result']
+
+export default [
+  {name: 'no masks', file, find: masks, replace: 'new Uint8Array(this.#share.byteLength)', test: freshHalves},
+  {name: 'no mask on the head', file, find: masks, replace: `${masks}.fill(0, 0, 4)`, test: freshHalves},
+  {
+    name: 'a constant reply key',
+    file: 'src/parties/client/query.ts',
+    find: 'toText(randomBytes(KEY_BYTES))',
+    replace: 'toText(new Uint8Array(KEY_BYTES))',
+    test: ['test/secrecy/reply-key.test.ts', 'a new reply key'],
+  },
+  {
+    name: "C2's half under a key that anyone can make",
+    file: 'src/access/ticket.ts',
+    find: 'new SealingKey(toBytes(replyKey),',
+    replace: 'new SealingKey(new Uint8Array(KEY_BYTES),',
+    test: ['test/secrecy/reply-key.test.ts', 'opens only under'],
+  },
+  {
+    name: 'sealing with no salt',
+    file: 'src/crypto/sealing-key.ts',
+    find: 'randomBytes(HEAD_BYTES)',
+    replace: 'new Uint8Array(HEAD_BYTES)',
+    test: ['test/secrecy/freshness.test.ts', 'sealed differently'],
+  },
+]

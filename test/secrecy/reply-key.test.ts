@@ -1,0 +1,34 @@
+/** C2's half of a result passes through C1, which holds the other half. */
+import {expect, onTestFinished, test, vi} from 'vitest'
+import {toBytes} from '../../src/access/document.js'
+import * as tickets from '../../src/access/ticket.js'
+import {Message} from '../../src/parties/message.js'
+import {runningDeployment} from '../support/in-process.js'
+import {QUESTION} from '../support/patients.js'
+
+test('each query has a new reply key, of which C1 is sent nothing', async () => {
+  const {alice} = await runningDeployment()
+  const [keyFor, send] = [vi.spyOn(tickets, 'replyKeyFor'), vi.spyOn(Message.prototype, 'send')]
+  onTestFinished(() => void vi.restoreAllMocks())
+  for (let i = 0; i < 2; i++) await alice.query('patients', QUESTION)
+
+  const keys = [...new Set(keyFor.mock.calls.map(([key]) => key))]
+  expect(keys).toHaveLength(2)
+  const [a, b] = keys.map(toBytes)
+  expect(a.filter((byte, i) => byte !== b[i]).length).toBeGreaterThan(24)
+
+  const messages = send.mock.calls.map(([, value]) => JSON.stringify(value))
+  // One message of each query has it: that in which the client applies to C2.
+  for (const key of keys) expect(messages.filter(text => text.includes(key))).toHaveLength(1)
+  const texts = messages.flatMap(text => text.match(/[\w+/=-]{100,}/g) ?? [])
+  expect(texts.length).toBeGreaterThan(0)
+  for (const key of keys) expect(texts.filter(text => Buffer.from(text, 'base64').includes(key))).toEqual([])
+})
+
+test("C2's half opens only under the query's reply key, and for its own attempt", () => {
+  const [key, other] = [1, 2].map(fill => Buffer.alloc(32, fill).toString('base64url'))
+  const sealed = tickets.replyKeyFor(key, 'first').seal(Uint8Array.of(7))
+  expect(tickets.replyKeyFor(key, 'first').open(sealed)).toEqual(Uint8Array.of(7))
+  expect(tickets.replyKeyFor(other, 'first').open(sealed)).toBeUndefined()
+  expect(tickets.replyKeyFor(key, 'second').open(sealed)).toBeUndefined()
+})
