@@ -4,6 +4,7 @@ import {workerMachine} from '../machines/partitioned/worker.js'
 import {InputError} from '../src/errors.js'
 import {MAX_TASK_SLOTS} from '../src/parties/c1/semaphore.js'
 import {C1Server} from '../src/parties/c1/server.js'
+import type {TaskKeys} from '../src/parties/c1/task-keys.js'
 import {C1Worker} from '../src/parties/c1/worker.js'
 import {FolderHome} from '../src/parties/home.js'
 import type {TaskQueue} from '../src/queue/queue.js'
@@ -20,6 +21,8 @@ export interface C1WorkOptions extends ServeOptions {
    * A server with a store of its own has workers only if it is given this too.
    */
   queue?: TaskQueue | undefined
+  /** @internal */
+  taskKeys?: TaskKeys | undefined
 }
 
 export interface C1ServeOptions extends C1WorkOptions {
@@ -58,6 +61,7 @@ export function serveC1(config: PartyConfig, options: C1ServeOptions): Promise<R
         new C1Server(opened.endpoint, {
           ...settings,
           places,
+          taskKeys: options.taskKeys,
           mayHaveRival,
           store: options.store ?? (await brokersStore(opened)),
           queue: options.queue ?? (options.store ? undefined : await brokersQueue(opened)),
@@ -75,7 +79,11 @@ export function workForC1(config: PartyConfig, options: C1WorkOptions): Promise<
       machine: workerMachine,
       capacity: MAX_TASK_SLOTS,
       build: async (opened, settings) =>
-        new C1Worker(opened.endpoint, {...settings, queue: options.queue ?? (await brokersQueue(opened))}),
+        new C1Worker(opened.endpoint, {
+          ...settings,
+          taskKeys: options.taskKeys,
+          queue: options.queue ?? (await brokersQueue(opened)),
+        }),
     },
     options,
   )

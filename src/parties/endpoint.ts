@@ -14,21 +14,21 @@ export class Endpoint implements Enrolment {
   readonly home: Home
   readonly keyring: Keyring
   readonly deployment: Deployment
-  readonly #transport: Transport
+  readonly transport: Transport
   readonly #observer: Observer | undefined
 
   constructor({home, keyring, deployment}: Enrolment, transport: Transport, observer?: Observer) {
     this.home = home
     this.keyring = keyring
     this.deployment = deployment
-    this.#transport = transport
+    this.transport = transport
     this.#observer = observer
   }
 
   dial(service: Service, signal?: AbortSignal): Promise<Channel> {
     const party = SERVICES[service]
     const to = {address: service, party, key: this.deployment[party].identityKey}
-    return dial(this.#transport, {identity: this.keyring.identity, address: addressOf(this.keyring.card), to, signal})
+    return dial(this.transport, {identity: this.keyring.identity, address: addressOf(this.keyring.card), to, signal})
   }
 
   listen(service: Service, onChannel: (channel: Channel) => void): Promise<Listener> {
@@ -36,7 +36,7 @@ export class Endpoint implements Enrolment {
       const role = roleOf(this.deployment, key)
       return role === 'client' ? undefined : role
     }
-    return listen(this.#transport, {identity: this.keyring.identity, address: service, identify, onChannel})
+    return listen(this.transport, {identity: this.keyring.identity, address: service, identify, onChannel})
   }
 
   open(channel: Channel): Stream {

@@ -4,13 +4,14 @@
  */
 import {z} from 'zod'
 import {auditEntryShape} from '../access/audit.js'
-import {accessListShape, catalogueShape, sealedSchemaShape, sealedSeedShape} from '../access/catalogue.js'
+import {accessListShape, sealedSchemaShape, sealedSeedShape} from '../access/catalogue.js'
 import {bytes, count, digest, id} from '../access/document.js'
 import {grantShape} from '../access/grant.js'
 import {BOUNDS, headerShape} from '../query/header.js'
 import {manifestShape} from '../access/manifest.js'
 import {ticketRequestShape, queryShareShape, sealedTicketShape} from '../access/ticket.js'
 import {Message} from './message.js'
+import {ownerToC1Shape} from './owner/messages.js'
 
 const [KB, MB] = [2 ** 10, 2 ** 20]
 
@@ -71,28 +72,18 @@ export const CLIENT_TO_C2 = new Message(
 
 export const TICKET = new Message('ticket', sealedTicketShape, 32 * KB)
 
-// The owner and C1. An update goes: the upload's streams and an ack, if there is one; C1's catalogue; the next; an ack.
+// The owner and C1.
 
 export const OWNER_TO_C1 = new Message(
   'request',
-  z.discriminatedUnion('type', [
-    typed('catalogue', {}),
-    typed('amend', {upload: manifestShape.optional()}),
-    typed('audit', {since: z.iso.date().optional()}),
-  ]),
+  z.union([ownerToC1Shape, typed('audit', {since: z.iso.date().optional()})]),
   2 * MB,
 )
-
-export const CATALOGUE = new Message('catalogue', catalogueShape.nullable(), 256 * MB)
 
 export const AUDIT_PAGE_ENTRIES = 1000
 
 /** An empty page is the last. */
 export const AUDIT_PAGE = new Message('audit', z.array(auditEntryShape), AUDIT_PAGE_ENTRIES * 2 * KB)
-
-// The owner and C2. The private key follows.
-
-export const OWNER_TO_C2 = new Message('request', typed('key', {}), KB)
 
 // C1 and C2.
 

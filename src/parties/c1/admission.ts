@@ -1,6 +1,6 @@
 /** C1's checks on a client: its grant in the newest catalogue, the table's modes, and its quota. Those verdicts are audited. */
 import {fingerprintOf} from '../../access/card.js'
-import {grantOf, entryOf, type Catalogue, type CatalogueEntry} from '../../access/catalogue.js'
+import {grantOf, entryOf, schemaFor, type Catalogue, type CatalogueEntry} from '../../access/catalogue.js'
 import {hasExpired, noAccess, refuseIfExpired, type Grant} from '../../access/grant.js'
 import {modeOf} from '../../query/modes.js'
 import {planOf} from '../../access/allowed-plan.js'
@@ -38,7 +38,9 @@ export class C1Admission {
       await this.audit.record({...attempt, outcome: 'mode not allowed'})
     const plan = planOf(header, listing.manifest, grant)
     if ((await this.audit.record({...attempt, outcome: 'admitted'}, grant.quota)) === 'admitted') return {listing, plan}
-    throw new RefusedError(`This client's quota of ${grant.quota!} a day is spent. It starts again at 00:00 UTC.`)
+    throw new RefusedError(`This client's quota of ${grant.quota!} a day is spent. It starts again at 00:00 UTC.`, {
+      code: 'QUOTA_SPENT',
+    })
   }
 
   async #access(table: string): Promise<{listing: CatalogueEntry; grant: Grant}> {
@@ -59,4 +61,8 @@ export class C1Admission {
   }
 }
 
-const offerOf = ({manifest, schema}: CatalogueEntry, grant: Grant): TableDescription => ({manifest, schema, grant})
+const offerOf = (listing: CatalogueEntry, grant: Grant): TableDescription => ({
+  manifest: listing.manifest,
+  schema: schemaFor(listing, grant),
+  grant,
+})

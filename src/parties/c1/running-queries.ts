@@ -28,10 +28,12 @@ export class RunningQueries {
 
   /** Cancels the queries that run under any other grant. A new version of a table keeps its grants. */
   keepOnly(grants: readonly Grant[]): void {
-    const inForce = new Set(grants.map(({signature}) => signature))
+    const inForce = new Set(grants.map(({number}) => number))
     for (const runner of this.#runners) {
-      if (!runner.grant || inForce.has(runner.grant.signature)) continue
-      runner.cancel(new RefusedError("The owner ended or replaced this client's grant while the query ran."))
+      if (!runner.grant || inForce.has(runner.grant.number)) continue
+      runner.cancel(
+        new RefusedError("The owner ended or replaced this client's grant while the query ran.", {code: 'GRANT_ENDED'}),
+      )
     }
   }
 }

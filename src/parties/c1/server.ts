@@ -1,17 +1,14 @@
 /** C1, the server that stores tables and drives queries: what it answers to clients and to the owner. */
 import type {AuditEntry} from '../../access/audit.js'
-import {serialOf} from '../../access/catalogue.js'
-import {isIssuedBy} from '../../access/deployment.js'
-import type {Manifest} from '../../access/manifest.js'
 import {InputError, RefusedError} from '../../errors.js'
 import type {TaskQueue} from '../../queue/queue.js'
 import type {Store} from '../../store/store.js'
 import type {Channel, Stream} from '../../channel/channel.js'
 import type {Log} from '../log.js'
 import type {Endpoint} from '../endpoint.js'
-import {ACK, AUDIT_PAGE, AUDIT_PAGE_ENTRIES, CATALOGUE, CLIENT_TO_C1, DESCRIPTIONS, OWNER_TO_C1} from '../messages.js'
+import {ACK, AUDIT_PAGE, AUDIT_PAGE_ENTRIES, CLIENT_TO_C1, DESCRIPTIONS, OWNER_TO_C1} from '../messages.js'
 import {RequestRouter, type ShortRequest, type Server} from '../request-router.js'
-import {Mutex} from '../mutex.js'
+import {Message} from '../message.js'
 import {AuditLog} from './audit-log.js'
 import {C1Admission} from './admission.js'
 import {lockHome, type Unlock} from './home-lock.js'
@@ -19,13 +16,18 @@ import {Semaphore, taskSlotsFor} from './semaphore.js'
 import {C1Query, type C1Context} from './query.js'
 import {RunningQueries} from './running-queries.js'
 import {taskContextOf} from './task-call.js'
-import {sealedFor} from './task-records.js'
+import {C1OwnerRequests} from './owner-requests.js'
+import type {TaskKeys} from './task-keys.js'
+import {WorkerRequests, workerToC1Shape} from './worker-requests.js'
 import {TableStore} from './table-store.js'
 
 /** How long a starting server waits for a running one to answer. */
 const RIVAL_MS = 500
 
+const FROM_WORKER = new Message('request', workerToC1Shape, 1024)
+
 export interface C1Settings {
+  readonly taskKeys: TaskKeys | undefined
   readonly store: Store
   /** Where its workers take tasks from, if it can have any. */
   readonly queue: TaskQueue | undefined
@@ -42,19 +44,23 @@ export class C1Server implements Server<C1Query> {
   readonly #c1: Endpoint
   readonly #context: C1Context
   readonly #mayHaveRival: boolean
-  readonly #updates = new Mutex()
+  readonly #owner: C1OwnerRequests
+  readonly #workers: WorkerRequests
   #lock: Promise<Unlock | undefined> | undefined
 
-  constructor(c1: Endpoint, {store, queue, threads, places, log, mayHaveRival}: C1Settings) {
-    const tasks = taskContextOf(c1, threads)
-    const context = {tasks, queue: queue && sealedFor(c1.keyring, queue), slots: new Semaphore(taskSlotsFor(threads))}
+  constructor(c1: Endpoint, {store, queue, taskKeys, threads, places, log, mayHaveRival}: C1Settings) {
+    const [tables, running] = [new TableStore(c1, store, log), new RunningQueries(places)]
     this.router = new RequestRouter(c1, log)
     this.#c1 = c1
+    this.#owner = new C1OwnerRequests(c1, {tables, log, onCommit: (_, next) => running.keepOnly(next.grants)})
+    this.#workers = new WorkerRequests(c1, {tables, taskKeys})
     this.#context = {
-      tables: new TableStore(c1, store, log),
+      tables,
       audit: new AuditLog(c1.home),
-      running: new RunningQueries(places),
-      ...context,
+      running,
+      tasks: taskContextOf(c1, threads),
+      queue: queue && this.#workers.seal(queue),
+      slots: new Semaphore(taskSlotsFor(threads)),
       log,
     }
     this.#mayHaveRival = mayHaveRival
@@ -71,7 +77,7 @@ export class C1Server implements Server<C1Query> {
     const {dialer: line, threads} = this.#context.tasks
     await Promise.all([this.router.close(), line.close(), threads.close()])
     // The next server must find on disk all that this one has begun to write.
-    await Promise.all([this.#updates.settled(), this.#context.audit.settled()])
+    await Promise.all([this.#owner.close(), this.#context.audit.settled()])
     const unlock = await this.#lock?.catch(() => undefined)
     await unlock?.()
   }
@@ -103,39 +109,11 @@ export class C1Server implements Server<C1Query> {
         await DESCRIPTIONS.send(stream, offers)
       }
     }
+    if (peer.party === 'c1') return this.#workers.route(await FROM_WORKER.receive(stream), stream)
     if (peer.party !== 'owner') throw new RefusedError('C1 answers only clients and the owner.')
     const request = await OWNER_TO_C1.receive(stream)
-    switch (request.type) {
-      case 'catalogue':
-        return () => CATALOGUE.send(stream, tables.catalogue ?? null)
-      case 'amend':
-        return () => this.#amend(stream, request.upload)
-      case 'audit':
-        return () => this.#sendAudit(stream, request.since)
-    }
-  }
-
-  async #amend(stream: Stream, upload: Manifest | undefined): Promise<void> {
-    const {tables: tables, running: running, log} = this.#context
-    if (upload && !isIssuedBy(this.#c1.deployment, upload)) throw new InputError("That manifest is not the owner's.")
-    const release = upload && tables.hold(upload)
-    try {
-      if (upload) {
-        await tables.receive(upload, stream)
-        await ACK.send(stream, {})
-      }
-      // Commands that run at once take turns, so that none builds on a catalogue that another is replacing.
-      await this.#updates.take(async () => {
-        await CATALOGUE.send(stream, tables.catalogue ?? null)
-        const next = await CATALOGUE.receive(stream)
-        if (!next) return
-        await tables.commit(next, () => running.keepOnly(next.grants))
-        log({level: 'info', message: 'catalogue changed', details: {serial: serialOf(next)}})
-      })
-      await ACK.send(stream, {})
-    } finally {
-      release?.()
-    }
+    return () =>
+      request.type === 'audit' ? this.#sendAudit(stream, request.since) : this.#owner.handle(request, stream)
   }
 
   async #sendAudit(stream: Stream, since: string | undefined): Promise<void> {

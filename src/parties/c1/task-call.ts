@@ -1,7 +1,8 @@
 /** One attempt at one task, from C1's side. `c1 serve` and its workers make the same call. */
 import {newId, toBytes} from '../../access/document.js'
 import {SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
-import {PublicKey} from '../../crypto/paillier/public-key.js'
+import type {Deployment} from '../../access/deployment.js'
+import {publicKeyOf} from '../../access/manifest.js'
 import {PaillierThreads} from '../../crypto/paillier/threads.js'
 import type {SealedRows} from '../../stored/sealed-rows.js'
 import type {Plan} from '../../query/plan.js'
@@ -17,13 +18,12 @@ import {C2Dialer, type C2Connection} from './c2-dialer.js'
 /** What a process of C1 needs to run any task. */
 export interface TaskContext {
   readonly dialer: C2Dialer
-  readonly key: PublicKey
+  readonly deployment: Deployment
   readonly threads: PaillierThreads
 }
 
 export function taskContextOf(c1: Endpoint, threads: number): TaskContext {
-  const key = PublicKey.fromBytes(toBytes(c1.deployment.paillier.publicKey))
-  return {dialer: new C2Dialer(c1), key, threads: new PaillierThreads(threads)}
+  return {dialer: new C2Dialer(c1), deployment: c1.deployment, threads: new PaillierThreads(threads)}
 }
 
 /** An admitted query, with C1's share of it. */
@@ -98,7 +98,7 @@ export class TaskCall {
       throw error
     }
     this.#task = new Task({
-      server: {role: 'c1', key: this.#tasks.key, threads: this.#tasks.threads},
+      server: {role: 'c1', key: publicKeyOf(brief.manifest, this.#tasks.deployment), threads: this.#tasks.threads},
       otSetup: await link,
       number: stream.id,
       wire: stream,

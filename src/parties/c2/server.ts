@@ -5,13 +5,13 @@ import type {PrivateKey} from '../../crypto/paillier/private-key.js'
 import {PaillierThreads} from '../../crypto/paillier/threads.js'
 import {RefusedError} from '../../errors.js'
 import type {Channel, Stream} from '../../channel/channel.js'
-import {FolderHome} from '../home.js'
 import type {Log} from '../log.js'
 import type {Endpoint} from '../endpoint.js'
-import {ACK, C1_TO_C2, CLIENT_TO_C2, OWNER_TO_C2, TICKET} from '../messages.js'
+import {C1_TO_C2, CLIENT_TO_C2, TICKET} from '../messages.js'
+import {OWNER_TO_C2} from '../owner/messages.js'
 import {RequestRouter, type ShortRequest, type Server} from '../request-router.js'
 import {C2Admission} from './admission.js'
-import {PrivateKeyStore} from './private-key-store.js'
+import {C2OwnerRequests} from './owner-requests.js'
 import {C2Task, type C2Context} from './task.js'
 
 export interface C2Settings {
@@ -23,32 +23,31 @@ export interface C2Settings {
 export class C2Server implements Server<C2Task> {
   readonly router: RequestRouter<C2Task>
   readonly #threads: PaillierThreads
-  readonly #keys: PrivateKeyStore
+  readonly #owner: C2OwnerRequests
   readonly #context: C2Context
-  readonly #mayHaveReplicas: boolean
   readonly #links = new WeakMap<Channel, PendingLink>()
 
   constructor(c2: Endpoint, {threads, log, decryptorOf}: C2Settings) {
     this.router = new RequestRouter(c2, log)
     this.#threads = new PaillierThreads(threads)
-    this.#keys = new PrivateKeyStore(c2, async key => {
-      await this.router.listen('c2-key', (stream, channel) => this.#routeReplica(stream, channel))
-      return decryptorOf(key, this.#threads)
+    const admission = new C2Admission(c2)
+    this.#owner = new C2OwnerRequests(c2, {
+      router: this.router,
+      admission,
+      log,
+      decryptorOf: key => decryptorOf(key, this.#threads),
     })
-    this.#context = {keyring: c2.keyring, admission: new C2Admission(c2), keys: this.#keys, log}
-    this.#mayHaveReplicas = c2.home instanceof FolderHome
+    this.#context = {keyring: c2.keyring, admission, keys: this.#owner.keys, log}
   }
 
   async open(signal: AbortSignal): Promise<void> {
-    await Promise.all([this.#context.admission.open(), this.#keys.open()])
+    await this.#owner.open()
     signal.throwIfAborted()
     await this.router.listen('c2', (stream, channel) => this.#route(stream, channel))
-    if (this.#mayHaveReplicas) void this.#keys.seek()
   }
 
   async close(): Promise<void> {
-    this.#keys.stopSeeking()
-    await Promise.all([this.router.close(), this.#threads.close()])
+    await Promise.all([this.#owner.close(), this.router.close(), this.#threads.close()])
   }
 
   async #route(stream: Stream, channel: Channel): Promise<C2Task | ShortRequest> {
@@ -65,18 +64,13 @@ export class C2Server implements Server<C2Task> {
         const {application} = await CLIENT_TO_C2.receive(stream)
         return async () => TICKET.send(stream, this.#context.admission.issueTicket(channel.peer.key, application))
       }
-      case 'owner':
-        await OWNER_TO_C2.receive(stream)
-        return () => this.#keys.receive(stream).then(() => ACK.send(stream, {}))
+      case 'owner': {
+        const request = await OWNER_TO_C2.receive(stream)
+        return () => this.#owner.handle(request, stream)
+      }
       default:
         throw new RefusedError('C2 answers only C1, clients and the owner here.')
     }
-  }
-
-  async #routeReplica(stream: Stream, {peer}: Channel): Promise<ShortRequest> {
-    if (peer.party !== 'c2') throw new RefusedError('Only a replica of C2 may ask for its key.')
-    await ACK.receive(stream)
-    return () => this.#keys.lend(stream)
   }
 }
 

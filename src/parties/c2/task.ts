@@ -58,7 +58,7 @@ export class C2Task implements LongRequest {
   async accept(signal: AbortSignal): Promise<void> {
     const {ticket, plan} = this.#admitted!
     const {brief, job, attempt} = this.#request
-    const decryptor = await this.#context.keys.decryptor(signal)
+    const decryptor = await this.#context.keys.decryptor(signal, brief.manifest.keyId)
     await ACK.send(this.#stream, {})
     this.#context.log({
       level: 'info',
