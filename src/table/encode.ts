@@ -4,13 +4,19 @@ import {InputError} from '../errors.js'
 import type {EncodedColumn, EncodedTable} from './encoded.js'
 import {encodeCell} from './values/fixed-point.js'
 import {encodeRows} from './row.js'
-import type {Column, Schema} from './schema.js'
+import {versionFor, type Column, type Schema} from './schema.js'
 import {cellsOf, type Table} from './table.js'
 import {canonical} from './values/text.js'
 import {quote} from '../text/wording.js'
 
 export function schemaOf({names, columns, missing}: Table): Schema {
-  return {version: 1, names, columns, missing: [...missing.markers]}
+  const content = {
+    names,
+    columns,
+    missing: [...missing.markers],
+    ...(missing.kept.length > 0 && {keep: [...missing.kept]}),
+  }
+  return {version: versionFor(content), ...content}
 }
 
 export function encodeTable(table: Table, schemaKey: Uint8Array): {schema: Schema; encoded: EncodedTable} {

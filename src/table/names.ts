@@ -4,12 +4,17 @@ import {closest, distance} from 'fastest-levenshtein'
 import {InputError} from '../errors.js'
 import {list, quote} from '../text/wording.js'
 
+/** An edit distance takes quadratic time, so only this many characters count. */
+const COMPARED = 200
+
 const folded = (name: string) => name.normalize('NFKC').trim().replace(/\s+/g, ' ').toLowerCase()
 const lettersOf = (name: string) => folded(name).replace(/[\s_-]/g, '')
+/** A header's first name may stand behind a comment mark. */
+const unmarked = (name: string) => lettersOf(name).replace(/^(?:#+|%|\/\/)(?=.)/, '')
 
 /** The positions of the names that match best: as typed, or else in any letter case, or else however words are joined. */
 export function matching(names: readonly string[], typed: string): number[] {
-  for (const form of [(name: string) => name.normalize('NFC').trim(), folded, lettersOf]) {
+  for (const form of [(name: string) => name.normalize('NFC').trim(), folded, lettersOf, unmarked]) {
     const wanted = form(typed)
     const found = names.flatMap((name, position) => (form(name) === wanted ? [position] : []))
     if (found.length > 0) return found
@@ -33,8 +38,8 @@ export function findName(names: readonly string[], typed: string, noun: 'column'
 
 /** The candidate that takes the fewest edits to reach, unless there is one that begins with what was typed. */
 export function nearest(candidates: readonly string[], typed: string): string | undefined {
-  const forms = candidates.map(folded)
-  const wanted = folded(typed)
+  const forms = candidates.map(candidate => folded(candidate.slice(0, COMPARED)))
+  const wanted = folded(typed.slice(0, COMPARED))
   const longer = forms.filter(form => form.startsWith(wanted))
   return candidates[forms.indexOf(closest(wanted, longer.length > 0 ? longer : forms))]
 }

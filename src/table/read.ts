@@ -1,54 +1,88 @@
 /** Reads a table: bytes, then records, then named columns, then a type for each column that can be queried. */
 
 import {InputError} from '../errors.js'
-import {layOut, type FileColumn, type Layout} from './read/layout.js'
-import {findName} from './names.js'
-import {checkOptions, type TableOptions} from './options.js'
-import {ColumnReader} from './values/reading.js'
-import type {Column} from './schema.js'
+import {summaryOf} from './describe.js'
+import {findName, matching} from './names.js'
+import {checkedOptions, type TableOptions, type Usage} from './options.js'
+import {layOut, type Layout} from './read/layout.js'
 import {readGrid, type TableSource} from './read/source.js'
-import {lacksValue, type Table} from './table.js'
-import {typeColumn} from './values/typing.js'
+import {paddingNotice} from './row.js'
+import type {FileColumn, FileTable, Table} from './table.js'
+import {ColumnReader} from './values/column-reader.js'
 import {Missing} from './values/notation.js'
-import {quote} from '../text/wording.js'
+import {canonical} from './values/text.js'
+import {typeColumn} from './values/typing.js'
+import {list, quote} from '../text/wording.js'
 
 export type {Table, TableOptions, TableSource}
 
-export async function readTable(source: TableSource, options: TableOptions = {}): Promise<Table> {
-  checkOptions(options)
-  const missing = new Missing(options.missing)
-  const grid = await readGrid(source, options)
-  const layout = layOut(grid, missing, options)
-  const {rows, place} = layout
-  const {kept, named, asText} = select(layout, options, grid.keys !== undefined)
+const UNKNOWN_USAGE: Usage = {ordered: [], values: []}
 
-  const reader = new ColumnReader(kept, missing, options, grid.delimiter)
-  const typed = (named ?? kept).map(source => ({
-    source,
-    ...typeColumn(source, {named: named !== undefined, asText: asText.includes(source), place}, reader),
-  }))
-  const summaries = typed.flatMap(({source, column}) => (column ? summarise(column, source.cells, missing) : []))
+export async function readTable(
+  source: TableSource,
+  given: TableOptions = {},
+  usage = UNKNOWN_USAGE,
+): Promise<FileTable> {
+  const options = checkedOptions(given)
+  const {layout, missing, delimiter, nested} = await readLayout(source, options, usage)
+  const {rows, place} = layout
+  const {kept, named, asText, orders} = select(
+    layout,
+    {...options, columns: columnsFor(layout, options, usage)},
+    nested,
+  )
+  const names = kept.map(({name}) => name)
+  const cells = kept.map(column => column.cells)
+  const ordered = new Set(usage.ordered.flatMap(name => matching(names, name)).map(at => kept[at]))
+
+  const reader = new ColumnReader(kept, missing, options, delimiter)
+  const typed = (named ?? kept).map(source => {
+    const request = {named: named !== undefined, asText: asText.includes(source), ordered: ordered.has(source), place}
+    return {source, ...typeColumn(source, {...request, order: orders.get(source)}, reader)}
+  })
+  const summaries = typed.flatMap(({source, column}) => (column ? summaryOf(column, source.cells, missing) : []))
+  const hidden = kept.filter(column => column.hidden).map(({name}) => name)
   return {
     rows,
-    names: kept.map(({name}) => name),
-    cells: kept.map(({cells}) => cells),
+    names,
+    cells,
     columns: typed.flatMap(({column}) => column ?? []),
     obstacles: new Map(typed.flatMap(({source, obstacle}) => (obstacle ? [[source.name, obstacle]] : []))),
     missing,
     place,
+    fileColumns: layout.columns,
     notices: [
       ...layout.notices,
+      ...(hidden.length > 0
+        ? [`The sheet hides ${list(hidden)}. Hidden columns are read too, unless you --omit them.`]
+        : []),
       ...(summaries.length > 0 ? [`Columns to query: ${summaries.join(', ')}.`] : []),
       ...typed.flatMap(({notice}) => notice ?? []),
+      ...paddingNotice({rows, names, cells, place}),
     ],
   }
 }
 
+/** The grid is held only in here, so it is freed before the columns are typed. */
+async function readLayout(source: TableSource, options: TableOptions, usage: Usage) {
+  const grid = await readGrid(source, options, usage)
+  const keep = (options.keep ?? []).map(canonical)
+  const both = options.missing?.find(marker => keep.includes(canonical(marker)))
+  if (both !== undefined) throw new InputError(`${quote(both)} cannot be in both --missing and --keep.`)
+  const markers = new Set([...(options.missing ?? []), ...grid.markers.filter(marker => !keep.includes(marker))])
+  const missing = new Missing([...markers], keep)
+  const layout = layOut(grid, missing, options, new Set([...keep, ...usage.values]))
+  return {layout, missing, delimiter: grid.delimiter, nested: grid.keys !== undefined}
+}
+
+const columnsFor = ({columns}: Layout, options: TableOptions, {chooseColumns}: Usage) =>
+  chooseColumns && columns.length > 0 ? chooseColumns(columns.map(({name}) => name)) : options.columns
+
 /** The columns that the options name, in the file's order. */
-function select(layout: Layout, {columns, omit = [], text = []}: TableOptions, nested: boolean) {
+function select(layout: Layout, {columns, omit = [], only, text = [], order = {}}: TableOptions, nested: boolean) {
   // An empty list of records has no keys, so it has whichever columns are asked for.
-  const asked = [...new Set(columns)].map(name => ({name, cells: [], pointed: false}))
-  const all = layout.rows === 0 && layout.columns.length === 0 ? asked : layout.columns
+  const asked = [...new Set([...(columns ?? []), ...(only ?? [])])].map(name => ({name, cells: []}))
+  const all: readonly FileColumn[] = layout.rows === 0 && layout.columns.length === 0 ? asked : layout.columns
   const names = all.map(({name}) => name)
   const find = (typed: string): FileColumn => {
     try {
@@ -58,32 +92,31 @@ function select(layout: Layout, {columns, omit = [], text = []}: TableOptions, n
       throw new InputError([(error as InputError).message, ...layout.notices].join(' '))
     }
   }
-
-  const omitted = omit.flatMap(typed => {
+  const withKeysUnder = (typed: string): FileColumn[] => {
     const isWithin = ({name}: FileColumn) => nested && name.toLowerCase().startsWith(`${typed.trim().toLowerCase()}.`)
     const isItself = ({name}: FileColumn) => name.toLowerCase() === typed.trim().toLowerCase()
-    return all.some(isWithin) ? all.filter(column => isWithin(column) || isItself(column)) : find(typed)
-  })
-  const kept = all.filter(column => !omitted.includes(column))
+    return all.some(isWithin) ? all.filter(column => isWithin(column) || isItself(column)) : [find(typed)]
+  }
+
+  const [unwanted, allowed] = [new Set(omit.flatMap(withKeysUnder)), new Set(only?.flatMap(withKeysUnder) ?? all)]
+  const isKept = (column: FileColumn) => allowed.has(column) && !unwanted.has(column)
+  const kept = all.filter(isKept)
   if (kept.length === 0) throw new InputError(all.length > 0 ? 'Every column is omitted.' : 'The table has no columns.')
 
   const wanted = columns?.map(find)
-  const both = wanted?.find(column => omitted.includes(column))
-  if (both) throw new InputError(`Column ${quote(both.name)} is omitted, so it cannot be queried.`)
-  return {kept, named: wanted && kept.filter(column => wanted.includes(column)), asText: text.map(find)}
-}
-
-/** Such as `"price" (numbers in €, decimal comma, 3 missing)`. */
-function summarise(column: Column, cells: readonly string[], missing: Missing): string {
-  const lacking = cells.reduce((sum, cell) => sum + Number(lacksValue(column, missing, cell)), 0)
-  const traits = [
-    {number: 'numbers', date: 'dates', time: 'times', text: 'text', empty: 'no values'}[column.type],
-    column.type === 'number' && column.unit && `in ${column.unit}`,
-    column.type === 'number' && column.decimal === ',' && 'decimal comma',
-    column.type === 'number' && column.grouped && `${column.decimal === ',' ? 'points' : 'commas'} between thousands`,
-    column.type === 'date' && column.order && `${column.order === 'dmy' ? 'day' : 'month'} first`,
-    column.type === 'time' && column.form,
-    column.type !== 'empty' && lacking > 0 && `${lacking} missing`,
-  ]
-  return `${quote(column.name)} (${traits.filter(Boolean).join(', ')})`
+  const both = wanted?.find(column => !isKept(column))
+  if (both) {
+    const why = unwanted.has(both) ? 'is omitted' : 'is not in --only'
+    throw new InputError(`Column ${quote(both.name)} ${why}, so it cannot be queried.`)
+  }
+  const asText = text.map(find)
+  const orders = new Map<FileColumn, string[]>()
+  for (const [typed, categories] of Object.entries(order)) {
+    const column = find(typed)
+    if (orders.has(column) || asText.includes(column)) {
+      throw new InputError(`Column ${quote(column.name)} can have one --order, and then no --text.`)
+    }
+    orders.set(column, categories)
+  }
+  return {kept, named: wanted && kept.filter(column => wanted.includes(column)), asText, orders}
 }

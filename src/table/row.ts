@@ -7,9 +7,37 @@ import {LIMITS} from './limits.js'
 import type {Schema} from './schema.js'
 import type {Table} from './table.js'
 import {Missing} from './values/notation.js'
-import {count} from '../text/wording.js'
+import {count, quote} from '../text/wording.js'
 
 const END_OF_CELL = 0xff
+
+/** Below this, padding costs too little to mention. */
+const NOTABLE_PADDING = 2 ** 25
+
+/** Every row is padded to the longest, so one long cell can multiply the size of a table. */
+export function paddingNotice({
+  rows,
+  names,
+  cells,
+  place,
+}: Pick<Table, 'rows' | 'names' | 'cells' | 'place'>): string[] {
+  const longest = {length: 0, row: 0, column: 0}
+  let total = rows * cells.length
+  cells.forEach((own, column) => {
+    for (let row = 0; row < rows; row++) {
+      const {length} = own[row]!
+      total += length
+      if (length > longest.length) Object.assign(longest, {length, row, column})
+    }
+  })
+  const padded = rows * longest.length
+  if (padded < NOTABLE_PADDING || padded < 8 * total) return []
+  const name = quote(names[longest.column]!)
+  return [
+    `Column ${name} has a cell of ${count(longest.length, 'character')} on ${place(longest.row)}. Every row is padded ` +
+      `to the longest, so the table takes ${Math.round(padded / 1e6)} MB or more. Shorten it, or pass --omit ${name}.`,
+  ]
+}
 
 export function encodeRows({rows, cells, place}: Table): Pick<EncodedTable, 'text' | 'textOffsets'> {
   const textOffsets = new Uint32Array(rows + 1)
@@ -62,5 +90,5 @@ export function storedValue(
   cells: string[],
 ): bigint | undefined {
   const stored = schema.columns[column]!
-  return encodeCell(stored, new Missing(schema.missing), schemaKey, cells[schema.names.indexOf(stored.name)]!)
+  return encodeCell(stored, Missing.of(schema), schemaKey, cells[schema.names.indexOf(stored.name)]!)
 }

@@ -1,13 +1,28 @@
-/** What a client must know of a table to ask about it: names, types, signs and scales. It holds no cell. */
+/** What a client must know of a table to ask about it: names, types, signs and scales. */
 
 import {z} from 'zod'
 import {LIMITS} from './limits.js'
+import {MEASURE_NAMES} from './values/measure.js'
 import {TIME_FORMS} from './values/time.js'
 
-const stored = {name: z.string(), width: z.int().min(4).max(LIMITS.width).multipleOf(4)}
+/** What the owner may choose to tell of a column's cells. Nothing else in a schema comes from a single cell. */
+const figuresShape = z.object({
+  /** The least and the greatest cell, as the file spells them. */
+  range: z.tuple([z.string(), z.string()]).optional(),
+  /** The standard deviation, in the column's stored integers. */
+  sd: z.number().min(0).optional(),
+  /** Every text that the column holds, where they are few. */
+  categories: z.array(z.string()).optional(),
+})
+
+const stored = {
+  name: z.string(),
+  width: z.int().min(4).max(LIMITS.width).multipleOf(4),
+  figures: figuresShape.optional(),
+}
 
 /** A value v is stored as `v * 10^scale`, plus `2^(width - 1)` if the column is signed. */
-const ordered = {...stored, signed: z.boolean(), scale: z.int().min(0).max(2000)}
+const ordered = {...stored, signed: z.boolean(), scale: z.int().min(0).max(11_000)}
 
 const columnShape = z.discriminatedUnion('type', [
   z.object({
@@ -16,8 +31,17 @@ const columnShape = z.discriminatedUnion('type', [
     decimal: z.enum(['.', ',']),
     /** Whether the other mark sets thousands apart. */
     grouped: z.boolean(),
-    /** The currency, percent sign or measure that the cells carry. */
+    /** The one currency, percent sign or unit that the cells carry. */
     unit: z.string().optional(),
+    /** The kind of the cells' units. If they have several, v counts the kind's base unit. */
+    measure: z.enum(MEASURE_NAMES).optional(),
+    /** Whether every cell has a magnitude, so that a small number in a query may have lost its own. */
+    suffixed: z.boolean().optional(),
+    censored: z.enum(['limit', 'missing']).optional(),
+    /** Whether a lone dash is zero. */
+    dash: z.boolean().optional(),
+    /** For values too far apart for a fixed point: v is a floating-point code with a mantissa of this many digits. */
+    mantissa: z.int().min(1).max(LIMITS.width).optional(),
   }),
   z.object({
     ...ordered,
@@ -28,8 +52,25 @@ const columnShape = z.discriminatedUnion('type', [
     order: z.enum(['dmy', 'mdy']).optional(),
     /** The cells' time zone in minutes ahead of UTC. Absent if they name none. */
     offset: z.union([z.int(), z.literal('mixed')]).optional(),
+    /** The first of the hundred years that a year of two digits falls in, if the owner said. */
+    century: z.int().min(0).max(9900).optional(),
   }),
-  z.object({...ordered, type: z.literal('time'), form: z.enum(TIME_FORMS)}),
+  z.object({
+    ...ordered,
+    type: z.literal('time'),
+    form: z.enum(TIME_FORMS),
+    /** What the fields of `22:31` are, if the owner said. */
+    twoFields: z.enum(['hm', 'ms']).optional(),
+    /** Whether cells may have days or units. */
+    durations: z.boolean().optional(),
+  }),
+  /** v is a category's rank, from 0. */
+  z.object({
+    ...ordered,
+    type: z.literal('category'),
+    categories: z.array(z.string()).min(1),
+    boolean: z.boolean().optional(),
+  }),
   z.object({...stored, type: z.literal('text')}),
   /** No cell is present, so any question about the column is valid and has an empty answer. */
   z.object({...stored, type: z.literal('empty')}),
@@ -37,16 +78,30 @@ const columnShape = z.discriminatedUnion('type', [
 
 export const schemaShape = z
   .object({
-    version: z.literal(1),
+    /** Version 2 only adds to version 1. A reader of version 1 would skip what it adds, and must refuse it instead. */
+    version: z.literal([1, 2]),
     /** The columns of a returned row. */
     names: z.array(z.string()),
     /** The columns that can be queried, in the order of the encoded table. */
     columns: z.array(columnShape),
     /** The owner's own markers for a missing cell. */
     missing: z.array(z.string()),
+    /** Usual markers that are values in this table. */
+    keep: z.array(z.string()).optional(),
   })
   .refine(({names, columns}) => columns.every(({name}) => names.includes(name)), 'A column is not among the names')
 
 export type Schema = z.infer<typeof schemaShape>
 export type Column = Schema['columns'][number]
 export type OrderedColumn = Extract<Column, {scale: number}>
+export type Figures = z.infer<typeof figuresShape>
+
+const SINCE_VERSION_2 = ['measure', 'censored', 'dash', 'mantissa', 'century', 'twoFields', 'durations', 'categories']
+
+/** The least version that can say what a schema means. Figures change no meaning. */
+export function versionFor({columns, keep}: Omit<Schema, 'version'>): Schema['version'] {
+  return keep ||
+    columns.some(column => SINCE_VERSION_2.some(field => field in column) || ('scale' in column && column.scale > 2000))
+    ? 2
+    : 1
+}

@@ -20,13 +20,32 @@ export interface Table {
   readonly place: (index: number) => string
 }
 
-export function cellsOf(table: Table, column: Column): readonly string[] {
+/** A column as the file has it. */
+export interface FileColumn {
+  readonly name: string
+  readonly cells: readonly string[]
+  /** Whether the format itself says that the decimal mark is the point. */
+  readonly pointed?: boolean
+  /** Whether the file gives it no name, so that it is called by its position. In another file that may be another column. */
+  readonly positional?: boolean
+  /** Whether a spreadsheet does not show it. */
+  readonly hidden?: boolean
+}
+
+export interface FileTable extends Table {
+  /** All of the file's columns, omitted ones too. They are for the owner alone. */
+  readonly fileColumns: readonly FileColumn[]
+}
+
+export function cellsOf(table: Pick<Table, 'names' | 'cells'>, column: Pick<Column, 'name'>): readonly string[] {
   return table.cells[table.names.indexOf(column.name)]!
 }
 
 export function lacksValue(column: Column, missing: Missing, cell: string): boolean {
   if (column.type === 'empty') return true
-  // Only a marker that the user added can match a number by its value.
-  const byValue = column.type === 'number' && missing.markers.length > 0
-  return byValue ? missing.read(column, cell) === null : missing.has(cell.trim())
+  if (column.type === 'text') return missing.has(cell.trim())
+  // The cell is one of the column's own, so with a digit in front it is a value, unless the user's marker matches it.
+  const first = cell.charCodeAt(0)
+  if (first > 0x30 && first <= 0x39 && missing.markers.length === 0 && !cell.includes('#')) return false
+  return missing.read(column, cell) === null
 }

@@ -35,7 +35,7 @@ test("a cell's escape sequence does not reach a message", async () => {
 })
 
 test.each([
-  ['compressed', gzipSync(csv)],
+  ['compressed', gzipSync(gzipSync(csv))],
   ['.xls', Buffer.from('d0cf11e0a1b11ae1', 'hex')],
   ['HTML', '<!DOCTYPE html><table>'],
   ['not text', Uint8Array.from({length: 512}, (_, at) => (at * 37) % 251)],

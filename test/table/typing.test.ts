@@ -49,7 +49,7 @@ test('a stray can be declared missing, or its column text', async () => {
 test.each([
   ['$5', '€5'],
   ['12%', '0.5'],
-  ['8 GB', '1 TB'],
+  ['8 GB', '1 kg'],
   ['59:30', '1:02:10'],
   ['2020-01-01T10:00Z', '2020-01-01T11:00'],
 ])('%j and %j are not compared, and the user is told', async (a, b) => {
@@ -59,7 +59,7 @@ test.each([
 })
 
 test('a column too wide to query is refused if it is named, and else left out with a notice', async () => {
-  const csv = 'n,p\n1,0.5\n2,1e-200'
+  const csv = `n,p\n1,0.5\n2,${'7'.repeat(80)}`
   await expect(read(csv, {columns: ['p']})).rejects.toSatisfy(refusal('"p"', 'too wide'))
   const table = await read(csv)
   expect([table.names, typesOf(table)]).toEqual([['n', 'p'], {n: 'number'}])

@@ -6,7 +6,8 @@ import {InputError} from '../../errors.js'
 import {Grid} from './grid.js'
 import {LIMITS} from '../limits.js'
 import {quote} from '../../text/wording.js'
-import {DIALECT, findDelimiter, ONE_COLUMN, usualSize} from './delimiter.js'
+import {DIALECT, findDelimiter, ONE_COLUMN, underlineOf, usualSize} from './delimiter.js'
+import {hasEvenLines, readPlain} from './plain-lines.js'
 
 const ALIASES: Partial<Record<string, string>> = {tab: '\t', '\\t': '\t', space: ' '}
 const DESCRIPTIONS: Partial<Record<string, string>> = {
@@ -25,21 +26,58 @@ export async function readDelimited(utf8: Buffer, given: string | undefined): Pr
   const [hint = '', hinted] = /^sep=([ -~\t])(?=[\r\n])/i.exec(utf8.toString('latin1', 0, 6)) ?? []
   const body = utf8.subarray(hint.length)
   const delimiter = given === undefined ? (hinted ?? findDelimiter(body)) : (ALIASES[given] ?? given)
-  // csv-parse builds an error, stack trace and all, for each record that is not as long as the first. Under a title
-  // that is every row, and ten times the work. So a record of the usual length goes first, as line 0.
-  const primer = `${new Array(usualSize(body, delimiter)).fill('""').join(delimiter)}\r\n`
-  const primed = Buffer.concat([Buffer.from(primer), body])
-  return (await readRecords(primed, delimiter, 'strict')) ?? (await readRecords(primed, delimiter, 'lenient'))!
+  const grid = await readCells(body, delimiter)
+  grid.delimiter = delimiter
+  grid.description = (DESCRIPTIONS[delimiter] ?? `text with ${quote(delimiter)} between cells`) + grid.description
+  grid.startsQuoted = body[0] === 0x22
+  if (body.includes('\\N') && hasCell(grid, '\\N')) grid.markers.push('\\N')
+  return grid
+}
+
+/** Each way to quote is tried in turn, the commonest first. */
+async function readCells(body: Buffer, delimiter: string): Promise<Grid> {
+  const starts = delimiter === ' ' ? underlineOf(body) : undefined
+  if (starts || !body.includes('"')) return readPlain(body, delimiter, starts)
+  const strict = await readRecords(body, delimiter, 'strict')
+  // Most programs that write tabs quote nothing, so two cells with a quote in them may seem to enclose whole rows.
+  const mayBeUnquoted = delimiter === '\t' || delimiter === '|'
+  if (strict && !(mayBeUnquoted && strict.width > 2 && spansLines(strict) && hasEvenLines(body, delimiter)))
+    return strict
+
+  if (!strict && body.includes('\\"')) {
+    const doubled = body.toString('latin1').replace(/\\(["\\])/g, (_, escaped) => (escaped === '"' ? '""' : '\\'))
+    const escaped = await readRecords(Buffer.from(doubled, 'latin1'), delimiter, 'strict')
+    if (escaped) return Object.assign(escaped, {description: ' with backslash escapes'})
+  }
+  if (mayBeUnquoted && hasEvenLines(body, delimiter)) return readPlain(body, delimiter)
+  return (await readRecords(body, delimiter, 'lenient'))!
+}
+
+function spansLines(grid: Grid): boolean {
+  for (let record = 0; record < grid.length; record++) {
+    const isNextLine = record + 1 < grid.length && grid.line(record + 1) === grid.line(record) + 1
+    if (!isNextLine && grid.record(record).some(cell => /[\r\n]/.test(cell))) return true
+  }
+  return false
+}
+
+function hasCell(grid: Grid, text: string): boolean {
+  for (let record = 0; record < grid.length; record++) {
+    for (let column = 0; column < grid.size(record); column++) if (grid.cell(record, column) === text) return true
+  }
+  return false
 }
 
 /**
  * People leave quotes bare inside cells, as in `5" disk`, and the strict reading then gives up. The lenient one accepts
  * them, but not in a cell of several lines, where a quote that was never closed may have swallowed whole rows.
  */
-async function readRecords(primed: Buffer, delimiter: string, quotes: 'strict' | 'lenient'): Promise<Grid | undefined> {
+async function readRecords(body: Buffer, delimiter: string, quotes: 'strict' | 'lenient'): Promise<Grid | undefined> {
+  // csv-parse builds an error, stack trace and all, for each record that is not as long as the first. Under a title
+  // that is every row, and ten times the work. So a record of the usual length goes first, as line 0.
+  const primer = `${new Array(usualSize(body, delimiter)).fill('""').join(delimiter)}\r\n`
+  const primed = Buffer.concat([Buffer.from(primer), body])
   const grid = new Grid('line')
-  grid.delimiter = delimiter
-  grid.description = DESCRIPTIONS[delimiter] ?? `text with ${quote(delimiter)} between cells`
   const unclosed = () => new InputError(`A quote that opens a cell on line ${parser.line} is not closed at its end.`)
   const lenient = quotes === 'lenient'
   const options = {

@@ -2,6 +2,7 @@
 
 import {isUtf8} from 'node:buffer'
 import {InputError} from '../../errors.js'
+import {quote} from '../../text/wording.js'
 
 const BYTE_ORDER_MARKS = [
   ['efbbbf', 'UTF-8'],
@@ -11,23 +12,66 @@ const BYTE_ORDER_MARKS = [
   ['feff', 'UTF-16BE'],
 ] as const
 
-export async function toUtf8(bytes: Buffer): Promise<{utf8: Buffer; encoding: string}> {
+/** What text in another legacy encoding looks like when it is read as Windows-1252, and Western text does not. */
+const GARBLED = new RegExp(
+  [
+    String.raw`\ufffd`, // one of the five bytes that Windows-1252 lacks
+    String.raw`(?![\xa0×–—…•·«»“”])([^\0-\x7f])(?!\1\1)[^\0-\x7f\xa0]{2}(?<![À-ÿ]{2}[’”»…])`, // a word in another script
+    String.raw`(?<![\w\x80-\uffff])(?![°±€£«»“”–—µ])[^\0-\x7f\xa0]{2}(?![\w\x80-\uffff])`, // a short one
+    String.raw`[ÃÂ][^\0-\x7f\xa0À-ÿ]`, // UTF-8, joined to a Western file
+    String.raw`[a-z][‚ƒ„†‡ˆ‰ŠŒŽŸ˜¡¢£¤¥¦§¨¯±³¶¸¹¼¾¿][a-zà-ÿ]|(?<![\w])[£¥¯][a-zà-ÿ]{2}|\u0192[A-z]\u0192`, // a sign within a word
+  ].join('|'),
+)
+
+/**
+ * @param named the encoding that the user named. A byte order mark overrules it.
+ * @param wanted names and values that the user expects to find in the file
+ */
+export async function toUtf8(
+  bytes: Buffer,
+  named?: string,
+  wanted: readonly string[] = [],
+): Promise<{utf8: Buffer; encoding: string}> {
   const [mark = '', marked] = BYTE_ORDER_MARKS.find(([mark]) => bytes.toString('hex', 0, 4).startsWith(mark)) ?? []
   const body = bytes.subarray(mark.length / 2)
-  const encoding = marked ?? unmarkedUtf16(body) ?? (isUtf8(body) ? 'UTF-8' : 'Windows-1252')
-  if (marked === 'UTF-8' && !isUtf8(body)) {
-    const line = body.toString().split('\ufffd', 1)[0]!.split('\n').length
-    throw new InputError(`The file is marked as UTF-8, but line ${line} is in another encoding.`)
+  const known = marked ?? named ?? unmarkedUtf16(body) ?? (isUtf8(body) ? 'UTF-8' : undefined)
+  const encoding = known ?? 'Windows-1252'
+  const isAsIs = /^utf-?8$/i.test(encoding)
+  const text = isAsIs ? (isUtf8(body) ? '' : body.toString()) : await decode(body, encoding)
+  const lineAt = (index: number) => text.slice(0, index).replace(/[^\n]+/g, '').length + 1
+  if ((isAsIs || (named && !marked)) && text.includes('\ufffd')) {
+    const claim = marked ? 'The file is marked as UTF-8' : `--encoding says ${quote(encoding)}`
+    throw new InputError(`${claim}, but line ${lineAt(text.indexOf('\ufffd'))} is in another encoding.`)
   }
-  // Some releases of Node decode Windows-1252 as Latin-1, which has no euro sign.
-  const utf8 = encoding === 'UTF-8' ? body : Buffer.from((await import('iconv-lite')).default.decode(body, encoding))
+  const utf8 = isAsIs ? body : Buffer.from(text)
 
   const start = utf8.subarray(0, 4096)
   const controls = start.filter(byte => byte < 0x09 || (byte > 0x0d && byte < 0x1b)).length
   if (controls > 8 && controls > start.length / 25) {
-    throw new InputError('The file is not text. Tables are read from CSV, TSV, xlsx, JSON and JSON Lines.')
+    throw new InputError('The file is not text. Tables are read from CSV, TSV, xlsx, JSON, JSON Lines and Parquet.')
+  }
+  if (!known) {
+    const garbled = GARBLED.exec(text)
+    const absent = wanted.find(word => /[^\0-\xff€–—‘’“”]/.test(word) && !text.includes(word.normalize()))
+    const sign = garbled
+      ? `line ${lineAt(garbled.index)} reads ${quote(text.slice(garbled.index, garbled.index + 12).split(/[\r\n]/)[0]!)}`
+      : absent && `it has no ${quote(absent)}`
+    if (sign) {
+      throw new InputError(
+        `The file is not in Unicode, and in Windows-1252 ${sign}. Name its encoding with --encoding, such as ` +
+          'shift_jis, gb18030, big5, euc-kr, windows-1251, windows-1250, macintosh or windows-1252.',
+      )
+    }
   }
   return {utf8, encoding}
+}
+
+/** Some releases of Node decode Windows-1252 as Latin-1, which has no euro sign. */
+async function decode(bytes: Buffer, encoding: string): Promise<string> {
+  const {default: iconv} = await import('iconv-lite')
+  const exists: boolean = iconv.encodingExists(encoding) && !/^(?:hex|base64|_.*)$/i.test(encoding)
+  if (!exists) throw new InputError(`--encoding ${quote(encoding)} is not known. Try shift_jis or windows-1251.`)
+  return iconv.decode(bytes, encoding)
 }
 
 /** Digits and delimiters leave a zero in every other byte of UTF-16. */

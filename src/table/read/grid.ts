@@ -17,6 +17,14 @@ export class Grid {
   readonly pointed = new Set<number>()
   /** What stands between cells. Only in such a file can a lost or an extra one shift a row's cells. */
   delimiter: string | undefined
+  /** Whether the first cell of the file is in quotes. */
+  startsQuoted = false
+  /** What the format itself writes for a missing cell. */
+  readonly markers: string[] = []
+  /** The columns that a spreadsheet does not show. */
+  readonly hidden = new Set<number>()
+  /** Columns with a number that the format shows as a percentage, and stores as a fraction like its other numbers. */
+  readonly percent = new Set<number>()
 
   // One flat list: an array for each record would take several times the memory.
   readonly #cells: string[] = []
@@ -39,7 +47,7 @@ export class Grid {
   add(cells: readonly (string | undefined)[], line: number): void {
     if (!this.keys && !cells.some(cell => cell?.trim())) return
     this.#width = Math.max(this.#width, cells.length)
-    const refuse = (what: string) => new InputError(`The table is over the limit of ${what}, on ${this.unit} ${line}.`)
+    const refuse = (what: string) => overLimit(what, `${this.unit} ${line}`)
     if (this.#width > LIMITS.columns) throw refuse(count(LIMITS.columns, 'column'))
     if (this.length >= LIMITS.rows + OTHER_RECORDS) throw refuse(count(LIMITS.rows, 'row'))
     if ((this.length + 1) * this.#width > LIMITS.cells) throw refuse(count(LIMITS.cells, 'cell'))
@@ -60,6 +68,11 @@ export class Grid {
     return column < this.size(record) ? this.#cells[this.#starts[record]! + column]! : ''
   }
 
+  /** Changes a cell that the record has. */
+  replace(record: number, column: number, text: string): void {
+    if (column < this.size(record)) this.#cells[this.#starts[record]! + column] = text
+  }
+
   /** A record's cells, trimmed. */
   record(record: number): string[] {
     return this.#cells.slice(this.#starts[record], this.#starts[record + 1]).map(cell => cell.trim())
@@ -69,11 +82,34 @@ export class Grid {
     return this.#lines[record]!
   }
 
-  /** Says where a record is. It outlives the grid, so it holds on to no cell. */
-  places(first = 0): (index: number) => string {
-    return placesIn(this.unit, this.#lines, first)
+  place(record: number): string {
+    return `${this.unit} ${this.line(record)}`
+  }
+
+  /** Says where each of these records is. It outlives the grid, so it holds on to no cell. */
+  places(records: Uint32Array): (index: number) => string {
+    return placesIn(
+      this.unit,
+      Float64Array.from(records, record => this.line(record)),
+    )
   }
 }
 
-const placesIn = (unit: string, lines: readonly number[], first: number) => (index: number) =>
-  `${unit} ${lines[first + index]!}`
+const placesIn = (unit: string, lines: Float64Array) => (index: number) => `${unit} ${lines[index]!}`
+
+const overLimit = (what: string, place: string) =>
+  new InputError(`The table is over the limit of ${what}, on ${place}.`)
+
+/** Refuses names past the limits as they come, before anything is done with them. */
+export class NameBudget {
+  #names = 0
+  #bytes = 0
+
+  spend(name: string, place: string): void {
+    if (name.length > LIMITS.nameLength) throw overLimit(`${count(LIMITS.nameLength, 'character')} in one name`, place)
+    if (++this.#names > LIMITS.columns) throw overLimit(count(LIMITS.columns, 'column'), place)
+    // As the catalogue will spell it.
+    this.#bytes += Buffer.byteLength(JSON.stringify(name)) - 2
+    if (this.#bytes > LIMITS.namesBytes) throw overLimit(`${count(LIMITS.namesBytes, 'byte')} in all names`, place)
+  }
+}

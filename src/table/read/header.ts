@@ -1,104 +1,193 @@
-/** Finds where a table starts: below any titles, and under a header or none. */
+/** Finds where a table starts: below any titles and comments, and under a header of one row, of several, or none. */
 
-import type {Grid} from './grid.js'
 import {matching} from '../names.js'
 import type {TableOptions} from '../options.js'
-import {isValue, type Missing} from '../values/notation.js'
-import {isNumber} from '../values/number.js'
+import type {Missing} from '../values/notation.js'
+import type {Grid} from './grid.js'
+import {extent, filled, isRowCount, isRule, RowShape} from './row-shape.js'
 
 export interface Start {
   /** The record that names the columns, or else the first row. */
   readonly record: number
-  readonly isHeader: boolean
+  /** Absent if there is no header. */
+  readonly names?: string[]
+  /** The records from the header down to the first row, each with what it is. */
+  readonly further: string[]
+  /** How many cells a row has. */
+  readonly size: number
 }
 
-/** The header is looked for in this many records. Their second half shows what rows look like. */
+interface Line {
+  readonly record: number
+  readonly cells: string[]
+}
+
+/** The header is looked for in this many records, and may go on for this many below its names. */
 const SAMPLE = 200
+const DEEPEST = 8
 
-/** A header gives itself away by words in columns that hold numbers or dates below it. */
+const MARKED = /^(?:#|%|\/\/)/
+const BARE_MARK = /^(?:#+|%|\/\/|#fields:?)$/i
+export const COMMENT = /^(?:(?:#|%|\/\/)(?:\s|$)|##)/
+
+const breadth = (cells: readonly string[]) => new Set(cells.filter(Boolean)).size
+
 export function findStart(grid: Grid, missing: Missing, options: TableOptions): Start {
-  const records = Array.from({length: Math.min(grid.length, SAMPLE)}, (_, record) => grid.record(record))
-  const shape = new RowShape(records.slice(records.length >> 1), grid.width, missing)
-  const first = Math.max(
-    0,
-    records.findIndex(cells => !shape.isTitle(cells)),
-  )
-  if (options.header === false) return {record: first, isHeader: false}
-
-  const firstRow = records.findIndex(cells => shape.isRow(cells) && !shape.mayBeDetail(cells))
-  const top = [...records.keys()].slice(first, Math.max(first, firstRow) + 1)
-  // The names that the user typed settle it, even if they look like values.
-  const typed = [...(options.columns ?? []), ...(options.omit ?? [])].filter(name => !isPosition(name, grid))
-  const named = top.filter(at => typed.length > 0 && typed.every(name => matching(records[at]!, name).length > 0))
-  const candidates = named.length > 0 ? named : top.filter(at => !shape.isRow(records[at]!))
-  if (candidates.length === 0) return {record: first, isHeader: options.header ?? false}
-
-  // What stands above a header is narrower than it, or set apart from it. What stands below is a row or its units.
-  const record = candidates.reduce((best, next) => {
-    const gain = breadth(records[next]!) - breadth(records[best]!)
-    const afterGap = grid.line(next) > grid.line(next - 1) + 1
-    const isBetter = gain > 0 || (gain === 0 && afterGap) || /^#\W/.test(records[best]![0]!)
-    return isBetter && shape.isLabels(records[next]!) ? next : best
-  })
-  return {record, isHeader: true}
+  return new HeaderSearch(grid, missing, options).start()
 }
 
-const filled = (cells: readonly string[]) => cells.filter(Boolean).length
-const breadth = (cells: readonly string[]) => new Set(cells.filter(Boolean)).size
-const isPosition = (name: string, grid: Grid) => /^[1-9]\d*$/.test(name) && Number(name) <= grid.width
-const isYear = (label: string) => /^(?:19|20)\d\d$/.test(label)
-const isDate = (label: string) => isValue(label) && !isNumber(label)
-
-/** What the rows of a table look like, and so which records are something else. */
-class RowShape {
-  readonly #filled: number
-  readonly #valueColumns: number[]
+class HeaderSearch {
+  readonly #lines: Line[]
+  readonly #comments: Line[]
+  readonly #shape: RowShape
+  /** The names that the user typed settle it, even if they look like values. */
+  readonly #typed: string[]
+  readonly #typedPositions: boolean
 
   constructor(
-    private readonly rows: readonly string[][],
-    width: number,
-    private readonly missing: Missing,
+    private readonly grid: Grid,
+    missing: Missing,
+    private readonly options: TableOptions,
   ) {
-    this.#filled = rows.map(filled).sort((a, b) => a - b)[rows.length >> 1]!
-    this.#valueColumns = Array.from({length: width}, (_, column) => column).filter(column => {
-      const cells = rows.map(row => row[column] ?? '').filter(cell => !missing.has(cell))
-      return cells.length > 0 && cells.filter(isValue).length >= cells.length / 2
+    const {columns = [], omit = [], only = []} = options
+    const typed = [...columns, ...omit, ...only]
+    this.#typed = typed.filter(name => !/^[1-9]\d*$/.test(name) || Number(name) > grid.width)
+    this.#typedPositions = typed.length > 0 && this.#typed.length === 0
+
+    // Some formats start with thousands of comments.
+    let leading = 0
+    while (leading < grid.length && MARKED.test(grid.cell(leading, 0))) leading++
+    const from = leading < grid.length ? Math.max(0, leading - SAMPLE / 4) : 0
+    const all = Array.from({length: Math.min(grid.length - from, SAMPLE)}, (_, at) => ({
+      record: from + at,
+      cells: grid.record(from + at),
+    }))
+    const orAll = (some: Line[]) => (some.length > 0 ? some : all)
+    const written = orAll(all.filter(({cells}) => !isRule(cells.join(' ')) && !isRowCount(cells.join(' ').trim())))
+    const plain = written.filter(({record, cells}) => record >= leading - 1 && !COMMENT.test(cells[0]!))
+    this.#shape = new RowShape(
+      orAll(plain).map(({cells}) => cells),
+      missing,
+    )
+    this.#comments = written.filter(({cells}) => this.#isComment(cells))
+    this.#lines = orAll(written.filter(line => !this.#comments.includes(line)))
+  }
+
+  start(): Start {
+    const {size} = this.#shape
+    const first = Math.max(
+      0,
+      this.#lines.findIndex(({cells}) => !this.#shape.isTitle(cells)),
+    )
+    const {record} = this.#lines[first]!
+    if (this.options.header === false) return {record, further: [], size}
+    const at = this.#headerFrom(first)
+    const commented = this.#commentedHeader(record)
+    // Words in the first row are no header if a comment above it has the names that the user typed.
+    const isOverruled =
+      at !== undefined && commented && this.#hasTyped(commented.cells) && !this.#hasTyped(this.#lines[at]!.cells)
+    if (at !== undefined && !isOverruled) return this.#withFurtherRows(at)
+    if (commented) return {record: commented.record, names: commented.cells, further: [], size}
+    return this.options.header ? this.#withFurtherRows(first) : {record, further: [], size}
+  }
+
+  #hasTyped(cells: readonly string[]): boolean {
+    return this.#typed.length > 0 && this.#typed.every(name => matching(cells, name).length > 0)
+  }
+
+  /** A marked record that is as long as a row may be one, or a header such as `# of rooms,price`. */
+  #isComment(cells: readonly string[]): boolean {
+    const {size, extent: rowExtent} = this.#shape
+    const [first = ''] = cells
+    // A data logger's description of itself.
+    if (first === 'TOA5') return true
+    if (!MARKED.test(first) || this.grid.delimiter === undefined) return false
+    if (this.grid.delimiter === ' ' && BARE_MARK.test(first)) return true
+    if (/^#(?:fields|types)$/i.test(first)) return cells.length > size
+    if (cells.length === size || extent(cells) === rowExtent) return false
+    return cells.length === 1 || (COMMENT.test(first) && !this.#hasTyped(cells)) || BARE_MARK.test(first)
+  }
+
+  /** A header gives itself away by words in columns that hold numbers or dates below it. */
+  #headerFrom(first: number): number | undefined {
+    const shape = this.#shape
+    const cellsAt = (at: number) => this.#lines[at]!.cells
+    const firstRow = this.#lines.findIndex(({cells}) => shape.isRow(cells) && !shape.mayBeDetail(cells))
+    const top = [...this.#lines.keys()].slice(first, Math.max(first, firstRow) + 1)
+    const named = top.filter(at => this.#hasTyped(cellsAt(at)))
+    const candidates = named.length > 0 ? named : top.filter(at => !shape.isRow(cellsAt(at)))
+    if (candidates.length === 0) return undefined
+
+    // What stands above a header is narrower than it, or set apart from it. What stands below is a row or its units.
+    return candidates.reduce((best, next) => {
+      const gain = breadth(cellsAt(next)) - breadth(cellsAt(best))
+      const {record} = this.#lines[next]!
+      const afterGap = this.grid.line(record) > this.grid.line(record - 1) + 1
+      const isTooWide = extent(cellsAt(best)) > shape.size + 1 && cellsAt(next).length === shape.size
+      const isBetter = gain > 0 || (gain === 0 && afterGap) || /^#\W/.test(cellsAt(best)[0]!)
+      const isFurther = next === best + 1 && !afterGap && shape.isUnits(cellsAt(next), cellsAt(Math.max(0, firstRow)))
+      const wins = (isBetter && !(isFurther && gain <= 0)) || (isTooWide && this.grid.delimiter !== undefined)
+      return wins && shape.isLabels(cellsAt(next)) ? next : best
     })
   }
 
-  /** One cell of text. Above two columns it may also be a header that leaves one of them unnamed. */
-  isTitle(cells: readonly string[]): boolean {
-    const isNarrow = this.#filled > 2 || (this.#filled === 2 && cells.length === 1)
-    return isNarrow && filled(cells) === 1 && (cells.length === 1 || !isValue(cells.join('')))
+  /** Names behind a comment mark, as NumPy and gnuplot write them. Any sentence may have as many words, by chance. */
+  #commentedHeader(firstRow: number): Line | undefined {
+    if (this.#typedPositions && !this.options.header) return undefined
+    const {size} = this.#shape
+    const fitting = this.#comments.flatMap(({record, cells}) => {
+      const words = cells.join(' ').replace(/^(?:#fields:?|#+|%|\/\/)\s*/i, '')
+      const isSure = BARE_MARK.test(cells[0]!) && cells.length === size + 1
+      const names = isSure ? cells.slice(1) : words.split(/[,;\t]/.test(words) ? /\s*[,;\t]\s*/ : /\s+/)
+      const isWanted = isSure || Boolean(this.options.header) || this.#hasTyped(names)
+      const isDeclared = /^#fields/i.test(cells[0]!)
+      const isNamesToo = this.grid.delimiter === ' ' && cells.length === size && names.length !== size
+      if (record > firstRow) return []
+      if (isNamesToo) return [{record, cells, rank: this.#hasTyped(cells) ? 2 : -1}]
+      const rank = this.#hasTyped(names) ? 3 : Number(isDeclared)
+      return names.length === size && isWanted && this.#shape.isLabels(names) ? [{record, cells: names, rank}] : []
+    })
+    const best = fitting.reduce((a, b) => (b.rank >= a.rank ? b : a), fitting[0]!) as (typeof fitting)[0] | undefined
+    // `# name price` names three columns only if it stands right above them.
+    return best && (best.rank >= 0 || best.record === firstRow - 1) ? best : undefined
   }
 
-  isRow(cells: readonly string[]): boolean {
-    const written = this.#inValueColumns(cells)
-    const fits = written.length > 0 && written.every(cell => this.missing.has(cell) || isValue(cell))
-    return fits && !this.#labelsColumns(cells)
-  }
+  #withFurtherRows(at: number): Start {
+    const shape = this.#shape
+    const {record, cells: header} = this.#lines[at]!
+    const above = this.#lines[at - 1]
+    const groups = above && above.record === record - 1 && filled(above.cells) > 1 ? above.cells : undefined
+    const isSurvey = (line: Line | undefined) => line?.cells.some(cell => cell.startsWith('{"ImportId"')) ?? false
 
-  isLabels(cells: readonly string[]): boolean {
-    return !this.isTitle(cells) && (!cells.some(isValue) || this.#labelsColumns(cells))
+    let names = header
+    let index: string[] = []
+    const further: string[] = []
+    for (let next = at + 1; next + 1 < this.#lines.length && next <= at + DEEPEST; next++) {
+      const line = this.#lines[next]!
+      const isDeep = further.length > 0
+      let kind = 'more of the header'
+      if (shape.isUnits(line.cells, this.#lines[next + 1]!.cells)) kind = 'units'
+      else if ((isDeep || groups) && shape.namesIndex(line.cells, header)) index = line.cells
+      else if (shape.isFurtherLabels(line.cells, isDeep)) names = qualified(names, line.cells)
+      else if (!isSurvey(line) && !isSurvey(this.#lines[next + 1])) break
+      while (record + further.length + 1 < line.record) further.push('a line between the names')
+      further.push(kind)
+    }
+    if (groups && !this.#hasTyped(names) && this.#hasTyped(qualified(groups, names))) names = qualified(groups, names)
+    return {record, names: names.map((name, column) => index[column] || name), further, size: shape.size}
   }
+}
 
-  #inValueColumns(cells: readonly string[]): string[] {
-    return this.#valueColumns.map(column => cells[column] ?? '').filter(Boolean)
-  }
-
-  /** Such as `Exported,2024-01-31` above a wider table. */
-  mayBeDetail(cells: readonly string[]): boolean {
-    return this.#filled > 2 && filled(cells) === 2 && filled(cells.slice(2)) === 0 && !isValue(cells[0]!)
-  }
-
-  /** Whether the cells are years or dates, or count from 0 as pandas names columns, and the rows hold nothing of the kind. */
-  #labelsColumns(cells: readonly string[]): boolean {
-    const labels = this.#inValueColumns(cells)
-    const noRow = (isLabel: (cell: string) => boolean) =>
-      !this.rows.some(row => this.#inValueColumns(row).every(isLabel))
-    if (labels.length < 2) return false
-    if (labels.every(isYear)) return noRow(isYear)
-    if (labels.every(isDate)) return noRow(isDate)
-    return labels.every((label, at) => label === String(at)) && noRow(cell => /^\d+$/.test(cell))
-  }
+/** Where a name spans several columns, by being repeated or by blanks after it, each also takes the label below it. */
+function qualified(upper: readonly string[], lower: readonly string[]): string[] {
+  let spanning = ''
+  const spread = Array.from({length: Math.max(upper.length, lower.length)}, (_, column) => {
+    spanning = upper[column] || (lower[column] ? spanning : '')
+    return spanning
+  })
+  return spread.map((name, column) => {
+    const label = lower[column] ?? ''
+    const isShared = !name || spread.indexOf(name) !== spread.lastIndexOf(name)
+    return isShared && label !== name ? `${name} ${label}`.trim() : name
+  })
 }

@@ -3,6 +3,7 @@
  * line. Comments, a comma after the last item, and Python's `NaN` and `Infinity` are accepted.
  */
 
+import {getHeapStatistics} from 'node:v8'
 import {createScanner, type JSONScanner} from 'jsonc-parser'
 import {InputError} from '../../errors.js'
 import {LIMITS} from '../limits.js'
@@ -11,12 +12,20 @@ import {Literal, MAX_DEPTH, type Fields, type Nested} from './records.js'
 
 const LITERAL = /^(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|true|false|null|NaN|-?Infinity)$/
 
+/** Shared, since a list of millions of them is short to write and would be large to hold. */
+const NO_FIELDS: Fields = new Map()
+const VALUES_BETWEEN_CHECKS = 2 ** 16
+
+const tooLarge = (what: string) =>
+  new InputError(`One JSON value ${what}, the limit. A bare list of records, or JSON Lines, is not held whole.`)
+
 export class JsonCursor {
   readonly #scanner: JSONScanner
   /** The next token as it is written. It is empty at the end. */
   #token = ''
   /** Where the outermost value that is being read began. */
   #start = 0
+  #values = 0
 
   constructor(private readonly text: string) {
     this.#scanner = createScanner(text, true)
@@ -38,20 +47,22 @@ export class JsonCursor {
 
   value(depth = 0): Nested {
     if (depth > MAX_DEPTH) throw new InputError(`The JSON on line ${this.line} is nested too deeply for a table.`)
-    if (depth === 0) this.#start = this.#scanner.getTokenOffset()
+    if (depth === 0) [this.#start, this.#values] = [this.#scanner.getTokenOffset(), 0]
     if (this.#scanner.getPosition() - this.#start > LIMITS.jsonValueLength) {
-      throw new InputError(
-        `One JSON value is longer than ${count(LIMITS.jsonValueLength, 'character')}, the limit. ` +
-          'A bare list of records, or JSON Lines, may be longer.',
-      )
+      throw tooLarge(`is longer than ${count(LIMITS.jsonValueLength, 'character')}`)
     }
+    if (++this.#values % VALUES_BETWEEN_CHECKS === 0) checkMemory()
     if (this.#token.startsWith('"')) return this.#string()
     if (this.skip('[')) {
       const list: Nested[] = []
-      this.each(']', () => list.push(this.value(depth + 1)))
+      this.each(']', () => {
+        if (list.push(this.value(depth + 1)) > LIMITS.rows + 1) {
+          throw tooLarge(`has a list of more than ${count(LIMITS.rows, 'item')}`)
+        }
+      })
       return list
     }
-    if (this.skip('{')) return this.#fields(depth)
+    if (this.skip('{')) return this.skip('}') ? NO_FIELDS : this.#fields(depth)
     // The scanner parts a minus from a word.
     const sign = this.skip('-') ? '-' : ''
     if (!LITERAL.test(sign + this.#token)) throw this.#expected('a value')
@@ -67,10 +78,15 @@ export class JsonCursor {
   }
 
   #fields(depth: number): Fields {
-    const fields: Fields = new Map()
+    const fields = new Map<string, Nested>()
     this.each('}', () => {
       if (!this.#token.startsWith('"')) throw this.#expected('a key in double quotes')
       const key = this.#string()
+      if (key.length > LIMITS.nameLength) {
+        throw new InputError(
+          `A key on line ${this.line} is over the limit of ${count(LIMITS.nameLength, 'character')}.`,
+        )
+      }
       if (fields.has(key)) throw new InputError(`The object on line ${this.line} has ${quote(key)} twice.`)
       if (!this.skip(':')) throw this.#expected('":"')
       fields.set(key, this.value(depth + 1))
@@ -100,4 +116,10 @@ export class JsonCursor {
       `Bad JSON on ${where}: expected ${what}, not ${this.at('') ? 'the end' : quote(this.#token)}.`,
     )
   }
+}
+
+/** A value takes up to fifty times its length, and a full heap ends the process without a word. The cells need room too. */
+function checkMemory(): void {
+  const {used_heap_size: used, heap_size_limit: limit} = getHeapStatistics()
+  if (used > 0.6 * limit) throw tooLarge(`is too large for a heap of ${Math.round(limit / 2 ** 20)} MB`)
 }

@@ -1,21 +1,17 @@
-/** Cuts the table out of a file's records: its names and its rows, without titles, footnotes and blank columns. */
+/** Cuts the table out of a file's records: its names and its rows, without titles, footnotes, totals and blank columns. */
 
 import {InputError} from '../../errors.js'
-import type {Grid} from './grid.js'
-import {findStart} from './header.js'
 import {LIMITS} from '../limits.js'
 import type {TableOptions} from '../options.js'
+import type {FileColumn} from '../table.js'
 import {isValue, type Missing} from '../values/notation.js'
-import {isUnit, parseNumber} from '../values/number.js'
 import {count, quote} from '../../text/wording.js'
-
-/** A column as the file has it. */
-export interface FileColumn {
-  readonly name: string
-  readonly cells: readonly string[]
-  /** Whether the format itself says that the decimal mark is the point. */
-  readonly pointed: boolean
-}
+import {alignHeader} from './alignment.js'
+import {NameBudget, type Grid} from './grid.js'
+import {COMMENT, findStart, type Start} from './header.js'
+import {isRowCount, isRule} from './row-shape.js'
+import {findSummaries} from './totals.js'
+import {onOneScale} from './workbook-number.js'
 
 export interface Layout {
   readonly rows: number
@@ -24,121 +20,137 @@ export interface Layout {
   readonly notices: string[]
 }
 
-export function layOut(grid: Grid, missing: Missing, options: TableOptions): Layout {
+/** @param kept labels of rows that are data, whatever they add up to */
+export function layOut(grid: Grid, missing: Missing, options: TableOptions, kept: ReadonlySet<string>): Layout {
   if (grid.length === 0 && !grid.keys) throw new InputError('The file is empty.')
   const notices: string[] = []
-  const {header, first, end} = grid.keys
-    ? {header: grid.keys, first: 0, end: grid.length}
-    : extent(grid, missing, options, notices)
-  const rows = end - first
+  const {header, records} = grid.keys
+    ? {header: grid.keys, records: recordsFrom(grid, 0)}
+    : findRows(grid, missing, options, kept, notices)
+  const rows = records.length
   if (rows > LIMITS.rows) throw new InputError(`The table has more than ${count(LIMITS.rows, 'row')}, the limit.`)
-  if (grid.delimiter !== undefined) checkSizes(grid, header, first, end, notices)
 
   const names = nameColumns(header ?? [], Math.max(grid.width, header?.length ?? 0), notices)
-  const all = names.map((name, column) => ({
-    name,
-    cells: Array.from({length: rows}, (_, row) => grid.cell(first + row, column)),
-    pointed: grid.pointed.has(column),
-  }))
+  const all = names.map((name, column) => {
+    const cells = new Array<string>(rows)
+    for (let row = 0; row < rows; row++) cells[row] = grid.cell(records[row]!, column)
+    return {
+      name,
+      cells: grid.percent.has(column) ? onOneScale(cells) : cells,
+      pointed: grid.pointed.has(column) || grid.percent.has(column),
+      positional: !header?.[column]?.trim(),
+      hidden: grid.hidden.has(column),
+    }
+  })
   const isUsed = ({cells}: FileColumn, column: number) => Boolean(header?.[column]) || cells.some(cell => cell.trim())
   const columns = header ? all.filter(isUsed) : all.slice(0, all.findLastIndex(isUsed) + 1)
   notices.unshift(`Read ${count(rows, 'row')} and ${count(columns.length, 'column')} from ${grid.description}.`)
-  return {rows, columns, place: grid.places(first), notices: [...notices, ...grid.notices]}
+  return {rows, columns, place: grid.places(records), notices: [...notices, ...grid.notices]}
 }
 
-/** The header, and the records from `first` up to `end` that are rows. Whatever is skipped gets a notice. */
-function extent(grid: Grid, missing: Missing, options: TableOptions, notices: string[]) {
-  const place = grid.places()
-  const skipped = (from: number, to: number, what: string) => {
-    const span = to - from === 1 ? place(from) : `${grid.unit}s ${grid.line(from)} to ${grid.line(to - 1)}`
-    if (to > from) notices.push(`Skipped ${span} as ${what}.`)
+const recordsFrom = (grid: Grid, first: number) => new Uint32Array(grid.length - first).map((_, at) => first + at)
+
+/** The header, and the records that are rows. Whatever is skipped gets a notice. */
+function findRows(grid: Grid, missing: Missing, options: TableOptions, kept: ReadonlySet<string>, notices: string[]) {
+  const skipped = new Map<string, number[]>()
+  const skip = (record: number, what: string) => {
+    if (!skipped.get(what)?.push(record)) skipped.set(what, [record])
   }
-  const {record, isHeader} = findStart(grid, missing, options)
-  skipped(0, record, 'a title')
-  if (!isHeader) {
-    const unless = options.header === undefined ? ` If ${place(record)} names them, pass --header.` : ''
+  const start = findStart(grid, missing, options)
+  const {record, names, further} = start
+  for (let title = 0; title < record; title++) skip(title, 'a title')
+  further.forEach((what, at) => skip(record + 1 + at, what))
+
+  const first = names ? record + 1 + further.length : record
+  const interruption = interruptionsOf(grid, start, missing)
+  let records = recordsFrom(grid, first).filter(at => {
+    const what = interruption(at)
+    if (what) skip(at, what)
+    return !what
+  })
+  const end = footnotesStart(grid, records, (names ?? grid.record(record)).filter(Boolean).length)
+  for (const footnote of records.subarray(end)) skip(footnote, 'a footnote')
+  records = records.subarray(0, end)
+
+  const body = records
+  const {totals, doubtful} = findSummaries(end, grid.width, (row, column) => grid.cell(body[row]!, column), kept)
+  for (const row of totals) skip(body[row]!, 'the totals of other rows, which --keep LABEL reads as data')
+  const isTotal = new Set(totals)
+  if (totals.length > 0) records = records.filter((_, row) => !isTotal.has(row))
+
+  for (const [what, found] of skipped) notices.push(`Skipped ${spanOf(grid, found)} as ${what}.`)
+  if (!names) {
+    const unless = options.header === undefined ? ` If ${grid.place(record)} names them, pass --header.` : ''
     notices.push(`There is no header, so the columns are named 1, 2, and so on.${unless}`)
   }
-
-  let first = isHeader ? record + 1 : record
-  if (isHeader && first + 1 < grid.length && isUnitsRow(grid, first)) skipped(first, ++first, 'units')
-  let end = footnotesStart(grid, first, grid.record(record).filter(Boolean).length)
-  skipped(end, grid.length, 'a footnote')
-  if (end - first > 1 && TOTAL.test(grid.record(end - 1).find(Boolean)!)) {
-    if (addsUp(grid, first, end - 1)) skipped(end - 1, end--, 'the totals of the rows above')
-    else
-      notices.push(
-        `The last row, on ${place(end - 1)}, may be a summary. It is read as data; if it is none, delete it.`,
-      )
+  for (const row of doubtful.filter(row => !isTotal.has(row))) {
+    const which = row === end - 1 ? 'The last row' : 'A row'
+    notices.push(
+      `${which}, on ${grid.place(body[row]!)}, may be a summary. It is read as data; if it is none, delete it.`,
+    )
   }
-  return {header: isHeader ? grid.record(record) : undefined, first, end}
+  return {header: grid.delimiter === undefined ? names : alignHeader(grid, names, records, notices), records}
 }
 
-/** A record without values, which has a unit such as `kg` or `[m/s]` above a value. */
-function isUnitsRow(grid: Grid, record: number): boolean {
-  const [cells, below] = [grid.record(record), grid.record(record + 1)]
-  const isLabel = (cell: string) => isUnit(cell) || /^\[.{1,12}\]$/.test(cell)
-  return !cells.some(isValue) && cells.some((cell, column) => isLabel(cell) && isValue(below[column] ?? ''))
+/** Such as `line 4`, `lines 1 to 3` or `lines 7, 12, 19 and 40 more`. */
+function spanOf(grid: Grid, records: readonly number[]): string {
+  const [first, last] = [records[0]!, records.at(-1)!]
+  if (first === last) return grid.place(first)
+  if (last - first + 1 === records.length) return `${grid.unit}s ${grid.line(first)} to ${grid.line(last)}`
+  const lines = records.slice(0, 8).map(record => grid.line(record))
+  return `${grid.unit}s ${lines.join(', ')}${records.length > 8 ? ` and ${records.length - 8} more` : ''}`
+}
+
+/** Says what a record among the rows is, if it is none: files that were joined or resumed repeat their header. */
+function interruptionsOf(grid: Grid, {record, names, further, size}: Start, missing: Missing) {
+  // Where files were joined, a byte order mark may have kept the first name in its quotes.
+  const firstCell = (at: number) =>
+    grid
+      .cell(at, 0)
+      .trim()
+      .replace(/^"(.*)"$/, '$1')
+  const textOf = (at: number) => [firstCell(at), ...grid.record(at).slice(1)].join('\t').trimEnd()
+  const top = names
+    ? [...Array(Math.min(record, 8) + 1 + further.length).keys()].map(up => record + further.length - up)
+    : []
+  const repeatable = top.filter(at => at >= record || grid.size(at) !== size)
+  const starts = new Set(repeatable.map(firstCell))
+  const texts = new Set(size > 1 || isValue(grid.cell(grid.length - 1, 0).trim()) ? repeatable.map(textOf) : [])
+  const startsWithDigit = [...starts].some(start => /^\d/.test(start))
+
+  return (at: number): string | undefined => {
+    const code = grid.cell(at, 0).charCodeAt(0)
+    const isFull = grid.size(at) === size
+    if (code >= 0x30 && code <= 0x39 && isFull && !startsWithDigit && grid.delimiter !== ' ') return undefined
+    const first = firstCell(at)
+    if (starts.has(first) && texts.has(textOf(at))) return 'a repeat of the header'
+    if (isFull && /^[\p{L}\d]/u.test(first) && grid.cell(at, 1) !== 'rows') return undefined
+    const isMarked =
+      grid.size(at) === 1 ? first.startsWith('#') : COMMENT.test(first) && (!isFull || grid.delimiter === ' ')
+    if (isMarked && size > 1 && grid.delimiter !== undefined) return 'a comment'
+    const line = grid.record(at).join(' ').trim()
+    if (isRule(line) && !missing.has(line.split(' ')[0]!)) return 'a rule'
+    return isRowCount(line) ? 'a footnote' : undefined
+  }
 }
 
 /** Footnotes are single cells of text at the end, which either lack the table's delimiters or follow a blank line. */
-function footnotesStart(grid: Grid, first: number, columns: number): number {
-  let start = grid.length
-  for (let record = grid.length - 1; record >= first && columns > 1; record--) {
+function footnotesStart(grid: Grid, records: Uint32Array, columns: number): number {
+  let start = records.length
+  for (let row = records.length - 1; row >= 0 && columns > 1; row--) {
+    const record = records[row]!
     const cells = grid.record(record).filter(Boolean)
-    if (cells.length > 1 || isValue(cells[0]!)) break
+    if (cells.length > 1 || isValue(cells[0] ?? '')) break
     const isBare = grid.delimiter !== undefined && grid.size(record) === 1
-    if (isBare || (record > 0 && grid.line(record) > grid.line(record - 1) + 1)) start = record
+    if (isBare || (record > 0 && grid.line(record) > grid.line(record - 1) + 1)) start = row
   }
   return start
 }
 
-const TOTAL = /^(?:(?:grand |sub)?totals?|totale|totaal|sum|summe|gesamt|average|mean|合计|合計|итого):?$/i
-
-/** A company may be called Total, so a row counts as totals only if one of its numbers is the sum of its column. */
-function addsUp(grid: Grid, first: number, last: number): boolean {
-  return grid.record(last).some((_, column) =>
-    (['.', ','] as const).some(mark => {
-      const at = (record: number) => {
-        const {digits = 0n, scale = 0} = parseNumber(grid.cell(record, column).trim(), mark) ?? {}
-        return Number(digits) / 10 ** scale
-      }
-      const total = at(last)
-      let sum = 0
-      for (let record = first; record < last && total !== 0; record++) sum += at(record)
-      // The total may itself have been added up in floats.
-      return Math.abs(sum - total) < Math.abs(total) * 1e-9
-    }),
-  )
-}
-
-/** A delimiter too few or too many moves cells into the wrong columns, and nothing tells which. */
-function checkSizes(grid: Grid, header: string[] | undefined, first: number, end: number, notices: string[]): void {
-  const model = header ?? grid.record(first)
-  const least = model.findLastIndex(Boolean) + 1
-  let uneven: number | undefined
-  for (let record = first; record < end; record++) {
-    const size = grid.size(record)
-    if (size !== grid.size(first)) uneven ??= record
-    if (size >= least && (size <= model.length || !grid.record(record).slice(model.length).some(Boolean))) continue
-    const cure =
-      size < least
-        ? 'Give it an empty cell for each that it lacks'
-        : `Put quotes around a cell that holds ${quote(grid.delimiter!)}`
-    throw new InputError(
-      `Line ${grid.line(record)} has ${count(size, 'cell')}, but the ${header ? 'header' : 'first row'} has ` +
-        `${model.length}. ${cure}, or name the right --delimiter.`,
-    )
-  }
-  if (uneven !== undefined && grid.delimiter !== ' ') {
-    notices.push(
-      `Lines ${grid.line(first)} and ${grid.line(uneven)} differ in their count of cells, by empty ones at the end.`,
-    )
-  }
-}
-
 /** A column without a name takes its position. A repeated name gets `_2`, `_3`, ..., but never another column's name. */
 function nameColumns(header: readonly string[], width: number, notices: string[]): string[] {
+  const budget = new NameBudget()
+  for (const [column, name] of header.entries()) budget.spend(name, `the name of column ${column + 1}`)
   const given = Array.from({length: width}, (_, column) =>
     (header[column] ?? '')
       .normalize()
@@ -147,10 +159,14 @@ function nameColumns(header: readonly string[], width: number, notices: string[]
   )
   const reserved = new Set(given)
   const taken = new Set<string>()
+  const copies = new Map<string, number>()
   return given.map((own, column) => {
     const base = own || String(column + 1)
     let name = base
-    for (let copy = 2; taken.has(name) || (name !== own && reserved.has(name)); copy++) name = `${base}_${copy}`
+    while (taken.has(name) || (name !== own && reserved.has(name))) {
+      copies.set(base, (copies.get(base) ?? 1) + 1)
+      name = `${base}_${copies.get(base)!}`
+    }
     if (own && name !== own)
       notices.push(`Column ${column + 1} repeats the name ${quote(own)}, and is called ${quote(name)}.`)
     taken.add(name)

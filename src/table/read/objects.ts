@@ -2,7 +2,7 @@
 
 import {InputError} from '../../errors.js'
 import {Grid} from './grid.js'
-import {Literal, MAX_DEPTH, RecordWriter, type Nested} from './records.js'
+import {isFields, Literal, MAX_DEPTH, RecordWriter, type Nested} from './records.js'
 
 export function readObjects(rows: readonly unknown[]): Grid {
   const grid = new Grid('row')
@@ -11,7 +11,7 @@ export function readObjects(rows: readonly unknown[]): Grid {
   const writer = new RecordWriter(grid)
   for (const [index, row] of rows.entries()) {
     const fields = nested(row, index + 1, 0)
-    if (!(fields instanceof Map)) throw new InputError(`Row ${index + 1} is not an object.`)
+    if (!isFields(fields)) throw new InputError(`Row ${index + 1} is not an object.`)
     writer.addFields(fields, index + 1)
   }
   return grid

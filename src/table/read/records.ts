@@ -1,7 +1,7 @@
 /** Lays nested records out as cells. JSON and a program's own objects both take this way. */
 
 import {InputError} from '../../errors.js'
-import type {Grid} from './grid.js'
+import {NameBudget, type Grid} from './grid.js'
 import {quote} from '../../text/wording.js'
 
 /** A number, `true`, `false` or `null`, exactly as it was written. */
@@ -10,7 +10,9 @@ export class Literal {
 }
 
 export type Nested = string | Literal | Nested[] | Fields
-export type Fields = Map<string, Nested>
+export type Fields = ReadonlyMap<string, Nested>
+
+export const isFields = (value: Nested | undefined): value is Fields => value instanceof Map
 
 /** Deeper than any table, and shallow enough for the stack. */
 export const MAX_DEPTH = 64
@@ -18,8 +20,20 @@ export const MAX_DEPTH = 64
 /** Adds records to a grid. A key is a column, a key within a key is `outer.inner`, and a list is one cell of JSON. */
 export class RecordWriter {
   readonly #columns = new Map<string, number>()
+  readonly #budget = new NameBudget()
+  #lists: boolean | undefined
 
   constructor(private readonly grid: Grid) {}
+
+  /** Records are all objects, or all lists of cells. */
+  add(record: Nested, line: number): void {
+    this.#lists ??= Array.isArray(record)
+    if (this.#lists && Array.isArray(record)) return this.#addList(record, line)
+    if (!this.#lists && isFields(record)) return this.addFields(record, line)
+    throw new InputError(
+      `The record on ${this.grid.unit} ${line} must be ${this.#lists ? 'a list of cells' : 'an object'}.`,
+    )
+  }
 
   addFields(fields: Fields, line: number): void {
     const keys = (this.grid.keys ??= [])
@@ -27,11 +41,14 @@ export class RecordWriter {
     const visit = (inner: Fields, prefix: string) => {
       for (const [key, value] of inner) {
         const name = prefix + key
-        if (value instanceof Map) {
+        if (isFields(value)) {
           visit(value, `${name}.`)
           continue
         }
-        if (!this.#columns.has(name)) this.#columns.set(name, keys.push(name) - 1)
+        if (!this.#columns.has(name)) {
+          this.#budget.spend(name, `${this.grid.unit} ${line}`)
+          this.#columns.set(name, keys.push(name) - 1)
+        }
         const column = this.#columns.get(name)!
         if (column in cells) throw new InputError(`The record on ${this.grid.unit} ${line} has ${quote(name)} twice.`)
         cells[column] = this.#cell(value, column)
@@ -41,7 +58,7 @@ export class RecordWriter {
     this.grid.add(cells, line)
   }
 
-  addList(values: readonly Nested[], line: number): void {
+  #addList(values: readonly Nested[], line: number): void {
     this.grid.add(
       values.map((value, column) => this.#cell(value, column)),
       line,

@@ -2,13 +2,14 @@
 
 import {createReadStream} from 'node:fs'
 import {stat} from 'node:fs/promises'
+import {promisify} from 'node:util'
 import {InputError} from '../../errors.js'
 import {printable} from '../../text/printable.js'
 import {toUtf8} from './encoding.js'
 import {readObjects} from './objects.js'
 import type {Grid} from './grid.js'
 import {LIMITS} from '../limits.js'
-import type {TableOptions} from '../options.js'
+import type {TableOptions, Usage} from '../options.js'
 
 export type TableSource =
   /** A file, or `-` for standard input. */
@@ -20,8 +21,8 @@ export type TableSource =
 /** Files that people take for tables, by their first bytes. */
 const OTHER_FORMATS: [RegExp, string][] = [
   [/^\xd0\xcf.\xe0\xa1\xb1/, 'an old .xls workbook, or one with a password. Save it as .xlsx or CSV, without one'],
-  [/^(?:\p{Cc}\x8b|BZh\d1AY|\xfd7zXZ|\(\xb5\/\xfd)/u, 'compressed. Unpack it first'],
-  [/^(?:PAR1[^ -~]|SQLite format|%PDF-|ARROW1)/, 'in a format that is not read. Export it as CSV, xlsx or JSON'],
+  [/^(?:\p{Cc}\x8b|BZh\d1AY|\xfd7zXZ|\(\xb5\/\xfd|7z\xbc\xaf)/u, 'compressed, and not once by gzip. Unpack it first'],
+  [/^(?:SQLite format|%PDF-|ARROW1)/, 'in a format that is not read. Export it as CSV, xlsx, JSON or Parquet'],
   [/^(?:\xef\xbb\xbf)?\s*<(?:!doctype|\?xml|html|table)/i, 'HTML or XML. Export it as CSV, xlsx or JSON'],
 ]
 const JSON_START = /^(?:\s|\/\/.*[\r\n])*(?:\{\s*(?:"[^"]*"\s*:|\})|\[\s*(?:[[{"]|\]\s*$))/
@@ -31,27 +32,31 @@ const REASONS: Partial<Record<string, string>> = {
   EACCES: 'permission is denied',
 }
 
-export async function readGrid(source: TableSource, options: TableOptions): Promise<Grid> {
+export async function readGrid(source: TableSource, options: TableOptions, usage: Usage): Promise<Grid> {
   if ('rows' in source) return readObjects(source.rows)
-  const name = ('path' in source ? source.path : source.name) ?? ''
-  const bytes =
+  const name = (('path' in source ? source.path : source.name) ?? '').replace(/\.gz$/i, '')
+  const packed =
     'path' in source
       ? await readBytes(source.path)
       : Buffer.from(source.bytes.buffer, source.bytes.byteOffset, source.bytes.length)
-  checkSize(bytes.length)
+  checkSize(packed.length)
+  const bytes = packed[0] === 0x1f && packed[1] === 0x8b ? await unpack(packed) : packed
 
   const start = bytes.toString('latin1', 0, 64)
   if (start.startsWith('PK\x03\x04')) return (await import('./workbook.js')).readWorkbook(bytes, options.sheet)
   const other = OTHER_FORMATS.find(([magic]) => magic.test(start))
   if (other) throw new InputError(`The file is ${other[1]}.`)
   if (options.sheet !== undefined) throw new InputError('--sheet is for xlsx workbooks, and this file is not one.')
+  if (/^PAR[1E](?![ -~\t\r\n])/.test(start) && bytes.length > 4)
+    return (await import('./parquet.js')).readParquet(bytes)
 
-  const {utf8, encoding} = await toUtf8(bytes)
+  const typed = [...(options.columns ?? []), ...(options.omit ?? []), ...(options.only ?? [])]
+  const {utf8, encoding} = await toUtf8(bytes, options.encoding, [...typed, ...usage.values])
   const byLines = /\.(?:jsonl|ndjson)$/i.test(name)
   const isJson = byLines || /\.json$/i.test(name) || JSON_START.test(utf8.toString('utf8', 0, 4096))
   const grid =
     isJson && options.delimiter === undefined
-      ? (await import('./json.js')).readJson(utf8.toString(), byLines)
+      ? (await import('./json.js')).readJson(utf8.toString(), {byLines, records: options.records, typed})
       : await (await import('./delimited.js')).readDelimited(utf8, options.delimiter)
   grid.description += ` in ${encoding}`
   return grid
@@ -72,8 +77,21 @@ async function readBytes(path: string): Promise<Buffer> {
     return Buffer.concat(chunks)
   } catch (error) {
     const {code} = error as NodeJS.ErrnoException
-    if (code === undefined) throw error
+    if (error instanceof InputError || code === undefined) throw error
     throw new InputError(`Cannot read ${printable(path)}: ${REASONS[code] ?? code}.`, {cause: error})
+  }
+}
+
+async function unpack(packed: Buffer): Promise<Buffer> {
+  const {gunzip} = await import('node:zlib')
+  try {
+    return await promisify(gunzip)(packed, {maxOutputLength: LIMITS.fileBytes, chunkSize: 2 ** 20})
+  } catch (cause) {
+    const isTooLarge = (cause as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE'
+    const fault = isTooLarge
+      ? `unpacks to more than ${LIMITS.fileBytes / 1e6} MB, the limit`
+      : 'is damaged or cut short'
+    throw new InputError(`The gzip file ${fault}.`, {cause})
   }
 }
 

@@ -1,6 +1,7 @@
 /** The XML parts of an xlsx package (ECMA-376), and what all sheets share: strings, number formats and the epoch. */
 
 import {posix} from 'node:path'
+import {unescape} from 'node:querystring'
 import {unzipSync} from 'fflate'
 import {SaxesParser} from 'saxes'
 import {InputError} from '../../errors.js'
@@ -15,7 +16,8 @@ export interface Visitor {
   close?(tag: string, text: string): void
 }
 
-const damaged = (cause?: unknown) => new InputError('The workbook is damaged or cut short. Save it again.', {cause})
+export const damaged = (cause?: unknown) =>
+  new InputError('The workbook is damaged or cut short. Save it again.', {cause})
 
 export const isTrue = (flag: string | undefined) => flag === '1' || flag === 'true'
 
@@ -25,15 +27,19 @@ export class Workbook {
   /** By a cell's style number. */
   readonly formats: NumberFormat[] = []
   from1904 = false
+  /** Whether the program that saved it calculates formulas. One that does not may save 0 for every result. */
+  calculated = false
 
   constructor(private readonly zip: Uint8Array) {
-    const main = this.#relations('').find(({type}) => type === 'officeDocument')?.path
-    if (!main?.endsWith('workbook.xml')) {
+    const main = this.#relations('').find(({type}) => type === 'officeDocument')?.path ?? 'xl/workbook.xml'
+    const xml = this.part(main)
+    if (!/<(?:\w+:)?workbook[\s>]/.test(xml.toString('latin1', 0, 4096))) {
       throw new InputError('The file is a zip archive, but no xlsx workbook. Unpack it, or save it as .xlsx or CSV.')
     }
     const relations = this.#relations(main)
-    visit(this.part(main), {
+    visit(xml, {
       open: (tag, attributes) => {
+        if (tag === 'calcPr') this.calculated = !isTrue(attributes.fullCalcOnLoad)
         if (tag === 'workbookPr') this.from1904 ||= isTrue(attributes.date1904)
         if (tag !== 'sheet') return
         const id = Object.entries(attributes).find(([name]) => name.endsWith(':id'))?.[1]
@@ -42,35 +48,45 @@ export class Workbook {
         if (path && type === 'worksheet') this.sheets.push({name, path, hidden: state !== 'visible'})
       },
     })
-    for (const {type, path} of relations) {
-      if (type === 'sharedStrings') this.#readStrings(path)
-      if (type === 'styles') this.#readFormats(path)
-    }
+    const pathOf = (kind: string) => relations.find(({type}) => type === kind)?.path
+    this.#readStrings(pathOf('sharedStrings') ?? 'xl/sharedStrings.xml')
+    this.#readFormats(pathOf('styles') ?? 'xl/styles.xml')
   }
 
-  /** Empty if the package lacks it. No more is unpacked than the archive declares, and that is checked first. */
+  /** In UTF-8, and empty if the package lacks it. No more is unpacked than the archive declares, and that is checked first. */
   part(path: string): Buffer {
+    let isFound = false
     const filter = ({name, originalSize}: {name: string; originalSize: number}) => {
-      if (name.replaceAll('\\', '/').toLowerCase() !== path.toLowerCase()) return false
+      if (isFound || partName(name) !== partName(path)) return false
+      isFound = true
       if (originalSize <= LIMITS.fileBytes) return true
       throw new InputError(`A part of the workbook unpacks to more than ${LIMITS.fileBytes / 1e6} MB, the limit.`)
     }
     try {
       const [bytes = new Uint8Array()] = Object.values(unzipSync(this.zip, {filter}))
-      return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+      return inUtf8(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length))
     } catch (error) {
       throw error instanceof InputError ? error : damaged(error)
     }
+  }
+
+  has(path: string): boolean {
+    let isFound = false
+    unzipSync(this.zip, {filter: ({name}) => ((isFound ||= partName(name) === partName(path)), false)})
+    return isFound
   }
 
   #relations(source: string): {id: string; type: string; path: string}[] {
     const {dir, base} = posix.parse(source)
     const relations: {id: string; type: string; path: string}[] = []
     const xml = this.part(posix.join(dir, '_rels', `${base}.rels`))
-    if (xml.length === 0) return relations
     visit(xml, {
       open: (_, {Id = '', Type = '', Target = ''}) =>
-        relations.push({id: Id, type: posix.basename(Type), path: posix.resolve('/', dir, Target).slice(1)}),
+        relations.push({
+          id: Id,
+          type: posix.basename(Type),
+          path: posix.resolve('/', dir, Target.replaceAll('\\', '/')).slice(1),
+        }),
     })
     return relations
   }
@@ -87,13 +103,24 @@ export class Workbook {
     let inCellStyles = false
     visit(this.part(path), {
       open: (tag, {numFmtId = '0', formatCode}) => {
-        if (tag === 'numFmt') codes.set(numFmtId, formatCode)
+        // Those of conditional formats come later, and may reuse a number.
+        if (tag === 'numFmt' && !codes.has(numFmtId)) codes.set(numFmtId, formatCode)
         if (tag === 'cellXfs') inCellStyles = true
         if (tag === 'xf' && inCellStyles) this.formats.push(formatOf(Number(numFmtId), codes.get(numFmtId)))
       },
       close: tag => (inCellStyles &&= tag !== 'cellXfs'),
     })
   }
+}
+
+/** Names of parts are alike in any letter case, and with or without escapes. */
+const partName = (name: string) => unescape(name).replaceAll('\\', '/').replace(/^\//, '').toLowerCase()
+
+/** A part may be in UTF-16, which its first character shows. */
+function inUtf8(xml: Buffer): Buffer {
+  const start = xml.toString('hex', 0, 2)
+  const encoding = ['fffe', '3c00'].includes(start) ? 'utf-16le' : ['feff', '003c'].includes(start) && 'utf-16be'
+  return encoding ? Buffer.from(new TextDecoder(encoding).decode(xml)) : xml
 }
 
 /** Gathers a string from its runs of differently styled text. */
@@ -116,17 +143,24 @@ export function unescapeText(text: string): string {
   return text.replace(/_x([\dA-F]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)))
 }
 
+/** Of alternate content only the fallback counts, since each choice needs an extension (ECMA-376 part 3). */
 export function visit(xml: Buffer, visitor: Visitor): void {
+  if (xml.length === 0) return
+  let choices = 0
   const parser = new SaxesParser({position: false, xmlns: false})
   const local = (name: string) => name.slice(name.indexOf(':') + 1)
   let text = ''
   parser.on('opentag', ({name, attributes}) => {
     text = ''
-    visitor.open?.(local(name), attributes)
+    if (local(name) === 'Choice') choices++
+    if (choices === 0) visitor.open?.(local(name), attributes)
   })
   parser.on('text', more => (text += more))
   parser.on('cdata', more => (text += more))
-  parser.on('closetag', ({name}) => visitor.close?.(local(name), text))
+  parser.on('closetag', ({name}) => {
+    if (choices === 0) visitor.close?.(local(name), text)
+    if (local(name) === 'Choice') choices--
+  })
   parser.on('error', error => {
     throw damaged(error)
   })

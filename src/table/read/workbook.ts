@@ -2,10 +2,12 @@
 
 import {InputError} from '../../errors.js'
 import {Grid} from './grid.js'
+import {LIMITS} from '../limits.js'
 import {findName} from '../names.js'
 import {count, list, quote} from '../../text/wording.js'
+import {columnOf, MergedCells} from './workbook-merges.js'
 import {numberText} from './workbook-number.js'
-import {isTrue, TextRuns, unescapeText, visit, Workbook, type Attributes} from './workbook-parts.js'
+import {damaged, isTrue, TextRuns, unescapeText, visit, Workbook, type Attributes} from './workbook-parts.js'
 
 export function readWorkbook(zip: Uint8Array, wanted: string | undefined): Grid {
   const workbook = new Workbook(zip)
@@ -15,8 +17,8 @@ export function readWorkbook(zip: Uint8Array, wanted: string | undefined): Grid 
   // A cover or a page of notes has one column, or no row below its first.
   const isTable = (grid: Grid) => grid.length > 1 && grid.width > 1
   let chosen: {grid: Grid; sheet: number} | undefined
-  for (const [sheet, {hidden}] of workbook.sheets.entries()) {
-    if (hidden || (chosen && isTable(chosen.grid))) continue
+  for (const [sheet, {hidden, path}] of workbook.sheets.entries()) {
+    if (hidden || (chosen && isTable(chosen.grid)) || !workbook.has(path)) continue
     const grid = readSheet(workbook, sheet)
     if (grid.length > 0 && (!chosen || isTable(grid))) chosen = {grid, sheet}
   }
@@ -32,7 +34,8 @@ function readSheet(workbook: Workbook, sheet: number): Grid {
   const grid = new Grid('row')
   grid.description = `sheet ${quote(name)} of an xlsx workbook`
 
-  const fillMerged = mergedCells(xml)
+  const merged = new MergedCells(xml)
+  const zeros = new ZeroResults()
   const runs = new TextRuns()
   let [row, column, hiddenRows] = [0, -1, 0]
   let cells: string[] = []
@@ -45,20 +48,29 @@ function readSheet(workbook: Workbook, sheet: number): Grid {
       } else if (tag === 'c') {
         column = attributes.r ? columnOf(attributes.r) : column + 1
         cell = {attributes}
+      } else if (tag === 'col' && (isTrue(attributes.hidden) || attributes.width === '0')) {
+        const last = Math.min(Number(attributes.max), LIMITS.columns)
+        for (let at = Math.max(1, Number(attributes.min)); at <= last; at++) grid.hidden.add(at - 1)
       }
     },
     close(tag, text) {
       if (tag === 'v') cell.value = text
       else if (tag === 'f') cell.formula = text
       else if (tag === 'is') cell.inline = runs.take()
-      else if (tag === 'row') grid.add(fillMerged(row, cells), row)
+      else if (tag === 'row') grid.add(merged.fill(row, cells), row)
       else if (tag === 'c') {
         const shown = cellText(workbook, cell)
         if (shown !== '') cells[column] = shown
-        if ((cell.attributes.t ?? 'n') === 'n' && shown.includes('.')) grid.pointed.add(column)
+        if (cell.formula !== undefined && !workbook.calculated) zeros.note(grid.length, column, cell)
+        if ((cell.attributes.t ?? 'n') !== 'n') return
+        if (shown.includes('.')) grid.pointed.add(column)
+        if (shown.endsWith('%')) grid.percent.add(column)
       } else runs.close(tag, text)
     },
   })
+  zeros.restoreFormulas(grid)
+  merged.clearCopies(grid)
+  if (xml.length === 0) throw new InputError(`Sheet ${quote(name)} is listed, but is not in the file. Save it again.`)
   if (hiddenRows > 0) grid.notices.push(`The sheet hides ${count(hiddenRows, 'row')}. Hidden rows are read too.`)
   return grid
 }
@@ -70,6 +82,26 @@ interface Cell {
   inline?: string
 }
 
+/** Libraries that write workbooks calculate nothing, and save 0 for the result of every formula. */
+class ZeroResults {
+  /** By column. None, once one of its formulas has another result. */
+  readonly #formulas = new Map<number, {record: number; formula: string}[] | undefined>()
+
+  note(record: number, column: number, {value = '', formula = ''}: Cell): void {
+    if (!this.#formulas.has(column)) this.#formulas.set(column, [])
+    if (Number(value) === 0) this.#formulas.get(column)?.push({record, formula})
+    else this.#formulas.set(column, undefined)
+  }
+
+  restoreFormulas(grid: Grid): void {
+    for (const [column, formulas = []] of this.#formulas) {
+      for (const {record, formula} of formulas) {
+        if (record < grid.length && grid.cell(record, column) !== '') grid.replace(record, column, `=${formula}`)
+      }
+    }
+  }
+}
+
 function cellText(workbook: Workbook, {attributes: {t: type = 'n', s: style}, value, formula, inline}: Cell): string {
   if (inline !== undefined) return inline
   // A formula that was never calculated has no value, and must not pass for an empty cell.
@@ -77,39 +109,14 @@ function cellText(workbook: Workbook, {attributes: {t: type = 'n', s: style}, va
   switch (type) {
     case 'n':
       return numberText(value, workbook.formats[Number(style ?? 0)] ?? 'number', workbook.from1904)
-    case 's':
-      return workbook.strings[Number(value)] ?? '#REF!'
+    case 's': {
+      const text = workbook.strings[Number(value)]
+      if (text === undefined) throw damaged()
+      return text
+    }
     case 'b':
       return isTrue(value) ? 'TRUE' : 'FALSE'
     default:
       return unescapeText(value)
-  }
-}
-
-/** The position from 0 of the column in an address such as `AB12`. */
-function columnOf(address: string): number {
-  let position = 0
-  for (const letter of /^[A-Z]{0,3}/.exec(address)![0]) position = position * 26 + letter.charCodeAt(0) - 64
-  return Math.max(0, position - 1)
-}
-
-/** A cell that is merged down over several rows is stored in the first, and seen in all. The list follows the rows. */
-function mergedCells(xml: Buffer): (row: number, cells: string[]) => string[] {
-  const at = xml.indexOf('mergeCell ')
-  const ranges = at < 0 ? [] : xml.toString('latin1', at).matchAll(/mergeCell ref="([A-Z]+)(\d+):\1(\d+)"/g)
-  const startingAt = new Map<number, {column: number; last: number}[]>()
-  for (const [, letters, first, last] of ranges) {
-    if (!startingAt.has(Number(first))) startingAt.set(Number(first), [])
-    startingAt.get(Number(first))!.push({column: columnOf(letters!), last: Number(last)})
-  }
-
-  const open = new Map<number, {last: number; text: string}>()
-  return (row, cells) => {
-    for (const [column, {last, text}] of open) {
-      if (row > last) open.delete(column)
-      else if (cells.length > 0) cells[column] = text
-    }
-    for (const {column, last} of startingAt.get(row) ?? []) open.set(column, {last, text: cells[column] ?? ''})
-    return cells
   }
 }

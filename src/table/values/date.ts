@@ -2,6 +2,7 @@
 
 import {powerOfTen, type Decimal} from './decimal.js'
 import {parseTime} from './time.js'
+import {parseZone} from './zone.js'
 
 export type DateOrder = 'dmy' | 'mdy'
 
@@ -19,12 +20,24 @@ export interface WrittenDate extends Decimal {
 /** As in POSIX, `69` is 1969 and `68` is 2068. */
 export const FIRST_SHORT_YEAR = 1969
 
-const MAX_LENGTH = 80
+const MAX_LENGTH = 100
 const MONTHS = 'january february march april may june july august september october november december'.split(' ')
+const ISO_START = /^\d{4}-/
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i
 const DATE_AND_TIME =
   /^(.{6,}?)(?:T|,?\s+(?:at\s+)?)(\d\d?(?:(?::\d\d|\.\d\d\.)[\d:.,]*(?:\s?[ap]\.?m\.?)?|\s?[ap]\.?m\.?))\s?(.*)$/i
-const ZONE = /^(?:Z|UTC|GMT|(?:UTC|GMT)?([-+])([01]\d)(?::?([0-5]\d))?)$/i
+
+/** The stamps of programs, each with the way to write it as a date, a time and a zone. */
+const STAMPS: [RegExp, string][] = [
+  // SAS, and the logs of web servers: `03FEB2024:08:15:00`, `10/Oct/2000:13:55:36 -0700`
+  [/^(\d\d?[-/]?[a-z]{3}[-/]?(?:\d{4}|\d\d)):(?=\d\d?:\d\d)/i, '$1 '],
+  // C and `date`: `Mar  5 14:02:11 UTC 2024`
+  [/^([a-z]{3}) +(\d\d?) (\d\d:\d\d:\d\d(?: \S+){0,2}) (\d{4})$/i, '$1 $2 $4 $3'],
+  // Oracle: `03-FEB-24 08.15.00.000000 AM`
+  [/^(\d\d-[a-z]{3}-\d{2,4} \d\d)\.(\d\d)\.(?=\d\d)/i, '$1:$2:'],
+  // ISO 8601 without separators: `20240305T140211Z`
+  [/^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/, '$1-$2-$3T$4:$5:$6'],
+]
 
 const YEAR = String.raw`(?<year>\d{4}|\d\d)`
 const DAY = String.raw`(?<day>\d\d?)(?:st|nd|rd|th)?`
@@ -47,27 +60,32 @@ const inOrder = (first: string, second: string) =>
   )
 const FORMS = {dmy: inOrder('day', 'month'), mdy: inOrder('month', 'day')}
 
-/** The moment that trimmed text spells, if it spells one. The order matters only to dates like `03/04/2020`. */
-export function parseDate(text: string, order: DateOrder): WrittenDate | undefined {
+/**
+ * The moment that trimmed text spells, if it spells one. The order matters only to dates like `03/04/2020`.
+ * @param century the first of the hundred years that a year of two digits falls in
+ */
+export function parseDate(text: string, order: DateOrder, century = FIRST_SHORT_YEAR): WrittenDate | undefined {
   if (text.length > MAX_LENGTH) return undefined
-  const bare = text.replace(WEEKDAY, '')
+  const bare = ISO_START.test(text)
+    ? text
+    : STAMPS.reduce((stamp, [form, plain]) => stamp.replace(form, plain), text.replace(WEEKDAY, ''))
   const [, date = bare, clock, zone] = DATE_AND_TIME.exec(bare) ?? []
-  const day = parseDay(date, order)
+  const day = parseDay(date, order, century)
   const time = clock ? parseTime(clock) : {digits: 0n, scale: 0}
-  const offset = zone ? parseOffset(zone) : undefined
+  const offset = zone ? parseZone(zone) : undefined
   if (!day || !time || time.digits > SECONDS_A_DAY * powerOfTen(time.scale)) return undefined
   if (zone && offset === undefined) return undefined
   const digits = BigInt(day.seconds - (offset ?? 0) * 60) * powerOfTen(time.scale) + time.digits
   return {digits, scale: time.scale, offset, shortYear: day.shortYear, span: clock ? undefined : day.span}
 }
 
-function parseDay(text: string, order: DateOrder): {seconds: number; span: number; shortYear: boolean} | undefined {
+function parseDay(text: string, order: DateOrder, century: number) {
   for (const form of FORMS[order]) {
     const fields = form.exec(text)?.groups
     if (!fields) continue
     const {year = '', month = '', day = '1'} = fields
     const shortYear = year.length === 2
-    const fullYear = shortYear ? FIRST_SHORT_YEAR + ((Number(year) + 2000 - FIRST_SHORT_YEAR) % 100) : Number(year)
+    const fullYear = shortYear ? century + ((Number(year) + 100 - (century % 100)) % 100) : Number(year)
     const index = (Number(month) || MONTHS.findIndex(name => name.startsWith(month.toLowerCase())) + 1) - 1
     const date = new Date(0)
     date.setUTCFullYear(fullYear, index, Number(day))
@@ -78,12 +96,4 @@ function parseDay(text: string, order: DateOrder): {seconds: number; span: numbe
     return exists ? {seconds: start / 1000, span: (end - start) / 1000, shortYear} : undefined
   }
   return undefined
-}
-
-function parseOffset(zone: string): number | undefined {
-  const fields = ZONE.exec(zone)
-  if (!fields) return undefined
-  const [, sign, hours = '0', minutes = '0'] = fields
-  const ahead = Number(hours) * 60 + Number(minutes)
-  return sign === '-' ? 0 - ahead : ahead
 }

@@ -26,6 +26,26 @@ export function equal(a: Decimal, b: Decimal): boolean {
   return a.digits === b.digits && a.scale === b.scale
 }
 
+export function compare(a: Decimal, b: Decimal): number {
+  const scale = Math.max(a.scale, b.scale)
+  const difference = a.digits * powerOfTen(scale - a.scale) - b.digits * powerOfTen(scale - b.scale)
+  return difference < 0n ? -1 : Number(difference > 0n)
+}
+
+export function plus(a: Decimal, b: Decimal): Decimal {
+  const scale = Math.max(a.scale, b.scale)
+  return decimal(a.digits * powerOfTen(scale - a.scale) + b.digits * powerOfTen(scale - b.scale), scale)
+}
+
+export function times(a: Decimal, b: Decimal): Decimal {
+  return decimal(a.digits * b.digits, a.scale + b.scale)
+}
+
+/** The nearest float, for statistics. Nothing that is stored or compared comes from it. */
+export function toFloat({digits, scale}: Decimal): number {
+  return scale === 0 ? Number(digits) : Number(`${digits.toString()}e-${scale}`)
+}
+
 /** Division toward minus infinity, where BigInt's own goes toward zero. The divisor is positive. */
 export function floorDivide(dividend: bigint, divisor: bigint): bigint {
   return dividend / divisor - (dividend % divisor < 0n ? 1n : 0n)

@@ -12,6 +12,9 @@ export interface Position {
   readonly denominator: bigint
 }
 
+/** More than the decimal exponent of any number that can be written, whichever its sign. */
+const EXPONENT_BIAS = 12_000
+
 /** The least multiple of 4 bits that holds every integer in a range, in offset binary if one is negative. */
 export function widthFor(least: bigint, greatest: bigint): number {
   const bits = (value: bigint) => (value > 0n ? value.toString(2).length : 0)
@@ -19,11 +22,35 @@ export function widthFor(least: bigint, greatest: bigint): number {
   return Math.max(4, Math.ceil(needed / 4) * 4)
 }
 
-export function positionOf(column: OrderedColumn, {digits, scale}: Decimal): Position {
+/** The width of floating-point codes. It allows for every exponent, and so shows none. */
+export function floatingWidth(mantissa: number, signed: boolean): number {
+  const greatest = BigInt(2 * EXPONENT_BIAS) * powerOfTen(mantissa)
+  return widthFor(signed ? -greatest : 0n, greatest)
+}
+
+export function positionOf(column: OrderedColumn, value: Decimal): Position {
+  const {numerator, denominator} =
+    column.type === 'number' && column.mantissa ? floatingCode(value, column.mantissa) : stepsIn(column, value)
+  return {numerator: numerator + (column.signed ? denominator << BigInt(column.width - 1) : 0n), denominator}
+}
+
+/** How many of a column's stored integers a difference of this size spans. */
+export function stepsIn(column: OrderedColumn, {digits, scale}: Decimal): Position {
   const step = column.type === 'date' && column.counts === 'days' ? SECONDS_A_DAY : 1n
-  const denominator = powerOfTen(scale) * step
-  const zero = column.signed ? denominator << BigInt(column.width - 1) : 0n
-  return {numerator: zero + digits * powerOfTen(column.scale), denominator}
+  return {numerator: digits * powerOfTen(column.scale), denominator: powerOfTen(scale) * step}
+}
+
+/**
+ * For `0.d… * 10^e`, the biased exponent followed by the digits d. The code rises strictly with the value, and is whole
+ * for a value of no more digits than the mantissa has. It keeps order and equality, but no distance.
+ */
+function floatingCode({digits, scale}: Decimal, mantissa: number): Position {
+  if (digits === 0n) return {numerator: 0n, denominator: 1n}
+  const size = digits < 0n ? -digits : digits
+  const {length} = size.toString()
+  const denominator = powerOfTen(length)
+  const code = (BigInt(length - scale + EXPONENT_BIAS) * denominator + size) * powerOfTen(mantissa)
+  return {numerator: digits < 0n ? -code : code, denominator}
 }
 
 /** The stored integer p of one of a column's own cells, unless the cell is missing. */

@@ -12,7 +12,7 @@ export interface WrittenNumber extends Decimal {
 }
 
 /** Far more digits than a column can hold, and few enough that arithmetic on them stays cheap. */
-const MAX_LENGTH = 1000
+export const MAX_NUMBER_LENGTH = 1000
 
 const SIGN = '[-+\u2212\u2013]'
 const CODES = 'USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|KRW'
@@ -22,6 +22,14 @@ const MEASURE =
 const UNIT = `[%‰]|${CURRENCY}|${MEASURE}`
 const ONLY_UNIT = new RegExp(`^(?:${UNIT})$`, 'u')
 const ONLY_CURRENCY = new RegExp(`^(?:${CURRENCY})$`, 'u')
+const DASH = '[-\u2212\u2013\u2014]'
+const ONLY_DASH = new RegExp(`^${DASH}$`)
+/** An accountant's zero, such as `$ -`. */
+const NO_AMOUNT = new RegExp(String.raw`^(?:(${CURRENCY})\s*${DASH}|${DASH}\s*(${CURRENCY}))$`, 'u')
+/** A price without cents, such as `12,-`. */
+const NO_CENTS = new RegExp(String.raw`(?<=\d[.,])${DASH}{1,2}`)
+/** An exponent as it is printed, such as `3 x 10^-8`. */
+const TIMES_TEN = /(?<=\d) ?[x×*] ?10(?:\^\+?|\^?([-\u2212\u2013]))(?=\d+$)/
 
 function grammar(mark: string, separator: string): RegExp {
   const thousands = String.raw`[1-9]\d{0,2}(?<separator>[${separator}'’\p{Zs}])\d{3}(?:\k<separator>\d{3})*`
@@ -29,7 +37,7 @@ function grammar(mark: string, separator: string): RegExp {
   const whole = mark === '.' ? String.raw`\d+|${thousands}|${lakhs}` : String.raw`\d+|${thousands}`
   return new RegExp(
     String.raw`^(?<sign>${SIGN})?(?:\s*(?<prefix>%|${CURRENCY}))?\s*(?<innerSign>${SIGN}|\()?` +
-      String.raw`(?=[${mark}]?\d)(?<whole>${whole})?(?:[${mark}](?<fraction>\d*))?(?:[eE](?<exponent>[-+]?\d{1,3}))?` +
+      String.raw`(?=[${mark}]?\d)(?<whole>${whole})?(?:[${mark}](?<fraction>\d*))?(?:[eE](?<exponent>\+?\d{1,3}|-\d{1,4}))?` +
       String.raw`(?<lastSign>[-)])?(?:\s*(?<suffix>${UNIT}))?$`,
     'u',
   )
@@ -40,14 +48,20 @@ const BARE = {'.': /^-?\d+(?:\.\d+)?$/, ',': /^-?\d+(?:,\d+)?$/}
 
 /** The number that trimmed text spells with this decimal mark, if it spells one. */
 export function parseNumber(text: string, mark: DecimalMark): WrittenNumber | undefined {
-  if (text.length > MAX_LENGTH) return undefined
+  if (text.length > MAX_NUMBER_LENGTH) return undefined
   if (BARE[mark].test(text)) {
     const at = text.indexOf(mark)
     if (at < 0) return decimal(BigInt(text))
     return decimal(BigInt(text.slice(0, at) + text.slice(at + 1)), text.length - at - 1)
   }
 
-  text = text.replace(/[＋-９]/g, fullWidth => fullWidth.normalize('NFKC'))
+  const nothing = NO_AMOUNT.exec(text)
+  if (nothing) return {digits: 0n, scale: 0, unit: nothing[1] ?? nothing[2]}
+
+  text = text
+    .replace(/[＋-９]/g, fullWidth => fullWidth.normalize('NFKC'))
+    .replace(NO_CENTS, '')
+    .replace(TIMES_TEN, (_, minus) => (minus ? 'e-' : 'e'))
   // Accountants put a negative amount in brackets, with its currency inside or outside them.
   const bracketed = text.startsWith('(') && text.endsWith(')')
   const parts = GRAMMARS[mark].exec(bracketed ? text.slice(1, -1).trim() : text)?.groups
@@ -67,5 +81,9 @@ export function isNumber(text: string): boolean {
   return (parseNumber(text, '.') ?? parseNumber(text, ',')) !== undefined
 }
 
+/** Whether trimmed text would be a number, but for its length. */
+export const isOverlong = (text: string) => text.length > MAX_NUMBER_LENGTH && /^[-+]?[\d.,]+$/.test(text)
+
+export const isDash = (text: string) => ONLY_DASH.test(text)
 export const isUnit = (text: string) => ONLY_UNIT.test(text)
 export const isCurrency = (text: string) => ONLY_CURRENCY.test(text)

@@ -1,21 +1,33 @@
 /** Reads a value that the user typed for a column: plainly, or as the column's cells are written, but never by a guess. */
 
 import {InputError} from '../../errors.js'
-import type {OrderedColumn} from '../schema.js'
+import {nearest} from '../names.js'
+import type {Column, OrderedColumn} from '../schema.js'
+import {parseCategory} from './category.js'
 import {parseDate, SECONDS_A_DAY} from './date.js'
-import {equal, powerOfTen, type Decimal} from './decimal.js'
-import type {Value} from './notation.js'
-import {isCurrency, parseNumber} from './number.js'
-import {parseTime} from './time.js'
-import {quote} from '../../text/wording.js'
+import {compare, decimal, equal, powerOfTen, times, type Decimal} from './decimal.js'
+import {positionOf, stepsIn, type Position} from './fixed-point.js'
+import {parseMeasure} from './measure.js'
+import {parseValue, type Missing, type Value} from './notation.js'
+import {isCurrency, isOverlong, MAX_NUMBER_LENGTH, parseNumber, type DecimalMark} from './number.js'
+import {parseDuration, parseTime} from './time.js'
+import {count, list, quote} from '../../text/wording.js'
 
 type Refuse = (reason: string) => never
+type ColumnOf<Type> = OrderedColumn & {type: Type}
+
+/** `99:59`, the most that two fields of two digits can be as minutes and seconds. */
+const MOST_MINUTES = decimal(5999n)
+
+const refusing =
+  (column: Column, text: string): Refuse =>
+  reason => {
+    throw new InputError(`The value ${quote(text)} for column ${quote(column.name)} ${reason}.`)
+  }
 
 export function queryValue(column: OrderedColumn, typed: string): Value {
   const text = typed.trim()
-  const refuse: Refuse = reason => {
-    throw new InputError(`The value ${quote(text)} for column ${quote(column.name)} ${reason}.`)
-  }
+  const refuse = refusing(column, text)
   switch (column.type) {
     case 'number':
       return numberFor(column, text, refuse)
@@ -23,13 +35,69 @@ export function queryValue(column: OrderedColumn, typed: string): Value {
       return dateFor(column, text, refuse)
     case 'time':
       return timeFor(column, text, refuse)
+    case 'category':
+      return (
+        parseCategory(column, text) ??
+        refuse(`is not among ${list(column.categories)}. The nearest is ${quote(nearest(column.categories, text)!)}`)
+      )
   }
 }
 
-function numberFor(column: OrderedColumn & {type: 'number'}, text: string, refuse: Refuse): Decimal {
-  const own = parseNumber(text, column.decimal)
-  const other = parseNumber(text, column.decimal === '.' ? ',' : '.')
-  const value = own ?? other ?? refuse('is not a number')
+/** Where a typed value lies among a column's stored integers. */
+export function queryPosition(column: OrderedColumn, typed: string): Position {
+  return positionOf(column, queryValue(column, typed))
+}
+
+/**
+ * How many of a column's stored integers a typed difference spans: an amount, a duration, a number of ranks, or `sd`
+ * for the column's standard deviation. A bare number is days for dates, and seconds for times.
+ */
+export function queryDistance(column: OrderedColumn, typed: string): Position {
+  checkDistances(column)
+  const text = typed.trim()
+  const refuse = refusing(column, text)
+  if (text.toLowerCase() === 'sd') {
+    const sd = column.figures?.sd ?? refuse('needs a table that was uploaded with --describe')
+    const {digits, scale} = parseNumber(String(sd), '.')!
+    return {numerator: digits, denominator: powerOfTen(scale)}
+  }
+  if (column.type === 'number') return stepsIn(column, numberFor(column, text, refuse))
+  const number = parseNumber(text, '.')
+  if (number && !number.unit && !number.grouped) {
+    return stepsIn(column, column.type === 'date' ? times(number, decimal(SECONDS_A_DAY)) : number)
+  }
+  if (column.type === 'category') return refuse('is not a number of ranks')
+  if (column.type === 'time') return stepsIn(column, timeFor(column, text, refuse))
+  return stepsIn(column, parseDuration(text) ?? parseTime(text) ?? refuse('is not a duration, such as 30d or 12h'))
+}
+
+/** Whether differences between stored integers are differences between values. */
+export const hasDistances = (column: OrderedColumn) => column.type !== 'number' || column.mantissa === undefined
+
+export function checkDistances(column: OrderedColumn): void {
+  if (hasDistances(column)) return
+  throw new InputError(
+    `The values of column ${quote(column.name)} are too far apart in size for exact distances. ` +
+      'It serves --min, --max and --where, but not --near or --top.',
+  )
+}
+
+/** A filter cannot ask for a missing cell. */
+export function checkNotMissing(column: Column, missing: Missing, typed: string): void {
+  const text = typed.trim()
+  if (column.type === 'empty' || (column.type === 'category' && parseCategory(column, text))) return
+  if (column.type === 'text' || column.type === 'category' ? !missing.has(text) : !missing.hasAmongValues(text)) return
+  throw new InputError(
+    `${quote(text)} marks a missing cell in column ${quote(column.name)}, which passes no filter. ` +
+      `If it is a value, read the file with --keep ${quote(text)}.`,
+  )
+}
+
+function numberFor(column: ColumnOf<'number'>, text: string, refuse: Refuse): Decimal {
+  if (isOverlong(text)) refuse(`is too long for a number: the limit is ${count(MAX_NUMBER_LENGTH, 'character')}`)
+  const own = amountFor(column, text, column.decimal)
+  const other = amountFor(column, text, column.decimal === '.' ? ',' : '.')
+  const value = own ?? other ?? refuse(column.measure ? `is no amount of the column's units` : 'is not a number')
   if (own?.grouped && other && !column.grouped) {
     refuse(`is ambiguous. Write ${text.replace(/[.,]/, '')} or ${text.replace(/[.,]/, column.decimal)}`)
   }
@@ -37,15 +105,31 @@ function numberFor(column: OrderedColumn & {type: 'number'}, text: string, refus
   if (value.unit && value.unit !== column.unit && (column.unit || !isCurrency(value.unit))) {
     refuse(`is in ${value.unit}, but the column ${column.unit ? `is in ${column.unit}` : 'holds plain numbers'}`)
   }
-  const isFraction = value.digits !== 0n && value.digits ** 2n < powerOfTen(2 * value.scale)
-  if (column.unit === '%' && !value.unit && isFraction)
+  const isBelow = (limit: bigint) => value.digits !== 0n && value.digits ** 2n < (limit * powerOfTen(value.scale)) ** 2n
+  if (column.unit === '%' && !value.unit && isBelow(1n)) {
     refuse('is ambiguous in a column of percentages. Write it with %')
+  }
+  if (column.suffixed && !value.symbol && isBelow(1000n)) {
+    refuse('is ambiguous where every cell has a magnitude. Write it with one, such as k, M or B')
+  }
+  if (column.measure && !['magnitude', 'short bytes'].includes(column.measure) && !column.unit) {
+    if (!value.symbol && value.digits !== 0n) refuse('needs a unit, since the column has several')
+  }
   return value
 }
 
-function dateFor(column: OrderedColumn & {type: 'date'}, text: string, refuse: Refuse): Value {
-  const own = parseDate(text, column.order ?? 'dmy')
-  const other = parseDate(text, column.order === 'mdy' ? 'dmy' : 'mdy')
+function amountFor({measure, unit}: ColumnOf<'number'>, text: string, mark: DecimalMark): Value | undefined {
+  const measured = measure && parseMeasure(text, mark, measure, unit)
+  const duration = measure === 'time' && !unit ? (parseDuration(text) ?? parseTime(text)) : undefined
+  if (measured) return measured
+  if (duration && duration.form !== 'h:m') return {...duration, symbol: 's'}
+  // A magnitude is a way to write any amount of money.
+  return parseNumber(text, mark) ?? (unit && isCurrency(unit) ? parseMeasure(text, mark, 'magnitude') : undefined)
+}
+
+function dateFor(column: ColumnOf<'date'>, text: string, refuse: Refuse): Value {
+  const own = parseDate(text, column.order ?? 'dmy', column.century)
+  const other = parseDate(text, column.order === 'mdy' ? 'dmy' : 'mdy', column.century)
   const value = own ?? other ?? refuse('is not a date, such as 2020-04-23 or 2020-04-23T18:30')
   if (!column.order && other && !equal(value, other))
     refuse('could be day first or month first. Write it as YYYY-MM-DD')
@@ -58,12 +142,24 @@ function dateFor(column: OrderedColumn & {type: 'date'}, text: string, refuse: R
   return {...value, digits: value.digits - BigInt((column.offset ?? 0) * 60) * powerOfTen(value.scale)}
 }
 
-function timeFor({form}: OrderedColumn & {type: 'time'}, text: string, refuse: Refuse): Decimal {
-  const value = parseTime(text) ?? refuse('is not a time, such as 18:30 or 18:30:15')
+function timeFor({form, twoFields}: ColumnOf<'time'>, text: string, refuse: Refuse): Decimal {
+  const value =
+    parseValue({type: 'time', twoFields, durations: true}, text) ?? refuse('is not a time, such as 18:30 or 18:30:15')
   // `45:00` is no time of day, so beside `1:02:10` it may well be minutes.
   const mayBeMinutes = value.form === 'h:m' && (form === 'm:s' || (form === 'h:m:s' && value.digits > SECONDS_A_DAY))
-  if (mayBeMinutes || (value.form === 'm:s' && form === 'h:m')) {
-    refuse(`is ambiguous beside times read as ${form}. Write hours, minutes and seconds, as in 0:45:00`)
+  if (mayBeMinutes) {
+    refuse(
+      `is ambiguous beside times read as ${form}. Write hours, minutes and seconds, as in 0:45:00, or read the file ` +
+        'with --time-fields',
+    )
+  }
+  // Whoever asks for `0:25:00` of cells like `22:31` may take them for minutes.
+  const isShort = value.form === 'h:m:s' && compare(value, MOST_MINUTES) <= 0 && !/[ap]\.?m/i.test(text)
+  if (form === 'h:m' && (value.form === 'm:s' || isShort)) {
+    refuse(
+      'is ambiguous beside times of two fields, which are read as hours and minutes. Write it as they are, or read ' +
+        'the file with --time-fields hm or --time-fields ms',
+    )
   }
   return value
 }

@@ -1,11 +1,16 @@
 /** One pass over a column in one notation: which cells do not fit it, and what sign, scale and width the rest need. */
 
-import {widthFor} from './fixed-point.js'
+import {LIMITS} from '../limits.js'
 import type {OrderedColumn} from '../schema.js'
 import {SECONDS_A_DAY} from './date.js'
-import {powerOfTen} from './decimal.js'
+import {powerOfTen, toFloat} from './decimal.js'
+import {floatingWidth, widthFor} from './fixed-point.js'
 import type {Missing, Notation, Value} from './notation.js'
+import {isCurrency} from './number.js'
 import type {TimeForm} from './time.js'
+
+/** The notations that a file's cells can show. Only the owner can give categories an order. */
+export type ValueNotation = Exclude<Notation, {type: 'category'}>
 
 export class Survey {
   values = 0
@@ -15,7 +20,10 @@ export class Survey {
   readonly units = new Map<string | undefined, number>()
   readonly forms = new Map<TimeForm, number>()
   readonly offsets = new Map<number | undefined, number>()
-  shortYears = false
+  /** The units or magnitudes of a measure, as they are written. */
+  readonly symbols = new Set<string>()
+  /** Of the dates whose year has two digits, the latest. */
+  latestShortYear: {seconds: number; row: number} | undefined
 
   #grouped = false
   #wholeDays = true
@@ -24,9 +32,9 @@ export class Survey {
 
   /** @param tolerated it stops once there are more strays than this */
   constructor(
-    readonly notation: Notation,
-    cells: readonly string[],
-    missing: Missing,
+    readonly notation: ValueNotation,
+    private readonly cells: readonly string[],
+    private readonly missing: Missing,
     tolerated = Infinity,
   ) {
     for (let row = 0; row < cells.length && this.strays.length <= tolerated; row++) {
@@ -36,7 +44,8 @@ export class Survey {
     }
   }
 
-  #add({digits, scale, unit, grouped = false, form, offset, shortYear = false}: Value, row: number): void {
+  #add(value: Value, row: number): void {
+    const {digits, scale, unit, symbol, grouped = false, form, offset, shortYear = false} = value
     this.values++
     const range = this.#ranges.get(scale)
     if (!range) this.#ranges.set(scale, {least: digits, greatest: digits})
@@ -45,15 +54,35 @@ export class Survey {
 
     if (this.notation.type === 'date') {
       this.#wholeDays &&= scale === 0 && digits % SECONDS_A_DAY === 0n
-      this.shortYears ||= shortYear
+      if (shortYear && toFloat(value) > (this.latestShortYear?.seconds ?? -Infinity)) {
+        this.latestShortYear = {seconds: toFloat(value), row}
+      }
       if (!this.offsets.has(offset)) this.offsets.set(offset, row)
     } else if (form) {
       if (!this.forms.has(form)) this.forms.set(form, row)
     } else {
       this.#grouped ||= grouped
+      if (symbol !== undefined && (symbol || digits !== 0n)) this.symbols.add(symbol)
       // A bare zero is at home among any unit.
       if (!this.units.has(unit) && (unit ?? digits !== 0n)) this.units.set(unit, row)
     }
+  }
+
+  /** The least value, roughly. */
+  get least(): number {
+    return Math.min(...[...this.#ranges].map(([scale, {least}]) => toFloat({digits: least, scale})))
+  }
+
+  /** Two rows whose values cannot be compared. A bare amount is taken to be in the column's one currency. */
+  get clash(): {of: 'units' | 'forms' | 'zones'; rows: number[]} | undefined {
+    const {units, forms, offsets} = this
+    const named = [...units].filter(([unit]) => unit !== undefined)
+    const counted = named.every(([unit]) => isCurrency(unit!)) ? named : [...units]
+    if (counted.length > 1) return {of: 'units', rows: counted.slice(0, 2).map(([, row]) => row)}
+    if (forms.has('h:m') && forms.size > 1) return {of: 'forms', rows: [...forms.values()]}
+    if (offsets.size < 2 || !offsets.has(undefined)) return undefined
+    const zoned = [...offsets].find(([offset]) => offset !== undefined)!
+    return {of: 'zones', rows: [zoned[1], offsets.get(undefined)!]}
   }
 
   /** The column that holds these values. Its width may be over the limit. */
@@ -71,14 +100,31 @@ export class Survey {
     switch (notation.type) {
       case 'number': {
         const unit = [...this.units.keys()].find(Boolean)
-        return {...stored, ...notation, grouped: this.#grouped, ...(unit && {unit})}
+        return {
+          ...(stored.width > LIMITS.width ? this.#floating(stored) : stored),
+          ...notation,
+          grouped: this.#grouped,
+          ...(unit && {unit}),
+          ...(notation.measure === 'magnitude' && !this.symbols.has('') && {suffixed: true}),
+        }
       }
       case 'date': {
         const [offset] = this.offsets.size > 1 ? ['mixed' as const] : this.offsets.keys()
         return {...stored, ...notation, counts: inDays ? 'days' : 'seconds', ...(offset !== undefined && {offset})}
       }
       case 'time':
-        return {...stored, ...notation, form: [...this.forms.keys()][0]!}
+        return {...stored, ...notation, form: [...this.forms.keys()][0] ?? 'h:m:s'}
     }
+  }
+
+  #floating({name, signed}: {name: string; signed: boolean}) {
+    let mantissa = 1
+    for (const cell of this.cells) {
+      const digits = this.missing.read(this.notation, cell)?.digits.toString() ?? ''
+      let end = digits.length
+      while (digits[end - 1] === '0') end--
+      mantissa = Math.max(mantissa, end - Number(digits.startsWith('-')))
+    }
+    return {name, signed, scale: 0, mantissa, width: floatingWidth(mantissa, signed)}
   }
 }

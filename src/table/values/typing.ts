@@ -1,15 +1,19 @@
 /** Gives a column its type, or says why it has none. No cell is dropped, and no column retyped, without a word. */
 
 import {InputError} from '../../errors.js'
-import type {FileColumn} from '../read/layout.js'
 import {LIMITS} from '../limits.js'
-import type {ColumnReader} from './reading.js'
 import type {Column} from '../schema.js'
-import type {Survey} from './survey.js'
+import type {FileColumn} from '../table.js'
+import {count, list, quote} from '../../text/wording.js'
+import type {Categories} from './category.js'
+import type {ColumnReader, Reading} from './column-reader.js'
 import {FIRST_SHORT_YEAR} from './date.js'
-import {isCurrency} from './number.js'
-import {TEXT_WIDTH} from './text.js'
-import {count, quote} from '../../text/wording.js'
+import {widthFor} from './fixed-point.js'
+import {isCensored, type Missing} from './notation.js'
+import {isOverlong, MAX_NUMBER_LENGTH} from './number.js'
+import type {Survey} from './survey.js'
+import {canonical, TEXT_WIDTH} from './text.js'
+import {AMBIGUOUS_ZONE} from './zone.js'
 
 export interface Typed {
   /** Absent if the column cannot be queried. */
@@ -24,85 +28,209 @@ export interface Request {
   /** Whether the user named the column, so that not being able to query it is an error. */
   readonly named: boolean
   readonly asText: boolean
+  /** Whether it is known to be wanted for its order, so that it holds no codes. */
+  readonly ordered: boolean
+  /** The categories that the user gave it, from low to high. */
+  readonly order?: readonly string[] | undefined
   readonly place: (row: number) => string
 }
 
-export function typeColumn(source: FileColumn, {named, asText, place}: Request, reader: ColumnReader): Typed {
-  const {name, cells} = source
-  const empty: Column = {name, type: 'empty', width: 4}
-  const text: Column = {name, type: 'text', width: TEXT_WIDTH}
-  if (cells.every(cell => reader.missing.has(cell.trim()))) return {column: empty}
-  const reading = asText ? undefined : reader.read(source)
-  if (!reading) return {column: text}
+const CLASHES = {
+  units: ['units', ''],
+  forms: ['times of two and three fields', ' Pass --time-fields hm if two are hours and minutes, or else ms.'],
+  zones: ['times with and without a zone', ''],
+} as const
 
-  const {survey, ambiguous} = reading
-  const {strays, values, notation} = survey
-  const cell = (row: number) => `${quote(cells[row]!.trim())} on ${place(row)}`
-  const subject = `Column ${quote(name)}`
-  const demoted = (obstacle: string) => ({
-    column: text,
-    obstacle,
-    notice: `${obstacle} It is read as text, for = only.`,
-  })
+export function typeColumn(source: FileColumn, request: Request, reader: ColumnReader): Typed {
+  return new Typing(source, request, reader).result()
+}
 
-  if (strays.length > 0) {
-    const more =
-      strays.length > 1 ? `, nor ${strays.length === 2 ? 'is' : 'are'} ${count(strays.length - 1, 'later cell')}` : ''
-    const obstacle = `${subject} has ${cell(strays[0]!)}, which is not ${kindOf(survey, reader)}${more}.`
-    if (strays.length > values)
-      return values > 0 && strays.length > 10 * values ? {column: text, obstacle} : demoted(obstacle)
+class Typing {
+  readonly #subject: string
+  readonly #text: Column
+  readonly #cells: readonly string[]
+  readonly #missing: Missing
+
+  constructor(
+    private readonly source: FileColumn,
+    private readonly request: Request,
+    private readonly reader: ColumnReader,
+  ) {
+    this.#subject = `Column ${quote(source.name)}`
+    this.#text = {name: source.name, type: 'text', width: TEXT_WIDTH}
+    this.#cells = source.cells
+    this.#missing = reader.missing
+  }
+
+  result(): Typed {
+    const {order, asText} = this.request
+    const empty: Column = {name: this.source.name, type: 'empty', width: 4}
+    if (order) return {column: this.#listed(order)}
+    if (this.#cells.every(cell => this.#missing.has(cell.trim()))) return {column: empty}
+    if (asText) return {column: this.#text}
+    if (this.#isBoolean()) return {column: this.#ranked({categories: ['false', 'true'], boolean: true})}
+
+    const reading = this.reader.read(this.source)
+    if (!reading) return this.#withoutValues()
+    if (reading.survey.strays.length > 0) return this.#withStrays(reading)
+    if (reading.survey.values === 0) return {column: empty}
+    const obstacle = this.#clash(reading.survey) ?? this.#codes(reading.survey)
+    if (obstacle) return this.#demoted(obstacle)
+    if (reading.ambiguous !== undefined) {
+      const choice =
+        reading.survey.notation.type === 'date'
+          ? 'has either the day or the month first. Pass --date-order dmy or --date-order mdy'
+          : 'has either decimals or thousands. Name the decimal mark with --decimal . or --decimal , to settle it'
+      throw new InputError(`${this.#subject} is ambiguous: ${this.#cell(reading.ambiguous)} ${choice}.`)
+    }
+    return this.#ordered(reading.survey)
+  }
+
+  #cell(row: number): string {
+    return `${quote(this.#cells[row]!.trim())} on ${this.request.place(row)}`
+  }
+
+  #demoted(obstacle: string): Typed {
+    return {column: this.#text, obstacle, notice: `${obstacle} It is read as text, which has no order.`}
+  }
+
+  #ranked({categories, boolean}: Categories): Column & {type: 'category'} {
+    const width = widthFor(0n, BigInt(categories.length - 1))
+    const stored = {name: this.source.name, width, signed: false, scale: 0}
+    return {...stored, type: 'category', categories: [...categories], ...(boolean && {boolean})}
+  }
+
+  #listed(order: readonly string[]): Column {
+    const categories = order.map(canonical)
+    const flag = `--order for column ${quote(this.source.name)}`
+    if (categories.length > LIMITS.categories) {
+      throw new InputError(`${flag} is over the limit of ${LIMITS.categories} categories.`)
+    }
+    if (categories.includes('')) throw new InputError(`${flag} has an empty category.`)
+    const twice = categories.find((category, rank) => categories.indexOf(category) < rank)
+    if (twice) throw new InputError(`${flag} has ${quote(twice)} twice.`)
+    const column = this.#ranked({categories})
+    const row = this.#cells.findIndex(cell => this.#missing.read(column, cell) === undefined)
+    if (row < 0) return column
+    throw new InputError(
+      `${this.#subject} has ${this.#cell(row)}, which is not among ${list(categories)}. ` +
+        'Add it to --order, or mark it with --missing.',
+    )
+  }
+
+  /** PostgreSQL writes `t` and `f`. One of them alone may be any initial. */
+  #isBoolean(): boolean {
+    const all = (form: RegExp) => this.#cells.every(cell => form.test(cell) || this.#missing.has(cell.trim()))
+    return all(/^\s*(?:true|false)\s*$/i) || (all(/^[tf]$/) && this.#cells.includes('t') && this.#cells.includes('f'))
+  }
+
+  /** Plain text, unless its first cell is a value that something keeps from being read. */
+  #withoutValues(): Typed {
+    const row = this.#cells.findIndex(cell => !this.#missing.has(cell.trim()))
+    const reason = reasonAgainst(this.#cells[row]!.trim())
+    return {column: this.#text, ...(reason && {obstacle: `${this.#subject} has ${this.#cell(row)}, ${reason}.`})}
+  }
+
+  #withStrays({survey, nearer}: Reading): Typed {
+    const {strays, values} = survey
+    const obstacle = (nearer?.strays.length === 0 ? this.#clash(nearer) : undefined) ?? this.#stray(nearer ?? survey)
+    if (strays.length > values) {
+      return strays.length > 10 * (nearer ?? survey).values ? {column: this.#text, obstacle} : this.#demoted(obstacle)
+    }
     // Many words among the numbers make a column of codes, like ticket numbers. A few are slips, or unknown markers.
-    const words = new Set(strays.map(row => cells[row]!.trim())).size
-    if (strays.length > Math.max(2, values / 10) && (!named || words > 3)) return demoted(obstacle)
+    const words = new Set(strays.map(row => this.#cells[row]!.trim())).size
+    if (strays.length > Math.max(2, values / 10) && (!this.request.named || words > 3)) return this.#demoted(obstacle)
     throw new InputError(
       `${obstacle} Correct it, mark it with --missing, or read the column as categories with --text.`,
     )
   }
-  if (values === 0) return {column: empty}
-  const clash = clashIn(survey)
-  if (clash) return demoted(`${subject} mixes ${clash.what}: ${clash.rows.map(cell).join(' and ')}.`)
-  if (ambiguous !== undefined) {
-    const choice =
-      notation.type === 'date'
-        ? 'has either the day or the month first. Pass --date-order dmy or --date-order mdy'
-        : 'has either decimals or thousands. Name the decimal mark with --decimal . or --decimal , to settle it'
-    throw new InputError(`${subject} is ambiguous: ${cell(ambiguous)} ${choice}.`)
+
+  #stray(survey: Survey): string {
+    const [first, ...later] = survey.strays
+    const more =
+      later.length > 0 ? `, nor ${later.length === 1 ? 'is' : 'are'} ${count(later.length, 'later cell')}` : ''
+    const reason = reasonAgainst(this.#cells[first!]!.trim()) ?? `which is not ${this.#kindOf(survey)}${more}`
+    return `${this.#subject} has ${this.#cell(first!)}, ${reason}.`
   }
 
-  const column = survey.column(name)
-  if (column.width > LIMITS.width) {
-    const notice =
-      `${subject} is too wide to query: its largest value, kept to ${count(column.scale, 'decimal')}, needs ` +
-      `${column.width} bits, and the limit is ${LIMITS.width}.`
-    if (named) throw new InputError(notice)
-    return {notice}
+  /** The notation is named where the stray may well be a value in the other. */
+  #kindOf({notation}: Survey): string {
+    if (notation.type === 'number' && (notation.decimal === ',' || this.reader.options.decimal)) {
+      return `a number with a decimal ${notation.decimal === ',' ? 'comma' : 'point'}`
+    }
+    if (notation.type === 'date' && notation.order) {
+      return `a date with the ${notation.order === 'dmy' ? 'day' : 'month'} first`
+    }
+    return `a ${notation.type}`
   }
-  if (!survey.shortYears) return {column}
-  return {
-    column,
-    notice: `${subject} has years of two digits, read as ${FIRST_SHORT_YEAR} to ${FIRST_SHORT_YEAR + 99}.`,
+
+  #clash({clash}: Survey): string | undefined {
+    if (!clash) return undefined
+    const [what, cure] = CLASHES[clash.of]
+    return `${this.#subject} mixes ${what}: ${clash.rows.map(row => this.#cell(row)).join(' and ')}.${cure}`
+  }
+
+  /** As numbers, the codes `0117` and `117` would be one. In a column of months, `07` and `7` are one. */
+  #codes({notation}: Survey): string | undefined {
+    const padded = /^\s*0\d/
+    if (notation.type !== 'number' || this.request.ordered || !this.#cells.some(cell => padded.test(cell))) return
+    const isCalendar = /month|day|week|hour|minute|second|\bage\b/i.test(this.source.name)
+    const firstRows = new Map<string, number>()
+    for (const [row, cell] of this.#cells.entries()) {
+      const text = cell.trim()
+      if (isCalendar && text.length <= 2) continue
+      const unpadded = text.replace(/^0+(?=\d)/, '')
+      const first = firstRows.get(unpadded)
+      if (first === undefined) firstRows.set(unpadded, row)
+      else if (this.#cells[first]!.trim() !== text) {
+        return `${this.#subject} has codes that differ in leading zeros: ${this.#cell(first)} and ${this.#cell(row)}.`
+      }
+    }
+    return undefined
+  }
+
+  #ordered(survey: Survey): Typed {
+    const column = survey.column(this.source.name)
+    if (column.width > LIMITS.width) {
+      const notice = `${this.#subject} is too wide to query: its digits need ${column.width} bits, and the limit is ${LIMITS.width}.`
+      if (this.request.named) throw new InputError(notice)
+      return {notice}
+    }
+    if (
+      column.type === 'time' &&
+      column.form === 'h:m' &&
+      this.#cells.some(cell => /^\s*(?:2[5-9]|[3-9]\d):/.test(cell))
+    ) {
+      const notice = `${this.#subject} is read as hours and minutes. For minutes and seconds, pass --time-fields ms.`
+      return {column, notice}
+    }
+    if (column.type !== 'date' || !survey.latestShortYear) return {column}
+    if (column.century === undefined) this.#checkCentury(survey)
+    const century = column.century ?? FIRST_SHORT_YEAR
+    return {column, notice: `${this.#subject} has years of two digits, read as ${century} to ${century + 99}.`}
+  }
+
+  /** A date in the future is no surprise among expiry dates. It is among births, or beside dates of the last century. */
+  #checkCentury({latestShortYear, least}: Survey): void {
+    const {seconds, row} = latestShortYear!
+    const isPast =
+      least < Date.UTC(2000, 0) / 1000 || /birth|born|dob|geb|naiss|naci|death|died/i.test(this.source.name)
+    if (!isPast || seconds < Date.now() / 1000) return
+    const year = new Date(seconds * 1000).getUTCFullYear()
+    throw new InputError(
+      `${this.#subject} is ambiguous: ${this.#cell(row)} is in ${year - 100} or in ${year}. Pass --century with the ` +
+        `first of the hundred years that its dates fall in, such as --century ${new Date().getUTCFullYear() - 99}.`,
+    )
   }
 }
 
-/** The notation is named where the stray may well be a value in the other. */
-function kindOf({notation}: Survey, {options}: ColumnReader): string {
-  if (notation.type === 'number' && (notation.decimal === ',' || options.decimal)) {
-    return `a number with a decimal ${notation.decimal === ',' ? 'comma' : 'point'}`
+/** Why a cell that is meant as a value is not read as one, where that can be told. */
+function reasonAgainst(text: string): string | undefined {
+  if (isOverlong(text)) return `which is too long for a number: the limit is ${count(MAX_NUMBER_LENGTH, 'character')}`
+  if (isCensored(text)) return 'which gives only a limit. Pass --censored limit or --censored missing'
+  if (/^=(?:$|[A-Za-z$(\d+'-])/.test(text)) {
+    return 'a formula that was never calculated. Open the file in a spreadsheet, and save it'
   }
-  if (notation.type === 'date' && notation.order)
-    return `a date with the ${notation.order === 'dmy' ? 'day' : 'month'} first`
-  return `a ${notation.type}`
-}
-
-/** Two rows whose values cannot be compared. A bare amount is taken to be in the column's one currency. */
-function clashIn({units, forms, offsets}: Survey): {what: string; rows: number[]} | undefined {
-  const named = [...units].filter(([unit]) => unit !== undefined)
-  const counted = named.every(([unit]) => isCurrency(unit!)) ? named : [...units]
-  if (counted.length > 1) return {what: 'units', rows: counted.slice(0, 2).map(([, row]) => row)}
-  if (forms.has('h:m') && forms.size > 1) {
-    return {what: 'times of two and three fields, so that two could be hours or minutes', rows: [...forms.values()]}
-  }
-  if (offsets.size < 2 || !offsets.has(undefined)) return undefined
-  const zoned = [...offsets].find(([offset]) => offset !== undefined)!
-  return {what: 'times with and without a zone', rows: [zoned[1], offsets.get(undefined)!]}
+  const [, zone] = AMBIGUOUS_ZONE.exec(text) ?? []
+  return zone && `whose zone ${zone} stands for several. Write its offset instead, such as +08:00`
 }

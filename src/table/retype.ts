@@ -1,0 +1,91 @@
+/** Types a table anew from its cells, once rows have been added or changed. Each cell keeps the meaning that it had. */
+
+import {InputError} from '../errors.js'
+import {figuresOf} from './describe.js'
+import {matching} from './names.js'
+import type {TableOptions} from './options.js'
+import type {Column, Schema} from './schema.js'
+import {cellsOf, type Table} from './table.js'
+import {ColumnReader} from './values/column-reader.js'
+import {FIRST_SHORT_YEAR} from './values/date.js'
+import {equal} from './values/decimal.js'
+import {Missing} from './values/notation.js'
+import {typeColumn} from './values/typing.js'
+import {quote} from '../text/wording.js'
+
+type Cells = Table['cells']
+type Place = Table['place']
+
+/** A stored table as it is, from its cells in the order of `schema.names`. */
+export function tableOf(schema: Schema, cells: Cells, place: Place): Table {
+  const {names, columns} = schema
+  const rows = cells[0]?.length ?? 0
+  return {rows, names, cells, columns, obstacles: new Map(), missing: Missing.of(schema), place, notices: []}
+}
+
+/**
+ * A stored table with other rows. A column may get wider, finer or signed, and its figures are taken afresh. One that
+ * can no longer be queried as it was is refused, with the cell at fault.
+ * @param options those of the upload, which settle what the earlier cells did not need settled
+ */
+export function retypeTable(earlier: Schema, cells: Cells, options: TableOptions, place: Place): Table {
+  const table = tableOf(earlier, cells, place)
+  const columns = earlier.columns.map(before => {
+    const column = retypeColumn(table, before, options)
+    return before.figures ? {...column, figures: figuresOf(table, column)} : column
+  })
+  return {...table, columns}
+}
+
+function retypeColumn(table: Table, before: Column, options: TableOptions): Column {
+  const {missing, place} = table
+  const source = {name: before.name, cells: cellsOf(table, before)}
+  const isEmpty = before.type === 'empty'
+  const namesIt = (typed: string) => matching(table.names, typed).includes(table.names.indexOf(before.name))
+  const asText = before.type === 'text' || (isEmpty && (options.text ?? []).some(namesIt))
+  const order = before.type === 'category' && !before.boolean ? before.categories : undefined
+  const reader = new ColumnReader([], missing, {...options, ...optionsOf(before, options)})
+  const {column = before, obstacle} = typeColumn(source, {named: true, asText, ordered: !isEmpty, order, place}, reader)
+  // A column that loses its last value keeps its type, for the rows to come.
+  if (column.type === 'empty') return before
+  if (column.type === 'date' && column.century === FIRST_SHORT_YEAR && !('century' in before)) delete column.century
+  if (!('scale' in before) || column.type === before.type) return column
+  const row = source.cells.findIndex(cell => missing.read(before, cell) === undefined)
+  if (source.cells.every(cell => missing.read(before, cell) === null)) return before
+  // Units and durations are two ways to write a time, and a new cell may need the other.
+  const isTime = (one: Column) => one.type === 'time' || (one.type === 'number' && one.measure === 'time')
+  if (isTime(column) && isTime(before)) return column
+  throw new InputError(obstacle ?? misfit(before, source.cells[Math.max(0, row)]!, place(Math.max(0, row))))
+}
+
+/** Refuses new rows whose text would mean something else in a stored table, as `1.250` does under a decimal comma. */
+export function checkSameNotation(schema: Schema, added: Table): void {
+  for (const own of added.columns) {
+    const stored = schema.columns.find(({name}) => name === own.name)
+    const isDecimal = own.type === 'number' && stored?.type === 'number' && isSettled(stored)
+    const isDate = own.type === 'date' && stored?.type === 'date' && stored.order !== undefined
+    if (!isDecimal && !isDate) continue
+    const other = {...own, ...(stored.type === 'number' ? {decimal: stored.decimal} : {order: stored.order})}
+    for (const [row, cell] of cellsOf(added, own).entries()) {
+      const [meant, read] = [added.missing.read(own, cell), added.missing.read(other, cell)]
+      if (meant && !(read && equal(meant, read))) throw new InputError(misfit(stored, cell, added.place(row)))
+    }
+  }
+}
+
+const isSettled = ({scale, grouped, measure, mantissa}: Column & {type: 'number'}) =>
+  scale > 0 || grouped || measure !== undefined || mantissa !== undefined
+
+const misfit = ({name}: Column, cell: string, place: string) =>
+  `Column ${quote(name)} has ${quote(cell.trim())} on ${place}, which is not written as the table's other cells are.`
+
+/** The flags that would have a column read as it was. Whole numbers say nothing of the decimal mark. */
+function optionsOf(column: Column, {century}: TableOptions): TableOptions {
+  const told: TableOptions =
+    column.type === 'number'
+      ? {decimal: isSettled(column) ? column.decimal : undefined, censored: column.censored}
+      : column.type === 'date'
+        ? {dateOrder: column.order, century: column.century ?? century ?? FIRST_SHORT_YEAR}
+        : {timeFields: column.type === 'time' ? column.twoFields : undefined}
+  return Object.fromEntries(Object.entries(told).filter(([, value]) => value !== undefined))
+}
