@@ -19,7 +19,10 @@ const IN_OTHER_SCRIPTS = '[合总總][计計]|итого|всего'
 const EXACTLY_TOTAL = new RegExp(`^(?:(?:grand |sub)?(?:${TOTAL})|average|mean|${IN_OTHER_SCRIPTS}):?$`, 'i')
 const SAYS_TOTAL = new RegExp(String.raw`\b(?:${TOTAL})\b|${SUBTOTAL.source}|${IN_OTHER_SCRIPTS}`, 'i')
 const SAYS_MEAN = /\b(?:average|avg|mean|durchschnitt|mittelwert|moyenne)\b/i
-const SAYS_SUMMARY = new RegExp(String.raw`${SAYS_TOTAL.source}|${SAYS_MEAN.source}|\b(?:all|overall)\b`, 'i')
+const SAYS_SUMMARY = new RegExp(
+  String.raw`${SAYS_TOTAL.source}|${SAYS_MEAN.source}|\b(?:all|overall|combined|world|global|national|\w+wide)\b`,
+  'i',
+)
 /** What a workbook shows for a sum that was never calculated. */
 const FORMULA = /^=(?:SUM|SUBTOTAL|AVERAGE)\(/i
 
@@ -94,7 +97,7 @@ export function findSummaries(
   const search = new Search(rows, amounts, new Map([...labels].sort(([a], [b]) => a - b)))
   search.findSubtotals()
   search.findTotals(row => summed.some(column => FORMULA.test(cell(row, column))))
-  if (mayHide) search.findUnlabelled()
+  if (mayHide) search.findUnlabelled(row => cell(row, labelled[0]!).trim() === '')
   const sorted = (found: Set<number>) => [...found].filter(row => !isKept(row)).sort((a, b) => a - b)
   return {totals: sorted(search.totals), doubtful: sorted(search.doubtful)}
 }
@@ -152,15 +155,18 @@ class Search {
     }
   }
 
-  findUnlabelled(): void {
+  findUnlabelled(isUnnamed: (row: number) => boolean): void {
     const others = this.#sumsWithout([...this.totals])
     if (this.rows - this.totals.size < 4) return
     for (let row = 0; row < this.rows; row++) {
       if (this.totals.has(row)) continue
       const {columns, digits} = this.#agreement(row, own => others.get(own)! - own.values[row]!, 0)
       const isAtEnd = row === 0 || row === this.rows - 1
-      if (digits > 3 && (columns > 1 || isAtEnd) && this.#hasAddends(row)) this.totals.add(row)
-      else if (columns > 1 && isAtEnd) this.doubtful.add(row)
+      // One column of several may add up by design, as a column of powers of two does.
+      const isTelling = columns > 1 || (isAtEnd && (this.amounts.length === 1 || isUnnamed(row)))
+      if (digits > 3 && isTelling && this.#hasAddends(row)) this.totals.add(row)
+      else if (isAtEnd && columns > 1 && isUnnamed(row)) this.totals.add(row)
+      else if (isAtEnd && (columns > 1 || digits > 3)) this.doubtful.add(row)
     }
   }
 
