@@ -1,7 +1,5 @@
 #!/usr/bin/env node
-import {execute, settings} from '@oclif/core'
+import process from 'node:process'
+import {main} from '../dist/cli/main.js'
 
-// Else NODE_ENV=test or development has oclif look for TypeScript sources, and a loader for them.
-settings.enableAutoTranspile = false
-
-await execute({dir: import.meta.url})
+await main(process.argv.slice(2))

@@ -1,9 +1,10 @@
 /**
- * What every command shares: exit codes, Ctrl-C and the terminal. oclif loads all commands to show any help, so a
+ * What every command shares: exit codes, Ctrl-C and the terminal. oclif loads all commands to list them, so a
  * command imports the library only once it runs.
  */
 import {Command} from '@oclif/core'
 import type {QueryOptions} from '../api/index.js'
+import {fipsError} from '../src/crypto/fips.js'
 import {SkylineError} from '../src/errors.js'
 import {printable} from '../src/text/printable.js'
 import {StatusLine} from './status-line.js'
@@ -18,6 +19,7 @@ class Interrupted extends Error {
 
 export abstract class SkylineCommand extends Command {
   readonly #status = new StatusLine()
+  #lostOutput = false
 
   /** The options with which a call reports to the terminal, and which let Ctrl-C end it. A second Ctrl-C does not wait. */
   protected attended(): Pick<QueryOptions, 'signal' | 'onNotice' | 'onProgress'> {
@@ -33,9 +35,16 @@ export abstract class SkylineCommand extends Command {
   }
 
   /** Results go to standard output. Resolves with whether anyone still reads it. */
-  protected print(text: string): Promise<boolean> {
+  protected async print(text: string): Promise<boolean> {
     this.#status.end()
-    return new Promise(resolve => process.stdout.write(text, error => resolve(!error)))
+    const error = await new Promise<NodeJS.ErrnoException | null | undefined>(done => process.stdout.write(text, done))
+    // A reader that has left, as `head` does, has what it wanted.
+    if (error && error.code !== 'EPIPE' && !this.#lostOutput) {
+      this.#lostOutput = true
+      this.notice(`Error: Cannot write to standard output (${error.code ?? error.message}).`)
+      process.exitCode = 2
+    }
+    return !error
   }
 
   /** On one line, with whatever a terminal would act on escaped. */
@@ -48,8 +57,10 @@ export abstract class SkylineCommand extends Command {
     process.stderr.write(`${printable(text)}\n`)
   }
 
-  protected override catch(error: Error): Promise<void> {
+  protected override catch(thrown: Error): Promise<void> {
     this.#status.end()
+    // It shows itself in whichever call first needs a missing algorithm.
+    const error = ('oclif' in thrown ? undefined : fipsError()) ?? thrown
     if (error instanceof SkylineError) this.notice(`Error: ${error.message}`)
     else if ('oclif' in error) throw error
     else if (!(error instanceof Interrupted))

@@ -14,6 +14,8 @@ export class SupervisedProcess {
   constructor(party: keyof typeof NAMES, program: string, args: string[]) {
     const child = spawn(program, args, {stdio: ['ignore', 'pipe', 'pipe']})
     this.#process = child
+    // For an exit that does not wait for `stop`.
+    process.once('exit', () => child.kill('SIGTERM'))
     this.ready = new Promise(resolve => {
       for (const input of [child.stdout, child.stderr]) {
         createInterface({input}).on('line', line => {

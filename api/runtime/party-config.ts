@@ -3,18 +3,32 @@ import type {Role} from '../../src/access/card.js'
 import {InputError} from '../../src/errors.js'
 import {addressOf} from '../../src/parties/addresses.js'
 import {enrolmentOf, type Enrolment} from '../../src/parties/enrolment.js'
-import type {Home} from '../../src/parties/home.js'
+import {emitWarning, type Home, type HomeOptions} from '../../src/parties/home.js'
 import {Endpoint} from '../../src/parties/endpoint.js'
 import type {Observer} from '../../src/parties/observation.js'
 import type {NatsTransport} from '../../src/transport/nats.js'
 import type {Transport} from '../../src/transport/transport.js'
 
-export interface PartyConfig {
+/** What a broker may ask of a party besides the key on its card. */
+export interface BrokerAccess {
+  /** A PEM file with the authority behind the broker's TLS certificate, if the system does not trust it already. */
+  brokerCa?: string | undefined
+  /** PEM files of a client certificate and its key, for a broker that verifies its clients. */
+  brokerCert?: string | undefined
+  brokerKey?: string | undefined
+  /** A NATS `.creds` file, for a broker that issues its own users. It is used in place of the key on the card. */
+  brokerCreds?: string | undefined
+  /** For a broker that wants the TLS handshake before anything else. */
+  brokerTlsFirst?: boolean | undefined
+}
+
+export interface PartyConfig extends Readonly<BrokerAccess>, Pick<HomeOptions, 'onWarning'> {
   readonly role: Role
   readonly home: Home
   /** Else the deployment's broker. */
   readonly transport?: Transport | undefined
-  readonly brokerCa?: string | undefined
+  /** A session's, which stays open between calls. */
+  readonly endpoint?: Endpoint | undefined
   readonly observer?: Observer | undefined
 }
 
@@ -25,9 +39,10 @@ export interface OpenEndpoint {
 }
 
 export async function openEndpoint(config: PartyConfig): Promise<OpenEndpoint> {
+  if (config.endpoint) return {endpoint: config.endpoint, nats: undefined}
   const enrolment = await enrolmentOf(config.home, config.role)
   if (config.transport) return {endpoint: new Endpoint(enrolment, config.transport, config.observer), nats: undefined}
-  const nats = await connect(enrolment, config.brokerCa)
+  const nats = await connect(enrolment, config)
   return {endpoint: new Endpoint(enrolment, nats, config.observer), nats}
 }
 
@@ -35,7 +50,7 @@ export async function withEndpoint<Result>(
   config: PartyConfig,
   act: (endpoint: Endpoint) => Promise<Result>,
 ): Promise<Result> {
-  const {endpoint: endpoint, nats} = await openEndpoint(config)
+  const {endpoint, nats} = await openEndpoint(config)
   try {
     return await act(endpoint)
   } finally {
@@ -43,9 +58,20 @@ export async function withEndpoint<Result>(
   }
 }
 
-async function connect({deployment, keyring}: Enrolment, caFile: string | undefined): Promise<NatsTransport> {
+async function connect({deployment, keyring}: Enrolment, config: PartyConfig): Promise<NatsTransport> {
   const {broker: url, id: namespace} = deployment
   if (url === undefined) throw new InputError('This deployment names no broker, so each party needs a transport.')
   const {NatsTransport} = await import('../../src/transport/nats.js')
-  return NatsTransport.connect({url, namespace, address: addressOf(keyring.card), nkeySeed: keyring.brokerSeed, caFile})
+  return NatsTransport.connect({
+    url,
+    namespace,
+    address: addressOf(keyring.card),
+    nkeySeed: keyring.brokerSeed,
+    credsFile: config.brokerCreds,
+    caFile: config.brokerCa,
+    certFile: config.brokerCert,
+    keyFile: config.brokerKey,
+    tlsFirst: config.brokerTlsFirst,
+    onWarning: config.onWarning ?? emitWarning,
+  })
 }

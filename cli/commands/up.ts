@@ -6,6 +6,9 @@ import {SkylineCommand} from '../command.js'
 import {keyOptions} from '../flags/key.js'
 import {nextSteps, trialArguments, trialFlags} from '../flags/trial.js'
 
+/** A closing terminal sends SIGHUP, which nats-server takes as an order to reload, and would outlive. */
+const SIGNAL_EXITS = {SIGTERM: 0, SIGHUP: 129, SIGINT: 130, SIGQUIT: 131}
+
 export default class Up extends SkylineCommand {
   static override summary = "Run a folder's broker, C1 and C2 as three processes until Ctrl-C, setting it up if needed."
   static override description = 'It needs nats-server, and prints "ready" once all three take work.'
@@ -22,11 +25,13 @@ export default class Up extends SkylineCommand {
     else if ((flags.port ?? port) !== port) throw new InputError(`${args.dir} was set up for --port ${port}.`)
 
     const children: SupervisedProcess[] = []
-    const signalled = new Promise<NodeJS.Signals>(resolve => process.on('SIGINT', resolve).on('SIGTERM', resolve))
+    const signalled = new Promise<number>(resolve => {
+      for (const [signal, exitCode] of Object.entries(SIGNAL_EXITS)) process.on(signal, () => resolve(exitCode))
+    })
     const until = async (goal: Promise<unknown>) => {
       const first = await Promise.race([signalled, goal.then(() => undefined), ...children.map(child => child.exited)])
       if (first instanceof UnavailableError) throw first
-      if (first) this.exit(first === 'SIGINT' ? 130 : 0)
+      if (first !== undefined) this.exit(first)
     }
     try {
       children.push(new SupervisedProcess('broker', natsServer, ['-c', brokerConfigIn(args.dir)]))

@@ -6,6 +6,7 @@ import {Identity} from '../channel/identity.js'
 import {cardShape, type Card, type Role} from './card.js'
 import {bytes, canonical, document, toBytes, toText} from './document.js'
 import {openWith, publicTextOf} from './box.js'
+import {refuseFips} from '../crypto/fips.js'
 import {KEY_BYTES, SealingKey} from '../crypto/sealing-key.js'
 
 export const secretsShape = document('skyline/secrets', {
@@ -19,6 +20,7 @@ export const secretsShape = document('skyline/secrets', {
 export type Secrets = z.infer<typeof secretsShape>
 
 export function makeSecrets(role: Role, name: string): Secrets {
+  refuseFips()
   const identity = Identity.generate()
   const {privateKey: sealingKey} = generateKeyPairSync('x25519')
   const brokerUser = createUser()

@@ -14,6 +14,9 @@ export interface Channel {
   /** Resolves, with what its calls now reject with, once either end has closed the channel or it has failed. */
   readonly ended: Promise<SkylineError>
 
+  /** For how long the peer has sent nothing, not even a heartbeat. Time that this thread was busy does not count. */
+  readonly silentMs: number
+
   /** A new stream, usable at once. If the channel has ended, so has the stream. */
   open(observer?: Observer): Stream
 

@@ -33,7 +33,7 @@ export const BATCH_BYTES = 256 * KIB
 
 /** Time is counted in ticks of a timer, so that a thread that was busy does not blame its peer for the pause. */
 export const TICK_MS = 250
-export const PULSE_TICKS = 4
+export const PULSE_TICKS = 2
 export const SILENCE_TICKS = 48
 export const HANDSHAKE_TICKS = 32
 export const FAREWELL_MS = 2000

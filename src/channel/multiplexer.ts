@@ -65,6 +65,10 @@ export class Multiplexer implements Channel {
     this.#writer.control({type: WINDOW, stream: 0, number: allowance.window})
   }
 
+  get silentMs(): number {
+    return (this.#ticks - this.#lastHeard) * TICK_MS
+  }
+
   open(observer?: Observer): Stream {
     const stream = new ChannelStream(this.#nextId, this.#host)
     stream.observer = observer

@@ -8,14 +8,14 @@
 import {randomBytes} from 'node:crypto'
 import {UnavailableError} from '../errors.js'
 import type {NatsTransport} from '../transport/nats.js'
-import {JetStream} from './stream.js'
+import {ChunkLimit, MAX_CHUNKS_IN_FLIGHT} from './chunk-limit.js'
+import {JetStream, type StreamOptions} from './stream.js'
 import type {StreamRole} from './names.js'
 
 const VERSION = 1
 const HEADER_BYTES = 16
 const INLINE_BYTES = 16 * 1024
 const CHUNK_BYTES = 256 * 1024
-const CHUNKS_IN_FLIGHT = 8
 /** Above what the ports promise, and below what a forged length would need to exhaust a machine. */
 const MAX_BYTES = 2 ** 31
 /** A blob is replaced only by a retry or by its task's result, so one that keeps changing is the broker's doing. */
@@ -34,8 +34,9 @@ export class Blobs {
   private constructor(readonly stream: JetStream) {}
 
   /** @param maxAge in nanoseconds, or 0 to keep blobs for good */
-  static async open(nats: NatsTransport, role: StreamRole, maxAge: number): Promise<Blobs> {
-    return new Blobs(await JetStream.open(nats, role, {allow_direct: true, max_msgs_per_subject: 1, max_age: maxAge}))
+  static async open(nats: NatsTransport, role: StreamRole, maxAge: number, options?: StreamOptions): Promise<Blobs> {
+    const config = {allow_direct: true, max_msgs_per_subject: 1, max_age: maxAge}
+    return new Blobs(await JetStream.open(nats, role, config, options))
   }
 
   /** The new revision, or `undefined` if the key's revision was not the one that it `replaces`. */
@@ -45,7 +46,7 @@ export class Blobs {
     header.set([VERSION, tag])
     header.writeUIntBE(blob.length, 2, 6)
     const id = header.toString('hex', 8)
-    await eachChunk(blob, (chunk, i) => this.stream.publish(`${key}.${id}.${i}`, chunk))
+    await this.#eachChunk(blob, (chunk, i) => this.stream.publish(`${key}.${id}.${i}`, chunk))
 
     const record = blob.length > INLINE_BYTES ? header : Buffer.concat([header, blob])
     const revision = await this.stream.publish(`${key}.head`, record, replaces)
@@ -80,8 +81,8 @@ export class Blobs {
     const blob = new Uint8Array(head.length)
     blob.set(head.inline)
     try {
-      await eachChunk(blob, async (chunk, i) => {
-        const message = await this.stream.last(`${key}.${head.id}.${i}`)
+      await this.#eachChunk(blob, async (chunk, i) => {
+        const message = await this.stream.only(`${key}.${head.id}.${i}`)
         if (message?.data.length !== chunk.length) throw INCOMPLETE
         chunk.set(message.data)
       })
@@ -115,20 +116,31 @@ export class Blobs {
       if (first && first.time < time && !(await this.head(key))) await this.dropChunks(key, id)
     }
   }
+
+  async #eachChunk(blob: Uint8Array, move: (chunk: Uint8Array, i: number) => Promise<unknown>): Promise<void> {
+    if (blob.length <= INLINE_BYTES) return
+    const limit = ChunkLimit.of(this.stream.nats)
+    const count = Math.ceil(blob.length / CHUNK_BYTES)
+    let next = 0
+    const moveNext = async () => {
+      const i = next++
+      try {
+        if (i < count) await move(blob.subarray(i * CHUNK_BYTES, (i + 1) * CHUNK_BYTES), i)
+        return i < count
+      } catch (error) {
+        next = count
+        throw error
+      }
+    }
+    const lane = async () => {
+      while (next < count) await limit.run(moveNext)
+    }
+    await Promise.all(Array.from({length: Math.min(count, MAX_CHUNKS_IN_FLIGHT)}, lane))
+  }
 }
 
 const INCOMPLETE = damaged('with a part missing')
 
 function damaged(how: string): UnavailableError {
   return new UnavailableError(`The broker holds a blob ${how}.`, 'broker')
-}
-
-async function eachChunk(blob: Uint8Array, move: (chunk: Uint8Array, i: number) => Promise<unknown>): Promise<void> {
-  if (blob.length <= INLINE_BYTES) return
-  let count = Math.ceil(blob.length / CHUNK_BYTES)
-  let next = 0
-  const lane = async () => {
-    for (let i; (i = next++) < count;) await move(blob.subarray(i * CHUNK_BYTES, (i + 1) * CHUNK_BYTES), i)
-  }
-  await Promise.all(Array.from({length: CHUNKS_IN_FLIGHT}, lane)).finally(() => (count = 0))
 }

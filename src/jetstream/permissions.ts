@@ -12,13 +12,15 @@ export function storagePermissions({namespace, address}: {namespace: string; add
       ...bothWays,
       ...STREAMS.flatMap(role => [
         `${subjectPrefix(namespace, role)}>`,
-        ...['CREATE', 'INFO', role === 'work' ? 'MSG.DELETE' : 'PURGE'].map(
+        ...['CREATE', 'UPDATE', 'INFO', ...(role === 'work' ? ['MSG.DELETE'] : ['PURGE', 'MSG.GET'])].map(
           call => `$JS.API.STREAM.${call}.${streamName(namespace, role)}`,
         ),
       ]),
       ...(['tables', 'tasks'] as const).map(role => `$JS.API.DIRECT.GET.${streamName(namespace, role)}.>`),
       ...['CREATE', 'INFO', 'MSG.NEXT'].map(call => `$JS.API.CONSUMER.${call}.${consumer}`),
       `$JS.ACK.${consumer}.>`,
+      // Newer brokers can put a domain and an account's hash before the stream.
+      `$JS.ACK.*.*.${consumer}.>`,
     ],
     subscribe: bothWays,
   }

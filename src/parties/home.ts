@@ -1,10 +1,14 @@
 /** A party's home: the few files that hold its keys and settings. */
-import {createReadStream} from 'node:fs'
-import {mkdir, open, readdir, readFile, rename, rm} from 'node:fs/promises'
-import {dirname, join} from 'node:path'
 import type {z} from 'zod'
-import {decode, newId} from '../access/document.js'
+import {decode} from '../access/document.js'
+import {HomeKey, protectedShape} from '../access/passphrase.js'
+import {refuseFips} from '../crypto/fips.js'
+import {InputError} from '../errors.js'
 import {DiskError} from './disk-error.js'
+import {Folder, linesIn} from './folder.js'
+import {obtain, PASSPHRASE_FILE, type Passphrase} from './passphrase-source.js'
+
+export {codeOf} from './folder.js'
 
 /** A write has reached the disk by the time it resolves. */
 export interface Home {
@@ -16,6 +20,8 @@ export interface Home {
   /** All or nothing. */
   write(name: string, text: string): Promise<void>
   append(name: string, text: string): Promise<void>
+  /** Does nothing if there is no such file. */
+  remove(name: string): Promise<void>
   list(folder: string): Promise<string[]>
 }
 
@@ -26,71 +32,132 @@ export const FILES = {
   paillierKey: 'paillier-key.json',
   catalogue: 'catalogue.json',
   accessList: 'access-list.json',
+  brokerSettings: 'broker-settings.json',
 }
 
 const PUBLIC_FILES = [FILES.card, FILES.deployment]
 
-export class FolderHome implements Home {
-  constructor(private readonly folder: string) {}
+/** What `protect` encrypts. The first also holds the key to them all, and so says whether the home is protected. */
+const SECRET_FILES = [FILES.secrets, FILES.paillierKey]
 
-  pathOf(name = ''): string {
-    return join(this.folder, name)
+export interface HomeOptions {
+  /** Of a protected home. Default: what is in the file that `SKYLINE_PASSPHRASE_FILE` names. */
+  passphrase?: Passphrase | undefined
+  /** Told of what an operator should mend, such as a key file that others can read. Default: `process.emitWarning`. */
+  onWarning?: ((warning: string) => void) | undefined
+}
+
+export const emitWarning = (warning: string) => process.emitWarning(warning, 'SkylineWarning')
+
+/** A home on disk. If it is protected, secrets are decrypted as they are read and encrypted as they are written. */
+export class FolderHome extends Folder implements Home {
+  readonly #options: HomeOptions
+  readonly #checked = new Set<string>()
+  #tidied: Promise<void> | undefined
+  /** With the salt that it was wrapped under, which tells whether it is still the home's. */
+  #key: {salt: string; unwrapped: Promise<HomeKey>} | undefined
+
+  constructor(path: string, {passphrase, onWarning}: HomeOptions = {}) {
+    super(path)
+    this.#options = {passphrase, onWarning}
   }
 
-  read(name: string): Promise<Uint8Array | undefined> {
-    return readFile(this.pathOf(name)).catch((error: unknown) => this.#absent(error, name))
-  }
-
-  async *lines(name: string): AsyncGenerator<string> {
-    let rest = ''
-    try {
-      for await (const chunk of createReadStream(this.pathOf(name), 'utf8') as AsyncIterable<string>) {
-        const lines = linesIn(rest + chunk)
-        rest = chunk.endsWith('\n') ? '' : lines.pop()!
-        yield* lines
-      }
-    } catch (error) {
-      this.#absent(error, name)
+  override async read(name: string): Promise<Uint8Array | undefined> {
+    if (!SECRET_FILES.includes(name)) return super.read(name)
+    refuseFips()
+    await (this.#tidied ??= this.removeDrafts())
+    const stored = await super.read(name)
+    if (!stored) return undefined
+    const file = decode(protectedShape, stored)
+    if (!file) {
+      await this.#warnIfExposed(name)
+      return stored
     }
-    if (rest) yield rest
+    const plain = (await this.#currentKey())?.open(name, file)
+    if (!plain) throw new DiskError(`${this.pathOf(name)} is damaged, or was protected together with other secrets.`)
+    return plain
   }
 
-  async write(name: string, text: string): Promise<void> {
-    const draft = this.pathOf(`${name}.${newId()}.tmp`)
-    await this.#changing(name, async () => {
-      try {
-        await flush(draft, 'wx', PUBLIC_FILES.includes(name) ? 0o644 : 0o600, text)
-        await rename(draft, this.pathOf(name))
-      } finally {
-        await rm(draft, {force: true})
-      }
-    })
+  override async write(name: string, text: string): Promise<void> {
+    if (SECRET_FILES.includes(name)) return this.#writeSecret(name, text, await this.#currentKey())
+    return super.write(name, text, PUBLIC_FILES.includes(name) ? 0o644 : 0o600)
   }
 
-  append(name: string, text: string): Promise<void> {
-    return this.#changing(name, () => flush(this.pathOf(name), 'a', 0o600, text))
+  async isProtected(): Promise<boolean> {
+    return (await this.#wrappedKey()) !== undefined
   }
 
-  async list(folder: string): Promise<string[]> {
-    return (await readdir(this.pathOf(folder)).catch((error: unknown) => this.#absent(error, folder))) ?? []
-  }
-
-  async #changing(name: string, change: () => Promise<void>): Promise<void> {
-    const folder = dirname(this.pathOf(name))
-    try {
-      await mkdir(folder, {recursive: true, mode: 0o700})
-      await change()
-      // A new name survives a power cut only once its folder is flushed. Windows cannot open a folder.
-      if (process.platform !== 'win32') await flush(folder, 'r')
-    } catch (error) {
-      throw new DiskError(`Cannot write ${this.pathOf(name)} (${codeOf(error)}).`)
+  /** The file with the key is written first, so that no other is ever sealed under a key that is not on the disk. */
+  async protect(newPassphrase?: Passphrase): Promise<void> {
+    if (newPassphrase !== undefined && !(await this.isProtected())) {
+      throw new InputError(`${this.pathOf()} has no passphrase to change.`)
     }
+    const secrets = await this.#readSecrets()
+    let key = (await this.#currentKey()) ?? (await HomeKey.create(await this.#chosen(this.#options.passphrase)))
+    if (newPassphrase !== undefined)
+      key = await key.rewrap(await this.#chosen(newPassphrase, 'SKYLINE_NEW_PASSPHRASE_FILE'))
+    for (const [name, text] of secrets) await this.#writeSecret(name, text, key)
   }
 
-  #absent(error: unknown, name: string): undefined {
-    if (codeOf(error) !== 'ENOENT') throw new DiskError(`Cannot read ${this.pathOf(name)} (${codeOf(error)}).`)
+  async unprotect(): Promise<void> {
+    for (const [name, text] of (await this.#readSecrets()).reverse()) await this.#writeSecret(name, text, undefined)
+  }
+
+  async #readSecrets(): Promise<[name: string, text: string][]> {
+    const secrets: [string, string][] = []
+    for (const name of SECRET_FILES) {
+      const bytes = await this.read(name)
+      if (bytes) secrets.push([name, Buffer.from(bytes).toString()])
+      else if (name === FILES.secrets) throw new InputError(`${this.pathOf()} holds no identity.`)
+    }
+    return secrets
+  }
+
+  #writeSecret(name: string, text: string, key: HomeKey | undefined): Promise<void> {
+    if (!key) return super.write(name, text)
+    return super.write(name, jsonOf({...key.seal(name, text), ...(name === FILES.secrets && {key: key.wrapped})}))
+  }
+
+  async #wrappedKey() {
+    const stored = await super.read(FILES.secrets)
+    return stored && decode(protectedShape, stored)?.key
+  }
+
+  async #currentKey(): Promise<HomeKey | undefined> {
+    const wrapped = await this.#wrappedKey()
+    if (!wrapped) return undefined
+    if (this.#key?.salt !== wrapped.salt) {
+      const unwrapped = obtain(this.#options.passphrase).then(async passphrase => {
+        if (passphrase === undefined)
+          throw new DiskError(`${this.pathOf()} is protected. ${howToGive(PASSPHRASE_FILE)}`)
+        const key = await HomeKey.unwrap(wrapped, passphrase)
+        if (!key) throw new DiskError(`That is not the passphrase of ${this.pathOf()}.`)
+        return key
+      })
+      this.#key = {salt: wrapped.salt, unwrapped}
+      unwrapped.catch(() => (this.#key = undefined))
+    }
+    return this.#key.unwrapped
+  }
+
+  async #chosen(source: Passphrase | undefined, variable = PASSPHRASE_FILE): Promise<string> {
+    const passphrase = await obtain(source)
+    if (passphrase === undefined) throw new InputError(howToGive(variable))
+    if (passphrase.trim() === '') throw new InputError('The passphrase is empty.')
+    return passphrase
+  }
+
+  async #warnIfExposed(name: string): Promise<void> {
+    if (this.#checked.has(name)) return
+    this.#checked.add(name)
+    if (!(await this.isReadableByOthers(name))) return
+    const warn = this.#options.onWarning ?? emitWarning
+    warn(`${this.pathOf(name)} holds secret keys, and other users can read it. Run "chmod 600" on it.`)
   }
 }
+
+const howToGive = (variable: string) =>
+  `Type the passphrase at a terminal, or name a file that holds it in ${variable}.`
 
 /** For parties that live no longer than one query. */
 export class MemoryHome implements Home {
@@ -118,6 +185,11 @@ export class MemoryHome implements Home {
     return this.write(name, (this.#files.get(name) ?? '') + text)
   }
 
+  remove(name: string): Promise<void> {
+    this.#files.delete(name)
+    return Promise.resolve()
+  }
+
   list(folder: string): Promise<string[]> {
     const inside = [...this.#files.keys()].filter(name => name.startsWith(`${folder}/`))
     return Promise.resolve(inside.map(name => name.slice(folder.length + 1)))
@@ -132,18 +204,6 @@ export async function load<Value>(home: Home, name: string, shape: z.ZodType<Val
   return value
 }
 
-export const save = (home: Home, name: string, value: object) => home.write(name, `${JSON.stringify(value, null, 2)}\n`)
+export const save = (home: Home, name: string, value: object) => home.write(name, jsonOf(value))
 
-export const codeOf = (error: unknown) => (error as NodeJS.ErrnoException).code ?? 'unknown error'
-
-const linesIn = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? []
-
-async function flush(path: string, flags: string, mode?: number, text?: string): Promise<void> {
-  const file = await open(path, flags, mode)
-  try {
-    if (text !== undefined) await file.writeFile(text)
-    await file.sync()
-  } finally {
-    await file.close()
-  }
-}
+const jsonOf = (value: object) => `${JSON.stringify(value, null, 2)}\n`

@@ -5,13 +5,13 @@
  * revision of the blob with the outcome. So only one attempt can commit, and none once the submitter has deleted it.
  */
 import {setTimeout as sleep} from 'node:timers/promises'
-import {AckPolicy, RetentionPolicy, type Consumer, type JsMsg} from '@nats-io/jetstream'
+import {AckPolicy, JetStreamApiCodes, RetentionPolicy, type Consumer, type JsMsg} from '@nats-io/jetstream'
 import {nanos, type NatsConnection} from '@nats-io/transport-node'
 import {UnavailableError} from '../errors.js'
 import type {NatsTransport} from '../transport/nats.js'
 import {checkToken, isToken} from '../transport/subjects.js'
 import {Blobs} from '../jetstream/blobs.js'
-import {JetStream} from '../jetstream/stream.js'
+import {hasCode, JetStream, type StreamOptions} from '../jetstream/stream.js'
 import {CONSUMER, subjectPrefix} from '../jetstream/names.js'
 import {
   MAX_ATTEMPTS,
@@ -52,16 +52,12 @@ export class JetStreamQueue implements TaskQueue {
     this.#signals = subjectPrefix(nats.namespace, 'signals')
   }
 
-  static async open(nats: NatsTransport): Promise<JetStreamQueue> {
+  static async open(nats: NatsTransport, options?: StreamOptions): Promise<JetStreamQueue> {
     const [tasks, ids] = await Promise.all([
-      Blobs.open(nats, 'tasks', MAX_AGE),
-      JetStream.open(nats, 'work', {retention: RetentionPolicy.Workqueue, max_age: MAX_AGE}),
+      Blobs.open(nats, 'tasks', MAX_AGE, options),
+      JetStream.open(nats, 'work', {retention: RetentionPolicy.Workqueue, max_age: MAX_AGE}, options),
     ])
-    // Deliveries are not capped here: the worker that gets one too many tells the submitter.
-    const config = {durable_name: CONSUMER, ack_policy: AckPolicy.Explicit, ack_wait: nanos(ACK_WAIT_MS)}
-    await ids.request(() => ids.manager.consumers.add(ids.name, config))
-    const consumer = await ids.request(() => ids.client.consumers.get(ids.name, CONSUMER))
-    return new JetStreamQueue(nats, tasks, ids, consumer)
+    return new JetStreamQueue(nats, tasks, ids, await ensureConsumer(ids))
   }
 
   async submit(id: string, payload: Uint8Array, signal: AbortSignal): Promise<Uint8Array> {
@@ -134,15 +130,24 @@ export class JetStreamQueue implements TaskQueue {
   }
 
   async #pull(handler: TaskHandler, stopping: AbortSignal): Promise<void> {
+    // A broker that was away may have come back with an empty store.
+    let mayBeGone = false
+    const stopWatching = this.nats.onBrokerEvent(() => (mayBeGone = true))
     while (!stopping.aborted && !this.#connection.isClosed()) {
       try {
+        if (mayBeGone && this.nats.isConnected) {
+          mayBeGone = false
+          await ensureConsumer(this.ids)
+        }
         const delivery = await this.consumer.next({expires: PULL_MS})
         if (delivery) await this.#process(delivery, handler)
       } catch {
-        // The broker is away. It will deliver again whatever was not acknowledged.
+        // The broker will deliver again whatever was not acknowledged.
+        mayBeGone = true
         await sleep(RETRY_MS)
       }
     }
+    stopWatching()
   }
 
   async #process(delivery: JsMsg, handler: TaskHandler): Promise<void> {
@@ -181,4 +186,22 @@ export class JetStreamQueue implements TaskQueue {
     const committed = await this.tasks.put(id, result ?? NOTHING, result ? RESULT : FAILURE, revision)
     if (committed !== undefined) this.#connection.publish(`${this.#signals}done.${id}`)
   }
+}
+
+/** Makes the workers' consumer, or brings its settings up to date. */
+function ensureConsumer(ids: JetStream): Promise<Consumer> {
+  const {consumers} = ids.manager
+  // Deliveries are not capped here: the worker that gets one too many tells the submitter.
+  const settings = {ack_wait: nanos(ACK_WAIT_MS), max_deliver: -1}
+  return ids.request(async () => {
+    const {config} = await consumers.info(ids.name, CONSUMER).catch((error: unknown) => {
+      if (!hasCode(error, JetStreamApiCodes.ConsumerNotFound)) throw error
+      return consumers.add(ids.name, {durable_name: CONSUMER, ack_policy: AckPolicy.Explicit, ...settings})
+    })
+    if (config.ack_wait !== settings.ack_wait || config.max_deliver !== settings.max_deliver) {
+      // With its name, the request goes to the one subject that the broker's configuration allows.
+      await consumers.update(ids.name, CONSUMER, {...settings, ...{name: CONSUMER}})
+    }
+    return ids.client.consumers.get(ids.name, CONSUMER)
+  })
 }

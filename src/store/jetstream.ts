@@ -1,6 +1,7 @@
 /** The store in a JetStream stream. */
 import type {NatsTransport} from '../transport/nats.js'
 import {Blobs} from '../jetstream/blobs.js'
+import type {StreamOptions} from '../jetstream/stream.js'
 import type {Store} from './store.js'
 
 /** A put that has not committed after this long has died. */
@@ -9,8 +10,8 @@ const ABANDONED_MS = 24 * 3600_000
 export class JetStreamStore implements Store {
   private constructor(private readonly blobs: Blobs) {}
 
-  static async open(nats: NatsTransport): Promise<JetStreamStore> {
-    const blobs = await Blobs.open(nats, 'tables', 0)
+  static async open(nats: NatsTransport, options?: StreamOptions): Promise<JetStreamStore> {
+    const blobs = await Blobs.open(nats, 'tables', 0, options)
     await blobs.sweep(new Date(Date.now() - ABANDONED_MS))
     return new JetStreamStore(blobs)
   }

@@ -1,32 +1,14 @@
 /** The transport over a NATS broker, which also lends its connection to the JetStream store and queue. */
-import {readFile} from 'node:fs/promises'
 import type {Socket} from 'node:net'
 import {setImmediate as nextTurn, setTimeout as sleep} from 'node:timers/promises'
-import {checkServerIdentity, type PeerCertificate} from 'node:tls'
-import {
-  AuthorizationError,
-  connect,
-  nkeyAuthenticator,
-  PermissionViolationError,
-  type NatsConnection,
-} from '@nats-io/transport-node'
-import {InputError, RefusedError, UnavailableError} from '../errors.js'
+import {PermissionViolationError, type NatsConnection} from '@nats-io/transport-node'
+import {RefusedError, UnavailableError} from '../errors.js'
 import {brokerServers} from './broker-url.js'
-import {inboxPrefix, namespacePrefix} from './subjects.js'
+import {connectToBroker, payloadLimitError, RECONNECT_MS, type NatsOptions} from './nats-connect.js'
+import {namespacePrefix} from './subjects.js'
 import type {MessageHandler, Subscription, Transport} from './transport.js'
 
-export interface NatsOptions {
-  /** `nats://HOST:PORT`, or `tls://HOST:PORT` to insist on TLS. A cluster's are joined by commas. */
-  url: string
-  /** Keeps this deployment's subjects and streams apart from any other's on the broker. */
-  namespace: string
-  /** This user's address, under which the broker answers its requests. */
-  address: string
-  /** The user's secret nkey, `SU...`. */
-  nkeySeed?: string | undefined
-  /** Insists on TLS, with a certificate from the authority in this PEM file. */
-  caFile?: string | undefined
-}
+export type {NatsOptions}
 
 /** A change in the connection. `leaving` is a broker's notice that it will shut down (its lame-duck mode). */
 export interface BrokerEvent {
@@ -40,60 +22,47 @@ interface Internals {
   protocol: {flushPending(): void; transport: {socket?: Socket}}
 }
 
-const CONNECT_MS = 5000
-const RECONNECT_MS = 250
-/** A ping outlasts a quick restart of the broker. It counts naps, so that a busy thread does not blame the broker. */
-const PING_NAPS = 10
+/**
+ * A round trip outlasts a quick restart of the broker. It counts naps, so that a busy thread does not blame the broker,
+ * and only silent ones, since on a slow link the answer waits behind other messages.
+ */
+const SILENT_NAPS = 10
+const MAX_NAPS = 240
+const LULL_MS = 100
 
 export class NatsTransport implements Transport {
+  readonly namespace: string
+  /** How many brokers the URL names. */
+  readonly brokerCount: number
   readonly #prefix: string
+  readonly #onWarning: NatsOptions['onWarning']
+  readonly #listeners = new Set<(event: BrokerEvent) => void>()
   /** The broker reports a denial some time after the call that caused it, so the next ping passes it on. */
   #denial: RefusedError | undefined
-  readonly #listeners = new Set<(event: BrokerEvent) => void>()
   #connected = true
+  #warnedOfAcks = false
 
   private constructor(
     readonly connection: NatsConnection,
-    readonly namespace: string,
+    {url, namespace, onWarning}: NatsOptions,
   ) {
+    this.namespace = namespace
+    this.brokerCount = brokerServers(url).length
     this.#prefix = namespacePrefix(namespace)
+    this.#onWarning = onWarning
     void this.#watch()
   }
 
-  static async connect({url, namespace, address, nkeySeed, caFile}: NatsOptions): Promise<NatsTransport> {
-    const servers = brokerServers(url)
-    const where = servers.map(server => server.host).join(', ')
-    const ca = caFile === undefined ? undefined : await readAuthority(caFile)
-    const options = {
-      servers: servers.map(server => server.host),
-      inboxPrefix: inboxPrefix(namespace, address),
-      ...(nkeySeed !== undefined && {authenticator: authenticatorOf(nkeySeed)}),
-      ...((ca !== undefined || servers.some(server => server.protocol === 'tls:')) && {
-        tls: {ca, checkServerIdentity: isOneOf(servers)},
-      }),
-      timeout: CONNECT_MS,
-      maxReconnectAttempts: -1,
-      reconnectTimeWait: RECONNECT_MS,
-      // A broker that comes back with a wrong configuration may yet be put right.
-      ignoreAuthErrorAbort: true,
-      // The broker is not trusted to name other hosts to connect to.
-      ignoreClusterUpdates: true,
-      pingInterval: 10_000,
-      noAsyncTraces: true,
-    }
-    try {
-      return new NatsTransport(await connect(options), namespace)
-    } catch (cause) {
-      if (cause instanceof AuthorizationError) {
-        throw new RefusedError(`The broker at ${where} does not know this user: its configuration must list it.`)
-      }
-      const why = cause instanceof Error && cause.message !== '' ? cause.message : 'the connection was closed'
-      throw new UnavailableError(`The broker at ${where} is unreachable: ${why}.`, 'broker', {cause})
-    }
+  static async connect(options: NatsOptions): Promise<NatsTransport> {
+    return new NatsTransport(await connectToBroker(options), options)
   }
 
   get isConnected(): boolean {
     return this.#connected && !this.connection.isClosed()
+  }
+
+  get brokerVersion(): string | undefined {
+    return this.connection.info?.version
   }
 
   /** Calls `listener` at each change, until the function that it returns is called. */
@@ -104,12 +73,12 @@ export class NatsTransport implements Transport {
 
   async publish(subject: string, payload: Uint8Array): Promise<void> {
     this.#checkOpen()
+    this.checkLength(payload.length)
     this.connection.publish(this.#prefix + subject, payload)
     // The library's own `flush` costs a round trip to the broker. All that matters is that the kernel has the bytes,
     // and only the library's socket can tell that.
-    const {protocol} = this.connection as unknown as Internals
-    protocol.flushPending()
-    const {socket} = protocol.transport
+    this.#protocol.flushPending()
+    const {socket} = this.#protocol.transport
     if (socket?.writable && socket.writableLength > 0) await new Promise(done => socket.write('', done))
   }
 
@@ -124,21 +93,36 @@ export class NatsTransport implements Transport {
   }
 
   async ping(): Promise<void> {
+    await this.roundTrip()
+    await nextTurn()
+    const denial = this.#denial
+    this.#denial = undefined
+    if (denial) throw denial
+  }
+
+  /** Resolves once the broker has read all that was sent before, and what it had sent by then has arrived. */
+  async roundTrip(): Promise<void> {
     let pong: Promise<boolean> | undefined
-    for (let naps = 0; naps < PING_NAPS; naps++) {
+    for (let naps = 0, silent = 0; naps < MAX_NAPS && silent < SILENT_NAPS; naps++) {
       this.#checkOpen()
+      const heard = this.#bytesHeard
       const nap = sleep(RECONNECT_MS, false, {ref: false})
       // A flush fails when the connection drops or is made again.
       pong ??= this.connection.flush().then(
         () => true,
         () => ((pong = undefined), nap),
       )
-      if (await Promise.race([pong, nap])) return this.#reportDenial()
+      if (await Promise.race([pong, nap])) return
+      silent = this.#connected && this.#bytesHeard !== heard ? 0 : silent + 1
     }
-    throw new UnavailableError(
-      `The broker at ${this.connection.getServer() || 'its address'} is not answering.`,
-      'broker',
-    )
+    const where = this.connection.getServer() || 'its address'
+    throw new UnavailableError(`The broker at ${where} is not answering.`, 'broker', {code: 'UNREACHABLE'})
+  }
+
+  /** The limit was checked on connecting, but the broker may have come back with another. */
+  checkLength(bytes: number): void {
+    const limit = this.connection.info?.max_payload ?? Infinity
+    if (bytes > limit) throw payloadLimitError(limit)
   }
 
   async close(): Promise<void> {
@@ -147,22 +131,22 @@ export class NatsTransport implements Transport {
     await this.connection.close()
   }
 
-  #checkOpen(): void {
-    if (this.connection.isClosed()) throw new UnavailableError('The connection to the broker is closed.', 'broker')
+  get #protocol(): Internals['protocol'] {
+    return (this.connection as unknown as Internals).protocol
   }
 
-  async #reportDenial(): Promise<void> {
-    await nextTurn()
-    const denial = this.#denial
-    this.#denial = undefined
-    if (denial) throw denial
+  get #bytesHeard(): number | undefined {
+    return this.#protocol.transport.socket?.bytesRead
+  }
+
+  #checkOpen(): void {
+    if (this.connection.isClosed()) throw new UnavailableError('The connection to the broker is closed.', 'broker')
   }
 
   async #watch(): Promise<void> {
     for await (const status of this.connection.status()) {
       if (status.type === 'error' && status.error instanceof PermissionViolationError) {
-        const action = status.error.operation === 'publish' ? 'publish' : 'subscribe'
-        this.#denial = new RefusedError(`The broker does not let this user ${action} to ${status.error.subject}.`)
+        this.#noteDenial(status.error)
       } else if (status.type === 'disconnect' || status.type === 'reconnect') {
         const connected = status.type === 'reconnect'
         if (connected === this.#connected) continue
@@ -170,6 +154,7 @@ export class NatsTransport implements Transport {
         this.#tell({type: connected ? 'returned' : 'lost', server: status.server})
       } else if (status.type === 'ldm') {
         this.#tell({type: 'leaving', server: status.server})
+        if (this.brokerCount > 1) void this.#moveInALull()
       }
     }
   }
@@ -177,28 +162,23 @@ export class NatsTransport implements Transport {
   #tell(event: BrokerEvent): void {
     for (const listener of this.#listeners) listener(event)
   }
-}
 
-/** Left to itself, the library checks the certificate of a broker at an IP address against the name `localhost`. */
-function isOneOf(servers: URL[]) {
-  return (_: string, certificate: PeerCertificate) => {
-    const faults = servers.map(({hostname}) => checkServerIdentity(hostname.replace(/^\[|\]$/g, ''), certificate))
-    return faults.includes(undefined) ? undefined : faults[0]
+  #noteDenial({operation, subject}: PermissionViolationError): void {
+    // A request to JetStream fails by itself, and a task is finished whether or not it is acknowledged.
+    if (!subject.startsWith('$JS.')) {
+      const action = operation === 'publish' ? 'publish' : 'subscribe'
+      this.#denial = new RefusedError(`The broker does not let this user ${action} to ${subject}.`)
+    } else if (subject.startsWith('$JS.ACK.') && !this.#warnedOfAcks) {
+      this.#warnedOfAcks = true
+      this.#onWarning?.('The broker denies acknowledgements, so long tasks run twice. Print its configuration anew.')
+    }
   }
-}
 
-function readAuthority(path: string): Promise<string> {
-  return readFile(path, 'utf8').catch((cause: unknown) => {
-    throw new InputError(`Cannot read the broker's certificate authority from ${path}.`, {cause})
-  })
-}
-
-function authenticatorOf(seed: string) {
-  const authenticator = nkeyAuthenticator(Buffer.from(seed.trim()))
-  try {
-    if (seed.trim().startsWith('SU') && authenticator()) return authenticator
-  } catch {
-    // Reported below, without the library's words, which might quote the seed.
+  /** A message that is under way during the move is lost. If no lull comes, the broker hangs up in its own time. */
+  async #moveInALull(): Promise<void> {
+    const {socket} = this.#protocol.transport
+    const moved = () => (socket?.bytesRead ?? 0) + (socket?.bytesWritten ?? 0)
+    for (let before; before !== moved(); await sleep(LULL_MS, 0, {ref: false})) before = moved()
+    if (socket?.destroyed === false) await this.connection.reconnect().catch(() => undefined)
   }
-  throw new InputError("The key for the broker is not a user's nkey seed.")
 }

@@ -4,14 +4,27 @@ import {OwnerCommand} from '../../owner-command.js'
 
 export default class BrokerConfig extends OwnerCommand {
   static override summary = 'Print a nats.conf that admits the owner, both servers, these clients and all granted ones.'
+  static override description = 'Flags are remembered in the home, so that the broker can reload the next file.'
   static override examples = [
-    '<%= config.bin %> owner broker-config lee.json --store /var/lib/nats --home owner > nats.conf',
+    '<%= config.bin %> owner broker-config lee.json --store /var/lib/nats --sync --home owner > nats.conf',
   ]
   static override strict = false
   static override args = {card: Args.string({description: "A client's card.json.", ignoreStdin: true})}
   static override flags = {
     ...homeFlags,
-    store: Flags.string({summary: 'Where the broker keeps the encrypted tables.', helpValue: 'DIR', required: true}),
+    store: Flags.string({
+      summary: 'Where the broker keeps the encrypted tables. Needed the first time.',
+      helpValue: 'DIR',
+    }),
+    sync: Flags.boolean({
+      summary: 'Flush each write to the disk, so that a power cut loses no upload. Needs nats-server 2.10.',
+      allowNo: true,
+    }),
+    include: Flags.string({
+      summary: "A file beside nats.conf with the operator's own settings, which override the printed ones.",
+      helpValue: 'FILE',
+    }),
+    reset: Flags.boolean({summary: 'Forget the flags that were given before.'}),
     'tls-cert': Flags.string({summary: "The broker's TLS certificate.", helpValue: 'FILE', dependsOn: ['tls-key']}),
     'tls-key': Flags.string({
       summary: "The key of the broker's certificate.",
@@ -22,8 +35,9 @@ export default class BrokerConfig extends OwnerCommand {
 
   async run(): Promise<void> {
     const {argv, flags} = await this.parse(BrokerConfig)
-    const {store, 'tls-cert': cert, 'tls-key': key} = flags
+    const {store, sync, include, reset, 'tls-cert': cert, 'tls-key': key} = flags
     const tls = cert === undefined || key === undefined ? undefined : {cert, key}
-    await this.print(await (await this.owner(flags)).brokerConfig({clients: argv as string[], store, tls}))
+    const owner = await this.owner(flags)
+    await this.print(await owner.brokerConfig({clients: argv as string[], store, tls, sync, include, reset}))
   }
 }

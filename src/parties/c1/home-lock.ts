@@ -13,6 +13,9 @@ import {codeOf} from '../home.js'
 /** Of macOS and the BSDs. */
 const O_EXLOCK = 0x20
 
+/** Node 20 pads an abstract socket's name to this with zeros, and later versions do not. To Linux those are two names. */
+const SOCKET_NAME_BYTES = 108
+
 export type Unlock = () => Promise<unknown>
 
 /** Resolves to `undefined` if the home is locked already. */
@@ -21,7 +24,7 @@ export async function lockHome({home, deployment}: Enrolment): Promise<Unlock | 
   try {
     const {dev, ino} = await stat(folder, {bigint: true})
     const name = `skyline-${hashOf([deployment.id, `${dev}:${ino}`])}`
-    if (process.platform === 'linux') return await holdName(`\0${name}`)
+    if (process.platform === 'linux') return await holdName(`\0${name}`.padEnd(SOCKET_NAME_BYTES, '\0'))
     if (process.platform === 'win32') return await holdName(`\\\\.\\pipe\\${name}`)
     const handle = await open(folder, constants.O_RDONLY | constants.O_NONBLOCK | O_EXLOCK)
     return () => handle.close()

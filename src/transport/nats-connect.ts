@@ -1,0 +1,188 @@
+/** Makes the connection to a NATS broker, and says why if it cannot. */
+import {readFile} from 'node:fs/promises'
+import {checkServerIdentity, createSecureContext, type PeerCertificate} from 'node:tls'
+import {
+  AuthorizationError,
+  connect,
+  credsAuthenticator,
+  nkeyAuthenticator,
+  TimeoutError,
+  UserAuthenticationExpiredError,
+  type Authenticator,
+  type ConnectionOptions,
+  type NatsConnection,
+} from '@nats-io/transport-node'
+import {InputError, RefusedError, UnavailableError, type SkylineError} from '../errors.js'
+import {brokerServers} from './broker-url.js'
+import {inboxPrefix} from './subjects.js'
+
+export interface NatsOptions {
+  /** `nats://HOST:PORT`, or `tls://HOST:PORT` to insist on TLS. A cluster's are joined by commas. */
+  url: string
+  /** Keeps this deployment's subjects and streams apart from any other's on the broker. */
+  namespace: string
+  /** This user's address, under which the broker answers its requests. */
+  address: string
+  /** The user's secret nkey, `SU...`. */
+  nkeySeed?: string | undefined
+  /** A `.creds` file, used in place of `nkeySeed`. */
+  credsFile?: string | undefined
+  /** Insists on TLS, with a certificate from the authority in this PEM file. */
+  caFile?: string | undefined
+  /** PEM files of a certificate to show to the broker, and of its key. */
+  certFile?: string | undefined
+  keyFile?: string | undefined
+  /** Starts TLS before the broker has said anything. */
+  tlsFirst?: boolean | undefined
+  /** Told of what is amiss, where the connection works all the same. */
+  onWarning?: ((warning: string) => void) | undefined
+}
+
+export const RECONNECT_MS = 250
+const CONNECT_MS = 5000
+const SECOND_TRY_MS = 2000
+
+/** The longest frame of a channel, or chunk of a blob, with its headers. */
+const LEAST_MAX_PAYLOAD = 272 * 1024
+
+export async function connectToBroker(options: NatsOptions): Promise<NatsConnection> {
+  const settings = await settingsOf(options)
+  const connection = await connect(settings)
+    .catch((error: unknown) => {
+      if (options.tlsFirst || !saidNothing(error)) throw error
+      return connectTlsFirst(settings, options, error)
+    })
+    .catch((error: unknown) => {
+      throw explain(error, options)
+    })
+  const limit = connection.info?.max_payload ?? Infinity
+  if (limit >= LEAST_MAX_PAYLOAD) return connection
+  await connection.close()
+  throw payloadLimitError(limit)
+}
+
+export function payloadLimitError(limit: number): UnavailableError {
+  const need = `${LEAST_MAX_PAYLOAD / 1024}KB`
+  return new UnavailableError(`The broker's max_payload is ${limit} bytes, and must be at least ${need}.`, 'broker')
+}
+
+async function settingsOf(options: NatsOptions): Promise<ConnectionOptions> {
+  const servers = brokerServers(options.url)
+  const identity = await tlsFilesOf(options)
+  const handshakeFirst = options.tlsFirst === true
+  const needsTls = handshakeFirst || (identity.ca ?? identity.cert) || servers.some(({protocol}) => protocol === 'tls:')
+  return {
+    servers: servers.map(server => server.host),
+    inboxPrefix: inboxPrefix(options.namespace, options.address),
+    authenticator: await authenticatorsOf(options),
+    ...(needsTls && {tls: {...identity, handshakeFirst, ...checkingNames(servers)}}),
+    timeout: CONNECT_MS,
+    maxReconnectAttempts: -1,
+    reconnectTimeWait: RECONNECT_MS,
+    // A broker that comes back with a wrong configuration may yet be put right.
+    ignoreAuthErrorAbort: true,
+    // The broker is not trusted to name other hosts to connect to.
+    ignoreClusterUpdates: true,
+    pingInterval: 10_000,
+    noAsyncTraces: true,
+  }
+}
+
+/** A broker that wants TLS first waits in silence and then hangs up, which the library reports with no error at all. */
+const saidNothing = (error: unknown) =>
+  error === undefined || error instanceof TimeoutError || /undefined error/.test(reasonOf(error))
+
+async function connectTlsFirst(settings: ConnectionOptions, options: NatsOptions, silence: unknown) {
+  const tls = {...settings.tls, handshakeFirst: true, ...checkingNames(brokerServers(options.url))}
+  const connection = await connect({...settings, tls, timeout: SECOND_TRY_MS}).catch((error: unknown) => {
+    throw error instanceof AuthorizationError || /cert/i.test(reasonOf(error)) ? error : silence
+  })
+  options.onWarning?.('The broker wants the TLS handshake first. Give --broker-tls-first, to connect without the wait.')
+  return connection
+}
+
+function explain(cause: unknown, {url, certFile, credsFile, tlsFirst}: NatsOptions): SkylineError {
+  const hosts = brokerServers(url).map(server => server.host)
+  const broker = `The broker at ${hosts.join(', ')}`
+  const why = reasonOf(cause)
+  if (cause instanceof UserAuthenticationExpiredError)
+    return new RefusedError(`${broker} says that this user has expired.`)
+  if (cause instanceof AuthorizationError) {
+    return new RefusedError(
+      credsFile === undefined
+        ? `${broker} does not know this user: its configuration must list it. If it issues .creds files, give --broker-creds.`
+        : `${broker} does not accept the user in ${credsFile}.`,
+    )
+  }
+  const unreachable = (message: string) => new UnavailableError(message, 'broker', {cause, code: 'UNREACHABLE'})
+  if (/alert (bad certificate|certificate|unknown ca)/.test(why)) {
+    return unreachable(
+      certFile === undefined
+        ? `${broker} wants a client certificate: give --broker-cert and --broker-key.`
+        : `${broker} does not accept the client certificate in ${certFile}.`,
+    )
+  }
+  if (tlsFirst && /wrong version number|packet length too long/.test(why)) {
+    return unreachable(`${broker} does not take the TLS handshake first: leave out --broker-tls-first.`)
+  }
+  return unreachable(
+    `${broker} is unreachable: ${saidNothing(cause) && !(cause instanceof TimeoutError) ? CLOSED : why}.`,
+  )
+}
+
+const CLOSED = 'the connection was closed'
+const reasonOf = (error: unknown) => (error instanceof Error && error.message !== '' ? error.message.trim() : CLOSED)
+
+/** Left to itself, the library checks the certificate of a broker at an IP address against the name `localhost`. */
+function checkingNames(servers: URL[]) {
+  return {
+    checkServerIdentity(_: string, certificate: PeerCertificate) {
+      const faults = servers.map(({hostname}) => checkServerIdentity(hostname.replace(/^\[|\]$/g, ''), certificate))
+      return faults.includes(undefined) ? undefined : faults[0]
+    },
+  }
+}
+
+async function tlsFilesOf({caFile, certFile, keyFile}: NatsOptions) {
+  if ((certFile === undefined) !== (keyFile === undefined)) {
+    throw new InputError('--broker-cert and --broker-key go together.')
+  }
+  const ca = await readIfNamed(caFile, "the broker's certificate authority")
+  const cert = await readIfNamed(certFile, 'the client certificate')
+  const key = await readIfNamed(keyFile, "the client certificate's key")
+  try {
+    if (cert !== undefined) createSecureContext({cert, key, ca: cert})
+  } catch {
+    throw new InputError(`${certFile!} and ${keyFile!} are not a certificate and its unencrypted key, in PEM form.`)
+  }
+  return {ca, cert, key}
+}
+
+async function authenticatorsOf({nkeySeed, credsFile}: NatsOptions): Promise<Authenticator[]> {
+  const creds = await readIfNamed(credsFile, "the broker's credentials")
+  if (creds !== undefined) {
+    const authenticator = credsAuthenticator(Buffer.from(creds))
+    if (works(authenticator)) return [authenticator]
+    throw new InputError(`${credsFile!} is not a NATS .creds file.`)
+  }
+  if (nkeySeed === undefined) return []
+  const authenticator = nkeyAuthenticator(Buffer.from(nkeySeed.trim()))
+  if (nkeySeed.trim().startsWith('SU') && works(authenticator)) return [authenticator]
+  throw new InputError("The key for the broker is not a user's nkey seed.")
+}
+
+function works(authenticator: Authenticator): boolean {
+  try {
+    return Boolean(authenticator())
+  } catch {
+    // The library's words might quote the seed.
+    return false
+  }
+}
+
+async function readIfNamed(path: string | undefined, what: string): Promise<string | undefined> {
+  if (path === undefined) return undefined
+  return readFile(path, 'utf8').catch((cause: unknown) => {
+    throw new InputError(`Cannot read ${what} from ${path}.`, {cause})
+  })
+}
