@@ -40,7 +40,14 @@ export async function ask(config: PartyConfig, table: string, options: QueryOpti
   if (disclosure) onNotice?.(disclosure)
 
   const answer = await withEndpoint(config, async client => {
-    const query = new ClientQuery(client, {table, question, options: runOptions, onNotice, onProgress})
+    const query = new ClientQuery(client, {
+      table,
+      question,
+      options: runOptions,
+      typed: options.typed,
+      onNotice,
+      onProgress,
+    })
     try {
       await runMachine(config, clientMachine, {query, timeoutSeconds}, {signal, onProgress}).ended
       options.onSchema?.(query.schema)

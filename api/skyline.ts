@@ -16,7 +16,9 @@ import {createDeployment, keyBitsOf, type KeyOptions} from '../src/parties/owner
 import {Upload} from '../src/parties/owner/upload.js'
 import {threadCount} from '../src/parties/thread-count.js'
 import {schemaOf} from '../src/table/encode.js'
-import {columnsOf, encodeQuestion, type Question} from '../src/query/question.js'
+import {columnsOf, encodeQuestion, usageOf, type Question} from '../src/query/question.js'
+import {isSpread} from '../src/query/weights.js'
+import {withFigures} from '../src/table/describe.js'
 import {readTable, type Table, type TableOptions} from '../src/table/read.js'
 import {reviewQuestion} from '../src/query/review.js'
 import {memoryEnds} from '../src/transport/memory.js'
@@ -42,7 +44,8 @@ export interface SkylineOptions extends QueryOptions, TableOptions, KeyOptions, 
   onTable?: ((table: Table) => void) | undefined
 }
 
-export async function skyline(source: Source, options: SkylineOptions): Promise<Answer> {
+export async function skyline(source: Source, given: SkylineOptions): Promise<Answer> {
+  const options = {...given, onNotice: onceEach(given.onNotice)}
   const {engine, timeout, observer, onProgress} = options
   const {question, runOptions} = parseQuery(options, engine)
   const threads = threadCount(options.threads)
@@ -115,12 +118,26 @@ export async function skyline(source: Source, options: SkylineOptions): Promise<
 
 /** Only whoever holds the file can be told of missing cells and unknown categories. */
 async function read(source: Source, question: Question, options: SkylineOptions): Promise<Table> {
-  const columns = options.columns ?? columnsOf(question)
-  const table = await readTable(sourceOf(source), {...tableOptionsOf(options), columns})
+  // Hiding needs columns to hide among, and a column has a type only if it can be queried.
+  const onlyAsked = !options.columns && !question.hideColumns && !options.typed
+  const columns = onlyAsked ? columnsOf(question) : options.columns
+  const chooseColumns = onlyAsked ? (names: string[]) => columnsOf(question, names) : undefined
+  const usage = {...usageOf(question), chooseColumns}
+  const plain = await readTable(sourceOf(source), {...tableOptionsOf(options), columns}, usage)
+  const table = Object.values(question.scale ?? {}).some(isSpread) ? withFigures(plain) : plain
   for (const notice of table.notices) options.onNotice?.(notice)
   for (const notice of reviewQuestion(table, question)) options.onNotice?.(notice)
   // A value that does not fit its column is refused now, not after minutes of encryption. The codes are thrown away.
   encodeQuestion(schemaOf(table), new Uint8Array(32), question)
   options.onTable?.(table)
   return table
+}
+
+/** Both the file and the schema can give rise to the same notice. */
+function onceEach(onNotice: SkylineOptions['onNotice']): (notice: string) => void {
+  const told = new Set<string>()
+  return notice => {
+    if (!told.has(notice)) onNotice?.(notice)
+    told.add(notice)
+  }
 }

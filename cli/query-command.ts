@@ -17,6 +17,10 @@ const helpGroup = 'OUTPUT'
 export const outputFlags = {
   json: Flags.boolean({summary: 'Print the rows and the statistics as JSON.', exclusive: ['csv'], helpGroup}),
   csv: Flags.boolean({summary: 'Print the rows as CSV. Default: an aligned table.', helpGroup}),
+  distances: Flags.boolean({
+    summary: "Add a column for each --near column's distance, and under --top the score. JSON always has them.",
+    helpGroup,
+  }),
   plot: plotFlag,
   ...tracingFlags,
 }
@@ -59,12 +63,12 @@ export abstract class QueryCommand extends SkylineCommand {
     signal.throwIfAborted()
   }
 
-  async #printAnswer(answer: Answer, {json, csv}: OutputFlags): Promise<void> {
+  async #printAnswer(answer: Answer, {json, csv, distances}: OutputFlags): Promise<void> {
     if (json) return this.printJson(answer)
     const format = csv
       ? (await import('../src/output/csv.js')).formatCsv
       : (await import('../src/output/aligned.js')).formatAligned
-    await this.print(format(answer.columns, answer.rows))
+    await this.print(format(answer.columns, answer.rows, {distances}))
     const {k, n, queryMs} = answer.stats
     if (!csv)
       this.notice(

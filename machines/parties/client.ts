@@ -1,8 +1,8 @@
 /** The client: it splits its query between the servers, and joins the two halves of the answer. */
 import {assign, fromCallback, setup, type AnyEventObject} from 'xstate'
-import {UnavailableError} from '../../src/errors.js'
+import {isTimeout, UnavailableError} from '../../src/errors.js'
 import type {ClientQuery, HalfArrived} from '../../src/parties/client/query.js'
-import {keepError, NEVER_MS, step, type Cancel, type Outcome, type StateNote} from '../steps.js'
+import {errorIn, keepError, NEVER_MS, step, type Cancel, type Outcome, type StateNote} from '../steps.js'
 
 export interface Input {
   query: ClientQuery
@@ -17,7 +17,9 @@ export interface Context extends Input {
 }
 
 export const timeoutError = (seconds: number) =>
-  new UnavailableError(`The query was aborted: it timed out after ${seconds} s (--timeout).`)
+  new UnavailableError(`The query was aborted: it timed out after ${seconds} s (--timeout).`, undefined, {
+    code: 'TIMED_OUT',
+  })
 
 const input = ({context}: {context: Context}) => context.query
 
@@ -42,14 +44,17 @@ export const clientMachine = setup({
       relay().catch((error: unknown) => sendBack({type: 'lost', error}))
     }),
   },
-  guards: {hasBothHalvesOfOneAttempt: ({context}) => context.masks !== undefined && context.masks === context.masked},
+  guards: {
+    hasBothHalvesOfOneAttempt: ({context}) => context.masks !== undefined && context.masks === context.masked,
+    isTimeout: ({event}) => isTimeout(errorIn(event)),
+  },
   delays: {timeout: ({context}) => Math.min((context.timeoutSeconds ?? Infinity) * 1000, NEVER_MS)},
 }).createMachine({
   id: 'client',
   description: 'Asks one query.',
   context: ({input}) => input,
   initial: 'describing',
-  on: {cancel: '.cancelled'},
+  on: {cancel: [{guard: 'isTimeout', target: '.timedOut'}, {target: '.cancelled'}]},
   after: {timeout: '.timedOut'},
   output: ({context}) => ({error: context.error}),
   states: {
@@ -97,7 +102,7 @@ export const clientMachine = setup({
       invoke: {src: 'unmask', input, onDone: 'checking', onError: 'failed'},
     },
     checking: {
-      description: "Decodes each row's text, and checks the returned attributes against it.",
+      description: "Decodes each row's text, checks the returned attributes against it, and works out its distances.",
       meta: {learns: 'Nothing.'} satisfies StateNote,
       invoke: {src: 'check', input, onDone: 'done', onError: 'failed'},
     },
@@ -110,7 +115,9 @@ export const clientMachine = setup({
       description: "The user's time limit has passed. Hanging up ends the query at both servers.",
       meta: {learns: 'That the client left.'} satisfies StateNote,
       type: 'final',
-      entry: assign({error: ({context}) => timeoutError(context.timeoutSeconds ?? NEVER_MS / 1000)}),
+      entry: assign({
+        error: ({context, event}) => errorIn(event) ?? timeoutError(context.timeoutSeconds ?? NEVER_MS / 1000),
+      }),
     },
     cancelled: {
       description: 'The user has cancelled. Hanging up ends the query at both servers.',

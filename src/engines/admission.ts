@@ -1,24 +1,35 @@
+/** Which rows take part in a query. Neither server learns who passed, or how many did. */
 import {atLeast} from '../circuits/arithmetic.js'
-import type {Shares} from '../circuits/bits.js'
+import {spread, xor, type Shares} from '../circuits/bits.js'
 import {Held} from '../circuits/factors.js'
 import type {Gates} from '../circuits/gates.js'
-import type {Plan} from '../query/plan.js'
 import type {SharedQuery} from '../query/shares.js'
-import type {SharedRows} from '../stored/rows.js'
+import {inBatches, type ChosenColumns} from './chosen-columns.js'
 
 /**
- * The rows that take part: those that exist, have every cell that the query touches, and lie within every filter.
- * A filter is always two secret bounds, so neither server learns its operator, or who passed.
+ * The rows that exist, have every cell that the query touches, and pass every filter.
+ * A filter is always some secret intervals and a secret bit that negates them, so its operator does not show. The
+ * intervals do not overlap, so a cell lies in one of them just if it has passed an odd number of their bounds.
  */
-export async function admit(gates: Gates, plan: Plan, rows: SharedRows, {bounds}: SharedQuery): Promise<Shares> {
-  const comparisons = plan.filters.flatMap((column, i) => {
-    const p = rows.columns.get(column)!.planes.map(plane => new Held(plane, 2))
-    return [
-      {a: p, b: bounds[i]!.lower},
-      {a: p, b: bounds[i]!.upper, strictly: true},
-    ]
+export async function admit(
+  gates: Gates,
+  existing: Shares,
+  columns: ChosenColumns,
+  query: SharedQuery,
+): Promise<Shares> {
+  const words = existing.length
+  const comparisons = query.filters.flatMap(({intervals}, filter) => {
+    const p = columns.filters[filter]!.planes.map(plane => new Held(plane, Math.min(128, 2 * intervals.length)))
+    return intervals.flatMap(({lower, upper}) => [
+      {filter, a: p, b: lower},
+      {filter, a: p, b: upper, strictly: true},
+    ])
   })
-  const outcomes = await atLeast(gates, comparisons, rows.live.length)
-  const within = outcomes.map((outcome, i) => (comparisons[i]!.strictly ? gates.not(outcome) : outcome))
-  return gates.all([rows.live, ...Array.from(rows.columns.values(), column => column.present), ...within])
+  const passing = query.filters.map(({negated}) => spread(negated, words))
+  for (const batch of inBatches(comparisons, words * Math.max(...query.filters.map(({width}) => width)))) {
+    const outcomes = await atLeast(gates, batch, words)
+    batch.forEach(({filter}, i) => (passing[filter] = xor(passing[filter]!, outcomes[i]!)))
+  }
+  const present = new Set([...columns.targets, ...columns.filters, ...columns.groups].map(({present}) => present))
+  return gates.all([existing, ...present, ...passing])
 }

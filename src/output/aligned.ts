@@ -3,7 +3,7 @@
 import stringWidth from 'string-width'
 import {Missing} from '../table/values/notation.js'
 import {isNumber} from '../table/values/number.js'
-import {tabulate} from './answer.js'
+import {tabulate, type ExtraColumns} from './answer.js'
 import type {AnswerRow} from '../query/answer.js'
 import {printable} from '../text/printable.js'
 
@@ -11,9 +11,9 @@ import {printable} from '../text/printable.js'
 const MAX_COLUMN_WIDTH = 60
 
 /** Numbers align right and text left. Every line ends in a newline. */
-export function formatAligned(names: readonly string[], rows: readonly AnswerRow[]): string {
+export function formatAligned(names: readonly string[], rows: readonly AnswerRow[], extra?: ExtraColumns): string {
   const missing = new Missing()
-  const lines = tabulate(names, rows).map(cells => cells.map(printable))
+  const lines = tabulate(names, rows, extra).map(cells => cells.map(printable))
   const columns = lines[0]!.map((_, column) => {
     const cells = lines.map(line => line[column]!)
     const widths = cells.map(cell => (/^[ -~]*$/.test(cell) ? cell.length : stringWidth(cell)))

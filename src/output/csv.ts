@@ -1,18 +1,18 @@
 /** An answer as CSV (RFC 4180, with Unix line ends) that is safe to print and to open in a spreadsheet. */
 
 import {isNumber} from '../table/values/number.js'
-import {tabulate} from './answer.js'
+import {tabulate, type ExtraColumns} from './answer.js'
 import type {AnswerRow} from '../query/answer.js'
 import {printable} from '../text/printable.js'
 
 /** What a spreadsheet takes for the start of a formula, in ASCII and in full width. */
 const FORMULA = /^\s*[-+=@－＋＝＠]|^[\t\r]/
 
-export function formatCsv(names: readonly string[], rows: readonly AnswerRow[]): string {
-  return tabulate(names, rows)
-    .map(cells => `${cells.map(field).join(',')}\n`)
-    .join('')
+export function formatCsv(names: readonly string[], rows: readonly AnswerRow[], extra?: ExtraColumns): string {
+  return tabulate(names, rows, extra).map(csvLine).join('')
 }
+
+export const csvLine = (cells: readonly string[]): string => `${cells.map(field).join(',')}\n`
 
 function field(cell: string): string {
   // Tabs and line ends are data inside quotes. A carriage return alone would overwrite the terminal's line.

@@ -5,13 +5,23 @@ import type {Protocol} from './modes.js'
 export interface AnswerRow {
   /** Counts the file's data rows from 1. */
   readonly row: number
+  /** Each cell as the file spells it. */
   readonly values: Readonly<Record<string, string>>
+  /** How far the row is in each `near` column, exactly. Dates count days, and times and dates with times count seconds. */
+  readonly distances?: Readonly<Record<string, string>>
+  /** Under `top`: the sum that ranks the rows, to twelve digits. */
+  readonly score?: string
+  /** With the option `typed`: each cell as a value. */
+  readonly typed?: Readonly<Record<string, TypedValue>>
 }
+
+/** A missing cell is `null`, a time its seconds, and a whole number beyond 2^53 a `bigint`. */
+export type TypedValue = number | bigint | boolean | Date | string | null
 
 export interface Answer {
   /** The names in each row's `values`, in the file's order. */
   columns: string[]
-  /** Sorted by row number. */
+  /** Sorted by row number, or under `top` best first. */
   rows: AnswerRow[]
   /** Whether a limit cut the answer short. */
   more: boolean

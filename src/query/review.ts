@@ -1,29 +1,62 @@
-/** What only someone who holds the file can be told about a question. The servers and other clients must not know it. */
+/** What a user should be told of a question that is valid, but may not be what was meant. */
 
 import {InputError} from '../errors.js'
-import {parseFilter, type Filter} from './filter.js'
 import {nearest} from '../table/names.js'
-import {columnsOf, findColumn, type Question} from './question.js'
-import type {Column} from '../table/schema.js'
+import type {Column, Schema} from '../table/schema.js'
 import {cellsOf, lacksValue, type Table} from '../table/table.js'
+import {Missing} from '../table/values/notation.js'
 import {canonical} from '../table/values/text.js'
 import {count, list, quote} from '../text/wording.js'
+import {filterText, parseFilter, testsEquality, type Filter} from './filter.js'
+import {passingIntervals, type Coding} from './intervals.js'
+import {columnsOf, filtersOf, findColumn, goalsOf, type Question} from './question.js'
+
+/** What follows from the schema, which every client has. It lists categories only if the owner chose so. */
+export function questionNotices(schema: Schema, schemaKey: Uint8Array, {where}: Question): string[] {
+  const missing = Missing.of(schema)
+  return filtersOf(schema, where).flatMap(([position, filters]) => {
+    const column = schema.columns[position]!
+    const categories = column.type === 'text' && column.figures?.categories
+    return [
+      ...(categories ? filters.flatMap(filter => unknownCategories(column, categories, missing, filter)) : []),
+      ...contradiction({column, missing, schemaKey}, filters),
+    ]
+  })
+}
+
+/** Filters that each let some value pass, but none in common. */
+function contradiction(coding: Coding, filters: readonly Filter[]): string[] {
+  const passNone = (filters: readonly Filter[]) => passingIntervals(coding, filters).length === 0
+  const values = filters.filter(({operator}) => operator === '=').flatMap(({values}) => values)
+  if (!passNone(filters) || (values.length < 2 && filters.some(filter => passNone([filter])))) return []
+  const {name} = coding.column
+  const hint =
+    values.length > 1 ? ` For any of these values, write: ${filterText({column: name, operator: 'in', values})}` : ''
+  return [`The filters on column ${quote(name)} can match nothing, since a row must pass them all.${hint}`]
+}
 
 /**
- * Notices of the rows that are left out for missing cells, and of categories that no row has. It comes before
- * `encodeQuestion`, which also refuses to order text, but cannot name the cell that made a column text.
+ * What only someone who holds the file can be told: the rows that are left out for missing cells, and the categories that
+ * no row has. It comes before `encodeQuestion`, which also refuses to order text, but cannot name the cell that made it so.
  */
 export function reviewQuestion(table: Table, question: Question): string[] {
   const columnFor = (name: string) => table.columns[findColumn(table, name)]!
-  const filters = (question.where ?? []).map(parseFilter)
-  const ranges = filters.filter(({operator}) => operator !== '=').map(({name}) => name)
-  for (const name of [...columnsOf({...question, where: []}), ...ranges]) {
+  const filters = (question.where ?? []).map(text => parseFilter(text, table.names))
+  for (const {name} of [...goalsOf(question), ...filters.filter(({operator}) => !testsEquality(operator))]) {
     const obstacle = table.obstacles.get(columnFor(name).name)
-    if (obstacle) throw new InputError(`${obstacle} So it is text, which cannot be ordered.`)
+    if (obstacle)
+      throw new InputError(
+        `${obstacle} So it is text, which cannot be ordered. Give its categories an order with --order.`,
+      )
   }
   return [
-    ...leftOut(table, new Set(columnsOf(question).map(columnFor))),
-    ...filters.flatMap(filter => unknownCategory(table, columnFor(filter.name), filter)),
+    ...leftOut(table, new Set(columnsOf(question, table.names).map(columnFor))),
+    ...filters.flatMap(filter => {
+      const column = columnFor(filter.name)
+      return column.type === 'text'
+        ? unknownCategories(column, new Set(cellsOf(table, column)), table.missing, filter)
+        : []
+    }),
   ]
 }
 
@@ -41,11 +74,12 @@ function leftOut(table: Table, columns: ReadonlySet<Column>): string[] {
   return [`Left out ${count(rows.size, 'row')} for a missing cell in ${list([...names])}.`]
 }
 
-function unknownCategory(table: Table, column: Column, {operator, value}: Filter): string[] {
-  if (column.type !== 'text' || operator !== '=') return []
-  const categories = [...new Set(cellsOf(table, column))].map(canonical).filter(text => !table.missing.has(text))
-  if (categories.includes(canonical(value))) return []
-  return [
-    `No row has ${quote(value)} in column ${quote(column.name)}. The nearest is ${quote(nearest(categories, value)!)}.`,
-  ]
+function unknownCategories({name}: Column, cells: Iterable<string>, missing: Missing, {values}: Filter): string[] {
+  const categories = Array.from(cells, canonical).filter(text => !missing.has(text))
+  return values
+    .filter(value => !categories.includes(canonical(value)) && !missing.has(canonical(value)))
+    .map(
+      value =>
+        `No row has ${quote(value)} in column ${quote(name)}. Did you mean ${quote(nearest(categories, value)!)}?`,
+    )
 }

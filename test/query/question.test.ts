@@ -75,7 +75,7 @@ describe('filters', () => {
 
   test.each([
     ['cut', 'must be a column'],
-    ['id!=3', 'must be a column'],
+    ['id 3', 'must be a column'],
     ['id>=', 'no value'],
     ['cut>Ideal', 'only ='],
     ['cut=NA', 'missing cell'],

@@ -15,7 +15,7 @@ test.each([
   ['very', 'Very Good'],
 ])('the category %j, which no row has, brings up %j', async (typed, nearest) => {
   const {notices} = await prepare(stones, {min: ['price'], where: [`cut=${typed}`]})
-  expect(notices).toContain(`No row has "${typed}" in column "cut". The nearest is "${nearest}".`)
+  expect(notices).toContain(`No row has "${typed}" in column "cut". Did you mean "${nearest}"?`)
 })
 
 test('ordering a column of numbers and codes is refused with the first code', async () => {

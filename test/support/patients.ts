@@ -11,8 +11,8 @@ export const QUESTION = {near: {age: 41, trestbps: 125}}
 export const QUESTION_FLAGS = ['--near', 'age=41', '--near', 'trestbps=125']
 
 export const ANSWER = [
-  {row: 1, values: {age: '40', trestbps: '140'}},
-  {row: 2, values: {age: '39', trestbps: '120'}},
+  {row: 1, values: {age: '40', trestbps: '140'}, distances: {age: '1', trestbps: '15'}},
+  {row: 2, values: {age: '39', trestbps: '120'}, distances: {age: '2', trestbps: '5'}},
 ]
 
 /** Short keys keep tests quick. What they test does not depend on the length. */

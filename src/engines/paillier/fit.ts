@@ -1,6 +1,6 @@
 /** The bit widths of the Paillier loop, and whether a key has room for them. */
 import {bitLength} from '../../crypto/bigint.js'
-import {indexBits, QUERY_EXTRA_BITS, widthOf, type Plan} from '../../query/plan.js'
+import {indexBits, mappedWidths, QUERY_EXTRA_BITS, slotsOf, widthOf, type Plan} from '../../query/plan.js'
 
 /** A mask is this much longer than what it hides, so that the sum shows at most 2^-64 of it. */
 export const STATISTICAL_BITS = 64
@@ -9,6 +9,19 @@ export const STATISTICAL_BITS = 64
 export function sumBitsFor(widths: readonly number[]): number {
   return bitLength(widths.reduce((sum, width) => sum + ((1n << BigInt(width + QUERY_EXTRA_BITS)) - 1n) ** 2n, 0n))
 }
+
+/** Whether the targets are mapped as in the paper, by squaring the stored ciphertexts' distances. */
+export const isSquared = ({ranges, hidden}: Plan): boolean => !ranges && !hidden
+
+/** The bits in a sum of all of this query's mapped columns. */
+export function sumBitsOf(plan: Plan): number {
+  const squared = isSquared(plan) ? plan.targets.length : 0
+  const largest = mappedWidths(plan).map((bits, j) => ((1n << BigInt(bits)) - 1n) ** (j < squared ? 2n : 1n))
+  return bitLength(largest.reduce((sum, value) => sum + value))
+}
+
+/** The bits of the widest cell that returns as an attribute. Hidden columns return none. */
+export const cellBitsOf = (plan: Plan): number => Math.max(0, ...plan.targets.map(column => widthOf(plan, column)))
 
 /** Perturbed sums lie below MAX = 2^(l + log n), and flagged ones below twice that. */
 export const flaggedBitsFor = (sumBits: number, rows: number): number => sumBits + indexBits(rows) + 1
@@ -24,7 +37,8 @@ export const attributeBytesFor = (bits: number): number => Math.ceil((maskBitsFo
 
 /** The widest queried column, if the key is too short for the query. */
 export function tooWideFor(plan: Plan, keyBits: number): number | undefined {
-  const widths = plan.targets.map(column => widthOf(plan, column))
-  if (zeroTestSlotBits(flaggedBitsFor(sumBitsFor(widths), plan.layout.rows)) < keyBits) return undefined
-  return plan.targets[widths.indexOf(Math.max(...widths))]
+  if (zeroTestSlotBits(flaggedBitsFor(sumBitsOf(plan), plan.layout.rows)) < keyBits) return undefined
+  const {targets, groups} = slotsOf(plan)
+  const columns = [...targets, ...groups].flatMap(({among}) => among)
+  return columns.reduce((widest, column) => (widthOf(plan, column) > widthOf(plan, widest) ? column : widest))
 }

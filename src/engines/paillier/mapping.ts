@@ -2,8 +2,11 @@
 import {bitsFrom, type SharedBit, type Shares} from '../../circuits/bits.js'
 import {QUERY_EXTRA_BITS} from '../../query/plan.js'
 import {admit} from '../admission.js'
+import {chooseColumns} from '../chosen-columns.js'
 import type {TaskInputs} from '../engine.js'
-import {sumBitsFor} from './fit.js'
+import {groupColumns, targetDistances} from '../shares/mapping.js'
+import {cellBitsOf, isSquared, sumBitsFor, sumBitsOf} from './fit.js'
+import {encryptPlanes} from './from-planes.js'
 import {encryptBits, mask, recomposed} from './masking.js'
 import {products} from './multiplication.js'
 import type {Encrypted, PaillierParty} from './party.js'
@@ -40,11 +43,22 @@ export async function preprocess(
   return {p, t, cellBits: Math.max(...widths), sumBits: sumBitsFor(widths)}
 }
 
+/**
+ * The paper's mapping serves points in columns that the header names. Ranges, hidden columns and groups are mapped on the
+ * bit planes, which every table has, and then encrypted. Their distances stay unsquared, which changes no dominance.
+ */
 export async function mapRows(
   party: PaillierParty,
   {gates, plan, rows, query}: TaskInputs,
 ): Promise<Mapped & {live: Shares}> {
-  const live = await admit(gates, plan, rows, query)
+  const columns = await chooseColumns(gates, rows, query)
+  const live = await admit(gates, rows.live, columns, query)
   const p = plan.targets.map((_, j) => party.fromBytes(rows.count, () => rows.cells[j]!))
-  return {...(await preprocess(party, p, query.point)), live}
+  const points = query.points.map(([point]) => point!)
+  const t = isSquared(plan) ? [...(await preprocess(party, p, points)).t] : []
+  const inPlanes = isSquared(plan) ? [] : await targetDistances(gates, columns, query)
+  for (const planes of [...inPlanes, ...groupColumns(gates, columns)]) {
+    t.push(await encryptPlanes(party, planes, rows.count))
+  }
+  return {p, t, cellBits: cellBitsOf(plan), sumBits: sumBitsOf(plan), live}
 }

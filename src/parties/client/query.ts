@@ -1,17 +1,19 @@
 /** One query at the client: the steps that the `client` machine takes, and the secrets between them. */
 import {randomBytes} from 'node:crypto'
 import {hashOf, toText} from '../../access/document.js'
-import {BOUNDS, type Header, type RunOptions} from '../../query/header.js'
+import type {Header, RunOptions} from '../../query/header.js'
 import {planOf} from '../../access/allowed-plan.js'
 import {KEY_BYTES, SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
 import {replyKeyFor} from '../../access/ticket.js'
 import {engineOf} from '../../engines/registry.js'
 import type {Plan} from '../../query/plan.js'
-import {splitQuery} from '../../query/shares.js'
+import {shapeOf, splitQuery} from '../../query/shares.js'
 import {maxHalfBytes, unmask} from '../../engines/answer/halves.js'
 import {InputError, UnavailableError} from '../../errors.js'
 import {partitionsNotice} from '../../partitions/partitioning.js'
 import {encodeQuestion, type Question} from '../../query/question.js'
+import {answerRows} from '../../query/answer-rows.js'
+import {questionNotices} from '../../query/review.js'
 import {decodeRow, storedValue} from '../../table/row.js'
 import {quote} from '../../text/wording.js'
 import type {Channel, Stream} from '../../channel/channel.js'
@@ -24,6 +26,8 @@ export interface ParsedQuery {
   readonly table: string
   readonly question: Question
   readonly options: RunOptions
+  /** Whether rows get typed values beside their text. */
+  readonly typed?: boolean | undefined
   readonly onNotice?: ((notice: string) => void) | undefined
   readonly onProgress?: ((progress: Progress) => void) | undefined
 }
@@ -75,13 +79,9 @@ export class ClientQuery {
 
   encode(): void {
     const {manifest, grant, schema, schemaKey} = this.#offer
-    const query = encodeQuestion(schema, schemaKey, this.#parsed.question)
-    const targets = query.targets.map(({column}) => column)
-    const filters = query.filters.map(({column}) => column)
-    if (Math.max(targets.length, filters.length) > BOUNDS.columns) {
-      throw new InputError(`A query can compare at most ${BOUNDS.columns} columns, and filter as many.`)
-    }
-    const header = {manifest: hashOf(manifest), targets, filters, ...this.#parsed.options}
+    const {question, options, onNotice} = this.#parsed
+    const query = encodeQuestion(schema, schemaKey, question)
+    const header = {manifest: hashOf(manifest), ...shapeOf(query), ...options}
     const plan = planOf(header, manifest, grant)
     const {bits} = this.#client.deployment.paillier
     const tooWide = engineOf(manifest.engine).tooWideColumn(plan, bits)
@@ -89,8 +89,8 @@ export class ClientQuery {
       const name = quote(schema.columns[tooWide]!.name)
       throw new InputError(`Column ${name} is too wide for a ${bits}-bit key. Use the shares engine, or a longer key.`)
     }
-    const notice = partitionsNotice(header, manifest, plan)
-    if (notice) this.#parsed.onNotice?.(notice)
+    const notices = [...questionNotices(schema, schemaKey, question), partitionsNotice(header, manifest, plan)]
+    for (const notice of notices) if (notice) onNotice?.(notice)
     this.#encoded = {header, plan, shares: splitQuery(plan.layout, query)}
   }
 
@@ -136,13 +136,14 @@ export class ClientQuery {
   check(): void {
     const {schema, schemaKey} = this.#offer
     const {layout, targets, protocol} = this.#encoded.plan
-    const rows = this.#result.rows.map(({row, text, attributes = []}) => {
+    const returned = this.#result.rows.map(({row, text, attributes = []}) => {
       const cells = decodeRow(schema, text)
       if (attributes.some((value, at) => value !== storedValue(schema, schemaKey, targets[at]!, cells))) {
         throw new UnavailableError('The servers returned a row whose attributes differ from its text.')
       }
-      return {row, values: Object.fromEntries(schema.names.map((name, at) => [name, cells[at]!]))}
+      return {row, cells}
     })
+    const rows = answerRows(schema, this.#parsed, returned)
     const queryMs = Math.round(performance.now() - this.#sentAt)
     const stats = {engine: layout.engine, protocol, n: layout.rows, k: rows.length, ...this.#cost, queryMs}
     this.#answer = {columns: schema.names, rows, more: this.#result.more, stats}
