@@ -23,7 +23,7 @@ export class LockstepPeer extends Peer {
   #onExchange: ((waiting: Waiting) => void) | undefined
 
   constructor(peer: Peer) {
-    super(peer, peer.role)
+    super(peer, peer.role, peer.link)
     this.#peer = peer
   }
 

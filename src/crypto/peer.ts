@@ -49,6 +49,11 @@ export class Peer {
     return theirs
   }
 
+  /** A swap that nothing waits for yet. It goes just ahead of the next exchange, so it is not counted as one. */
+  swapAhead(kind: string, payload: Uint8Array): {reply: Promise<Uint8Array>; sent: Promise<void>} {
+    return {reply: this.#receiveExactly(kind, payload.length), sent: this.#wire.send(kind, payload)}
+  }
+
   /** The error for a peer that left the protocol. */
   fault(deed: string): UnavailableError {
     const other = this.role === 'c1' ? 'c2' : 'c1'

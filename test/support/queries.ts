@@ -7,7 +7,7 @@ import {taskMachine} from '../../machines/protocol/task.js'
 import {Decryptor} from '../../src/crypto/paillier/decryptor.js'
 import {PrivateKey} from '../../src/crypto/paillier/private-key.js'
 import {PaillierThreads} from '../../src/crypto/paillier/threads.js'
-import {splitQuery} from '../../src/query/shares.js'
+import {shapeOf, splitQuery} from '../../src/query/shares.js'
 import {unmask} from '../../src/engines/answer/halves.js'
 import {encryptSegment} from '../../src/stored/segment.js'
 import {engineOf} from '../../src/engines/registry.js'
@@ -69,9 +69,9 @@ export const upload = ({widths, rows, text, engine}) =>
 export async function query(question) {
   const {targets, filters = [], protocol = 'fssp', band = 1, pad = 1, limit, partitions, inspect} = question
   const {layout, sealedSeed, streams} = question.segment ?? (await upload(question))
-  const positions = list => list.map(({column}) => column)
-  const plan = {layout, targets: positions(targets), filters: positions(filters), protocol, band, pad}
-  const shares = splitQuery(layout, {targets, filters})
+  const asked = {targets, filters, groups: question.groups, hidden: question.hidden, top: question.top}
+  const plan = {layout, ...shapeOf(asked), protocol, band, pad}
+  const shares = splitQuery(layout, asked)
   const servers = [
     {role: 'c1', key: key.publicKey, threads},
     {role: 'c2', decryptor, sealer},
