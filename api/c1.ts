@@ -1,7 +1,10 @@
 /** C1: the server that stores the encrypted tables and drives each query. It never holds the private key. */
+import {totalmem} from 'node:os'
 import {c1Machine} from '../machines/parties/c1.js'
 import {workerMachine} from '../machines/partitioned/worker.js'
+import {LINK_CLASSES} from '../src/crypto/peer.js'
 import {InputError} from '../src/errors.js'
+import type {QueueLimits} from '../src/parties/c1/query-queue.js'
 import {MAX_TASK_SLOTS} from '../src/parties/c1/semaphore.js'
 import {C1Server} from '../src/parties/c1/server.js'
 import type {TaskKeys} from '../src/parties/c1/task-keys.js'
@@ -13,14 +16,23 @@ import {JoiningParty, type PartyOptions} from './party.js'
 import type {OpenEndpoint, PartyConfig} from './runtime/party-config.js'
 import {serve, type RunningServer, type ServeOptions} from './runtime/serve.js'
 
-const DEFAULT_MAX_QUERIES = 16
+const [DEFAULT_MAX_QUERIES, DEFAULT_MAX_QUEUED] = [16, 256]
+
+/** Beside those that run or wait, so many queries may be having their grants checked. */
+const BEING_CHECKED = 64
+
+const MB = 2 ** 20
 
 export interface C1WorkOptions extends ServeOptions {
+  /** Copies of the store and the queue on a cluster of brokers. Default: 3 for new ones, if the URL names three. */
+  replicas?: number | undefined
   /**
    * Carries tasks from the server to its workers, in place of the broker's JetStream. It sees only what C1 has sealed.
    * A server with a store of its own has workers only if it is given this too.
    */
   queue?: TaskQueue | undefined
+  /** Plans for servers that are side by side, or some milliseconds apart. Default: as the round trip to C2 shows. */
+  link?: 'near' | 'far' | undefined
   /** @internal */
   taskKeys?: TaskKeys | undefined
 }
@@ -28,8 +40,12 @@ export interface C1WorkOptions extends ServeOptions {
 export interface C1ServeOptions extends C1WorkOptions {
   /** Used in place of the broker's JetStream. It sees only what C1 has sealed. */
   store?: Store | undefined
-  /** Queries at once, past which a client is told to try again. One client may have half of them. Default: 16. */
+  /** Queries at once, past which they wait their turn. One client may have half of them. Default: 16. */
   maxQueries?: number | undefined
+  /** Queries that wait, past which a client is told to try again. One client may have half of them. Default: 256. */
+  maxQueued?: number | undefined
+  /** Megabytes for running queries, past which a large one waits. Default: half of the machine's or container's. */
+  maxMemory?: number | undefined
 }
 
 export class C1 extends JoiningParty {
@@ -49,22 +65,23 @@ export class C1 extends JoiningParty {
 }
 
 /** @internal */
-export function serveC1(config: PartyConfig, options: C1ServeOptions): Promise<RunningServer> {
-  const mayHaveRival = config.home instanceof FolderHome
-  const places = options.maxQueries ?? DEFAULT_MAX_QUERIES
+export async function serveC1(config: PartyConfig, options: C1ServeOptions): Promise<RunningServer> {
+  const [limits, link] = [limitsOf(options), linkOf(options)]
   return serve(
     config,
     {
       machine: c1Machine,
-      capacity: places,
+      unit: 'queries',
+      capacity: limits.places + limits.queued + BEING_CHECKED,
       build: async (opened, settings) =>
         new C1Server(opened.endpoint, {
           ...settings,
-          places,
+          limits,
+          link,
           taskKeys: options.taskKeys,
-          mayHaveRival,
-          store: options.store ?? (await brokersStore(opened)),
-          queue: options.queue ?? (options.store ? undefined : await brokersQueue(opened)),
+          isDeployed: config.home instanceof FolderHome,
+          store: options.store ?? (await brokersStore(opened, options)),
+          queue: options.queue ?? (options.store ? undefined : await brokersQueue(opened, options)),
         }),
     },
     options,
@@ -72,31 +89,55 @@ export function serveC1(config: PartyConfig, options: C1ServeOptions): Promise<R
 }
 
 /** @internal */
-export function workForC1(config: PartyConfig, options: C1WorkOptions): Promise<RunningServer> {
+export async function workForC1(config: PartyConfig, options: C1WorkOptions): Promise<RunningServer> {
+  const own = {link: linkOf(options), taskKeys: options.taskKeys}
   return serve(
     config,
     {
       machine: workerMachine,
+      unit: 'tasks',
       capacity: MAX_TASK_SLOTS,
       build: async (opened, settings) =>
         new C1Worker(opened.endpoint, {
           ...settings,
-          taskKeys: options.taskKeys,
-          queue: options.queue ?? (await brokersQueue(opened)),
+          ...own,
+          queue: options.queue ?? (await brokersQueue(opened, options)),
         }),
     },
     options,
   )
 }
 
-async function brokersQueue({nats}: OpenEndpoint): Promise<TaskQueue> {
-  if (!nats) throw new InputError('A worker needs a queue of its own when it is given a transport.')
-  const {JetStreamQueue} = await import('../src/queue/jetstream.js')
-  return JetStreamQueue.open(nats)
+function limitsOf({
+  maxQueries = DEFAULT_MAX_QUERIES,
+  maxQueued = DEFAULT_MAX_QUEUED,
+  maxMemory,
+}: C1ServeOptions): QueueLimits {
+  const whole = (flag: string, value: number, least: number) => {
+    if (Number.isSafeInteger(value) && value >= least) return value
+    throw new InputError(`${flag} must be a whole number, at least ${least}.`)
+  }
+  const available = Math.min(totalmem(), process.constrainedMemory() || Infinity)
+  return {
+    places: whole('--max-queries', maxQueries, 1),
+    queued: whole('--max-queued', maxQueued, 0),
+    memoryBytes: maxMemory === undefined ? available / 2 : whole('--max-memory', maxMemory, 1) * MB,
+  }
 }
 
-async function brokersStore({nats}: OpenEndpoint): Promise<Store> {
+function linkOf({link}: C1WorkOptions): C1WorkOptions['link'] {
+  if (link === undefined || LINK_CLASSES.includes(link)) return link
+  throw new InputError(`--link must be one of ${LINK_CLASSES.join(', ')}.`)
+}
+
+async function brokersQueue({nats}: OpenEndpoint, {replicas}: C1WorkOptions): Promise<TaskQueue> {
+  if (!nats) throw new InputError('A worker needs a queue of its own when it is given a transport.')
+  const {JetStreamQueue} = await import('../src/queue/jetstream.js')
+  return JetStreamQueue.open(nats, {replicas})
+}
+
+async function brokersStore({nats}: OpenEndpoint, {replicas}: C1WorkOptions): Promise<Store> {
   if (!nats) throw new InputError('C1 needs a store of its own when it is given a transport.')
   const {JetStreamStore} = await import('../src/store/jetstream.js')
-  return JetStreamStore.open(nats)
+  return JetStreamStore.open(nats, {replicas})
 }

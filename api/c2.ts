@@ -30,8 +30,9 @@ export function serveC2(config: PartyConfig, options: C2ServeOptions): Promise<R
     config,
     {
       machine: c2Machine,
+      unit: 'tasks',
       capacity,
-      build: ({endpoint: endpoint}, settings) => new C2Server(endpoint, {...settings, decryptorOf}),
+      build: ({endpoint}, settings) => new C2Server(endpoint, {...settings, decryptorOf}),
     },
     options,
   )

@@ -1,9 +1,12 @@
 /** What the long-running commands share: a JSON log on standard error, the word `ready`, and draining on a signal. */
+import type {Interfaces} from '@oclif/core'
 import type {RunningServer} from '../api/index.js'
+import type {PartyOptions} from '../api/party.js'
 import type {ServeOptions} from '../api/runtime/serve.js'
-import type {Observer} from '../src/parties/observation.js'
 import {SkylineCommand} from './command.js'
-import type {TracingFlags} from './flags/pictures.js'
+import {partyOptions} from './flags/home.js'
+import type {serverFlags} from './flags/server.js'
+import {logDestination} from './log-destination.js'
 import {openOnlooker} from './tracing.js'
 
 export const DRAINING =
@@ -12,12 +15,15 @@ export const DRAINING =
 export abstract class ServerCommand extends SkylineCommand {
   protected async serveUntilSignal(
     name: 'c1' | 'c2' | 'worker',
-    flags: TracingFlags,
-    start: (options: ServeOptions, observer: Observer | undefined) => Promise<RunningServer>,
+    flags: Interfaces.InferredFlags<typeof serverFlags>,
+    start: (party: PartyOptions, options: ServeOptions) => Promise<RunningServer>,
   ): Promise<void> {
     const {pino} = await import('pino')
     const format = {name, formatters: {level: (level: string) => ({level})}, timestamp: pino.stdTimeFunctions.isoTime}
-    const logger = pino(format, pino.destination({dest: process.stderr.fd, sync: true}))
+    const logger = pino(
+      format,
+      logDestination((lines): void => logger.warn({lines}, 'log lines were dropped')),
+    )
 
     const tracing = await openOnlooker(flags, [name === 'c2' ? 'c2' : 'c1'], ({message}) => logger.warn(message))
     if (tracing.url) logger.info({url: tracing.url}, 'watching')
@@ -36,13 +42,14 @@ export abstract class ServerCommand extends SkylineCommand {
     process.on('SIGINT', onSignal).on('SIGTERM', onSignal)
 
     try {
-      server = await start(
-        {
-          signal: aborting.signal,
-          onLog: ({level, message, details}) => logger[level](details, message),
-        },
-        tracing.observer,
-      )
+      const onWarning = (warning: string) => logger.warn(warning)
+      const party = {...partyOptions(flags, this.config), onWarning, observer: tracing.observer}
+      server = await start(party, {
+        threads: flags.threads,
+        metrics: flags.metrics,
+        signal: aborting.signal,
+        onLog: ({level, message, details}) => logger[level](details, message),
+      })
       await this.print('ready\n')
       await server.stopped
     } catch (error) {

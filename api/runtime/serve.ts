@@ -2,8 +2,10 @@
 import {setTimeout as sleep} from 'node:timers/promises'
 import {waitFor, type AnyStateMachine} from 'xstate'
 import {InputError, UnavailableError} from '../../src/errors.js'
-import type {Log} from '../../src/parties/log.js'
+import type {Log, LogEntry} from '../../src/parties/log.js'
 import type {Server, LongRequest} from '../../src/parties/request-router.js'
+import type {Monitor, ServerState} from '../../src/parties/monitor.js'
+import type {BrokerEvent} from '../../src/transport/nats.js'
 import {threadCount} from '../../src/parties/thread-count.js'
 import {runMachine} from './run-machine.js'
 import {openEndpoint, type OpenEndpoint, type PartyConfig} from './party-config.js'
@@ -11,11 +13,19 @@ import {openEndpoint, type OpenEndpoint, type PartyConfig} from './party-config.
 /** A server may be started together with its broker, so it gives that a few seconds. */
 const [PATIENCE_MS, NAP_MS] = [3000, 200]
 
+const BROKER_EVENTS: Record<BrokerEvent['type'], Omit<LogEntry, 'details'>> = {
+  lost: {level: 'warn', message: 'broker lost'},
+  returned: {level: 'info', message: 'broker is back'},
+  leaving: {level: 'warn', message: 'broker is shutting down'},
+}
+
 export interface ServeOptions {
   /** Threads for Paillier arithmetic. Default: one for each core. */
   threads?: number | undefined
   /** Told of each query and change. No entry holds a key, a share or a value. */
   onLog?: Log | undefined
+  /** `[HOST:]PORT`, at which to serve `/healthz` and `/metrics`. The host defaults to 127.0.0.1. */
+  metrics?: string | number | undefined
   /** Stops the server at once, aborting whatever runs. */
   signal?: AbortSignal | undefined
 }
@@ -25,6 +35,8 @@ export interface RunningServer {
   drain(): Promise<void>
   /** Resolves once the server has drained, or its signal has stopped it. */
   readonly stopped: Promise<void>
+  /** Where `/healthz` and `/metrics` are, if it serves them. */
+  readonly metricsUrl?: string | undefined
 }
 
 type Build = (
@@ -32,32 +44,58 @@ type Build = (
   settings: {threads: number; log: Log},
 ) => Server<LongRequest> | Promise<Server<LongRequest>>
 
-/** Resolves once the server takes work. */
+/** @internal Resolves once the server takes work. */
 export async function serve(
   config: PartyConfig,
-  {machine, build, capacity}: {machine: AnyStateMachine; build: Build; capacity: number},
-  {threads, onLog: log = () => undefined, signal}: ServeOptions,
+  {
+    machine,
+    build,
+    capacity,
+    unit,
+  }: {machine: AnyStateMachine; build: Build; capacity: number; unit: 'queries' | 'tasks'},
+  {threads, onLog, metrics, signal}: ServeOptions,
 ): Promise<RunningServer> {
   if (!Number.isSafeInteger(capacity) || capacity < 1) {
     throw new InputError('The limit on queries or tasks at once must be a whole number, at least 1.')
   }
+  let monitor: Monitor | undefined
+  let stateNow = (): ServerState => ({state: 'starting', hasBroker: false, running: 0, queued: 0})
+  const log: Log = entry => {
+    monitor?.count(entry)
+    onLog?.(entry)
+  }
   const settings = {threads: threadCount(threads), log}
-  const opened = await openPatiently(config, signal)
+  if (metrics !== undefined) {
+    const {Monitor} = await import('../../src/parties/monitor.js')
+    monitor = await Monitor.listen(metrics, unit, () => stateNow())
+  }
+  let nats: OpenEndpoint['nats']
+  const release = () => Promise.all([nats?.close(), monitor?.close()])
   try {
-    const {actor, ended} = runMachine(config, machine, {server: await build(opened, settings), capacity}, {signal})
-    const isServing = ({value}: {value: unknown}) => value === 'serving'
-    await Promise.race([waitFor(actor, isServing).catch(() => ended), ended])
+    const opened = await openPatiently(config, signal)
+    nats = opened.nats
+    nats?.onBrokerEvent(({type, server}) => log({...BROKER_EVENTS[type], details: {server}}))
+    const server = await build(opened, settings)
+    const {actor, ended} = runMachine(config, machine, {server, capacity}, {signal})
+    stateNow = () => {
+      const {value, context} = actor.getSnapshot() as {value: string; context: {running: number}}
+      return {state: value, hasBroker: nats?.isConnected ?? true, running: context.running, queued: 0, ...server.load}
+    }
+    await Promise.race([waitFor(actor, () => stateNow().state === 'serving').catch(() => ended), ended])
     signal?.throwIfAborted()
-    const stopped = ended.finally(() => opened.nats?.close())
+    const metricsUrl = monitor?.url
+    if (metricsUrl) log({level: 'info', message: 'serving metrics', details: {url: metricsUrl}})
+    const stopped = ended.finally(release)
     return {
       stopped,
+      metricsUrl,
       drain() {
-        if (isServing(actor.getSnapshot() as {value: unknown})) actor.send({type: 'drain'})
+        if (stateNow().state === 'serving') actor.send({type: 'drain'})
         return stopped
       },
     }
   } catch (error) {
-    await opened.nats?.close()
+    await release()
     throw error
   }
 }

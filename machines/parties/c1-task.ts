@@ -117,12 +117,13 @@ export const c1TaskMachine = setup({
 
 const followed = new WeakSet<AnyActorRef>()
 
-/** Reports every change of the loop's state, and none by the clock, so that the reports too depend on counts alone. */
+/** Passes on every change of the loop's state. */
 function followLoop({children}: AnyMachineSnapshot, {onProgress}: TaskCall): void {
   const loop = (children as Partial<Record<string, AnyActorRef>>)['fssp']
   if (!onProgress || !loop || followed.has(loop)) return
   followed.add(loop)
-  const report = ({value, context}: {value: string; context: {rounds: number}}) => onProgress(value, context.rounds)
+  const report = ({value, context}: {value: string; context: {rounds: number}}) =>
+    onProgress(value, context.rounds, true)
   report(loop.getSnapshot() as Parameters<typeof report>[0])
   // The loop's parent handles its failure.
   loop.subscribe({next: report, error: () => undefined})

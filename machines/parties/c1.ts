@@ -12,11 +12,19 @@ const REPLICAS_TO_TRY = 3
 /** A client that does not take its result must not keep a place for ever. */
 const DELIVERY_MS = 10 * 60_000
 
+/** A ticket from C2 lasts five minutes, and the query must start on it. */
+const QUEUED_MINUTES = 4
+
 export interface Context {
   work: C1Query
   attempts: number
   error?: unknown
 }
+
+const waitedTooLong = () =>
+  new UnavailableError(`C1 is busy: the query got no turn in ${QUEUED_MINUTES} minutes. Try again later.`, 'c1', {
+    code: 'BUSY',
+  })
 
 const input = ({context}: {context: Context}) => context.work
 
@@ -25,12 +33,16 @@ export const c1QueryMachine = setup({
   actors: {
     watchingPeer,
     admit: step((query: C1Query) => query.admit()),
+    awaitTurn: step((query: C1Query) => query.awaitTurn()),
     load: step((query: C1Query) => query.load()),
     c1Task: c1TaskMachine,
     partitionManager: partitionManagerMachine,
     deliver: step((query: C1Query) => query.deliver()),
   },
-  guards: {isPartitioned: ({context}) => context.work.isPartitioned},
+  guards: {
+    mustWait: ({context}) => context.work.mustWait,
+    isPartitioned: ({context}) => context.work.isPartitioned,
+  },
   actions: {
     end: ({context}) => context.work.end(context.error),
   },
@@ -44,9 +56,21 @@ export const c1QueryMachine = setup({
   output: ({context}) => ({error: context.error}),
   states: {
     admitting: {
-      description: 'Checks the grant and the mode, and charges the query to its quota in the audit log.',
+      description:
+        'Checks the grant and the mode, and, if there is room to run the query, charges it to its quota in the audit log.',
       meta: {learns: "C1 learns who asks and when, and the query's header."} satisfies StateNote,
-      invoke: {src: 'admit', input, onDone: 'loading', onError: 'failed'},
+      invoke: {
+        src: 'admit',
+        input,
+        onDone: [{guard: 'mustWait', target: 'queued'}, {target: 'loading'}],
+        onError: 'failed',
+      },
+    },
+    queued: {
+      description: 'Waits for its turn among the clients, and is then checked again and charged.',
+      meta: {learns: 'The client: how many queries wait before its own.'} satisfies StateNote,
+      invoke: {src: 'awaitTurn', input, onDone: 'loading', onError: 'failed'},
+      after: {[QUEUED_MINUTES * 60_000]: {target: 'failed', actions: assign({error: waitedTooLong})}},
     },
     loading: {
       description: 'Fetches the streams that the query needs from the store.',

@@ -1,5 +1,5 @@
 /** C2: the server that holds the private key, and its child for each task. A whole query is one task. */
-import {setup, type AnyActorLogic} from 'xstate'
+import {setup, type AnyActorLogic, type AnyEventObject} from 'xstate'
 import {Decryptor} from '../../src/crypto/paillier/decryptor.js'
 import type {C2Settings} from '../../src/parties/c2/server.js'
 import type {C2Task} from '../../src/parties/c2/task.js'
@@ -29,6 +29,8 @@ export const c2TaskMachine = setup({
     childFailed,
   },
   actions: {
+    countRounds: ({context, event}: {context: Context; event: AnyEventObject}) =>
+      context.work.countRounds((event['output'] as {rounds: number}).rounds),
     end: ({context}) => context.work.end(context.error),
   },
 }).createMachine({
@@ -42,7 +44,7 @@ export const c2TaskMachine = setup({
   states: {
     admitting: {
       description:
-        "Opens the ticket, compares the two headers, and checks the grant and the seed against the owner's signatures.",
+        "Opens the ticket, compares the two headers, checks the grant and the seed against the owner's signatures, and records the query in its own audit log.",
       meta: {learns: "C2 learns who asks and when, the query's header and the table's shape."} satisfies StateNote,
       invoke: {src: 'admit', input, onDone: 'accepting', onError: 'failed'},
     },
@@ -74,7 +76,10 @@ export const c2TaskMachine = setup({
         id: 'task',
         src: 'task',
         input: ({context}: {context: Context}) => ({task: context.work.task}),
-        onDone: [{guard: 'childFailed', target: 'failed'}, {target: 'done'}],
+        onDone: [
+          {guard: 'childFailed', target: 'failed'},
+          {target: 'done', actions: 'countRounds'},
+        ],
         onError: 'failed',
       },
     },

@@ -40,7 +40,8 @@ export function serverMachine(
   child: AnyStateMachine,
   id: string = party,
 ) {
-  const unavailable = (why: string) => new UnavailableError(`${party.toUpperCase()} ${why}. Try again shortly.`, party)
+  const unavailable = (why: string, code?: 'BUSY') =>
+    new UnavailableError(`${party.toUpperCase()} ${why}. Try again shortly.`, party, {code})
 
   return setup({
     types: {context: {} as Context, input: {} as Input, events: {} as Events, output: {} as Outcome},
@@ -78,7 +79,7 @@ export function serverMachine(
         },
         {
           actions: ({context, event}) =>
-            event.work.refuse(unavailable(`is busy: its limit on ${unit} at once is ${context.capacity}`)),
+            event.work.refuse(unavailable(`is busy: its limit on ${unit} at once is ${context.capacity}`, 'BUSY')),
         },
       ],
       shortRequest: {

@@ -3,7 +3,7 @@ import {roleOf, type Deployment} from '../access/deployment.js'
 import type {Keyring} from '../access/keyring.js'
 import type {Channel, Stream} from '../channel/channel.js'
 import {dial} from '../channel/dial.js'
-import {listen, type Listener} from '../channel/listen.js'
+import {listen, type Listener, type ListenOptions} from '../channel/listen.js'
 import type {Transport} from '../transport/transport.js'
 import type {Enrolment} from './enrolment.js'
 import type {Home} from './home.js'
@@ -31,12 +31,16 @@ export class Endpoint implements Enrolment {
     return dial(this.transport, {identity: this.keyring.identity, address: addressOf(this.keyring.card), to, signal})
   }
 
-  listen(service: Service, onChannel: (channel: Channel) => void): Promise<Listener> {
+  listen(
+    service: Service,
+    onChannel: (channel: Channel) => void,
+    onOutdated?: ListenOptions['onOutdated'],
+  ): Promise<Listener> {
     const identify = (key: string) => {
       const role = roleOf(this.deployment, key)
       return role === 'client' ? undefined : role
     }
-    return listen(this.transport, {identity: this.keyring.identity, address: service, identify, onChannel})
+    return listen(this.transport, {identity: this.keyring.identity, address: service, identify, onChannel, onOutdated})
   }
 
   open(channel: Channel): Stream {

@@ -1,5 +1,5 @@
 /** A message between parties: JSON of a known shape and a bounded length. Bulk data follows as raw bytes. */
-import type {z} from 'zod'
+import {z} from 'zod'
 import {decode} from '../access/document.js'
 import {UnavailableError} from '../errors.js'
 import type {Wire} from '../channel/wire.js'
@@ -10,6 +10,11 @@ export class Message<Value> {
     readonly shape: z.ZodType<Value>,
     readonly maxBytes: number,
   ) {}
+
+  /** The same message, where a request of another shape may stand in its place. */
+  or<Other>(shape: z.ZodType<Other>): Message<Value | Other> {
+    return new Message(this.kind, z.union([this.shape, shape]), this.maxBytes)
+  }
 
   send(wire: Wire, value: Value): Promise<void> {
     return wire.send(this.kind, Buffer.from(JSON.stringify(value)))

@@ -3,15 +3,16 @@
  * requests that a server understands depend on who the channel says is asking. A refusal ends the stream with its reason.
  */
 import {z} from 'zod'
-import {auditEntryShape} from '../access/audit.js'
 import {accessListShape, sealedSchemaShape, sealedSeedShape} from '../access/catalogue.js'
 import {bytes, count, digest, id} from '../access/document.js'
 import {grantShape} from '../access/grant.js'
 import {BOUNDS, headerShape} from '../query/header.js'
 import {manifestShape} from '../access/manifest.js'
 import {ticketRequestShape, queryShareShape, sealedTicketShape} from '../access/ticket.js'
+import {LINK_CLASSES} from '../crypto/peer.js'
 import {Message} from './message.js'
 import {ownerToC1Shape} from './owner/messages.js'
+import type {AuditEntry} from '../access/audit.js'
 
 const [KB, MB] = [2 ** 10, 2 ** 20]
 
@@ -44,17 +45,29 @@ export const CLIENT_TO_C1 = new Message(
   CLIENT_REQUEST_BYTES,
 )
 
-const descriptionShape = z.strictObject({manifest: manifestShape, schema: sealedSchemaShape, grant: grantShape})
+const descriptionShape = z.strictObject({
+  manifest: manifestShape,
+  schema: sealedSchemaShape,
+  grant: grantShape,
+  /** The queries that count against the grant's quota today, if it has one. */
+  used: count.optional(),
+})
 export type TableDescription = z.infer<typeof descriptionShape>
 
 export const DESCRIPTIONS = new Message('offers', z.array(descriptionShape), 128 * MB)
 
-const costShape = z.strictObject({rounds: count, tasks: count, messages: count, bytes: count})
+const costShape = z.strictObject({
+  rounds: count,
+  tasks: count,
+  messages: count,
+  bytes: count,
+  exchanges: count.optional(),
+})
 export type Cost = z.infer<typeof costShape>
 
-/** After `masks` comes C1's half of the result, and after `masked` C2's, sealed under the reply key. */
+/** In the phase `queued`, `ahead` counts the queries that wait before it. After `masks` comes C1's half of the result, and after `masked` C2's, sealed under the reply key. */
 const updateShape = z.discriminatedUnion('type', [
-  typed('progress', {phase: z.string().regex(/^\w{1,64}$/), rounds: count}),
+  typed('progress', {phase: z.string().regex(/^\w{1,64}$/), rounds: count, ahead: count.optional()}),
   typed('masks', {attempt: id}),
   typed('masked', {attempt: id, cost: costShape}),
 ])
@@ -72,18 +85,12 @@ export const CLIENT_TO_C2 = new Message(
 
 export const TICKET = new Message('ticket', sealedTicketShape, 32 * KB)
 
-// The owner and C1.
-
 export const OWNER_TO_C1 = new Message(
   'request',
   z.union([ownerToC1Shape, typed('audit', {since: z.iso.date().optional()})]),
   2 * MB,
 )
-
-export const AUDIT_PAGE_ENTRIES = 1000
-
-/** An empty page is the last. */
-export const AUDIT_PAGE = new Message('audit', z.array(auditEntryShape), AUDIT_PAGE_ENTRIES * 2 * KB)
+export const AUDIT_PAGE = new Message('audit', z.array(z.custom<AuditEntry>()), 256 * MB)
 
 // C1 and C2.
 
@@ -109,11 +116,16 @@ export const credentialsShape = z.strictObject({
 })
 export type QueryCredentials = z.infer<typeof credentialsShape>
 
-const taskRequestShape = typed('task', {brief: credentialsShape, job: taskKindShape, attempt: id})
+const taskRequestShape = typed('task', {
+  brief: credentialsShape,
+  job: taskKindShape,
+  attempt: id,
+  link: z.enum(LINK_CLASSES).optional(),
+})
 export type TaskRequest = z.infer<typeof taskRequestShape>
 
 export const C1_TO_C2 = new Message(
   'request',
-  z.discriminatedUnion('type', [typed('link', {}), taskRequestShape]),
+  z.discriminatedUnion('type', [typed('link', {}), typed('echo', {}), taskRequestShape]),
   4 * MB,
 )

@@ -1,6 +1,6 @@
 /** A server's front door: it takes channels and their streams, and hands each request to the server's machine. */
 import {UnavailableError} from '../errors.js'
-import type {Channel, Stream} from '../channel/channel.js'
+import type {Channel, Peer, Stream} from '../channel/channel.js'
 import {GUEST} from '../channel/limits.js'
 import type {Listener} from '../channel/listen.js'
 import type {Service} from './addresses.js'
@@ -8,8 +8,9 @@ import {forOthers} from './disk-error.js'
 import {failureEntry, type Log} from './log.js'
 import type {Endpoint} from './endpoint.js'
 
-/** Anyone can open a channel. One on which no query is under way lives this long. */
+/** Anyone can open a channel. One on which no query is under way lives this long, or longer once it has shown a grant. */
 const GUEST_MS = 30_000
+export const GRANTED_IDLE_MS = 5 * 60_000
 
 /** A query, or a task of one: long work, for which the server spawns a child. */
 export interface LongRequest {
@@ -29,6 +30,8 @@ export interface Server<W extends LongRequest> {
   /** Reads its home, and starts to listen. */
   open(signal: AbortSignal): Promise<void>
   close(): Promise<void>
+  /** For a server with a queue. Otherwise all that it has taken is running. */
+  readonly load?: {running: number; queued: number}
 }
 
 /** Reads the request that opens a stream. */
@@ -38,6 +41,7 @@ export class RequestRouter<W extends LongRequest> {
   readonly #endpoint: Endpoint
   readonly #log: Log
   readonly #listeners: Listener[] = []
+  readonly #guards = new WeakMap<Channel, GuestGuard>()
   #onRequest: ((request: IncomingRequest<W>) => void) | undefined
 
   constructor(endpoint: Endpoint, log: Log) {
@@ -51,7 +55,14 @@ export class RequestRouter<W extends LongRequest> {
   }
 
   async listen(service: Service, route: Route<W>): Promise<void> {
-    this.#listeners.push(await this.#endpoint.listen(service, channel => void this.#serve(channel, route)))
+    const onOutdated = ({party}: Peer, reason: unknown) =>
+      this.#log(failureEntry('peer is outdated', reason, {from: party}))
+    this.#listeners.push(await this.#endpoint.listen(service, channel => void this.#serve(channel, route), onOutdated))
+  }
+
+  /** That client has shown a grant, so its session may keep the channel for its next query. */
+  keep(channel: Channel): void {
+    this.#guards.get(channel)?.keep()
   }
 
   /** Takes no new channel, and keeps the open ones. */
@@ -65,6 +76,7 @@ export class RequestRouter<W extends LongRequest> {
 
   async #serve(channel: Channel, route: Route<W>): Promise<void> {
     const guard = channel.peer.party === 'client' ? new GuestGuard(channel) : undefined
+    if (guard) this.#guards.set(channel, guard)
     try {
       for (;;) void this.#greet(await this.#endpoint.accept(channel), channel, route, guard)
     } catch {
@@ -92,24 +104,30 @@ export class RequestRouter<W extends LongRequest> {
   }
 }
 
-/** Bounds a guest's shortRequests, and closes its channel once its time is up and its queries have ended. */
+/** Bounds a guest's short requests, and closes its channel once its time is up and its queries have ended. */
 class GuestGuard {
   readonly #queries = new Set<Stream>()
   #shortRequests = 0
+  #keptUntil = 0
 
   constructor(channel: Channel) {
     const timer = setInterval(() => {
-      if (this.#queries.size === 0) void channel.close(new UnavailableError('The server closed an idle channel.'))
+      if (this.#queries.size > 0 || performance.now() < this.#keptUntil) return
+      void channel.close(new UnavailableError('The server closed an idle channel.'))
     }, GUEST_MS).unref()
     void channel.ended.then(() => clearInterval(timer))
   }
 
-  /** An shortRequest counts until it settles, since closing its stream frees the stream but does not stop the work. */
+  /** A short request counts until it settles, since closing its stream frees the stream but does not stop the work. */
   counted(shortRequest: ShortRequest): ShortRequest {
     if (this.#shortRequests >= GUEST.streams)
-      throw new UnavailableError('This channel has too many requests under way.')
+      throw new UnavailableError('This channel has too many requests under way.', undefined, {code: 'BUSY'})
     this.#shortRequests++
     return () => shortRequest().finally(() => this.#shortRequests--)
+  }
+
+  keep(): void {
+    this.#keptUntil = performance.now() + GRANTED_IDLE_MS
   }
 
   waitFor(query: Stream): void {

@@ -1,7 +1,5 @@
 import {Flags} from '@oclif/core'
-import {partyFlags, partyOptions} from '../../flags/home.js'
-import {threadsFlag} from '../../flags/kinds.js'
-import {tracingFlags} from '../../flags/pictures.js'
+import {serverFlags} from '../../flags/server.js'
 import {DRAINING, ServerCommand} from '../../server-command.js'
 
 export default class Serve extends ServerCommand {
@@ -9,21 +7,15 @@ export default class Serve extends ServerCommand {
   static override description = `For replicas, run it on copies of the home. ${DRAINING}`
   static override examples = ['<%= config.bin %> c2 serve --home c2']
   static override flags = {
-    ...partyFlags,
-    ...tracingFlags,
-    threads: threadsFlag,
+    ...serverFlags,
     'max-tasks': Flags.integer({summary: 'Tasks at once. A whole query is one. Default: 64.', helpValue: 'N'}),
   }
 
   async run(): Promise<void> {
     const {flags} = await this.parse(Serve)
     const {C2} = await import('../../../api/c2.js')
-    await this.serveUntilSignal('c2', flags, (options, observer) =>
-      new C2({...partyOptions(flags, this.config), observer}).serve({
-        ...options,
-        threads: flags.threads,
-        maxTasks: flags['max-tasks'],
-      }),
+    await this.serveUntilSignal('c2', flags, (party, options) =>
+      new C2(party).serve({...options, maxTasks: flags['max-tasks']}),
     )
   }
 }

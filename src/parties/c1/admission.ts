@@ -1,14 +1,24 @@
 /** C1's checks on a client: its grant in the newest catalogue, the table's modes, and its quota. Those verdicts are audited. */
+import {planOf} from '../../access/allowed-plan.js'
+import type {Verdict} from '../../access/audit.js'
 import {fingerprintOf} from '../../access/card.js'
 import {grantOf, entryOf, schemaFor, type Catalogue, type CatalogueEntry} from '../../access/catalogue.js'
 import {hasExpired, noAccess, refuseIfExpired, type Grant} from '../../access/grant.js'
-import {modeOf} from '../../query/modes.js'
-import {planOf} from '../../access/allowed-plan.js'
-import {type Header} from '../../query/header.js'
-import type {Plan} from '../../query/plan.js'
 import {RefusedError} from '../../errors.js'
+import type {Header} from '../../query/header.js'
+import {modeOf} from '../../query/modes.js'
+import type {Plan} from '../../query/plan.js'
+import {maxRowsOf, outcomeOf, type AuditLog} from '../audit/log.js'
 import type {TableDescription} from '../messages.js'
-import type {AuditLog, AuditedQuery} from './audit-log.js'
+
+interface Access {
+  readonly listing: CatalogueEntry
+  readonly grant: Grant
+}
+
+export interface AllowedQuery extends Access {
+  readonly plan: Plan
+}
 
 /** What one client may do under one catalogue. */
 export class C1Admission {
@@ -20,49 +30,69 @@ export class C1Admission {
 
   /** One table, or with no name all that the client may query. */
   async describe(table: string | undefined): Promise<TableDescription[]> {
-    if (table !== undefined) {
-      const {listing, grant} = await this.#access(table)
-      return [offerOf(listing, grant)]
-    }
-    return (this.catalogue?.tables ?? []).flatMap(listing => {
+    if (table !== undefined) return [await this.#descriptionOf(await this.#access(table))]
+    const granted = (this.catalogue?.tables ?? []).flatMap(listing => {
       const grant = grantOf(this.catalogue, listing, this.clientKey)
-      return grant && !hasExpired(grant) ? [offerOf(listing, grant)] : []
+      return grant && !hasExpired(grant) ? [{listing, grant}] : []
     })
+    return Promise.all(granted.map(access => this.#descriptionOf(access)))
+  }
+
+  /** Throws unless the query could be admitted now. It charges nothing, so a query may wait between the two. */
+  async check(table: string, header: Header): Promise<AllowedQuery> {
+    const allowed = await this.#allowed(table, header)
+    const asker = this.#asker(allowed.listing, allowed.grant)
+    if ((await this.audit.used(asker)) < (allowed.grant.quota ?? Infinity)) return allowed
+    await this.audit.record({...asker, mode: modeOf(header), outcome: 'quota spent'})
+    throw quotaSpent(allowed.grant)
   }
 
   /** Charges the query to its grant, on disk, before it resolves. */
-  async admit(table: string, header: Header): Promise<{listing: CatalogueEntry; plan: Plan}> {
-    const {listing, grant} = await this.#access(table)
-    const attempt = {...this.#attempt(listing, grant), mode: modeOf(header)}
-    if (!listing.manifest.modes.includes(attempt.mode))
-      await this.audit.record({...attempt, outcome: 'mode not allowed'})
-    const plan = planOf(header, listing.manifest, grant)
-    if ((await this.audit.record({...attempt, outcome: 'admitted'}, grant.quota)) === 'admitted') return {listing, plan}
-    throw new RefusedError(`This client's quota of ${grant.quota!} a day is spent. It starts again at 00:00 UTC.`, {
-      code: 'QUOTA_SPENT',
-    })
+  async admit(query: string, table: string, header: Header): Promise<AllowedQuery> {
+    const {listing, grant, plan} = await this.#allowed(table, header)
+    const verdict = {...this.#asker(listing, grant), query, mode: modeOf(header), maxRows: maxRowsOf(plan)}
+    const outcome = await this.audit.record({...verdict, outcome: 'admitted'}, grant.quota)
+    if (outcome !== 'admitted') throw quotaSpent(grant)
+    return {listing, grant, plan}
   }
 
-  async #access(table: string): Promise<{listing: CatalogueEntry; grant: Grant}> {
+  async #allowed(table: string, header: Header): Promise<AllowedQuery> {
+    const {listing, grant} = await this.#access(table)
+    try {
+      return {listing, grant, plan: planOf(header, listing.manifest, grant)}
+    } catch (error) {
+      if (!(error instanceof RefusedError)) throw error
+      const mode = modeOf(header)
+      const outcome = listing.manifest.modes.includes(mode) ? outcomeOf(error) : 'mode not allowed'
+      await this.audit.record({...this.#asker(listing, grant), mode, outcome})
+      throw error
+    }
+  }
+
+  async #access(table: string): Promise<Access> {
     const listing = entryOf(this.catalogue, table)
     const grant = listing && grantOf(this.catalogue, listing, this.clientKey)
     if (!listing || !grant) {
-      await this.audit.record({...this.#attempt(listing), outcome: 'no grant'})
+      await this.audit.record({...this.#asker(listing), outcome: 'no grant'})
       throw noAccess()
     }
-    if (hasExpired(grant)) await this.audit.record({...this.#attempt(listing, grant), outcome: 'grant expired'})
+    if (hasExpired(grant)) await this.audit.record({...this.#asker(listing, grant), outcome: 'grant expired'})
     refuseIfExpired(grant)
     return {listing, grant}
   }
 
-  #attempt(listing?: CatalogueEntry, grant?: Grant): Omit<AuditedQuery, 'outcome'> {
+  async #descriptionOf({listing, grant}: Access): Promise<TableDescription> {
+    const used = grant.quota === undefined ? undefined : await this.audit.used(this.#asker(listing, grant))
+    return {manifest: listing.manifest, schema: schemaFor(listing, grant), grant, used}
+  }
+
+  #asker(listing?: CatalogueEntry, grant?: Grant): Omit<Verdict, 'outcome'> {
     const {table, tableVersion} = listing?.manifest ?? {}
     return {client: fingerprintOf(this.clientKey), name: grant?.client.name, grant: grant?.number, table, tableVersion}
   }
 }
 
-const offerOf = (listing: CatalogueEntry, grant: Grant): TableDescription => ({
-  manifest: listing.manifest,
-  schema: schemaFor(listing, grant),
-  grant,
-})
+const quotaSpent = ({quota}: Grant) =>
+  new RefusedError(`This client's quota of ${quota!} a day is spent. It starts again at 00:00 UTC.`, {
+    code: 'QUOTA_SPENT',
+  })

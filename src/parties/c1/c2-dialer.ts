@@ -3,17 +3,25 @@
  * OTs that are run once on it. A channel that fails or turns a task away is retired, and the next task dials afresh.
  */
 import {OtSetup} from '../../crypto/ot/setup.js'
+import type {LinkClass} from '../../crypto/peer.js'
 import type {Channel, Stream} from '../../channel/channel.js'
 import type {Endpoint} from '../endpoint.js'
+import {LinkMeter} from '../link.js'
 import {C1_TO_C2} from '../messages.js'
+
+/** A link that seems far is measured again when it falls idle, in case the servers were only busy. */
+const MOST_MEASUREMENTS = 4
 
 export class C2Dialer {
   readonly #c1: Endpoint
+  readonly #link: LinkClass | undefined
   readonly #closing = new AbortController()
   #current: Promise<C2Connection> | undefined
 
-  constructor(c1: Endpoint) {
+  /** @param link pins the class, which is otherwise measured on each channel */
+  constructor(c1: Endpoint, link: LinkClass | undefined) {
     this.#c1 = c1
+    this.#link = link
   }
 
   connect(): Promise<C2Connection> {
@@ -21,12 +29,21 @@ export class C2Dialer {
     const forget = () => {
       if (this.#current === dialled) this.#current = undefined
     }
-    const dialled = this.#c1.dial('c2', this.#closing.signal).then(channel => {
+    const dialled = this.#c1.dial('c2', this.#closing.signal).then(async channel => {
       void channel.ended.then(forget)
-      return new C2Connection(this.#c1, channel, forget)
+      const connection = new C2Connection(this.#c1, channel, this.#link, forget)
+      await connection.measured
+      return connection
     })
     dialled.catch(forget)
     return (this.#current = dialled)
+  }
+
+  /** Gets ready for a task that is about to come. If C2 is out of reach, that task reports it. */
+  prepare({baseOts}: {baseOts: boolean}): void {
+    this.connect()
+      .then(connection => (baseOts ? connection.otSetup() : undefined))
+      .catch(() => undefined)
   }
 
   async close(): Promise<void> {
@@ -37,34 +54,52 @@ export class C2Dialer {
 }
 
 export class C2Connection {
+  readonly measured: Promise<void>
   readonly #c1: Endpoint
   readonly #channel: Channel
+  readonly #pinned: LinkClass | undefined
   readonly #forget: () => void
-  #link: Promise<OtSetup> | undefined
+  readonly #meter = new LinkMeter()
+  /** The stream of the base OTs, until a task has paid for it. */
+  readonly #unpaid: Stream[] = []
+  #otSetup: Promise<OtSetup> | undefined
+  #measurements = 0
   #tasks = 0
   #retired = false
 
-  constructor(c1: Endpoint, channel: Channel, forget: () => void) {
+  constructor(c1: Endpoint, channel: Channel, pinned: LinkClass | undefined, forget: () => void) {
     this.#c1 = c1
     this.#channel = channel
+    this.#pinned = pinned
     this.#forget = forget
+    this.measured = pinned ? Promise.resolve() : this.#meter.measured
+    this.#measure()
   }
 
-  /** A task's stream. The first task also sets off the base OTs, whose stream is then among those that it pays for. */
-  openTask(): {stream: Stream; link: Promise<OtSetup>; streams: Stream[]} {
-    const streams: Stream[] = []
-    if (!this.#link) {
-      const wire = this.#c1.open(this.#channel)
-      streams.push(wire)
-      this.#link = C1_TO_C2.send(wire, {type: 'link'}).then(() => OtSetup.open(wire, 'c1'))
-      this.#link.catch((error: unknown) => this.#channel.close(error))
-    }
+  get link(): LinkClass {
+    return this.#pinned ?? this.#meter.link
+  }
+
+  otSetup(): Promise<OtSetup> {
+    if (this.#otSetup) return this.#otSetup
+    const wire = this.#c1.open(this.#channel)
+    this.#unpaid.push(wire)
+    this.#otSetup = C1_TO_C2.send(wire, {type: 'link'}).then(() => OtSetup.open(wire, 'c1'))
+    this.#otSetup.catch((error: unknown) => this.#channel.close(error))
+    return this.#otSetup
+  }
+
+  /** A task's stream, and all the streams that it pays for: the first task also pays for the base OTs. */
+  openTask(): {stream: Stream; otSetup: Promise<OtSetup>; paidFor: Stream[]} {
+    const otSetup = this.otSetup()
     const stream = this.#c1.open(this.#channel)
     this.#tasks++
     void stream.ended.then(() => {
-      if (--this.#tasks === 0 && this.#retired) void this.close()
+      if (--this.#tasks > 0) return
+      if (this.#retired) void this.close()
+      else this.#measure()
     })
-    return {stream, link: this.#link, streams: [...streams, stream]}
+    return {stream, otSetup, paidFor: [...this.#unpaid.splice(0), stream]}
   }
 
   /** Gives it no more tasks, and closes it after its last. */
@@ -76,5 +111,12 @@ export class C2Connection {
 
   close(): Promise<void> {
     return this.#channel.close()
+  }
+
+  /** A failure here is the channel's, which the next task meets too. */
+  #measure(): void {
+    if (this.#pinned || this.link === 'near' || ++this.#measurements > MOST_MEASUREMENTS) return
+    const wire = this.#c1.open(this.#channel)
+    Promise.all([C1_TO_C2.send(wire, {type: 'echo'}), this.#meter.measure(wire)]).catch(() => undefined)
   }
 }

@@ -1,30 +1,41 @@
 /** C1, the server that stores tables and drives queries: what it answers to clients and to the owner. */
-import type {AuditEntry} from '../../access/audit.js'
-import {InputError, RefusedError} from '../../errors.js'
+import {serialOf, type Catalogue} from '../../access/catalogue.js'
+import {layoutOf} from '../../access/manifest.js'
+import type {Channel, Stream} from '../../channel/channel.js'
+import {OutdatedPeerError} from '../../channel/version.js'
+import type {LinkClass} from '../../crypto/peer.js'
+import {InputError} from '../../errors.js'
 import type {TaskQueue} from '../../queue/queue.js'
 import type {Store} from '../../store/store.js'
-import type {Channel, Stream} from '../../channel/channel.js'
-import type {Log} from '../log.js'
+import {changesBetween} from '../audit/changes.js'
+import {AuditLog} from '../audit/log.js'
+import {auditRequestShape} from '../audit/messages.js'
 import type {Endpoint} from '../endpoint.js'
-import {ACK, AUDIT_PAGE, AUDIT_PAGE_ENTRIES, CLIENT_TO_C1, DESCRIPTIONS, OWNER_TO_C1} from '../messages.js'
+import type {Log} from '../log.js'
+import {CLIENT_TO_C1, DESCRIPTIONS} from '../messages.js'
+import {AUDIT_PAGE, OWNER_TO_C1} from '../messages.js'
+import {daysIn, entryIn, fileOf} from '../audit/chain.js'
+import {reportOf} from '../audit/report.js'
 import {RequestRouter, type ShortRequest, type Server} from '../request-router.js'
-import {Message} from '../message.js'
-import {AuditLog} from './audit-log.js'
+import {sendStatus, STATUS_REQUEST, statusRequestShape} from '../status.js'
 import {C1Admission} from './admission.js'
+import {usualBitsOf} from './footprint.js'
 import {lockHome, type Unlock} from './home-lock.js'
-import {Semaphore, taskSlotsFor} from './semaphore.js'
-import {C1Query, type C1Context} from './query.js'
-import {RunningQueries} from './running-queries.js'
-import {taskContextOf} from './task-call.js'
 import {C1OwnerRequests} from './owner-requests.js'
+import {C1Query, type C1Context} from './query.js'
+import {QueryQueue, type QueueLimits} from './query-queue.js'
+import {Semaphore, taskSlotsFor} from './semaphore.js'
+import {TableStore} from './table-store.js'
+import {taskContextOf} from './task-call.js'
 import type {TaskKeys} from './task-keys.js'
 import {WorkerRequests, workerToC1Shape} from './worker-requests.js'
-import {TableStore} from './table-store.js'
 
 /** How long a starting server waits for a running one to answer. */
 const RIVAL_MS = 500
 
-const FROM_WORKER = new Message('request', workerToC1Shape, 1024)
+const FROM_CLIENT = CLIENT_TO_C1.or(statusRequestShape)
+const FROM_OWNER = OWNER_TO_C1.or(auditRequestShape).or(statusRequestShape)
+const FROM_WORKER = STATUS_REQUEST.or(workerToC1Shape)
 
 export interface C1Settings {
   readonly taskKeys: TaskKeys | undefined
@@ -32,52 +43,61 @@ export interface C1Settings {
   /** Where its workers take tasks from, if it can have any. */
   readonly queue: TaskQueue | undefined
   readonly threads: number
-  /** Queries at once, of all clients. */
-  readonly places: number
+  readonly limits: QueueLimits
+  /** Pins the class of the link to C2. */
+  readonly link: LinkClass | undefined
   readonly log: Log
-  /** Whether another process could hold the same identity. */
-  readonly mayHaveRival: boolean
+  /** False where it lives for one query: it then can have no rival, and computes nothing before it is asked. */
+  readonly isDeployed: boolean
 }
 
 export class C1Server implements Server<C1Query> {
   readonly router: RequestRouter<C1Query>
   readonly #c1: Endpoint
   readonly #context: C1Context
-  readonly #mayHaveRival: boolean
+  readonly #isDeployed: boolean
   readonly #owner: C1OwnerRequests
   readonly #workers: WorkerRequests
   #lock: Promise<Unlock | undefined> | undefined
 
-  constructor(c1: Endpoint, {store, queue, taskKeys, threads, places, log, mayHaveRival}: C1Settings) {
-    const [tables, running] = [new TableStore(c1, store, log), new RunningQueries(places)]
+  constructor(c1: Endpoint, {store, queue, taskKeys, threads, limits, link, log, isDeployed}: C1Settings) {
+    const tables = new TableStore(c1, store, log)
     this.router = new RequestRouter(c1, log)
     this.#c1 = c1
-    this.#owner = new C1OwnerRequests(c1, {tables, log, onCommit: (_, next) => running.keepOnly(next.grants)})
+    this.#isDeployed = isDeployed
+    this.#owner = new C1OwnerRequests(c1, {tables, log, onCommit: (previous, next) => this.#onCommit(previous, next)})
     this.#workers = new WorkerRequests(c1, {tables, taskKeys})
     this.#context = {
       tables,
-      audit: new AuditLog(c1.home),
-      running,
-      tasks: taskContextOf(c1, threads),
+      audit: new AuditLog(c1, log),
+      queries: new QueryQueue(limits),
+      tasks: taskContextOf(c1, threads, link),
       queue: queue && this.#workers.seal(queue),
       slots: new Semaphore(taskSlotsFor(threads)),
       log,
     }
-    this.#mayHaveRival = mayHaveRival
+  }
+
+  get load(): QueryQueue['load'] {
+    return this.#context.queries.load
   }
 
   async open(signal: AbortSignal): Promise<void> {
-    if (this.#mayHaveRival) await this.#refuseRival(signal)
-    await this.#context.tables.open()
+    const {tables, audit} = this.#context
+    if (this.#isDeployed) await this.#refuseRival(signal)
+    await tables.open()
+    // A crash may have come between a change and its entry.
+    audit.recordList(serialOf(tables.catalogue))
     signal.throwIfAborted()
     await this.router.listen('c1', (stream, channel) => this.#route(stream, channel))
   }
 
   async close(): Promise<void> {
-    const {dialer: line, threads} = this.#context.tasks
-    await Promise.all([this.router.close(), line.close(), threads.close()])
+    const {dialer, threads} = this.#context.tasks
+    await Promise.all([this.router.close(), dialer.close(), threads.close()])
     // The next server must find on disk all that this one has begun to write.
-    await Promise.all([this.#owner.close(), this.#context.audit.settled()])
+    await this.#owner.close()
+    await this.#context.audit.settled()
     const unlock = await this.#lock?.catch(() => undefined)
     await unlock?.()
   }
@@ -90,39 +110,66 @@ export class C1Server implements Server<C1Query> {
     if (!(await (this.#lock = lockHome(this.#c1)))) throw rivalError()
     const impatient = new AbortController()
     const timer = setTimeout(() => impatient.abort(), RIVAL_MS)
-    const rival = await this.#c1.dial('c1', AbortSignal.any([signal, impatient.signal])).catch(() => undefined)
-    clearTimeout(timer)
+    const rival = await this.#c1
+      .dial('c1', AbortSignal.any([signal, impatient.signal]))
+      .catch((error: unknown) => {
+        if (error instanceof OutdatedPeerError) throw rivalError()
+      })
+      .finally(() => clearTimeout(timer))
     if (!rival) return
     await rival.close()
     throw rivalError()
   }
 
-  async #route(stream: Stream, {peer}: Channel): Promise<C1Query | ShortRequest> {
-    const {tables: tables, audit, tasks: tasks} = this.#context
-    if (peer.party === 'client') {
-      const request = await CLIENT_TO_C1.receive(stream)
-      if (request.type === 'query') return new C1Query(this.#context, peer.key, stream, request)
-      return async () => {
-        const offers = await new C1Admission(tables.catalogue, audit, peer.key).describe(request.table)
-        // A query is about to follow. If C2 is out of reach, that query reports it.
-        if (request.table !== undefined) tasks.dialer.connect().catch(() => undefined)
-        await DESCRIPTIONS.send(stream, offers)
+  async #route(stream: Stream, channel: Channel): Promise<C1Query | ShortRequest> {
+    const status = () => sendStatus(stream)
+    switch (channel.peer.party) {
+      case 'client': {
+        const request = await FROM_CLIENT.receive(stream)
+        if (request.type === 'query') return new C1Query(this.#context, channel, stream, request)
+        return request.type === 'status' ? status : () => this.#describe(channel, stream, request.table)
       }
+      case 'owner': {
+        const request = await FROM_OWNER.receive(stream)
+        if (request.type === 'audit') return () => this.#sendQueries(stream, request.since)
+        if (request.type === 'audit-log') return () => this.#context.audit.send(stream, request.since)
+        return request.type === 'status' ? status : () => this.#owner.handle(request, stream)
+      }
+      case 'c1': {
+        const request = await FROM_WORKER.receive(stream)
+        return request.type === 'status' ? status : this.#workers.route(request, stream)
+      }
+      default:
+        await STATUS_REQUEST.receive(stream)
+        return status
     }
-    if (peer.party === 'c1') return this.#workers.route(await FROM_WORKER.receive(stream), stream)
-    if (peer.party !== 'owner') throw new RefusedError('C1 answers only clients and the owner.')
-    const request = await OWNER_TO_C1.receive(stream)
-    return () =>
-      request.type === 'audit' ? this.#sendAudit(stream, request.since) : this.#owner.handle(request, stream)
   }
 
-  async #sendAudit(stream: Stream, since: string | undefined): Promise<void> {
-    const page: AuditEntry[] = []
-    for await (const entry of this.#context.audit.entries(since)) {
-      if (page.push(entry) === AUDIT_PAGE_ENTRIES) await AUDIT_PAGE.send(stream, page.splice(0))
+  async #describe(channel: Channel, stream: Stream, table: string | undefined): Promise<void> {
+    const {tables, audit, tasks} = this.#context
+    const descriptions = await new C1Admission(tables.catalogue, audit, channel.peer.key).describe(table)
+    if (descriptions.length > 0) this.router.keep(channel)
+    if (table !== undefined) {
+      // A query is about to follow.
+      tasks.dialer.prepare({baseOts: this.#isDeployed})
+      tasks.slicer.expect(usualBitsOf(layoutOf(descriptions[0]!.manifest)))
     }
-    if (page.length > 0) await AUDIT_PAGE.send(stream, page)
+    await DESCRIPTIONS.send(stream, descriptions)
+  }
+
+  async #sendQueries(stream: Stream, since: string | undefined): Promise<void> {
+    const [{home}, entries] = [this.#c1, [] as NonNullable<ReturnType<typeof entryIn>>[]]
+    await this.#context.audit.settled()
+    for (const day of await daysIn(home))
+      for await (const line of home.lines(fileOf(day))) entries.push(...[entryIn(line) ?? []].flat())
+    const {queries} = reportOf(entries, since)
+    if (queries.length > 0) await AUDIT_PAGE.send(stream, queries)
     await AUDIT_PAGE.send(stream, [])
+  }
+
+  #onCommit(previous: Catalogue | undefined, next: Catalogue): void {
+    this.#context.queries.keepOnly(next.grants)
+    this.#context.audit.recordChanges(changesBetween(previous, next))
   }
 }
 

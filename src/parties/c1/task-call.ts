@@ -4,6 +4,7 @@ import {SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
 import type {Deployment} from '../../access/deployment.js'
 import {publicKeyOf} from '../../access/manifest.js'
 import {PaillierThreads} from '../../crypto/paillier/threads.js'
+import type {LinkClass} from '../../crypto/peer.js'
 import type {SealedRows} from '../../stored/sealed-rows.js'
 import type {Plan} from '../../query/plan.js'
 import {maxHalfBytes} from '../../engines/answer/halves.js'
@@ -14,16 +15,26 @@ import type {Endpoint} from '../endpoint.js'
 import {ACK, C1_TO_C2, type QueryCredentials, type Cost, type TaskKind} from '../messages.js'
 import {planFor} from '../task-plan.js'
 import {C2Dialer, type C2Connection} from './c2-dialer.js'
+import {TimeSlicer} from './time-slicer.js'
+
+/** Before a task's own: the request and C2's verdict, or on a new channel the request and the base OTs. */
+const SET_UP_EXCHANGES = {known: 2, fresh: 4}
 
 /** What a process of C1 needs to run any task. */
 export interface TaskContext {
   readonly dialer: C2Dialer
   readonly deployment: Deployment
   readonly threads: PaillierThreads
+  readonly slicer: TimeSlicer
 }
 
-export function taskContextOf(c1: Endpoint, threads: number): TaskContext {
-  return {dialer: new C2Dialer(c1), deployment: c1.deployment, threads: new PaillierThreads(threads)}
+export function taskContextOf(c1: Endpoint, threads: number, link?: LinkClass): TaskContext {
+  return {
+    dialer: new C2Dialer(c1, link),
+    deployment: c1.deployment,
+    threads: new PaillierThreads(threads),
+    slicer: new TimeSlicer(),
+  }
 }
 
 /** An admitted query, with C1's share of it. */
@@ -44,23 +55,24 @@ export interface TaskRoute {
   readonly to: {client: ResultRelay} | {parcels: (parcels: SealedRows[]) => Promise<void>}
   /** Deal the rows to this many parcels, instead of running the loop. */
   readonly deal?: number
-  readonly onProgress?: ((phase: string, rounds: number) => void) | undefined
+  /** `inLoop` marks a state of the loop, which unlike the query's other phases may depend on the data. */
+  readonly onProgress?: ((phase: string, rounds: number, inLoop?: true) => void) | undefined
 }
 
 export class TaskCall {
   readonly job: TaskKind
   readonly #attempt = newId()
   readonly #tasks: TaskContext
-  readonly #commission: AdmittedQuery
+  readonly #admitted: AdmittedQuery
   readonly #route: TaskRoute
   #connection: C2Connection | undefined
   #stream: Stream | undefined
   #paidFor: Stream[] = []
   #task: Task | undefined
 
-  constructor(tasks: TaskContext, commission: AdmittedQuery, route: TaskRoute) {
+  constructor(tasks: TaskContext, admitted: AdmittedQuery, route: TaskRoute) {
     this.#tasks = tasks
-    this.#commission = commission
+    this.#admitted = admitted
     this.#route = route
     const {from, to, deal} = route
     this.job = {from: 'streams' in from ? 'table' : 'parcels', to: 'client' in to ? 'client' : 'parcels', deal}
@@ -85,13 +97,14 @@ export class TaskCall {
 
   /** C2's verdict travels while the base OTs run, so a first task waits no longer for it. */
   async start(): Promise<void> {
-    const {brief, plan, share} = this.#commission
+    const {brief, plan, share} = this.#admitted
     const {from, to} = this.#route
-    const {stream, link, streams} = this.#connection!.openTask()
+    const {link} = this.#connection!
+    const {stream, otSetup, paidFor} = this.#connection!.openTask()
     this.#stream = stream
-    this.#paidFor = streams
+    this.#paidFor = paidFor
     try {
-      await C1_TO_C2.send(stream, {type: 'task', brief, job: this.job, attempt: this.#attempt})
+      await C1_TO_C2.send(stream, {type: 'task', brief, job: this.job, attempt: this.#attempt, link})
       await ACK.receive(stream)
     } catch (error) {
       if (error instanceof UnavailableError && error.party === 'c2') this.#connection!.retire()
@@ -99,9 +112,10 @@ export class TaskCall {
     }
     this.#task = new Task({
       server: {role: 'c1', key: publicKeyOf(brief.manifest, this.#tasks.deployment), threads: this.#tasks.threads},
-      otSetup: await link,
+      otSetup: await otSetup,
+      link,
       number: stream.id,
-      wire: stream,
+      wire: this.#tasks.slicer.paced(brief.query, stream),
       plan: planFor(plan, this.job),
       queryShare: share,
       from: 'streams' in from ? {sealedSeed: toBytes(brief.sealedSeed), streams: from.streams} : from,
@@ -112,12 +126,13 @@ export class TaskCall {
   /** Passes C2's half on, which only the client can open. */
   async relay(rounds: number): Promise<void> {
     const {to} = this.#route
-    const sealed = await this.#stream!.receive('masked', maxHalfBytes(this.#commission.plan) + SEAL_OVERHEAD)
+    const sealed = await this.#stream!.receive('masked', maxHalfBytes(this.#admitted.plan) + SEAL_OVERHEAD)
     if ('client' in to) to.client.masked(this.#attempt, sealed, this.cost(rounds))
   }
 
   cost(rounds: number): Cost {
-    const cost = {rounds, tasks: 1, messages: 0, bytes: 0}
+    const exchanges = SET_UP_EXCHANGES[this.#paidFor.length > 1 ? 'fresh' : 'known'] + (this.#task?.exchanges ?? 0)
+    const cost = {rounds, tasks: 1, messages: 0, bytes: 0, exchanges}
     for (const {traffic} of this.#paidFor) {
       cost.messages += traffic.messagesSent + traffic.messagesReceived
       cost.bytes += traffic.bytesSent + traffic.bytesReceived

@@ -1,10 +1,16 @@
 /** C2, the server that holds the private key: what it answers to clients, C1, the owner and its own replicas. */
+import {fingerprintOf} from '../../access/card.js'
+import type {TicketRequest} from '../../access/ticket.js'
 import {OtSetup} from '../../crypto/ot/setup.js'
 import type {Decryptor} from '../../crypto/paillier/decryptor.js'
 import type {PrivateKey} from '../../crypto/paillier/private-key.js'
 import {PaillierThreads} from '../../crypto/paillier/threads.js'
 import {RefusedError} from '../../errors.js'
 import type {Channel, Stream} from '../../channel/channel.js'
+import {AuditLog, outcomeOf} from '../audit/log.js'
+import {auditRequestShape} from '../audit/messages.js'
+import {echo} from '../link.js'
+import {sendStatus, STATUS_REQUEST, statusRequestShape} from '../status.js'
 import type {Log} from '../log.js'
 import type {Endpoint} from '../endpoint.js'
 import {C1_TO_C2, CLIENT_TO_C2, TICKET} from '../messages.js'
@@ -13,6 +19,10 @@ import {RequestRouter, type ShortRequest, type Server} from '../request-router.j
 import {C2Admission} from './admission.js'
 import {C2OwnerRequests} from './owner-requests.js'
 import {C2Task, type C2Context} from './task.js'
+
+const FROM_C1 = C1_TO_C2.or(statusRequestShape)
+const FROM_CLIENT = CLIENT_TO_C2.or(statusRequestShape)
+const FROM_OWNER = OWNER_TO_C2.or(auditRequestShape).or(statusRequestShape)
 
 export interface C2Settings {
   readonly threads: number
@@ -25,19 +35,20 @@ export class C2Server implements Server<C2Task> {
   readonly #threads: PaillierThreads
   readonly #owner: C2OwnerRequests
   readonly #context: C2Context
-  readonly #links = new WeakMap<Channel, PendingLink>()
+  readonly #otSetups = new WeakMap<Channel, PendingOtSetup>()
 
   constructor(c2: Endpoint, {threads, log, decryptorOf}: C2Settings) {
     this.router = new RequestRouter(c2, log)
     this.#threads = new PaillierThreads(threads)
-    const admission = new C2Admission(c2)
+    const audit = new AuditLog(c2, log)
+    const admission = new C2Admission(c2, {onNewList: ({serial}) => audit.recordList(serial)})
     this.#owner = new C2OwnerRequests(c2, {
       router: this.router,
       admission,
       log,
       decryptorOf: key => decryptorOf(key, this.#threads),
     })
-    this.#context = {keyring: c2.keyring, admission, keys: this.#owner.keys, log}
+    this.#context = {keyring: c2.keyring, admission, audit, keys: this.#owner.keys, log}
   }
 
   async open(signal: AbortSignal): Promise<void> {
@@ -48,47 +59,66 @@ export class C2Server implements Server<C2Task> {
 
   async close(): Promise<void> {
     await Promise.all([this.#owner.close(), this.router.close(), this.#threads.close()])
+    await this.#context.audit.settled()
   }
 
   async #route(stream: Stream, channel: Channel): Promise<C2Task | ShortRequest> {
+    const status = () => sendStatus(stream)
     switch (channel.peer.party) {
       case 'c1': {
-        const request = await C1_TO_C2.receive(stream)
-        const pending = this.#links.get(channel) ?? new PendingLink()
-        this.#links.set(channel, pending)
+        const request = await FROM_C1.receive(stream)
+        if (request.type === 'status') return status
+        if (request.type === 'echo') return () => echo(stream)
+        const pending = this.#otSetups.get(channel) ?? new PendingOtSetup()
+        this.#otSetups.set(channel, pending)
         return request.type === 'task'
-          ? new C2Task(this.#context, stream, pending.link, request)
+          ? new C2Task(this.#context, stream, pending.otSetup, request)
           : () => pending.open(stream)
       }
       case 'client': {
-        const {application} = await CLIENT_TO_C2.receive(stream)
-        return async () => TICKET.send(stream, this.#context.admission.issueTicket(channel.peer.key, application))
+        const request = await FROM_CLIENT.receive(stream)
+        return request.type === 'status' ? status : () => this.#issueTicket(channel, stream, request.application)
       }
       case 'owner': {
-        const request = await OWNER_TO_C2.receive(stream)
-        return () => this.#owner.handle(request, stream)
+        const request = await FROM_OWNER.receive(stream)
+        if (request.type === 'audit-log') return () => this.#context.audit.send(stream, request.since)
+        return request.type === 'status' ? status : () => this.#owner.handle(request, stream)
       }
       default:
-        throw new RefusedError('C2 answers only C1, clients and the owner here.')
+        await STATUS_REQUEST.receive(stream)
+        return status
+    }
+  }
+
+  async #issueTicket(channel: Channel, stream: Stream, application: TicketRequest): Promise<void> {
+    const {admission, audit} = this.#context
+    const {key} = channel.peer
+    try {
+      const ticket = admission.issueTicket(key, application)
+      this.router.keep(channel)
+      await TICKET.send(stream, ticket)
+    } catch (error) {
+      if (error instanceof RefusedError) await audit.record({client: fingerprintOf(key), outcome: outcomeOf(error)})
+      throw error
     }
   }
 }
 
 /** A channel's base OTs, which its first task may have to wait for. */
-class PendingLink {
-  readonly link: Promise<OtSetup>
-  #settle: ((link: Promise<OtSetup>) => void) | undefined
+class PendingOtSetup {
+  readonly otSetup: Promise<OtSetup>
+  #settle: ((otSetup: Promise<OtSetup>) => void) | undefined
 
   constructor() {
-    this.link = new Promise(resolve => (this.#settle = resolve))
-    // The errand that opens it reports a failure, even if no task is waiting.
-    this.link.catch(() => undefined)
+    this.otSetup = new Promise(resolve => (this.#settle = resolve))
+    // The request that opens it reports a failure, even if no task is waiting.
+    this.otSetup.catch(() => undefined)
   }
 
   async open(stream: Stream): Promise<void> {
     if (!this.#settle) throw new RefusedError('This channel has run its base OTs already.')
     this.#settle(OtSetup.open(stream, 'c2'))
     this.#settle = undefined
-    await this.link
+    await this.otSetup
   }
 }

@@ -9,6 +9,8 @@ import type {Plan} from '../../query/plan.js'
 import {Task} from '../../engines/task.js'
 import {RefusedError, type UnavailableError} from '../../errors.js'
 import type {Stream} from '../../channel/channel.js'
+import {modeOf} from '../../query/modes.js'
+import {endingOf, maxRowsOf, outcomeOf, type AuditLog} from '../audit/log.js'
 import {forOthers} from '../disk-error.js'
 import {failureEntry, type Log} from '../log.js'
 import {ACK, type TaskKind, type TaskRequest} from '../messages.js'
@@ -20,6 +22,7 @@ import type {PrivateKeyStore} from './private-key-store.js'
 export interface C2Context {
   readonly keyring: Keyring
   readonly admission: C2Admission
+  readonly audit: AuditLog
   readonly log: Log
   readonly keys: PrivateKeyStore
 }
@@ -28,17 +31,21 @@ export class C2Task implements LongRequest {
   readonly job: TaskKind
   readonly #context: C2Context
   readonly #stream: Stream
-  readonly #link: Promise<OtSetup>
+  readonly #otSetup: Promise<OtSetup>
   readonly #request: TaskRequest
   #admitted: {ticket: Ticket; plan: Plan} | undefined
   #task: Task | undefined
+  #wasAbandoned = false
+  /** The most rows in the half that it has sent the client. */
+  #released = 0
 
-  constructor(context: C2Context, stream: Stream, link: Promise<OtSetup>, request: TaskRequest) {
+  constructor(context: C2Context, stream: Stream, otSetup: Promise<OtSetup>, request: TaskRequest) {
     this.job = request.job
     this.#context = context
     this.#stream = stream
-    this.#link = link
+    this.#otSetup = otSetup
     this.#request = request
+    void stream.ended.then(() => (this.#wasAbandoned = true))
   }
 
   /** There once `accept` has resolved. */
@@ -51,13 +58,27 @@ export class C2Task implements LongRequest {
     return this.#stream.ended
   }
 
+  /** Its own log has the query before it does any work. A task between parcels reads no table and releases no row. */
   async admit(): Promise<void> {
-    this.#admitted = await this.#context.admission.admit(this.#request)
+    const {admission, audit} = this.#context
+    const {brief, job} = this.#request
+    const {table, tableVersion} = brief.manifest
+    const asked = {query: brief.query, client: fingerprintOf(brief.client), table, tableVersion}
+    const {ticket, plan} = await admission.admit(this.#request).catch(async (error: unknown) => {
+      if (error instanceof RefusedError) await audit.record({...asked, outcome: outcomeOf(error)})
+      throw error
+    })
+    if (job.from === 'table' || job.to === 'client') {
+      const {grant, header} = ticket
+      const terms = {name: grant.client.name, grant: grant.number, mode: modeOf(header), maxRows: maxRowsOf(plan)}
+      await audit.record({...asked, ...terms, outcome: 'admitted'})
+    }
+    this.#admitted = {ticket, plan}
   }
 
   async accept(signal: AbortSignal): Promise<void> {
     const {ticket, plan} = this.#admitted!
-    const {brief, job, attempt} = this.#request
+    const {brief, job, attempt, link} = this.#request
     const decryptor = await this.#context.keys.decryptor(signal, brief.manifest.keyId)
     await ACK.send(this.#stream, {})
     this.#context.log({
@@ -65,10 +86,14 @@ export class C2Task implements LongRequest {
       message: 'task accepted',
       details: {...this.#details(), table: brief.manifest.table},
     })
-    const reply = (half: Uint8Array) => this.#stream.send('masked', replyKeyFor(ticket.replyKey, attempt).seal(half))
+    const reply = (half: Uint8Array) => {
+      this.#released = maxRowsOf(plan)
+      return this.#stream.send('masked', replyKeyFor(ticket.replyKey, attempt).seal(half))
+    }
     this.#task = new Task({
       server: {role: 'c2', decryptor, sealer: this.#sealer(ticket)},
-      otSetup: await this.#link,
+      otSetup: await this.#otSetup,
+      link,
       number: this.#stream.id,
       wire: this.#stream,
       plan: planFor(plan, job),
@@ -78,16 +103,25 @@ export class C2Task implements LongRequest {
     })
   }
 
+  /** The loop has ended, and no round finds more than one row. */
+  countRounds(rounds: number): void {
+    this.#released = Math.min(this.#released, rounds)
+  }
+
   refuse(reason: UnavailableError): void {
     this.end(reason)
   }
 
   end(error?: unknown): void {
+    const ended = endingOf(error, this.#wasAbandoned)
+    if (this.#admitted && this.job.to === 'client') {
+      this.#context.audit.recordEnding({query: this.#request.brief.query, ended, rows: this.#released})
+    }
     if (error === undefined) {
       this.#context.log({level: 'info', message: 'task done', details: this.#details()})
       this.#stream.close()
     } else {
-      this.#context.log(failureEntry('task failed', error, this.#details()))
+      this.#context.log(failureEntry('task failed', error, {...this.#details(), outcome: ended}))
       this.#stream.fail(forOthers(error, 'c2'))
     }
   }

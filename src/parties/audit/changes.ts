@@ -1,0 +1,51 @@
+/** What the owner did, as C1 reads it from the catalogues before and after. */
+import type {Change} from '../../access/audit.js'
+import {fingerprintOf} from '../../access/card.js'
+import {serialOf, type Catalogue} from '../../access/catalogue.js'
+import type {Grant} from '../../access/grant.js'
+import {layoutOf, type Manifest} from '../../access/manifest.js'
+
+export function changesBetween(before: Catalogue | undefined, after: Catalogue): Change[] {
+  const serial = serialOf(after)
+  const tables = compare(manifestsOf(before), manifestsOf(after), ({tableId}) => tableId)
+  const grants = compare(before?.grants ?? [], after.grants, ({tableId, client}) => tableId + client.identityKey)
+  const names = new Map([before, after].flatMap(manifestsOf).map(({tableId, table}) => [tableId, table]))
+
+  const ofTable = (action: string, manifest: Manifest): Change => {
+    const {table, tableVersion} = manifest
+    return {action, serial, table, tableVersion, rows: layoutOf(manifest).rows}
+  }
+  const ofGrant = (action: string, {tableId, client: {identityKey, name}, number}: Grant): Change => {
+    return {action, serial, table: names.get(tableId), client: fingerprintOf(identityKey), name, grant: number}
+  }
+  const changes = [
+    ...tables.signed.map(({now, was}) => ofTable(was ? 'new version' : 'upload', now)),
+    ...grants.signed
+      .filter(({now, was}) => was?.number !== now.number || was.expiresAt !== now.expiresAt)
+      .map(({now, was}) => {
+        const {expiresAt, quota, maxRows} = now
+        return {...ofGrant(was?.number === now.number ? 'renew' : 'grant', now), expiresAt, quota, maxRows}
+      }),
+    ...grants.gone.map(grant => ofGrant('revoke', grant)),
+    ...tables.gone.map(manifest => ofTable('delete', manifest)),
+  ]
+  return changes.length > 0 ? changes : [{action: 'access list', serial}]
+}
+
+const manifestsOf = (catalogue: Catalogue | undefined) => catalogue?.tables.map(({manifest}) => manifest) ?? []
+
+/** The documents that were signed anew, each with the one that it replaces, and those that nothing replaces. */
+function compare<Signed extends {signature: string}>(
+  before: readonly Signed[],
+  after: readonly Signed[],
+  keyOf: (document: Signed) => string,
+): {signed: {now: Signed; was: Signed | undefined}[]; gone: Signed[]} {
+  const earlier = new Map(before.map(document => [keyOf(document), document]))
+  const kept = new Set(after.map(keyOf))
+  return {
+    signed: after
+      .map(now => ({now, was: earlier.get(keyOf(now))}))
+      .filter(it => it.now.signature !== it.was?.signature),
+    gone: before.filter(document => !kept.has(keyOf(document))),
+  }
+}

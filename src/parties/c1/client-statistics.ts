@@ -1,0 +1,50 @@
+/**
+ * What a client is told of the work on its query. Outside plain `fssp` that work follows counts which a grant's limit on
+ * rows withholds, such as how many rows pass a filter. So wherever the limit can bite, every count is rounded up to a
+ * power of two, and so is the progress, in its values and in its number of messages.
+ */
+import type {Grant} from '../../access/grant.js'
+import type {Progress} from '../../query/answer.js'
+import type {Header} from '../../query/header.js'
+import {modeOf} from '../../query/modes.js'
+import type {Cost} from '../messages.js'
+
+/** Every state is reported in the first rounds. Later, only new states are, and a count that has grown by a part. */
+const [DETAILED_ROUNDS, GROWTH] = [4, 1 + 1 / 32]
+
+export class ClientStatistics {
+  readonly #isRounded: boolean
+  readonly #phases = new Set<string>()
+  #rounds = 0
+
+  constructor(header: Header, rows: number, {maxRows = Infinity}: Pick<Grant, 'maxRows'>) {
+    this.#isRounded = modeOf(header) !== 'fssp' && maxRows < rows
+  }
+
+  cost(cost: Cost): Cost {
+    if (!this.#isRounded) return cost
+    return Object.fromEntries(Object.entries(cost).map(([name, count = 0]) => [name, powerOfTwoFrom(count)])) as Cost
+  }
+
+  /** The reports for a change of the loop's state. None goes by the clock, so they depend on counts alone. */
+  progress(phase: string, rounds: number): Progress[] {
+    if (this.#isRounded) return this.#powersUpTo(powerOfTwoFrom(Math.max(rounds, 1)))
+    if (rounds >= DETAILED_ROUNDS && rounds < this.#rounds * GROWTH && this.#phases.has(phase)) return []
+    this.#phases.add(phase)
+    this.#rounds = rounds
+    return [{phase, rounds}]
+  }
+
+  /** None is skipped, since a jump would show where the algorithm changed. So would the names of its states. */
+  #powersUpTo(last: number): Progress[] {
+    const reports = []
+    while (this.#rounds < last) reports.push({phase: 'computing', rounds: (this.#rounds = 2 * this.#rounds || 1)})
+    return reports
+  }
+}
+
+function powerOfTwoFrom(count: number): number {
+  let power = Math.min(count, 1)
+  while (power < count) power *= 2
+  return power
+}
