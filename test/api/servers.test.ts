@@ -153,7 +153,7 @@ test('an observer sees every party, in states, kinds and counts alone', async ()
 
   const fields = new Set(seen.flatMap(it => [...Object.keys(it), ...Object.keys(it.type === 'state' ? it.counts : {})]))
   expect([...fields].sort().join(' ')).toBe(
-    'actor attempts bytes capacity counts direction errands kind machine party peer rounds running spawned state time type',
+    'actor attempts bytes capacity counts direction kind machine party peer rounds running shortRequests spawned state time type',
   )
   expect(onProgress).toHaveBeenCalledWith({phase: 'findingMinimum', rounds: 1})
   expect(onProgress).toHaveBeenLastCalledWith({phase: 'checking', rounds: 2})

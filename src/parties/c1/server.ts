@@ -24,7 +24,7 @@ import {lockHome, type Unlock} from './home-lock.js'
 import {C1OwnerRequests} from './owner-requests.js'
 import {C1Query, type C1Context} from './query.js'
 import {QueryQueue, type QueueLimits} from './query-queue.js'
-import {Semaphore, taskSlotsFor} from './semaphore.js'
+import {MAX_TASK_SLOTS, Semaphore} from './semaphore.js'
 import {TableStore} from './table-store.js'
 import {taskContextOf} from './task-call.js'
 import type {TaskKeys} from './task-keys.js'
@@ -73,7 +73,8 @@ export class C1Server implements Server<C1Query> {
       queries: new QueryQueue(limits),
       tasks: taskContextOf(c1, threads, link),
       queue: queue && this.#workers.seal(queue),
-      slots: new Semaphore(taskSlotsFor(threads)),
+      // Partitions that run side by side wait for C2 together, and one server computes while the other does.
+      slots: new Semaphore(MAX_TASK_SLOTS),
       log,
     }
   }
