@@ -78,7 +78,7 @@ function isBetweenServers(seen: Observation): seen is MessageSeen {
 async function replay(seen: readonly MessageSeen[], signal: AbortSignal | undefined): Promise<number> {
   const filename = createRequire(import.meta.url).resolve('#replay-worker')
   // A thread that has sent its last message must keep its event loop turning, which Atomics.wait would stop.
-  const pool = new Piscina<Script, number>({filename, minThreads: 2, maxThreads: 2, atomics: 'disabled'})
+  const pool = new Piscina<Script, number>({filename, minThreads: 2, maxThreads: 2, atomics: 'disabled', execArgv: []})
   const identities = SERVERS.map(() => Identity.generate())
   const times = memoryEnds(2).map((end, i) => {
     const role = SERVERS[i]!

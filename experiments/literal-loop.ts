@@ -2,18 +2,21 @@
  * Algorithm 5 as it is written, with SBD and an SOR for every bit: the baseline that the tuned loop is timed against.
  * It is corrected only as far as a right answer needs: a sum has a spare top bit, so that no live row equals MAX.
  */
+import {createRequire} from 'node:module'
+import {join} from 'node:path'
 import {bitAt} from '../src/circuits/bits.js'
 import {indexBits} from '../src/query/plan.js'
-import {atMost, sleq, sless, smin} from '../src/engines/paillier/comparison.js'
-import {beside, rowSums} from '../src/engines/paillier/dominance.js'
 import type {Mapped} from '../src/engines/paillier/mapping.js'
 import {recomposed} from '../src/engines/paillier/masking.js'
-import {sand, sbd, sm, sor} from '../src/engines/paillier/multiplication.js'
+import {beside, rowSums} from '../src/engines/paillier/multiplication.js'
 import type {Encrypted, PaillierParty} from '../src/engines/paillier/party.js'
-import {ZeroTest} from '../src/engines/paillier/zero-test.js'
+import {atMost, markMinimum, sand, sbd, sleq, sless, sm, smin, sor} from './literal-blocks.js'
+
+/** For `PaillierThreads`. It lies in the build, beside the experiments' other worker. */
+export const LITERAL_WORKER = join(createRequire(import.meta.url).resolve('#replay-worker'), '../literal-worker.js')
 
 /** E(p) of each row of the skyline. The table has at least one row. */
-export async function literalSkyline(party: PaillierParty, {p, t, cellBits, sumBits}: Mapped): Promise<Encrypted[]> {
+export async function literalSkyline(party: PaillierParty, {p, t, sumBits}: Mapped): Promise<Encrypted[]> {
   const sums = await rowSums(party, t)
   const n = sums.length
   const constants = (value: (i: number) => number) => party.combine(n, i => ({terms: [], constant: BigInt(value(i))}))
@@ -29,25 +32,17 @@ export async function literalSkyline(party: PaillierParty, {p, t, cellBits, sumB
     const minimum = await smin(party, perturbed, bits)
     if (bitAt(await party.gates.open('done', await atMost(party, max, [minimum], bits)), 0)) return skyline
 
-    const selector = await findSelector(party, new ZeroTest(party, perturbed, minimum, bits))
-    const winner = await extract(party, selector, t, sumBits)
-    skyline.push(await extract(party, selector, p, cellBits))
+    const selector = await markMinimum(party, perturbed, minimum)
+    const winner = await extract(party, selector, t)
+    skyline.push(await extract(party, selector, p))
     planes = await flag(party, planes, selector)
     planes = await flag(party, planes, await literalSdom(party, winner, t, sumBits))
   }
 }
 
-async function findSelector({gates}: PaillierParty, test: ZeroTest): Promise<Encrypted> {
-  const atC1 = gates.peer.role === 'c1'
-  await (atC1 ? test.blindAndPermute() : test.findZero())
-  await test.passSelector()
-  if (atC1) test.unpermute()
-  return test.selector
-}
-
-async function extract(party: PaillierParty, selector: Encrypted, columns: readonly Encrypted[], bits: number) {
+async function extract(party: PaillierParty, selector: Encrypted, columns: readonly Encrypted[]) {
   const chosen: Encrypted[] = []
-  for (const column of columns) chosen.push(await sm(party, selector, column, bits))
+  for (const column of columns) chosen.push(await sm(party, selector, column))
   return party.combine(columns.length, j => ({terms: chosen[j]!.map(value => [1n, value])}))
 }
 

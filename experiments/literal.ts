@@ -12,7 +12,6 @@ import {OtSetup} from '../src/crypto/ot/setup.js'
 import {OtSupply} from '../src/crypto/ot/supply.js'
 import {Decryptor} from '../src/crypto/paillier/decryptor.js'
 import {KeyHolder} from '../src/crypto/paillier/key-holder.js'
-import type {Style} from '../src/crypto/paillier/operations.js'
 import {PrivateKey} from '../src/crypto/paillier/private-key.js'
 import {KEY_BITS} from '../src/crypto/paillier/public-key.js'
 import {PaillierThreads} from '../src/crypto/paillier/threads.js'
@@ -20,8 +19,8 @@ import {Peer, type Role} from '../src/crypto/peer.js'
 import {Loop} from '../src/engines/loop.js'
 import {PaillierEngine} from '../src/engines/paillier/engine.js'
 import {type Mapped} from '../src/engines/paillier/mapping.js'
-import {literalSkyline} from './literal-loop.js'
-import {sm} from '../src/engines/paillier/multiplication.js'
+import {LITERAL_WORKER, literalSkyline} from './literal-loop.js'
+import {sm} from './literal-blocks.js'
 import {PaillierAtC1, PaillierAtC2, type Encrypted, type PaillierParty} from '../src/engines/paillier/party.js'
 import type {Plan} from '../src/query/plan.js'
 import type {Channel} from '../src/channel/channel.js'
@@ -30,6 +29,8 @@ import {MemoryTransport} from '../src/transport/memory.js'
 import {bareChannel} from './bare-channel.js'
 import {rough, type Experiment, type ExperimentContext} from './experiment.js'
 import {plainSkyline, requireSame} from './plain-skyline.js'
+
+type Style = 'tuned' | 'literal'
 
 interface Run {
   readonly style: Style
@@ -88,7 +89,7 @@ async function timeLoop(
     })
     // Every thread sets itself up for a new key.
     const some = (i: number) => new Array<Encrypted[number]>(context.threads).fill(inputs[i]!.t[0]![0]!)
-    await Promise.all(sides.map((side, i) => sm(side, some(i), some(i), l)))
+    await Promise.all(sides.map((side, i) => sm(side, some(i), some(i))))
 
     const loop = style === 'literal' ? literalSkyline : tunedSkyline
     const start = performance.now()
@@ -128,7 +129,7 @@ async function meet(threadCount: number, style: Style): Promise<Server[]> {
   const join = async (role: Role, identity: Identity, {publicKey}: Identity) => {
     const channel = await bareChannel(transport, role, identity, publicKey)
     const link = await OtSetup.open(await streamOf(role, channel), role)
-    return {role, channel, link, threads: new PaillierThreads(threadCount, style)}
+    return {role, channel, link, threads: new PaillierThreads(threadCount, style === 'literal' ? LITERAL_WORKER : undefined)}
   }
   const [c1, c2] = [Identity.generate(), Identity.generate()]
   return (await Promise.all([join('c2', c2, c1), join('c1', c1, c2)])).reverse()

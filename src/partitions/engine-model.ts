@@ -3,12 +3,12 @@
  * rather than the order of its growth, and tasks and rounds have the fixed costs that were measured on each engine.
  */
 import {engineOf} from '../engines/registry.js'
-import type {Plan} from '../query/plan.js'
+import {slotsOf, type Plan} from '../query/plan.js'
 import type {CostModel} from './cost-model.js'
 
 export function engineModel(plan: Plan): CostModel {
   const {perTask, perRound} = engineOf(plan.layout.engine).fixedCosts
-  const {targets, band} = plan
+  const [{band}, {targets}] = [plan, slotsOf(plan)]
   // A K-skyband is about K skylines, each of one K-th of the rows.
   const expected = (rows: number) => (rows <= band ? rows : band * expectedSkyline(rows / band, targets.length))
   // Every count has its layers of the same few sizes.

@@ -2,7 +2,7 @@ import {expect, test} from 'vitest'
 import {partitioningOf} from '../../src/partitions/partitioning.js'
 
 function auto(engine, rows, columns, {minPartition = 1, ...options} = {}) {
-  const plan = {layout: {engine, rows}, targets: Array(columns).fill(0), band: 1, ...options}
+  const plan = {layout: {engine, rows, widths: [8]}, targets: Array(columns).fill(0), filters: [], band: 1, ...options}
   const header = {partitions: {count: 'auto', merge: 'lazy'}}
   return partitioningOf(header, {segments: [{rows}], minPartition}, plan)?.count ?? 1
 }

@@ -93,6 +93,16 @@ test('each ciphertext that C2 sends has a randomiser of its own, modulo either p
   for (const prime of key.primes) expect(new Set(received.map(c => c % prime)).size).toBe(385)
 })
 
+test('a randomiser that was made ahead serves once, and the stock is bounded', () => {
+  const {randomisers} = new KeyHolder(key.primes)
+  const taken = [randomisers.take()]
+  let made = 0
+  while (randomisers.addOne()) expect(++made).toBeLessThan(10)
+  expect(made).toBeGreaterThan(1)
+  while (taken.length < 20) taken.push(randomisers.take())
+  expect(new Set(taken).size).toBe(20)
+})
+
 test("C1's randomisers are powers of uniform units", () => {
   const draw = vi.spyOn(random, 'randomNonZero').mockReturnValue(3n)
   expect(new Evaluator(n).randomiser()).toBe(power(3n, n, n * n))

@@ -2,9 +2,11 @@
 import {mod} from '@noble/curves/abstract/modular.js'
 import {randomNonZero} from '../random.js'
 import {Modulus} from './modulus.js'
+import {Stock} from './stock.js'
 import type {Combination, Evaluation, Packet} from './operations.js'
 
 export class Evaluator implements Evaluation {
+  readonly randomisers = new Stock(() => this.randomiser())
   readonly #n: bigint
   readonly #square: Modulus
 
@@ -31,7 +33,7 @@ export class Evaluator implements Evaluation {
     return packets.map(({ciphertexts, slotBits, addend}) => {
       const shifted = (c: bigint) => (c === 1n ? c : this.#square.pow(c, 1n << BigInt(slotBits)))
       const packed = ciphertexts.reduceRight((higher, c) => this.#times(shifted(higher), c), 1n)
-      return this.#times(this.#plus(packed, addend), this.randomiser())
+      return this.#times(this.#plus(packed, addend), this.randomisers.take())
     })
   }
 

@@ -10,8 +10,10 @@ import {randomBits, randomNonZero} from '../random.js'
 import {Modulus} from './modulus.js'
 import type {KeyHolding} from './operations.js'
 import type {Primes} from './private-key.js'
+import {Stock} from './stock.js'
 
 export class KeyHolder implements KeyHolding {
+  readonly randomisers = new Stock(() => this.#randomiser())
   readonly #n: bigint
   readonly #p: PrimePart
   readonly #q: PrimePart
@@ -28,12 +30,11 @@ export class KeyHolder implements KeyHolding {
   }
 
   encrypt(plaintexts: readonly bigint[]): bigint[] {
-    const [n, pSquare, qSquare] = [this.#n, this.#p.square.value, this.#q.square.value]
+    const n = this.#n
+    // (1 + mN) r is r + N (m r mod N), modulo N^2.
     return plaintexts.map(plaintext => {
-      const exponent = randomBits(bitLength(n) + 64)
-      const [atP, atQ] = [this.#p.randomiser(exponent), this.#q.randomiser(exponent)]
-      const randomiser = atQ + qSquare * mod((atP - atQ) * this.#qSquareInverse, pSquare)
-      return ((1n + mod(plaintext, n) * n) * randomiser) % (n * n)
+      const randomiser = this.randomisers.take()
+      return (randomiser + n * mod(plaintext * randomiser, n)) % (n * n)
     })
   }
 
@@ -42,6 +43,12 @@ export class KeyHolder implements KeyHolding {
       const [atP, atQ] = [this.#p.decrypt(ciphertext), this.#q.decrypt(ciphertext)]
       return atQ + this.#q.prime * mod((atP - atQ) * this.#qInverse, this.#p.prime)
     })
+  }
+
+  #randomiser(): bigint {
+    const exponent = randomBits(bitLength(this.#n) + 64)
+    const [atP, atQ] = [this.#p.randomiser(exponent), this.#q.randomiser(exponent)]
+    return atQ + this.#q.square.value * mod((atP - atQ) * this.#qSquareInverse, this.#p.square.value)
   }
 }
 

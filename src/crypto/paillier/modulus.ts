@@ -30,6 +30,7 @@ export class Modulus {
 
   pow(base: bigint, exponent: bigint): bigint {
     base %= this.value
+    if (exponent === 1n) return base
     if (!this.#openssl || exponent < LEAST_EXPONENT) return this.#plainPow(base, exponent)
     this.#openssl.setPrivateKey(toBytes([exponent], Math.ceil(bitLength(exponent) / 8)))
     try {

@@ -26,11 +26,7 @@ export interface KeyHolding {
   decrypt(ciphertexts: readonly bigint[]): bigint[]
 }
 
-/** `literal` is the paper's baseline: the reference library, masks as long as the key, and no packing. */
-export type Style = 'tuned' | 'literal'
-
-export type Job = {readonly style: Style} & (
+export type Job =
   | {readonly operation: 'combine'; readonly n: bigint; readonly items: readonly Combination[]}
   | {readonly operation: 'pack'; readonly n: bigint; readonly items: readonly Packet[]}
   | {readonly operation: 'encrypt' | 'decrypt'; readonly primes: Primes; readonly items: readonly bigint[]}
-)

@@ -1,11 +1,17 @@
 /** A Paillier private key. Stored as a version byte and the two primes, at equal width. */
+import {generatePrime} from 'node:crypto'
 import {InputError} from '../../errors.js'
-import {listFromBytes, toBytes} from '../bigint.js'
+import {bitLength, listFromBytes, toBytes} from '../bigint.js'
 import {KEY_BITS, PublicKey} from './public-key.js'
 
 const FORMAT_VERSION = 1
 
 export type Primes = readonly [p: bigint, q: bigint]
+
+const randomPrime = (bits: number) =>
+  new Promise<bigint>((resolve, reject) => {
+    generatePrime(bits, {bigint: true}, (error, prime) => (error ? reject(error) : resolve(prime)))
+  })
 
 export class PrivateKey {
   readonly publicKey: PublicKey
@@ -20,10 +26,11 @@ export class PrivateKey {
     if (!Number.isInteger(bits) || bits < KEY_BITS.least || bits > KEY_BITS.most) {
       throw new InputError(`A key must have ${KEY_BITS.least} to ${KEY_BITS.most} bits, not ${bits}.`)
     }
-    // The library's asynchronous generator hangs on a machine with one core, and its types hide the primes.
-    const {generateRandomKeysSync} = await import('paillier-bigint')
-    const {_p, _q} = generateRandomKeysSync(bits, true).privateKey as unknown as {_p: bigint; _q: bigint}
-    return new PrivateKey([_p, _q])
+    for (;;) {
+      const [p, q] = await Promise.all([randomPrime(Math.ceil(bits / 2)), randomPrime(Math.floor(bits / 2))])
+      // OpenSSL sets each prime's top two bits, so the first try all but always holds. N must be prime to (p - 1)(q - 1).
+      if (bitLength(p * q) === bits && p !== q && (p - 1n) % q !== 0n) return new PrivateKey([p, q])
+    }
   }
 
   static fromBytes(bytes: Uint8Array): PrivateKey {

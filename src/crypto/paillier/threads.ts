@@ -1,7 +1,7 @@
 /** One party's threads for Paillier arithmetic. They start with the first job, so the `shares` engine starts none. */
 import {createRequire} from 'node:module'
 import type {Piscina} from 'piscina'
-import type {Job, Style} from './operations.js'
+import type {Job} from './operations.js'
 
 /** Pieces are kept short, so that queries take turns, and a cancelled one soon stops. */
 const MOST_ITEMS = 256
@@ -9,13 +9,14 @@ const MOST_ITEMS = 256
 export class PaillierThreads {
   #pool?: Promise<Piscina<Job, bigint[]>>
 
+  /** @param worker the module that does a `Job`, as the package's imports or a path name it */
   constructor(
     readonly count: number,
-    readonly style: Style = 'tuned',
+    private readonly worker = '#paillier-worker',
   ) {}
 
   /** Splits the job's items evenly among the threads, and returns the results in order. */
-  async run(job: WithoutStyle<Job>, signal?: AbortSignal): Promise<bigint[]> {
+  async run(job: Job, signal?: AbortSignal): Promise<bigint[]> {
     const pool = await (this.#pool ??= this.#start())
     const total = job.items.length
     const pieces = Math.min(total, this.count * Math.ceil(total / (this.count * MOST_ITEMS)))
@@ -25,7 +26,7 @@ export class PaillierThreads {
       for (let piece = next++; piece < pieces; piece = next++) {
         signal?.throwIfAborted()
         const items = job.items.slice((piece * total) / pieces, ((piece + 1) * total) / pieces)
-        results[piece] = await pool.run({...job, items, style: this.style} as Job)
+        results[piece] = await pool.run({...job, items} as Job)
       }
     }
     await Promise.all(Array.from({length: this.count}, work))
@@ -38,9 +39,8 @@ export class PaillierThreads {
 
   async #start(): Promise<Piscina<Job, bigint[]>> {
     const {Piscina} = await import('piscina')
-    const filename = createRequire(import.meta.url).resolve('#paillier-worker')
-    return new Piscina({filename, minThreads: this.count, maxThreads: this.count})
+    const filename = createRequire(import.meta.url).resolve(this.worker)
+    // An idle thread makes randomisers, for which its event loop must turn. Atomics.wait would stop it.
+    return new Piscina({filename, minThreads: this.count, maxThreads: this.count, atomics: 'disabled', execArgv: []})
   }
 }
-
-type WithoutStyle<J> = J extends Job ? Omit<J, 'style'> : never

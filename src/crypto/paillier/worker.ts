@@ -1,22 +1,27 @@
 /** The entry point of an arithmetic thread. */
 import {Evaluator} from './evaluator.js'
 import {KeyHolder} from './key-holder.js'
-import type {Evaluation, Job, KeyHolding} from './operations.js'
-import {referenceEvaluator, referenceKeyHolder} from './reference.js'
+import type {Job} from './operations.js'
 
-// Setting up for a key is slow, and a thread serves one party, in one style, which seldom changes its key.
-let evaluating: {n: bigint; with: Evaluation} | undefined
-let holding: {p: bigint; with: KeyHolding} | undefined
+// Setting up for a key is slow, and a thread serves one party, which seldom changes its key.
+let evaluating: {n: bigint; with: Evaluator} | undefined
+let holding: {p: bigint; with: KeyHolder} | undefined
+let nextTurn: NodeJS.Immediate | undefined
+
+/** One randomiser a turn of the event loop, so that the next job waits for one at most. */
+function restockWhenIdle(): void {
+  nextTurn ??= setImmediate(() => {
+    nextTurn = undefined
+    if (evaluating?.with.randomisers.addOne() || holding?.with.randomisers.addOne()) restockWhenIdle()
+  })
+}
 
 export default function run(job: Job): bigint[] {
-  const literal = job.style === 'literal'
+  restockWhenIdle()
   if ('primes' in job) {
-    const {primes} = job
-    if (holding?.p !== primes[0])
-      holding = {p: primes[0], with: literal ? referenceKeyHolder(primes) : new KeyHolder(primes)}
+    if (holding?.p !== job.primes[0]) holding = {p: job.primes[0], with: new KeyHolder(job.primes)}
     return holding.with[job.operation](job.items)
   }
-  const {n} = job
-  if (evaluating?.n !== n) evaluating = {n, with: literal ? referenceEvaluator(n) : new Evaluator(n)}
+  if (evaluating?.n !== job.n) evaluating = {n: job.n, with: new Evaluator(job.n)}
   return job.operation === 'pack' ? evaluating.with.pack(job.items) : evaluating.with.combine(job.items)
 }

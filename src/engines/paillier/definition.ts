@@ -20,7 +20,7 @@ export const paillier: EngineDefinition = {
   tooWideColumn: tooWideFor,
   attributes: plan => ({
     count: plan.targets.length,
-    bytes: attributeBytesFor(Math.max(...plan.targets.map(column => widthOf(plan, column)))),
+    bytes: attributeBytesFor(Math.max(0, ...plan.targets.map(column => widthOf(plan, column)))),
   }),
   async map(inputs) {
     const {gates, server, signal} = inputs

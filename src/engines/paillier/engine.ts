@@ -5,11 +5,11 @@ import type {Role} from '../../crypto/peer.js'
 import type {Engine, PickedCells} from '../engine.js'
 import {indexBits} from '../../query/plan.js'
 import {atMost, smin} from './comparison.js'
-import {rowSums, sdom} from './dominance.js'
+import {sdom} from './dominance.js'
 import {attributeBytesFor, flaggedBitsFor} from './fit.js'
 import type {Mapped} from './mapping.js'
 import {encryptBits, lowestBits, mask, type Masked} from './masking.js'
-import {innerProducts, sm} from './multiplication.js'
+import {innerProducts, rowSums, timesBits} from './multiplication.js'
 import type {Encrypted, PaillierParty} from './party.js'
 import {ZeroTest} from './zero-test.js'
 
@@ -23,7 +23,7 @@ export class PaillierEngine implements Engine {
   readonly #flaggedBits: number
   #p: readonly Encrypted[]
   #t: readonly Encrypted[]
-  /** The columns of t and then of p. They never change, so one mask each serves every round's extraction. */
+  /** The columns of t and then of p. They never change, so C2 decrypts them once, under masks, for all rounds. */
   #masked?: Masked[][]
   #perturbed: Encrypted = []
   #flagged: Encrypted = []
@@ -31,7 +31,7 @@ export class PaillierEngine implements Engine {
   #anyLive!: SharedBit
   #zeroTest!: ZeroTest
   #selector!: Shares
-  #winner: Encrypted = []
+  #winner: Masked[] = []
   readonly #picked: Encrypted[] = []
 
   constructor(party: PaillierParty, {p, t, cellBits, sumBits}: Mapped) {
@@ -111,15 +111,16 @@ export class PaillierEngine implements Engine {
       party,
       columns.map(column => column.map((value, i) => [selector[i]!, value] as const)),
     )
-    this.#winner = row.slice(0, this.#t.length)
-    const p = row.slice(this.#t.length)
-    const anyLive = await encryptBits(party, spread(this.#anyLive, wordsFor(p.length)), p.length)
-    this.#picked.push(await sm(party, p, anyLive, this.#cellBits))
+    const masked = await mask(party, row, Math.max(this.#sumBits, this.#cellBits))
+    this.#winner = masked.slice(0, this.#t.length)
+    const p = masked.slice(this.#t.length)
+    this.#picked.push(await timesBits(party, p, spread(this.#anyLive, wordsFor(p.length))))
     this.#selector = await party.gates.and(this.#anyLive, lowestBits(selector))
   }
 
   async dominated(): Promise<Shares> {
-    return this.#party.gates.and(this.#live, await sdom(this.#party, this.#winner, this.#t, this.#sumBits))
+    const t = this.#masked!.slice(0, this.#t.length)
+    return this.#party.gates.and(this.#live, await sdom(this.#party, this.#winner, t, this.#sumBits))
   }
 
   keep(lanes: readonly number[]): void {
@@ -135,9 +136,9 @@ export class PaillierEngine implements Engine {
   }
 
   async #maskColumns(): Promise<Masked[][]> {
-    const masked = []
-    for (const column of this.#t) masked.push(await mask(this.#party, column, this.#sumBits))
-    for (const column of this.#p) masked.push(await mask(this.#party, column, this.#cellBits))
-    return masked
+    const t = await mask(this.#party, this.#t.flat(), this.#sumBits)
+    const all = t.concat(await mask(this.#party, this.#p.flat(), this.#cellBits))
+    const rows = this.#perturbed.length
+    return [...this.#t, ...this.#p].map((_, j) => all.slice(j * rows, (j + 1) * rows))
   }
 }

@@ -12,7 +12,7 @@ export interface Masked {
 
 /** Masks numbers with |x| < 2^bits. Every r is at least 2^bits, so x + r is positive, and never wraps around N. */
 export async function mask(party: PaillierParty, values: Encrypted, bits: number): Promise<Masked[]> {
-  const maskBits = party.style === 'literal' ? party.key.bits - 3 : maskBitsFor(bits)
+  const maskBits = maskBitsFor(bits)
   const masks: bigint[] = []
   const draw = (i: number) => (masks[i] = (1n << BigInt(bits)) + randomBits(maskBits))
   const seen = await party.toC2('masked', values, maskBits + 1, draw)

@@ -1,6 +1,7 @@
-/** The paper's appendix: multiplication, the Boolean operations and bit decomposition, on vectors. Nobody learns anything. */
-import {encryptBits, lowestBits, mask, type Masked} from './masking.js'
-import type {Encrypted, PaillierParty} from './party.js'
+/** Linear arithmetic at C1, and the paper's secure multiplication (SM), on vectors. Nobody learns anything. */
+import {bitAt, type Shares} from '../../circuits/bits.js'
+import type {Masked} from './masking.js'
+import type {Ciphertext, Encrypted, PaillierParty} from './party.js'
 
 /**
  * The sum of the products in each list. C2 multiplies the masked numbers, and C1 takes the masks out again:
@@ -29,42 +30,36 @@ export function products(party: PaillierParty, a: readonly Masked[], b: readonly
   )
 }
 
-/** SM: a b, for numbers of at most `bits` bits and a sign. */
-export async function sm(party: PaillierParty, a: Encrypted, b: Encrypted, bits: number): Promise<Encrypted> {
-  const masked = await mask(party, [...a, ...b], bits)
-  return products(party, masked.slice(0, a.length), masked.slice(a.length))
+/**
+ * Each x times a shared bit b, plus `base`, in one message. C2 encrypts its share b2 and b2 (x + r), from which C1 has
+ * b2 x. That is b x if C1's own share is 0, and otherwise x - b x.
+ */
+export async function timesBits(
+  party: PaillierParty,
+  values: readonly Masked[],
+  bits: Shares,
+  base?: Encrypted,
+): Promise<Encrypted> {
+  const mine = (i: number) => BigInt(bitAt(bits, i))
+  const theirs = await party.fromC2('products', 2 * values.length, i => mine(i >> 1) * (i & 1 ? values[i >> 1]!.part : 1n))
+  return party.combine(values.length, i => {
+    const [{value, part}, sign] = [values[i]!, 1n - 2n * mine(i)]
+    const terms = [
+      [mine(i), value],
+      [-sign * part, theirs[2 * i]!],
+      [sign, theirs[2 * i + 1]!],
+    ] as const
+    return {terms: base ? [...terms, [1n, base[i]!]] : terms}
+  })
 }
 
-export const sand = (party: PaillierParty, a: Encrypted, b: Encrypted): Promise<Encrypted> => sm(party, a, b, 1)
-
-export function snot(party: PaillierParty, bits: Encrypted): Promise<Encrypted> {
-  return party.combine(bits.length, i => ({terms: [[-1n, bits[i]!]], constant: 1n}))
+/** The sum of each row of a table that is given column by column. */
+export function rowSums(party: PaillierParty, columns: readonly Encrypted[]): Promise<Encrypted> {
+  return party.combine(columns[0]!.length, i => ({terms: columns.map(column => [1n, column[i]!])}))
 }
 
-/** SOR: a + b - a b. */
-export async function sor(party: PaillierParty, a: Encrypted, b: Encrypted): Promise<Encrypted> {
-  const both = await sand(party, a, b)
-  return party.combine(a.length, i => ({
-    terms: [
-      [1n, a[i]!],
-      [1n, b[i]!],
-      [-1n, both[i]!],
-    ],
-  }))
-}
-
-/** SBD, after Samanthula, Hu and Jiang: peel off the lowest bit, and halve. The planes come lowest first. */
-export async function sbd(party: PaillierParty, values: Encrypted, bits: number): Promise<Encrypted[]> {
-  const half = (party.key.n + 1n) / 2n
-  const planes: Encrypted[] = []
-  for (let rest = values; planes.length < bits;) {
-    const lowest = await encryptBits(party, lowestBits(await mask(party, rest, bits)), values.length)
-    const even = await difference(party, rest, lowest)
-    rest = await party.combine(values.length, i => ({terms: [[half, even[i]!]]}))
-    planes.push(lowest)
-  }
-  return planes
-}
+/** One ciphertext, once for each of `rows`. */
+export const beside = (value: Ciphertext, rows: Encrypted): Encrypted => rows.map(() => value)
 
 export function difference(party: PaillierParty, a: Encrypted, b: Encrypted): Promise<Encrypted> {
   return party.combine(a.length, i => ({

@@ -5,7 +5,7 @@
 import type {Gates} from '../../circuits/gates.js'
 import {listFromBytes, toBytes} from '../../crypto/bigint.js'
 import type {Decryptor} from '../../crypto/paillier/decryptor.js'
-import type {Combination, Style} from '../../crypto/paillier/operations.js'
+import type {Combination} from '../../crypto/paillier/operations.js'
 import type {PublicKey} from '../../crypto/paillier/public-key.js'
 import type {PaillierThreads} from '../../crypto/paillier/threads.js'
 
@@ -20,7 +20,6 @@ const WITH_C1 = 0n as Ciphertext
 export interface PaillierParty {
   readonly gates: Gates
   readonly key: PublicKey
-  readonly style: Style
 
   /** C1 computes `count` linear combinations by itself. */
   combine(count: number, combination: (i: number) => Combination<Ciphertext>): Promise<Encrypted>
@@ -41,7 +40,6 @@ export interface PaillierParty {
 const slotsIn = (key: PublicKey, slotBits: number) => Math.max(1, Math.floor((key.bits - 1) / slotBits))
 
 export class PaillierAtC1 implements PaillierParty {
-  readonly style: Style
   readonly #threads: PaillierThreads
   readonly #signal: AbortSignal | undefined
 
@@ -51,7 +49,6 @@ export class PaillierAtC1 implements PaillierParty {
     threads: PaillierThreads,
     signal?: AbortSignal,
   ) {
-    this.style = threads.style
     this.#threads = threads
     this.#signal = signal
   }
@@ -85,7 +82,6 @@ export class PaillierAtC1 implements PaillierParty {
 
 export class PaillierAtC2 implements PaillierParty {
   readonly key: PublicKey
-  readonly style: Style
   readonly #decryptor: Decryptor
   readonly #signal: AbortSignal | undefined
 
@@ -95,7 +91,6 @@ export class PaillierAtC2 implements PaillierParty {
     signal?: AbortSignal,
   ) {
     this.key = decryptor.publicKey
-    this.style = decryptor.threads.style
     this.#decryptor = decryptor
     this.#signal = signal
   }

@@ -7,9 +7,8 @@
  */
 import {checkPrimeSync} from 'node:crypto'
 import {randomBits, randomNonZero, randomPermutation} from '../../crypto/random.js'
-import {beside} from './dominance.js'
 import {STATISTICAL_BITS, zeroTestSlotBits} from './fit.js'
-import {difference} from './multiplication.js'
+import {beside, difference} from './multiplication.js'
 import type {Ciphertext, Encrypted, PaillierParty} from './party.js'
 
 const primes = new Map<number, bigint>()
@@ -35,13 +34,12 @@ export class ZeroTest {
 
   /** @param sums all distinct from the least, and below 2^bits */
   constructor(party: PaillierParty, sums: Encrypted, minimum: Ciphertext, bits: number) {
-    const literal = party.style === 'literal'
     this.#party = party
     this.#sums = sums
     this.#minimum = minimum
-    this.#modulus = literal ? party.key.n : primeAbove(bits)
-    this.#slotBits = literal ? party.key.bits : zeroTestSlotBits(bits)
-    this.#maskBits = literal ? 0 : bits + 1 + STATISTICAL_BITS
+    this.#modulus = primeAbove(bits)
+    this.#slotBits = zeroTestSlotBits(bits)
+    this.#maskBits = bits + 1 + STATISTICAL_BITS
   }
 
   /** V, once each server has taken its steps. */

@@ -6,7 +6,7 @@ import {KeyHolder} from '../../../src/crypto/paillier/key-holder.js'
 import {Modulus} from '../../../src/crypto/paillier/modulus.js'
 import {PrivateKey} from '../../../src/crypto/paillier/private-key.js'
 import {PublicKey} from '../../../src/crypto/paillier/public-key.js'
-import {referenceEvaluator, referenceKeyHolder} from '../../../src/crypto/paillier/reference.js'
+import {referenceEvaluator, referenceKeyHolder} from '../../../experiments/literal-worker.js'
 
 const key = await PrivateKey.generate(600)
 const {n} = key.publicKey
@@ -80,6 +80,10 @@ it('stores keys with a version, and refuses another', () => {
   expect(() => PrivateKey.fromBytes(key.toBytes().with(0, 2))).toThrow(/unknown format/)
   expect(() => PublicKey.fromBytes(key.publicKey.toBytes().with(0, 2))).toThrow(/unknown format/)
 })
+
+it.each([512, 513, 767])('makes a key of just %i bits', async bits =>
+  expect((await PrivateKey.generate(bits)).publicKey.bits).toBe(bits),
+)
 
 it.each([511, 4097])('refuses a key of %i bits', bits =>
   expect(PrivateKey.generate(bits)).rejects.toThrow(/512 to 4096/),

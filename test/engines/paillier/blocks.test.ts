@@ -2,14 +2,17 @@ import fc from 'fast-check'
 import {afterAll, expect, it} from 'vitest'
 import {Decryptor} from '../../../src/crypto/paillier/decryptor.js'
 import {PaillierThreads} from '../../../src/crypto/paillier/threads.js'
-import {seq, sleq, sless, smin} from '../../../src/engines/paillier/comparison.js'
+import {planesFrom} from '../../../src/circuits/bits.js'
+import {greater} from '../../../src/engines/paillier/greater.js'
+import {mask} from '../../../src/engines/paillier/masking.js'
+import {atMost, smin} from '../../../src/engines/paillier/comparison.js'
 import {sdom} from '../../../src/engines/paillier/dominance.js'
 import {preprocess} from '../../../src/engines/paillier/mapping.js'
-import {literalSdom, literalSkyline} from '../../../experiments/literal-loop.js'
-import {sand, sbd, sm, snot, sor} from '../../../src/engines/paillier/multiplication.js'
+import {LITERAL_WORKER, literalSdom, literalSkyline} from '../../../experiments/literal-loop.js'
+import {sand, sbd, seq, sleq, sless, sm, snot, sor} from '../../../experiments/literal-blocks.js'
 import {ZeroTest} from '../../../src/engines/paillier/zero-test.js'
 import {key, query, threads} from '../../support/queries.js'
-import {joinBits, splitNumber} from '../../support/servers.js'
+import {atBoth, joinBits, splitNumber} from '../../support/servers.js'
 import {atBothSides, decrypt} from './sides.js'
 
 afterAll(() => threads.close())
@@ -38,6 +41,37 @@ it.each([
   }),
 )
 
+it('compares ciphertexts, into shares', () =>
+  check(pairsOf(number, 1), async pairs => {
+    const shares = await atBothSides((party, E) => atMost(party, ...columnsOf(pairs).map(E), BITS))
+    expect(joinBits(shares, pairs.length)).toEqual(pairs.map(([a, b]) => Number(a <= b)))
+  }))
+
+it.each([1, 3, 4, 5])("tells whether C1's number is greater than C2's, for all pairs of %i bits", async bits => {
+  const pairs = Array.from({length: 4 ** bits}, (_, i) => [BigInt(i >> bits), BigInt(i % 2 ** bits)])
+  const shares = await atBoth((gates, i) => greater(gates, planesFrom(columnsOf(pairs)[i], bits), pairs.length))
+  expect(joinBits(shares, pairs.length)).toEqual(pairs.map(([a, b]) => Number(a > b)))
+})
+
+it.each([1, 4])('tells long numbers apart by any one bit, with %i lanes to a bit', async copies => {
+  const base = 0x15a5_a5a5_f00f_1234_5n
+  const pairs = Array.from({length: 70 * copies}, (_, i) => [base ^ ((1n << BigInt(i % 70)) >> 1n), base])
+  const shares = await atBoth((gates, i) => greater(gates, planesFrom(columnsOf(pairs)[i], 69), pairs.length))
+  expect(joinBits(shares, pairs.length)).toEqual(pairs.map(([a, b]) => Number(a > b)))
+})
+
+it('takes at most 250 messages for a round on 512 x 3', async () => {
+  const rows = Array.from({length: 512}, (_, i) => [BigInt(i % 256), BigInt(i >> 1), 7n])
+  const targets = [0, 1, 2].map(column => ({column, value: 0n}))
+  const {sent, rounds} = await query({engine: 'paillier', widths: [8, 8, 8], rows, targets})
+  // Each round ends with a done test, at either server.
+  const [first, second] = [0, 1].map(round =>
+    sent.reduce((sum, all) => sum + all.flatMap(({kind}, at) => (kind === 'done' ? [at] : []))[round], 0),
+  )
+  expect(rounds).toBe(1)
+  expect(second - first).toBeLessThanOrEqual(250)
+})
+
 it('SBD gives the bits, lowest first', () =>
   check(fc.array(number, {maxLength: 4}), async values => {
     const planes = await atC1((party, E) => sbd(party, E(values), BITS))
@@ -58,7 +92,9 @@ it('SDOM, tuned and literal, tells which rows the first dominates', () =>
     const [[x, y]] = rows
     const dominated = rows.map(([u, v]) => Number(x <= u && y <= v && (x < u || y < v)))
     const run = protocol => atBothSides((party, E) => protocol(party, E(rows[0]), columnsOf(rows).map(E), BITS + 1))
-    expect(joinBits(await run(sdom), rows.length)).toEqual(dominated)
+    const tuned = async (party, a, [u, v], bits) =>
+      sdom(party, await mask(party, a, bits), [await mask(party, u, bits), await mask(party, v, bits)], bits)
+    expect(joinBits(await run(tuned), rows.length)).toEqual(dominated)
     expect(decrypt((await run(literalSdom))[0]).map(Number)).toEqual(dominated)
   }))
 
@@ -86,7 +122,7 @@ it('refuses a column whose slots the key cannot hold', async () => {
 })
 
 it("finds the skyline of the paper's example by Algorithm 5 as written, on the reference library", async () => {
-  const literal = new PaillierThreads(1, 'literal')
+  const literal = new PaillierThreads(1, LITERAL_WORKER)
   const mapped = E => ({
     p: [
       [40, 39, 45, 37],

@@ -26,7 +26,7 @@ it('holds no cell, distance, sum or query value, nor any number short enough to 
   const plaintexts = decrypt.mock.settledResults.flatMap(({value}) => value)
   const slots = toC2.mock.settledResults.flatMap(({value}) => value)
   expect(decrypt).toHaveBeenCalledTimes(toC2.mock.calls.length)
-  expect(slots.length).toBeGreaterThan(400)
+  expect(slots.length).toBeGreaterThan(200)
 
   const distances = rows.map(row => row.map((p, j) => (4n * p - targets[j].value) ** 2n))
   const secrets = [

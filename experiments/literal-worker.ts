@@ -1,8 +1,8 @@
-/** The same operations straight on `paillier-bigint`: the literal baseline, and what the tuned ones are tested against. */
+/** An arithmetic thread straight on `paillier-bigint`: the literal baseline's, and what ours is tested against. */
 import {invert, mod} from '@noble/curves/abstract/modular.js'
 import {PrivateKey, PublicKey} from 'paillier-bigint'
-import type {Evaluation, KeyHolding} from './operations.js'
-import type {Primes} from './private-key.js'
+import type {Evaluation, Job, KeyHolding} from '../src/crypto/paillier/operations.js'
+import type {Primes} from '../src/crypto/paillier/private-key.js'
 
 export function referenceEvaluator(n: bigint): Evaluation {
   const key = new PublicKey(n, n + 1n)
@@ -27,4 +27,15 @@ export function referenceKeyHolder([p, q]: Primes): KeyHolding {
     encrypt: plaintexts => plaintexts.map(plaintext => key.publicKey.encrypt(mod(plaintext, n))),
     decrypt: ciphertexts => ciphertexts.map(ciphertext => key.decrypt(ciphertext)),
   }
+}
+
+let holding: {p: bigint; with: KeyHolding} | undefined
+
+export default function run(job: Job): bigint[] {
+  if ('primes' in job) {
+    if (holding?.p !== job.primes[0]) holding = {p: job.primes[0], with: referenceKeyHolder(job.primes)}
+    return holding.with[job.operation](job.items)
+  }
+  const evaluator = referenceEvaluator(job.n)
+  return job.operation === 'pack' ? evaluator.pack(job.items) : evaluator.combine(job.items)
 }
