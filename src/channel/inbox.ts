@@ -46,7 +46,8 @@ export class Inbox {
   begin(kind: string, length: number): void {
     if (this.#incomplete) throw new Violation('a message inside another')
     this.#spend(MESSAGE_COST)
-    const arrival = {kind, length, buffer: new Uint8Array(Math.min(length, this.window)), filled: 0}
+    const isAwaited = this.#unclaimed.length === 0 && length <= (this.#waiting[0]?.maxBytes ?? 0)
+    const arrival = {kind, length, buffer: unfilled(isAwaited ? length : Math.min(length, this.window)), filled: 0}
     if (length > 0) this.#incomplete = arrival
     this.#unclaimed.push(arrival)
     this.#pair()
@@ -83,7 +84,7 @@ export class Inbox {
       return
     }
     if (arrival.length > arrival.buffer.length) {
-      const whole = new Uint8Array(arrival.length)
+      const whole = unfilled(arrival.length)
       whole.set(arrival.buffer.subarray(0, arrival.filled))
       arrival.buffer = whole
     }
@@ -108,3 +109,6 @@ export class Inbox {
     if (arrival.filled === arrival.length) arrival.receiver?.resolve(arrival.buffer)
   }
 }
+
+/** Not cleared, since nobody is given it until every byte has been written. */
+const unfilled = (length: number) => new Uint8Array(Buffer.allocUnsafeSlow(length).buffer)

@@ -14,19 +14,26 @@ export interface Allowance {
 /** For a key that the listener does not know. Every sender assumes this window until told of a larger one. */
 export const GUEST: Allowance = {window: 64 * KIB, streams: 16}
 
-/**
- * In lock step, the credit for one message is still on its way when the next is sent, and credit returns in sixths of
- * the window. So 6 MiB never makes an exchange of up to 2.4 MiB wait.
- */
-export const KNOWN_PEER: Allowance = {window: 6 * MIB, streams: 1024}
-export const CREDIT_STEPS = 6
+/** Credit returns in eighths of the window, and the rest covers a round trip of over 100 ms at 1 Gbit/s. */
+export const KNOWN_PEER: Allowance = {window: 16 * MIB, streams: 1024}
+export const CREDIT_STEPS = 8
 
 /** What a message takes from the window besides its bytes, so that empty ones are bounded too. */
 export const MESSAGE_COST = 256
 
-/** Of all streams together. A NATS broker drops a reader for whom it holds 64 MB. */
+/** What known peers may have on its way to one connection, and one channel. A NATS broker drops a reader at 64 MB. */
+export const CONNECTION_BUDGET = 32 * MIB
 export const MAX_BYTES_IN_FLIGHT = 24 * MIB
-export const ACKNOWLEDGE_BYTES = 4 * MIB
+/** What a sender assumes of that budget until it is told, which a guest never is. */
+export const FIRST_SHARE = GUEST.window * GUEST.streams
+
+/** A channel's bytes in flight at first: for a server, 40 ms at 1 Gbit/s; for anyone else, what a poor link bears. */
+export const FIRST_IN_FLIGHT = {server: 5 * MIB, other: 512 * KIB}
+export const LEAST_IN_FLIGHT = 128 * KIB
+export const MARKS_IN_A_WINDOW = 8
+/** How long data may wait in a queue, on top of the shortest round trip. A longer trip than the most is a queue too. */
+export const QUEUE_MS = 100
+export const MAX_ROUND_TRIP_MS = 300
 
 /** Of one write to TLS, and so about the longest frame. */
 export const BATCH_BYTES = 256 * KIB

@@ -79,11 +79,11 @@ export async function listen(transport: Transport, options: ListenOptions): Prom
     const party = options.identify(key)
     caller.known = party !== undefined
     const peer = {key, party: party ?? 'client'}
-    const allowance = caller.known ? KNOWN_PEER : GUEST
-    caller.channel = new Multiplexer({socket, pipe, transport, side: 'listener', peer, allowance})
     const mismatch = versionMismatch(socket, peer.party)
+    const allowance = caller.known && !mismatch ? KNOWN_PEER : GUEST
+    caller.channel = new Multiplexer({socket, pipe, transport, side: 'listener', peer, allowance})
     if (!mismatch) return options.onChannel(caller.channel)
-    // Every version can read the record that ends a channel.
+    // Every version can read the records that a guest is sent first, and the one that ends a channel.
     void caller.channel.close(mismatch)
     options.onOutdated?.(peer, mismatch)
   }

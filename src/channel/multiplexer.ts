@@ -2,10 +2,25 @@
 import type {Duplex} from 'node:stream'
 import {SkylineError, UnavailableError} from '../errors.js'
 import type {Channel, Observer, Peer, Stream} from './channel.js'
-import {ACKNOWLEDGE_BYTES, FAREWELL_MS, PULSE_TICKS, SILENCE_TICKS, TICK_MS, type Allowance} from './limits.js'
+import {FAREWELL_MS, FIRST_IN_FLIGHT, GUEST, PULSE_TICKS, SILENCE_TICKS, TICK_MS, type Allowance} from './limits.js'
 import {blame, decodeReason, encodeReason, explainSilence} from '../transport/reason.js'
+import {joinBudget} from './receive-budget.js'
 import {RecordWriter} from './record-writer.js'
-import {CREDIT, END, MESSAGE, OPEN, PULSE, RecordReader, Violation, WINDOW, type ChannelRecord} from './records.js'
+import {
+  CREDIT,
+  ECHO,
+  END,
+  MARK,
+  MESSAGE,
+  OPEN,
+  PULSE,
+  RecordReader,
+  SHARE,
+  Violation,
+  WINDOW,
+  type ChannelRecord,
+} from './records.js'
+import {SendWindow} from './send-window.js'
 import {ChannelStream, type StreamHost} from './stream.js'
 import type {Transport} from '../transport/transport.js'
 
@@ -27,6 +42,7 @@ export class Multiplexer implements Channel {
   readonly #writer: RecordWriter
   readonly #host: StreamHost
   readonly #heartbeat: NodeJS.Timeout
+  readonly #leaveBudget: (() => void) | undefined
   readonly #streams = new Map<number, ChannelStream>()
   /** The peer's streams that count against its allowance: those that are open or not yet accepted. */
   readonly #peerStreams = new Set<number>()
@@ -35,8 +51,6 @@ export class Multiplexer implements Channel {
   /** The dialler's ids are odd and the listener's even, and both only grow. */
   #nextId: number
   #nextPeerId: number
-  #bytesRead = 0
-  #bytesAcknowledged = 0
   #ticks = 0
   #lastHeard = 0
   #reason: SkylineError | undefined
@@ -44,13 +58,14 @@ export class Multiplexer implements Channel {
   #released: Promise<void> | undefined
 
   constructor(connection: Connection) {
-    const {socket, pipe, side, peer, allowance} = connection
+    const {socket, pipe, transport, side, peer, allowance} = connection
     this.peer = peer
     this.ended = new Promise(resolve => (this.#onEnded = resolve))
     this.#connection = connection
     this.#nextId = side === 'dialler' ? 1 : 2
     this.#nextPeerId = 3 - this.#nextId
-    this.#writer = new RecordWriter(socket)
+    const toServer = peer.party === 'c1' || peer.party === 'c2'
+    this.#writer = new RecordWriter(socket, new SendWindow(FIRST_IN_FLIGHT[toServer ? 'server' : 'other']))
     this.#host = {writer: this.#writer, party: peer.party, window: allowance.window, forget: id => this.#forget(id)}
     this.#heartbeat = setInterval(() => this.#tick(), TICK_MS)
 
@@ -63,6 +78,9 @@ export class Multiplexer implements Channel {
     socket.on('close', () => void this.close(blame(peer.party, 'broke off the channel')))
     pipe.on('fault', (error: SkylineError) => void this.close(error))
     this.#writer.control({type: WINDOW, stream: 0, number: allowance.window})
+    if (allowance !== GUEST) {
+      this.#leaveBudget = joinBudget(transport, number => this.#writer.control({type: SHARE, stream: 0, number}))
+    }
   }
 
   get silentMs(): number {
@@ -104,14 +122,12 @@ export class Multiplexer implements Channel {
   #read(reader: RecordReader, chunk: Buffer): void {
     if (this.#reason) return
     this.#lastHeard = this.#ticks
-    this.#bytesRead += chunk.length
     try {
       reader.read(chunk)
     } catch (error) {
       const what = error instanceof Violation ? error.message : 'a message that cannot be held'
       void this.close(blame(this.peer.party, `sent ${what}`))
     }
-    if (this.#bytesRead - this.#bytesAcknowledged >= ACKNOWLEDGE_BYTES) this.#pulse()
   }
 
   #take(record: Required<ChannelRecord>): void {
@@ -121,9 +137,11 @@ export class Multiplexer implements Channel {
     // A stream that has ended here may still have records on their way.
     else if (type === MESSAGE || type === CREDIT || type === END) this.#streams.get(stream)?.take(record)
     else if (type === OPEN) this.#takeOpen(stream)
-    else if (type === PULSE) this.#writer.acknowledge(number)
+    else if (type === MARK) this.#writer.control({type: ECHO, stream: 0})
+    else if (type === ECHO) this.#writer.takeEcho()
+    else if (type === SHARE) this.#writer.takeShare(number)
     else if (type === WINDOW) this.#writer.widen(number)
-    else throw new Violation('an unknown record')
+    else if (type !== PULSE) throw new Violation('an unknown record')
   }
 
   #takeOpen(id: number): void {
@@ -156,20 +174,16 @@ export class Multiplexer implements Channel {
   }
 
   #tick(): void {
-    if (++this.#ticks % PULSE_TICKS === 0) this.#pulse()
+    if (++this.#ticks % PULSE_TICKS === 0) this.#writer.control({type: PULSE, stream: 0})
     if (this.#ticks - this.#lastHeard === SILENCE_TICKS) {
       void explainSilence(this.#connection.transport, this.peer.party).then(reason => this.close(reason))
     }
   }
 
-  #pulse(): void {
-    this.#bytesAcknowledged = this.#bytesRead
-    this.#writer.control({type: PULSE, stream: 0, number: this.#bytesRead})
-  }
-
   #end(reason: SkylineError, keepArrived: boolean): void {
     this.#reason = reason
     clearInterval(this.#heartbeat)
+    this.#leaveBudget?.()
     if (!keepArrived) this.#backlog.length = 0
     for (const stream of this.#streams.values()) stream.end(reason, keepArrived)
     for (const acceptor of this.#acceptors.splice(0)) acceptor.reject(reason)

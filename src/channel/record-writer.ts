@@ -2,7 +2,8 @@
 import type {Writable} from 'node:stream'
 import {BATCH_BYTES, GUEST, MAX_BYTES_IN_FLIGHT} from './limits.js'
 import type {Outbox, Sender} from './outbox.js'
-import {Batch, Violation, type ChannelRecord} from './records.js'
+import {Batch, MARK, Violation, type ChannelRecord} from './records.js'
+import type {SendWindow} from './send-window.js'
 
 export class RecordWriter {
   readonly #batch = new Batch(BATCH_BYTES)
@@ -11,12 +12,13 @@ export class RecordWriter {
   /** The senders whose last byte is in the write under way. */
   readonly #leaving: Sender[] = []
   #window = GUEST.window
-  #written = 0
-  #acknowledged = 0
   #busy = false
   #onIdle: (() => void) | undefined
 
-  constructor(private readonly socket: Writable) {}
+  constructor(
+    private readonly socket: Writable,
+    private readonly inFlight: SendWindow,
+  ) {}
 
   control(record: ChannelRecord): void {
     this.#controls.push(record)
@@ -36,9 +38,13 @@ export class RecordWriter {
     this.#wake()
   }
 
-  acknowledge(total: number): void {
-    if (total < this.#acknowledged || total > this.#written) throw new Violation('a false acknowledgement')
-    this.#acknowledged = total
+  takeEcho(): void {
+    this.inFlight.takeEcho()
+    if (this.#outboxes.size > 0) this.#wake()
+  }
+
+  takeShare(bytes: number): void {
+    this.inFlight.share = Math.min(bytes, MAX_BYTES_IN_FLIGHT)
     if (this.#outboxes.size > 0) this.#wake()
   }
 
@@ -68,7 +74,6 @@ export class RecordWriter {
       this.#busy = false
       return this.#onIdle?.()
     }
-    this.#written += bytes.length
     this.socket.write(bytes, error => {
       // A failed write ends the channel, which then settles these sends with its reason.
       if (!error) this.settle()
@@ -82,7 +87,14 @@ export class RecordWriter {
     while (added < this.#controls.length && batch.room > 0) batch.add(this.#controls[added++]!)
     this.#controls.splice(0, added)
 
-    if (this.#written - this.#acknowledged >= MAX_BYTES_IN_FLIGHT) return batch.take()
+    const controlBytes = batch.length
+    batch.restrict(this.inFlight.room)
+    if (batch.room > 0) this.#addData(batch)
+    if (this.inFlight.spend(batch.length - controlBytes)) batch.add({type: MARK, stream: 0})
+    return batch.take()
+  }
+
+  #addData(batch: Batch): void {
     for (const outbox of this.#outboxes) {
       outbox.fill(batch, this.#window, this.#leaving)
       if (outbox.isEmpty) this.#outboxes.delete(outbox)
@@ -91,6 +103,5 @@ export class RecordWriter {
       if (this.#outboxes.delete(outbox)) this.#outboxes.add(outbox)
       break
     }
-    return batch.take()
   }
 }

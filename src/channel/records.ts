@@ -13,10 +13,15 @@ export const DATA = 3
 export const CREDIT = 4
 /** The stream ends, or the channel if the id is 0. The text is the reason, if there is one. */
 export const END = 5
-/** A heartbeat. The number is how many bytes the sender has read from the channel in all. */
+/** A heartbeat. */
 export const PULSE = 6
 /** The sender holds this many unconsumed bytes for each stream from now on. */
 export const WINDOW = 7
+/** Asks for an `ECHO`, by which the sender learns that all before it has arrived, and how long that took. */
+export const MARK = 8
+export const ECHO = 9
+/** The peer may have this many bytes on their way, of all streams together. */
+export const SHARE = 10
 
 export const HEADER_BYTES = 13
 export const MAX_TEXT_BYTES = 4096
@@ -35,14 +40,25 @@ export class Violation extends Error {}
 export class Batch {
   readonly #buffer: Buffer
   #length = 0
+  #limit: number
 
-  constructor(capacity: number) {
-    this.#buffer = Buffer.allocUnsafeSlow(capacity + 2 * HEADER_BYTES + MAX_TEXT_BYTES)
+  constructor(private readonly capacity: number) {
+    this.#buffer = Buffer.allocUnsafeSlow(capacity + 3 * HEADER_BYTES + MAX_TEXT_BYTES)
+    this.#limit = capacity
   }
 
-  /** While this is positive, any record fits, and then a `DATA` record of the room that is left. */
+  get length(): number {
+    return this.#length
+  }
+
+  /** While this is positive, any record fits, then a `DATA` record of the room that is left, and then a mark. */
   get room(): number {
-    return this.#buffer.length - 2 * HEADER_BYTES - MAX_TEXT_BYTES - this.#length
+    return this.#limit - this.#length
+  }
+
+  /** Leaves no more room than this, until the batch is taken. */
+  restrict(room: number): void {
+    this.#limit = Math.min(this.#limit, this.#length + room)
   }
 
   add({type, stream, number = 0, text = ''}: ChannelRecord): void {
@@ -65,6 +81,7 @@ export class Batch {
   take(): Buffer {
     const bytes = this.#buffer.subarray(0, this.#length)
     this.#length = 0
+    this.#limit = this.capacity
     return bytes
   }
 }

@@ -20,6 +20,8 @@ import {streamName, subjectPrefix, type StreamRole} from './names.js'
 
 /** For a request to be answered once the broker has it. The time on the link comes on top. */
 const ANSWER_MS = 2000
+/** Round trips in which nothing at all arrives, before a request is given up. */
+const SILENCES = 3
 /** The library wants a time-out of its own, which only has to clear away the requests that were given up. */
 const ABANDONED_MS = 600_000
 const PATIENCE_MS = 10_000
@@ -143,7 +145,8 @@ export class JetStream {
         if (denial) throw new RefusedError(`The broker does not let this user use ${denial.subject}.`)
         mayBeGone = hasCode(cause, JetStreamApiCodes.StreamNotFound) || causes.some(e => e instanceof NoRespondersError)
         // The first try may have timed out only because this thread was busy.
-        const isLate = this.nats.connection.isClosed() || (tries > 1 && performance.now() > start + patience)
+        const hasTried = tries > 1 || cause instanceof UnavailableError
+        const isLate = this.nats.connection.isClosed() || (hasTried && performance.now() > start + patience)
         if (cause instanceof JetStreamApiError && (isLate || !(mayBeGone || hasCode(cause, ...PASSING_FAULTS)))) {
           throw new UnavailableError(`The broker's JetStream refused a request: ${cause.message}.`, 'broker', {cause})
         }
@@ -164,8 +167,12 @@ export class JetStream {
     return new Promise((resolve, reject) => {
       let settled = false
       let timer: NodeJS.Timeout
+      let silences = 0
       const wait = (then: () => void) => {
-        if (!settled) timer = setTimeout(() => void this.nats.roundTrip().then(then, reject), ANSWER_MS)
+        // While the connection stands, the request is still on its way, and a second would only queue behind it.
+        const onSilence = (error: Error) =>
+          this.nats.isConnected && ++silences < SILENCES ? wait(then) : reject(error)
+        if (!settled) timer = setTimeout(() => void this.nats.roundTrip().then(then, onSilence), ANSWER_MS)
       }
       wait(() => wait(() => reject(new Error('The request was lost'))))
       void answer.then(resolve, reject).finally(() => {

@@ -31,6 +31,8 @@ export function movable(bytes: Uint8Array): ArrayBuffer {
 type Delivery = ['deliver', id: number, subject: string, payload: ArrayBuffer]
 type Post = Delivery | ['subscribe', id: number, pattern: string, group: string | undefined] | ['unsubscribe', number]
 
+const MAX_REMEMBERED_SUBJECTS = 4096
+
 interface Route {
   /** Where the subscriber is, unless on this thread. */
   port: MessagePort | undefined
@@ -44,6 +46,8 @@ export class MemoryTransport implements Transport {
   readonly #handlers = new Map<number, MessageHandler>()
   readonly #inbox: Delivery[] = []
   #routes: Route[] = []
+  /** For each subject, the groups of routes that match it. Emptied whenever the routes change. */
+  readonly #matches = new Map<string, Route[][]>()
   #nextId = 0
   #closed = false
 
@@ -55,7 +59,7 @@ export class MemoryTransport implements Transport {
         this.#take(post, port)
         this.#deliver()
       })
-      port.on('close', () => (this.#routes = this.#routes.filter(route => route.port !== port)))
+      port.on('close', () => this.#setRoutes(this.#routes.filter(route => route.port !== port)))
     }
   }
 
@@ -111,8 +115,14 @@ export class MemoryTransport implements Transport {
   #take(post: Post, port: MessagePort | undefined): void {
     const id = post[1]
     if (post[0] === 'deliver') this.#inbox.push(post)
-    else if (post[0] === 'subscribe') this.#routes.push({port, id, pattern: post[2].split('.'), group: post[3]})
-    else this.#routes = this.#routes.filter(route => route.port !== port || route.id !== id)
+    else if (post[0] === 'subscribe')
+      this.#setRoutes([...this.#routes, {port, id, pattern: post[2].split('.'), group: post[3]}])
+    else this.#setRoutes(this.#routes.filter(route => route.port !== port || route.id !== id))
+  }
+
+  #setRoutes(routes: Route[]): void {
+    this.#routes = routes
+    this.#matches.clear()
   }
 
   #deliver(): void {
@@ -122,6 +132,12 @@ export class MemoryTransport implements Transport {
   }
 
   #routesTo(subject: string): Route[] {
+    const groups = this.#matches.get(subject) ?? this.#groupsMatching(subject)
+    if (this.#matches.size < MAX_REMEMBERED_SUBJECTS) this.#matches.set(subject, groups)
+    return groups.map(members => members[members.length > 1 ? randomInt(members.length) : 0]!)
+  }
+
+  #groupsMatching(subject: string): Route[][] {
     const tokens = subject.split('.')
     const matching = this.#routes.filter(
       ({pattern}) =>
@@ -129,6 +145,6 @@ export class MemoryTransport implements Transport {
     )
     const groups = new Map<string | Route, Route[]>()
     for (const route of matching) groups.set(route.group ?? route, [...(groups.get(route.group ?? route) ?? []), route])
-    return [...groups.values()].map(members => members[members.length > 1 ? randomInt(members.length) : 0]!)
+    return [...groups.values()]
   }
 }

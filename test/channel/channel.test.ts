@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import {describe, expect, test} from 'vitest'
 import {InputError, RefusedError, UnavailableError} from '../../src/errors.js'
 import {Identity} from '../../src/channel/identity.js'
-import {GUEST, KNOWN_PEER, MAX_BYTES_IN_FLIGHT} from '../../src/channel/limits.js'
+import {FIRST_IN_FLIGHT, GUEST, KNOWN_PEER} from '../../src/channel/limits.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import {MAX_PAYLOAD_BYTES} from '../../src/transport/transport.js'
 import {c1, c2, connected, Meddler, settle, streamOn} from './network.js'
@@ -135,7 +135,7 @@ describe('flow control', () => {
     transport.meddle = frame => ((carried += frame.length), [frame])
     const message = randomBytes(2 * window)
     const sending = stalled.send('m', message)
-    await settle()
+    await settle(1000)
     expect(carried / window).toBeCloseTo(1, 1)
 
     const [a, b] = await streamOn(channel)
@@ -156,7 +156,7 @@ describe('flow control', () => {
         .send('m', new Uint8Array(5 * MIB))
         .catch(() => {})
     await settle()
-    expect(carried / MAX_BYTES_IN_FLIGHT).toBeCloseTo(1, 1)
+    expect(carried / FIRST_IN_FLIGHT.server).toBeCloseTo(1, 1)
   })
 
   test('a guest is refused a stream past its limit, until it closes one', async () => {

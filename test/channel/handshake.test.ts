@@ -210,7 +210,7 @@ describe('fuzzing', () => {
     const number = fc.oneof(fc.nat(30), fc.constantFrom(70_000, 2 ** 32, 2 ** 48 - 1))
     const stream = fc.constantFrom(0, 1, 1, 1, 2, 3, 2 ** 32 - 1)
     const text = fc.oneof(fc.constant('m'), fc.string({unit: 'binary'}))
-    const type = fc.oneof(fc.nat(8), fc.constantFrom(MESSAGE, DATA))
+    const type = fc.oneof(fc.nat(11), fc.constantFrom(MESSAGE, DATA))
     const script = fc.array(fc.oneof({arbitrary: fc.record({type, stream, number, text}), weight: 9}, fc.uint8Array()))
     const options = tlsOptions(Identity.generate())
     for (const steps of fc.sample(script, 250)) {

@@ -2,17 +2,18 @@
  * A real `nats-server` with JetStream, on a free loopback port. It runs in a container where a Docker engine answers,
  * and as a child process elsewhere. `SKYLINE_TEST_NATS_SERVER` names a binary to use instead of either.
  */
-import {execFile, spawn} from 'node:child_process'
+import {spawn} from 'node:child_process'
 import {once} from 'node:events'
 import {existsSync} from 'node:fs'
-import {mkdir, mkdtemp, readdir, rename, rm} from 'node:fs/promises'
+import {mkdtemp, rm, writeFile} from 'node:fs/promises'
 import {createServer, type AddressInfo} from 'node:net'
 import {homedir, tmpdir, userInfo} from 'node:os'
-import {delimiter, dirname, join, resolve} from 'node:path'
-import {promisify} from 'node:util'
+import {dirname, join, resolve} from 'node:path'
+import {createInterface} from 'node:readline'
+import {natsServerPath} from './nats-server.js'
 
-const run = promisify(execFile)
-const CHOSEN_BINARY = process.env['SKYLINE_TEST_NATS_SERVER']
+export {natsServerPath}
+
 const IMAGE = 'nats:2.11'
 const READY = 'Server is ready'
 
@@ -22,34 +23,47 @@ export interface Broker {
   storeDir: string
   /** As a crash would: with no chance to finish anything. */
   kill(): Promise<void>
+  /** `SIGHUP` reloads the configuration, and `SIGUSR2` starts lame-duck mode. Not for a container. */
+  signal(name: NodeJS.Signals): void
+  /** Resolves with the next line of its log that matches. Not for a container. */
+  logs(pattern: RegExp): Promise<string>
   /** On the same port and store, after killing it if it runs. It reads its configuration anew. */
   restart(): Promise<void>
   /** Kills it, and deletes its store. */
   stop(): Promise<void>
 }
 
-type Kill = () => Promise<unknown>
+interface Running extends Partial<Pick<Broker, 'signal' | 'logs'>> {
+  kill(): Promise<unknown>
+}
 
 /** The port and the store's folder override those of `configFile`. */
-export async function startBroker({configFile}: {configFile?: string} = {}): Promise<Broker> {
+export async function startBroker({
+  configFile,
+  binary = process.env['SKYLINE_TEST_NATS_SERVER'],
+}: {configFile?: string; binary?: string} = {}): Promise<Broker> {
   const port = await freePort()
   const storeDir = await mkdtemp(join(tmpdir(), 'skyline-broker-'))
   const config = configFile === undefined ? [] : [resolve(configFile)]
   const args = ['--port', `${port}`, '--jetstream', '--store_dir', storeDir, ...config.flatMap(file => ['-c', file])]
-  const inDocker = CHOSEN_BINARY === undefined && (await dockerAnswers())
-  let kill: Kill | undefined
+  const inDocker = binary === undefined && (await dockerAnswers())
+  let running: Running | undefined
 
   const broker: Broker = {
     url: `nats://127.0.0.1:${port}`,
     port,
     storeDir,
     async kill() {
-      await kill?.()
-      kill = undefined
+      await running?.kill()
+      running = undefined
     },
+    signal: name => running!.signal!(name),
+    logs: pattern => running!.logs!(pattern),
     async restart() {
       await broker.kill()
-      kill = await (inDocker ? launchContainer(args, port, [storeDir, ...config.map(dirname)]) : launchProcess(args))
+      running = await (inDocker
+        ? launchContainer(args, port, [storeDir, ...config.map(dirname)])
+        : launchProcess(binary ?? (await natsServerPath()), args))
     },
     async stop() {
       await broker.kill()
@@ -63,38 +77,22 @@ export async function startBroker({configFile}: {configFile?: string} = {}): Pro
   return broker
 }
 
-export async function natsServerPath(): Promise<string> {
-  const folders = [...(process.env['PATH'] ?? '').split(delimiter), '/usr/sbin']
-  return CHOSEN_BINARY ?? folders.map(folder => join(folder, 'nats-server')).find(existsSync) ?? unpackDebianPackage()
+/** Three brokers that share their streams. */
+export async function startCluster(binary: string, config = ''): Promise<Broker[]> {
+  const folder = await mkdtemp(join(tmpdir(), 'skyline-cluster-'))
+  const ports = await Promise.all([freePort(), freePort(), freePort()])
+  const routes = JSON.stringify(ports.map(port => `nats://127.0.0.1:${port}`))
+  const members = ports.map(async (port, i) => {
+    const configFile = join(folder, `${i}.conf`)
+    const cluster = `cluster {name: test, listen: "127.0.0.1:${port}", routes: ${routes}}`
+    await writeFile(configFile, `${config}\nserver_name: broker${i}\n${cluster}\n`)
+    return startBroker({configFile, binary})
+  })
+  return Promise.all(members).finally(() => rm(folder, {recursive: true}))
 }
 
-/** Into a cache folder, which needs no privilege and changes nothing on the system. */
-async function unpackDebianPackage(): Promise<string> {
-  const cache = resolve('node_modules/.cache/nats-server')
-  const binary = join(cache, 'nats-server')
-  if (existsSync(binary)) return binary
-  await mkdir(cache, {recursive: true})
-  // Test files run side by side, so each unpacks in a folder of its own.
-  const work = await mkdtemp(join(cache, 'unpack-'))
-  try {
-    await mkdir(join(work, 'lists/partial'), {recursive: true})
-    await mkdir(join(work, 'cache/archives/partial'), {recursive: true})
-    const folders = ['-o', `Dir::State::Lists=${work}/lists`, '-o', `Dir::Cache=${work}/cache`]
-    await run('apt-get', [...folders, 'update'])
-    await run('apt-get', [...folders, 'download', 'nats-server'], {cwd: work})
-    const deb = (await readdir(work)).find(name => name.endsWith('.deb'))!
-    await run('dpkg', ['-x', deb, 'root'], {cwd: work})
-    await rename(join(work, 'root/usr/sbin/nats-server'), binary)
-    return binary
-  } catch (cause) {
-    throw new Error('These tests need Docker, or nats-server on the PATH: see https://nats.io/download/', {cause})
-  } finally {
-    await rm(work, {recursive: true, force: true})
-  }
-}
-
-async function launchProcess(args: string[]): Promise<Kill> {
-  const server = spawn(await natsServerPath(), ['--addr', '127.0.0.1', ...args], {stdio: ['ignore', 'ignore', 'pipe']})
+async function launchProcess(binary: string, args: string[]): Promise<Running> {
+  const server = spawn(binary, ['--addr', '127.0.0.1', ...args], {stdio: ['ignore', 'ignore', 'pipe']})
   const killNow = () => server.kill('SIGKILL')
   process.once('exit', killNow)
   const exited = once(server, 'close').finally(() => process.off('exit', killNow))
@@ -105,20 +103,38 @@ async function launchProcess(args: string[]): Promise<Kill> {
     })
     exited.then(() => fail(new Error(`nats-server did not start:\n${log}`)), fail)
   })
-  return () => (killNow(), exited)
+  const lines = createInterface({input: server.stderr})
+  return {
+    kill: () => (killNow(), exited),
+    signal: name => void server.kill(name),
+    logs: pattern => new Promise(resolve => lines.on('line', line => pattern.test(line) && resolve(line))),
+  }
 }
 
-async function launchContainer(args: string[], port: number, folders: string[]): Promise<Kill> {
-  const {GenericContainer, Wait} = await import('testcontainers')
+/** Left to itself, Docker publishes a port on every interface, and these brokers admit anyone. */
+export async function loopbackContainer(port: number) {
+  const {GenericContainer} = await import('testcontainers')
+  return new (class extends GenericContainer {
+    constructor() {
+      super(IMAGE)
+      this.withExposedPorts({container: port, host: port})
+      this.hostConfig.PortBindings = {[`${port}/tcp`]: [{HostIp: '127.0.0.1', HostPort: `${port}`}]}
+    }
+  })()
+}
+
+async function launchContainer(args: string[], port: number, folders: string[]): Promise<Running> {
+  const {Wait} = await import('testcontainers')
   const {uid, gid} = userInfo()
-  const container = await new GenericContainer(IMAGE)
+  const container = await (
+    await loopbackContainer(port)
+  )
     .withCommand(['--addr', '0.0.0.0', ...args])
     .withUser(`${uid}:${gid}`)
     .withBindMounts(folders.map(folder => ({source: folder, target: folder})))
-    .withExposedPorts({container: port, host: port})
     .withWaitStrategy(Wait.forLogMessage(READY))
     .start()
-  return () => container.stop({timeout: 0})
+  return {kill: () => container.stop({timeout: 0})}
 }
 
 async function dockerAnswers(): Promise<boolean> {
@@ -132,7 +148,7 @@ async function dockerAnswers(): Promise<boolean> {
   )
 }
 
-async function freePort(): Promise<number> {
+export async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1')
   await once(server, 'listening')
   const {port} = server.address() as AddressInfo
