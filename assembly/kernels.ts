@@ -3,6 +3,7 @@
  * or indexes by the data. Each has a plain twin in test/crypto/kernel-twins.ts, which says what it computes.
  */
 
+export {branch, encode, markHoles, mend, orthomorphism, unzip} from './ferret'
 export {transpose} from './transpose'
 
 /** `target ^= source` */
@@ -86,16 +87,6 @@ export function fold(
     v128.store(planes + 2 * stride + at, v128.xor(v128.xor(quad1, quad3), v128.and(fix, delta2)))
     v128.store(planes + 3 * stride + at, v128.xor(upper, v128.and(fix, delta3)))
     v128.store(sum + at, v128.xor(v128.xor(quad0, quad1), v128.xor(upper, fix)))
-  }
-}
-
-/** The AND gate, on six vectors that lie end to end: `base ^= flips & mask ^ factor & (operand ^ received)`. */
-export function gate(base: usize, bytes: usize): void {
-  for (let at = base; at < base + bytes; at += 16) {
-    const offered = v128.and(v128.load(at + bytes), v128.load(at + 2 * bytes))
-    const both = v128.xor(v128.load(at + 4 * bytes), v128.load(at + 5 * bytes))
-    const chosen = v128.and(v128.load(at + 3 * bytes), both)
-    v128.store(at, v128.xor(v128.load(at), v128.xor(offered, chosen)))
   }
 }
 

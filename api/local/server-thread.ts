@@ -28,6 +28,8 @@ export class ServerThread {
     const name = role.toUpperCase()
     this.#worker = new Worker(WORKER, {
       name,
+      // Some of the parent's options, such as --input-type, would stop a thread from starting.
+      execArgv: [],
       workerData: {...data, observed: observer !== undefined} satisfies ThreadData,
       transferList: copy?.tasks ? [...ports, copy.tasks] : ports,
     })

@@ -57,11 +57,6 @@ export class Held {
     this.#draw = await drawForVectors(ots, [this.shares], this.uses)
     this.#left = this.uses
   }
-
-  /** The pairs of transfers that `products` more products will draw. */
-  demand(products: number): number {
-    return Math.ceil(Math.max(0, products - this.#left) / this.uses) * 32 * inBlocks(this.shares.length)
-  }
 }
 
 export type Factor = SharedBit | Shares | Held | Known

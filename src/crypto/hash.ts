@@ -15,9 +15,10 @@ const PERMUTED = reserve(AES_CALL_BYTES)
 export class TweakableHash {
   readonly #pi: BlockCipher
 
-  /** Hashes with different purposes are independent. */
-  constructor(purpose: string) {
-    this.#pi = new BlockCipher(createHash('sha256').update(`secure-skyline ${purpose}`).digest().subarray(0, BLOCK))
+  /** @param key an AES key, or the name of a purpose: hashes with different purposes are independent */
+  constructor(key: Uint8Array | string) {
+    const named = (purpose: string) => createHash('sha256').update(`secure-skyline ${purpose}`).digest()
+    this.#pi = new BlockCipher(typeof key === 'string' ? named(key).subarray(0, BLOCK) : key)
   }
 
   /**

@@ -23,7 +23,12 @@ export interface Kernels {
     stride: number,
     bytes: number,
   ): void
-  gate(base: Address, bytes: number): void
+  orthomorphism(target: Address, source: Address, blocks: number): void
+  branch(nodes: Address, sums: Address, permuted: Address, parents: number, trees: number): void
+  mend(nodes: Address, sums: Address, holes: Address, parents: number, trees: number): void
+  markHoles(nodes: Address, holes: Address, leaves: number, trees: number): void
+  encode(rows: Address, secret: Address, picks: Address, count: number): void
+  unzip(lists: Address, stride: number, choices: Address, rows: Address, delta: Address, count: number): void
   sketch(target: Address, vector: Address, coins: Address, bytes: number): void
   transpose(
     target: Address,

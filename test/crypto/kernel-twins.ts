@@ -10,6 +10,8 @@ export function twinsOn(memory: Uint8Array): Kernels {
     for (let i = 0; i < count; i++) visit(i)
   }
   const xorInto = (target, source, bytes) => each(bytes, i => (memory[target + i] ^= memory[source + i]))
+  const sigma = block =>
+    Uint8Array.from({length: 16}, (_, i) => memory[block + (i ^ 8)] ^ (i < 8 ? 0 : memory[block + i]))
 
   return {
     xorInto,
@@ -41,10 +43,41 @@ export function twinsOn(memory: Uint8Array): Kernels {
       addUp(sum, true, () => true)
     },
 
-    gate: (base, bytes) =>
-      each(bytes, i => {
-        const [flips, mask, factor, operand, received] = [1, 2, 3, 4, 5].map(slot => memory[base + slot * bytes + i])
-        memory[base + i] ^= (flips & mask) ^ (factor & (operand ^ received))
+    orthomorphism: (target, source, blocks) => each(blocks, i => memory.set(sigma(source + 16 * i), target + 16 * i)),
+
+    branch: (nodes, sums, permuted, parents, trees) =>
+      each(parents * trees, i => {
+        const [left, right] = [nodes + 16 * i, nodes + 16 * (parents * trees + i)]
+        memory.copyWithin(right, left, left + 16)
+        memory.set(sigma(left), left)
+        xorInto(left, permuted + 16 * i, 16)
+        xorInto(right, left, 16)
+        xorInto(sums + 16 * (i % trees), left, 16)
+      }),
+
+    mend: (nodes, sums, holes, parents, trees) =>
+      each(trees, tree =>
+        each(2, side => {
+          const place = (words[holes / 4 + tree] & (parents - 1)) + side * parents
+          xorInto(nodes + 16 * (place * trees + tree), sums + 16 * tree, 16)
+        }),
+      ),
+
+    markHoles: (nodes, holes, leaves, trees) =>
+      each(leaves * trees, i => setBit(nodes + 16 * i, 0, words[holes / 4 + (i % trees)] === Math.floor(i / trees))),
+
+    encode: (rows, secret, picks, count) =>
+      each(10 * count, i => {
+        const pick = (memory[picks + 2 * i] + 256 * memory[picks + 2 * i + 1]) % 32768
+        xorInto(rows + 32 * Math.floor(i / 10), secret + 32 * pick, 32)
+      }),
+
+    unzip: (lists, stride, choices, rows, delta, count) =>
+      each(count, i => {
+        const [q, t] = [rows + 32 * i, rows + 32 * i + 16]
+        ;[q, q, t].forEach((from, list) => memory.copyWithin(lists + list * stride + 16 * i, from, from + 16))
+        xorInto(lists + stride + 16 * i, delta, 16)
+        setBit(choices, i, bit(t, 0))
       }),
 
     sketch: (target, vector, coins, bytes) =>

@@ -2,7 +2,7 @@
  * What two server processes set up once and keep in memory: the seeds of SoftSpoken OT extension, in both directions
  * (Roy, "SoftSpokenOT", semi-honest, with k = 4 and the repetition code).
  * A server knows all 16 leaves of each of its own 32 trees, and 15 of each of the peer's. The places of the missing
- * leaves, four bits a tree, are its secret 128-bit offset Delta.
+ * leaves, four bits a tree, are its offset Delta, of which 127 bits are secret: Ferret needs the lowest to be 1.
  */
 import type {Wire} from '../../channel/wire.js'
 import {BlockCipher} from '../aes.js'
@@ -38,6 +38,7 @@ export class OtSetup {
   static async open(wire: Wire, role: Role): Promise<OtSetup> {
     const peer = new Peer(wire, role)
     const delta = randomBytes(BLOCK)
+    delta[0]! |= 1
     const offPath = Array.from({length: 128}, (_, bit) => 1 - ((delta[bit >> 3]! >> (bit & 7)) & 1))
     const {offered, chosen} = await baseOts(peer, offPath)
 

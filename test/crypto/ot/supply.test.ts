@@ -2,7 +2,7 @@ import {describe, expect, it} from 'vitest'
 import {bitAt, bytesOf, wordsOf, xor, zeros} from '../../../src/circuits/bits.js'
 import {Held} from '../../../src/circuits/factors.js'
 import {baseOts} from '../../../src/crypto/ot/base.js'
-import {MAX_BATCH} from '../../../src/crypto/ot/extension.js'
+import {GROUP_ROWS, OUTPUT_GROUPS} from '../../../src/crypto/ot/parameters.js'
 import {growTree, rebuildTree} from '../../../src/crypto/ot/punctured-tree.js'
 import {Peer} from '../../../src/crypto/peer.js'
 import {randomBytes} from '../../../src/crypto/random.js'
@@ -54,7 +54,7 @@ describe('extended transfers', () => {
     [5, 16],
     [300, 48],
     [3, 40_000],
-    [MAX_BATCH + 200, 16],
+    [OUTPUT_GROUPS * GROUP_ROWS + 200, 16],
   ])('give the receiver the chosen pad and not the other: %i of %i bytes', async (count, bytes) => {
     const ends = await atBoth(gates => gates.ots.long(count, bytes))
     for (const [receiver, sender] of [ends, ends.toReversed()]) {

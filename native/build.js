@@ -1,0 +1,29 @@
+/** Builds dist/kernels.node with the C compiler at hand. It never fails: without it, WebAssembly does the same work. */
+import {execFileSync} from 'node:child_process'
+import console from 'node:console'
+import {mkdirSync, mkdtempSync, renameSync, rmSync} from 'node:fs'
+import {join} from 'node:path'
+import process from 'node:process'
+import {fileURLToPath, URL} from 'node:url'
+
+const [sources, dist] = ['.', '../dist'].map(path => fileURLToPath(new URL(path, import.meta.url)))
+const FLAGS = ['-std=gnu11', '-O2', '-Wall', '-Wextra', '-fPIC', '-fvisibility=hidden']
+const LINK = process.platform === 'darwin' ? ['-bundle', '-undefined', 'dynamic_lookup'] : ['-shared']
+
+let scratch
+try {
+  if (process.arch !== 'x64' || process.platform === 'win32') throw new Error('they are for x86-64 on Unix')
+  mkdirSync(dist, {recursive: true})
+  scratch = mkdtempSync(join(dist, 'native-'))
+  const compile = (...args) =>
+    execFileSync(process.env.CC || 'cc', [...FLAGS, ...args], {cwd: scratch, stdio: ['ignore', 2, 2]})
+  compile('-mavx2', '-maes', '-mvaes', '-c', join(sources, 'ot.c'), '-o', 'vaes.o')
+  compile('-mavx2', '-maes', '-c', join(sources, 'ot.c'), '-o', 'aesni.o')
+  compile(...LINK, join(sources, 'addon.c'), 'vaes.o', 'aesni.o', '-o', 'kernels.node')
+  // A running server keeps the file that it has loaded.
+  renameSync(join(scratch, 'kernels.node'), join(dist, 'kernels.node'))
+} catch (error) {
+  console.warn(`The native kernels were not built (${error.message.split('\n')[0]}), so WebAssembly will be used.`)
+} finally {
+  if (scratch) rmSync(scratch, {recursive: true, force: true})
+}

@@ -1,0 +1,33 @@
+/* The inner loops of oblivious transfer. src/crypto/ot/kernels/contract.ts says what each computes. */
+#include <stddef.h>
+#include <stdint.h>
+
+/* As in src/crypto/ot/parameters.ts. */
+enum { DIMENSION = 1 << 15, TERMS = 10, TREE_DEPTH = 8, GROUP_TREES = 16, GROUP_ROWS = GROUP_TREES << TREE_DEPTH };
+
+typedef struct { uint8_t bytes[16]; } Block;
+typedef struct { Block q, t; } Row;
+typedef struct { Block rounds[11]; } Schedule;
+
+typedef struct {
+  Schedule tree, code, hash;
+  Block delta;
+  uint32_t session, outward;
+} State;
+
+typedef struct {
+  const Row *rows;
+  size_t count;
+  uint32_t first, group;
+} Run;
+
+typedef struct {
+  void (*schedule)(Schedule *, const Block *key);
+  void (*trees)(const State *, Block *nodes, Block *sums, const int32_t *holes, size_t trees, int mends);
+  void (*encode)(const State *, Row *rows, const Row *base, uint32_t group);
+  void (*long_pads)(const State *, Run, size_t blocks, Block *chosen, Block *zero, Block *mask);
+  void (*sliced_pads)(const State *, Run, size_t bits, uint8_t *base, uint8_t *mask, size_t stride);
+} Kernels;
+
+/* ot.c is compiled twice: with AES on two blocks an instruction, and on one. */
+extern const Kernels vaes_kernels, aesni_kernels;

@@ -1,0 +1,93 @@
+/**
+ * One task's correlated transfers, group after group. Offers are sent ahead of need, just before a message that has to
+ * cross anyway, so a task seldom waits for one. When and how many depends only on the counts that were drawn.
+ */
+import {createHash} from 'node:crypto'
+import {BLOCK} from '../kernels.js'
+import {addon} from '../native.js'
+import type {Peer} from '../peer.js'
+import {randomBytes} from '../random.js'
+import {extend} from './extension.js'
+import {Ferret, isOutput, OFFER_WORDS} from './ferret.js'
+import type {OtKernels, OtKeys} from './kernels/contract.js'
+import {NativeOtKernels} from './kernels/native.js'
+import {WasmOtKernels} from './kernels/wasm.js'
+import type {Seeds} from './setup.js'
+
+/** The offers of one message each way. */
+interface Offers {
+  readonly mine: Int32Array
+  readonly theirs: Promise<Uint8Array>
+  /** The words that have been spent. */
+  spent: number
+}
+
+export class Correlations {
+  readonly #offering: Ferret
+  readonly #expanding: Ferret
+  readonly #offers: Offers[] = []
+  #stock = 0
+
+  private constructor(
+    readonly kernels: OtKernels,
+    delta: Uint8Array,
+    base: Int32Array,
+  ) {
+    this.#offering = new Ferret(kernels, delta, base)
+    this.#expanding = new Ferret(kernels, delta, base)
+  }
+
+  /** Makes the first base, and tosses the coin for the task's public keys, in one exchange. */
+  static async open(peer: Peer, seeds: Seeds): Promise<Correlations> {
+    const toss = randomBytes(BLOCK)
+    const [base, peerToss] = await extend(peer, seeds, toss)
+    const keys = keysOf(peer, seeds, toss, peerToss)
+    return new Correlations(addon ? new NativeOtKernels(keys, addon) : new WasmOtKernels(keys), seeds.delta, base)
+  }
+
+  /** The groups that have been offered and not taken. */
+  get stock(): number {
+    return this.#stock
+  }
+
+  /** Offers `groups` more. Unless they are `urgent`, it does not wait for the peer's. */
+  async offer(peer: Peer, groups: number, urgent: boolean): Promise<void> {
+    let count = 0
+    for (let outputs = 0; outputs < groups; count++) outputs += Number(isOutput(this.#offering.group + count))
+    const mine = new Int32Array(count * OFFER_WORDS)
+    for (let at = 0; at < mine.length; at += OFFER_WORDS) this.#offering.offer(mine.subarray(at, at + OFFER_WORDS))
+    const message = new Uint8Array(mine.buffer)
+    const theirs = urgent ? peer.swap('ot-trees', message) : peer.receive('ot-trees', message.length)
+    // If these are never needed, the next exchange still meets whatever went wrong.
+    theirs.catch(() => undefined)
+    this.#offers.push({mine, theirs, spent: 0})
+    this.#stock += groups
+    await (urgent ? theirs : peer.send('ot-trees', message))
+  }
+
+  /** Writes the next group of the stock into `rows`, and returns its number. */
+  async take(rows: Int32Array): Promise<number> {
+    while (!isOutput(this.#expanding.group)) this.#expanding.renewBase(...(await this.#nextOffers()))
+    const {group} = this.#expanding
+    this.#expanding.expand(rows, ...(await this.#nextOffers()))
+    this.#stock--
+    return group
+  }
+
+  async #nextOffers(): Promise<[mine: Int32Array, theirs: Int32Array]> {
+    const offers = this.#offers[0]!
+    const [first, end] = [offers.spent, (offers.spent += OFFER_WORDS)]
+    if (end === offers.mine.length) this.#offers.shift()
+    const theirs = new Uint8Array((await offers.theirs).subarray(4 * first, 4 * end))
+    return [offers.mine.subarray(first, end), new Int32Array(theirs.buffer)]
+  }
+}
+
+/** Neither server alone chooses the keys, and work spent on attacking one task's is no use against another's. */
+export function keysOf(peer: Peer, {delta, session}: Seeds, toss: Uint8Array, peerToss: Uint8Array): OtKeys {
+  const coin = Buffer.concat(peer.role === 'c1' ? [toss, peerToss] : [peerToss, toss])
+  const key = (purpose: string) =>
+    createHash('sha256').update(`secure-skyline OT ${purpose} `).update(coin).digest().subarray(0, BLOCK)
+  const outward = peer.role === 'c1' ? 0 : 1
+  return {treeKey: key('trees'), codeKey: key('code'), hashKey: key('hash'), delta, session, outward}
+}
