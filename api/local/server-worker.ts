@@ -2,6 +2,7 @@
 import {parentPort, workerData} from 'node:worker_threads'
 import type {Deployment} from '../../src/access/deployment.js'
 import {SkylineError} from '../../src/errors.js'
+import {TaskKeys} from '../../src/parties/c1/task-keys.js'
 import {enrolmentOf, makeIdentity, pinDeployment} from '../../src/parties/enrolment.js'
 import {MemoryHome} from '../../src/parties/home.js'
 import type {Observation} from '../../src/parties/observation.js'
@@ -33,9 +34,10 @@ const config: PartyConfig = {
 
 const stopping = new AbortController()
 const queue = new MemoryQueue()
+const taskKeys = new TaskKeys()
 let serving = Promise.resolve()
 
-if (copy) await restoreCopy(copy, config.home, queue, stopping.signal)
+if (copy) await restoreCopy(copy, config.home, queue, taskKeys, stopping.signal)
 report({type: 'card', card: await makeIdentity(config.home, role)})
 const serve =
   role === 'c1' ? (await import('../c1.js'))[copy ? 'workForC1' : 'serveC1'] : (await import('../c2.js')).serveC2
@@ -47,6 +49,7 @@ async function work(deployment: Deployment): Promise<void> {
     const {stopped} = await serve(config, {
       store: new MemoryStore(),
       queue,
+      taskKeys,
       threads,
       signal,
       onLog: entry => report({type: 'log', entry}),
@@ -60,7 +63,7 @@ async function work(deployment: Deployment): Promise<void> {
 
 /** A thread's copies end with it. */
 async function startCopy(end: MemoryEnd, index: number): Promise<void> {
-  const copy = await copyOf(config.home, role === 'c1' ? queue : undefined)
+  const copy = await copyOf(config.home, role === 'c1' ? queue : undefined, taskKeys)
   // The copies all name their actors alike.
   const told = (seen: Observation) =>
     seen.type === 'state' ? {...seen, actor: seen.actor.replace(/^\w+/, `$&.${index + 1}`)} : seen
