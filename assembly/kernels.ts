@@ -1,6 +1,6 @@
 /**
  * The hot loops, in WebAssembly SIMD. A block is 16 bytes. Pointers and strides are in bytes, and no kernel branches on
- * or indexes by the data. Each has a plain twin in test/crypto/kernel-twins.ts, which says what it computes.
+ * or indexes by a secret. Each has a plain twin in test/crypto/kernel-twins.ts, which says what it computes.
  */
 
 export {branch, encode, markHoles, mend, orthomorphism, unzip} from './ferret'
@@ -97,6 +97,34 @@ export function sumChosenRows(target: usize, source: usize, bits: usize, rows: u
     for (let at: usize = 0; at < bytes; at += 16) {
       v128.store(target + at, v128.xor(v128.load(target + at), v128.and(v128.load(source + at), chosen)))
     }
+  }
+}
+
+/** Clears 256 buckets of `bytes` each, and XORs each row into the one that its public coefficient names. */
+export function addToBuckets(
+  buckets: usize,
+  rows: usize,
+  rowStride: usize,
+  coefficients: usize,
+  coefficientStride: usize,
+  count: usize,
+  bytes: usize,
+): void {
+  memory.fill(buckets, 0, 256 * bytes)
+  for (; count > 0; count--, rows += rowStride, coefficients += coefficientStride) {
+    inline.always(xorInto(buckets + usize(load<u8>(coefficients)) * bytes, rows, bytes))
+  }
+}
+
+/** Line j becomes the XOR of the buckets whose index has bit j set. Each upper half is folded into the lower. */
+export function sumBuckets(lines: usize, buckets: usize, bytes: usize): void {
+  memory.fill(lines, 0, 8 * bytes)
+  for (let bit: isize = 7; bit >= 0; bit--) {
+    const half = bytes << usize(bit)
+    for (let at = half; at < 2 * half; at += bytes) {
+      inline.always(xorInto(lines + usize(bit) * bytes, buckets + at, bytes))
+    }
+    xorInto(buckets, buckets + half, half)
   }
 }
 

@@ -126,7 +126,7 @@ static napi_value sliced_pads(napi_env env, napi_callback_info info) {
   Run run = run_of(&call);
   size_t bits = call.number[2], at = call.number[3], stride = call.bytes[2];
   REQUIRE(run.count % 128 == 0 && at % 8 == 0 && at + run.count <= 8 * stride);
-  REQUIRE(bits <= 128 && call.bytes[3] == bits * stride && call.bytes[4] == bits * stride);
+  REQUIRE(bits > 0 && call.bytes[3] / bits == stride && call.bytes[4] / bits == stride);
   uint8_t *choices = call.data[2], *base = call.data[3], *mask = call.data[4];
   write_choices(choices + at / 8, run);
   call.kernels->sliced_pads(state, run, bits, base + at / 8, mask + at / 8, stride);

@@ -122,80 +122,57 @@ static void encode(const State *state, Row *rows, const Row *base, uint32_t grou
   }
 }
 
-/* The three keys of a row, and so its three pads. */
-enum { ZERO, ONE, CHOSEN, KEYS };
+enum { ZERO, MASK, CHOSEN, LISTS };
 
-INLINE void keys_of(const State *state, const Row *low, const Row *high, Pair *keys) {
-  keys[ZERO] = join(&low->q, &high->q);
-  keys[ONE] = keys[ZERO] ^ twice(&state->delta);
-  keys[CHOSEN] = join(&low->t, &high->t);
+/* Two blocks of each of three pads, from the rows and names of two transfers, or of one twice. */
+typedef struct { Pair q, t, name; } Input;
+
+INLINE Input input_of(const Row *low, const Row *high, Pair name) {
+  return (Input){join(&low->q, &high->q), join(&low->t, &high->t), name};
 }
 
-/* From pi(x) to H(x, i) = pi(pi(x) xor i) xor pi(x), for two sets of keys. `names` are those of the sent transfers. */
-INLINE void finish_hash(const State *state, Pair *keys, const Pair *names) {
-  Pair tweaked[2 * KEYS];
-  UNROLL for (int i = 0; i < 2 * KEYS; i++) tweaked[i] = keys[i] ^ names[i / KEYS] ^ words(0, 0, i % KEYS == CHOSEN, 0);
-  encrypt(&state->hash, tweaked, 2 * KEYS);
-  UNROLL for (int i = 0; i < 2 * KEYS; i++) keys[i] ^= tweaked[i];
-}
-
-INLINE Pair first_name(const State *state, Run run) {
-  return words(0, run.first, 2 * run.group + state->outward, state->session);
-}
-
-/* Hashes blocks `at` to `at + 3` of the pads, and stores the `left` of them that exist. */
-INLINE void store_pads(const State *state, Pair *keys, const Pair *names, Block *const *pads, size_t at, size_t left) {
-  finish_hash(state, keys, names);
-  UNROLL for (int k = 0; k < KEYS; k++) {
-    Pair four[2] = {keys[k], keys[KEYS + k]};
-    if (k == ONE) four[0] ^= keys[ZERO], four[1] ^= keys[KEYS + ZERO];
-    if (left >= 4) {
-      store(pads[k] + at, four[0]);
-      store(pads[k] + at + 2, four[1]);
-    } else {
-      Pair last[2] = {four[0], four[1]};
-      memcpy(pads[k] + at, last, left * sizeof(Block));
-    }
+/* Hashes two inputs. The name of a received transfer differs from that of the sent one in its direction. */
+INLINE void hash(const State *state, const Input *inputs, Pair pads[2][LISTS]) {
+  Pair keys[2 * LISTS], permuted[2 * LISTS];
+  UNROLL for (int h = 0; h < 2; h++) {
+    keys[h * LISTS + ZERO] = inputs[h].q ^ inputs[h].name;
+    keys[h * LISTS + MASK] = keys[h * LISTS + ZERO] ^ twice(&state->delta);
+    keys[h * LISTS + CHOSEN] = inputs[h].t ^ inputs[h].name ^ words(0, 0, 1, 0);
   }
+  UNROLL for (int i = 0; i < 2 * LISTS; i++) permuted[i] = keys[i];
+  encrypt(&state->hash, permuted, 2 * LISTS);
+  UNROLL for (int i = 0; i < 2 * LISTS; i++) pads[i / LISTS][i % LISTS] = permuted[i] ^ keys[i];
+  UNROLL for (int h = 0; h < 2; h++) pads[h][MASK] ^= pads[h][ZERO];
 }
 
-/* Whole multiples of four rows may be read, since a run has a multiple of 128. */
+/* The names of two blocks of the pads that a run sends. */
+INLINE Pair names(const State *state, Run run, size_t low, size_t low_block, size_t high, size_t high_block) {
+  Pair first = words(0, run.first, 2 * run.group + state->outward, state->session);
+  return _mm256_add_epi32(first, _mm256_setr_epi64x(low << 32 | low_block, 0, high << 32 | high_block, 0));
+}
+
+/* Takes four blocks at a time, whichever pads they are of. Past the last pad, it repeats the last row. */
 static void long_pads(const State *state, Run run, size_t blocks, Block *chosen, Block *zero, Block *mask) {
-  enum { AT_ONCE = 64 };
-  Block permuted[KEYS][AT_ONCE + 4] = {0}, name[AT_ONCE + 4] = {0};
-  Block *const pads[KEYS] = {[ZERO] = zero, [ONE] = mask, [CHOSEN] = chosen};
-  for (size_t done = 0; done < run.count; done += AT_ONCE) {
-    size_t count = run.count - done < AT_ONCE ? run.count - done : AT_ONCE;
-    for (size_t i = 0; i < count; i += 4) {
-      Pair keys[2 * KEYS];
-      const Row *row = run.rows + done + i;
-      UNROLL for (int h = 0; h < 2; h++) keys_of(state, row + 2 * h, row + 2 * h + 1, keys + h * KEYS);
-      encrypt(&state->hash, keys, 2 * KEYS);
-      UNROLL for (int h = 0; h < 2; h++) {
-        UNROLL for (int k = 0; k < KEYS; k++) store(&permuted[k][i + 2 * h], keys[h * KEYS + k]);
-        uint32_t place = done + i + 2 * h;
-        store(&name[i + 2 * h], _mm256_add_epi32(first_name(state, run), second_words(place, place + 1)));
-      }
+  Block *const lists[LISTS] = {[ZERO] = zero, [MASK] = mask, [CHOSEN] = chosen};
+  size_t row = 0, block = 0, end = run.count * blocks;
+  for (size_t at = 0; at < end; at += 4) {
+    Input inputs[2];
+    UNROLL for (int h = 0; h < 2; h++) {
+      size_t low = row, low_block = block;
+      if (++block == blocks && row + 1 < run.count) row++, block = 0;
+      inputs[h] = input_of(run.rows + low, run.rows + row, names(state, run, low, low_block, row, block));
+      if (++block == blocks && row + 1 < run.count) row++, block = 0;
     }
-    size_t row = 0, block = 0;
-    for (size_t at = done * blocks, end = at + count * blocks; at < end; at += 4) {
-      Pair keys[2 * KEYS], names[2];
-      if (block + 4 < blocks) {
-        UNROLL for (int i = 0; i < 2 * KEYS; i++) keys[i] = twice(&permuted[i % KEYS][row]);
-        Pair counted = twice(&name[row]) ^ words(block, 0, 0, 0);
-        names[0] = _mm256_add_epi32(counted, _mm256_setr_epi32(0, 0, 0, 0, 1, 0, 0, 0));
-        names[1] = _mm256_add_epi32(counted, _mm256_setr_epi32(2, 0, 0, 0, 3, 0, 0, 0));
-        block += 4;
+    Pair pads[2][LISTS];
+    hash(state, inputs, pads);
+    UNROLL for (int list = 0; list < LISTS; list++) {
+      if (at + 4 <= end) {
+        store(lists[list] + at, pads[0][list]);
+        store(lists[list] + at + 2, pads[1][list]);
       } else {
-        UNROLL for (int h = 0; h < 2; h++) {
-          size_t low = row, low_block = block;
-          if (++block == blocks) row++, block = 0;
-          UNROLL for (int k = 0; k < KEYS; k++) keys[h * KEYS + k] = join(&permuted[k][low], &permuted[k][row]);
-          names[h] = join(&name[low], &name[row]) ^ _mm256_setr_epi32(low_block, 0, 0, 0, block, 0, 0, 0);
-          if (++block == blocks) row++, block = 0;
-        }
+        Pair last[2] = {pads[0][list], pads[1][list]};
+        memcpy(lists[list] + at, last, (end - at) * sizeof(Block));
       }
-      store_pads(state, keys, names, pads, at, end - at);
     }
   }
 }
@@ -225,38 +202,46 @@ INLINE void slice(const Pair *pads, int bytes, size_t bits, uint32_t (*planes)[T
   }
 }
 
-/* A tile of 512 lanes gathers a cache line for each plane, as the planes may lie a power of two apart. */
-static void sliced_pads(const State *state, Run run, size_t bits, uint8_t *base, uint8_t *mask, size_t stride) {
+/* Slices one block of up to 512 pads. That gathers a cache line for each plane, as planes may lie a power of two apart. */
+static void slice_tile(const State *state, Run run, size_t block, size_t bits, uint8_t *base, uint8_t *mask,
+                       size_t stride) {
   uint32_t tiles[2][128][TILE_WORDS];
-  for (size_t done = 0; done < run.count; done += 32 * TILE_WORDS) {
-    size_t tile_words = run.count - done < 32 * TILE_WORDS ? (run.count - done) / 32 : TILE_WORDS;
-    for (size_t word = 0; word < tile_words; word++) {
-      Pair pads[2][16];
-      const Row *rows = run.rows + done + 32 * word;
-      Pair name = _mm256_add_epi32(first_name(state, run), second_words(done + 32 * word, done + 32 * word + 16));
-      for (int i = 0; i < 16; i += 2) {
-        Pair keys[2 * KEYS], names[2];
-        UNROLL for (int h = 0; h < 2; h++, name = _mm256_add_epi32(name, second_words(1, 1))) {
-          keys_of(state, rows + i + h, rows + i + h + 16, keys + h * KEYS);
-          names[h] = name;
-        }
-        encrypt(&state->hash, keys, 2 * KEYS);
-        finish_hash(state, keys, names);
-        UNROLL for (int h = 0; h < 2; h++) {
-          pads[0][i + h] = keys[h * KEYS + ZERO] ^ keys[h * KEYS + CHOSEN];
-          pads[1][i + h] = keys[h * KEYS + ZERO] ^ keys[h * KEYS + ONE];
-        }
+  for (size_t word = 0; word < run.count / 32; word++) {
+    Pair lists[2][16], name = names(state, run, 32 * word, block, 32 * word + 16, block);
+    const Row *rows = run.rows + 32 * word;
+    for (int i = 0; i < 16; i += 2) {
+      Input inputs[2];
+      UNROLL for (int h = 0; h < 2; h++, name = _mm256_add_epi32(name, second_words(1, 1))) {
+        inputs[h] = input_of(rows + i + h, rows + i + h + 16, name);
       }
-      for (int list = 0; list < 2; list++) {
-        if (bits <= 8) slice(pads[list], 1, bits, tiles[list], word);
-        else slice(pads[list], 16, bits, tiles[list], word);
+      Pair pads[2][LISTS];
+      hash(state, inputs, pads);
+      UNROLL for (int h = 0; h < 2; h++) {
+        lists[0][i + h] = pads[h][ZERO] ^ pads[h][CHOSEN];
+        lists[1][i + h] = pads[h][MASK];
       }
     }
-    for (size_t bit = 0; bit < bits; bit++) {
-      for (size_t word = 0; word < tile_words; word += 4) {
-        memcpy(base + bit * stride + done / 8 + 4 * word, &tiles[0][bit][word], 16);
-        memcpy(mask + bit * stride + done / 8 + 4 * word, &tiles[1][bit][word], 16);
-      }
+    for (int list = 0; list < 2; list++) {
+      if (bits <= 8) slice(lists[list], 1, bits, tiles[list], word);
+      else slice(lists[list], 16, bits, tiles[list], word);
+    }
+  }
+  for (size_t bit = 0; bit < bits; bit++) {
+    for (size_t word = 0; word < run.count / 32; word += 4) {
+      memcpy(base + bit * stride + 4 * word, &tiles[0][bit][word], 16);
+      memcpy(mask + bit * stride + 4 * word, &tiles[1][bit][word], 16);
+    }
+  }
+}
+
+static size_t least(size_t a, size_t b) { return a < b ? a : b; }
+
+static void sliced_pads(const State *state, Run run, size_t bits, uint8_t *base, uint8_t *mask, size_t stride) {
+  for (size_t bit = 0; bit < bits; bit += 128) {
+    for (size_t done = 0; done < run.count; done += 32 * TILE_WORDS) {
+      Run tile = {run.rows + done, least(run.count - done, 32 * TILE_WORDS), run.first + done, run.group};
+      size_t to = bit * stride + done / 8;
+      slice_tile(state, tile, bit / 128, least(bits - bit, 128), base + to, mask + to, stride);
     }
   }
 }

@@ -34,32 +34,42 @@ export class Known {
   constructor(readonly bits: Bits) {}
 }
 
-/** A secret vector that will multiply many others. */
+/** A secret vector that will multiply many others. An operand may be a stack of those, end to end. */
 export class Held {
   #draw: Draw | undefined
   #left = 0
 
-  /** @param uses how many products to draw pads for at a time, at most 128. Fresh transfers renew them. */
+  /** @param uses how many vectors to draw pads for at a time, unless a stack needs more. Fresh transfers renew them. */
   constructor(
     readonly shares: Shares,
     readonly uses: number,
   ) {}
 
-  /** A pad that was never handed out before, or none if they are all spent. */
-  nextPad(): Pad | undefined {
+  /** A pad for a stack of `vectors`, which was never handed out before, or none if too few are left. */
+  nextPad(vectors = 1): Pad | undefined {
     const draw = this.#draw
-    if (!draw) return undefined
-    if (--this.#left === 0) this.#draw = undefined
+    if (!draw || this.#left < vectors) return undefined
+    this.#left -= vectors
+    if (this.#left === 0) this.#draw = undefined
     return {draw, at: this.#left * draw.factors.length, lane: 0}
   }
 
-  async renew(ots: OtSupply): Promise<void> {
-    this.#draw = await drawForVectors(ots, [this.shares], this.uses)
-    this.#left = this.uses
+  async renew(ots: OtSupply, vectors = 1): Promise<void> {
+    const uses = Math.max(1, Math.floor(this.uses / vectors)) * vectors
+    this.#draw = await drawForVectors(ots, [this.shares], uses)
+    this.#left = uses
   }
 }
 
-export type Factor = SharedBit | Shares | Held | Known
+/** Secret bits, each of which multiplies a whole row: the operand is a stack of `rows` vectors, and lane i takes row i. */
+export class EachRow {
+  constructor(
+    readonly bits: Shares,
+    readonly rows: number,
+  ) {}
+}
+
+export type Factor = SharedBit | Shares | Held | EachRow | Known
 
 /** Transfers are drawn, and pads made, in whole blocks of four words. */
 export const inBlocks = (words: number): number => (words + 3) & ~3
@@ -80,11 +90,10 @@ export async function drawForVectors(ots: OtSupply, vectors: readonly Shares[], 
   return {factors, flips: flipsOf(factors, choices), base: wordsOf(base), mask: wordsOf(mask)}
 }
 
-/** Pads with which each of `bits` multiplies one vector of `words` words, a multiple of four. */
-export async function drawForBits(ots: OtSupply, bits: readonly SharedBit[], words: number): Promise<Draw> {
-  const factors = new Int32Array(Math.ceil(bits.length / 32))
-  bits.forEach((bit, lane) => (factors[lane >> 5]! |= bit << lane))
-  const {choices, chosen, zero, mask} = await ots.long(bits.length, 4 * words)
+/** Pads with which each of the first `count` lanes of `bits` multiplies one vector of `words` words, a multiple of four. */
+export async function drawForBits(ots: OtSupply, bits: Int32Array, count: number, words: number): Promise<Draw> {
+  const factors = bits.subarray(0, Math.ceil(count / 32))
+  const {choices, chosen, zero, mask} = await ots.long(count, 4 * words)
   const base = wordsOf(zero)
   xorTo(base, 0, base, wordsOf(chosen))
   return {factors, flips: flipsOf(factors, choices), base, mask: wordsOf(mask)}

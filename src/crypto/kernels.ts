@@ -29,6 +29,16 @@ export interface Kernels {
   markHoles(nodes: Address, holes: Address, leaves: number, trees: number): void
   encode(rows: Address, secret: Address, picks: Address, count: number): void
   unzip(lists: Address, stride: number, choices: Address, rows: Address, delta: Address, count: number): void
+  addToBuckets(
+    buckets: Address,
+    rows: Address,
+    rowStride: number,
+    coefficients: Address,
+    coefficientStride: number,
+    count: number,
+    bytes: number,
+  ): void
+  sumBuckets(lines: Address, buckets: Address, bytes: number): void
   sketch(target: Address, vector: Address, coins: Address, bytes: number): void
   transpose(
     target: Address,

@@ -80,6 +80,19 @@ export function twinsOn(memory: Uint8Array): Kernels {
         setBit(choices, i, bit(t, 0))
       }),
 
+    addToBuckets(buckets, rows, rowStride, coefficients, coefficientStride, count, bytes) {
+      memory.fill(0, buckets, buckets + 256 * bytes)
+      each(count, i =>
+        xorInto(buckets + bytes * memory[coefficients + i * coefficientStride], rows + i * rowStride, bytes),
+      )
+    },
+
+    sumBuckets(lines, buckets, bytes) {
+      memory.fill(0, lines, lines + 8 * bytes)
+      each(8, j => each(256, i => (i >> j) & 1 && xorInto(lines + j * bytes, buckets + i * bytes, bytes)))
+      each(8, j => xorInto(buckets, buckets + (bytes << (7 - j)), bytes << (7 - j)))
+    },
+
     sketch: (target, vector, coins, bytes) =>
       each(64, i => {
         let product = 0

@@ -23,6 +23,8 @@ const CALLS = {
   markHoles: ({rows, blocks}) => [A, HOLES, rows, blocks],
   encode: ({rows}) => [A, END, B, rows],
   unzip: ({blocks}) => [A, 2048, B, C, D, 8 * blocks],
+  addToBuckets: ({rows, blocks}) => [A, B, 52, C, 3, rows, 16 * (1 + (blocks % 4))],
+  sumBuckets: ({blocks}) => [A, B, 16 * (1 + (blocks % 4))],
   sketch: ({blocks}) => [A, B, C, 16 * blocks],
   transpose: ({blocks, word}) =>
     word & 1 ? [A, 16, 2048, B, 112, 16, blocks % 4] : [A, 112, 16, B, 16, 2048, blocks % 4],

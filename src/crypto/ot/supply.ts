@@ -49,9 +49,9 @@ export class OtSupply {
     return pads
   }
 
-  /** `count` pairs, a multiple of 128, with pads of `bits` bits, at most 128. */
+  /** `count` pairs, a multiple of 128, with pads of `bits` bits. */
   async sliced(count: number, bits: number): Promise<SlicedPads> {
-    if (count % 128 !== 0 || bits < 1 || bits > 128) throw new RangeError(`Cannot draw ${count} pads of ${bits} bits`)
+    if (count % 128 !== 0 || bits < 1) throw new RangeError(`Cannot draw ${count} pads of ${bits} bits`)
     const planes = (planeCount: number) => new Uint8Array((planeCount * count) / 8)
     const pads = {choices: planes(1), base: planes(bits), mask: planes(bits)}
     await this.#draw(count, (kernels, run, at) => kernels.sliced(run, bits, pads, at))

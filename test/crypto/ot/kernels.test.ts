@@ -51,7 +51,7 @@ const CALLS = {
   ...Object.fromEntries([
     ...[1, 2, 3, 4, 5, 9].map(blocks => [`2,177 pads of ${blocks} blocks`, long(2177, blocks)]),
     ...[1, 3].map(count => [`${count} pads of 2,101 blocks`, long(count, 2101)]),
-    ...[1, 8, 9, 77, 128].map(bits => [`pads of ${bits} bits`, sliced(2688, bits)]),
+    ...[1, 8, 9, 77, 128, 300].map(bits => [`pads of ${bits} bits`, sliced(2688, bits)]),
   ]),
 }
 

@@ -36,6 +36,11 @@ export interface SlicedPads {
   readonly mask: Uint8Array
 }
 
+/**
+ * Block j of a transfer's pad is H(key xor name xor j), where H(x) = pi(x) xor x and pi is AES under the hash key. That
+ * H is correlation robust, which is what semi-honest OT extension needs (Guo, Katz, Wang and Yu). The trees' hash is
+ * their circular one, pi(sigma(x)) xor sigma(x), under the tree key.
+ */
 export interface OtKernels {
   /** Zeroed memory for `count` rows, placed as the kernels like it. */
   allocate(count: number): Int32Array

@@ -1,14 +1,15 @@
 /** The kernels of oblivious transfer that run anywhere: WebAssembly, with AES from OpenSSL between its calls. */
-import {BlockCipher} from '../../aes.js'
-import {HASH_KEYS, TweakableHash} from '../../hash.js'
-import {BLOCK, heap, heapWords, kernels, MAX_OPERAND_BYTES, reserve, view, type Address} from '../../kernels.js'
+import {AES_CALL_BYTES, BlockCipher} from '../../aes.js'
+import {BLOCK, heap, heapWords, kernels, reserve, view, type Address} from '../../kernels.js'
 import {BATCH_GROUPS, DIMENSION, GROUP_ROWS, GROUP_TREES, ROW_WORDS, TERMS, TREE_DEPTH} from '../parameters.js'
 import type {LongPads, OtKernels, OtKeys, Run, SlicedPads} from './contract.js'
 
 const ROW_BYTES = 4 * ROW_WORDS
 const PICKS_BYTES = 2 * TERMS * GROUP_ROWS
+/** The blocks of each of the three pads that are hashed in one call. */
+const AT_ONCE = AES_CALL_BYTES / BLOCK / 2
 /** Strides that are powers of two would crowd the planes into a few cache sets. */
-const PLANE_STRIDE = HASH_KEYS / 8 + 64
+const PLANE_STRIDE = AT_ONCE / 8 + 64
 
 const ROWS = reserve(GROUP_ROWS * ROW_BYTES)
 const SECRET = reserve(DIMENSION * ROW_BYTES)
@@ -18,10 +19,9 @@ const HOLES = reserve(2 * GROUP_TREES * 4)
 const DELTA = reserve(BLOCK)
 const CHOICES = reserve(GROUP_ROWS / 8)
 const KEYS = reserve(3 * GROUP_ROWS * BLOCK)
-const NAMES = reserve(HASH_KEYS * BLOCK)
-const CHOSEN = reserve(MAX_OPERAND_BYTES)
-const ZERO = reserve(MAX_OPERAND_BYTES)
-const MASK = reserve(MAX_OPERAND_BYTES)
+const NAMES = reserve(2 * GROUP_ROWS * BLOCK)
+const INPUTS = reserve(3 * AT_ONCE * BLOCK)
+const PADS = reserve(3 * AT_ONCE * BLOCK)
 const PLANES = reserve(128 * PLANE_STRIDE)
 
 /** Whose rows are at `SECRET`. A base changes only between batches, so it need not be copied for every group. */
@@ -31,13 +31,13 @@ export class WasmOtKernels implements OtKernels {
   readonly #keys: OtKeys
   readonly #tree: BlockCipher
   readonly #code: BlockCipher
-  readonly #hash: TweakableHash
+  readonly #hash: BlockCipher
 
   constructor(keys: OtKeys) {
     this.#keys = keys
     this.#tree = new BlockCipher(keys.treeKey)
     this.#code = new BlockCipher(keys.codeKey)
-    this.#hash = new TweakableHash(keys.hashKey)
+    this.#hash = new BlockCipher(keys.hashKey)
   }
 
   allocate(count: number): Int32Array {
@@ -76,46 +76,55 @@ export class WasmOtKernels implements OtKernels {
 
   long(run: Run, count: number, blocks: number, pads: LongPads, at: number): void {
     this.#load(run, pads.choices, at)
-    const bytes = blocks * BLOCK
-    const atOnce = Math.max(1, Math.min(HASH_KEYS, Math.floor((4 * HASH_KEYS) / blocks)))
+    const atOnce = Math.max(1, Math.floor(AT_ONCE / blocks))
     for (let done = 0; done < count; done += atOnce) {
-      const now = Math.min(atOnce, count - done)
-      this.#stretch(run, done, now, blocks)
-      pads.chosen.set(view(CHOSEN, now * bytes), (at + done) * bytes)
-      pads.zero.set(view(ZERO, now * bytes), (at + done) * bytes)
-      pads.mask.set(view(MASK, now * bytes), (at + done) * bytes)
+      for (let block = 0; block < blocks; block += AT_ONCE) {
+        const bytes = this.#hashPads(done, Math.min(atOnce, count - done), block, Math.min(AT_ONCE, blocks - block))
+        const to = ((at + done) * blocks + block) * BLOCK
+        pads.zero.set(view(PADS, bytes), to)
+        pads.mask.set(view(PADS + bytes, bytes), to)
+        pads.chosen.set(view(PADS + 2 * bytes, bytes), to)
+      }
     }
   }
 
   sliced(run: Run, bits: number, pads: SlicedPads, at: number): void {
     this.#load(run, pads.choices, at)
-    for (let done = 0, count = run.rows.length / ROW_WORDS; done < count; done += HASH_KEYS) {
-      const now = Math.min(HASH_KEYS, count - done)
-      this.#stretch(run, done, now, 1)
-      kernels.xorInto(ZERO, CHOSEN, now * BLOCK)
-      slice(pads.base, ZERO, at + done, now, bits)
-      slice(pads.mask, MASK, at + done, now, bits)
+    const stride = pads.choices.length
+    for (let done = 0, count = run.rows.length / ROW_WORDS; done < count; done += AT_ONCE) {
+      const now = Math.min(AT_ONCE, count - done)
+      for (let bit = 0; bit < bits; bit += 128) {
+        const bytes = this.#hashPads(done, now, bit / 128, 1)
+        kernels.xorInto(PADS, PADS + 2 * bytes, bytes)
+        const to = bit * stride + (at + done) / 8
+        slice(pads.base.subarray(to), stride, PADS, now, Math.min(128, bits - bit))
+        slice(pads.mask.subarray(to), stride, PADS + bytes, now, Math.min(128, bits - bit))
+      }
     }
   }
 
-  /** Puts the lists q, q xor Delta and t at `KEYS`, and writes out the choices. */
-  #load({rows}: Run, choices: Uint8Array, at: number): void {
-    const count = rows.length / ROW_WORDS
+  /** Lists the keys q, q xor Delta and t, and the names in each direction, and writes out the choices. */
+  #load({rows, first, group}: Run, choices: Uint8Array, at: number): void {
+    const [count, {delta, outward, session}] = [rows.length / ROW_WORDS, this.#keys]
     heapWords.set(rows, ROWS / 4)
-    heap.set(this.#keys.delta, DELTA)
+    heap.set(delta, DELTA)
     kernels.unzip(KEYS, GROUP_ROWS * BLOCK, CHOICES, ROWS, DELTA, count)
+    kernels.number(NAMES, count, first, 2 * group + outward, session)
+    kernels.number(NAMES + GROUP_ROWS * BLOCK, count, first, 2 * group + 1 - outward, session)
     choices.set(view(CHOICES, count / 8), at / 8)
   }
 
-  #stretch({first, group}: Run, done: number, count: number, blocks: number): void {
-    const {outward, session} = this.#keys
-    const keys = (list: number) => view(KEYS + (list * GROUP_ROWS + done) * BLOCK, count * BLOCK)
-    kernels.number(NAMES, count, first + done, 2 * group + outward, session)
-    this.#hash.stretchTo(ZERO, keys(0), NAMES, blocks)
-    this.#hash.stretchTo(MASK, keys(1), NAMES, blocks)
-    kernels.xorInto(MASK, ZERO, count * blocks * BLOCK)
-    kernels.number(NAMES, count, first + done, 2 * group + 1 - outward, session)
-    this.#hash.stretchTo(CHOSEN, keys(2), NAMES, blocks)
+  /** Puts part of each list of pads at `PADS`: zero, mask and chosen. Returns the bytes of one list. */
+  #hashPads(first: number, count: number, firstBlock: number, blocks: number): number {
+    const bytes = count * blocks * BLOCK
+    const of = (list: number) => (list * GROUP_ROWS + first) * BLOCK
+    for (let list = 0; list < 3; list++) {
+      kernels.tweak(INPUTS + list * bytes, KEYS + of(list), NAMES + of(list >> 1), count, blocks, firstBlock)
+    }
+    this.#hash.encryptTo(PADS, view(INPUTS, 3 * bytes))
+    kernels.xorInto(PADS, INPUTS, 3 * bytes)
+    kernels.xorInto(PADS + bytes, PADS, bytes)
+    return bytes
   }
 }
 
@@ -123,10 +132,8 @@ function copyOut(target: Int32Array, source: Address): void {
   target.set(heapWords.subarray(source / 4, source / 4 + target.length))
 }
 
-/** Writes the low `bits` bits of `count` one-block pads into `planes`, from lane `lane` on. */
-function slice(planes: Uint8Array, pads: Address, lane: number, count: number, bits: number): void {
+/** Writes the low `bits` bits of `count` one-block pads into planes that lie `stride` bytes apart. */
+function slice(planes: Uint8Array, stride: number, pads: Address, count: number, bits: number): void {
   kernels.transpose(PLANES, PLANE_STRIDE, BLOCK, pads, BLOCK, 128 * BLOCK, count / 128)
-  for (let bit = 0; bit < bits; bit++) {
-    planes.set(view(PLANES + bit * PLANE_STRIDE, count / 8), (bit * planes.length) / bits + lane / 8)
-  }
+  for (let bit = 0; bit < bits; bit++) planes.set(view(PLANES + bit * PLANE_STRIDE, count / 8), bit * stride)
 }
