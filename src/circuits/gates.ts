@@ -7,6 +7,7 @@ import type {Peer} from '../crypto/peer.js'
 import {release} from '../crypto/release.js'
 import {
   bitAt,
+  bitsFrom,
   bytesOf,
   everyLane,
   keepLanes,
@@ -19,7 +20,17 @@ import {
   type SharedBit,
   type Shares,
 } from './bits.js'
-import {drawForBits, drawForVectors, Held, inBlocks, Known, type Draw, type Factor, type Pad} from './factors.js'
+import {
+  drawForBits,
+  drawForVectors,
+  EachRow,
+  Held,
+  inBlocks,
+  Known,
+  type Draw,
+  type Factor,
+  type Pad,
+} from './factors.js'
 import {LockstepPeer} from './lockstep.js'
 
 export type Product = readonly [factor: Factor, operand: Shares]
@@ -57,7 +68,18 @@ export class Gates {
   sharesOf(factor: Factor, words: number): Shares {
     if (typeof factor === 'number') return spread(factor, words)
     if (factor instanceof Known) return this.input('c1', factor.bits)
-    return factor instanceof Held ? factor.shares : factor
+    if (factor instanceof EachRow) {
+      const [stack, length] = [zeros(words), words / factor.rows]
+      for (let row = 0; row < factor.rows; row++) {
+        stack.fill(everyLane(bitAt(factor.bits, row)), row * length, (row + 1) * length)
+      }
+      return stack
+    }
+    if (!(factor instanceof Held)) return factor
+    if (factor.shares.length === words) return factor.shares
+    const stack = zeros(words)
+    for (let at = 0; at < words; at += factor.shares.length) stack.set(factor.shares, at)
+    return stack
   }
 
   /** Any number of ANDs, in one exchange. Each may have a length of its own. */
@@ -115,17 +137,12 @@ type Results<Branches extends readonly (() => unknown)[]> = {
 /** All the vectors that serve once share one draw, and so do the single bits whose operands are of one length. */
 async function padsFor(ots: OtSupply, products: readonly Product[]): Promise<Pad[]> {
   const pads = new Array<Pad>(products.length)
-  const [fresh, held]: [number[], number[]] = [[], []]
+  const [fresh, others]: [number[], number[]] = [[], []]
   const bitsByLength = new Map<number, number[]>()
   products.forEach(([factor, {length}], i) => {
-    if (typeof factor === 'number') {
-      const words = inBlocks(length)
-      if (!bitsByLength.get(words)?.push(i)) bitsByLength.set(words, [i])
-      return
-    }
-    const shares = factor instanceof Held ? factor.shares : (factor as Shares)
-    if (shares.length !== length) throw new RangeError('The two vectors of a product differ in length')
-    ;(factor instanceof Held ? held : fresh).push(i)
+    if (!fits(factor, length)) throw new RangeError('The two sides of a product differ in length')
+    if (typeof factor !== 'number') (factor instanceof Int32Array ? fresh : others).push(i)
+    else if (!bitsByLength.get(inBlocks(length))?.push(i)) bitsByLength.set(inBlocks(length), [i])
   })
   const factorsOf = <Kind extends Factor>(places: number[]) => places.map(i => products[i]![0] as Kind)
 
@@ -138,16 +155,33 @@ async function padsFor(ots: OtSupply, products: readonly Product[]): Promise<Pad
     }
   }
   for (const [words, places] of bitsByLength) {
-    const draw = await drawForBits(ots, factorsOf<SharedBit>(places), words)
+    const bits = factorsOf<SharedBit>(places)
+    const lanes = bitsFrom(bits.length, lane => bits[lane]!)
+    const draw = await drawForBits(ots, lanes, bits.length, words)
     places.forEach((i, lane) => (pads[i] = {draw, at: lane * words, lane}))
   }
-  for (const i of held) {
-    const factor = products[i]![0] as Held
-    let pad
-    while (!(pad = factor.nextPad())) await factor.renew(ots)
-    pads[i] = pad
+  for (const i of others) {
+    const [factor, {length}] = products[i] as [Held | EachRow, Shares]
+    if (factor instanceof EachRow) {
+      pads[i] = {draw: await drawForBits(ots, factor.bits, factor.rows, length / factor.rows), at: 0, lane: 0}
+    } else {
+      const vectors = length / factor.shares.length
+      let pad
+      while (!(pad = factor.nextPad(vectors))) await factor.renew(ots, vectors)
+      pads[i] = pad
+    }
   }
   return pads
+}
+
+/** The vectors of a stack are whole blocks. */
+function fits(factor: Factor, words: number): boolean {
+  if (factor instanceof EachRow) return factor.rows <= 32 * factor.bits.length && words % (4 * factor.rows) === 0
+  if (factor instanceof Held) {
+    const {length} = factor.shares
+    return words > 0 && (words === length || (length % 4 === 0 && words % length === 0))
+  }
+  return !(factor instanceof Int32Array) || factor.length === words
 }
 
 /** The message: the new flips, and then each operand under the XOR of both pads, of which the peer knows only one. */
@@ -185,25 +219,31 @@ function finishProducts(
   for (const draw of unsent) draw.peerFlips = reply.slice(at, (at += draw.flips.length))
   return products.map(([factor, operand], i) => {
     const result = reply.subarray(at, (at += operand.length)) as Shares
-    if (typeof factor === 'number') finishByBit(result, operand, pads[i]!)
-    else finishByVector(result, operand, pads[i]!)
+    if (typeof factor === 'number') finishByBits(result, operand, pads[i]!, operand.length)
+    else if (factor instanceof EachRow) finishByBits(result, operand, pads[i]!, operand.length / factor.rows)
+    else finishByVector(result, operand, pads[i]!, factor instanceof Held ? factor.shares.length : operand.length)
     return result
   })
 }
 
-function finishByVector(received: Int32Array, operand: Shares, {draw, at, lane}: Pad): void {
+/** @param words of each vector in the operand */
+function finishByVector(received: Int32Array, operand: Shares, {draw, at, lane}: Pad, words: number): void {
   const {base, mask, factors} = draw
   const [flips, first] = [draw.peerFlips!, lane / 32]
-  for (let i = 0; i < operand.length; i++) {
-    const offered = flips[first + i]! & mask[at + i]!
-    received[i] = base[at + i]! ^ offered ^ (factors[first + i]! & (operand[i]! ^ received[i]!))
+  for (let i = 0; i < operand.length;) {
+    for (let j = first; j < first + words; i++, j++) {
+      received[i] = base[at + i]! ^ (flips[j]! & mask[at + i]!) ^ (factors[j]! & (operand[i]! ^ received[i]!))
+    }
   }
 }
 
-function finishByBit(received: Int32Array, operand: Shares, {draw, at, lane}: Pad): void {
-  const {base, mask} = draw
-  const [flip, factor] = [everyLane(bitAt(draw.peerFlips!, lane)), everyLane(bitAt(draw.factors, lane))]
-  for (let i = 0; i < operand.length; i++) {
-    received[i] = base[at + i]! ^ (flip & mask[at + i]!) ^ (factor & (operand[i]! ^ received[i]!))
+function finishByBits(received: Int32Array, operand: Shares, {draw, at, lane}: Pad, words: number): void {
+  const {base, mask, factors, peerFlips} = draw
+  for (let i = 0; i < operand.length; lane++) {
+    const flip = everyLane(bitAt(peerFlips!, lane))
+    const factor = everyLane(bitAt(factors, lane))
+    for (const end = i + words; i < end; i++) {
+      received[i] = base[at + i]! ^ (flip & mask[at + i]!) ^ (factor & (operand[i]! ^ received[i]!))
+    }
   }
 }

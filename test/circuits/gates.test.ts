@@ -1,8 +1,8 @@
 import {randomBytes} from 'node:crypto'
 import {setTimeout as sleep} from 'node:timers/promises'
 import {describe, expect, it} from 'vitest'
-import {wordsOf, xor, zeros} from '../../src/circuits/bits.js'
-import {Held, Known} from '../../src/circuits/factors.js'
+import {bitAt, wordsOf, xor, zeros} from '../../src/circuits/bits.js'
+import {EachRow, Held, Known} from '../../src/circuits/factors.js'
 import {atBoth, split} from '../support/servers.js'
 
 const noise = words => wordsOf(new Uint8Array(randomBytes(4 * words)))
@@ -22,6 +22,29 @@ it('multiplies factors of every kind and length in one exchange', async () => {
   const expected = cases.flatMap(({x, z, bit}) => [...Array(5).fill(and(x, z)), z.map(word => word & -bit)])
   expect(ends[0].results.map((shares, i) => xor(shares, ends[1].results[i]))).toEqual(expected)
   expect(ends[0].kinds).toEqual(['gates'])
+})
+
+it('multiplies a stack of vectors by one held vector, or each by a bit of its own', async () => {
+  const [rows, words] = [300, 8]
+  const [x, bits, stack] = [noise(words), noise(12), noise(rows * words)]
+  const shared = [x, bits, stack].map(split)
+  const ends = await atBoth(async (gates, i) => {
+    const [held, each, operand] = [new Held(shared[0][i], 5), new EachRow(shared[1][i], rows), shared[2][i]]
+    const short = operand.subarray(0, 2 * words)
+    const products = await gates.multiply([
+      [held, short],
+      [held, operand],
+      [each, operand],
+      [held, short],
+      [held, short],
+    ])
+    return [...products, gates.sharesOf(held, operand.length), gates.sharesOf(each, operand.length)]
+  })
+  const tiled = stack.map((_, at) => x[at % words])
+  const spread = stack.map((_, at) => -bitAt(bits, Math.floor(at / words)))
+  const short = and(stack.subarray(0, 2 * words), tiled)
+  const expected = [short, and(stack, tiled), and(stack, spread), short, short, tiled, spread]
+  expect(ends[0].map((shares, i) => xor(shares, ends[1][i]))).toEqual(expected)
 })
 
 it('refuses a product of two lengths', async () => {

@@ -57,12 +57,12 @@ export class Correlations {
     const mine = new Int32Array(count * OFFER_WORDS)
     for (let at = 0; at < mine.length; at += OFFER_WORDS) this.#offering.offer(mine.subarray(at, at + OFFER_WORDS))
     const message = new Uint8Array(mine.buffer)
-    const theirs = urgent ? peer.swap('ot-trees', message) : peer.receive('ot-trees', message.length)
+    const {reply, sent} = urgent ? {reply: peer.swap('ot-trees', message)} : peer.swapAhead('ot-trees', message)
     // If these are never needed, the next exchange still meets whatever went wrong.
-    theirs.catch(() => undefined)
-    this.#offers.push({mine, theirs, spent: 0})
+    reply.catch(() => undefined)
+    this.#offers.push({mine, theirs: reply, spent: 0})
     this.#stock += groups
-    await (urgent ? theirs : peer.send('ot-trees', message))
+    await (sent ?? reply)
   }
 
   /** Writes the next group of the stock into `rows`, and returns its number. */
