@@ -16,7 +16,7 @@ import {copyOf, restoreCopy} from './copies.js'
 import type {ThreadCommand, ThreadData, ThreadReport} from './thread-messages.js'
 import {ServerThread} from './server-thread.js'
 
-const {role, via: reach, threads, observed, copy} = workerData as ThreadData
+const {role, via: reach, threads, link, observed, copy} = workerData as ThreadData
 const port = parentPort!
 const report = (message: ThreadReport) => port.postMessage(message)
 
@@ -51,6 +51,7 @@ async function work(deployment: Deployment): Promise<void> {
       queue,
       taskKeys,
       threads,
+      link: link ?? ('memory' in reach ? 'near' : undefined),
       signal,
       onLog: entry => report({type: 'log', entry}),
     })
@@ -69,7 +70,7 @@ async function startCopy(end: MemoryEnd, index: number): Promise<void> {
     seen.type === 'state' ? {...seen, actor: seen.actor.replace(/^\w+/, `$&.${index + 1}`)} : seen
   const {observer} = config
   const thread = new ServerThread(
-    {role, via: {memory: end}, threads: 1, copy},
+    {role, via: {memory: end}, threads: 1, link, copy},
     observer && (seen => observer(told(seen))),
     fail,
   )

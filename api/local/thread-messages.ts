@@ -2,6 +2,7 @@
 import type {MessagePort} from 'node:worker_threads'
 import type {Card} from '../../src/access/card.js'
 import type {Deployment} from '../../src/access/deployment.js'
+import type {LinkClass} from '../../src/crypto/peer.js'
 import type {LogEntry} from '../../src/parties/log.js'
 import type {Observation} from '../../src/parties/observation.js'
 import type {MemoryEnd} from '../../src/transport/memory.js'
@@ -14,6 +15,8 @@ export interface ThreadData {
   role: 'c1' | 'c2'
   via: ThreadTransport
   threads: number
+  /** C1's plan for the distance to C2. Default: `near` through memory, and else as measured. */
+  link?: LinkClass | undefined
   observed: boolean
   /** Secret, and so given only by a server's thread to a copy of itself. */
   copy?: HomeCopy
