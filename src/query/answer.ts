@@ -28,6 +28,7 @@ export interface Answer {
   stats: Stats
 }
 
+/** Outside plain `fssp`, under a grant's limit on rows, the counts of the servers' work are rounded up to powers of two. */
 export interface Stats {
   engine: EngineName
   protocol: Protocol
@@ -40,6 +41,8 @@ export interface Stats {
   /** Protocol payloads between C1 and C2, both ways. */
   messages: number
   bytes: number
+  /** One-way trips between the servers on the critical path. */
+  exchanges: number
   /** From the client's sending the query to its holding the result. */
   queryMs: number
 }
@@ -49,4 +52,6 @@ export interface Progress {
   phase: string
   /** Rounds finished so far. Each finds one row of the answer, unless it is padding. */
   rounds: number
+  /** In the phase `queued`: the queries that wait before this one. */
+  ahead?: number | undefined
 }

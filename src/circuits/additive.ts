@@ -1,0 +1,237 @@
+/**
+ * Numbers in additive shares: a secret is the sum of what the two servers hold, modulo a power of two. Adding is then free,
+ * a shared bit times a number takes one pair of transfers (Gilboa, 1999), and only a comparison needs gates.
+ */
+import {bitAt, bytesOf, wordsOf, xor, xorTo, zeros, type Shares} from './bits.js'
+import {Held} from './factors.js'
+import type {Gates, Product} from './gates.js'
+import {Records, toPlanes, widthFor} from './records.js'
+
+const WORD = 2 ** 32
+
+/** This server's shares of a list of numbers, end to end, each lowest word first. */
+export class Additive {
+  readonly count: number
+
+  /** @param limbs the words of each number, which give the modulus */
+  constructor(
+    readonly words: Int32Array,
+    readonly limbs: number,
+  ) {
+    this.count = words.length / limbs
+  }
+
+  /** One share, `count` times. */
+  static repeat(share: bigint, count: number, limbs: number): Additive {
+    const words = new Int32Array(count * limbs)
+    for (let i = 0; i < limbs && count > 0; i++) words[i] = Number(BigInt.asIntN(32, share >> BigInt(32 * i)))
+    for (let done = limbs; done < words.length; done *= 2) words.copyWithin(done, 0, done)
+    return new Additive(words, limbs)
+  }
+
+  /** A public number, which C1 carries. */
+  static constant(gates: Gates, value: bigint, count: number, limbs: number): Additive {
+    return Additive.repeat(BigInt(gates.one) * value, count, limbs)
+  }
+
+  at(index: number): bigint {
+    const words = this.words.subarray(index * this.limbs, (index + 1) * this.limbs)
+    return words.reduceRight((higher, word) => (higher << 32n) | BigInt(word >>> 0), 0n)
+  }
+
+  plus(other: Additive): Additive {
+    return this.#combined(other, 1)
+  }
+
+  minus(other: Additive): Additive {
+    return this.#combined(other, -1)
+  }
+
+  /** Number i of the result is number `from[i]`. */
+  gather(from: ArrayLike<number>): Additive {
+    return new Additive(new Records(this.words, this.limbs).gather(from).words, this.limbs)
+  }
+
+  /** `count` sums, where number i goes into sum `sumOf(i)`. */
+  sums(count: number, sumOf: (index: number) => number): Additive {
+    const {words, limbs} = this
+    const sums = new Int32Array(count * limbs)
+    for (let i = 0; i < this.count; i++) add(sums, sumOf(i) * limbs, words, i * limbs, limbs, 1)
+    return new Additive(sums, limbs)
+  }
+
+  #combined(other: Additive, sign: number): Additive {
+    const {limbs} = this
+    const words = this.words.slice()
+    for (let at = 0; at < words.length; at += limbs) add(words, at, other.words, at, limbs, sign)
+    return new Additive(words, limbs)
+  }
+}
+
+/** Adds a small multiple of one number to another. Storing a sum keeps its low 32 bits, whatever its sign. */
+function add(target: Int32Array, to: number, source: Int32Array, from: number, limbs: number, factor: number): void {
+  for (let i = 0, carry = 0; i < limbs; i++) {
+    const sum = carry + (target[to + i]! >>> 0) + factor * (source[from + i]! >>> 0)
+    target[to + i] = sum
+    carry = Math.floor(sum / WORD)
+  }
+}
+
+/** Each of `lanes` shared bits is to multiply its own equal part of `numbers`. */
+export interface Scaling {
+  readonly bits: Shares
+  readonly lanes: number
+  readonly numbers: Additive
+}
+
+/** Pads are drawn for about this many words at a time, since most of each is thrown away. */
+const PIECE_WORDS = 1 << 16
+
+/**
+ * Any number of such products, in one exchange. With b = b1 xor b2, the product with C1's share x is b1 x + b2 (1 - 2 b1) x.
+ * C1 offers the second term in a transfer that C2 chooses with b2, and C2 does the same with its share.
+ */
+export async function timesBits(gates: Gates, scalings: readonly Scaling[]): Promise<Additive[]> {
+  const lengthOf = ({lanes, numbers}: Scaling) => Math.ceil(lanes / 32) + numbers.words.length
+  const message = new Int32Array(scalings.reduce((words, scaling) => words + lengthOf(scaling), 0))
+  const partsOf = (words: Int32Array) => {
+    let at = 0
+    return scalings.map(scaling => {
+      const part = words.subarray(at, (at += lengthOf(scaling)))
+      return {
+        offers: part.subarray(0, scaling.numbers.words.length),
+        flips: part.subarray(scaling.numbers.words.length),
+      }
+    })
+  }
+  const mine = partsOf(message)
+  const pads: Pads[] = []
+  for (const [i, scaling] of scalings.entries()) pads.push(await offer(gates, scaling, mine[i]!))
+  const theirs = partsOf(wordsOf(await gates.peer.swap('numbers', bytesOf(message))))
+  return scalings.map((scaling, i) => finish(scaling, pads[i]!, theirs[i]!))
+}
+
+/** One server's message: how its bits differ from its random choices, and its offers under both their pads. */
+interface Offer {
+  readonly flips: Int32Array
+  readonly offers: Int32Array
+}
+
+interface Pads {
+  readonly choices: Int32Array
+  readonly chosen: Int32Array
+  readonly zero: Int32Array
+}
+
+async function offer(gates: Gates, {bits, lanes, numbers}: Scaling, {flips, offers}: Offer): Promise<Pads> {
+  const {words, limbs} = numbers
+  const pads = {
+    choices: new Int32Array(flips.length),
+    chosen: new Int32Array(words.length),
+    zero: new Int32Array(words.length),
+  }
+  const run = words.length / lanes
+  const stride = 4 * Math.ceil(run / 4)
+  const piece = 128 * Math.ceil(PIECE_WORDS / stride / 128)
+  for (let first = 0; first < lanes; first += piece) {
+    const count = Math.min(piece, lanes - first)
+    const drawn = await gates.ots.long(count, 4 * stride)
+    pads.choices.set(wordsOf(drawn.choices).subarray(0, Math.ceil(count / 32)), first / 32)
+    const [chosen, zero, mask] = [wordsOf(drawn.chosen), wordsOf(drawn.zero), wordsOf(drawn.mask)]
+    for (let lane = 0; lane < count; lane++) {
+      const sign = 1 - 2 * bitAt(bits, first + lane)
+      for (let i = 0, at = (first + lane) * run, from = lane * stride, carry = 0; i < run; i++, at++, from++) {
+        if (i % limbs === 0) carry = 0
+        const sum = carry + sign * (words[at]! >>> 0) + (zero[from]! >>> 0) - ((zero[from]! ^ mask[from]!) >>> 0)
+        offers[at] = sum
+        carry = Math.floor(sum / WORD)
+        pads.chosen[at] = chosen[from]!
+        pads.zero[at] = zero[from]!
+      }
+    }
+  }
+  xorTo(flips, 0, pads.choices, bits)
+  return pads
+}
+
+/**
+ * The receiver's chosen pad, plus the offer if its random choice c is 1, is the sender's pad 0 plus c times the term. Where
+ * its true bit is not c, both negate their parts, and the sender adds the term.
+ */
+function finish({bits, lanes, numbers: {words, limbs}}: Scaling, pads: Pads, {flips, offers}: Offer): Additive {
+  const {choices, chosen, zero} = pads
+  const run = words.length / lanes
+  for (let lane = 0, at = 0; lane < lanes; lane++) {
+    const [bit, choice, flip] = [bitAt(bits, lane), bitAt(choices, lane), bitAt(flips, lane)]
+    const [own, sent, received] = [bit ^ flip, 2 * flip - 1, 1 - 2 * (bit ^ choice)]
+    for (let i = 0, carry = 0; i < run; i++, at++) {
+      if (i % limbs === 0) carry = 0
+      const transferred = (chosen[at]! >>> 0) + choice * (offers[at]! >>> 0)
+      const sum = carry + own * (words[at]! >>> 0) + sent * (zero[at]! >>> 0) + received * transferred
+      chosen[at] = sum
+      carry = Math.floor(sum / WORD)
+    }
+  }
+  return new Additive(chosen, limbs)
+}
+
+/** The low planes of each server's own shares, as two secret numbers that add up to the list's. */
+export function summandsOf(gates: Gates, {words, limbs, count}: Additive, bits: number): [Shares[], Shares[]] {
+  const records = Records.blank(count, widthFor(32 * limbs))
+  for (let i = 0; i < count; i++) {
+    for (let limb = 0; limb < limbs; limb++) records.words[i * records.width + limb] = words[i * limbs + limb]!
+  }
+  const mine = toPlanes(records, bits)
+  const none = new Array<Shares>(bits).fill(zeros(mine[0]!.length))
+  return gates.peer.role === 'c1' ? [mine, none] : [none, mine]
+}
+
+/** Whether each number x, with |x| < 2^bits, is negative: bit `bits` of the sum of its shares. */
+export async function isNegative(gates: Gates, numbers: Additive, bits: number): Promise<Shares> {
+  const [a, b] = summandsOf(gates, numbers, bits + 1)
+  const sign = xor(a.pop()!, b.pop()!)
+  // The lower bits carry just if those of one summand exceed the complement of the other's.
+  const complement = b.map(plane => gates.not(plane))
+  return xor(sign, await exceeds(gates, a, complement))
+}
+
+/** Whether a > b, by a tree: one pair of transfers for each bit, in as many exchanges as the width has bits. */
+export async function exceeds(gates: Gates, a: readonly Shares[], b: readonly Shares[]): Promise<Shares> {
+  // A stretch of bits is `equal` in both numbers, or else settles the `outcome`. Below the lowest bit, the outcome is no.
+  let stretches: {equal?: Shares | undefined; outcome: Shares}[] = [
+    {outcome: zeros(a[0]!.length)},
+    ...a.map((plane, bit) => ({equal: gates.not(xor(plane, b[bit]!)), outcome: plane})),
+  ]
+  while (stretches.length > 1) {
+    const pairs = Array.from(
+      {length: stretches.length >> 1},
+      (_, i) => [stretches[2 * i]!, stretches[2 * i + 1]!] as const,
+    )
+    const products = await gates.multiply(
+      pairs.flatMap(([low, high]) => {
+        const operands = [xor(low.outcome, high.outcome), ...(low.equal ? [low.equal] : [])]
+        const factor = new Held(high.equal!, operands.length)
+        return operands.map((operand): Product => [factor, operand])
+      }),
+    )
+    let next = 0
+    const joined = pairs.map(([low, high]) => ({
+      outcome: xor(high.outcome, products[next++]!),
+      equal: low.equal && products[next++],
+    }))
+    stretches = [...joined, ...stretches.slice(2 * pairs.length)]
+  }
+  return stretches[0]!.outcome
+}
+
+/** Shared bits as the numbers 0 and 1, of one word each. */
+export async function numbersOf(gates: Gates, bits: Shares, lanes: number): Promise<Additive> {
+  return (await timesBits(gates, [{bits, lanes, numbers: Additive.constant(gates, 1n, lanes, 1)}]))[0]!
+}
+
+/** Whether more than `most` of the first `lanes` lanes are set, in lane 0 of a short vector. */
+export async function hasMoreThan(gates: Gates, vector: Shares, lanes: number, most: number): Promise<Shares> {
+  const count = (await numbersOf(gates, vector, lanes)).sums(1, () => 0)
+  const room = Additive.constant(gates, BigInt(Math.min(most, lanes)), 1, 1).minus(count)
+  return isNegative(gates, room, 32 - Math.clz32(lanes | 1))
+}
