@@ -1,15 +1,17 @@
 /** The client: it queries the tables that an owner has granted it. */
 import {clientMachine} from '../machines/parties/client.js'
-import {disclosureOf} from '../src/query/modes.js'
-import {modeOf} from '../src/query/modes.js'
+import type {Explanation} from '../src/query/explanation.js'
+import {disclosureOf, modeOf} from '../src/query/modes.js'
 import type {Answer, Progress} from '../src/query/answer.js'
 import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
-import {ClientQuery} from '../src/parties/client/query.js'
+import {ClientQuery, type ParsedQuery} from '../src/parties/client/query.js'
 import {summarise, type TableSummary} from '../src/parties/summary.js'
+import {isExplaining, type Explaining} from './explain.js'
 import {JoiningParty, type PartyOptions} from './party.js'
 import {runMachine, type CallOptions} from './runtime/run-machine.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
 import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
+import {holdEndpoint, type ClientSession} from './session.js'
 
 export class Client extends JoiningParty {
   constructor(options: PartyOptions) {
@@ -17,54 +19,87 @@ export class Client extends JoiningParty {
   }
 
   /** The tables that this client may query now. */
-  tables({signal}: Pick<CallOptions, 'signal'> = {}): Promise<TableSummary[]> {
-    return withEndpoint(this.config, async client => {
-      const offers = await client.call('c1', signal, stream => fetchGrantedTables(client, stream))
-      return offers.map(({manifest, schema, grant}) =>
-        summarise(manifest, {columns: schema.names, queryable: schema.columns.map(({name}) => name)}, [grant]),
-      )
-    })
+  tables(options: Pick<CallOptions, 'signal'> = {}): Promise<TableSummary[]> {
+    return tablesOf(this.config, options)
   }
 
-  query(table: string, options: QueryOptions): Promise<Answer> {
-    return ask(this.config, table, options)
+  query(table: string, options: QueryOptions & Explaining): Promise<Explanation>
+  query(table: string, options: QueryOptions): Promise<Answer>
+  query(table: string, options: QueryOptions): Promise<Answer | Explanation> {
+    return askOrExplain(this.config, table, options)
   }
+
+  /** What each party would learn from this query, and how long it would take. It is not asked, and spends no quota. */
+  explain(table: string, options: QueryOptions): Promise<Explanation> {
+    return explain(this.config, table, options)
+  }
+
+  /** Keeps the connection and the channels open over many queries, until it is closed. */
+  async session(): Promise<ClientSession> {
+    const {config, close} = await holdEndpoint(this.config)
+    const query = askOrExplain.bind(undefined, config) as Client['query']
+    return {query, tables: (options = {}) => tablesOf(config, options), close}
+  }
+}
+
+function tablesOf(config: PartyConfig, {signal}: Pick<CallOptions, 'signal'>): Promise<TableSummary[]> {
+  return withEndpoint(config, async client => {
+    const offers = await client.call('c1', signal, stream => fetchGrantedTables(client, stream))
+    return offers.map(({manifest, schema, grant}) =>
+      summarise(manifest, {columns: schema.names, queryable: schema.columns.map(({name}) => name)}, [grant]),
+    )
+  })
+}
+
+const askOrExplain = (config: PartyConfig, table: string, options: QueryOptions): Promise<Answer | Explanation> =>
+  (isExplaining(options) ? explain : ask)(config, table, options)
+
+async function explain(config: PartyConfig, table: string, options: QueryOptions): Promise<Explanation> {
+  return (await runQuery(config, {...parsed(table, options), explain: true}, options)).explanation
 }
 
 /** @internal */
 export async function ask(config: PartyConfig, table: string, options: QueryOptions): Promise<Answer> {
-  const {question, runOptions} = parseQuery(options)
-  const {signal, timeout: timeoutSeconds, onNotice} = options
-  const onProgress = options.onProgress && neverFewerRounds(options.onProgress)
-  const disclosure = disclosureOf(modeOf(runOptions))
-  if (disclosure) onNotice?.(disclosure)
+  const query = parsed(table, options)
+  const disclosure = disclosureOf(modeOf(query.options))
+  if (disclosure) options.onNotice?.(disclosure)
+  const {answer, schema} = await runQuery(config, query, options)
+  options.onSchema?.(schema)
+  if (answer.more) {
+    const bound = answer.rows.length === options.limit ? '--limit' : "the grant's --max-rows"
+    options.onNotice?.(`The answer has more rows than these ${answer.rows.length}, which is ${bound}.`)
+  }
+  return answer
+}
 
-  const answer = await withEndpoint(config, async client => {
-    const query = new ClientQuery(client, {
-      table,
-      question,
-      options: runOptions,
-      typed: options.typed,
-      onNotice,
-      onProgress,
-    })
+function parsed(table: string, options: QueryOptions): ParsedQuery {
+  const {question, runOptions} = parseQuery(options)
+  const {typed, onNotice} = options
+  return {
+    table,
+    question,
+    options: runOptions,
+    typed,
+    onNotice,
+    onProgress: options.onProgress && neverFewerRounds(options.onProgress),
+  }
+}
+
+function runQuery(config: PartyConfig, parsed: ParsedQuery, {signal, timeout}: QueryOptions): Promise<ClientQuery> {
+  return withEndpoint(config, async client => {
+    const query = new ClientQuery(client, parsed)
     try {
-      await runMachine(config, clientMachine, {query, timeoutSeconds}, {signal, onProgress}).ended
-      options.onSchema?.(query.schema)
-      return query.answer
+      await runMachine(config, clientMachine, {query, timeoutSeconds: timeout}, {signal, onProgress: parsed.onProgress})
+        .ended
+      return query
     } finally {
       await query.hangUp()
     }
   })
-  if (answer.more) {
-    const bound = answer.rows.length === runOptions.limit ? '--limit' : "the grant's --max-rows"
-    onNotice?.(`The answer has more rows than these ${answer.rows.length}, which is ${bound}.`)
-  }
-  return answer
 }
 
 /** The client's own states count no rounds, so those after the loop keep the loop's count. */
 function neverFewerRounds(onProgress: (progress: Progress) => void): typeof onProgress {
   let most = 0
-  return ({phase, rounds}) => onProgress({phase, rounds: (most = Math.max(most, rounds))})
+  return progress => onProgress({...progress, rounds: (most = Math.max(most, progress.rounds))})
 }

@@ -4,8 +4,12 @@
  */
 import {timeoutError} from '../machines/parties/client.js'
 import {NEVER_MS} from '../machines/steps.js'
-import {modeOf} from '../src/query/modes.js'
-import type {EngineName} from '../src/query/choices.js'
+import type {LinkClass} from '../src/crypto/peer.js'
+import {explainQuery} from '../src/parties/client/forecast.js'
+import {modeOf, type Mode} from '../src/query/modes.js'
+import {ENGINES, type EngineName} from '../src/query/choices.js'
+import type {Explanation} from '../src/query/explanation.js'
+import type {RunOptions} from '../src/query/header.js'
 import type {Answer} from '../src/query/answer.js'
 import {engineOf} from '../src/engines/registry.js'
 import {enrolmentOf, makeIdentity, pinDeployment} from '../src/parties/enrolment.js'
@@ -20,10 +24,12 @@ import {columnsOf, encodeQuestion, usageOf, type Question} from '../src/query/qu
 import {isSpread} from '../src/query/weights.js'
 import {withFigures} from '../src/table/describe.js'
 import {readTable, type Table, type TableOptions} from '../src/table/read.js'
+import {encodeRows} from '../src/table/row.js'
 import {reviewQuestion} from '../src/query/review.js'
 import {memoryEnds} from '../src/transport/memory.js'
 import {updateCatalogue} from './runtime/update-catalogue.js'
 import {ask} from './client.js'
+import {isExplaining, type Explaining} from './explain.js'
 import {pairsFor} from './local/copies.js'
 import {networkOf, type NetworkOptions} from './local/network.js'
 import {ServerThread} from './local/server-thread.js'
@@ -33,20 +39,56 @@ import {sourceOf, tableOptionsOf, type Source} from './source.js'
 
 const TABLE = 'table'
 
+/** For checking a question, where the codes of its texts go nowhere. */
+const THROWAWAY_KEY = new Uint8Array(32)
+
 export interface SkylineOptions extends QueryOptions, TableOptions, KeyOptions, NetworkOptions {
   /** Default: `shares`. `paillier` is the paper's. */
   engine?: EngineName | undefined
   /** Each party's threads for Paillier arithmetic, and for partitions. Default: one for each core. */
   threads?: number | undefined
+  /** Has the servers plan for being side by side, or far apart. Default: `near`, or through a broker as they measure it. */
+  link?: LinkClass | undefined
   /** @internal */
   observer?: Observer | undefined
   /** @internal Handed the file's cells, for a plot. */
   onTable?: ((table: Table) => void) | undefined
 }
 
-export async function skyline(source: Source, given: SkylineOptions): Promise<Answer> {
+export function skyline(source: Source, options: SkylineOptions & Explaining): Promise<Explanation>
+export function skyline(source: Source, options: SkylineOptions): Promise<Answer>
+export async function skyline(source: Source, options: SkylineOptions): Promise<Answer | Explanation> {
+  return (isExplaining(options) ? explain : answer)(source, options)
+}
+
+/** What each party would learn from this query, and how long it would take. The file is read, and nothing is encrypted. */
+export async function explain(source: Source, options: SkylineOptions): Promise<Explanation> {
+  const {engine = ENGINES[0]} = options
+  const {question, runOptions} = parseQuery(options, engine)
+  const keyBits = keyBitsOf(options)
+  const table = await read(source, question, options)
+  const {textOffsets} = encodeRows(table)
+  const textBytes = textOffsets.reduce((most, end, row) => Math.max(most, end - (textOffsets[row - 1] ?? 0)), 0)
+  const widths = table.columns.map(({width}) => width)
+  const layout = {engine, tableId: '', segmentId: '', rows: table.rows, widths, textBytes}
+  const known = {
+    schema: schemaOf(table),
+    schemaKey: THROWAWAY_KEY,
+    layout,
+    modes: modesFor(engine, runOptions),
+    keyBits,
+  }
+  return explainQuery(known, question, runOptions)
+}
+
+/** The mode that is asked for, and `pruned` where there is one, so that a slow query is told of it. */
+function modesFor(engine: EngineName | undefined, runOptions: RunOptions): Mode[] {
+  return [...new Set([modeOf(runOptions), ...engineOf(engine).protocols.filter(protocol => protocol === 'pruned')])]
+}
+
+async function answer(source: Source, given: SkylineOptions): Promise<Answer> {
   const options = {...given, onNotice: onceEach(given.onNotice)}
-  const {engine, timeout, observer, onProgress} = options
+  const {engine, link, timeout, observer, onProgress} = options
   const {question, runOptions} = parseQuery(options, engine)
   const threads = threadCount(options.threads)
   keyBitsOf(options)
@@ -62,8 +104,8 @@ export async function skyline(source: Source, given: SkylineOptions): Promise<An
   ended.catch(() => undefined)
 
   const network = networkOf(options)
-  const c1 = new ServerThread({role: 'c1', via: network.c1, threads}, observer, end)
-  const c2 = new ServerThread({role: 'c2', via: network.c2, threads}, observer, end)
+  const c1 = new ServerThread({role: 'c1', via: network.c1, threads, link}, observer, end)
+  const c2 = new ServerThread({role: 'c2', via: network.c2, threads, link}, observer, end)
   const owner: PartyConfig = {role: 'owner', home: new MemoryHome(), transport: network.main, observer}
   const client: PartyConfig = {...owner, role: 'client', home: new MemoryHome()}
   const abort = () => end(options.signal?.reason)
@@ -82,7 +124,7 @@ export async function skyline(source: Source, given: SkylineOptions): Promise<An
     onProgress?.({phase: 'reading', rounds: 0})
     const [table] = await Promise.race([Promise.all([read(source, question, options), deploy()]), ended])
     const enrolment = await enrolmentOf(owner.home, 'owner')
-    const terms = {table: TABLE, engine, allow: [modeOf(runOptions)], minPartition: 1, threads}
+    const terms = {table: TABLE, engine, allow: modesFor(engine, runOptions), minPartition: 1, threads}
     await updateCatalogue(owner, new Upload(enrolment, terms, () => Promise.resolve({table, options: {}})), {
       signal,
       onProgress,
@@ -127,8 +169,8 @@ async function read(source: Source, question: Question, options: SkylineOptions)
   const table = Object.values(question.scale ?? {}).some(isSpread) ? withFigures(plain) : plain
   for (const notice of table.notices) options.onNotice?.(notice)
   for (const notice of reviewQuestion(table, question)) options.onNotice?.(notice)
-  // A value that does not fit its column is refused now, not after minutes of encryption. The codes are thrown away.
-  encodeQuestion(schemaOf(table), new Uint8Array(32), question)
+  // A value that does not fit its column is refused now, not after minutes of encryption.
+  encodeQuestion(schemaOf(table), THROWAWAY_KEY, question)
   options.onTable?.(table)
   return table
 }

@@ -6,6 +6,7 @@ import type {Answer, QueryOptions} from '../api/index.js'
 import type {Role} from '../src/access/card.js'
 import {InputError} from '../src/errors.js'
 import type {Observer} from '../src/parties/observation.js'
+import type {Explanation} from '../src/query/explanation.js'
 import type {Schema} from '../src/table/schema.js'
 import type {Table} from '../src/table/table.js'
 import {SkylineCommand} from './command.js'
@@ -19,6 +20,10 @@ export const outputFlags = {
   csv: Flags.boolean({summary: 'Print the rows as CSV. Default: an aligned table.', helpGroup}),
   distances: Flags.boolean({
     summary: "Add a column for each --near column's distance, and under --top the score. JSON always has them.",
+    helpGroup,
+  }),
+  explain: Flags.boolean({
+    summary: 'Print what each party would learn, and the likely time. Nothing is asked, and no quota is spent.',
     helpGroup,
   }),
   plot: plotFlag,
@@ -54,6 +59,12 @@ export abstract class QueryCommand extends SkylineCommand {
       await tracing.close()
     }
     if (traceFailure) throw traceFailure
+  }
+
+  protected async printExplanation(explanation: Explanation, {json}: OutputFlags): Promise<void> {
+    if (json) return this.printJson(explanation)
+    for (const notice of explanation.notices) this.notice(notice)
+    await this.print((await import('../src/output/explanation.js')).formatExplanation(explanation))
   }
 
   /** Most queries end before a browser has opened. */

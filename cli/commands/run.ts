@@ -3,6 +3,7 @@ import {optimiseOnlyHotCode} from '../compiler.js'
 import {keyFlags, keyOptions} from '../flags/key.js'
 import {threadsFlag} from '../flags/kinds.js'
 import {queryFlags, queryOptions} from '../flags/query.js'
+import {linkFlag} from '../flags/server.js'
 import {fileArgument, tableFlags, tableOptions} from '../flags/table.js'
 import {outputFlags, QueryCommand} from '../query-command.js'
 
@@ -13,6 +14,7 @@ export default class Run extends QueryCommand {
   static override examples = [
     '<%= config.bin %> run patients.csv --near age=41 --near trestbps=125 --engine paillier',
     "<%= config.bin %> run diamonds.csv --min price --max carat --where 'cut=Ideal' --csv",
+    '<%= config.bin %> run patients.csv --near age=41 --near trestbps=125 --top 2 --scale age=sd --scale trestbps=sd',
   ]
   static override args = {file: fileArgument}
   static override flags = {
@@ -21,22 +23,25 @@ export default class Run extends QueryCommand {
     ...keyFlags,
     ...outputFlags,
     threads: threadsFlag,
+    link: linkFlag,
     nats: Flags.string({summary: 'Talk through this open broker, not through memory.', helpValue: 'URL'}),
   }
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Run)
-    const {threads, nats} = flags
+    const {threads, link, nats} = flags
     const options = {
       ...queryOptions(flags),
       ...tableOptions(flags),
       ...keyOptions(flags),
       threads,
+      link,
       nats,
       ...this.attended(),
     }
     optimiseOnlyHotCode()
-    const {skyline} = await import('../../api/skyline.js')
+    const {explain, skyline} = await import('../../api/skyline.js')
+    if (flags.explain) return this.printExplanation(await explain(args.file, options), flags)
     const parties = ['owner', 'client', 'c1', 'c2'] as const
     await this.answer(flags, {parties, options}, hooks => skyline(args.file, {...options, ...hooks}))
   }

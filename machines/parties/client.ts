@@ -33,6 +33,7 @@ export const clientMachine = setup({
   actors: {
     describe: step((query: ClientQuery) => query.describe()),
     encode: step((query: ClientQuery) => query.encode()),
+    explain: step((query: ClientQuery) => query.explain()),
     apply: step((query: ClientQuery) => query.apply()),
     submit: step((query: ClientQuery) => query.submit()),
     unmask: step((query: ClientQuery) => query.unmask()),
@@ -45,6 +46,7 @@ export const clientMachine = setup({
     }),
   },
   guards: {
+    onlyExplains: ({context}) => context.query.isExplaining,
     hasBothHalvesOfOneAttempt: ({context}) => context.masks !== undefined && context.masks === context.masked,
     isTimeout: ({event}) => isTimeout(errorIn(event)),
   },
@@ -62,7 +64,18 @@ export const clientMachine = setup({
       description:
         "Fetches the table's manifest, its sealed schema and the grant from C1, and checks the owner's signatures.",
       meta: {learns: 'C1 learns who asks about which table, and when.'} satisfies StateNote,
-      invoke: {src: 'describe', input, onDone: 'encoding', onError: 'failed'},
+      invoke: {
+        src: 'describe',
+        input,
+        onDone: [{guard: 'onlyExplains', target: 'explaining'}, {target: 'encoding'}],
+        onError: 'failed',
+      },
+    },
+    explaining: {
+      description:
+        'Works out what each party would learn from the query, and how long it would take. Nothing is asked.',
+      meta: {learns: 'Nothing: no part of the query leaves the client.'} satisfies StateNote,
+      invoke: {src: 'explain', input, onDone: 'done', onError: 'failed'},
     },
     encoding: {
       description: 'Turns the question into fixed-width integers, and splits them into two XOR shares.',
@@ -107,7 +120,7 @@ export const clientMachine = setup({
       invoke: {src: 'check', input, onDone: 'done', onError: 'failed'},
     },
     done: {
-      description: 'The client holds the answer.',
+      description: 'The client holds the answer, or the explanation.',
       meta: {learns: 'Nothing more.'} satisfies StateNote,
       type: 'final',
     },

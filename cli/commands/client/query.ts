@@ -9,6 +9,7 @@ export default class Query extends QueryCommand {
   static override examples = [
     '<%= config.bin %> client query patients --near age=41 --near trestbps=125 --home client',
     "<%= config.bin %> client query diamonds --min price --max carat --where 'cut=Ideal' --pad 10 --json",
+    '<%= config.bin %> client query patients --near age=50..55 --min chol --by ward --hide-columns --explain',
   ]
   static override args = {table: argument("The table's name.")}
   static override flags = {
@@ -22,6 +23,12 @@ export default class Query extends QueryCommand {
     const {args, flags} = await this.parse(Query)
     const options = {...queryOptions(flags), ...this.attended()}
     const {Client} = await import('../../../api/client.js')
+    if (flags.explain) {
+      return this.printExplanation(
+        await new Client(partyOptions(flags, this.config)).explain(args.table, options),
+        flags,
+      )
+    }
     await this.answer(flags, {parties: ['client'], options}, ({observer, ...hooks}) =>
       new Client({...partyOptions(flags, this.config), observer}).query(args.table, {...options, ...hooks}),
     )

@@ -5,21 +5,23 @@ import type {Header, RunOptions} from '../../query/header.js'
 import {planOf} from '../../access/allowed-plan.js'
 import {KEY_BYTES, SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
 import {replyKeyFor} from '../../access/ticket.js'
-import {engineOf} from '../../engines/registry.js'
+import type {Explanation} from '../../query/explanation.js'
 import type {Plan} from '../../query/plan.js'
 import {shapeOf, splitQuery} from '../../query/shares.js'
 import {maxHalfBytes, unmask} from '../../engines/answer/halves.js'
-import {InputError, UnavailableError} from '../../errors.js'
+import {UnavailableError} from '../../errors.js'
 import {partitionsNotice} from '../../partitions/partitioning.js'
 import {encodeQuestion, type Question} from '../../query/question.js'
 import {answerRows} from '../../query/answer-rows.js'
 import {questionNotices} from '../../query/review.js'
 import {decodeRow, storedValue} from '../../table/row.js'
-import {quote} from '../../text/wording.js'
+import {count} from '../../text/wording.js'
 import type {Channel, Stream} from '../../channel/channel.js'
 import type {Endpoint} from '../endpoint.js'
 import {CLIENT_TO_C1, CLIENT_TO_C2, TICKET, UPDATE, type Cost} from '../messages.js'
 import type {Answer, Progress} from '../../query/answer.js'
+import {checkKeyFits, expectedRows, explainQuery, knownTable, pruningAdvice, SLOW_SECONDS} from './forecast.js'
+import type {KnownTable} from './forecast.js'
 import {fetchGrantedTables, type GrantedTable} from './granted-table.js'
 
 export interface ParsedQuery {
@@ -28,6 +30,7 @@ export interface ParsedQuery {
   readonly options: RunOptions
   /** Whether rows get typed values beside their text. */
   readonly typed?: boolean | undefined
+  readonly explain?: boolean | undefined
   readonly onNotice?: ((notice: string) => void) | undefined
   readonly onProgress?: ((progress: Progress) => void) | undefined
 }
@@ -53,6 +56,9 @@ export class ClientQuery {
   #cost!: Cost
   #result!: ReturnType<typeof unmask>
   #answer!: Answer
+  #explanation!: Explanation
+  #advice: string[] = []
+  #wasQueued = false
 
   constructor(client: Endpoint, parsed: ParsedQuery) {
     this.#client = client
@@ -64,6 +70,16 @@ export class ClientQuery {
     return this.#answer
   }
 
+  /** Whether the query is only to be explained. */
+  get isExplaining(): boolean {
+    return this.#parsed.explain === true
+  }
+
+  /** There once `explain` has returned. */
+  get explanation(): Explanation {
+    return this.#explanation
+  }
+
   /** There once `describe` has returned. */
   get schema(): GrantedTable['schema'] {
     return this.#offer.schema
@@ -71,7 +87,7 @@ export class ClientQuery {
 
   async describe(): Promise<void> {
     // C2's handshake runs meanwhile. Its failure counts only later, so that a refusal by C1 comes first.
-    this.#channelTo('c2').catch(() => undefined)
+    if (!this.isExplaining) this.#channelTo('c2').catch(() => undefined)
     const stream = this.#client.open(await this.#channelTo('c1'))
     this.#offer = (await fetchGrantedTables(this.#client, stream, this.#parsed.table))[0]!
     stream.close()
@@ -83,15 +99,17 @@ export class ClientQuery {
     const query = encodeQuestion(schema, schemaKey, question)
     const header = {manifest: hashOf(manifest), ...shapeOf(query), ...options}
     const plan = planOf(header, manifest, grant)
-    const {bits} = this.#client.deployment.paillier
-    const tooWide = engineOf(manifest.engine).tooWideColumn(plan, bits)
-    if (tooWide !== undefined) {
-      const name = quote(schema.columns[tooWide]!.name)
-      throw new InputError(`Column ${name} is too wide for a ${bits}-bit key. Use the shares engine, or a longer key.`)
-    }
+    checkKeyFits(this.#known, plan)
     const notices = [...questionNotices(schema, schemaKey, question), partitionsNotice(header, manifest, plan)]
+    this.#advice = pruningAdvice(this.#known, plan, options, expectedRows(schema, question, plan), 'seconds')
+    notices.push(...this.#advice)
     for (const notice of notices) if (notice) onNotice?.(notice)
     this.#encoded = {header, plan, shares: splitQuery(plan.layout, query)}
+  }
+
+  explain(): void {
+    const {question, options} = this.#parsed
+    this.#explanation = explainQuery(this.#known, question, options)
   }
 
   async apply(): Promise<void> {
@@ -118,7 +136,14 @@ export class ClientQuery {
   async receiveHalf(): Promise<HalfArrived> {
     let update = await UPDATE.receive(this.#stream)
     for (; update.type === 'progress'; update = await UPDATE.receive(this.#stream)) {
-      this.#parsed.onProgress?.({phase: update.phase, rounds: update.rounds})
+      const {phase, rounds, ahead} = update
+      if (phase === 'queued' && !this.#wasQueued) {
+        this.#parsed.onNotice?.(
+          `C1 is busy: this query waits its turn${ahead ? `, behind ${count(ahead, 'other')}` : ''}.`,
+        )
+        this.#wasQueued = true
+      }
+      this.#parsed.onProgress?.({phase, rounds, ...(ahead !== undefined && {ahead})})
     }
     const {type, attempt} = update
     const half = await this.#stream.receive(type, maxHalfBytes(this.#encoded.plan) + SEAL_OVERHEAD)
@@ -145,14 +170,37 @@ export class ClientQuery {
     })
     const rows = answerRows(schema, this.#parsed, returned)
     const queryMs = Math.round(performance.now() - this.#sentAt)
-    const stats = {engine: layout.engine, protocol, n: layout.rows, k: rows.length, ...this.#cost, queryMs}
+    const stats = {
+      engine: layout.engine,
+      protocol,
+      n: layout.rows,
+      k: rows.length,
+      ...this.#cost,
+      exchanges: this.#cost.exchanges ?? 0,
+      queryMs,
+    }
     this.#answer = {columns: schema.names, rows, more: this.#result.more, stats}
+    if (queryMs > 1000 * SLOW_SECONDS && this.#advice.length === 0 && !this.#wasQueued)
+      this.#adviseAfterwards(rows.length)
   }
 
   /** Ends the query at both servers, if it is still running. */
   async hangUp(): Promise<void> {
     this.#hangingUp.abort()
     await Promise.allSettled(Object.values(this.#channels).map(async channel => (await channel).close()))
+  }
+
+  /** Beforehand the client knew neither the answer's size nor how far apart the servers are. */
+  #adviseAfterwards(answerRows: number): void {
+    const {options, onNotice} = this.#parsed
+    const adviceBy = (measure: 'seconds' | 'distantSeconds') =>
+      pruningAdvice(this.#known, this.#encoded.plan, options, answerRows, measure)
+    const [advice] = [...adviceBy('seconds'), ...adviceBy('distantSeconds')]
+    if (advice) onNotice?.(advice)
+  }
+
+  get #known(): KnownTable {
+    return knownTable(this.#offer, this.#client.deployment.paillier.bits)
   }
 
   #channelTo(server: 'c1' | 'c2'): Promise<Channel> {

@@ -1,0 +1,117 @@
+/** What a query would show and take, from what the client already holds. Nothing here contacts anybody. */
+import {checkMode, planOn} from '../../access/allowed-plan.js'
+import {layoutOf} from '../../access/manifest.js'
+import {checkOffers, engineOf} from '../../engines/registry.js'
+import {InputError} from '../../errors.js'
+import {engineModel} from '../../partitions/engine-model.js'
+import {whoLearnsWhat, type Explanation} from '../../query/explanation.js'
+import type {RunOptions} from '../../query/header.js'
+import {disclosureOf, modeOf, type Mode} from '../../query/modes.js'
+import {isGrouped, type Layout, type Plan} from '../../query/plan.js'
+import {encodeQuestion, findColumn, type Question} from '../../query/question.js'
+import {questionNotices} from '../../query/review.js'
+import {shapeOf} from '../../query/shares.js'
+import type {Schema} from '../../table/schema.js'
+import {duration} from '../../text/duration.js'
+import {quote} from '../../text/wording.js'
+import type {GrantedTable} from './granted-table.js'
+
+/** All that a client knows of a table and of its own grant. */
+export interface KnownTable {
+  readonly schema: Schema
+  readonly schemaKey: Uint8Array
+  readonly layout: Layout
+  readonly modes: readonly Mode[]
+  readonly maxRows?: number | undefined
+  /** The Paillier key's length. */
+  readonly keyBits: number
+}
+
+export function knownTable({manifest, grant, schema, schemaKey}: GrantedTable, keyBits: number): KnownTable {
+  return {schema, schemaKey, layout: layoutOf(manifest, grant), modes: manifest.modes, maxRows: grant.maxRows, keyBits}
+}
+
+/** Throws whatever the query itself would, short of a refusal that only a server can give. */
+export function explainQuery(table: KnownTable, question: Question, options: RunOptions): Explanation {
+  const {schema, schemaKey, layout} = table
+  const query = encodeQuestion(schema, schemaKey, question)
+  checkOffers(layout.engine, options.protocol)
+  checkMode(options, table.modes)
+  const plan = planOn(layout, {...shapeOf(query), ...options}, table.maxRows)
+  checkKeyFits(table, plan)
+  const estimate = estimateOf(plan, expectedRows(schema, question, plan))
+  return {
+    engine: layout.engine,
+    mode: modeOf(options),
+    rows: layout.rows,
+    learns: whoLearnsWhat(schema, plan, options),
+    estimate,
+    notices: [
+      ...questionNotices(schema, schemaKey, question),
+      ...pruningAdvice(table, plan, options, estimate.answerRows, 'seconds'),
+    ],
+  }
+}
+
+export function checkKeyFits({schema, keyBits}: KnownTable, plan: Plan): void {
+  const tooWide = engineOf(plan.layout.engine).tooWideColumn(plan, keyBits)
+  if (tooWide === undefined) return
+  const name = quote(schema.columns[tooWide]!.name)
+  throw new InputError(`Column ${name} is too wide for a ${keyBits}-bit key. Use the shares engine, or a longer key.`)
+}
+
+/** Where the schema does not list a column's categories, it is taken to have this many. */
+const USUAL_GROUPS = 5
+
+/** The size of the answer on independent columns. */
+export function expectedRows(schema: Schema, {by = []}: Question, plan: Plan): number {
+  const {rows} = plan.layout
+  const groupsIn = (name: string) => {
+    const column = schema.columns[findColumn(schema, name)]!
+    return ('categories' in column ? column.categories : column.figures?.categories)?.length ?? USUAL_GROUPS
+  }
+  const groups = Math.max(
+    1,
+    Math.min(
+      rows,
+      by.map(groupsIn).reduce((all, count) => all * count, 1),
+    ),
+  )
+  const expected = plan.top ?? groups * engineModel(plan).resultRows(rows / groups)
+  return Math.round(Math.min(expected, plan.limit ?? Infinity, rows))
+}
+
+function estimateOf(plan: Plan, answerRows: number): Explanation['estimate'] {
+  const secondsIf = (link: 'near' | 'far') => Number(estimate(plan, link, answerRows).toPrecision(2))
+  return {answerRows, seconds: secondsIf('near'), distantSeconds: secondsIf('far')}
+}
+
+/** A query that takes longer than this is worth a word on the faster mode. */
+export const SLOW_SECONDS = 10
+
+/** What `pruned` would gain and show, if this query is slow under `fssp`, and the table allows a mode that is faster. */
+export function pruningAdvice(
+  {modes}: KnownTable,
+  plan: Plan,
+  options: RunOptions,
+  answerRows: number,
+  measure: 'seconds' | 'distantSeconds',
+): string[] {
+  const offered = modes.includes('pruned') && engineOf(plan.layout.engine).protocols.includes('pruned')
+  if (!offered || modeOf(options) !== 'fssp' || plan.top) return []
+  const [slow, fast] = [plan, {...plan, protocol: 'pruned' as const}].map(one => estimateOf(one, answerRows)[measure])
+  if (slow! <= SLOW_SECONDS || fast! >= slow!) return []
+  const where = measure === 'seconds' ? '' : ' between servers that are far apart'
+  const weakened = isGrouped(plan) || plan.hidden ? ' That weakens --by and --hide-columns: --explain says how.' : ''
+  return [
+    `This query should take ${duration(slow!)}${where}, and with --protocol pruned ${duration(fast!)}. ${disclosureOf('pruned')!}${weakened}`,
+  ]
+}
+
+/** Seconds, from the measured cost of a round. */
+function estimate(plan: Plan, link: 'near' | 'far', answerRows: number): number {
+  const {rows, engine} = plan.layout
+  const rounds = plan.top ? 1 : answerRows + 1
+  const perRow = engine === 'paillier' ? 0.02 : plan.protocol === 'fssp' ? 2.5e-6 : 1e-6
+  return 0.3 + rounds * (rows * perRow + 60 * (link === 'far' ? 0.02 : 0.0004))
+}
