@@ -2,7 +2,6 @@
  * How far apart the two servers are. C1 sends pings without waiting, and C2 echoes them. A busy server only ever makes a
  * round trip longer, so the shortest one counts.
  */
-import {setTimeout as sleep} from 'node:timers/promises'
 import type {Wire} from '../channel/wire.js'
 import type {LinkClass} from '../crypto/peer.js'
 
@@ -38,7 +37,7 @@ export class LinkMeter {
     }
     for (let sinceEcho = 0; echoes.length < MOST_PINGS && this.link === 'far';) {
       echoes.push(ping(MORE).catch(this.#onMeasured))
-      await sleep(PING_MS)
+      await new Promise(resolve => setTimeout(resolve, PING_MS))
       if (this.#shortestMs < Infinity && ++sinceEcho === PINGS_AFTER_FIRST_ECHO) this.#onMeasured()
     }
     await Promise.all([...echoes, ping(LAST)]).finally(this.#onMeasured)

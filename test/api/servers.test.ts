@@ -15,8 +15,8 @@ const table = 'patients'
 /** It runs until it is cancelled, as far as these tests are concerned. */
 const LONG_QUESTION = {...QUESTION, pad: 1000}
 
-test('past its limit C1 turns a query away without charging it, and a cancelled query frees its place', async () => {
-  const {owner, alice, entering} = await runningDeployment({c1: {maxQueries: 1}})
+test('with no queue, past its limit C1 turns a query away without charging it, and a cancelled query frees its place', async () => {
+  const {owner, alice, entering} = await runningDeployment({c1: {maxQueries: 1, maxQueued: 0}})
   const user = new AbortController()
   const long = alice.query(table, {...LONG_QUESTION, signal: user.signal})
   await entering('fssp', 'findingMinimum')
@@ -31,7 +31,7 @@ test('past its limit C1 turns a query away without charging it, and a cancelled 
 })
 
 test("one client gets at most half of C1's places, and is not charged for a query past them", async () => {
-  const {owner, alice, newClient, entering} = await runningDeployment({c1: {maxQueries: 2}})
+  const {owner, alice, newClient, entering} = await runningDeployment({c1: {maxQueries: 2, maxQueued: 0}})
   const bob = await newClient('bob')
   await owner.grant(bob.card, {table})
   const user = new AbortController()
@@ -72,7 +72,9 @@ test.each(['c1', 'c2'] as const)('%s that is stopped at once fails a running que
 })
 
 test('a C1 that cannot write its audit log does no work, and shows the client none of its paths', async () => {
-  const {alice, home, logs} = await runningDeployment()
+  const {alice, home, logs, owner} = await runningDeployment()
+  await owner.audit()
+  rmSync(home('c1/audit'), {recursive: true})
   writeFileSync(home('c1/audit'), 'in the way')
   await expect(alice.query(table, QUESTION)).rejects.toEqual(new UnavailableError('C1 cannot use its disk.', 'c1'))
   expect(JSON.stringify(logs)).toContain(home('c1/audit'))

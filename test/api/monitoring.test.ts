@@ -1,0 +1,81 @@
+import {expect, test, vi} from 'vitest'
+import {status} from '../../api/status.js'
+import {logDestination} from '../../cli/log-destination.js'
+import {MemoryTransport} from '../../src/transport/memory.js'
+import {emptyDeployment, runningDeployment} from '../support/in-process.js'
+import {QUESTION} from '../support/patients.js'
+
+test('every party can ask whether the servers answer', async () => {
+  const transport = new MemoryTransport()
+  const {home, serve, newClient} = await emptyDeployment(transport)
+  await Promise.all([serve('c1'), serve('c2'), newClient('stranger')])
+  const server = {
+    up: true,
+    version: expect.stringMatching(/^\d+\.\d+/),
+    kernel: expect.any(String),
+    roundTripMs: expect.any(Number),
+  }
+  for (const name of ['owner', 'c1', 'c2', 'stranger']) {
+    expect(await status({home: home(name), transport})).toMatchObject({
+      ok: true,
+      broker: {up: true},
+      c1: server,
+      c2: server,
+    })
+  }
+  await expect(status({home: home('nobody'), transport})).rejects.toThrow(/no party's home/)
+})
+
+test('the metrics count queries and name no client or table, and a draining server is not healthy', async () => {
+  const {c1, alice, newClient, entering, serve} = await runningDeployment({c1: {metrics: 0}})
+  const get = async path => {
+    const response = await fetch(c1.metricsUrl + path)
+    return [response.status, await response.text()]
+  }
+  expect(c1.metricsUrl).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/)
+  expect(await get('/healthz')).toEqual([200, 'ok\n'])
+  expect((await get('/other'))[0]).toBe(404)
+  await expect(serve('c2', {metrics: new URL(c1.metricsUrl).port})).rejects.toThrow(/cannot listen .*EADDRINUSE/)
+  await expect(serve('c2', {metrics: '127.0.0.1:99999'})).rejects.toThrow(/--metrics must be/)
+
+  await alice.query('patients', QUESTION)
+  await (await newClient('bob')).query('patients', QUESTION).catch(() => undefined)
+  const user = new AbortController()
+  const long = alice.query('patients', {...QUESTION, pad: 1000, signal: user.signal}).catch(() => undefined)
+  await entering('c2Task', 'running')
+  const drained = c1.drain()
+  const [health, [, metrics]] = await Promise.all([get('/healthz'), get('/metrics')])
+  user.abort()
+  await Promise.all([long, drained])
+
+  expect(health).toEqual([503, 'draining\n'])
+  const samples = metrics.split('\n').filter(line => /^\w/.test(line))
+  expect(samples.filter(line => !line.startsWith('skyline_'))).toEqual([])
+  expect(samples).toEqual(
+    expect.arrayContaining([
+      'skyline_queries_total{outcome="answered"} 1',
+      'skyline_query_seconds_count 1',
+      'skyline_queries_running 1',
+      'skyline_requests_failed_total 1',
+    ]),
+  )
+  expect(metrics).not.toMatch(/alice|patients/)
+  await expect(get('/healthz')).rejects.toThrow()
+})
+
+test('a log on a full disk drops lines, and says how many once there is room, on a line of its own', () => {
+  let [room, written] = [6, '']
+  const onGap = vi.fn()
+  const log = logDestination(onGap, bytes => {
+    if (room === 0) throw Object.assign(new Error(), {code: 'ENOSPC'})
+    const taken = Buffer.from(bytes).toString().slice(0, room)
+    written += taken
+    room -= taken.length
+    return taken.length
+  })
+  for (const line of ['one\n', 'two\n', 'three\n']) log.write(line)
+  room = 99
+  log.write('four\n')
+  expect(written).toBe('one\ntw\nfour\n')
+  expect(onGap.mock.calls).toEqual([[2]])
+})

@@ -1,0 +1,47 @@
+const statistics = 'test/parties/c1/client-statistics.test.ts'
+const auditLog = 'test/parties/audit/log.test.ts'
+
+export default [
+  {
+    name: 'exact statistics reach a client with a limit on rows',
+    file: 'src/parties/c1/query.ts',
+    find: 'cost: this.#statistics!.cost(cost)',
+    replace: 'cost',
+    test: [statistics, 'is sent only powers of two'],
+  },
+  {
+    name: 'exact progress reaches a client with a limit on rows',
+    file: 'machines/parties/c1-task.ts',
+    find: 'context.rounds, true)',
+    replace: 'context.rounds)',
+    test: [statistics, 'is sent only powers of two'],
+  },
+  {
+    name: 'partitions count as plain fssp, and are not rounded',
+    file: 'src/parties/c1/client-statistics.ts',
+    find: "modeOf(header) !== 'fssp'",
+    replace: "header.protocol !== 'fssp'",
+    test: [statistics, 'is rounded'],
+  },
+  {
+    name: "quotas are counted from the log's lines alone",
+    file: 'src/parties/audit/chain.ts',
+    find: 'Math.max(used, tally.used[key] ?? 0)',
+    replace: 'tally.used[key] ?? 0',
+    test: [auditLog, 'refunds no quota'],
+  },
+  {
+    name: "the owner takes an audit entry without its server's signature",
+    file: 'src/parties/audit/fetched-log.ts',
+    find: ' && isSignedBy(key, entry.chained)',
+    replace: '',
+    test: [auditLog, 'without the key'],
+  },
+  {
+    name: 'a server takes a head that it did not sign',
+    file: 'src/parties/audit/chain.ts',
+    find: 'stored && isOwn(stored) ? stored : undefined',
+    replace: 'stored',
+    test: [auditLog, 'without the key'],
+  },
+]
