@@ -2,6 +2,7 @@
 import {createRequire} from 'node:module'
 import {z} from 'zod'
 import type {Wire} from '../channel/wire.js'
+import {kernelsInUse} from '../crypto/native.js'
 import {Message} from './message.js'
 
 const word = z.string().regex(/^[\w .+()-]{1,64}$/)
@@ -17,7 +18,7 @@ const STATUS = new Message('status', softwareShape, 1024)
 /** This process's release, and the kernel with which it extends OTs. */
 export function ownSoftware(): Software {
   const {version} = createRequire(import.meta.url)('secure-skyline/package.json') as {version: string}
-  return {version, kernel: 'WebAssembly'}
+  return {version, kernel: kernelsInUse()}
 }
 
 export const sendStatus = (asker: Wire): Promise<void> => STATUS.send(asker, ownSoftware())

@@ -35,6 +35,8 @@ export class QueryQueue {
   /** When each client that is here last started a query, counted in starts. */
   readonly #lastStart = new Map<string, number>()
   #starts = 0
+  /** The large query whose turn has come, and which keeps it until it fits. */
+  #nextLarge: Claim | undefined
 
   constructor(limits: QueueLimits) {
     this.#limits = limits
@@ -101,7 +103,8 @@ export class QueryQueue {
     if (running.length >= places) return undefined
     const isLarge = (claim: Claim) => claim.memoryBytes > Math.min(SMALL_BYTES, memoryBytes / places)
     const candidates = this.#inTurn().filter(({clientKey}) => countOf(running, clientKey) < partOf(places, 2))
-    const firstLarge = candidates.find(isLarge)
+    const firstLarge = candidates.find(claim => claim === this.#nextLarge) ?? candidates.find(isLarge)
+    this.#nextLarge = firstLarge
     const large = running.filter(isLarge).length
     const needed = running.reduce((sum, claim) => sum + claim.memoryBytes, firstLarge?.memoryBytes ?? 0)
     const fits = large === 0 || (large < partOf(places, 4) && needed <= memoryBytes)
