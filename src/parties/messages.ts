@@ -56,7 +56,7 @@ export type TableDescription = z.infer<typeof descriptionShape>
 
 export const DESCRIPTIONS = new Message('offers', z.array(descriptionShape), 128 * MB)
 
-const costShape = z.strictObject({
+export const costShape = z.strictObject({
   rounds: count,
   tasks: count,
   messages: count,
