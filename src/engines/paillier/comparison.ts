@@ -1,7 +1,7 @@
 /** Section 4 of the paper: comparison and minimum, on vectors of numbers below 2^bits. Nobody learns anything. */
 import {planesFrom, xor, type Shares} from '../../circuits/bits.js'
 import {greater} from './greater.js'
-import {mask, type Masked} from './masking.js'
+import {mask, type Parts} from './masking.js'
 import {difference, timesBits} from './multiplication.js'
 import type {Ciphertext, Encrypted, PaillierParty} from './party.js'
 
@@ -9,11 +9,7 @@ import type {Ciphertext, Encrypted, PaillierParty} from './party.js'
  * Shares of whether each d, with -2^l <= d < 2^l, is at least 0, which is bit l of z = 2^l + d.
  * C2 knows c = z + r and C1 knows r, so that bit is bit l of c, xor bit l of r, xor the borrow [c mod 2^l < r mod 2^l].
  */
-export async function nonNegative(
-  {gates}: PaillierParty,
-  differences: readonly Pick<Masked, 'part'>[],
-  bits: number,
-): Promise<Shares> {
+export async function nonNegative({gates}: PaillierParty, differences: Parts, bits: number): Promise<Shares> {
   const offset = gates.peer.role === 'c1' ? 1n << BigInt(bits) : 0n
   const mine = planesFrom(
     differences.map(({part}) => part - offset),

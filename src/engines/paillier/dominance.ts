@@ -1,7 +1,7 @@
 /** SDOM (Algorithm 2): a dominates b if it is no greater in any column, and its sum is less. Nobody learns anything. */
 import {lanesFrom, type Shares} from '../../circuits/bits.js'
 import {nonNegative} from './comparison.js'
-import type {Masked} from './masking.js'
+import type {Parts} from './masking.js'
 import type {PaillierParty} from './party.js'
 
 /**
@@ -9,12 +9,7 @@ import type {PaillierParty} from './party.js'
  * The difference of two masked numbers is their masked difference, so nothing more need be decrypted.
  * All m + 1 comparisons go in one batch, and their outcomes are ANDed in a circuit.
  */
-export async function sdom(
-  party: PaillierParty,
-  a: readonly Masked[],
-  columns: readonly (readonly Masked[])[],
-  bits: number,
-): Promise<Shares> {
+export async function sdom(party: PaillierParty, a: Parts, columns: readonly Parts[], bits: number): Promise<Shares> {
   const gaps = columns.map((column, j) => column.map(({part}) => ({part: part - a[j]!.part})))
   const sumsShort = gaps[0]!.map((_, i) => ({part: gaps.reduce((sum, column) => sum - column[i]!.part, 0n)}))
   const outcomes = await nonNegative(party, [sumsShort, ...gaps].flat(), bits)

@@ -8,8 +8,9 @@ import {atMost, smin} from './comparison.js'
 import {sdom} from './dominance.js'
 import {attributeBytesFor, flaggedBitsFor} from './fit.js'
 import type {Mapped} from './mapping.js'
-import {encryptBits, lowestBits, mask, type Masked} from './masking.js'
-import {innerProducts, rowSums, timesBits} from './multiplication.js'
+import {MaskedTable} from './masked-table.js'
+import {encryptBits, encryptParts, lowestBits, mask, type Parts} from './masking.js'
+import {rowSums, timesBits} from './multiplication.js'
 import type {Encrypted, PaillierParty} from './party.js'
 import {ZeroTest} from './zero-test.js'
 
@@ -23,15 +24,15 @@ export class PaillierEngine implements Engine {
   readonly #flaggedBits: number
   #p: readonly Encrypted[]
   #t: readonly Encrypted[]
-  /** The columns of t and then of p. They never change, so C2 decrypts them once, under masks, for all rounds. */
-  #masked?: Masked[][]
+  /** The columns of t and then of p. */
+  #table?: MaskedTable
   #perturbed: Encrypted = []
   #flagged: Encrypted = []
   #live!: Shares
   #anyLive!: SharedBit
   #zeroTest!: ZeroTest
   #selector!: Shares
-  #winner: Masked[] = []
+  #winner: Parts = []
   readonly #picked: Encrypted[] = []
 
   constructor(party: PaillierParty, {p, t, cellBits, sumBits}: Mapped) {
@@ -105,21 +106,17 @@ export class PaillierEngine implements Engine {
   /** The rest of Algorithm 6: the inner products of V with each column. In a padding round, p and V come out as zero. */
   async extractRow(): Promise<void> {
     const party = this.#party
-    const columns = (this.#masked ??= await this.#maskColumns())
+    this.#table ??= await MaskedTable.of(party, [...this.#t, ...this.#p], Math.max(this.#sumBits, this.#cellBits))
     const selector = await mask(party, this.#zeroTest.selector, 1)
-    const row = await innerProducts(
-      party,
-      columns.map(column => column.map((value, i) => [selector[i]!, value] as const)),
-    )
-    const masked = await mask(party, row, Math.max(this.#sumBits, this.#cellBits))
-    this.#winner = masked.slice(0, this.#t.length)
-    const p = masked.slice(this.#t.length)
+    const row = await this.#table.select(selector)
+    this.#winner = row.slice(0, this.#t.length)
+    const p = await encryptParts(party, row.slice(this.#t.length))
     this.#picked.push(await timesBits(party, p, spread(this.#anyLive, wordsFor(p.length))))
     this.#selector = await party.gates.and(this.#anyLive, lowestBits(selector))
   }
 
   async dominated(): Promise<Shares> {
-    const t = this.#masked!.slice(0, this.#t.length)
+    const t = this.#table!.columns.slice(0, this.#t.length)
     return this.#party.gates.and(this.#live, await sdom(this.#party, this.#winner, t, this.#sumBits))
   }
 
@@ -127,18 +124,11 @@ export class PaillierEngine implements Engine {
     const kept = <Value>(column: readonly Value[]) => lanes.map(lane => column[lane]!)
     this.#p = this.#p.map(kept)
     this.#t = this.#t.map(kept)
-    this.#masked = this.#masked?.map(kept)
+    this.#table = this.#table?.keep(lanes)
     this.#perturbed = kept(this.#perturbed)
   }
 
   get #max(): bigint {
     return 1n << BigInt(this.#flaggedBits - 1)
-  }
-
-  async #maskColumns(): Promise<Masked[][]> {
-    const t = await mask(this.#party, this.#t.flat(), this.#sumBits)
-    const all = t.concat(await mask(this.#party, this.#p.flat(), this.#cellBits))
-    const rows = this.#perturbed.length
-    return [...this.#t, ...this.#p].map((_, j) => all.slice(j * rows, (j + 1) * rows))
   }
 }

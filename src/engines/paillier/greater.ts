@@ -15,7 +15,7 @@ interface Outcome {
 }
 
 /** A digit of d bits takes 2^d - 1 transfers and saves log d exchanges: wide digits suit short vectors. */
-const digitBits = (count: number) => (count <= 256 ? 4 : 2)
+const digitBits = (count: number) => (count <= 64 ? 4 : 2)
 
 /** @param planes this server's own `count` numbers */
 export async function greater(gates: Gates, planes: readonly Bits[], count: number): Promise<Shares> {

@@ -10,13 +10,26 @@ export interface Masked {
   readonly part: bigint
 }
 
+/** Masked numbers without their ciphertexts. */
+export type Parts = readonly Pick<Masked, 'part'>[]
+
+/** The room that a masked number takes in a plaintext. */
+export const slotBitsFor = (bits: number): number => maskBitsFor(bits) + 1
+
 /** Masks numbers with |x| < 2^bits. Every r is at least 2^bits, so x + r is positive, and never wraps around N. */
 export async function mask(party: PaillierParty, values: Encrypted, bits: number): Promise<Masked[]> {
   const maskBits = maskBitsFor(bits)
   const masks: bigint[] = []
   const draw = (i: number) => (masks[i] = (1n << BigInt(bits)) + randomBits(maskBits))
-  const seen = await party.toC2('masked', values, maskBits + 1, draw)
+  const seen = await party.toC2('masked', values, slotBitsFor(bits), draw)
   return values.map((value, i) => ({value, part: masks[i] ?? seen[i]!}))
+}
+
+/** The way back: C2 encrypts its parts, and C1 takes its masks off. */
+export async function encryptParts(party: PaillierParty, parts: Parts): Promise<Masked[]> {
+  const theirs = await party.fromC2('masked-numbers', parts.length, i => parts[i]!.part)
+  const values = await party.combine(parts.length, i => ({terms: [[1n, theirs[i]!]], constant: -parts[i]!.part}))
+  return values.map((value, i) => ({value, part: parts[i]!.part}))
 }
 
 /** The lowest bits of r and x + r are XOR shares of the lowest bit of x. */

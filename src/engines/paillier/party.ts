@@ -37,7 +37,7 @@ export interface PaillierParty {
   fromBytes(count: number, read: (bytes: number) => Uint8Array): Encrypted
 }
 
-const slotsIn = (key: PublicKey, slotBits: number) => Math.max(1, Math.floor((key.bits - 1) / slotBits))
+export const slotsIn = (key: PublicKey, slotBits: number): number => Math.max(1, Math.floor((key.bits - 1) / slotBits))
 
 export class PaillierAtC1 implements PaillierParty {
   readonly #threads: PaillierThreads

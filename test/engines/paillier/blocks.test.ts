@@ -4,7 +4,8 @@ import {Decryptor} from '../../../src/crypto/paillier/decryptor.js'
 import {PaillierThreads} from '../../../src/crypto/paillier/threads.js'
 import {planesFrom} from '../../../src/circuits/bits.js'
 import {greater} from '../../../src/engines/paillier/greater.js'
-import {mask} from '../../../src/engines/paillier/masking.js'
+import {MaskedTable} from '../../../src/engines/paillier/masked-table.js'
+import {encryptParts, mask} from '../../../src/engines/paillier/masking.js'
 import {atMost, smin} from '../../../src/engines/paillier/comparison.js'
 import {sdom} from '../../../src/engines/paillier/dominance.js'
 import {preprocess} from '../../../src/engines/paillier/mapping.js'
@@ -70,6 +71,16 @@ it('takes at most 250 messages for a round on 512 x 3', async () => {
   )
   expect(rounds).toBe(1)
   expect(second - first).toBeLessThanOrEqual(250)
+})
+
+it.each([1, 6, 7, 13])('selects a row of %i columns, of which a plaintext holds six', async length => {
+  const rows = [0n, 1023n, 500n].map(value => Array.from({length}, (_, j) => (j % 2 ? value : 1023n - value)))
+  const selected = await atC1(async (party, E) => {
+    const columns = rows[0].map((_, j) => E(rows.map(row => row[j])))
+    const table = (await MaskedTable.of(party, columns, BITS)).keep([2, 1])
+    return encryptParts(party, await table.select(await mask(party, E([0, 1]), 1)))
+  })
+  expect(decrypt(selected.map(({value}) => value))).toEqual(rows[1])
 })
 
 it('SBD gives the bits, lowest first', () =>
