@@ -1,11 +1,12 @@
 /** Runs experiments one after another, and keeps their results as they come. */
-import type {EngineName} from '../src/query/choices.js'
+import {MERGES, type EngineName} from '../src/query/choices.js'
+import type {Distribution} from '../src/synthetic/generate.js'
 import {InputError} from '../src/errors.js'
 import {threadCount} from '../src/parties/thread-count.js'
 import type {CallOptions} from '../api/runtime/run-machine.js'
 import {communication} from './communication.js'
 import {fromFile, synthetic, type FileOptions} from './datasets.js'
-import type {Experiment, ExperimentContext} from './experiment.js'
+import {distinct, type Experiment, type ExperimentContext} from './experiment.js'
 import {literal} from './literal.js'
 import type {ExperimentName} from './names.js'
 import {partitions, threads} from './optimisations.js'
@@ -18,6 +19,12 @@ export interface BenchOptions extends CallOptions, FileOptions {
   readonly scale: Scale
   /** The folder for the results. */
   readonly out: string
+  /** Whether runs that are stored in that folder stand, so that only the missing ones are made. */
+  readonly resume?: boolean | undefined
+  /** Default: all three. */
+  readonly distributions?: readonly Distribution[] | undefined
+  /** Default: both. */
+  readonly merges?: ExperimentContext['merges'] | undefined
   /** Default: `paillier`. */
   readonly engine?: EngineName | undefined
   readonly threads?: number | undefined
@@ -32,11 +39,12 @@ export async function bench(names: readonly ExperimentName[], options: BenchOpti
   const {scale, out, engine = 'paillier', file, max, min, signal, onNotice, onProgress} = options
   if (names.includes('literal') && engine !== 'paillier') throw new InputError('--literal needs the paillier engine.')
   if (file === undefined && (max ?? min)) throw new InputError('--max and --min work only with --file.')
-  const datasets = (['corr', 'inde', 'anti'] as const).map(dist => synthetic(dist))
+  const datasets = distinct(options.distributions ?? (['corr', 'inde', 'anti'] as const)).map(dist => synthetic(dist))
   const context: ExperimentContext = {
     engine,
     threads: threadCount(options.threads),
     scale,
+    merges: distinct(options.merges ?? MERGES),
     datasets,
     signal,
     onProgress,
@@ -49,8 +57,9 @@ export async function bench(names: readonly ExperimentName[], options: BenchOpti
     signal?.throwIfAborted()
     const settings = {experiment: name, engine, threads: context.threads, file, max, min, scale}
     const results = new Results(experiment, out, `${engine}-${name}`, settings)
+    if (options.resume) await results.resume()
     try {
-      for await (const run of experiment.runs(context)) await results.add(run)
+      for (const point of experiment.points(context)) await results.add(point)
       await results.complete()
     } catch (error) {
       throw signal?.aborted ? signal.reason : error

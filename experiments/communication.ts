@@ -4,8 +4,8 @@ import {Piscina} from 'piscina'
 import type {MessageSeen, Observation} from '../src/parties/observation.js'
 import {Identity} from '../src/channel/identity.js'
 import {memoryEnds} from '../src/transport/memory.js'
-import {synthetic} from './datasets.js'
-import {rough, seriesOf, type Experiment} from './experiment.js'
+import {synthetic, type Sample} from './datasets.js'
+import {rough, seriesOf, type Experiment, type ExperimentContext} from './experiment.js'
 import type {Script} from './replay-worker.js'
 import {TIMED_QUERY, timedQuery, type TimedQuery} from './timed-query.js'
 
@@ -27,26 +27,12 @@ export const communication: Experiment<Run> = {
     'memory transport, computing nothing. computationMs is the rest of queryMs. No socket or distance is in either.',
   shown: ['n', 'k', 'replayedMessages', 'replayedBytes', 'queryMs', 'computationMs', 'communicationMs'],
 
-  async *runs(context) {
+  points(context) {
     const {m, keyBits} = context.scale.base
-    for (const n of context.scale.sweeps.n) {
-      const sample = synthetic('inde').sample(n, m)
-      const query = await timedQuery(context, sample, {keyBits})
-
-      // Observing takes time itself. Under FSSP the traffic is the same in every run on one table.
-      const seen: MessageSeen[] = []
-      const observer = (observation: Observation) => isBetweenServers(observation) && seen.push(observation)
-      await timedQuery(context, sample, {keyBits, observer})
-      const sent = seen.filter(({direction}) => direction === 'sent')
-      const communicationMs = Math.round(await replay(seen, context.signal))
-      yield {
-        ...query,
-        replayedMessages: sent.length,
-        replayedBytes: sent.reduce((sum, {bytes}) => sum + bytes, 0),
-        communicationMs,
-        computationMs: Math.max(0, query.queryMs - communicationMs),
-      }
-    }
+    return context.scale.sweeps.n.map(n => ({
+      setting: {n, m, keyBits, threads: context.threads},
+      run: () => measure(context, synthetic('inde').sample(n, m), keyBits),
+    }))
   },
 
   charts(runs) {
@@ -68,6 +54,24 @@ export const communication: Experiment<Run> = {
     runs.map(
       run => `At n = ${run.n}, communication is ${rough((100 * run.communicationMs) / run.queryMs)}% of the time.`,
     ),
+}
+
+async function measure(context: ExperimentContext, sample: Sample, keyBits: number): Promise<Run> {
+  const query = await timedQuery(context, sample, {keyBits})
+
+  // Observing takes time itself. Under FSSP the traffic is the same in every run on one table.
+  const seen: MessageSeen[] = []
+  const observer = (observation: Observation) => isBetweenServers(observation) && seen.push(observation)
+  await timedQuery(context, sample, {keyBits, observer})
+  const sent = seen.filter(({direction}) => direction === 'sent')
+  const communicationMs = Math.round(await replay(seen, context.signal))
+  return {
+    ...query,
+    replayedMessages: sent.length,
+    replayedBytes: sent.reduce((sum, {bytes}) => sum + bytes, 0),
+    communicationMs,
+    computationMs: Math.max(0, query.queryMs - communicationMs),
+  }
 }
 
 function isBetweenServers(seen: Observation): seen is MessageSeen {

@@ -1,5 +1,5 @@
 /** What an experiment is: a series of timed runs, and how to read them. */
-import type {EngineName} from '../src/query/choices.js'
+import type {EngineName, MERGES} from '../src/query/choices.js'
 import type {LineChart, Series} from '../src/viz/line-chart.js'
 import type {CallOptions} from '../api/runtime/run-machine.js'
 import type {Dataset} from './datasets.js'
@@ -11,15 +11,24 @@ export interface ExperimentContext extends CallOptions {
   /** Each party's, where an experiment does not vary them. */
   readonly threads: number
   readonly scale: Scale
+  /** The ways of merging partitions to compare. */
+  readonly merges: readonly (typeof MERGES)[number][]
   readonly datasets: readonly Dataset[]
+}
+
+export interface Point<Run> {
+  /** All that sets this run apart from others of its experiment. A stored run that agrees with it can stand for it. */
+  readonly setting: Partial<Run>
+  /** Resolves once the answer has been checked. */
+  run(): Promise<Run>
 }
 
 export interface Experiment<Run> {
   readonly title: string
   /** What is timed, and how. It is stored with the results. */
   readonly method: string
-  /** Yields each run once its answer has been checked. */
-  runs(context: ExperimentContext): AsyncIterable<Run>
+  /** The runs to make, in order. */
+  points(context: ExperimentContext): Iterable<Point<Run>>
   /** The fields that the summary shows. */
   readonly shown: readonly (keyof Run & string)[]
   /** By name. An interrupted experiment has only its first runs, but at least one. */
@@ -29,6 +38,7 @@ export interface Experiment<Run> {
 }
 
 export const QUERY_TIME = {title: 'Query time (s)'}
+export const CPU_TIME = {title: 'Processor time (s)'}
 
 export const distinct = <Value>(values: readonly Value[]): Value[] => [...new Set(values)]
 

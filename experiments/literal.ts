@@ -53,12 +53,14 @@ export const literal: Experiment<Run> = {
     `a whole run under a ${KEY_BITS.least}-bit key, and one multiplication under the timed key.`,
   shown: ['style', 'n', 'm', 'l', 'k', 'keyBits', 'threads', 'loopMs'],
 
-  async *runs(context) {
-    const keys = await Promise.all([
-      PrivateKey.generate(KEY_BITS.least),
-      PrivateKey.generate(context.scale.literal.keyBits),
-    ])
-    for (const style of ['tuned', 'literal'] as const) yield await timeLoop(context, style, keys)
+  points(context) {
+    const {keyBits} = context.scale.literal
+    let keys: Promise<[PrivateKey, PrivateKey]> | undefined
+    const keysOf = () => (keys ??= Promise.all([PrivateKey.generate(KEY_BITS.least), PrivateKey.generate(keyBits)]))
+    return (['tuned', 'literal'] as const).map(style => ({
+      setting: {style, keyBits, threads: context.threads},
+      run: async () => timeLoop(context, style, await keysOf()),
+    }))
   },
 
   findings: ([tuned, written]) => [
@@ -129,7 +131,12 @@ async function meet(threadCount: number, style: Style): Promise<Server[]> {
   const join = async (role: Role, identity: Identity, {publicKey}: Identity) => {
     const channel = await bareChannel(transport, role, identity, publicKey)
     const link = await OtSetup.open(await streamOf(role, channel), role)
-    return {role, channel, link, threads: new PaillierThreads(threadCount, style === 'literal' ? LITERAL_WORKER : undefined)}
+    return {
+      role,
+      channel,
+      link,
+      threads: new PaillierThreads(threadCount, style === 'literal' ? LITERAL_WORKER : undefined),
+    }
   }
   const [c1, c2] = [Identity.generate(), Identity.generate()]
   return (await Promise.all([join('c2', c2, c1), join('c1', c1, c2)])).reverse()

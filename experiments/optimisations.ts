@@ -1,5 +1,5 @@
 /** The paper's "Effect of Optimizations" and "Effect of Parallelism": partitions, lazy merging and threads. */
-import {MERGES} from '../src/query/choices.js'
+import type {MERGES} from '../src/query/choices.js'
 import {sumBitsFor} from '../src/engines/paillier/fit.js'
 import {paperModel, work} from '../src/partitions/cost-model.js'
 import {synthetic} from './datasets.js'
@@ -11,7 +11,7 @@ type Seeded = TimedQuery & {readonly seed: number}
 type Partitioned = Seeded & {readonly partitions: number; readonly merge: (typeof MERGES)[number]}
 
 /** Table by table, so that an interrupted experiment has whole curves. */
-async function* onEachTable<Each extends Omit<Variation, 'keyBits'>>(
+function* onEachTable<Each extends Omit<Variation, 'keyBits'>>(
   context: ExperimentContext,
   variations: readonly Each[],
 ) {
@@ -19,7 +19,10 @@ async function* onEachTable<Each extends Omit<Variation, 'keyBits'>>(
   for (let seed = 1; seed <= tables; seed++) {
     const sample = synthetic('inde', {seed}).sample(n, m)
     for (const variation of variations) {
-      yield {seed, ...variation, ...(await timedQuery(context, sample, {...variation, keyBits}))}
+      yield {
+        setting: {seed, n, m, keyBits, ...variation},
+        run: async () => ({seed, ...variation, ...(await timedQuery(context, sample, {...variation, keyBits}))}),
+      }
     }
   }
 }
@@ -39,16 +42,21 @@ function modelled({n, m}: Seeded, partitions: number): number {
 const mergedBy = (merge: Partitioned['merge'], runs: readonly Partitioned[]) =>
   runs.filter(run => run.merge === merge || run.partitions <= 2)
 
+function mergesIn(runs: readonly Partitioned[]): Partitioned['merge'][] {
+  const compared = runs.filter(run => run.partitions > 2)
+  return distinct((compared.length > 0 ? compared : runs).map(run => run.merge))
+}
+
 export const partitions: Experiment<Partitioned> = {
   title: 'Partitions and lazy merging',
-  method: `${TIMED_QUERY} Each party has one thread for arithmetic.`,
-  shown: ['seed', 'n', 'm', 'partitions', 'merge', 'tasks', 'rounds', 'queryMs'],
+  method: `${TIMED_QUERY} Each party has one thread for arithmetic. Partitions run side by side, so C1 and C2 compute at once.`,
+  shown: ['seed', 'n', 'm', 'partitions', 'merge', 'tasks', 'rounds', 'queryMs', 'cpuMs'],
 
-  runs: context =>
+  points: context =>
     onEachTable(
       context,
       context.scale.optimisations.partitions.flatMap(partitions =>
-        (partitions > 2 ? MERGES : (['lazy'] as const)).map(merge => ({partitions, merge, threads: 1})),
+        (partitions > 2 ? context.merges : (['lazy'] as const)).map(merge => ({partitions, merge, threads: 1})),
       ),
     ),
 
@@ -56,7 +64,7 @@ export const partitions: Experiment<Partitioned> = {
     const first = runs[0]!
     const ticks = distinct(runs.map(run => run.partitions))
     const wholeSeconds = meanMs(runs.filter(run => run.partitions === 1)) / 1000
-    const measured = MERGES.map(merge =>
+    const measured = mergesIn(runs).map(merge =>
       seriesOf(
         merge,
         mergedBy(merge, runs),
@@ -78,7 +86,7 @@ export const partitions: Experiment<Partitioned> = {
       return `${who}: ${count > 1 ? gain : 'no partitioning is faster than none'}.`
     }
     return [
-      ...MERGES.map(merge =>
+      ...mergesIn(runs).map(merge =>
         best(`Measured, ${merge}`, count => meanMs(mergedBy(merge, runs).filter(run => run.partitions === count))),
       ),
       best("The paper's model", count => modelled(runs[0]!, count)),
@@ -91,9 +99,9 @@ export const threads: Experiment<Seeded> = {
   method:
     `${TIMED_QUERY} The table is not partitioned. Each server splits its arithmetic among its own threads, and both ` +
     "share this machine's cores.",
-  shown: ['seed', 'n', 'm', 'threads', 'k', 'queryMs'],
+  shown: ['seed', 'n', 'm', 'threads', 'k', 'queryMs', 'cpuMs'],
 
-  runs(context) {
+  points(context) {
     const doublings = Array.from({length: Math.ceil(Math.log2(context.threads))}, (_, power) => 2 ** power)
     return onEachTable(
       context,

@@ -1,5 +1,5 @@
 /** The paper's "Impact of Parameters": BSSP against FSSP, over n, m or K, on every dataset. */
-import {distinct, QUERY_TIME, rough, seriesOf, type Experiment} from './experiment.js'
+import {distinct, CPU_TIME, rough, seriesOf, type Experiment} from './experiment.js'
 import type {Size} from './scale.js'
 import {TIMED_QUERY, timedQuery, type TimedQuery} from './timed-query.js'
 
@@ -18,10 +18,10 @@ export function sweepOver(parameter: keyof Size): Experiment<Run> {
 
   return {
     title,
-    method: TIMED_QUERY,
-    shown: ['dataset', 'n', 'm', 'keyBits', 'protocol', 'k', 'queryMs'],
+    method: `${TIMED_QUERY} Charts and findings use cpuMs, since the paper adds up the servers' computation times.`,
+    shown: ['dataset', 'n', 'm', 'keyBits', 'protocol', 'k', 'queryMs', 'cpuMs'],
 
-    async *runs(context) {
+    *points(context) {
       for (const dataset of context.datasets) {
         const seen = new Set<number>()
         for (const value of context.scale.sweeps[parameter]) {
@@ -32,7 +32,11 @@ export function sweepOver(parameter: keyof Size): Experiment<Run> {
           if (seen.has(reached)) break
           seen.add(reached)
           for (const protocol of PROTOCOLS) {
-            yield {datasetId: dataset.id, ...(await timedQuery(context, sample, {keyBits, protocol}))}
+            const size = {n: sample.rows.length, m: sample.goals.length, keyBits}
+            yield {
+              setting: {datasetId: dataset.id, ...size, protocol, threads: context.threads},
+              run: async () => ({datasetId: dataset.id, ...(await timedQuery(context, sample, {keyBits, protocol}))}),
+            }
           }
         }
       }
@@ -49,8 +53,8 @@ export function sweepOver(parameter: keyof Size): Experiment<Run> {
               ', ',
             ),
             x: {title: AXES[parameter], ticks: distinct(runs.map(x))},
-            y: QUERY_TIME,
-            series: PROTOCOLS.map(name => seriesOf(name.toUpperCase(), under(name, runs), x, run => run.queryMs)),
+            y: CPU_TIME,
+            series: PROTOCOLS.map(name => seriesOf(name.toUpperCase(), under(name, runs), x, run => run.cpuMs)),
           }
           return [first.datasetId, chart]
         }),
@@ -61,9 +65,8 @@ export function sweepOver(parameter: keyof Size): Experiment<Run> {
         const [fssp, bssp] = [under('fssp', runs), under('bssp', runs)]
         const [first, last] = [fssp[0]!, fssp.at(-1)!]
         const at = (run: Run) => `at ${LETTERS[parameter]} = ${x(run)}`
-        const growth =
-          first === last ? '' : `, and ${rough(last.queryMs / first.queryMs)} times its own time ${at(first)}`
-        return `${last.dataset}: ${at(last)}, FSSP takes ${rough(last.queryMs / bssp.at(-1)!.queryMs)} times BSSP's time${growth}.`
+        const growth = first === last ? '' : `, and ${rough(last.cpuMs / first.cpuMs)} times its own time ${at(first)}`
+        return `${last.dataset}: ${at(last)}, FSSP takes ${rough(last.cpuMs / bssp.at(-1)!.cpuMs)} times BSSP's processor time${growth}.`
       }),
   }
 }

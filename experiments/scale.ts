@@ -45,3 +45,28 @@ export const FULL: Scale = {
   sweeps: {n: [1000, 2000, 4000, 7000, 10_000], m: [2, 3, 4, 5, 6], keyBits: [512, 1024, 1536, 2048]},
   optimisations: {n: 512, m: 3, keyBits: 512, tables: 10, partitions: [1, 2, 4, 8, 16, 32, 64, 128, 256]},
 }
+
+export type Sizes = {readonly [Parameter in keyof Size | 'partitions']?: readonly number[] | undefined} & {
+  readonly tables?: number | undefined
+}
+
+/** Each list that is given replaces a sweep, and its first value replaces what the other experiments hold fixed. */
+export function resized(scale: Scale, {n, m, keyBits, partitions, tables}: Sizes): Scale {
+  const {sweeps, optimisations, literal} = scale
+  const fixed = (size: Size): Size => ({
+    n: n?.[0] ?? size.n,
+    m: m?.[0] ?? size.m,
+    keyBits: keyBits?.[0] ?? size.keyBits,
+  })
+  return {
+    base: fixed(scale.base),
+    sweeps: {n: n ?? sweeps.n, m: m ?? sweeps.m, keyBits: keyBits ?? sweeps.keyBits},
+    optimisations: {
+      ...fixed(optimisations),
+      tables: tables ?? optimisations.tables,
+      partitions: partitions ? [...new Set([1, ...partitions])] : optimisations.partitions,
+    },
+    yardstick: fixed(scale.yardstick),
+    literal: {...literal, keyBits: keyBits?.[0] ?? literal.keyBits},
+  }
+}

@@ -17,18 +17,18 @@ export const yardstick: Experiment<Run> = {
   method:
     `${TIMED_QUERY} The columns have ${BITS} bits. randomisers is queryMs / (n (k + 1)) over randomiserMs, which is the ` +
     `median time of one r^N mod N^2 through OpenSSL on one thread, from ${2 * TIMINGS} timings around the query.`,
-  shown: ['n', 'm', 'keyBits', 'threads', 'k', 'queryMs', 'randomiserMs', 'randomisers'],
+  shown: ['n', 'm', 'keyBits', 'threads', 'k', 'queryMs', 'cpuMs', 'randomiserMs', 'randomisers'],
 
-  async *runs(context) {
+  points(context) {
     const {n, m, keyBits} = context.scale.yardstick
-    const sample = synthetic('inde', {bits: BITS}).sample(n, m)
-    const evaluator = new Evaluator((await PrivateKey.generate(keyBits)).publicKey.n)
-    for (const threads of distinct([context.threads, 1])) {
+    async function run(threads: number): Promise<Run> {
+      const evaluator = new Evaluator((await PrivateKey.generate(keyBits)).publicKey.n)
       const before = timeRandomisers(evaluator)
-      const query = await timedQuery(context, sample, {keyBits, threads})
+      const query = await timedQuery(context, synthetic('inde', {bits: BITS}).sample(n, m), {keyBits, threads})
       const median = [...before, ...timeRandomisers(evaluator)].sort((a, b) => a - b)[TIMINGS]!
-      yield {...query, randomiserMs: rough(median), randomisers: rough(query.queryMs / (n * (query.k + 1)) / median)}
+      return {...query, randomiserMs: rough(median), randomisers: rough(query.queryMs / (n * (query.k + 1)) / median)}
     }
+    return distinct([context.threads, 1]).map(threads => ({setting: {n, m, keyBits, threads}, run: () => run(threads)}))
   },
 
   findings: runs =>

@@ -1,12 +1,13 @@
 import {join} from 'node:path'
 import {Args, Flags} from '@oclif/core'
 import {EXPERIMENTS, PAPER_EXPERIMENTS, type ExperimentName} from '../../experiments/names.js'
-import {ENGINES} from '../../src/query/choices.js'
+import {ENGINES, MERGES} from '../../src/query/choices.js'
 import {InputError} from '../../src/errors.js'
 import {list, quote} from '../../src/text/wording.js'
 import {SkylineCommand} from '../command.js'
 import {optimiseOnlyHotCode} from '../compiler.js'
 import {repeatable, threadsFlag} from '../flags/kinds.js'
+import {sizeFlags, sizesOf} from '../flags/sizes.js'
 import {readingFlags, readingOptions} from '../flags/table.js'
 
 const helpGroup = 'TABLE'
@@ -14,10 +15,11 @@ const helpGroup = 'TABLE'
 export default class Bench extends SkylineCommand {
   static override summary = "Run the paper's experiments, and write their results as JSON and SVG charts."
   static override description =
-    'Every timed answer is checked against a plaintext skyline. Results are saved after each run, so Ctrl-C loses only that run.'
+    'Every timed answer is checked against a plaintext skyline. Results are saved after each run, so Ctrl-C loses only that run, and --resume goes on from there.'
   static override examples = [
     '<%= config.bin %> bench',
     '<%= config.bin %> bench rows columns --file players.csv --max points --max rebounds --max assists --out results',
+    '<%= config.bin %> bench rows --rows 1000,2000,4000 --dist inde --out results --resume',
     '<%= config.bin %> bench yardstick --literal',
   ]
   static override strict = false
@@ -29,16 +31,25 @@ export default class Bench extends SkylineCommand {
   }
   static override flags = {
     out: Flags.string({summary: 'The folder for the results. Default: a new one in skyline-bench.', helpValue: 'DIR'}),
-    full: Flags.boolean({summary: "Use the paper's sizes, which takes hours. Default: small tables, for minutes."}),
+    resume: Flags.boolean({
+      summary: 'Keep the runs that --out has, and make only the missing ones.',
+      dependsOn: ['out'],
+    }),
     literal: Flags.boolean({
       summary: 'Time Algorithm 5 as written against the tuned loop, after any named experiments.',
     }),
     engine: Flags.option({options: ENGINES})({summary: "Default: paillier, the paper's."}),
     threads: threadsFlag,
+    dist: Flags.option({options: ['corr', 'inde', 'anti'] as const, multiple: true})({
+      summary: 'A kind of table for rows, columns and keys. Default: all three.',
+      multipleNonGreedy: true,
+    }),
+    merge: Flags.option({options: MERGES})({summary: 'The one way of merging partitions. Default: both.'}),
     file: Flags.string({summary: 'A table of your own, for rows, columns and keys.', helpValue: 'F', helpGroup}),
     max: repeatable('A column of the file in which higher is better.', 'COL', helpGroup),
     min: repeatable('A column of the file in which lower is better.', 'COL', helpGroup),
     ...readingFlags,
+    ...sizeFlags,
   }
 
   async run(): Promise<void> {
@@ -48,9 +59,11 @@ export default class Bench extends SkylineCommand {
     const names = flags.literal ? [...named, 'literal' as const] : named.length > 0 ? named : PAPER_EXPERIMENTS
     const options = {...readingOptions(flags), engine, threads, file, max, min, out, ...this.attended()}
     optimiseOnlyHotCode()
-    const {FULL, QUICK} = await import('../../experiments/scale.js')
+    const {FULL, QUICK, resized} = await import('../../experiments/scale.js')
     const {bench} = await import('../../experiments/bench.js')
-    await bench(names, {...options, scale: flags.full ? FULL : QUICK, onSummary: summary => this.print(summary)})
+    const scale = resized(flags.full ? FULL : QUICK, sizesOf(flags))
+    const choices = {resume: flags.resume, distributions: flags.dist, merges: flags.merge && [flags.merge]}
+    await bench(names, {...options, ...choices, scale, onSummary: summary => this.print(summary)})
   }
 }
 

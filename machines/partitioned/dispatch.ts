@@ -68,7 +68,7 @@ export const dispatchMachine = setup({
       },
     },
     awaitingThread: {
-      description: 'Waits until this process runs fewer tasks than it has threads.',
+      description: 'Waits until this process has room for one more task.',
       meta: {paper: 'Algorithm 7, line 8', learns: NOTHING} satisfies StateNote,
       invoke: {src: 'takeSlot', input, onDone: 'running', onError: 'failed'},
     },

@@ -12,10 +12,14 @@ import {childFailed, failed, NOTHING, type Outcome, type StateNote} from '../ste
 /** Bounds what one query keeps in the queue, and so how many workers it can keep busy. */
 const MOST_OUT = 512
 
+type Total = Cost & {readonly exchanges: number}
+
 /** Its cost is that of the tasks that are done. */
-export interface Context extends Cost {
+export interface Context extends Total {
   readonly query: PartitionedQuery
   readonly partitions: number
+  /** Partitions run side by side, so only the one with the most exchanges lies on the critical path. */
+  readonly longestPartition: number
   readonly uncomputed: readonly DispatchedTask[]
   readonly unmerged: readonly DispatchedTask[]
   readonly unmergedRows: number
@@ -26,11 +30,12 @@ export interface Context extends Cost {
 
 type TaskDone = Omit<DoneActorEvent<Dispatched>, 'type'> & {type: `xstate.done.actor.dispatch.${string}`}
 
-const plus = (total: Cost, {rounds, tasks, messages, bytes}: Cost): Cost => ({
+const plus = (total: Total, {rounds, tasks, messages, bytes, exchanges = 0}: Cost): Total => ({
   rounds: total.rounds + rounds,
   tasks: total.tasks + tasks,
   messages: total.messages + messages,
   bytes: total.bytes + bytes,
+  exchanges: total.exchanges + exchanges,
 })
 
 const itsTask = ({event}: {event: {output: Dispatched}}) => event.output.task
@@ -64,9 +69,12 @@ export const partitionManagerMachine = setup({
     }),
     takeResult: enqueueActions(({enqueue, context, event: {actorId, output}}) => {
       const {parcels, cost} = output.task.output()
+      const isPartition = actorId.startsWith('dispatch.partition.')
+      const beyond = Math.max(0, (cost.exchanges ?? 0) - (isPartition ? context.longestPartition : 0))
       enqueue.stopChild(actorId)
       enqueue.assign({
-        ...plus(context, cost),
+        ...plus(context, {...cost, exchanges: beyond}),
+        longestPartition: context.longestPartition + (isPartition ? beyond : 0),
         unmerged: [...context.unmerged, output.task],
         unmergedRows: context.unmergedRows + parcels[0]!.rows,
         out: context.out - 1,
@@ -88,8 +96,8 @@ export const partitionManagerMachine = setup({
   id: 'partitionManager',
   description: 'One partitioned query at C1.',
   context: ({input: {query}}) => ({
-    ...{query, partitions: 0, uncomputed: [], unmerged: [], unmergedRows: 0, out: 0},
-    ...{rounds: 0, tasks: 0, messages: 0, bytes: 0},
+    ...{query, partitions: 0, longestPartition: 0, uncomputed: [], unmerged: [], unmergedRows: 0, out: 0},
+    ...{rounds: 0, tasks: 0, messages: 0, bytes: 0, exchanges: 0},
   }),
   initial: 'dealing',
   output: ({context: {error}}) => ({error}),

@@ -7,6 +7,7 @@ import {scratch} from '../support/scratch.js'
 it.each([
   [['rows', 'speed'], 'There is no experiment "speed"'],
   [['--literal', '--engine', 'shares'], '--literal needs the paillier engine'],
+  [['--rows', '100,many'], '--rows takes whole numbers'],
   [['--out', join(BIN, 'results')], 'Cannot write'],
 ])('refuses bench %j before it times anything', async (args, cause) => {
   expect(await skyline('bench', ...args)).toMatchObject({code: 2, stdout: '', stderr: expect.stringContaining(cause)})

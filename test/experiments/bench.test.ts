@@ -6,6 +6,8 @@ import {fromFile} from '../../experiments/datasets.js'
 import {partitions, threads} from '../../experiments/optimisations.js'
 import {sweepOver} from '../../experiments/parameters.js'
 import {plainSkyline, requireSame} from '../../experiments/plain-skyline.js'
+import {Results} from '../../experiments/results.js'
+import {resized} from '../../experiments/scale.js'
 import {scratch} from '../support/scratch.js'
 
 const size = {n: 6, m: 2, keyBits: 512}
@@ -50,10 +52,10 @@ it('sweeps a file by both protocols, in its complete rows, and only as far as it
   const datasets = [await fromFile(players(), {min: ['fouls'], max: ['Points']})]
   const sweep = sweepOver('m')
   const runs = []
-  for await (const run of sweep.runs({engine: 'shares', threads: 1, scale, datasets})) runs.push(run)
+  for (const point of sweep.points({engine: 'shares', threads: 1, scale, datasets})) runs.push(await point.run())
   const run = {dataset: 'players.csv', n: 3, m: 2, k: 2}
   expect(runs).toMatchObject(['bssp', 'fssp'].map(protocol => ({...run, protocol})))
-  expect(sweep.charts(runs).file.series[1]).toEqual({name: 'FSSP', points: [[2, runs[1].queryMs / 1000]]})
+  expect(sweep.charts(runs).file.series[1]).toEqual({name: 'FSSP', points: [[2, runs[1].cpuMs / 1000]]})
 })
 
 it.each([
@@ -81,11 +83,34 @@ it('replays at least the messages that a query counts, and stores where and how 
   })
 })
 
-it('runs partitions as tasks', async () => {
-  expect((await conduct('partitions', 'shares')).runs).toMatchObject([
-    {partitions: 1, tasks: 1},
+it('runs partitions as tasks, and on resuming only those that are missing', async () => {
+  const options = {out: scratch(), engine: 'shares', resume: true, onSummary: async () => {}}
+  const runsWith = async partitions => {
+    await bench(['partitions'], {...options, scale: resized(scale, {partitions})})
+    return JSON.parse(readFileSync(join(options.out, 'shares-partitions.json'), 'utf8')).runs
+  }
+  const [first] = await runsWith([1])
+  const both = await runsWith([2])
+  expect(both).toMatchObject([
+    {...first, partitions: 1, tasks: 1},
     {partitions: 2, tasks: 3},
   ])
+  expect(await runsWith([1])).toEqual(both)
+})
+
+it.each([
+  ['not JSON', () => '{'],
+  ['not measured by this method', stored => JSON.stringify({...stored, method: 'other'})],
+  ['another machine', stored => JSON.stringify({...stored, machine: {...stored.machine, cores: 0}})],
+  ['another --file', stored => JSON.stringify({...stored, settings: {file: 'other.csv'}})],
+])('does not resume from a file that is %s, and leaves it alone', async (cause, change) => {
+  const [out, experiment] = [scratch(), {method: 'this'}]
+  const path = join(out, 'x.json')
+  await new Results(experiment, out, 'x', {}).add({setting: {}, run: async () => ({n: 1})})
+  const text = change(JSON.parse(readFileSync(path, 'utf8')))
+  writeFileSync(path, text)
+  await expect(new Results(experiment, out, 'x', {}).resume()).rejects.toThrow(cause)
+  expect(readFileSync(path, 'utf8')).toBe(text)
 })
 
 it('gives the yardstick for a row in a round', async () => {

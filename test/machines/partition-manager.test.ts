@@ -103,6 +103,13 @@ test('the statistics count every task, and every message between the servers', a
   expect(stats).toMatchObject({...seen, tasks: 5, k: SKYLINE.length})
 })
 
+test('of partitions that run side by side, only the longest counts in the exchanges', async () => {
+  const ask = await (await deployment()).publish(Array(8).fill({x1: 1, x2: 1}))
+  const [two, eight] = [await ask({...ORIGIN, partitions: 2}), await ask({...ORIGIN, partitions: 8})]
+  expect(eight.stats.exchanges).toBeGreaterThan(0)
+  expect(eight.stats.exchanges).toBeLessThan(1.2 * two.stats.exchanges)
+})
+
 test('lazy merging holds small results back for one merge, and one partition is one task', async () => {
   const ask = await (await deployment()).publish(POINTS)
   expect((await ask({...ORIGIN, partitions: 5})).stats.tasks).toBe(6)
@@ -115,8 +122,8 @@ test("a grant's cap on rows holds in the last merge, and in no partition", async
   expect(await ask({...ORIGIN, partitions: 2})).toMatchObject({more: true, stats: {k: 2, rounds: 4 + 4 + 2}})
 })
 
-test.each([1, 3])('with %i threads, that many tasks run at once, over all queries', async threads => {
-  const {publish, observe} = await deployment({threads})
+test('even on one thread partitions run side by side, up to 16 over all queries', async () => {
+  const {publish, observe} = await deployment({threads: 1})
   const ask = await publish(POINTS)
   const running = new Set()
   let most = 0
@@ -125,8 +132,9 @@ test.each([1, 3])('with %i threads, that many tasks run at once, over all querie
     if (state === 'done') running.delete(actor)
     else most = Math.max(most, running.add(actor).size)
   })
-  await Promise.all([ask({...ORIGIN, partitions: 4}), ask({...ORIGIN, partitions: 2})])
-  expect(most).toBe(threads)
+  await Promise.all([ask({...ORIGIN, partitions: 18}), ask({...ORIGIN, partitions: 2})])
+  expect(most).toBeGreaterThan(8)
+  expect(most).toBeLessThanOrEqual(16)
 })
 
 test("a count is lowered to the owner's least partition size, with a notice, and the mode needs the owner's leave", async () => {
