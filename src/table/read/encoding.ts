@@ -12,14 +12,25 @@ const BYTE_ORDER_MARKS = [
   ['feff', 'UTF-16BE'],
 ] as const
 
-/** What text in another legacy encoding looks like when it is read as Windows-1252, and Western text does not. */
+const HIGH = String.raw`[^\0-\x7f\xa0]`
+const LETTER = 'À-ÖØ-öø-ÿŠšŒœŽžŸ'
+const PUNCTUATION = '[–—…•·×«»“”‘’®™°]'
+const [WORD_START, WORD_END] = [String.raw`(?<![\w\x80-\uffff])`, String.raw`(?![\w\x80-\uffff])`]
+
+/** What other legacy encodings look like when they are read as Windows-1252, and Western text does not. */
 const GARBLED = new RegExp(
   [
-    String.raw`\ufffd`, // one of the five bytes that Windows-1252 lacks
-    String.raw`(?![\xa0×–—…•·«»“”])([^\0-\x7f])(?!\1\1)[^\0-\x7f\xa0]{2}(?<![À-ÿ]{2}[’”»…])`, // a word in another script
-    String.raw`(?<![\w\x80-\uffff])(?![°±€£«»“”–—µ])[^\0-\x7f\xa0]{2}(?![\w\x80-\uffff])`, // a short one
-    String.raw`[ÃÂ][^\0-\x7f\xa0À-ÿ]`, // UTF-8, joined to a Western file
-    String.raw`[a-z][‚ƒ„†‡ˆ‰ŠŒŽŸ˜¡¢£¤¥¦§¨¯±³¶¸¹¼¾¿][a-zà-ÿ]|(?<![\w])[£¥¯][a-zà-ÿ]{2}|\u0192[A-z]\u0192`, // a sign within a word
+    // One of the five bytes that Windows-1252 lacks.
+    String.raw`\ufffd`,
+    // A word in another script, and a short one.
+    String.raw`(?!${PUNCTUATION}|${HIGH}{1,2}${PUNCTUATION}+${WORD_END})(${HIGH})(?!\1\1)${HIGH}{2}`,
+    `${WORD_START}(?![±€£µ]|${PUNCTUATION})${HIGH}{2}${WORD_END}`,
+    // East Asian characters of two bytes, of which the second may be ASCII.
+    `${WORD_START}(?![«“‘„¿¡°]|[${LETTER}A-Za-z]+${WORD_END})(?:${HIGH}(?:${HIGH}|[@-~])){2,12}${WORD_END}`,
+    // UTF-8 that was joined to a Western file.
+    `[ÃÂ](?![À-ÿ])${HIGH}`,
+    // A sign within a word, where Central European, Macintosh and DOS encodings have letters.
+    `[a-z][‚ƒ„†‡ˆ‰ŠŒŽŸ˜¡¢£¤¥¦§¨¯±³¶¸¹¼¾¿][a-zà-ÿ]|${WORD_START}[£¥¯][a-zà-ÿ]{2}`,
   ].join('|'),
 )
 

@@ -87,7 +87,10 @@ class HeaderSearch {
     const isOverruled =
       at !== undefined && commented && this.#hasTyped(commented.cells) && !this.#hasTyped(this.#lines[at]!.cells)
     if (at !== undefined && !isOverruled) return this.#withFurtherRows(at)
-    if (commented) return {record: commented.record, names: commented.cells, further: [], size}
+    if (commented) {
+      const further = new Array<string>(record - commented.record - 1).fill('a comment')
+      return {record: commented.record, names: commented.cells, further, size}
+    }
     return this.options.header ? this.#withFurtherRows(first) : {record, further: [], size}
   }
 
@@ -125,8 +128,7 @@ class HeaderSearch {
       const afterGap = this.grid.line(record) > this.grid.line(record - 1) + 1
       const isTooWide = extent(cellsAt(best)) > shape.size + 1 && cellsAt(next).length === shape.size
       const isBetter = gain > 0 || (gain === 0 && afterGap) || /^#\W/.test(cellsAt(best)[0]!)
-      const isFurther = next === best + 1 && !afterGap && shape.isUnits(cellsAt(next), cellsAt(Math.max(0, firstRow)))
-      const wins = (isBetter && !(isFurther && gain <= 0)) || (isTooWide && this.grid.delimiter !== undefined)
+      const wins = isBetter || (isTooWide && this.grid.delimiter !== undefined)
       return wins && shape.isLabels(cellsAt(next)) ? next : best
     })
   }
@@ -142,7 +144,7 @@ class HeaderSearch {
       const isWanted = isSure || Boolean(this.options.header) || this.#hasTyped(names)
       const isDeclared = /^#fields/i.test(cells[0]!)
       const isNamesToo = this.grid.delimiter === ' ' && cells.length === size && names.length !== size
-      if (record > firstRow) return []
+      if (record >= firstRow) return []
       if (isNamesToo) return [{record, cells, rank: this.#hasTyped(cells) ? 2 : -1}]
       const rank = this.#hasTyped(names) ? 3 : Number(isDeclared)
       return names.length === size && isWanted && this.#shape.isLabels(names) ? [{record, cells: names, rank}] : []
@@ -166,9 +168,12 @@ class HeaderSearch {
       const line = this.#lines[next]!
       const isDeep = further.length > 0
       let kind = 'more of the header'
-      if (shape.isUnits(line.cells, this.#lines[next + 1]!.cells)) kind = 'units'
-      else if ((isDeep || groups) && shape.namesIndex(line.cells, header)) index = line.cells
-      else if (shape.isFurtherLabels(line.cells, isDeep)) names = qualified(names, line.cells)
+      const hasUnits = shape.isUnits(line.cells, this.#lines[next + 1]!.cells)
+      // `min` is a unit, but not beside `max`.
+      const isStatistics = line.cells.some(cell => /^(?:max|mean|median|std|sum|count)$/i.test(cell))
+      if ((isDeep || groups) && shape.namesIndex(line.cells, header)) index = line.cells
+      else if (hasUnits && !isStatistics) kind = 'units'
+      else if (hasUnits || shape.isFurtherLabels(line.cells, isDeep)) names = qualified(names, line.cells)
       else if (!isSurvey(line) && !isSurvey(this.#lines[next + 1])) break
       while (record + further.length + 1 < line.record) further.push('a line between the names')
       further.push(kind)

@@ -1,45 +1,7 @@
 import {strToU8, zipSync} from 'fflate'
 import {expect, test} from 'vitest'
 import {linesOf, read, refusal} from '../plaintext.js'
-
-const FORMATS = [
-  0,
-  14,
-  22,
-  20,
-  10,
-  '[$-409]d\\-mmm\\-yy;@',
-  '[h]:mm:ss',
-  '#,##0.00\\ &quot;days&quot;;[Red]0',
-  '00000',
-  'mm:ss.00',
-]
-const number = (value, format: number | string = 0) => `<c s="${FORMATS.indexOf(format)}"><v>${value}</v></c>`
-const text = value => `<c t="inlineStr"><is><t>${value}</t></is></c>`
-const sheetData = rows => `<sheetData>${rows.map(cells => `<row>${cells.join('')}</row>`).join('')}</sheetData>`
-
-function workbook(sheets, {properties = '', hidden = ''} = {}) {
-  const names = Object.keys(sheets)
-  const relation = (id, type, target) => `<Relationship Id="${id}" Type="relationships/${type}" Target="${target}"/>`
-  const idOf = (format, at) => (typeof format === 'number' ? format : 164 + at)
-  const parts = {
-    '_rels/.rels': `<Relationships>${relation('w', 'officeDocument', 'xl/workbook.xml')}</Relationships>`,
-    'xl/workbook.xml': `<workbook><workbookPr ${properties}/>${names
-      .map(name => `<sheet name="${name}" r:id="${name}" state="${name === hidden ? 'hidden' : 'visible'}"/>`)
-      .join('')}</workbook>`,
-    'xl/_rels/workbook.xml.rels': `<Relationships>${[
-      ...names.map(name => relation(name, 'worksheet', `/xl/${name}.xml`)),
-      relation('s', 'styles', 'styles.xml'),
-      relation('t', 'sharedStrings', 'strings.xml'),
-    ].join('')}</Relationships>`,
-    'xl/styles.xml': `<styleSheet>${FORMATS.map((format, at) => `<numFmt numFmtId="${164 + at}" formatCode="${format}"/>`).join('')}
-      <cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>
-      <cellXfs>${FORMATS.map((format, at) => `<xf numFmtId="${idOf(format, at)}"/>`).join('')}</cellXfs></styleSheet>`,
-    'xl/strings.xml': '<sst><si><r><t>R&amp;</t></r><r><t>D_x000A_</t></r><rPh><t>sound</t></rPh></si></sst>',
-    ...Object.fromEntries(names.map(name => [`xl/${name}.xml`, `<worksheet>${sheets[name]}</worksheet>`])),
-  }
-  return zipSync(Object.fromEntries(Object.entries(parts).map(([path, xml]) => [path, strToU8(xml)])), {level: 0})
-}
+import {FORMATS, number, partsOf, sheetData, text, workbook, zipOf} from './workbooks.js'
 
 const shown = async (cell, options = {}) =>
   (
@@ -68,6 +30,9 @@ test.each([
   ['2014-07-04 08:20:00', number('41824.347222222219', 22)],
   ['18:00:00', number(0.75, 20)],
   ['36:00:00', number(1.5, '[h]:mm:ss')],
+  ['36000:00:00', number(1500, '[h]:mm:ss')],
+  ['-06:00:00', number(-0.25, '[h]:mm:ss')],
+  ['-06:00:00', number(-0.25, 20)],
   ['00:01:23.450', number(83.45 / 86_400, 'mm:ss.00')],
   ['R&D\n', '<c t="s"><v>0</v></c>'],
   ['TRUE', '<c t="b"><v>1</v></c>'],
@@ -119,4 +84,95 @@ test('what is no sound workbook is refused', async () => {
   // The unpacked size stands 22 bytes before the name in the archive's directory.
   sound.writeUInt32LE(2 ** 30, sound.lastIndexOf('xl/S.xml') - 22)
   await expect(read(sound)).rejects.toSatisfy(refusal('500 MB'))
+})
+
+const formula = (code, result) => `<c><f>${code}</f><v>${result}</v></c>`
+const sheetOf = (...cells) => sheetData([[text('n'), text('x')], ...cells.map((cell, row) => [text(`r${row}`), cell])])
+const cellsIn = async bytes => (await read(bytes)).cells[1]
+
+test('results that are all 0 count only if the program that saved them calculates', async () => {
+  const zeros = {S: sheetOf(formula('A1*2', 0), formula('A2*2', 0))}
+  const calculation = '<calcPr fullCalcOnLoad="1"/>'
+  expect(await cellsIn(workbook(zeros))).toEqual(['0', '0'])
+  expect(await cellsIn(workbook({S: sheetOf(formula('A1', 0), formula('A2', 4))}, {calculation}))).toEqual(['0', '4'])
+  for (const options of [{calculation}, {calculation: ''}]) {
+    expect((await read(workbook(zeros, options))).obstacles.get('x')).toContain('never calculated')
+  }
+})
+
+test('a row of totals that was never calculated is skipped', async () => {
+  const S = sheetOf(number(2), number(3), formula('SUM(B2:B3)', 0)).replace('r2', 'Total')
+  expect(await cellsIn(workbook({S}, {calculation: ''}))).toEqual(['2', '3'])
+})
+
+test('a column with percentages on some cells is put on the scale of most', async () => {
+  expect(await cellsIn(workbook({S: sheetOf(number(0.2, 10), number(0.35), number(0.4, 10))}))).toEqual([
+    '20%',
+    '35%',
+    '40%',
+  ])
+  expect(await cellsIn(workbook({S: sheetOf(number(0.2, 10), number(0.35), number(1))}))).toEqual(['0.2', '0.35', '1'])
+})
+
+const merges = (...ranges) => `<mergeCells>${ranges.map(range => `<mergeCell ref="${range}"/>`).join('')}</mergeCells>`
+
+test('a merged block fills its rows and columns, but a merged title stays one cell', async () => {
+  const rows = [
+    [text('Rates')],
+    ['n', 'low', 'high'].map(text),
+    [text('a'), number(5)],
+    [text('b')],
+    [text('c'), number(1), number(2)],
+  ]
+  const {names, cells} = await read(workbook({S: sheetData(rows) + merges('A1:C1', 'B3:C4')}))
+  expect([names, cells[1], cells[2]]).toEqual([
+    ['n', 'low', 'high'],
+    ['5', '5', '1'],
+    ['5', '5', '2'],
+  ])
+})
+
+test('a column that is merged across two leaves no copy when it is omitted', async () => {
+  const rows = [
+    [text('who'), '<c/>', text('x')],
+    [text('Ada'), '<c/>', number(1)],
+    ['<c/>', '<c/>', number(2)],
+  ]
+  const bytes = workbook({S: sheetData(rows) + merges('A1:B1', 'A2:B3')})
+  expect((await read(bytes)).cells[0]).toEqual(['Ada', 'Ada'])
+  expect(linesOf(await read(bytes, {omit: ['who']}))).toEqual([['x'], ['1'], ['2']])
+})
+
+test('a hidden column is named in a notice, unless it is omitted', async () => {
+  const bytes = workbook({S: `<cols><col min="1" max="1" hidden="1"/></cols>${sheetOf(number(1))}`})
+  expect((await read(bytes)).notices.join()).toContain('hides "n"')
+  expect((await read(bytes, {omit: ['n']})).notices.join()).not.toContain('hides')
+})
+
+const each = (parts, change) => Object.fromEntries(Object.entries(parts).map(([path, xml]) => change(path, xml)))
+const without = (parts, path) => Object.fromEntries(Object.entries(parts).filter(([other]) => other !== path))
+const utf16 = xml => Buffer.from(`\ufeff${xml}`, 'utf16le')
+const alternate =
+  '<mc:AlternateContent><mc:Choice><xf/><xf/></mc:Choice><mc:Fallback>$&</mc:Fallback></mc:AlternateContent>'
+
+test.each([
+  ['renamed', parts => each(parts, (...both) => both.map(one => one.replace('workbook.xml', 'book2.xml')))],
+  ['in UTF-16', parts => each(parts, (path, xml) => [path, utf16(xml)])],
+  ['in big-endian UTF-16', parts => each(parts, (path, xml) => [path, utf16(xml).swap16()])],
+  [
+    'named with backslashes and capitals',
+    parts => each(parts, (path, xml) => [path.toUpperCase().replaceAll('/', '\\'), xml]),
+  ],
+  ['without their listed strings', parts => without(parts, 'xl/strings.xml')],
+  ['without a listed sheet', parts => without(parts, 'xl/Gone.xml')],
+  ['without the list of them', parts => without(parts, '_rels/.rels')],
+  ['with alternate styles', parts => each(parts, (path, xml) => [path, xml.replace('<xf numFmtId="0"/>', alternate)])],
+])('a workbook whose parts are %s is read', async (_, change) => {
+  const parts = partsOf({Gone: '', S: sheetOf(number(41824, 14))})
+  expect(await cellsIn(zipOf(change(parts)))).toEqual(['2014-07-04'])
+})
+
+test('a workbook that lacks the strings that it uses is refused', async () => {
+  const parts = without(partsOf({S: sheetOf('<c t="s"><v>0</v></c>')}), 'xl/strings.xml')
+  await expect(read(zipOf(parts))).rejects.toSatisfy(refusal('damaged'))
 })
