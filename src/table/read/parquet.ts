@@ -1,22 +1,23 @@
-/** A Parquet file. Decimals, 64-bit integers and stamps become text from their stored integers, and never pass through a float. */
+/** A Parquet file, one group of rows at a time. */
 
-import {isUtf8} from 'node:buffer'
-import {parquetMetadata, parquetReadObjects, parquetSchema, type FileMetaData, type SchemaTree} from 'hyparquet'
-import {compressors} from 'hyparquet-compressors'
+import {brotliDecompressSync, gunzipSync} from 'node:zlib'
+import {parquetMetadata, parquetReadObjects, parquetSchema} from 'hyparquet'
+import type {ColumnMetaData, Compressors, FileMetaData, SchemaTree} from 'hyparquet'
+import {compressors as usualCompressors} from 'hyparquet-compressors'
+import {parquetHeader} from 'hyparquet/src/column.js'
 import {InputError} from '../../errors.js'
 import {count} from '../../text/wording.js'
 import {LIMITS} from '../limits.js'
-import {floorDivide} from '../values/decimal.js'
 import {Grid} from './grid.js'
-import {Literal, MAX_DEPTH, RecordWriter, type Nested} from './records.js'
+import {asStored, structOf} from './parquet-values.js'
+import {RecordWriter} from './records.js'
 
-type Element = SchemaTree['element']
-type Convert = (value: unknown) => Nested
-
-const NULL = new Literal('null')
-const DIGITS = {MILLIS: 3, MICROS: 6, NANOS: 9}
-/** The days from 1970 to the years 0 and 10000. */
-const CALENDAR = [-719_528n, 2_932_897n] as const
+/** Node's own are faster, and stop at the size that a page declares. */
+const compressors: Compressors = {
+  ...usualCompressors,
+  GZIP: (packed, size) => gunzipSync(packed, {maxOutputLength: size + 1}),
+  BROTLI: (packed, size) => brotliDecompressSync(packed, {maxOutputLength: size + 1}),
+}
 
 export async function readParquet(bytes: Buffer): Promise<Grid> {
   const file = new Uint8Array(bytes).buffer
@@ -24,25 +25,23 @@ export async function readParquet(bytes: Buffer): Promise<Grid> {
   grid.description = 'Parquet'
   try {
     const metadata = parquetMetadata(file)
-    checkLimits(metadata)
-    const columns = parquetSchema(metadata).children
-    const convert = structOf(
-      columns.filter(column => !isRowNumbers(column)),
-      0,
-    )
-    // Without its logical type, the library hands a value over as it is stored.
-    const raw = {
-      ...metadata,
-      schema: metadata.schema.map(element => (ownConversion(element) ? stored(element) : element)),
+    checkLimits(file, metadata)
+    const columns = parquetSchema(metadata).children.filter(column => !isRowNumbers(column))
+    const convert = structOf(columns)
+    const reading = {
+      file,
+      metadata: {...metadata, schema: metadata.schema.map(asStored)},
+      compressors,
+      parsers: {timestampFromNanoseconds: (nanos: bigint) => nanos},
+      utf8: false,
     }
-    const parsers = {timestampFromNanoseconds: (nanos: bigint) => nanos}
     const writer = new RecordWriter(grid)
     let rowStart = 0
     for (const group of metadata.row_groups) {
-      const rowEnd = rowStart + Number(group.num_rows)
-      const rows = await parquetReadObjects({file, metadata: raw, compressors, parsers, utf8: false, rowStart, rowEnd})
+      const rows = await parquetReadObjects({...reading, rowStart, rowEnd: rowStart + Number(group.num_rows)})
       for (const row of rows) writer.add(convert(row), ++rowStart)
     }
+    if (BigInt(rowStart) !== metadata.num_rows) throw new RangeError('Rows are lost')
     grid.keys ??= columns.map(({element}) => element.name)
     return grid
   } catch (cause) {
@@ -53,126 +52,51 @@ export async function readParquet(bytes: Buffer): Promise<Grid> {
   }
 }
 
-/** Before anything is unpacked. */
-function checkLimits({row_groups: groups}: FileMetaData): void {
-  const chunks = groups.flatMap(({columns}) => columns.flatMap(({meta_data: chunk}) => chunk ?? []))
-  const sum = (amounts: bigint[]) => amounts.reduce((total, amount) => total + Math.abs(Number(amount)), 0)
-  const limits: [number, number, string][] = [
-    [sum(groups.map(group => group.num_rows)), LIMITS.rows, 'row'],
-    [groups[0]?.columns.length ?? 0, LIMITS.columns, 'column'],
-    [sum(chunks.map(chunk => chunk.num_values)), LIMITS.cells, 'cell'],
-    [sum(chunks.map(chunk => chunk.total_uncompressed_size)), LIMITS.fileBytes, 'unpacked byte'],
-  ]
-  const [, limit, noun] = limits.find(([amount, most]) => amount > most) ?? []
-  if (limit) throw new InputError(`The Parquet file is over the limit of ${count(limit, noun!)}.`)
-}
-
-/** pandas stores an unnamed index as a column. One of text may hold the rows' names, and stays. */
+/** pandas stores an unnamed index as a column. One of text or of dates says something, and stays. */
 const isRowNumbers = ({element}: SchemaTree) =>
-  element.name === '__index_level_0__' && element.type === 'INT64' && !ownConversion(element)
+  element.name === '__index_level_0__' && element.type === 'INT64' && asStored(element) === element
 
-const stored = ({converted_type: _converted, logical_type: _logical, ...element}: Element): Element => element
-
-function structOf(children: readonly SchemaTree[], depth: number): Convert {
-  const fields = children.map(child => [child.element.name, converterOf(child, depth + 1)] as const)
-  return value =>
-    new Map(fields.map(([name, convert]) => [name, convert((value as Record<string, unknown> | null)?.[name])]))
-}
-
-function converterOf({element, children}: SchemaTree, depth: number): Convert {
-  if (depth > MAX_DEPTH) throw new InputError('The Parquet file is nested too deeply for a table.')
-  const kind = element.converted_type ?? element.logical_type?.type
-  const [inner] = children
-  if (!inner) {
-    const own = ownConversion(element) ?? plain
-    const convert: Convert = value => (value == null ? NULL : Array.isArray(value) ? value.map(convert) : own(value))
-    return convert
+/** Before anything is unpacked. */
+function checkLimits(file: ArrayBuffer, {row_groups: groups}: FileMetaData): void {
+  const check = (amounts: (bigint | number)[], limit: number, noun: string) => {
+    if (amounts.reduce<number>((sum, amount) => sum + Math.abs(Number(amount)), 0) <= limit) return
+    throw new InputError(`The Parquet file is over the limit of ${count(limit, noun)}.`)
   }
-  if (kind === 'MAP' && inner.children[1]) {
-    const convert = converterOf(inner.children[1], depth + 1)
-    return value => new Map(Object.entries(value ?? {}).map(([key, item]) => [key, convert(item)]))
+  const chunks = groups.flatMap(({columns}) => columns.map(column => column.meta_data!))
+  check(
+    groups.map(group => group.num_rows),
+    LIMITS.rows,
+    'row',
+  )
+  check([groups[0]?.columns.length ?? 0], LIMITS.columns, 'column')
+  check(
+    chunks.map(chunk => chunk.num_values),
+    LIMITS.cells,
+    'cell',
+  )
+  check(
+    chunks.map(chunk => unpackedBytes(file, chunk)),
+    LIMITS.fileBytes,
+    'unpacked byte',
+  )
+}
+
+/** The pages say how large they are, whatever the footer says. The library trusts them, and can loop on a damaged one. */
+function unpackedBytes(file: ArrayBuffer, chunk: ColumnMetaData): number {
+  const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset)
+  const reader = {view: new DataView(file, start, Number(chunk.total_compressed_size)), offset: 0}
+  let [bytes, values] = [0, 0]
+  while (values < chunk.num_values) {
+    const page = parquetHeader(reader)
+    const own = (page.data_page_header ?? page.data_page_header_v2)?.num_values ?? 0
+    const sizes = [page.compressed_page_size, page.uncompressed_page_size, own]
+    const isSound = sizes.every(size => Number.isInteger(size) && size >= 0)
+    if (!isSound || (page.dictionary_page_header?.num_values ?? 0) > LIMITS.cells)
+      throw new RangeError('A page is damaged')
+    reader.offset += page.compressed_page_size
+    bytes += page.uncompressed_page_size
+    values += own
   }
-  if (kind === 'VARIANT') return plain
-  const item =
-    kind === 'LIST'
-      ? converterOf(inner.children.length === 1 ? inner.children[0]! : inner, depth + 1)
-      : structOf(children, depth)
-  const isList = kind === 'LIST' || element.repetition_type === 'REPEATED'
-  return value => (Array.isArray(value) ? value.map(item) : isList && value == null ? NULL : item(value))
-}
-
-/** For the types whose digits the library would round, or which it would leave as bare integers. */
-function ownConversion({type, converted_type: converted, logical_type: logical, scale}: Element): Convert | undefined {
-  const kind = logical?.type ?? converted ?? type
-  const unit = logical && 'unit' in logical ? logical.unit : converted?.endsWith('MILLIS') ? 'MILLIS' : 'MICROS'
-  switch (kind) {
-    case 'DECIMAL': {
-      const places = logical && 'scale' in logical ? logical.scale : (scale ?? 0)
-      if (!(places >= 0 && places <= 1000)) throw new RangeError('A decimal has an impossible scale')
-      return value => new Literal(withPoint(integerOf(value), places))
-    }
-    case 'DATE':
-      return value => stampOf(integerOf(value) * 86_400n, 0, '').replace(' 00:00:00', '')
-    case 'TIMESTAMP':
-    case 'TIMESTAMP_MILLIS':
-    case 'TIMESTAMP_MICROS': {
-      const isUtc = logical && 'isAdjustedToUTC' in logical ? logical.isAdjustedToUTC : true
-      return value => stampOf(integerOf(value), DIGITS[unit], isUtc ? 'Z' : '')
-    }
-    case 'INT96':
-      return value => stampOf(integerOf(value), DIGITS.NANOS, '')
-    case 'TIME':
-    case 'TIME_MILLIS':
-    case 'TIME_MICROS':
-      return value => stampOf(integerOf(value), DIGITS[unit], '').slice('1970-01-01 '.length)
-    case 'FLOAT':
-      return value => new Literal(shortestSingle(value as number))
-    case 'JSON':
-      return plain
-    default:
-      return undefined
-  }
-}
-
-function plain(value: unknown): Nested {
-  if (typeof value === 'string') return value
-  if (value instanceof Uint8Array) return Buffer.from(value).toString(isUtf8(value) ? 'utf8' : 'hex')
-  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean')
-    return new Literal(String(value))
-  return value == null
-    ? NULL
-    : JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner))
-}
-
-/** Bytes hold an integer in two's complement, the highest first. */
-function integerOf(value: unknown): bigint {
-  if (!(value instanceof Uint8Array)) return BigInt(value as number | bigint)
-  return BigInt.asIntN(8 * value.length, BigInt(`0x0${Buffer.from(value).toString('hex')}`))
-}
-
-function withPoint(integer: bigint, places: number): string {
-  if (integer < 0n) return `-${withPoint(-integer, places)}`
-  const digits = integer.toString().padStart(places + 1, '0')
-  return places === 0 ? digits : `${digits.slice(0, -places)}.${digits.slice(-places)}`
-}
-
-/** Some databases mark an open end by the greatest integer. Outside the calendar, a stamp is a word. */
-function stampOf(ticks: bigint, places: number, zone: string): string {
-  const perSecond = 10n ** BigInt(places)
-  const seconds = floorDivide(ticks, perSecond)
-  if (seconds < CALENDAR[0] * 86_400n) return '-Infinity'
-  if (seconds >= CALENDAR[1] * 86_400n) return 'Infinity'
-  const fraction = withPoint(ticks - seconds * perSecond, places)
-    .slice(1)
-    .replace(/\.?0*$/, '')
-  return new Date(Number(seconds) * 1000).toISOString().slice(0, 19).replace('T', ' ') + fraction + zone
-}
-
-/** The fewest digits that name a 32-bit float, so that 0.1 is not 0.10000000149011612. */
-function shortestSingle(value: number): string {
-  for (let digits = 6; digits <= 9; digits++) {
-    const shorter = Number(value.toPrecision(digits))
-    if (Math.fround(shorter) === value) return String(shorter)
-  }
-  return String(value)
+  if (values !== Number(chunk.num_values)) throw new RangeError('The pages and the footer differ')
+  return bytes
 }

@@ -71,15 +71,31 @@ const WORKBOOK = partsOf(
   {calculation: ''},
 )
 
-const PARQUET = Buffer.from(
-  parquetWriteBuffer({
-    columnData: [
-      {name: 'a', data: [1n, null], type: 'INT64'},
-      {name: 'b', data: [new Date(0), new Date(1)], type: 'TIMESTAMP'},
-      {name: 'c', data: ['x', 'x'], type: 'STRING'},
-    ],
+const unit = fc.constantFrom('MILLIS', 'MICROS', 'NANOS')
+const int64 = fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)
+const scale = fc.nat(38).map(places => ({converted_type: 'DECIMAL', precision: 38, scale: places}))
+const logical = (type: string) =>
+  fc.record({type: fc.constant(type), unit, isAdjustedToUTC: fc.boolean()}).map(logical_type => ({logical_type}))
+
+/** The pages of Parquet are the library's to parse, so these files are sound and their values arbitrary. */
+const PARQUET_COLUMNS: [string, fc.Arbitrary<object>, fc.Arbitrary<unknown>][] = [
+  ['INT64', fc.oneof(fc.constant({}), scale, logical('TIMESTAMP'), logical('TIME')), int64],
+  ['INT32', fc.constantFrom({}, {converted_type: 'DATE'}, {converted_type: 'TIME_MILLIS'}), fc.integer()],
+  ['BYTE_ARRAY', scale, fc.bigInt()],
+  ['BYTE_ARRAY', fc.constant({}), fc.uint8Array()],
+  ['FLOAT', fc.constant({}), fc.float()],
+  ['DOUBLE', fc.constant({}), fc.double()],
+]
+
+const parquet = fc.constantFrom(...PARQUET_COLUMNS).chain(([type, meaning, value]) =>
+  fc.tuple(meaning, fc.array(fc.option(value), {maxLength: 4}), fc.nat(2000)).map(([element, data, length]) => {
+    const schema = [
+      {name: 'root', num_children: 1},
+      {name: 'x', type, repetition_type: 'OPTIONAL', ...element},
+    ]
+    return Buffer.from(parquetWriteBuffer({columnData: [{name: 'x', data}], schema})).subarray(0, length)
   }),
-).toString('latin1')
+)
 
 const FRAGMENTS = [
   ...'\n\r\t ,;|"\\#\'{}[]:<>/&=-+.0e%\0\xff\ufeff',
@@ -187,7 +203,7 @@ export const PARSERS = {
     ),
     encodings,
   ),
-  parquet: files(flipped(fc.constant(Buffer.from(PARQUET, 'latin1')))),
+  parquet: files(parquet),
 }
 
 async function unlessRefused(step: () => unknown): Promise<boolean> {
