@@ -6,6 +6,8 @@ import {encodeCell} from './values/fixed-point.js'
 import {encodeRows} from './row.js'
 import {versionFor, type Column, type Schema} from './schema.js'
 import {cellsOf, type Table} from './table.js'
+import {powerOfTen} from './values/decimal.js'
+import {ShortNumber} from './values/short-number.js'
 import {canonical} from './values/text.js'
 import {quote} from '../text/wording.js'
 
@@ -33,13 +35,30 @@ function encodeColumn(table: Table, column: Column, schemaKey: Uint8Array): Enco
   const words = Math.ceil(column.width / 32)
   const values = new Uint32Array(table.rows * words)
   const present = new Uint8Array(table.rows)
+  const encodeShort = shortEncoder(table, column)
   cellsOf(table, column).forEach((cell, row) => {
+    const short = encodeShort?.(cell)
+    if (short !== undefined) {
+      present[row] = 1
+      values[row * words] = short % 2 ** 32
+      if (words > 1) values[row * words + 1] = short / 2 ** 32
+      return
+    }
     let value = encode(cell)
     if (value === undefined) return
     present[row] = 1
     for (let at = row * words; value > 0n; value >>= 32n) values[at++] = Number(BigInt.asUintN(32, value))
   })
   return {width: column.width, values, present}
+}
+
+/** What `encodeCell` gives for bare digits, in a column so narrow that floats hold its integers exactly. */
+function shortEncoder({missing}: Table, column: Column): ((cell: string) => number | undefined) | undefined {
+  if (column.type !== 'number' || column.mantissa || column.width > 52 || column.scale > 15) return undefined
+  const short = ShortNumber.readerFor(column, missing)
+  const zero = column.signed ? 2 ** (column.width - 1) : 0
+  const powers = Array.from({length: column.scale + 1}, (_, own) => Number(powerOfTen(column.scale - own)))
+  return short && (cell => (short.read(cell) ? zero + short.digits * powers[short.scale]! : undefined))
 }
 
 type Encoder = (cell: string) => bigint | undefined

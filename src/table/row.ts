@@ -44,7 +44,7 @@ export function encodeRows({rows, cells, place}: Table): Pick<EncodedTable, 'tex
   const longest = {row: 0, bytes: 0}
   for (let row = 0; row < rows; row++) {
     let bytes = cells.length
-    for (const column of cells) bytes += Buffer.byteLength(column[row]!)
+    for (const column of cells) bytes += byteLength(column[row]!)
     textOffsets[row + 1] = textOffsets[row]! + bytes
     if (bytes > longest.bytes) Object.assign(longest, {row, bytes})
   }
@@ -62,11 +62,30 @@ export function encodeRows({rows, cells, place}: Table): Pick<EncodedTable, 'tex
   const text = Buffer.alloc(textOffsets[rows]!)
   for (let row = 0, at = 0; row < rows; row++) {
     for (const column of cells) {
-      at += text.write(column[row]!, at)
+      at += write(text, column[row]!, at)
       text[at++] = END_OF_CELL
     }
   }
   return {text, textOffsets}
+}
+
+/** A call into Node costs more than a loop over a short cell of ASCII. */
+const SHORT_CELL = 24
+
+function byteLength(cell: string): number {
+  if (cell.length > SHORT_CELL) return Buffer.byteLength(cell)
+  for (let at = 0; at < cell.length; at++) if (cell.charCodeAt(at) > 0x7f) return Buffer.byteLength(cell)
+  return cell.length
+}
+
+function write(text: Buffer, cell: string, start: number): number {
+  if (cell.length > SHORT_CELL) return text.write(cell, start)
+  for (let at = 0; at < cell.length; at++) {
+    const code = cell.charCodeAt(at)
+    if (code > 0x7f) return text.write(cell, start)
+    text[start + at] = code
+  }
+  return cell.length
 }
 
 /** The cells of a returned row, in the order of `schema.names`. */

@@ -30,7 +30,7 @@ export async function readDelimited(utf8: Buffer, given: string | undefined): Pr
   grid.delimiter = delimiter
   grid.description = (DESCRIPTIONS[delimiter] ?? `text with ${quote(delimiter)} between cells`) + grid.description
   grid.startsQuoted = body[0] === 0x22
-  if (body.includes('\\N') && hasCell(grid, '\\N')) grid.markers.push('\\N')
+  if (body.includes('\\N') && grid.has('\\N')) grid.markers.push('\\N')
   return grid
 }
 
@@ -57,13 +57,6 @@ function spansLines(grid: Grid): boolean {
   for (let record = 0; record < grid.length; record++) {
     const isNextLine = record + 1 < grid.length && grid.line(record + 1) === grid.line(record) + 1
     if (!isNextLine && grid.record(record).some(cell => /[\r\n]/.test(cell))) return true
-  }
-  return false
-}
-
-function hasCell(grid: Grid, text: string): boolean {
-  for (let record = 0; record < grid.length; record++) {
-    for (let column = 0; column < grid.size(record); column++) if (grid.cell(record, column) === text) return true
   }
   return false
 }

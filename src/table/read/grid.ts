@@ -26,56 +26,68 @@ export class Grid {
   /** Columns with a number that the format shows as a percentage, and stores as a fraction like its other numbers. */
   readonly percent = new Set<number>()
 
-  // One flat list: an array for each record would take several times the memory.
-  readonly #cells: string[] = []
-  readonly #starts = [0]
-  readonly #lines: number[] = []
-  #width = 0
+  // By column, as the table will hold them. An array for each record would take several times the memory.
+  readonly #columns: string[][] = []
+  #sizes = new Uint16Array(1024)
+  #lines = new Uint32Array(1024)
+  #length = 0
 
   /** @param unit what the user counts to find a record */
   constructor(readonly unit: 'line' | 'row') {}
 
   get length(): number {
-    return this.#lines.length
+    return this.#length
   }
 
   get width(): number {
-    return this.#width
+    return this.#columns.length
   }
 
   /** A blank record is skipped, unless the format says that it is one, as JSON does. */
   add(cells: readonly (string | undefined)[], line: number): void {
-    if (!this.keys && !cells.some(cell => cell?.trim())) return
-    this.#width = Math.max(this.#width, cells.length)
-    const refuse = (what: string) => overLimit(what, `${this.unit} ${line}`)
-    if (this.#width > LIMITS.columns) throw refuse(count(LIMITS.columns, 'column'))
-    if (this.length >= LIMITS.rows + OTHER_RECORDS) throw refuse(count(LIMITS.rows, 'row'))
-    if ((this.length + 1) * this.#width > LIMITS.cells) throw refuse(count(LIMITS.cells, 'cell'))
-    for (const cell of cells) {
-      if (cell && cell.length > LIMITS.cellLength) throw refuse(`${count(LIMITS.cellLength, 'character')} in one cell`)
-      this.#cells.push(cell ?? '')
+    if (!this.keys && !cells[0]?.trim() && !cells.some(cell => cell?.trim())) return
+    const record = this.#length
+    const width = Math.max(this.width, cells.length)
+    if (width > LIMITS.columns) throw this.#over(count(LIMITS.columns, 'column'), line)
+    if (record >= LIMITS.rows + OTHER_RECORDS) throw this.#over(count(LIMITS.rows, 'row'), line)
+    if ((record + 1) * width > LIMITS.cells) throw this.#over(count(LIMITS.cells, 'cell'), line)
+    while (this.width < width) this.#columns.push(new Array<string>(record).fill(''))
+    for (let column = 0; column < width; column++) {
+      const cell = cells[column] ?? ''
+      if (cell.length > LIMITS.cellLength)
+        throw this.#over(`${count(LIMITS.cellLength, 'character')} in one cell`, line)
+      this.#columns[column]!.push(cell)
     }
-    this.#starts.push(this.#cells.length)
-    this.#lines.push(line)
+    if (record === this.#lines.length) {
+      this.#sizes = copied(this.#sizes, new Uint16Array(2 * record))
+      this.#lines = copied(this.#lines, new Uint32Array(2 * record))
+    }
+    this.#sizes[record] = cells.length
+    this.#lines[record] = line
+    this.#length++
   }
 
   /** How many cells the file gives a record, empty ones included. */
   size(record: number): number {
-    return this.#starts[record + 1]! - this.#starts[record]!
+    return this.#sizes[record]!
   }
 
   cell(record: number, column: number): string {
-    return column < this.size(record) ? this.#cells[this.#starts[record]! + column]! : ''
+    return this.#columns[column]?.[record] ?? ''
   }
 
   /** Changes a cell that the record has. */
   replace(record: number, column: number, text: string): void {
-    if (column < this.size(record)) this.#cells[this.#starts[record]! + column] = text
+    if (column < this.size(record)) this.#columns[column]![record] = text
+  }
+
+  has(text: string): boolean {
+    return this.#columns.some(cells => cells.includes(text))
   }
 
   /** A record's cells, trimmed. */
   record(record: number): string[] {
-    return this.#cells.slice(this.#starts[record], this.#starts[record + 1]).map(cell => cell.trim())
+    return this.#columns.slice(0, this.size(record)).map(cells => cells[record]!.trim())
   }
 
   line(record: number): number {
@@ -86,16 +98,29 @@ export class Grid {
     return `${this.unit} ${this.line(record)}`
   }
 
-  /** Says where each of these records is. It outlives the grid, so it holds on to no cell. */
-  places(records: Uint32Array): (index: number) => string {
-    return placesIn(
-      this.unit,
-      Float64Array.from(records, record => this.line(record)),
-    )
+  /** Gives up the cells of these records, by column and in place, and says where each is. The grid is then spent. */
+  take(records: Uint32Array): {columns: string[][]; place: (row: number) => string} {
+    const columns = this.#columns.splice(0)
+    for (const cells of columns) {
+      for (let row = 0; row < records.length; row++) cells[row] = cells[records[row]!]!
+      cells.length = records.length
+    }
+    const lines = records.map(record => this.line(record))
+    return {columns, place: placesIn(this.unit, lines)}
+  }
+
+  #over(what: string, line: number): InputError {
+    return overLimit(what, `${this.unit} ${line}`)
   }
 }
 
-const placesIn = (unit: string, lines: Float64Array) => (index: number) => `${unit} ${lines[index]!}`
+/** Apart from the grid, so that it holds on to no cell. */
+const placesIn = (unit: string, lines: Uint32Array) => (row: number) => `${unit} ${lines[row]!}`
+
+function copied<Numbers extends Uint16Array | Uint32Array>(from: Numbers, to: Numbers): Numbers {
+  to.set(from)
+  return to
+}
 
 const overLimit = (what: string, place: string) =>
   new InputError(`The table is over the limit of ${what}, on ${place}.`)

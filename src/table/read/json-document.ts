@@ -121,8 +121,9 @@ function orientationOf(keyed: Fields, typed: readonly string[]): 'rows' | 'colum
   if (areRowNumbers(outer)) return 'rows'
 
   const members = [...keyed.values()].slice(0, 100) as Fields[]
-  const isMixed = (cells: (Nested | undefined)[]) =>
-    cells.some(cell => typeof cell === 'string') && cells.some(cell => cell instanceof Literal && cell.text !== 'null')
+  const typeOf = (cell: Nested | undefined) =>
+    typeof cell === 'string' ? 'text' : cell instanceof Literal && cell.text !== 'null' ? /^[tf]/.test(cell.text) : []
+  const isMixed = (cells: (Nested | undefined)[]) => new Set(cells.flatMap<string | boolean>(typeOf)).size > 1
   const mixedWithin = members.some(member => isMixed([...member.values()]))
   const mixedAcross = inner.some(key => isMixed(members.map(member => member.get(key))))
   if (mixedWithin !== mixedAcross) return mixedWithin ? 'rows' : 'columns'

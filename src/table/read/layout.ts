@@ -25,15 +25,15 @@ export function layOut(grid: Grid, missing: Missing, options: TableOptions, kept
   if (grid.length === 0 && !grid.keys) throw new InputError('The file is empty.')
   const notices: string[] = []
   const {header, records} = grid.keys
-    ? {header: grid.keys, records: recordsFrom(grid, 0)}
+    ? {header: grid.keys, records: new Uint32Array(grid.length).map((_, at) => at)}
     : findRows(grid, missing, options, kept, notices)
   const rows = records.length
   if (rows > LIMITS.rows) throw new InputError(`The table has more than ${count(LIMITS.rows, 'row')}, the limit.`)
 
   const names = nameColumns(header ?? [], Math.max(grid.width, header?.length ?? 0), notices)
+  const {columns: taken, place} = grid.take(records)
   const all = names.map((name, column) => {
-    const cells = new Array<string>(rows)
-    for (let row = 0; row < rows; row++) cells[row] = grid.cell(records[row]!, column)
+    const cells = taken[column] ?? new Array<string>(rows).fill('')
     return {
       name,
       cells: grid.percent.has(column) ? onOneScale(cells) : cells,
@@ -45,10 +45,8 @@ export function layOut(grid: Grid, missing: Missing, options: TableOptions, kept
   const isUsed = ({cells}: FileColumn, column: number) => Boolean(header?.[column]) || cells.some(cell => cell.trim())
   const columns = header ? all.filter(isUsed) : all.slice(0, all.findLastIndex(isUsed) + 1)
   notices.unshift(`Read ${count(rows, 'row')} and ${count(columns.length, 'column')} from ${grid.description}.`)
-  return {rows, columns, place: grid.places(records), notices: [...notices, ...grid.notices]}
+  return {rows, columns, place, notices: [...notices, ...grid.notices]}
 }
-
-const recordsFrom = (grid: Grid, first: number) => new Uint32Array(grid.length - first).map((_, at) => first + at)
 
 /** The header, and the records that are rows. Whatever is skipped gets a notice. */
 function findRows(grid: Grid, missing: Missing, options: TableOptions, kept: ReadonlySet<string>, notices: string[]) {
@@ -63,11 +61,14 @@ function findRows(grid: Grid, missing: Missing, options: TableOptions, kept: Rea
 
   const first = names ? record + 1 + further.length : record
   const interruption = interruptionsOf(grid, start, missing)
-  let records = recordsFrom(grid, first).filter(at => {
+  let records = new Uint32Array(grid.length - first)
+  let found = 0
+  for (let at = first; at < grid.length; at++) {
     const what = interruption(at)
     if (what) skip(at, what)
-    return !what
-  })
+    else records[found++] = at
+  }
+  records = records.subarray(0, found)
   const end = footnotesStart(grid, records, (names ?? grid.record(record)).filter(Boolean).length)
   for (const footnote of records.subarray(end)) skip(footnote, 'a footnote')
   records = records.subarray(0, end)
@@ -78,7 +79,7 @@ function findRows(grid: Grid, missing: Missing, options: TableOptions, kept: Rea
   const isTotal = new Set(totals)
   if (totals.length > 0) records = records.filter((_, row) => !isTotal.has(row))
 
-  for (const [what, found] of skipped) notices.push(`Skipped ${spanOf(grid, found)} as ${what}.`)
+  for (const [what, lines] of skipped) notices.push(`Skipped ${spanOf(grid, lines)} as ${what}.`)
   if (!names) {
     const unless = options.header === undefined ? ` If ${grid.place(record)} names them, pass --header.` : ''
     notices.push(`There is no header, so the columns are named 1, 2, and so on.${unless}`)
@@ -116,12 +117,14 @@ function interruptionsOf(grid: Grid, {record, names, further, size}: Start, miss
   const repeatable = top.filter(at => at >= record || grid.size(at) !== size)
   const starts = new Set(repeatable.map(firstCell))
   const texts = new Set(size > 1 || isValue(grid.cell(grid.length - 1, 0).trim()) ? repeatable.map(textOf) : [])
-  const startsWithDigit = [...starts].some(start => /^\d/.test(start))
+  const initials = new Set([...starts].map(start => start.charCodeAt(0)))
 
   return (at: number): string | undefined => {
-    const code = grid.cell(at, 0).charCodeAt(0)
+    // Nearly every record starts with a digit or a letter, and another than the header's.
+    const initial = grid.cell(at, 0).charCodeAt(0)
     const isFull = grid.size(at) === size
-    if (code >= 0x30 && code <= 0x39 && isFull && !startsWithDigit && grid.delimiter !== ' ') return undefined
+    const isPlain = (initial >= 0x30 && initial <= 0x39) || ((initial | 0x20) >= 0x61 && (initial | 0x20) <= 0x7a)
+    if (isFull && isPlain && !initials.has(initial) && grid.delimiter !== ' ') return undefined
     const first = firstCell(at)
     if (starts.has(first) && texts.has(textOf(at))) return 'a repeat of the header'
     if (isFull && /^[\p{L}\d]/u.test(first) && grid.cell(at, 1) !== 'rows') return undefined

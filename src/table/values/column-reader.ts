@@ -187,7 +187,8 @@ function isTelling({notation, symbols, units}: Survey): boolean {
 
 /** A lone dash is zero in accounts, which show themselves by brackets, `$ -` or Excel's padding. Elsewhere it may be a gap. */
 function isAccounting(cells: readonly string[]): boolean {
-  if (!cells.some(cell => cell.length < 16 && isDash(cell.trim()))) return false
+  if (!cells.some(cell => !(cell.charCodeAt(0) >= 0x30 && cell.charCodeAt(0) <= 0x39) && isDash(cell.trim())))
+    return false
   return cells.some(cell => /^ +- {2,3}$|^\s*(?:\p{Sc}\s*)?\(\p{Sc}?\d[\d.,]*\)\s*$|^\s*\p{Sc}\s*-\s*$/u.test(cell))
 }
 

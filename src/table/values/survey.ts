@@ -7,6 +7,7 @@ import {powerOfTen, toFloat} from './decimal.js'
 import {floatingWidth, widthFor} from './fixed-point.js'
 import type {Missing, Notation, Value} from './notation.js'
 import {isCurrency} from './number.js'
+import {ShortNumber} from './short-number.js'
 import type {TimeForm} from './time.js'
 
 /** The notations that a file's cells can show. Only the owner can give categories an order. */
@@ -37,7 +38,20 @@ export class Survey {
     private readonly missing: Missing,
     tolerated = Infinity,
   ) {
+    const short = ShortNumber.readerFor(notation, missing)
+    const least: number[] = []
+    const greatest: number[] = []
     for (let row = 0; row < cells.length && this.strays.length <= tolerated; row++) {
+      if (short?.read(cells[row]!)) {
+        // A number within the range of earlier ones says nothing new.
+        const {digits, scale} = short
+        const isKnown = digits >= least[scale]! && digits <= greatest[scale]!
+        if (isKnown) this.values++
+        else this.#add({digits: BigInt(digits), scale}, row)
+        least[scale] = Math.min(digits, least[scale] ?? digits)
+        greatest[scale] = Math.max(digits, greatest[scale] ?? digits)
+        continue
+      }
       const value = missing.read(notation, cells[row]!)
       if (value) this.#add(value, row)
       else if (value === undefined) this.strays.push(row)

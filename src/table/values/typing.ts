@@ -172,8 +172,8 @@ class Typing {
 
   /** As numbers, the codes `0117` and `117` would be one. In a column of months, `07` and `7` are one. */
   #codes({notation}: Survey): string | undefined {
-    const padded = /^\s*0\d/
-    if (notation.type !== 'number' || this.request.ordered || !this.#cells.some(cell => padded.test(cell))) return
+    const isPadded = (cell: string) => cell.charCodeAt(0) <= 0x30 && /^\s*0\d/.test(cell)
+    if (notation.type !== 'number' || this.request.ordered || !this.#cells.some(isPadded)) return
     const isCalendar = /month|day|week|hour|minute|second|\bage\b/i.test(this.source.name)
     const firstRows = new Map<string, number>()
     for (const [row, cell] of this.#cells.entries()) {
