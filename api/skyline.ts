@@ -5,7 +5,7 @@
 import {timeoutError} from '../machines/parties/client.js'
 import {NEVER_MS} from '../machines/steps.js'
 import type {LinkClass} from '../src/crypto/peer.js'
-import {explainQuery} from '../src/parties/client/forecast.js'
+import {explainQuery, knownFile, THROWAWAY_KEY} from '../src/parties/client/forecast.js'
 import {modeOf, type Mode} from '../src/query/modes.js'
 import {ENGINES, type EngineName} from '../src/query/choices.js'
 import type {Explanation} from '../src/query/explanation.js'
@@ -24,7 +24,6 @@ import {columnsOf, encodeQuestion, usageOf, type Question} from '../src/query/qu
 import {isSpread} from '../src/query/weights.js'
 import {withFigures} from '../src/table/describe.js'
 import {readTable, type Table, type TableOptions} from '../src/table/read.js'
-import {encodeRows} from '../src/table/row.js'
 import {reviewQuestion} from '../src/query/review.js'
 import {memoryEnds} from '../src/transport/memory.js'
 import {updateCatalogue} from './runtime/update-catalogue.js'
@@ -38,9 +37,6 @@ import type {PartyConfig} from './runtime/party-config.js'
 import {sourceOf, tableOptionsOf, type Source} from './source.js'
 
 const TABLE = 'table'
-
-/** For checking a question, where the codes of its texts go nowhere. */
-const THROWAWAY_KEY = new Uint8Array(32)
 
 export interface SkylineOptions extends QueryOptions, TableOptions, KeyOptions, NetworkOptions {
   /** Default: `shares`. `paillier` is the paper's. */
@@ -67,17 +63,7 @@ export async function explain(source: Source, options: SkylineOptions): Promise<
   const {question, runOptions} = parseQuery(options, engine)
   const keyBits = keyBitsOf(options)
   const table = await read(source, question, options)
-  const {textOffsets} = encodeRows(table)
-  const textBytes = textOffsets.reduce((most, end, row) => Math.max(most, end - (textOffsets[row - 1] ?? 0)), 0)
-  const widths = table.columns.map(({width}) => width)
-  const layout = {engine, tableId: '', segmentId: '', rows: table.rows, widths, textBytes}
-  const known = {
-    schema: schemaOf(table),
-    schemaKey: THROWAWAY_KEY,
-    layout,
-    modes: modesFor(engine, runOptions),
-    keyBits,
-  }
+  const known = knownFile(table, {engine, modes: modesFor(engine, runOptions), keyBits})
   return explainQuery(known, question, runOptions)
 }
 

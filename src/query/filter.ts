@@ -44,10 +44,10 @@ const LIST_ITEM = new RegExp(String.raw`\s*(?:${QUOTED}\s*|(?<bare>[^,"][^,]*|))
 
 /**
  * The filter that a text stands for. `time in hospital in 1,2` can be cut in two places, so the reading is the first one
- * that names a column. A comparison comes before any list: `time in hospital<=2` is one.
+ * that names a column. A comparison comes first, as in `time in hospital<=2`, and then lists by the length of the name.
  */
 export function parseFilter(text: string, names: readonly string[] = []): Filter {
-  const readings = [...asComparison(text), ...asLists(text)]
+  const readings = [...asComparison(text), ...asLists(text).reverse()]
   const filter = readings.find(({name}) => matching(names, name).length > 0) ?? readings[0]
   if (!filter) {
     throw new InputError(

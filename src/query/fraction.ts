@@ -62,7 +62,7 @@ export class Fraction {
 
   /** Rounded to about this many digits, or to a whole number if that has more. */
   toPrecision(digits: number): string {
-    const magnitude = this.numerator.toString().length - this.denominator.toString().length
+    const magnitude = this.numerator.toString().replace('-', '').length - this.denominator.toString().length
     const unit = powerOfTen(Math.max(0, digits - magnitude))
     return new Fraction(this.times(new Fraction(unit)).rounded, unit).toString()
   }

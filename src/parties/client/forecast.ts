@@ -4,6 +4,7 @@ import {layoutOf} from '../../access/manifest.js'
 import {checkOffers, engineOf} from '../../engines/registry.js'
 import {InputError} from '../../errors.js'
 import {engineModel} from '../../partitions/engine-model.js'
+import type {EngineName} from '../../query/choices.js'
 import {whoLearnsWhat, type Explanation} from '../../query/explanation.js'
 import type {RunOptions} from '../../query/header.js'
 import {disclosureOf, modeOf, type Mode} from '../../query/modes.js'
@@ -11,7 +12,10 @@ import {isGrouped, type Layout, type Plan} from '../../query/plan.js'
 import {encodeQuestion, findColumn, type Question} from '../../query/question.js'
 import {questionNotices} from '../../query/review.js'
 import {shapeOf} from '../../query/shares.js'
+import {schemaOf} from '../../table/encode.js'
+import {encodeRows} from '../../table/row.js'
 import type {Schema} from '../../table/schema.js'
+import type {Table} from '../../table/table.js'
 import {duration} from '../../text/duration.js'
 import {quote} from '../../text/wording.js'
 import type {GrantedTable} from './granted-table.js'
@@ -29,6 +33,21 @@ export interface KnownTable {
 
 export function knownTable({manifest, grant, schema, schemaKey}: GrantedTable, keyBits: number): KnownTable {
   return {schema, schemaKey, layout: layoutOf(manifest, grant), modes: manifest.modes, maxRows: grant.maxRows, keyBits}
+}
+
+/** For checking a question, where the codes of its texts go nowhere. */
+export const THROWAWAY_KEY = new Uint8Array(32)
+
+/** What a client would know of this file once it was uploaded, with no limit on rows. */
+export function knownFile(
+  table: Table,
+  {engine, ...terms}: Pick<KnownTable, 'modes' | 'keyBits'> & {engine: EngineName},
+): KnownTable {
+  const {textOffsets} = encodeRows(table)
+  const textBytes = textOffsets.reduce((most, end, row) => Math.max(most, end - (textOffsets[row - 1] ?? 0)), 0)
+  const widths = table.columns.map(({width}) => width)
+  const layout = {engine, tableId: '', segmentId: '', rows: table.rows, widths, textBytes}
+  return {schema: schemaOf(table), schemaKey: THROWAWAY_KEY, layout, ...terms}
 }
 
 /** Throws whatever the query itself would, short of a refusal that only a server can give. */
