@@ -1,5 +1,6 @@
 /** One line on a terminal that shows the phase, the rows found and the time so far, and leaves nothing behind. */
 import type {Progress} from '../api/index.js'
+import {progressInWords} from '../src/output/progress.js'
 
 const REFRESH_MS = 100
 const ERASE_LINE = '\r\u001b[K'
@@ -29,9 +30,7 @@ export class StatusLine {
   }
 }
 
-function describe({phase, rounds}: Progress, elapsedMs: number): string {
-  const words = phase.replace(/[A-Z]/g, letter => ` ${letter.toLowerCase()}`)
-  const found = rounds > 0 ? `, ${rounds.toLocaleString('en-US')} ${rounds === 1 ? 'row' : 'rows'} found` : ''
+function describe(progress: Progress, elapsedMs: number): string {
   // A line that wrapped could not be erased.
-  return `${words}${found}, ${(elapsedMs / 1000).toFixed(1)} s`.slice(0, (process.stderr.columns || 80) - 1)
+  return `${progressInWords(progress)}, ${(elapsedMs / 1000).toFixed(1)} s`.slice(0, (process.stderr.columns || 80) - 1)
 }

@@ -18,10 +18,10 @@ export const PLANE_HEIGHT = 380
 /** Keeps a mark at the end of a scale off the axes. */
 const INSET = 10
 
-export function plane(x: Axis, y: Axis, top: number): Plane {
+export function plane(x: Axis, y: Axis, top: number, width = FIGURE_WIDTH): Plane {
   const widest = ({ticks}: Axis) => Math.max(0, ...ticks.map(({label}) => widthOf(label)))
   const left = Math.round(PADDING + 28 + Math.max(widest(y), widest(x) / 2 - 38))
-  const right = FIGURE_WIDTH - PADDING - Math.max(0, Math.round(widest(x) / 2) - INSET)
+  const right = width - PADDING - Math.max(0, Math.round(widest(x) / 2) - INSET)
   const bottom = top + PLANE_HEIGHT - PADDING - 40
   const across = (value: number) => left + INSET + x.place(value) * (right - left - 2 * INSET)
   const up = (value: number) => bottom - INSET - y.place(value) * (bottom - top - 2 * INSET)

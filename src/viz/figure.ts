@@ -76,8 +76,8 @@ export interface Heading {
 export function figure(heading: Heading, height: number, draw: (top: number) => Content): string {
   const {title, caption, legend, width = FIGURE_WIDTH, style} = heading
   const room = width - 2 * PADDING
-  let y = PADDING + 12
-  const head = [tag('text', {class: 'title', x: PADDING, y}, fitted(title, room, 15))]
+  let y = title ? PADDING + 12 : 4
+  const head = title ? [tag('text', {class: 'title', x: PADDING, y}, fitted(title, room, 15))] : []
   if (caption) head.push(tag('text', {class: 'caption', x: PADDING, y: (y += LINE_HEIGHT)}, fitted(caption, room)))
 
   let x = Infinity
@@ -102,7 +102,7 @@ export function figure(heading: Heading, height: number, draw: (top: number) => 
       viewBox: `0 0 ${width} ${whole}`,
       role: style ? 'group' : 'img',
     },
-    tag('title', {}, title),
+    title !== '' && tag('title', {}, title),
     tag('style', {}, new Markup(STYLE + (style ?? ''))),
     tag('rect', {class: 'card', x: 0.5, y: 0.5, width: width - 1, height: whole - 1, rx: 8}),
     head,

@@ -1,11 +1,18 @@
 /** The compared columns as a plot's axes: cells and the query as numbers, and ticks that read like the column. */
 import {scaleUtc} from 'd3-scale'
 import {queryValue} from '../table/values/query-value.js'
-import {findColumn, goalsOf, type Goal, type Question} from '../query/question.js'
+import {findColumn, goalsOf, rangeOf, type Goal, type Question} from '../query/question.js'
 import type {OrderedColumn, Schema} from '../table/schema.js'
 import type {Decimal} from '../table/values/decimal.js'
 import {Missing} from '../table/values/notation.js'
+import {fitted} from './figure.js'
 import {extentOf, scaleOver, type Scale} from './scales.js'
+
+export interface Wanted {
+  /** The middle of a range. For `--min` and `--max`, the best end of the axis. */
+  readonly query: number
+  readonly range?: readonly [number, number] | undefined
+}
 
 export interface Dimension {
   readonly name: string
@@ -13,20 +20,21 @@ export interface Dimension {
   readonly wish: string
   /** NaN for a missing cell. */
   valueOf(cell: string): number
-  /** The scale for these values, and the query's place on it. For `--min` and `--max` that is the best end. */
-  fit(values: readonly number[]): Scale & {readonly query: number}
+  /** The scale for these values, and the query's place on it. */
+  fit(values: readonly number[]): Scale & Wanted
 }
 
 /** Beyond this, differences between a plot's values would overflow. */
 const FARTHEST = 1e300
 /** The seconds from 1970 to the years 0 and 10000. */
 const CALENDAR = [-62_167_219_200, 253_402_300_799] as const
+const MAX_LABEL_WIDTH = 110
 const DAY_MS = 86_400_000
 
 /** In the order of `--near`, `--min` and `--max`. */
 export function dimensionsOf(schema: Schema, question: Question): Dimension[] {
   const goals = new Map(goalsOf(question).map(({name, goal}) => [findColumn(schema, name), goal]))
-  const missing = new Missing(schema.missing)
+  const missing = Missing.of(schema)
   return [...goals].map(([position, goal]) => {
     const column = schema.columns[position]!
     if ('scale' in column) return dimensionOf(column, goal, missing)
@@ -41,7 +49,7 @@ function dimensionOf(column: OrderedColumn, goal: Goal, missing: Missing): Dimen
   const numberOf = ({digits, scale}: Decimal) =>
     clamped(Number(`${digits.toString()}e${-scale}`) + shift, [-FARTHEST, FARTHEST])
   const [low, high] =
-    column.type === 'number' ? ['lower', 'higher'] : column.type === 'date' ? ['earlier', 'later'] : ['less', 'more']
+    column.type === 'time' ? ['less', 'more'] : column.type === 'date' ? ['earlier', 'later'] : ['lower', 'higher']
   return {
     name: column.name,
     wish: typeof goal === 'object' ? `near ${goal.near}` : `${goal === 'min' ? low : high} is better`,
@@ -50,9 +58,11 @@ function dimensionOf(column: OrderedColumn, goal: Goal, missing: Missing): Dimen
       return value ? numberOf(value) : NaN
     },
     fit(values) {
-      const wanted = typeof goal === 'object' ? [numberOf(queryValue(column, goal.near))] : []
+      const wanted =
+        typeof goal === 'object' ? rangeOf(goal.near, column).map(end => numberOf(queryValue(column, end))) : []
       const scale = scaleFor(column, extentOf([...values, ...wanted]))
-      return {...scale, query: wanted[0] ?? scale.ends[goal === 'min' ? 0 : 1]}
+      const [from = scale.ends[goal === 'min' ? 0 : 1], to = from] = wanted
+      return {...scale, query: (from + to) / 2, range: to > from ? [from, to] : undefined}
     },
   }
 }
@@ -60,6 +70,12 @@ function dimensionOf(column: OrderedColumn, goal: Goal, missing: Missing): Dimen
 const clamped = (value: number, [least, most]: readonly [number, number]) => Math.min(Math.max(value, least), most)
 
 function scaleFor(column: OrderedColumn, extent: [number, number]): ReturnType<typeof scaleOver> {
+  if (column.type === 'category') {
+    return scaleOver([], {
+      ticks: [...column.categories.keys()],
+      format: rank => fitted(column.categories[rank]!, MAX_LABEL_WIDTH),
+    })
+  }
   if (column.type === 'number') {
     const scale = scaleOver(extent)
     const unit = column.unit === '%' ? '%' : ''

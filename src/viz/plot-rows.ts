@@ -17,16 +17,17 @@ type Tie = readonly [PlacedRow, ...PlacedRow[]]
 const MAX_TIP_ROWS = 20
 const LABEL_HEIGHT = 14
 
-/** Pointing at a row, or tabbing to it, brings it forward and shows its label. */
+/** Pointing at a row, or tabbing to it, brings it forward and shows its label. So does a page, with the class `lit`. */
 export const ROW_STYLE = `
 .row{outline:none}
 .row text{stroke-opacity:1}
 .row .target{stroke:transparent;stroke-width:9}
 .row .leader{stroke:var(--grey);stroke-width:1}
 .row .crowded{display:none}
-.row:hover .crowded,.row:focus .crowded{display:inline}
-.rows:hover .row:not(:hover),.rows:focus-within .row:not(:focus,:hover){opacity:.25}
-.row:hover,.row:focus{stroke-width:3.5;stroke-opacity:1;font-weight:600}`
+.row:is(:hover,:focus,.lit) .crowded{display:inline}
+.row .mark{stroke-width:1}
+.rows:is(:hover,:focus-within,:has(.lit)) .row:not(:hover,:focus,.lit){opacity:.25}
+.row:is(:hover,:focus,.lit){stroke-width:3.5;stroke-opacity:1;font-weight:600}`
 
 export const written = (place: Place) => place.map(rounded).join(' ')
 
@@ -47,7 +48,12 @@ export function labelOf(tie: Tie): string {
 function group(tie: Tie, ...content: Content[]): Content {
   const tips = tie.slice(0, MAX_TIP_ROWS).map(({tip}) => tip)
   if (tie.length > MAX_TIP_ROWS) tips.push(`and ${tie.length - MAX_TIP_ROWS} more`)
-  return tag('g', {class: 'row', tabindex: 0}, tag('title', {}, tips.join('; ')), content)
+  return tag(
+    'g',
+    {class: 'row', tabindex: 0, 'data-rows': tie.map(({row}) => row).join(' ')},
+    tag('title', {}, tips.join('; ')),
+    content,
+  )
 }
 
 /** A label stands beside its dot wherever it covers no other label. Ties are labelled first. */

@@ -4,23 +4,14 @@ import {createServer, type IncomingMessage, type ServerResponse} from 'node:http
 import type {AddressInfo} from 'node:net'
 import type {Observation} from '../parties/observation.js'
 import {Recorder} from './recorder.js'
+import {GUARDED_HEADERS, isLoopback} from './served-page.js'
 import type {Recording} from './trace.js'
 
 /** A page that opens late is sent all that came before. Past this many characters, about 35,000 rounds, a new trace begins. */
 const MAX_HISTORY = 16 * 2 ** 20
 
-/** A site can point a name of its own at 127.0.0.1, but its requests then carry that name. A tunnel may change the port. */
-const LOOPBACK = /^(127\.0\.0\.1|localhost)(:\d+)?$/i
-
 /** How long a page is given to take the end of the trace. */
 const FAREWELL_MS = 500
-
-const HEADERS = {
-  'Cache-Control': 'no-store',
-  'Content-Security-Policy': "frame-ancestors 'none'",
-  'Cross-Origin-Resource-Policy': 'same-origin',
-  'X-Content-Type-Options': 'nosniff',
-}
 
 export class Watch {
   readonly #server = createServer((request, response) => this.#respond(request, response))
@@ -84,9 +75,9 @@ export class Watch {
 
   #respond({method, url, headers}: IncomingMessage, response: ServerResponse): void {
     const begin = (status: number, type: string) =>
-      response.writeHead(status, {...HEADERS, 'Content-Type': `${type}; charset=utf-8`, Connection: 'close'})
+      response.writeHead(status, {...GUARDED_HEADERS, 'Content-Type': `${type}; charset=utf-8`, Connection: 'close'})
     const path = url?.split('?')[0]
-    if (!LOOPBACK.test(headers.host ?? '')) begin(403, 'text/plain').end('Open this page as 127.0.0.1.\n')
+    if (!isLoopback(headers.host)) begin(403, 'text/plain').end('Open this page as 127.0.0.1.\n')
     else if (method !== 'GET') begin(405, 'text/plain').end('This page can only be read.\n')
     else if (path === '/') begin(200, 'text/html').end(this.#page)
     else if (path !== '/events') begin(404, 'text/plain').end('There is no such page.\n')

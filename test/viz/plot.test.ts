@@ -11,8 +11,14 @@ import {PATIENTS} from '../support/patients.js'
 import {scratch} from '../support/scratch.js'
 import {parseSvg, pointsOf} from './svg.js'
 
-async function plot(rows: Record<string, unknown>[], question: Question, chosen: number[], holdsFile = true) {
-  const table = await readTable({rows}, {})
+async function plot(
+  rows: Record<string, unknown>[],
+  question: Question,
+  chosen: number[],
+  holdsFile = true,
+  options = {},
+) {
+  const table = await readTable({rows}, options)
   const cellsOf = (row: number) => Object.fromEntries(table.names.map((name, at) => [name, table.cells[at]![row - 1]!]))
   const answer = {rows: chosen.map(row => ({row, values: cellsOf(row)})), more: false, stats: {n: table.rows}}
   const {schema} = encodeTable(table, new Uint8Array(32))
@@ -148,4 +154,17 @@ browserTest('pointing at a line, or tabbing to it, brings it forward and shows i
   const {x, y, width, height} = (await page.locator('.row .course').last().boundingBox())!
   await page.mouse.move(x + 0.1 * width, y + 0.8 * height)
   expect(await labels()).toContain('row 1')
+})
+
+test('ordered categories label their axis, and a range is drawn from end to end', async () => {
+  const rows = [
+    {stage: 'early', age: 30},
+    {stage: 'late', age: 60},
+  ]
+  const order = {stage: ['early', 'middle', 'late']}
+  const {withClass} = await plot(rows, {near: {age: '40..50'}, max: ['stage']}, [2], true, {order})
+  const tick = (label: string) => withClass('tick').find(({text}) => text === label)!.attributes
+  const [left, right] = /^M([\d.]+) [\d.]+H([\d.]+)/.exec(withClass('range')[0]!.attributes['d']!)!.slice(1)
+  expect([left, right]).toEqual([tick('40')['x'], tick('50')['x']])
+  expect(Number(withClass('answer')[0]!.attributes['cy'])).toBeCloseTo(Number(tick('late')['y']) - 4)
 })
