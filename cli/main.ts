@@ -3,21 +3,26 @@ import {existsSync, readFileSync} from 'node:fs'
 import {userInfo} from 'node:os'
 import {join} from 'node:path'
 import {fileURLToPath} from 'node:url'
-import {execute, settings, type Interfaces} from '@oclif/core'
+import type {Interfaces} from '@oclif/core'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 const COMMANDS = 'dist/cli/commands'
 
 export async function main(args: string[]): Promise<void> {
+  supplyMissingUser()
+  const {execute, settings} = await import('@oclif/core')
   // Else NODE_ENV=test or development has oclif look for TypeScript sources, and a loader for them.
   settings.enableAutoTranspile = false
-  supplyMissingUser()
   // oclif's own listener throws. `print` learns of a failure from its write, and a lost notice is no reason to stop.
   for (const stream of [process.stdout, process.stderr]) stream.removeAllListeners('error').on('error', () => undefined)
   await execute({args, loadOptions: loadOptionsFor(args)})
+  if (args[0] === '--version') {
+    const {kernelsInUse} = await import('../src/crypto/native.js')
+    process.stdout.write(`kernels: ${kernelsInUse()}\n`)
+  }
 }
 
-/** oclif asks the system for a shell and a home that the environment lacks, and a container's user may have no entry. */
+/** As it loads, oclif asks the system for a shell and a home that the environment lacks, and a container's user may have no entry. */
 function supplyMissingUser(): void {
   try {
     userInfo()

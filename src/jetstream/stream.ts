@@ -13,7 +13,7 @@ import {
   type StreamConfig,
   type StreamInfo,
 } from '@nats-io/jetstream'
-import {NoRespondersError, PermissionViolationError} from '@nats-io/transport-node'
+import {PermissionViolationError} from '@nats-io/transport-node'
 import {InputError, RefusedError, UnavailableError} from '../errors.js'
 import type {NatsTransport} from '../transport/nats.js'
 import {streamName, subjectPrefix, type StreamRole} from './names.js'
@@ -140,10 +140,10 @@ export class JetStream {
         if (mayBeGone) await this.#answerTo(this.#ensure())
         return await this.#answerTo(send())
       } catch (cause) {
-        const causes = causesOf(cause)
-        const denial = causes.find(error => error instanceof PermissionViolationError)
+        const denial = causesOf(cause).find(error => error instanceof PermissionViolationError)
         if (denial) throw new RefusedError(`The broker does not let this user use ${denial.subject}.`)
-        mayBeGone = hasCode(cause, JetStreamApiCodes.StreamNotFound) || causes.some(e => e instanceof NoRespondersError)
+        // A request to a stream that is gone may get any error, or no answer.
+        mayBeGone = hasCode(cause, JetStreamApiCodes.StreamNotFound) || !(cause instanceof JetStreamApiError)
         // The first try may have timed out only because this thread was busy.
         const hasTried = tries > 1 || cause instanceof UnavailableError
         const isLate = this.nats.connection.isClosed() || (hasTried && performance.now() > start + patience)

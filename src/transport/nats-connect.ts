@@ -15,6 +15,7 @@ import {
 import {InputError, RefusedError, UnavailableError, type SkylineError} from '../errors.js'
 import {brokerServers} from './broker-url.js'
 import {inboxPrefix} from './subjects.js'
+import {certificateAlert, isCertificateAlert} from './tls-alert.js'
 
 export interface NatsOptions {
   /** `nats://HOST:PORT`, or `tls://HOST:PORT` to insist on TLS. A cluster's are joined by commas. */
@@ -49,8 +50,8 @@ export async function connectToBroker(options: NatsOptions): Promise<NatsConnect
   const settings = await settingsOf(options)
   const connection = await connect(settings)
     .catch((error: unknown) => {
-      if (options.tlsFirst || !saidNothing(error)) throw error
-      return connectTlsFirst(settings, options, error)
+      if (!saidNothing(error)) throw error
+      return afterSilence(settings, options, error)
     })
     .catch((error: unknown) => {
       throw explain(error, options)
@@ -88,17 +89,25 @@ async function settingsOf(options: NatsOptions): Promise<ConnectionOptions> {
   }
 }
 
-/** A broker that wants TLS first waits in silence and then hangs up, which the library reports with no error at all. */
-const saidNothing = (error: unknown) =>
-  error === undefined || error instanceof TimeoutError || /undefined error/.test(reasonOf(error))
+/** If the broker hangs up before its greeting, the library has no error to give. */
+const hungUp = (error: unknown) => error === undefined || reasonOf(error).includes('undefined error')
+const saidNothing = (error: unknown) => hungUp(error) || error instanceof TimeoutError
 
-async function connectTlsFirst(settings: ConnectionOptions, options: NatsOptions, silence: unknown) {
-  const tls = {...settings.tls, handshakeFirst: true, ...checkingNames(brokerServers(options.url))}
-  const connection = await connect({...settings, tls, timeout: SECOND_TRY_MS}).catch((error: unknown) => {
-    throw error instanceof AuthorizationError || /cert/i.test(reasonOf(error)) ? error : silence
-  })
-  options.onWarning?.('The broker wants the TLS handshake first. Give --broker-tls-first, to connect without the wait.')
-  return connection
+/** A broker is silent if it is down, if it wants TLS first, or if it has refused the client's certificate. */
+async function afterSilence(settings: ConnectionOptions, options: NatsOptions, silence: unknown) {
+  const servers = brokerServers(options.url)
+  const tls = {...settings.tls, ...checkingNames(servers)}
+  const signal = AbortSignal.timeout(SECOND_TRY_MS)
+  const alerts = [true, false].map(handshakeFirst => certificateAlert(servers[0]!, {...tls, handshakeFirst}, signal))
+  try {
+    if (options.tlsFirst) throw silence
+    const connection = await connect({...settings, tls: {...tls, handshakeFirst: true}, timeout: SECOND_TRY_MS})
+    options.onWarning?.('The broker wants the TLS handshake first. Give --broker-tls-first, to connect without a wait.')
+    return connection
+  } catch (error) {
+    if (error instanceof AuthorizationError || /cert/i.test(reasonOf(error))) throw error
+    throw (await Promise.all(alerts)).find(alert => alert !== undefined) ?? silence
+  }
 }
 
 function explain(cause: unknown, {url, certFile, credsFile, tlsFirst}: NatsOptions): SkylineError {
@@ -115,7 +124,7 @@ function explain(cause: unknown, {url, certFile, credsFile, tlsFirst}: NatsOptio
     )
   }
   const unreachable = (message: string) => new UnavailableError(message, 'broker', {cause, code: 'UNREACHABLE'})
-  if (/alert (bad certificate|certificate|unknown ca)/.test(why)) {
+  if (isCertificateAlert(cause)) {
     return unreachable(
       certFile === undefined
         ? `${broker} wants a client certificate: give --broker-cert and --broker-key.`
@@ -125,9 +134,7 @@ function explain(cause: unknown, {url, certFile, credsFile, tlsFirst}: NatsOptio
   if (tlsFirst && /wrong version number|packet length too long/.test(why)) {
     return unreachable(`${broker} does not take the TLS handshake first: leave out --broker-tls-first.`)
   }
-  return unreachable(
-    `${broker} is unreachable: ${saidNothing(cause) && !(cause instanceof TimeoutError) ? CLOSED : why}.`,
-  )
+  return unreachable(`${broker} is unreachable: ${hungUp(cause) ? CLOSED : why}.`)
 }
 
 const CLOSED = 'the connection was closed'

@@ -94,7 +94,7 @@ export async function startCluster(binary: string, config = ''): Promise<Broker[
 async function launchProcess(binary: string, args: string[]): Promise<Running> {
   const server = spawn(binary, ['--addr', '127.0.0.1', ...args], {stdio: ['ignore', 'ignore', 'pipe']})
   const killNow = () => server.kill('SIGKILL')
-  process.once('exit', killNow)
+  process.setMaxListeners(0).once('exit', killNow)
   const exited = once(server, 'close').finally(() => process.off('exit', killNow))
   let log = ''
   await new Promise<void>((ready, fail) => {

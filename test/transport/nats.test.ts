@@ -1,4 +1,3 @@
-import {execFileSync} from 'node:child_process'
 import {once} from 'node:events'
 import {mkdtempSync, rmSync, writeFileSync} from 'node:fs'
 import {tmpdir} from 'node:os'
@@ -14,6 +13,7 @@ import {NatsTransport, type NatsOptions} from '../../src/transport/nats.js'
 import {channelPermissions} from '../../src/transport/permissions.js'
 import {MAX_PAYLOAD_BYTES} from '../../src/transport/transport.js'
 import {startBroker, type Broker} from '../support/broker.js'
+import {certificate} from '../support/connections.js'
 import {c1, connected, dialC2, listenAsC2, pass, stopTheClock, streamOn} from '../channel/network.js'
 
 const namespace = 'test'
@@ -114,13 +114,7 @@ describe('a broker with least permissions', () => {
 })
 
 test("a broker's certificate must come from the given authority, and be for the broker's address", async () => {
-  const certify = (name: string, host: string) => {
-    const [cert_file, key_file] = [join(folder, `${name}.pem`), join(folder, `${name}.key`)]
-    const request = `req -x509 -newkey ed25519 -nodes -subj /CN=${name} -addext subjectAltName=${host}`.split(' ')
-    execFileSync('openssl', [...request, '-out', cert_file, '-keyout', key_file], {stdio: 'ignore'})
-    return {cert_file, key_file}
-  }
-  const [right, wrong] = [certify('right', 'IP:127.0.0.1'), certify('wrong', 'DNS:localhost')]
+  const [right, wrong] = [certificate('IP:127.0.0.1'), certificate('DNS:localhost')]
   const broker = await startBroker({configFile: configFile('tls.conf', {tls: right})})
   onTestFinished(() => broker.stop())
   const nats = await connect(broker.url, 'c1', {caFile: right.cert_file})

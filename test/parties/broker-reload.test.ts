@@ -1,0 +1,80 @@
+import {cpSync, readFileSync, writeFileSync} from 'node:fs'
+import {dirname, join} from 'node:path'
+import {describe, expect, test} from 'vitest'
+import {Owner} from '../../api/index.js'
+import {enrolmentOf} from '../../src/parties/enrolment.js'
+import {FolderHome} from '../../src/parties/home.js'
+import {JetStreamQueue} from '../../src/queue/jetstream.js'
+import {JetStreamStore} from '../../src/store/jetstream.js'
+import {brokerFor, connectFor} from '../support/connections.js'
+import {currentNatsServerPath, natsServerPath} from '../support/nats-server.js'
+import {scratch} from '../support/scratch.js'
+
+const current = await currentNatsServerPath()
+const quiet = {onWarning: () => {}}
+
+function stored() {
+  const folder = scratch()
+  cpSync('test/fixtures/deployment', folder, {recursive: true})
+  return {folder, owner: new Owner({home: join(folder, 'owner'), ...quiet})}
+}
+
+/** The test's broker is given its address and its store as arguments. */
+const placeless = (config: string) => config.replace(/^ *(listen|store_dir): .*/gm, '')
+
+async function reload(broker, config: string) {
+  writeFileSync(broker.configFile, placeless(config))
+  const outcome = broker.logs(/Reloaded server configuration|Failed to reload/)
+  broker.signal('SIGHUP')
+  return outcome
+}
+
+describe.each([await natsServerPath(), ...(current ? [current] : [])])('%s', binary => {
+  test("serves stored data under the first release's configuration, and reloads today's", async context => {
+    const {folder, owner} = stored()
+    const broker = await brokerFor(context, placeless(readFileSync('test/fixtures/released-nats.conf', 'utf8')), binary)
+    await broker.kill()
+    cpSync(join(folder, 'broker'), broker.storeDir, {recursive: true})
+    await broker.restart()
+    const {deployment, keyring} = await enrolmentOf(new FolderHome(join(folder, 'c1'), quiet), 'c1')
+    const nats = await connectFor(context, broker.url, {namespace: deployment.id, nkeySeed: keyring.brokerSeed})
+
+    async function use() {
+      const [store, queue] = [await JetStreamStore.open(nats), await JetStreamQueue.open(nats)]
+      const worker = await queue.work(async ({payload}) => payload)
+      await queue.submit(crypto.randomUUID(), Uint8Array.of(1), new AbortController().signal)
+      await Promise.all([worker.stop(), nats.ping()])
+      return Promise.all((await store.list('')).sort().map(name => store.get(name, Infinity)))
+    }
+    const blobs = await use()
+    expect(blobs.length).toBeGreaterThan(0)
+    expect(await reload(broker, await owner.brokerConfig({store: 'unused'}))).toContain('Reloaded')
+    expect(await use()).toEqual(blobs)
+  })
+})
+
+test.skipIf(!current)("--sync and the operator's own settings outlast a new configuration", async context => {
+  const {owner} = stored()
+  const broker = await brokerFor(context, '', current)
+  writeFileSync(join(dirname(broker.configFile), 'own.conf'), 'server_name: ours\n')
+  writeFileSync(
+    broker.configFile,
+    placeless(await owner.brokerConfig({store: '/srv', sync: true, include: 'own.conf'})),
+  )
+  await broker.restart()
+  const again = await owner.brokerConfig({})
+  expect(again).toMatch(/store_dir: "\/srv"\s+sync_interval: always/)
+  expect(await reload(broker, again)).toContain('Reloaded')
+  expect(await reload(broker, await owner.brokerConfig({sync: false}))).toContain('Failed to reload')
+})
+
+test('remembered flags can be forgotten, and flags that are refused are not remembered', async () => {
+  const {owner} = stored()
+  await expect(owner.brokerConfig({})).rejects.toThrow('--store')
+  const plain = await owner.brokerConfig({store: '/srv'})
+  await expect(owner.brokerConfig({include: '/etc/own.conf'})).rejects.toThrow('relative')
+  expect(await owner.brokerConfig({})).toBe(plain)
+  await owner.brokerConfig({tls: {cert: 'c', key: 'k'}})
+  expect(await owner.brokerConfig({})).toContain('cert_file')
+  expect(await owner.brokerConfig({store: '/srv', reset: true})).toBe(plain)
+})
