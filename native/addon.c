@@ -61,6 +61,16 @@ static napi_value to_cache_line(napi_env env, napi_callback_info info) {
   return number(env, -(uintptr_t)call.data[0] % 64);
 }
 
+/* (target, blocks, key) */
+static napi_value encrypt(napi_env env, napi_callback_info info) {
+  READ(3, 0);
+  REQUIRE(call.bytes[0] == call.bytes[1] && call.bytes[1] % sizeof(Block) == 0 && call.bytes[2] == sizeof(Block));
+  Schedule key;
+  call.kernels->schedule(&key, call.data[2]);
+  call.kernels->encrypt(&key, call.data[0], call.data[1], call.bytes[1] / sizeof(Block));
+  return NULL;
+}
+
 /* (state, treeKey, codeKey, hashKey, delta, session, outward) */
 static napi_value prepare(napi_env env, napi_callback_info info) {
   READ_WITH_STATE(5, 2);
@@ -138,7 +148,7 @@ static void export_kernels(napi_env env, napi_value exports, const char *instruc
     const char *name;
     napi_callback call;
   } functions[] = {
-      {"toCacheLine", to_cache_line}, {"prepare", prepare},    {"trees", trees},
+      {"toCacheLine", to_cache_line}, {"encrypt", encrypt},    {"prepare", prepare},        {"trees", trees},
       {"encode", encode},             {"longPads", long_pads}, {"slicedPads", sliced_pads},
   };
   napi_value object, function;

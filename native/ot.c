@@ -58,6 +58,20 @@ static void schedule(Schedule *schedule, const Block *secret) {
   }
 }
 
+static void encrypt_blocks(const Schedule *key, Block *target, const Block *blocks, size_t count) {
+  for (; count >= 16; count -= 16, blocks += 16, target += 16) {
+    Pair pairs[8];
+    UNROLL for (int i = 0; i < 8; i++) pairs[i] = load(blocks + 2 * i);
+    encrypt(key, pairs, 8);
+    UNROLL for (int i = 0; i < 8; i++) store(target + 2 * i, pairs[i]);
+  }
+  for (size_t i = 0; i < count; i++) {
+    Pair pair = twice(blocks + i);
+    encrypt(key, &pair, 1);
+    memcpy(target + i, &pair, sizeof(Block));
+  }
+}
+
 INLINE Pair sigma(Pair x) { return _mm256_shuffle_epi32(x, 0x4e) ^ (x & words(0, 0, -1, -1)); }
 
 /* Gives one node of each of 16 trees its two children. */
@@ -246,4 +260,4 @@ static void sliced_pads(const State *state, Run run, size_t bits, uint8_t *base,
   }
 }
 
-const Kernels KERNELS = {schedule, trees, encode, long_pads, sliced_pads};
+const Kernels KERNELS = {schedule, encrypt_blocks, trees, encode, long_pads, sliced_pads};

@@ -23,6 +23,7 @@ typedef struct {
 
 typedef struct {
   void (*schedule)(Schedule *, const Block *key);
+  void (*encrypt)(const Schedule *, Block *target, const Block *blocks, size_t count);
   void (*trees)(const State *, Block *nodes, Block *sums, const int32_t *holes, size_t trees, int mends);
   void (*encode)(const State *, Row *rows, const Row *base, uint32_t group);
   void (*long_pads)(const State *, Run, size_t blocks, Block *chosen, Block *zero, Block *mask);

@@ -1,16 +1,13 @@
 /** One thread's hold on a server that runs on another. */
-import {createRequire} from 'node:module'
-import {Worker} from 'node:worker_threads'
+import type {Worker} from 'node:worker_threads'
 import type {Card} from '../../src/access/card.js'
 import type {Deployment} from '../../src/access/deployment.js'
 import {UnavailableError} from '../../src/errors.js'
 import type {Observer} from '../../src/parties/observation.js'
 import type {MemoryEnd} from '../../src/transport/memory.js'
 import {decodeReason} from '../../src/transport/reason.js'
+import {takeThread} from './spare-threads.js'
 import type {ThreadCommand, ThreadData, ThreadReport} from './thread-messages.js'
-
-/** Always the built file: on Node 20, a thread does not inherit the loader that lets tests and benchmarks run TypeScript. */
-const WORKER = createRequire(import.meta.url).resolve('#server-worker')
 
 /** A thread that is deep in a long step is not waited for any longer. */
 const FAREWELL_MS = 1000
@@ -26,13 +23,11 @@ export class ServerThread {
     const {role, via: reach, copy} = data
     const ports = 'memory' in reach ? reach.memory : 'lent' in reach ? [reach.lent] : []
     const name = role.toUpperCase()
-    this.#worker = new Worker(WORKER, {
-      name,
-      // Some of the parent's options, such as --input-type, would stop a thread from starting.
-      execArgv: [],
-      workerData: {...data, observed: observer !== undefined} satisfies ThreadData,
-      transferList: copy?.tasks ? [...ports, copy.tasks] : ports,
-    })
+    this.#worker = takeThread(role)
+    this.#worker.postMessage(
+      {...data, observed: observer !== undefined} satisfies ThreadData,
+      copy?.tasks ? [...ports, copy.tasks] : ports,
+    )
     this.#worker.on('error', (error: NodeJS.ErrnoException) => {
       onFailure(
         error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? new UnavailableError(`${name} ran out of memory.`, role) : error,

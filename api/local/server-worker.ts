@@ -1,6 +1,8 @@
 /** A server on a thread of its own. It makes its own identity here, and only its own copies get its secrets. */
+import {on} from 'node:events'
 import {parentPort, workerData} from 'node:worker_threads'
 import type {Deployment} from '../../src/access/deployment.js'
+import type {Role} from '../../src/crypto/peer.js'
 import {SkylineError} from '../../src/errors.js'
 import {TaskKeys} from '../../src/parties/c1/task-keys.js'
 import {enrolmentOf, makeIdentity, pinDeployment} from '../../src/parties/enrolment.js'
@@ -16,8 +18,11 @@ import {copyOf, restoreCopy} from './copies.js'
 import type {ThreadCommand, ThreadData, ThreadReport} from './thread-messages.js'
 import {ServerThread} from './server-thread.js'
 
-const {role, via: reach, threads, link, observed, copy} = workerData as ThreadData
 const port = parentPort!
+const messages = on(port, 'message')
+const role = workerData as Role
+const server = role === 'c1' ? await import('../c1.js') : await import('../c2.js')
+const [{via: reach, threads, link, observed, copy}] = (await messages.next()).value as [ThreadData]
 const report = (message: ThreadReport) => port.postMessage(message)
 
 const config: PartyConfig = {
@@ -39,8 +44,7 @@ let serving = Promise.resolve()
 
 if (copy) await restoreCopy(copy, config.home, queue, taskKeys, stopping.signal)
 report({type: 'card', card: await makeIdentity(config.home, role)})
-const serve =
-  role === 'c1' ? (await import('../c1.js'))[copy ? 'workForC1' : 'serveC1'] : (await import('../c2.js')).serveC2
+const serve = 'serveC2' in server ? server.serveC2 : copy ? server.workForC1 : server.serveC1
 
 async function work(deployment: Deployment): Promise<void> {
   try {
@@ -82,7 +86,7 @@ function fail(error: unknown): void {
   else if (!stopping.signal.aborted) throw error
 }
 
-port.on('message', (order: ThreadCommand) => {
+for await (const [order] of messages as AsyncIterable<[ThreadCommand]>) {
   if (order.type === 'serve') {
     serving = work(order.deployment)
   } else if (order.type === 'copy') {
@@ -91,4 +95,4 @@ port.on('message', (order: ThreadCommand) => {
     stopping.abort()
     void serving.then(() => process.exit())
   }
-})
+}

@@ -11,6 +11,7 @@ import type {HomeCopy} from './copies.js'
 /** How a thread reaches the others: directly, through the user's transport on the main thread, or through a broker. */
 export type ThreadTransport = {memory: MemoryEnd} | {lent: MessagePort} | {broker: true}
 
+/** A thread's first message. */
 export interface ThreadData {
   role: 'c1' | 'c2'
   via: ThreadTransport

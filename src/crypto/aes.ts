@@ -1,7 +1,8 @@
-/** AES from OpenSSL, in the two shapes that the protocols use: a keyed permutation of blocks, and a keystream. */
+/** AES, in the two shapes that the protocols use: a keyed permutation of blocks, and a keystream. */
 import {createCipheriv, type Cipher} from 'node:crypto'
 import {setImmediate as nextTurn} from 'node:timers/promises'
-import {heap, type Address} from './kernels.js'
+import {heap, view, type Address} from './kernels.js'
+import {addon} from './native.js'
 import {release} from './release.js'
 
 /** The size of call at which AES is cheapest: smaller ones pay for the call, and larger ones leave the cache. */
@@ -9,14 +10,19 @@ export const AES_CALL_BYTES = 32768
 
 /** AES-128 on each block by itself. It keeps no state, so concurrent queries may share one. */
 export class BlockCipher {
-  readonly #cipher: Cipher
+  readonly #key: Uint8Array
+  #cipher: Cipher | undefined
 
   constructor(key: Uint8Array) {
-    this.#cipher = createCipheriv('aes-128-ecb', key, null)
+    this.#key = key
   }
 
   encryptTo(target: Address, blocks: Uint8Array): void {
-    const output = this.#cipher.update(blocks)
+    if (addon) {
+      addon.encrypt(view(target, blocks.length), blocks, this.#key)
+      return
+    }
+    const output = (this.#cipher ??= createCipheriv('aes-128-ecb', this.#key, null)).update(blocks)
     heap.set(output, target)
     release(output)
   }

@@ -4,7 +4,7 @@
  * off its secret path, and so rebuilds every leaf except the one where the path ends. Bit l of a leaf's index is its
  * turn at level l.
  */
-import {createHash} from 'node:crypto'
+import {hash} from 'node:crypto'
 import {BLOCK} from '../kernels.js'
 import {randomBytes} from '../random.js'
 
@@ -36,8 +36,10 @@ export function rebuildTree(hole: number, keys: readonly Seed[], sums: Uint8Arra
   return nodes
 }
 
+const SIDES = [0, 1].map(side => Buffer.from(`secure-skyline tree ${side} `))
+
 function child(node: Seed, side: number): Seed {
-  return createHash('sha256').update(`secure-skyline tree ${side} `).update(node).digest().subarray(0, BLOCK)
+  return hash('sha256', Buffer.concat([SIDES[side]!, node]), 'buffer').subarray(0, BLOCK)
 }
 
-const xor = (a: Seed, b: Seed): Seed => Uint8Array.from(a, (byte, i) => byte ^ b[i]!)
+const xor = (a: Seed, b: Seed): Seed => a.map((byte, i) => byte ^ b[i]!)

@@ -1,5 +1,5 @@
 import {execFileSync} from 'node:child_process'
-import {createHash} from 'node:crypto'
+import {createCipheriv, createHash} from 'node:crypto'
 import {describe, expect, it} from 'vitest'
 import {addons} from '../../../src/crypto/native.js'
 import {NativeOtKernels} from '../../../src/crypto/ot/kernels/native.js'
@@ -61,6 +61,12 @@ describe.each(Object.entries(addons))('the native kernels with %s', (_, addon) =
       const [native, wasm] = [new NativeOtKernels(keys(outward), addon), new WasmOtKernels(keys(outward))]
       expect(digest(call(native))).toEqual(digest(call(wasm)))
     }
+  })
+
+  it('encrypt as OpenSSL does', () => {
+    const [blocks, [target]] = [noise('blocks', 16 * 37), blank(16 * 37)]
+    addon.encrypt(target, blocks, hashKey)
+    expect(digest([target])).toEqual(digest([createCipheriv('aes-128-ecb', hashKey, null).update(blocks)]))
   })
 
   it('refuse arrays that are too short', () => {
