@@ -1,26 +1,33 @@
-/** The owner: it founds a deployment, uploads tables, and says who may query them. */
-import type {AuditEntry} from '../src/access/audit.js'
-import type {Card} from '../src/access/card.js'
-import {entryOf, type Catalogue, type CatalogueEntry} from '../src/access/catalogue.js'
+/** The owner: it founds a deployment, keeps its tables, and says who may query them. */
+import {stat} from 'node:fs/promises'
+import {fingerprintOf, type Card} from '../src/access/card.js'
+import {entryOf, grantOf, isOfFormat1, type Catalogue} from '../src/access/catalogue.js'
 import type {Deployment} from '../src/access/deployment.js'
-import {disclosureOf} from '../src/query/modes.js'
-import {InputError} from '../src/errors.js'
+import {PrivateKey} from '../src/crypto/paillier/private-key.js'
+import {InputError, SkylineError} from '../src/errors.js'
 import {enrolmentOf, loadCatalogue, type Enrolment} from '../src/parties/enrolment.js'
-import {AUDIT_PAGE, OWNER_TO_C1} from '../src/parties/messages.js'
-import {brokerConfig, type BrokerOptions} from '../src/parties/owner/broker-config.js'
+import {rememberedBrokerConfig, type BrokerOptions} from '../src/parties/owner/broker-config.js'
 import {readNextVersion} from '../src/parties/owner/carry-over.js'
-import {deleting, granting, revoking, type GrantTerms} from '../src/parties/owner/changes.js'
+import {consult} from '../src/parties/owner/catalogue-update.js'
+import {deleting, granting, renewing, revoking, tableIn, type GrantTerms} from '../src/parties/owner/changes.js'
 import {createDeployment, type KeyOptions} from '../src/parties/owner/create-deployment.js'
-import {openNote} from '../src/parties/owner/note.js'
+import {NarrowGrant, type NarrowTerms} from '../src/parties/owner/narrow-grant.js'
+import {privateKeyFor, rotating} from '../src/parties/owner/private-keys.js'
+import {grantReport, noticesOnGrant, noticesOnUpload, tableReport} from '../src/parties/owner/reports.js'
+import {Revision, type Edit} from '../src/parties/owner/revision.js'
+import {fetchTable} from '../src/parties/owner/stored-table.js'
 import {Upload, type UploadTerms} from '../src/parties/owner/upload.js'
 import {readCard} from '../src/parties/public-file.js'
-import {summarise, type GrantSummary, type TableSummary} from '../src/parties/summary.js'
+import {columnsIn, type GrantSummary, type TableSummary} from '../src/parties/summary.js'
+import type {AnswerRow} from '../src/query/answer.js'
+import {filterText, type FilterObject} from '../src/query/filter.js'
 import {readTable, type TableOptions} from '../src/table/read.js'
-import {updateCatalogue} from './runtime/update-catalogue.js'
+import {readAudit, type AuditEntry, type AuditOptions, type AuditReport} from './audit.js'
 import {configOf, type PartyOptions} from './party.js'
-import type {CallOptions} from './runtime/run-machine.js'
-import type {QueryOptions} from './query-options.js'
 import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
+import type {CallOptions} from './runtime/run-machine.js'
+import {changeAndMigrate, migrate, updateCatalogue, withoutRepeats} from './runtime/update-catalogue.js'
+import type {ChangeOptions} from './runtime/update-catalogue.js'
 import {sourceOf, tableOptionsOf, type Source} from './source.js'
 
 export interface FoundingOptions extends KeyOptions {
@@ -31,7 +38,29 @@ export interface FoundingOptions extends KeyOptions {
   nats?: string | undefined
 }
 
-export type UploadOptions = UploadTerms & TableOptions & CallOptions & Pick<QueryOptions, 'onNotice'>
+export interface UploadOptions extends UploadTerms, TableOptions, ChangeOptions {
+  /** Reads and checks the file, and resolves with what would be stored. It reaches no other party. */
+  dryRun?: boolean | undefined
+}
+
+export type RowOptions = {table: string} & Omit<TableOptions, 'columns' | 'only' | 'text' | 'order'> & ChangeOptions
+
+export interface GrantOptions extends Omit<NarrowTerms, 'where'>, ChangeOptions {
+  /** Filters, as in a query. The client's queries run on the rows that pass all of them. */
+  where?: readonly (string | FilterObject)[] | undefined
+}
+
+/** A table after a change of its rows. */
+export interface ChangeSummary extends TableSummary {
+  /** How many rows were added, replaced or erased. */
+  changed: number
+}
+
+export interface DownloadedTable {
+  columns: string[]
+  /** Sorted by row number. */
+  rows: Pick<AnswerRow, 'row' | 'values'>[]
+}
 
 export class Owner {
   readonly #config: PartyConfig
@@ -50,74 +79,168 @@ export class Owner {
   async upload(source: Source, options: UploadOptions): Promise<TableSummary> {
     const owner = await this.#enrolment()
     const [file, given] = [sourceOf(source), tableOptionsOf(options)]
-    const upload = new Upload(owner, options, async earlier => {
+    const upload = new Upload(owner, options.dryRun ? {...options, confirm: undefined} : options, async earlier => {
       const reading = earlier
         ? await readNextVersion(file, given, earlier)
         : {table: await readTable(file, given), options: given}
       for (const notice of reading.table.notices) options.onNotice?.(notice)
       return reading
     })
-    const catalogue = await updateCatalogue(this.#config, upload, options)
-    const summary = summaryOf(owner, catalogue!, entryOf(catalogue, options.table)!)
-    for (const disclosure of summary.modes.map(disclosureOf)) if (disclosure) options.onNotice?.(disclosure)
+    const summary = options.dryRun
+      ? await rehearse(owner, upload)
+      : reportOn(owner, await changeAndMigrate(this.#config, upload, options), options.table)
+    for (const notice of noticesOnUpload(summary)) options.onNotice?.(notice)
     return summary
   }
 
-  /** Lets a client query a table, in place of its earlier grant. */
-  async grant(client: Card | string, options: GrantTerms & CallOptions): Promise<GrantSummary> {
-    const owner = await this.#enrolment()
-    const catalogue = await updateCatalogue(
-      this.#config,
-      granting(owner, await readCard(client, 'client'), options),
-      options,
-    )
-    return summaryOf(owner, catalogue!, entryOf(catalogue, options.table)!).grants.at(-1)!
+  /** Adds rows, numbered on from the highest number ever used. */
+  async append(source: Source, options: RowOptions): Promise<ChangeSummary> {
+    return this.#revise({type: 'append', source: sourceOf(source), options: tableOptionsOf(options)}, options)
   }
 
-  /** @param client its card, its fingerprint, or the name on its card */
-  async revoke(client: Card | string, options: {table: string} & CallOptions): Promise<void> {
-    await updateCatalogue(this.#config, revoking(client, options.table), options)
+  /** Replaces the rows that have these rows' keys. They keep their numbers. */
+  async update(source: Source, options: RowOptions): Promise<ChangeSummary> {
+    return this.#revise({type: 'update', source: sourceOf(source), options: tableOptionsOf(options)}, options)
   }
 
-  /** Deletes a table, and ends its grants for good. */
-  async delete(table: string, options: CallOptions = {}): Promise<void> {
-    await updateCatalogue(this.#config, deleting(table), options)
+  /** Removes the rows with these keys for good. The others keep their numbers. */
+  async erase(keys: RowKey | readonly RowKey[], options: {table: string} & ChangeOptions): Promise<ChangeSummary> {
+    const texts = [keys].flat().map(String)
+    if (texts.length === 0) throw new InputError('Name the key of at least one row to erase.')
+    return this.#revise({type: 'erase', keys: texts}, options)
+  }
+
+  /** The stored table, with its cells as the files spelt them. */
+  download(table: string, {signal}: Pick<CallOptions, 'signal'> = {}): Promise<DownloadedTable> {
+    return withEndpoint(this.#config, async owner => {
+      const catalogue = await consult(owner, signal)
+      const entry = tableIn(catalogue, table)
+      const key = await privateKeyFor(owner, catalogue, entry.manifest.keyId)
+      const {schema, numbers, cells} = await fetchTable(owner, entry, key, signal)
+      const valuesAt = (place: number) => Object.fromEntries(schema.names.map((name, at) => [name, cells[at]![place]!]))
+      const rows = Array.from(numbers, (row, place) => ({row, values: valuesAt(place)}))
+      return {columns: schema.names, rows: rows.sort((a, b) => a.row - b.row)}
+    })
   }
 
   /**
-   * The tables and their grants. It also brings C1 or the owner up to date, if either was restored from a back-up.
-   * With `offline` it reads the owner's own copy instead, as of the last change that C1 acknowledged.
+   * Replaces the Paillier key pair, and encrypts every table afresh under it, with new storage keys. Each table is in
+   * force under one key or the other at all times, so after a failure it can simply be called again.
    */
-  async list({offline = false, ...options}: CallOptions & {offline?: boolean} = {}): Promise<TableSummary[]> {
-    const owner = await this.#enrolment()
-    const catalogue = await (offline ? loadCatalogue(owner) : updateCatalogue(this.#config, undefined, options))
-    return catalogue?.tables.map(listing => summaryOf(owner, catalogue, listing)) ?? []
+  async rotate(given: ChangeOptions = {}): Promise<TableSummary[]> {
+    const [owner, options] = [await this.#enrolment(), withoutRepeats(given)]
+    const key = await PrivateKey.generate(owner.deployment.paillier.bits)
+    let catalogue = (await updateCatalogue(this.#config, rotating(owner, key), options))!
+    let failure: SkylineError | undefined
+    for (const {table} of catalogue.tables.map(({manifest}) => manifest)) {
+      try {
+        catalogue = (await updateCatalogue(
+          this.#config,
+          new Revision(owner, table, {type: 'rekey'}, options),
+          options,
+        ))!
+      } catch (error) {
+        if (!(error instanceof SkylineError)) throw error
+        // One damaged table must not keep the others under the old key, but a party that is down stops them all.
+        if (error.code === 'UNREACHABLE') throw error
+        options.onNotice(`Warning: table "${table}" is still under its old keys. ${error.message}`)
+        failure ??= error
+      }
+    }
+    if (failure) throw failure
+    return catalogue.tables.map(entry => tableReport(owner.keyring, catalogue, entry))
   }
 
-  /** C1's audit log, oldest first. `since` is a UTC day, such as `2025-03-01`. */
-  async audit({since, signal}: {since?: string | undefined} & Pick<CallOptions, 'signal'> = {}): Promise<AuditEntry[]> {
-    const request = {type: 'audit', since} as const
-    if (!OWNER_TO_C1.shape.safeParse(request).success)
-      throw new InputError('--since must be a day, such as 2025-03-01.')
-    return withEndpoint(this.#config, owner =>
-      owner.call('c1', signal, async stream => {
-        await OWNER_TO_C1.send(stream, request)
-        const entries: AuditEntry[] = []
-        for (let page; (page = await AUDIT_PAGE.receive(stream)).length > 0;) entries.push(...page)
-        return entries
-      }),
-    )
+  /** Lets a client query a table, or some of its columns and rows, in place of its earlier grant. */
+  async grant(client: Card | string, options: GrantOptions): Promise<GrantSummary> {
+    const [owner, card] = [await this.#enrolment(), await readCard(client, 'client')]
+    const {table, columns} = options
+    if (![columns, options.where].every(list => list === undefined || Array.isArray(list))) {
+      throw new InputError('--columns and --where each take a list.')
+    }
+    const where = options.where?.map(filter => (typeof filter === 'string' ? filter : filterText(filter)))
+    const isNarrow = columns !== undefined || Boolean(where?.length)
+    const change = isNarrow ? new NarrowGrant(owner, card, {...options, where}) : granting(owner, card, options)
+
+    const before = await withEndpoint(this.#config, endpoint => consult(endpoint, options.signal))
+    const entry = tableIn(before, table)
+    const earlier = grantOf(before, entry, card.identityKey)
+    // A view is stored under its version's own key, which format 1 lacks.
+    if (isNarrow && isOfFormat1(entry)) await migrate(this.#config, table, options)
+    const catalogue = await changeAndMigrate(this.#config, change, options)
+
+    const summary = reportOn(owner, catalogue, table)
+    const grant = summary.grants.find(({fingerprint}) => fingerprint === fingerprintOf(card.identityKey))!
+    for (const notice of noticesOnGrant(summary, grant, earlier && grantReport(owner.keyring, entry, earlier))) {
+      options.onNotice?.(notice)
+    }
+    return grant
+  }
+
+  /**
+   * Moves a grant's expiry, and keeps the rest of it and the day's count.
+   * @param client its card or the card's path, its fingerprint, or the name on its card
+   */
+  async renew(
+    client: Card | string,
+    options: Pick<GrantTerms, 'table' | 'expires'> & ChangeOptions,
+  ): Promise<GrantSummary> {
+    const owner = await this.#enrolment()
+    const catalogue = await changeAndMigrate(this.#config, renewing(owner, await clientOf(client), options), options)
+    return reportOn(owner, catalogue, options.table).grants.at(-1)!
+  }
+
+  /**
+   * Ends a client's grant for a table, or all its grants.
+   * @param client its card or the card's path, its fingerprint, or the name on its card
+   */
+  async revoke(client: Card | string, options: ({table: string} | {all: true}) & ChangeOptions): Promise<void> {
+    const {table, all = false} = options as {table?: string; all?: boolean}
+    if (all === (table !== undefined)) throw new InputError('Pass either --table or --all.')
+    await changeAndMigrate(this.#config, revoking(await clientOf(client), table), options)
+  }
+
+  /** Deletes a table, and ends its grants for good. */
+  async delete(table: string, options: ChangeOptions = {}): Promise<void> {
+    await changeAndMigrate(this.#config, deleting(table), options)
+  }
+
+  /**
+   * The tables and their grants. It also brings the servers or the owner up to date, if one was restored from a back-up.
+   * With `offline` it reads the owner's own copy instead, as of the last change that C1 acknowledged.
+   */
+  async list({offline = false, ...options}: ChangeOptions & {offline?: boolean} = {}): Promise<TableSummary[]> {
+    const owner = await this.#enrolment()
+    const catalogue = await (offline ? loadCatalogue(owner) : updateCatalogue(this.#config, undefined, options))
+    return catalogue?.tables.map(entry => tableReport(owner.keyring, catalogue, entry)) ?? []
+  }
+
+  /** A server's audit log, oldest first: an entry for each query or refusal. */
+  async audit(options: AuditOptions = {}): Promise<AuditEntry[]> {
+    return (await this.auditReport(options)).queries
+  }
+
+  /** The same, with the owner's changes, and the sums for each client and table. */
+  auditReport(options: AuditOptions = {}): Promise<AuditReport> {
+    return readAudit(this.#config, options)
   }
 
   /** A `nats.conf` that admits the owner, both servers, these clients and all granted ones. It needs no connection. */
   async brokerConfig({
     clients = [],
     ...options
-  }: BrokerOptions & {clients?: readonly (Card | string)[]}): Promise<string> {
+  }: BrokerOptions & {clients?: readonly (Card | string)[]} = {}): Promise<string> {
     const owner = await this.#enrolment()
     const granted = (await loadCatalogue(owner))?.grants.map(({client}) => client) ?? []
     const named = await Promise.all(clients.map(client => readCard(client, 'client')))
-    return brokerConfig(owner.deployment, [...named, ...granted], options)
+    return rememberedBrokerConfig(owner, [...named, ...granted], options)
+  }
+
+  async #revise(edit: Edit, options: {table: string} & ChangeOptions): Promise<ChangeSummary> {
+    const owner = await this.#enrolment()
+    const revision = new Revision(owner, options.table, edit, options)
+    const catalogue = await changeAndMigrate(this.#config, revision, options)
+    return {...reportOn(owner, catalogue, options.table), changed: revision.changed}
   }
 
   #enrolment(): Promise<Enrolment> {
@@ -125,7 +248,33 @@ export class Owner {
   }
 }
 
-function summaryOf({keyring}: Enrolment, {grants}: Catalogue, listing: CatalogueEntry): TableSummary {
-  const {returned, queryable} = openNote(keyring, listing)
-  return summarise(listing.manifest, {columns: returned, queryable}, grants)
+type RowKey = string | number | bigint
+
+const reportOn = ({keyring}: Enrolment, catalogue: Catalogue, table: string) =>
+  tableReport(keyring, catalogue, tableIn(catalogue, table))
+
+async function clientOf(client: Card | string): Promise<Card | string> {
+  const isName = typeof client === 'string' && !(await stat(client).catch(() => undefined))?.isFile()
+  return isName ? client : readCard(client, 'client')
+}
+
+/** It goes by the owner's own copy of the catalogue. */
+async function rehearse(owner: Enrolment, upload: Upload): Promise<TableSummary> {
+  const catalogue = await loadCatalogue(owner)
+  upload.begin(catalogue)
+  await upload.read(undefined)
+  const {terms, table, note} = upload.rehearse()
+  const earlier = entryOf(catalogue, terms.table) && reportOn(owner, catalogue!, terms.table)
+  return {
+    table: terms.table,
+    version: (earlier?.version ?? 0) + 1,
+    uploadedAt: new Date().toISOString(),
+    engine: terms.engine,
+    rows: table.rows,
+    modes: terms.modes,
+    minPartition: terms.minPartition,
+    ...columnsIn(table),
+    ...(note.key !== undefined && {key: note.key}),
+    grants: earlier?.grants ?? [],
+  }
 }

@@ -2,26 +2,26 @@
 import type {Card, Role} from '../src/access/card.js'
 import type {Deployment} from '../src/access/deployment.js'
 import {makeIdentity, pinDeployment} from '../src/parties/enrolment.js'
-import {FolderHome} from '../src/parties/home.js'
+import {FolderHome, type HomeOptions} from '../src/parties/home.js'
 import type {Observer} from '../src/parties/observation.js'
 import {readDeployment} from '../src/parties/public-file.js'
 import type {Transport} from '../src/transport/transport.js'
-import type {PartyConfig} from './runtime/party-config.js'
+import type {BrokerAccess, PartyConfig} from './runtime/party-config.js'
 
-export interface PartyOptions {
+export interface PartyOptions extends BrokerAccess, HomeOptions {
   /** The folder that holds this party's keys and settings. */
   home: string
   /** Used in place of the deployment's broker, and left open. */
   transport?: Transport | undefined
-  /** A PEM file with the authority behind the broker's TLS certificate, if the system does not trust it already. */
-  brokerCa?: string | undefined
   /** @internal */
   observer?: Observer | undefined
 }
 
 /** @internal */
-export function configOf(role: Role, {home, transport, brokerCa, observer}: PartyOptions): PartyConfig {
-  return {role, home: new FolderHome(home), transport, brokerCa, observer}
+export function configOf(role: Role, options: PartyOptions): PartyConfig {
+  const {home, transport, observer, onWarning, brokerCa, brokerCert, brokerKey, brokerCreds, brokerTlsFirst} = options
+  const broker = {brokerCa, brokerCert, brokerKey, brokerCreds, brokerTlsFirst}
+  return {role, home: new FolderHome(home, options), transport, observer, onWarning, ...broker}
 }
 
 /** A party that makes its own identity, and joins a deployment that an owner has founded. */
@@ -39,9 +39,12 @@ export abstract class JoiningParty {
   }
 
   /** Pins a deployment, or the `deployment.json` at that path. Check its owner's fingerprint with the owner. */
-  async join(deployment: Deployment | string): Promise<Deployment> {
+  async join(
+    deployment: Deployment | string,
+    {onNotice}: {onNotice?: ((notice: string) => void) | undefined} = {},
+  ): Promise<Deployment> {
     const checked = await readDeployment(deployment)
-    await pinDeployment(this.config.home, this.config.role, checked)
+    for (const warning of await pinDeployment(this.config.home, this.config.role, checked)) onNotice?.(warning)
     return checked
   }
 }

@@ -42,7 +42,8 @@ export function joinCommand(role: Role): Command.Class {
 
     async run(): Promise<void> {
       const {args, flags} = await this.parse(Join)
-      const {owner} = await (await partyOf(role, partyOptions(flags, this.config))).join(args.file)
+      const party = await partyOf(role, partyOptions(flags, this.config))
+      const {owner} = await party.join(args.file, {onNotice: notice => this.notice(notice)})
       const {fingerprintOf} = await import('../api/index.js')
       await this.print(`${fingerprintOf(owner.identityKey)}\n`)
       this.notice('Joined. Confirm this fingerprint with the owner.')

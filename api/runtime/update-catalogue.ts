@@ -1,20 +1,30 @@
-/** Runs one change of the owner's through its machine. */
+/** Runs the owner's changes through its machine. */
 import {ownerMachine} from '../../machines/parties/owner.js'
-import type {Catalogue} from '../../src/access/catalogue.js'
+import {isOfFormat1, type Catalogue} from '../../src/access/catalogue.js'
+import {SkylineError} from '../../src/errors.js'
 import {CatalogueUpdate} from '../../src/parties/owner/catalogue-update.js'
 import type {Change} from '../../src/parties/owner/changes.js'
-import type {Upload} from '../../src/parties/owner/upload.js'
+import {enrolmentOf} from '../../src/parties/enrolment.js'
+import {Revision} from '../../src/parties/owner/revision.js'
+import type {StreamChange} from '../../src/parties/owner/stream-change.js'
 import {runMachine, type CallOptions} from './run-machine.js'
 import {withEndpoint, type PartyConfig} from './party-config.js'
+
+export interface ChangeOptions extends CallOptions {
+  /** Told how a file was read, and warned of what is outstanding, such as a C2 that has not heard of the change. */
+  onNotice?: ((notice: string) => void) | undefined
+  /** Threads for Paillier arithmetic. Default: one for each core. */
+  threads?: number | undefined
+}
 
 /** Resolves with the catalogue that is then in force, once C1 has it on disk. */
 export function updateCatalogue(
   config: PartyConfig,
-  change: Upload | Change | undefined,
-  options: CallOptions,
+  change: StreamChange | Change | undefined,
+  options: ChangeOptions,
 ): Promise<Catalogue | undefined> {
   return withEndpoint(config, async owner => {
-    const update = new CatalogueUpdate(owner, change)
+    const update = new CatalogueUpdate(owner, change, warning => options.onNotice?.(warning))
     try {
       await runMachine(config, ownerMachine, {update}, options).ended
       return update.catalogue
@@ -22,4 +32,44 @@ export function updateCatalogue(
       await update.hangUp()
     }
   })
+}
+
+/** Makes a change, and then migrates the tables of format 1. One that cannot be migrated now is only warned of. */
+export async function changeAndMigrate(
+  config: PartyConfig,
+  change: StreamChange | Change,
+  given: ChangeOptions,
+): Promise<Catalogue> {
+  const options = withoutRepeats(given)
+  let catalogue = (await updateCatalogue(config, change, options))!
+  for (const {manifest} of catalogue.tables.filter(isOfFormat1)) {
+    try {
+      catalogue = await migrate(config, manifest.table, options)
+    } catch (error) {
+      if (!(error instanceof SkylineError)) throw error
+      options.onNotice?.(
+        `Warning: the change is in force, but table "${manifest.table}" is still stored in format 1, in which C2 can ` +
+          `test guesses about it. ${error.message} The owner's next change tries again.`,
+      )
+    }
+  }
+  return catalogue
+}
+
+export async function migrate(config: PartyConfig, table: string, options: ChangeOptions): Promise<Catalogue> {
+  const revision = new Revision(await enrolmentOf(config.home, 'owner'), table, {type: 'refresh'}, options)
+  const catalogue = await updateCatalogue(config, revision, options)
+  options.onNotice?.(
+    `Migrated table "${table}" from format 1: it is shuffled and encrypted afresh. Its grants carry over.`,
+  )
+  return catalogue!
+}
+
+/** A command of several changes gives each warning once. */
+export function withoutRepeats(options: ChangeOptions): ChangeOptions & {onNotice(notice: string): void} {
+  const given = new Set<string>()
+  const onNotice = (notice: string) => {
+    if (given.size < given.add(notice).size) options.onNotice?.(notice)
+  }
+  return {...options, onNotice}
 }

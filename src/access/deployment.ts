@@ -3,6 +3,8 @@ import {z} from 'zod'
 import {cardShape, type Role} from './card.js'
 import {blob, id, isSignedBy, signedDocument} from './document.js'
 
+export const SAFE_KEY_BITS = 2048
+
 export const keyIdShape = z.string().max(100)
 
 const cardOf = (role: Role) => cardShape.refine(card => card.role === role)
@@ -12,9 +14,12 @@ export const deploymentShape = signedDocument('skyline/deployment', {
   id,
   /** Absent where the parties bring a transport of their own. */
   broker: z.string().max(1000).optional(),
+  /** How often the owner has changed it. Absent until the first time. */
+  revision: z.int().positive().optional(),
   owner: cardOf('owner'),
   c1: cardOf('c1'),
   c2: cardOf('c2'),
+  /** The first key. Once the owner has rotated it, manifests name its successors, which are as long. */
   paillier: z.strictObject({keyId: keyIdShape, bits: z.int().positive(), publicKey: blob(4096)}),
 }).refine(deployment => isSignedBy(deployment.owner.identityKey, deployment))
 

@@ -1,4 +1,4 @@
-/** A table's schema as C1 keeps it: sealed under the table's schema key, for one version of the table. */
+/** A table's schema as C1 keeps it: sealed under the key of one view of one version of the table. */
 import {schemaShape, type Schema} from '../table/schema.js'
 import {decode} from './document.js'
 import type {Manifest} from './manifest.js'
@@ -8,23 +8,23 @@ type Version = Pick<Manifest, 'tableId' | 'tableVersion'>
 
 const PAD_BYTES = 1024
 
-/** Padded with spaces, so that its length says little about the names in it. */
+/** Padded with spaces to a power of two, so that its length says little about the names and figures in it. */
 export function paddedJson(value: object): Uint8Array {
   const json = Buffer.from(JSON.stringify(value))
-  const padded = Buffer.alloc(Math.ceil(json.length / PAD_BYTES) * PAD_BYTES, ' ')
+  const padded = Buffer.alloc(Math.max(PAD_BYTES, 2 ** Math.ceil(Math.log2(json.length))), ' ')
   json.copy(padded)
   return padded
 }
 
-export function sealSchema(schemaKey: Uint8Array, version: Version, schema: Schema): Uint8Array {
-  return keyFor(schemaKey, version).seal(paddedJson(schema))
+export function sealSchema(viewKey: Uint8Array, version: Version, schema: Schema): Uint8Array {
+  return keyFor(viewKey, version).seal(paddedJson(schema))
 }
 
-export function openSchema(schemaKey: Uint8Array, version: Version, sealed: Uint8Array): Schema | undefined {
-  const json = keyFor(schemaKey, version).open(sealed)
+export function openSchema(viewKey: Uint8Array, version: Version, sealed: Uint8Array): Schema | undefined {
+  const json = keyFor(viewKey, version).open(sealed)
   return json && decode(schemaShape, json)
 }
 
-function keyFor(schemaKey: Uint8Array, {tableId, tableVersion}: Version): SealingKey {
-  return new SealingKey(schemaKey, 'schema', tableId, String(tableVersion))
+function keyFor(viewKey: Uint8Array, {tableId, tableVersion}: Version): SealingKey {
+  return new SealingKey(viewKey, 'schema', tableId, String(tableVersion))
 }

@@ -13,7 +13,7 @@ import {KEY_BYTES, SealingKey} from '../crypto/sealing-key.js'
 const MINUTE_MS = 60_000
 
 /** A ticket must be live when a task starts. A whole query starts one at once; a partitioned one goes on starting them. */
-const LIFETIME_MS = {whole: 5 * MINUTE_MS, partitioned: 360 * MINUTE_MS}
+export const TICKET_LIFETIME_MS = {whole: 5 * MINUTE_MS, partitioned: 360 * MINUTE_MS}
 
 /** The widest query, which compares and filters 64 columns of 256 bits, has shares of under 7 KB. */
 export const queryShareShape = blob(8 * 1024)
@@ -33,7 +33,7 @@ const ticketShape = document('skyline/ticket', {...ticketRequestShape.shape, id,
 export type Ticket = z.infer<typeof ticketShape>
 
 export function sealTicket(c2: Keyring, application: TicketRequest): string {
-  const lifetime = LIFETIME_MS[application.header.partitions ? 'partitioned' : 'whole']
+  const lifetime = TICKET_LIFETIME_MS[application.header.partitions ? 'partitioned' : 'whole']
   const expiresAt = new Date(Date.now() + lifetime).toISOString()
   const ticket: Ticket = {format: 'skyline/ticket', version: 1, id: newId(), expiresAt, ...application}
   return toText(c2.ownKey('ticket').seal(canonical(ticket)))

@@ -1,10 +1,11 @@
 /** How a party comes to be: it makes an identity in its home, and then pins a deployment there. */
 import {fingerprintOf, NAME_RULE, nameShape, type Card, type Role} from '../access/card.js'
 import {catalogueShape, isAuthentic, type Catalogue} from '../access/catalogue.js'
-import {deploymentShape, type Deployment} from '../access/deployment.js'
+import {deploymentShape, SAFE_KEY_BITS, type Deployment} from '../access/deployment.js'
 import {hashOf} from '../access/document.js'
 import {Keyring, makeSecrets, secretsShape} from '../access/keyring.js'
 import {InputError} from '../errors.js'
+import {markAsMigrated} from './c1/format-1-keys.js'
 import {FILES, load, save, type Home} from './home.js'
 
 /** A party that can take part: its secrets, and the deployment that it trusts. */
@@ -17,7 +18,10 @@ export interface Enrolment {
 /** Never replaces an identity, whose loss cannot be undone: a home that has one keeps it. */
 export async function makeIdentity(home: Home, role: Role, name?: string): Promise<Card> {
   if (name !== undefined && !nameShape.safeParse(name).success) throw new InputError(`--name must be ${NAME_RULE}.`)
-  if (!(await home.read(FILES.secrets))) await save(home, FILES.secrets, makeSecrets(role, name ?? role))
+  if (!(await home.read(FILES.secrets))) {
+    await save(home, FILES.secrets, makeSecrets(role, name ?? role))
+    if (role === 'c1') await markAsMigrated(home)
+  }
   const {card} = await keyringOf(home, role)
   if (name !== undefined && name !== card.name) {
     throw new InputError(`${home.pathOf()} already holds the identity of "${card.name}". Choose another --home.`)
@@ -26,8 +30,8 @@ export async function makeIdentity(home: Home, role: Role, name?: string): Promi
   return card
 }
 
-/** A later file from the same owner replaces the pinned one, as when the broker moves. */
-export async function pinDeployment(home: Home, role: Role, deployment: Deployment): Promise<void> {
+/** Another file from the same owner replaces the pinned one, as when the broker moves. Resolves with any warnings. */
+export async function pinDeployment(home: Home, role: Role, deployment: Deployment): Promise<string[]> {
   const {card} = await keyringOf(home, role)
   if (role !== 'client' && hashOf(deployment[role]) !== hashOf(card)) {
     const [named, own] = [deployment[role], card].map(({identityKey}) => fingerprintOf(identityKey))
@@ -41,6 +45,22 @@ export async function pinDeployment(home: Home, role: Role, deployment: Deployme
     )
   }
   await save(home, FILES.deployment, deployment)
+  return warningsOn(deployment, pinned)
+}
+
+function warningsOn(deployment: Deployment, pinned: Deployment | undefined): string[] {
+  const {revision = 0, broker = 'none', paillier} = deployment
+  const warnings = []
+  if (pinned && hashOf(pinned) !== hashOf(deployment) && revision <= (pinned.revision ?? 0)) {
+    warnings.push(
+      `This deployment file ${revision < (pinned.revision ?? 0) ? 'is' : 'may be'} older than the one that it replaces: ` +
+        `its broker is ${broker}, not ${pinned.broker ?? 'none'}. Ask the owner which is current.`,
+    )
+  }
+  if (paillier.bits < SAFE_KEY_BITS) {
+    warnings.push(`This deployment has a weak key, of ${paillier.bits} bits, which is fit only for experiments.`)
+  }
+  return warnings
 }
 
 export async function keyringOf(home: Home, role: Role): Promise<Keyring> {

@@ -1,30 +1,37 @@
-/** The deployment's Paillier private key, as the owner and C2 keep it and as it crosses the channel between them. */
-import {keyIdShape, type Deployment} from '../access/deployment.js'
-import {blob, document, toBytes, toText} from '../access/document.js'
+/** Paillier private keys, as the owner and C2 keep them and as they cross the channel. */
+import {z} from 'zod'
+import {keyIdShape} from '../access/deployment.js'
+import {blob, toBytes, toText, twoVersions} from '../access/document.js'
 import {PrivateKey} from '../crypto/paillier/private-key.js'
 import {InputError} from '../errors.js'
-import type {Enrolment} from './enrolment.js'
 import {FILES, load, save, type Home} from './home.js'
 
 export const MAX_PRIVATE_KEY_BYTES = 16 * 1024
 
-const keyFileShape = document('skyline/paillier-key', {keyId: keyIdShape, privateKey: blob(MAX_PRIVATE_KEY_BYTES)})
+const keyFields = {keyId: keyIdShape, privateKey: blob(MAX_PRIVATE_KEY_BYTES)}
 
-export function savePrivateKey(home: Home, key: PrivateKey): Promise<void> {
-  const file = {format: 'skyline/paillier-key', version: 1, keyId: key.publicKey.id, privateKey: toText(key.toBytes())}
-  return save(home, FILES.paillierKey, file)
+/** A home holds several keys only while a rotation is under way. */
+const keyFileShape = twoVersions('skyline/paillier-key', keyFields, {others: z.array(z.strictObject(keyFields))})
+
+export async function savePrivateKeys(home: Home, keys: readonly PrivateKey[]): Promise<void> {
+  const [first, ...others] = keys.map(key => ({keyId: key.publicKey.id, privateKey: toText(key.toBytes())}))
+  if (!first) return home.remove(FILES.paillierKey)
+  const rest = others.length > 0 ? {version: 2, others} : {version: 1}
+  await save(home, FILES.paillierKey, {format: 'skyline/paillier-key', ...rest, ...first})
 }
 
-export async function loadPrivateKey({home, deployment}: Enrolment): Promise<PrivateKey | undefined> {
+export async function loadPrivateKeys(home: Home): Promise<PrivateKey[]> {
   const file = await load(home, FILES.paillierKey, keyFileShape)
-  return file && privateKeyOf(deployment, toBytes(file.privateKey), home.pathOf(FILES.paillierKey))
+  return (file ? [file, ...(file.others ?? [])] : []).map(({keyId, privateKey}) =>
+    privateKeyOf(keyId, toBytes(privateKey), home.pathOf(FILES.paillierKey)),
+  )
 }
 
 /** @param source where the bytes came from, for the error */
-export function privateKeyOf(deployment: Deployment, bytes: Uint8Array, source: string): PrivateKey {
+export function privateKeyOf(keyId: string, bytes: Uint8Array, source: string): PrivateKey {
   try {
     const key = PrivateKey.fromBytes(bytes)
-    if (key.publicKey.id === deployment.paillier.keyId) return key
+    if (key.publicKey.id === keyId) return key
   } catch {
     // Its message could quote the key.
   }

@@ -22,12 +22,16 @@ export function sealedStore(store: Store, key: Uint8Array): Store {
   }
 }
 
-export function sealedQueue(queue: TaskQueue, key: Uint8Array): TaskQueue {
+/** @param keyOf gives the key of a task, which also seals its result */
+export function sealedQueue(queue: TaskQueue, keyOf: (id: string) => Uint8Array | Promise<Uint8Array>): TaskQueue {
   return {
-    submit: async (id, payload, signal) =>
-      open(key, ['result', id], await queue.submit(id, await seal(key, ['task', id], payload), signal)),
+    async submit(id, payload, signal) {
+      const key = await keyOf(id)
+      return open(key, ['result', id], await queue.submit(id, await seal(key, ['task', id], payload), signal))
+    },
     work: handler =>
       queue.work(async task => {
+        const key = await keyOf(task.id)
         const payload = await open(key, ['task', task.id], task.payload)
         return seal(key, ['result', task.id], await handler({...task, payload}))
       }),

@@ -5,7 +5,7 @@ import {xorKeystream} from '../crypto/aes.js'
 import {UnavailableError} from '../errors.js'
 import {columnsOf, rowWords, widthOf, type Plan} from '../query/plan.js'
 import {streamKey} from './seed.js'
-import {STREAMS} from './segment.js'
+import {streamNames} from './segment.js'
 
 export interface SharedColumn {
   readonly present: Shares
@@ -28,6 +28,7 @@ export type StoredShare = {readonly streams: ReadonlyMap<string, Uint8Array>} | 
 
 export async function storedRows(plan: Plan, held: StoredShare, cellBytes: number): Promise<SharedRows> {
   const {layout} = plan
+  const names = streamNames(layout)
   const count = layout.rows
   const words = wordsFor(count)
 
@@ -49,18 +50,16 @@ export async function storedRows(plan: Plan, held: StoredShare, cellBytes: numbe
 
   const columns = new Map<number, SharedColumn>()
   for (const column of columnsOf(plan)) {
-    const [present, ...planes] = await vectors(STREAMS.bits(column), 1 + widthOf(plan, column))
+    const [present, ...planes] = await vectors(names.bits(column), 1 + widthOf(plan, column))
     columns.set(column, {present: present!, planes})
   }
   const cellsOf = (column: number) =>
-    'streams' in held && cellBytes > 0
-      ? stored(held.streams, STREAMS.cells(column), count * cellBytes)
-      : new Uint8Array()
+    'streams' in held && cellBytes > 0 ? stored(held.streams, names.cells(column), count * cellBytes) : new Uint8Array()
   return {
     count,
     columns,
-    live: (await vectors(STREAMS.live, 1))[0]!,
-    text: new Records(await share(STREAMS.rows, count * rowWords(layout)), rowWords(layout)),
+    live: (await vectors(names.live, 1))[0]!,
+    text: new Records(await share(names.rows, count * rowWords(layout)), rowWords(layout)),
     cells: plan.targets.map(cellsOf),
   }
 }

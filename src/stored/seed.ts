@@ -1,6 +1,6 @@
 /**
  * A segment's seed: the one secret from which the keys of all its streams come. It is stored as a Paillier ciphertext,
- * so C1 can keep it and only C2 can open it.
+ * so C1 can keep it and only C2 and the owner can open it.
  */
 import {hkdfSync} from 'node:crypto'
 import {z} from 'zod'
@@ -29,7 +29,7 @@ export function sealSeed(seed: Uint8Array, key: PublicKey): Uint8Array {
   return new TextEncoder().encode(JSON.stringify({...FORMAT, keyId: key.id, ciphertext}))
 }
 
-export function openSeed(sealedSeed: Uint8Array, decryptor: Decryptor): Uint8Array {
+export function openSeed(sealedSeed: Uint8Array, decryptor: Pick<Decryptor, 'publicKey' | 'decryptOne'>): Uint8Array {
   const sealed = sealedShape.safeParse(JSON.parse(new TextDecoder().decode(sealedSeed))).data
   if (!sealed) throw new UnavailableError('The table is stored in a format that C2 does not know.', 'c2')
   const isOurs = sealed.keyId === decryptor.publicKey.id

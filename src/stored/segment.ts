@@ -12,7 +12,7 @@ import type {PaillierThreads} from '../crypto/paillier/threads.js'
 import {randomBytes, randomPermutation} from '../crypto/random.js'
 import type {EncodedColumn, EncodedTable} from '../table/encoded.js'
 import type {EngineName} from '../query/choices.js'
-import {columnsOf, ROW_NUMBER_BYTES, rowWords, type Layout, type Plan} from '../query/plan.js'
+import {columnsOf, ROW_NUMBER_BYTES, type Layout, type Plan} from '../query/plan.js'
 import {sealSeed, SEED_BYTES, streamKey} from './seed.js'
 
 export interface Segment {
@@ -36,61 +36,117 @@ export const STREAMS = {
   bits: (column: number) => `column-${column}-bits`,
   /** The cells in the engine's `CellFormat`, if it has one. This stream alone is not under AES, and C2 has no share. */
   cells: (column: number) => `column-${column}-cells`,
+  /** The MAC of each row's key, where the key's column is omitted. Only the owner reads it. */
+  keyTags: 'key-tags',
+  viewRows: (view: string) => `view-${view}-rows`,
+  viewLive: (view: string) => `view-${view}-live`,
+}
+
+/** The streams that hold a layout's part of the table. */
+export function streamNames({view}: Layout) {
+  const stored = (column: number) => view?.columns[column] ?? column
+  return {
+    rows: view?.rows ?? STREAMS.rows,
+    live: view?.live ?? STREAMS.live,
+    bits: (column: number) => STREAMS.bits(stored(column)),
+    cells: (column: number) => STREAMS.cells(stored(column)),
+  }
 }
 
 /** The streams that C1 must load for a query, as far as the table has them. */
 export function streamsOf(plan: Plan): string[] {
-  return [STREAMS.rows, STREAMS.live, ...columnsOf(plan).map(STREAMS.bits), ...plan.targets.map(STREAMS.cells)]
+  const {rows, live, bits, cells} = streamNames(plan.layout)
+  return [rows, live, ...columnsOf(plan).map(bits), ...plan.targets.map(cells)]
+}
+
+type RowTexts = Pick<EncodedTable, 'text' | 'textOffsets'>
+
+/** Encrypts streams of one segment. It takes rows in the owner's order, and writes them in the stored one. */
+export class StreamWriter {
+  readonly #seed: Uint8Array
+  readonly #layout: Layout
+  readonly #order: Uint32Array
+
+  /** @param order the row that goes to each stored position */
+  constructor(seed: Uint8Array, layout: Layout, order: Uint32Array) {
+    this.#seed = seed
+    this.#layout = layout
+    this.#order = order
+  }
+
+  /** In place. A stream's key follows from its name, so no name may serve twice. */
+  encrypt(name: string, plain: Uint8Array): Promise<Uint8Array> {
+    return xorKeystream(streamKey(this.#seed, this.#layout, name), plain)
+  }
+
+  /** @param numbers of the rows. Default: 1, 2, and so on */
+  rows(name: string, texts: RowTexts, numbers?: Uint32Array): Promise<Uint8Array> {
+    const {text, textOffsets} = texts
+    const width = (ROW_NUMBER_BYTES + textBytesOf(texts)) / 4
+    const {words} = Records.blank(this.#order.length, width)
+    const bytes = bytesOf(words)
+    this.#order.forEach((row, place) => {
+      words[place * width] = numbers?.[row] ?? row + 1
+      bytes.set(text.subarray(textOffsets[row], textOffsets[row + 1]), 4 * place * width + ROW_NUMBER_BYTES)
+    })
+    return this.encrypt(name, bytes)
+  }
+
+  vector(name: string, bitOf: (row: number) => number): Promise<Uint8Array> {
+    return this.encrypt(name, bytesOf(bitsFrom(this.#order.length, place => bitOf(this.#order[place]!))))
+  }
+
+  /** @param fields one of `bytes` bytes for each row, each character a byte */
+  fields(name: string, fields: readonly string[], bytes: number): Promise<Uint8Array> {
+    const plain = Buffer.alloc(this.#order.length * bytes)
+    this.#order.forEach((row, place) => plain.write(fields[row]!, place * bytes, 'latin1'))
+    return this.encrypt(name, plain)
+  }
+}
+
+export interface SegmentOptions {
+  readonly engine: EngineName
+  readonly cells: CellFormat
+  readonly tableId: string
+  readonly key: PrivateKey
+  readonly threads: PaillierThreads
+  /** The rows' numbers. Default: 1, 2, and so on. */
+  readonly numbers?: Uint32Array | undefined
 }
 
 /** Shuffles the rows, so that a stored position says nothing of the file, and encrypts them. */
 export async function encryptSegment(
   table: EncodedTable,
-  {
-    engine,
-    cells,
-    tableId,
-    key,
-    threads,
-  }: {engine: EngineName; cells: CellFormat; tableId: string; key: PrivateKey; threads: PaillierThreads},
-): Promise<Segment> {
+  {engine, cells, tableId, key, threads, numbers}: SegmentOptions,
+): Promise<Segment & {readonly writer: StreamWriter}> {
   const layout: Layout = {
     engine,
     tableId,
     segmentId: Buffer.from(randomBytes(16)).toString('hex'),
     rows: table.rows,
     widths: table.columns.map(column => column.width),
-    textBytes: Math.ceil((ROW_NUMBER_BYTES + longestText(table)) / BLOCK) * BLOCK - ROW_NUMBER_BYTES,
+    textBytes: textBytesOf(table),
   }
   const order = randomPermutation(table.rows)
   const seed = randomBytes(SEED_BYTES)
+  const writer = new StreamWriter(seed, layout, order)
   const streams = new Map<string, Uint8Array>()
-  const store = async (name: string, plain: Uint8Array) =>
-    streams.set(name, await xorKeystream(streamKey(seed, layout, name), plain))
 
-  await store(STREAMS.rows, numberedRows(table, order, rowWords(layout)))
-  await store(STREAMS.live, bytesOf(bitsFrom(table.rows, () => 1)))
+  streams.set(STREAMS.rows, await writer.rows(STREAMS.rows, table, numbers))
+  streams.set(STREAMS.live, await writer.vector(STREAMS.live, () => 1))
   for (const [position, column] of table.columns.entries()) {
-    await store(STREAMS.bits(position), bitPlanes(column, order))
+    streams.set(STREAMS.bits(position), await writer.encrypt(STREAMS.bits(position), bitPlanes(column, order)))
     if (cells.bytes(key.publicKey) === 0) continue
     const values = Array.from(order, row => valueOf(column, row))
     streams.set(STREAMS.cells(position), await cells.encrypt(values, key, threads))
   }
-  return {layout, sealedSeed: sealSeed(seed, key.publicKey), streams}
+  return {layout, sealedSeed: sealSeed(seed, key.publicKey), streams, writer}
 }
 
-function longestText({textOffsets}: EncodedTable): number {
-  return textOffsets.reduce((longest, start, row) => Math.max(longest, (textOffsets[row + 1] ?? start) - start), 0)
-}
-
-function numberedRows({text, textOffsets}: EncodedTable, order: Uint32Array, width: number): Uint8Array {
-  const {words} = Records.blank(order.length, width)
-  const bytes = bytesOf(words)
-  order.forEach((row, place) => {
-    words[place * width] = row + 1
-    bytes.set(text.subarray(textOffsets[row], textOffsets[row + 1]), 4 * place * width + ROW_NUMBER_BYTES)
-  })
-  return bytes
+/** The longest text, padded so that a row fills whole blocks. */
+export function textBytesOf({textOffsets}: RowTexts): number {
+  const longest = textOffsets.reduce((most, start, row) => Math.max(most, (textOffsets[row + 1] ?? start) - start), 0)
+  return Math.ceil((ROW_NUMBER_BYTES + longest) / BLOCK) * BLOCK - ROW_NUMBER_BYTES
 }
 
 function wordsOfValue({width, values}: EncodedColumn, row: number): Uint32Array {
@@ -98,7 +154,7 @@ function wordsOfValue({width, values}: EncodedColumn, row: number): Uint32Array 
   return values.subarray(row * words, (row + 1) * words)
 }
 
-function valueOf(column: EncodedColumn, row: number): bigint {
+export function valueOf(column: EncodedColumn, row: number): bigint {
   return wordsOfValue(column, row).reduceRight((higher, word) => (higher << 32n) | BigInt(word), 0n)
 }
 

@@ -12,6 +12,7 @@ import {Keyring, makeSecrets, secretsShape} from '../../src/access/keyring.js'
 import {manifestShape} from '../../src/access/manifest.js'
 import {openTicket, sealTicket} from '../../src/access/ticket.js'
 import * as messages from '../../src/parties/messages.js'
+import {DELIVERY, OWNER_TO_C2} from '../../src/parties/owner/messages.js'
 
 const [owner, c1, c2, client] = (['owner', 'c1', 'c2', 'client'] as const).map(
   role => new Keyring(makeSecrets(role, role)),
@@ -55,7 +56,7 @@ const grant = owner.sign({
   schemaKey: 'a2V5',
 })
 const catalogue = signCatalogue(owner, deployment, 2, {
-  tables: [{manifest, schema, sealedSeed, ownersNote: ''}],
+  tables: [{manifest, schema, sealedSeed, ownersNote: 'bm90ZQ', storageKey: 'a2V5'}],
   grants: [grant],
 })
 
@@ -93,11 +94,9 @@ describe.each<[string, z.ZodType<object>, object, (decoded) => boolean]>([
   })
 
   test('that is damaged in any way is rejected, and nothing is thrown', () => {
-    // The owner's note has no signature: it is sealed, and only the owner opens it.
-    const signed = document => JSON.parse(JSON.stringify(document, (key, field) => (key === 'ownersNote' ? '' : field)))
     const holds = json => {
       const decoded = decode(shape, json)
-      if (decoded && isGenuine(decoded)) expect(signed(decoded)).toEqual(original)
+      if (decoded && isGenuine(decoded)) expect(decoded).toEqual(original)
     }
     fc.assert(fc.property(damaged(original), holds), {numRuns: 300})
   })
@@ -143,7 +142,8 @@ test.each<[string, z.ZodType, object]>([
   ],
   ['application', messages.CLIENT_TO_C2.shape, {type: 'apply', application}],
   ['task', messages.C1_TO_C2.shape, {type: 'task', brief, job: {from: 'table', to: 'client'}, attempt: newId()}],
-  ['upload', messages.OWNER_TO_C1.shape, {type: 'amend', upload: manifest}],
+  ['delivery', DELIVERY.shape, {storageKey: 'AA', sets: [{id: 's', streams}]}],
+  ['list for C2', OWNER_TO_C2.shape, {type: 'list', list: catalogue.list}],
   ['offer', messages.DESCRIPTIONS.shape, [{manifest, schema, grant}]],
   ['update', messages.UPDATE.shape, {type: 'progress', phase: 'flagging', rounds: 3}],
   ['audit entry', auditEntryShape, {version, time, client: 'a'.repeat(35), outcome: 'admitted'}],

@@ -5,6 +5,7 @@ import {C1, C2, Client, Owner} from '../../api/index.js'
 import {Keyring, makeSecrets} from '../../src/access/keyring.js'
 import {WEAK_KEY} from '../support/patients.js'
 import {scratch} from '../support/scratch.js'
+import {noticesOf} from '../support/wards.js'
 
 async function founded(nats = 'nats://127.0.0.1:4222') {
   const folder = scratch()
@@ -20,7 +21,7 @@ test('a second init keeps every key, and can only move the broker', async () => 
   const {at, owner, c1, founding, deployment} = await founded()
   expect(await c1.init()).toEqual(founding.c1)
   const moved = await owner.init({...founding, nats: 'nats://127.0.0.1:4333'})
-  expect(moved).toEqual({...deployment, broker: 'nats://127.0.0.1:4333', signature: expect.any(String)})
+  expect(moved).toEqual({...deployment, broker: 'nats://127.0.0.1:4333', revision: 1, signature: expect.any(String)})
   await expect(owner.init({...founding, c1: await new C1(at('other')).init()})).rejects.toMatchObject(
     badInput('other servers'),
   )
@@ -37,6 +38,14 @@ test("a home pins one owner's deployment, and a server only one that names it", 
   await expect(client.tables()).rejects.toMatchObject(badInput('client join'))
   await client.join(first.deployment)
   await expect(client.join(second.deployment)).rejects.toMatchObject(badInput('already joined'))
+})
+
+test('joining warns of a weak key, and of going back to an older deployment', async () => {
+  const {owner, c1, founding, deployment} = await founded()
+  const moved = await owner.init({...founding, nats: 'nats://127.0.0.1:4333'})
+  const join = file => noticesOf(told => c1.join(file, told))
+  for (const file of [deployment, moved, moved]) expect(await join(file)).toMatch(/^[^\n]*weak key, of 512 bits[^\n]*$/)
+  expect(await join(deployment)).toContain('is older than the one that it replaces')
 })
 
 test('a card of the wrong role, an altered one, or a file that is none, is refused by its path', async () => {

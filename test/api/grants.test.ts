@@ -5,7 +5,7 @@ import {runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
 
 const table = 'patients'
-const NO_ACCESS = new RefusedError('There is no such table, or this client has no grant for it.')
+const NO_ACCESS = new RefusedError('There is no such table, or this client has no grant for it.', {code: 'NO_GRANT'})
 const DAY_MS = 86_400_000
 
 afterEach(() => vi.useRealTimers())
@@ -137,7 +137,21 @@ test('the audit log says who asked about which table and how it ended, and keeps
   const [version, time] = [1, expect.any(String)]
   const client = fingerprintOf(alice.card.identityKey)
   expect(await owner.audit()).toEqual([
-    {version, time, client, name: 'alice', grant: 2, table, tableVersion: 1, mode: 'fssp', outcome: 'admitted'},
+    {
+      version,
+      time,
+      client,
+      name: 'alice',
+      grant: 2,
+      table,
+      tableVersion: 1,
+      mode: 'fssp',
+      outcome: 'admitted',
+      query: expect.any(String),
+      maxRows: 4,
+      ended: 'answered',
+      rows: 2,
+    },
     {version, time, client: fingerprintOf(bob.card.identityKey), outcome: 'no grant'},
   ])
   expect(await owner.audit({since: '9999-01-01'})).toEqual([])

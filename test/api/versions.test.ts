@@ -52,7 +52,9 @@ test('a running query keeps its version, whose streams leave the store once it h
   store.get = (...asked) => replaced.then(() => get(...asked))
 
   expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
-  expect((await alice.query(table, QUESTION)).rows).toEqual([{row: 1, values: {age: '41', trestbps: '125'}}])
+  expect((await alice.query(table, QUESTION)).rows).toEqual([
+    {row: 1, values: {age: '41', trestbps: '125'}, distances: {age: '0', trestbps: '0'}},
+  ])
   expect((await store.list('')).filter(name => old.includes(name))).toEqual([])
 })
 

@@ -21,5 +21,7 @@ test('a stored deployment keeps its tables, grants, revocations, flags and audit
     await expect(clients[1]!.query(table, QUESTION)).rejects.toMatchObject({exitCode: 3})
   }
   await owner.upload([{...PATIENTS[2], name: 'omitted'}], {table: 'shares', replace: true})
-  expect((await clients[0]!.query('shares', QUESTION)).rows).toEqual([{row: 1, values: {age: '45', trestbps: '130'}}])
+  expect((await clients[0]!.query('shares', QUESTION)).rows).toEqual([
+    {row: 1, values: {age: '45', trestbps: '130'}, distances: {age: '4', trestbps: '5'}},
+  ])
 })

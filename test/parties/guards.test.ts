@@ -3,6 +3,7 @@ import {randomBytes} from 'node:crypto'
 import fc from 'fast-check'
 import {afterEach, expect, test, vi} from 'vitest'
 import {hashOf, newId, toText} from '../../src/access/document.js'
+import {sealTicket} from '../../src/access/ticket.js'
 import {BOUNDS, type Header} from '../../src/query/header.js'
 import {planOf} from '../../src/access/allowed-plan.js'
 import {queryShareBytes} from '../../src/query/shares.js'
@@ -10,7 +11,8 @@ import {SkylineError} from '../../src/errors.js'
 import {fetchGrantedTables} from '../../src/parties/client/granted-table.js'
 import {loadCatalogue} from '../../src/parties/enrolment.js'
 import type {Endpoint} from '../../src/parties/endpoint.js'
-import {ACK, C1_TO_C2, CLIENT_TO_C1, CLIENT_TO_C2, OWNER_TO_C1, TICKET, UPDATE} from '../../src/parties/messages.js'
+import {ACK, C1_TO_C2, CLIENT_TO_C1, CLIENT_TO_C2, TICKET, UPDATE} from '../../src/parties/messages.js'
+import {OWNER_TO_C1} from '../../src/parties/owner/messages.js'
 import {runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
 
@@ -29,6 +31,7 @@ async function byHand(client: Endpoint) {
     manifest,
     grant,
     header,
+    application,
     apply: (changes = {}, {sender = client} = {}) =>
       sender.call('c2', undefined, async stream => {
         await CLIENT_TO_C2.send(stream, {type: 'apply', application: {...application, ...changes}})
@@ -114,8 +117,10 @@ test("neither server parses more than 32 KB from a client, and the widest query'
 
 test('a new grant revokes the earlier one, at C2 too', async () => {
   const {hand, owner, alice} = await aliceByHand()
+  const ticket = await hand.apply()
   await owner.grant(alice.card, {table, maxRows: 1})
-  await expect(hand.submit(await hand.apply())).rejects.toMatchObject(refusal('no grant'))
+  await expect(hand.apply()).rejects.toMatchObject(refusal('no grant'))
+  await expect(hand.submit(ticket)).rejects.toMatchObject(refusal('no grant'))
 })
 
 test('a query that was encoded for another version, or whose ticket is old, is to be asked again', async () => {
@@ -124,7 +129,8 @@ test('a query that was encoded for another version, or whose ticket is old, is t
   vi.useFakeTimers({toFake: ['Date'], now: Date.now() + 6 * 60_000})
   await expect(hand.submit(ticket)).rejects.toThrow(/ticket from C2 has expired/)
   await owner.upload(PATIENTS, {table, replace: true})
-  await expect(hand.submit(await hand.apply())).rejects.toThrow(/another version of the table/)
+  await expect(hand.apply()).rejects.toThrow(/another version of the table/)
+  await expect(hand.submit(ticket)).rejects.toThrow(/another version of the table/)
 })
 
 test('a share of the wrong length, or a column that the table lacks, is bad input', async () => {
@@ -160,8 +166,13 @@ test('C2 starts a task only for C1, on the seed that the manifest names, and in 
   const lowered = {...manifest, modes: ['bssp']}
   const ticketFor = async header => ({...brief, ticket: await hand.apply({header}), header: hashOf(header)})
   await expect(start(c1, {brief: await ticketFor(bssp)})).rejects.toMatchObject(refusal('does not allow'))
+  await expect(ticketFor({...bssp, manifest: hashOf(lowered)})).rejects.toThrow(/another version of the table/)
+  await expect(start(c1, {brief: {...(await ticketFor(bssp)), manifest: lowered}})).rejects.toThrow(/another version/)
+  // A C2 whose list is behind the grant issues a ticket unchecked.
+  const unlisted = {...bssp, manifest: hashOf(lowered)}
+  const unchecked = sealTicket((await endpoint('c2')).keyring, {...hand.application, header: unlisted})
   await expect(
-    start(c1, {brief: {...(await ticketFor({...bssp, manifest: hashOf(lowered)})), manifest: lowered}}),
+    start(c1, {brief: {...brief, ticket: unchecked, header: hashOf(unlisted), manifest: lowered}}),
   ).rejects.toMatchObject(refusal('no grant'))
   await expect(start(alice)).rejects.toThrow(/malformed/)
   await expect(start(c1, {brief: {...brief, sealedSeed: 'AAAA'}})).rejects.toMatchObject(refusal('seed'))
@@ -214,7 +225,18 @@ test("only a replica gets C2's key, and only the owner gets C1's catalogue", asy
 test('no malformed or oversized request harms a server', async () => {
   const {alice, endpoint, logs} = await runningDeployment()
   const senders = [await endpoint('client', 'alice'), await endpoint('owner'), await endpoint('c1')]
-  const type = fc.constantFrom('describe', 'query', 'apply', 'amend', 'audit', 'task')
+  const type = fc.constantFrom(
+    'describe',
+    'query',
+    'apply',
+    'amend',
+    'fetch',
+    'list',
+    'audit',
+    'task',
+    'task-key',
+    'watch',
+  )
   const json = fc.oneof(fc.jsonValue(), fc.record({type, table: fc.integer(), header: fc.jsonValue()}))
   const payload = fc.oneof(
     fc.uint8Array(),

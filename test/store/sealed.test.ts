@@ -53,6 +53,8 @@ test('the host of a queue can neither read a task nor pass it off as its result'
   const host = new MemoryQueue()
   let seen = secret
   await host.work(async ({payload}) => (seen = Buffer.from(payload)))
-  await expect(sealedQueue(host, key).submit('t', secret, new AbortController().signal)).rejects.toThrow('was altered')
+  await expect(sealedQueue(host, () => key).submit('t', secret, new AbortController().signal)).rejects.toThrow(
+    'was altered',
+  )
   expect(seen.includes(secret)).toBe(false)
 })

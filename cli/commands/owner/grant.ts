@@ -1,44 +1,41 @@
 import {Flags} from '@oclif/core'
-import {InputError} from '../../../src/errors.js'
+import {expiresFlag, expiryOf} from '../../flags/grant.js'
 import {partyFlags} from '../../flags/home.js'
-import {argument, tableFlag} from '../../flags/kinds.js'
+import {argument, commaSeparated, repeatable, tableFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
 import {describeGrant} from '../../summaries.js'
-
-const UNIT_SECONDS = {s: 1, m: 60, h: 3600, d: 86_400, w: 7 * 86_400, y: 365 * 86_400}
 
 export default class Grant extends OwnerCommand {
   static override summary = 'Let a client query a table, in place of its earlier grant.'
   static override description = 'A client that is new to the broker also needs a new broker-config.'
   static override examples = [
     '<%= config.bin %> owner grant lee.json --table patients --expires 30d --quota 100 --home owner',
+    '<%= config.bin %> owner grant lee.json --table patients --columns age,trestbps --where ward=B --home owner',
   ]
   static override args = {card: argument("The client's card.json.")}
   static override flags = {
     ...partyFlags,
     table: tableFlag,
-    expires: Flags.string({
-      summary: 'A time from now (s, m, h, d, w or y), or the start of a UTC day. Default: 90d.',
-      helpValue: '30d',
-    }),
+    expires: expiresFlag,
     quota: Flags.integer({summary: 'Queries in a UTC day. Default: any number.', helpValue: 'N'}),
     'max-rows': Flags.integer({summary: 'Rows in an answer. Default: 1000.', helpValue: 'R'}),
+    columns: repeatable('The only columns that the client can query or receive. Default: all.', 'A,B'),
+    where: repeatable("A filter, as in a query. The client's queries run on the rows that pass all of them.", 'FILTER'),
   }
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Grant)
-    const {table, quota, 'max-rows': maxRows} = flags
+    const {table, quota, where, 'max-rows': maxRows} = flags
     const owner = await this.owner(flags)
-    const expires = flags.expires === undefined ? undefined : expiryOf(flags.expires)
-    const grant = await owner.grant(args.card, {table, expires, quota, maxRows, ...this.attended()})
+    const terms = {
+      table,
+      expires: expiryOf(flags.expires),
+      quota,
+      maxRows,
+      columns: commaSeparated(flags.columns),
+      where,
+    }
+    const grant = await owner.grant(args.card, {...terms, ...this.attended()})
     await this.print(`Granted ${table} to ${describeGrant(grant)}\n`)
   }
-}
-
-function expiryOf(text: string): Date {
-  const [, amount, unit] = /^(\d+(?:\.\d+)?)([smhdwy])$/.exec(text) ?? []
-  if (unit) return new Date(Date.now() + Number(amount) * UNIT_SECONDS[unit as keyof typeof UNIT_SECONDS] * 1000)
-  const day = new Date(`${text}T00:00:00Z`)
-  if (!Number.isNaN(day.getTime()) && day.toISOString().slice(0, 10) === text) return day
-  throw new InputError('--expires takes a time such as 30d, 12h or 90s, or a day such as 2031-12-31.')
 }

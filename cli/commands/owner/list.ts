@@ -6,7 +6,8 @@ import {describeTable} from '../../summaries.js'
 
 export default class List extends OwnerCommand {
   static override summary = 'List the tables and their grants.'
-  static override description = 'It also brings C1 or the owner up to date, if either was restored from a back-up.'
+  static override description =
+    'It also brings the servers or the owner up to date, if one was restored from a back-up.'
   static override examples = ['<%= config.bin %> owner list --home owner']
   static override flags = {...partyFlags, json: jsonFlag}
 

@@ -1,5 +1,7 @@
+import {createInterface} from 'node:readline'
 import {Flags} from '@oclif/core'
 import {MODES, type Mode} from '../../../src/query/modes.js'
+import {printable} from '../../../src/text/printable.js'
 import {partyFlags} from '../../flags/home.js'
 import {commaSeparated, repeatable, tableFlag, threadsFlag} from '../../flags/kinds.js'
 import {fileArgument, tableFlags, tableOptions} from '../../flags/table.js'
@@ -9,9 +11,10 @@ import {describeTable} from '../../summaries.js'
 export default class Upload extends OwnerCommand {
   static override summary = 'Encrypt a table, store it with C1, and print which columns clients will receive.'
   static override description =
-    'With --replace, grants and the earlier flags carry over, and lists such as --omit add to the earlier ones. A column that is new must be named in --columns or --omit.'
+    'With --replace, grants and the earlier flags carry over, and lists such as --omit add to the earlier ones. A column that is new must be named in --columns or --omit. A table that would lose over half its rows is warned of, and on a terminal asked about.'
   static override examples = [
     '<%= config.bin %> owner upload patients.csv --table patients --omit name --home owner',
+    '<%= config.bin %> owner upload patients.csv --table patients --key id --omit id --dry-run --home owner',
     '<%= config.bin %> owner upload march.csv --table patients --replace --home owner',
   ]
   static override args = {file: fileArgument}
@@ -20,6 +23,15 @@ export default class Upload extends OwnerCommand {
     ...tableFlags,
     table: tableFlag,
     replace: Flags.boolean({summary: 'Make a new version of a table that exists.'}),
+    key: Flags.string({
+      summary: 'The column that identifies rows, for update and erase. It may be omitted.',
+      helpValue: 'COL',
+    }),
+    describe: Flags.boolean({
+      summary: "Let clients see each queryable column's range, spread and few categories.",
+      allowNo: true,
+    }),
+    'dry-run': Flags.boolean({summary: 'Print how the file is read and what clients would receive, and send nothing.'}),
     allow: repeatable(`The modes that clients may use, of ${MODES.join(', ')}. Default: fssp.`, 'MODE,...'),
     'min-partition': Flags.integer({summary: 'The fewest rows in a partition. Default: 64.', helpValue: 'N'}),
     threads: threadsFlag,
@@ -27,11 +39,32 @@ export default class Upload extends OwnerCommand {
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Upload)
-    const {table, replace, threads, 'min-partition': minPartition} = flags
-    const terms = {table, replace, threads, minPartition, allow: commaSeparated(flags.allow) as Mode[] | undefined}
-    const owner = await this.owner(flags)
-    await this.print(
-      describeTable(await owner.upload(args.file, {...terms, ...tableOptions(flags), ...this.attended()})),
-    )
+    const {table, replace, key, describe, threads, 'min-partition': minPartition, 'dry-run': dryRun} = flags
+    const allow = commaSeparated(flags.allow) as Mode[] | undefined
+    const attended = this.attended()
+    const read: string[] = []
+    const summary = await (
+      await this.owner(flags)
+    ).upload(args.file, {
+      ...{table, replace, key, describe, threads, minPartition, allow, dryRun},
+      ...tableOptions(flags),
+      ...attended,
+      onNotice: dryRun ? notice => read.push(`${printable(notice)}\n`) : attended.onNotice,
+      confirm: process.stdin.isTTY && process.stderr.isTTY && args.file !== '-' ? ask : undefined,
+    })
+    await this.print(`${read.join('')}${describeTable(summary)}`)
+    if (dryRun) this.notice('This was a dry run: nothing was sent.')
+  }
+}
+
+/** The terminal stays in its usual mode, so that Ctrl-C ends the command. */
+async function ask(question: string): Promise<boolean> {
+  process.stderr.write(`${question} [y/N] `)
+  const lines = createInterface({input: process.stdin})
+  try {
+    for await (const line of lines) return /^y(es)?$/i.test(line.trim())
+    return false
+  } finally {
+    lines.close()
   }
 }

@@ -1,15 +1,14 @@
-/** What C1 does for the owner: it hands out the catalogue, stores streams, and puts the next catalogue in force. */
+/** What C1 does for the owner: it hands out the catalogue and stored streams, and puts the next catalogue in force. */
 import type {z} from 'zod'
 import {serialOf, type Catalogue} from '../../access/catalogue.js'
-import {isIssuedBy} from '../../access/deployment.js'
-import type {Manifest} from '../../access/manifest.js'
+import {hashOf} from '../../access/document.js'
 import type {Stream} from '../../channel/channel.js'
-import {InputError} from '../../errors.js'
 import type {Endpoint} from '../endpoint.js'
 import type {Log} from '../log.js'
 import {ACK} from '../messages.js'
 import {Mutex} from '../mutex.js'
-import {CATALOGUE, type ownerToC1Shape} from '../owner/messages.js'
+import {changedMeanwhile} from '../owner/changes.js'
+import {CATALOGUE, COMMITTED, DELIVERY, type ownerToC1Shape} from '../owner/messages.js'
 import type {TableStore} from './table-store.js'
 
 interface Context {
@@ -20,45 +19,63 @@ interface Context {
 }
 
 export class C1OwnerRequests {
-  readonly #c1: Endpoint
   readonly #context: Context
   readonly #updates = new Mutex()
 
-  constructor(c1: Endpoint, context: Context) {
-    this.#c1 = c1
+  constructor(_c1: Endpoint, context: Context) {
     this.#context = context
   }
 
   handle(request: z.infer<typeof ownerToC1Shape>, stream: Stream): Promise<void> {
-    if (request.type === 'catalogue') return CATALOGUE.send(stream, this.#context.tables.catalogue ?? null)
-    return this.#amend(stream, request.upload)
+    switch (request.type) {
+      case 'catalogue':
+        return CATALOGUE.send(stream, this.#context.tables.catalogue ?? null)
+      case 'fetch':
+        return this.#fetch(stream, request.manifest, request.streams)
+      case 'amend':
+        return this.#amend(stream, request.delivers)
+    }
   }
 
   /** Resolves once all that it has begun to write is on disk. */
   async close(): Promise<void> {
+    this.#context.tables.close()
     await this.#updates.settled()
   }
 
-  async #amend(stream: Stream, upload: Manifest | undefined): Promise<void> {
-    const {tables, log, onCommit} = this.#context
-    if (upload && !isIssuedBy(this.#c1.deployment, upload)) throw new InputError("That manifest is not the owner's.")
-    const release = upload && tables.hold(upload)
+  async #fetch(stream: Stream, hash: string, names: readonly string[]): Promise<void> {
+    const {tables} = this.#context
+    const entry = tables.catalogue?.tables.find(({manifest}) => hashOf(manifest) === hash)
+    if (!entry) throw changedMeanwhile()
+    const release = tables.hold(entry.manifest)
+    await tables.send(entry.manifest, names, stream).finally(release)
+  }
+
+  async #amend(stream: Stream, delivers: boolean): Promise<void> {
+    const {tables} = this.#context
+    const delivery = delivers ? await DELIVERY.receive(stream) : undefined
+    const release = delivery && tables.keep(delivery)
     try {
-      if (upload) {
-        await tables.receive(upload, stream)
+      if (delivery) {
+        await tables.receive(delivery, stream)
         await ACK.send(stream, {})
       }
-      await this.#updates.take(async () => {
-        const previous = tables.catalogue
-        await CATALOGUE.send(stream, previous ?? null)
-        const next = await CATALOGUE.receive(stream)
-        if (!next) return
-        await tables.commit(next, () => onCommit(previous, next))
-        log({level: 'info', message: 'catalogue changed', details: {serial: serialOf(next)}})
-      })
-      await ACK.send(stream, {})
+      // Commands that run at once take turns, so that none builds on a catalogue that another is replacing.
+      await COMMITTED.send(stream, {isSwept: await this.#updates.take(() => this.#exchange(stream))})
     } finally {
       release?.()
     }
+  }
+
+  async #exchange(stream: Stream): Promise<boolean> {
+    const {tables, log, onCommit} = this.#context
+    const previous = tables.catalogue
+    await CATALOGUE.send(stream, previous ?? null)
+    const next = await CATALOGUE.receive(stream)
+    if (!next) return tables.retry()
+    return tables.commit(next, () => {
+      onCommit(previous, next)
+      log({level: 'info', message: 'catalogue changed', details: {serial: serialOf(next)}})
+    })
   }
 }

@@ -25,8 +25,8 @@ export class PartitionedQuery {
   }
 
   deal(): DispatchedTask {
-    const {admitted: commission, streams, partitioning} = this.#terms
-    return new DispatchedTask(this.#context, {commission, from: {streams}, deal: partitioning.count, isLast: false})
+    const {admitted, streams, partitioning} = this.#terms
+    return new DispatchedTask(this.#context, {admitted, from: {streams}, deal: partitioning.count, isLast: false})
   }
 
   /** A task for each partition. */
@@ -51,7 +51,7 @@ export class PartitionedQuery {
   }
 
   #taskOn(parcels: readonly SealedRows[], isLast: boolean): DispatchedTask {
-    const {admitted: commission, onProgress} = this.#terms
-    return new DispatchedTask(this.#context, {commission, from: {parcels}, isLast}, isLast ? onProgress : undefined)
+    const {admitted, onProgress} = this.#terms
+    return new DispatchedTask(this.#context, {admitted, from: {parcels}, isLast}, isLast ? onProgress : undefined)
   }
 }

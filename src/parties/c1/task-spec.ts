@@ -5,7 +5,7 @@ import type {Cost} from '../messages.js'
 import {TaskCall, type AdmittedQuery, type ResultRelay, type TaskRoute, type TaskContext} from './task-call.js'
 
 export interface TaskSpec extends Pick<TaskRoute, 'from' | 'deal'> {
-  readonly commission: AdmittedQuery
+  readonly admitted: AdmittedQuery
   /** The last merge alone is limited, and goes to the client. */
   readonly isLast: boolean
 }
@@ -21,14 +21,14 @@ export class TaskAttempt {
   readonly call: TaskCall
   #made: Omit<TaskOutput, 'cost'> = {parcels: []}
 
-  constructor(tasks: TaskContext, {commission, from, deal, isLast}: TaskSpec, onProgress?: TaskRoute['onProgress']) {
+  constructor(tasks: TaskContext, {admitted, from, deal, isLast}: TaskSpec, onProgress?: TaskRoute['onProgress']) {
     let masks: Uint8Array
     const client: ResultRelay = {
       masks: (_, half) => (masks = half),
       masked: (attempt, masked) => (this.#made = {parcels: [], halves: {attempt, masks, masked}}),
     }
     const parcels = (parcels: SealedRows[]) => Promise.resolve(void (this.#made = {parcels}))
-    this.call = new TaskCall(tasks, commission, {from, deal, to: isLast ? {client} : {parcels}, onProgress})
+    this.call = new TaskCall(tasks, admitted, {from, deal, to: isLast ? {client} : {parcels}, onProgress})
   }
 
   output(cost: Cost): TaskOutput {

@@ -1,27 +1,49 @@
-/** What `c1 serve` tells its workers over the channel. */
+/** What `c1 serve` tells its workers over the channel: the key of a task, and when the catalogue changes. */
 import {z} from 'zod'
+import {serialOf} from '../../access/catalogue.js'
+import {count} from '../../access/document.js'
 import type {Stream} from '../../channel/channel.js'
 import type {TaskQueue} from '../../queue/queue.js'
 import type {Endpoint} from '../endpoint.js'
+import {Message} from '../message.js'
 import type {ShortRequest} from '../request-router.js'
+import {needsFormat1Keys} from './format-1-keys.js'
 import type {TableStore} from './table-store.js'
-import type {TaskKeys} from './task-keys.js'
-import {sealedFor} from './task-records.js'
+import {TaskKeys} from './task-keys.js'
 
-export const workerToC1Shape = z.strictObject({type: z.literal('task-key'), task: z.string().max(100)})
+export const workerToC1Shape = z.discriminatedUnion('type', [
+  z.strictObject({type: z.literal('task-key'), task: z.string().max(100)}),
+  /** Answered once the catalogue's serial is another than this. */
+  z.strictObject({type: z.literal('watch'), serial: count}),
+])
+export const WORKER_TO_C1 = new Message('request', workerToC1Shape, 1024)
+
+export const IN_FORCE = new Message('in-force', z.strictObject({serial: count, needsFormat1Keys: z.boolean()}), 1024)
 
 export class WorkerRequests {
-  constructor(
-    private readonly c1: Endpoint,
-    readonly context: {tables: TableStore; taskKeys?: TaskKeys | undefined},
-  ) {}
+  readonly #tables: TableStore
+  readonly #keys: TaskKeys
+
+  constructor(_c1: Endpoint, {tables, taskKeys}: {tables: TableStore; taskKeys?: TaskKeys | undefined}) {
+    this.#tables = tables
+    this.#keys = taskKeys ?? new TaskKeys()
+  }
 
   /** The queue, as the server submits to it. */
   seal(queue: TaskQueue): TaskQueue {
-    return sealedFor(this.c1.keyring, queue)
+    return this.#keys.seal(queue)
   }
 
-  route({task}: z.infer<typeof workerToC1Shape>, stream: Stream): Promise<ShortRequest> {
-    return Promise.resolve(() => stream.send('task-key', this.context.taskKeys?.get(task) ?? new Uint8Array()))
+  /** A watch waits in here, where it does not count as work that a draining server must finish. */
+  async route(request: z.infer<typeof workerToC1Shape>, stream: Stream): Promise<ShortRequest> {
+    if (request.type === 'task-key') return () => stream.send('key', this.#keys.get(request.task) ?? new Uint8Array())
+    if (serialOf(this.#tables.catalogue) === request.serial) {
+      const left = new AbortController()
+      void stream.ended.then(() => left.abort())
+      const hasChanged = await this.#tables.changed(left.signal)
+      if (!hasChanged) return () => Promise.resolve()
+    }
+    const {catalogue} = this.#tables
+    return () => IN_FORCE.send(stream, {serial: serialOf(catalogue), needsFormat1Keys: needsFormat1Keys(catalogue)})
   }
 }

@@ -1,30 +1,43 @@
 /** A worker of C1: it takes tasks from the queue and does each with a replica of C2. It keeps nothing between them. */
+import type {LinkClass} from '../../crypto/peer.js'
 import {UnavailableError} from '../../errors.js'
 import {MAX_ATTEMPTS, type QueuedTask, type QueueWorker, type TaskQueue} from '../../queue/queue.js'
+import {sealedQueue} from '../../store/sealed.js'
 import {failureEntry, type Log, type LogEntry} from '../log.js'
 import type {Endpoint} from '../endpoint.js'
 import type {Cost} from '../messages.js'
 import type {IncomingRequest, Server, LongRequest} from '../request-router.js'
 import type {TaskKeys} from './task-keys.js'
+import {ServerLink} from './server-link.js'
 import {TaskAttempt} from './task-spec.js'
 import {taskSlotsFor} from './semaphore.js'
 import {taskContextOf, type TaskCall, type TaskContext} from './task-call.js'
-import {readSpec, sealedFor, writeFailure, writeOutput} from './task-records.js'
+import {readSpec, writeFailure, writeOutput} from './task-records.js'
+
+export interface WorkerSettings {
+  readonly queue: TaskQueue
+  readonly threads: number
+  readonly log: Log
+  readonly taskKeys?: TaskKeys | undefined
+  readonly link?: LinkClass | undefined
+}
 
 export class C1Worker implements Server<WorkerTask> {
   readonly #queue: TaskQueue
+  readonly #server: ServerLink
+  /** Whether it is handed each task's key, as a further thread of the server is. */
+  readonly #hasKeys: boolean
   readonly #tasks: TaskContext
   readonly #log: Log
   readonly #slots: QueueWorker[] = []
   readonly #closing = new AbortController()
   #onArrival: ((arrival: IncomingRequest<WorkerTask>) => void) | undefined
 
-  constructor(
-    c1: Endpoint,
-    {queue, threads, log}: {queue: TaskQueue; threads: number; log: Log; taskKeys?: TaskKeys | undefined},
-  ) {
-    this.#queue = sealedFor(c1.keyring, queue)
-    this.#tasks = taskContextOf(c1, threads)
+  constructor(c1: Endpoint, {queue, threads, log, taskKeys, link}: WorkerSettings) {
+    this.#server = new ServerLink(c1, log)
+    this.#hasKeys = taskKeys !== undefined
+    this.#queue = sealedQueue(queue, id => taskKeys?.get(id) ?? this.#server.taskKey(id))
+    this.#tasks = taskContextOf(c1, threads, link)
     this.#log = log
   }
 
@@ -37,6 +50,7 @@ export class C1Worker implements Server<WorkerTask> {
   }
 
   async open(signal: AbortSignal): Promise<void> {
+    if (!this.#hasKeys) void this.#server.follow()
     while (this.#slots.length < taskSlotsFor(this.#tasks.threads.count) && !signal.aborted) {
       this.#slots.push(await this.#queue.work(task => this.#take(task)))
     }
@@ -46,7 +60,12 @@ export class C1Worker implements Server<WorkerTask> {
   /** A task that is done is still committed, and any other goes back to the queue. */
   async close(): Promise<void> {
     this.#closing.abort(new UnavailableError("One of C1's workers was stopped.", 'c1'))
-    await Promise.all([this.#stopSlots(), this.#tasks.dialer.close(), this.#tasks.threads.close()])
+    await Promise.all([
+      this.#server.close(),
+      this.#stopSlots(),
+      this.#tasks.dialer.close(),
+      this.#tasks.threads.close(),
+    ])
   }
 
   #stopSlots(): Promise<unknown> {
@@ -93,7 +112,7 @@ export class WorkerTask implements LongRequest {
     })
     this.#attempt = new TaskAttempt(tasks, spec)
     this.#log = log
-    this.#details = {query: spec.commission.brief.query, task: id, attempt}
+    this.#details = {query: spec.admitted.brief.query, task: id, attempt}
   }
 
   start(): TaskCall {

@@ -1,58 +1,67 @@
-/** What C2 takes from the owner, and shares with its replicas: private keys. */
+/** What C2 takes from the owner, and shares with its replicas: the newest access list, and the keys that it names. */
 import type {z} from 'zod'
+import {hashOf} from '../../access/document.js'
 import type {Channel, Stream} from '../../channel/channel.js'
-import type {Decryptor} from '../../crypto/paillier/decryptor.js'
-import type {PrivateKey} from '../../crypto/paillier/private-key.js'
 import {RefusedError} from '../../errors.js'
 import type {Endpoint} from '../endpoint.js'
-import {FolderHome} from '../home.js'
+import {MemoryHome} from '../home.js'
 import type {Log} from '../log.js'
 import {ACK} from '../messages.js'
-import type {ownerToC2Shape} from '../owner/messages.js'
+import {HOLDINGS, type ownerToC2Shape} from '../owner/messages.js'
 import type {LongRequest, RequestRouter, ShortRequest} from '../request-router.js'
 import type {C2Admission} from './admission.js'
-import {PrivateKeyStore} from './private-key-store.js'
+import {ListExchange} from './list-exchange.js'
+import {PrivateKeyStore, type KeyUses} from './private-key-store.js'
 
-interface Context {
+interface Context extends Pick<KeyUses, 'decryptorOf'> {
   readonly router: Pick<RequestRouter<LongRequest>, 'listen'>
   readonly admission: C2Admission
   readonly log: Log
-  readonly decryptorOf: (key: PrivateKey) => Decryptor
 }
 
 export class C2OwnerRequests {
   readonly keys: PrivateKeyStore
-  readonly #c2: Endpoint
   readonly #admission: C2Admission
+  /** None for a C2 that lives for one query, and so has no replica that could differ from it. */
+  readonly #replicas: ListExchange | undefined
 
-  constructor(c2: Endpoint, {router, admission, decryptorOf}: Context) {
-    this.#c2 = c2
+  constructor(c2: Endpoint, {router, admission, log, decryptorOf}: Context) {
+    const startLending = () => router.listen('c2-key', (stream, channel) => this.#routeReplica(stream, channel))
+    this.keys = new PrivateKeyStore(c2, {decryptorOf, startLending})
     this.#admission = admission
-    this.keys = new PrivateKeyStore(c2, async key => {
-      await router.listen('c2-key', (stream, channel) => this.#routeReplica(stream, channel))
-      return decryptorOf(key)
+    this.#replicas = c2.home instanceof MemoryHome ? undefined : new ListExchange(c2, admission, log)
+    admission.subscribe(async () => {
+      await this.#replicas?.broadcast()
+      await this.#followList()
     })
   }
 
-  /** Reads the list and the keys from the home. C2 may listen once this has resolved. */
+  /** Reads the list and the keys from the home, and asks the replicas for newer ones. C2 may then listen. */
   async open(): Promise<void> {
-    await Promise.all([this.#admission.open(), this.keys.open()])
-    if (this.#c2.home instanceof FolderHome) void this.keys.seek()
+    await this.#admission.open()
+    await this.#followList()
+    await this.#replicas?.open()
   }
 
-  close(): Promise<void> {
-    this.keys.stopSeeking()
-    return Promise.resolve()
+  async close(): Promise<void> {
+    await Promise.all([this.#replicas?.close(), this.keys.close()])
   }
 
-  async handle(_request: z.infer<typeof ownerToC2Shape>, stream: Stream): Promise<void> {
-    await this.keys.receive(stream)
+  async handle({list}: z.infer<typeof ownerToC2Shape>, stream: Stream): Promise<void> {
+    const newest = list ? await this.#admission.learn(list) : this.#admission.newest
+    const lacks = this.keys.lacking
+    await HOLDINGS.send(stream, {serial: newest?.serial ?? 0, list: newest ? hashOf(newest) : null, lacks})
+    for (const keyId of lacks) await this.keys.receive(stream, keyId)
     await ACK.send(stream, {})
   }
 
-  async #routeReplica(stream: Stream, {peer}: Channel): Promise<ShortRequest> {
-    if (peer.party !== 'c2') throw new RefusedError('Only a replica of C2 may ask for its key.')
-    await ACK.receive(stream)
-    return () => this.keys.lend(stream)
+  async #followList(): Promise<void> {
+    await this.keys.follow(this.#admission.newest)
+    if (this.#replicas) void this.keys.seek()
+  }
+
+  #routeReplica(stream: Stream, {peer}: Channel): Promise<ShortRequest> {
+    if (peer.party !== 'c2') return Promise.reject(new RefusedError('Only a replica of C2 may ask for its key.'))
+    return Promise.resolve(() => this.keys.lend(stream))
   }
 }

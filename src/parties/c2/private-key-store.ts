@@ -1,85 +1,142 @@
 /**
- * C2's hold on the Paillier private key. The owner hands it to one replica, over the channel. A replica that was copied
- * before then asks the others for it, over the channel too.
+ * C2's hold on the Paillier private keys that its access list names: one, except during a rotation. The owner hands a key
+ * to one replica, over the channel. A replica that lacks one asks the others for it, over the channel too.
  */
 import {setTimeout as sleep} from 'node:timers/promises'
+import {z} from 'zod'
+import {keyIdsOf, type AccessList} from '../../access/catalogue.js'
+import {keyIdShape} from '../../access/deployment.js'
+import {TICKET_LIFETIME_MS} from '../../access/ticket.js'
+import type {Wire} from '../../channel/wire.js'
 import type {Decryptor} from '../../crypto/paillier/decryptor.js'
 import type {PrivateKey} from '../../crypto/paillier/private-key.js'
 import {UnavailableError} from '../../errors.js'
-import type {Wire} from '../../channel/wire.js'
 import type {Endpoint} from '../endpoint.js'
-import {ACK} from '../messages.js'
-import {loadPrivateKey, MAX_PRIVATE_KEY_BYTES, privateKeyOf, savePrivateKey} from '../paillier-key.js'
+import {Message} from '../message.js'
 import {Mutex} from '../mutex.js'
+import {loadPrivateKeys, MAX_PRIVATE_KEY_BYTES, privateKeyOf, savePrivateKeys} from '../paillier-key.js'
 
 const SEEK_PAUSE_MS = 250
 
+/** Any replica that has some key may answer, this one included. */
+const REPLICAS_ASKED = 12
+
+const KEY_REQUEST = new Message('request', z.strictObject({keyId: keyIdShape}), 1024)
+
+export interface KeyUses {
+  readonly decryptorOf: (key: PrivateKey) => Decryptor
+  /** Called once, as soon as this replica has a key. */
+  readonly startLending: () => Promise<void>
+}
+
 export class PrivateKeyStore {
   readonly #c2: Endpoint
-  readonly #putToUse: (key: PrivateKey) => Promise<Decryptor>
-  readonly #turns = new Mutex()
-  readonly #seeking = new AbortController()
-  #held: {key: PrivateKey; decryptor: Promise<Decryptor>} | undefined
+  readonly #uses: KeyUses
+  readonly #writes = new Mutex()
+  readonly #closing = new AbortController()
+  readonly #held = new Map<string, {key: PrivateKey; decryptor: Decryptor}>()
+  #needed: readonly string[] = []
+  #onDisk: readonly string[] = []
+  #lending: Promise<void> | undefined
+  #isSeeking = false
 
-  /** @param putToUse called once, as soon as this replica has the key */
-  constructor(c2: Endpoint, putToUse: (key: PrivateKey) => Promise<Decryptor>) {
+  constructor(c2: Endpoint, uses: KeyUses) {
     this.#c2 = c2
-    this.#putToUse = putToUse
+    this.#uses = uses
   }
 
-  async open(): Promise<void> {
-    const key = await loadPrivateKey(this.#c2)
-    if (key) await this.#hold(key)
+  get lacking(): string[] {
+    return this.#needed.filter(keyId => !this.#onDisk.includes(keyId))
   }
 
-  /** Keeps asking until it has the key, so that losing the one replica that the owner reached loses nothing. */
-  async seek(): Promise<void> {
-    const {signal} = this.#seeking
-    while (!signal.aborted) await this.#borrow(signal).catch(() => sleep(SEEK_PAUSE_MS, undefined, {ref: false}))
-  }
-
-  stopSeeking(): void {
-    this.#seeking.abort()
-  }
-
-  /** Resolves once the key is on disk. */
-  async receive(wire: Wire): Promise<void> {
-    const bytes = await wire.receive('key', MAX_PRIVATE_KEY_BYTES)
-    const key = privateKeyOf(this.#c2.deployment, bytes, 'What was sent to C2')
-    await savePrivateKey(this.#c2.home, key)
-    await this.#hold(key)
-  }
-
-  lend(wire: Wire): Promise<void> {
-    return wire.send('key', this.#held!.key.toBytes())
-  }
-
-  decryptor(signal: AbortSignal, _keyId?: string): Promise<Decryptor> {
-    return this.#turns.take(async () => {
-      if (!this.#held) await this.open()
-      if (!this.#held) await this.#borrow(signal)
-      return this.#held!.decryptor
-    })
-  }
-
-  async #borrow(signal: AbortSignal): Promise<void> {
-    try {
-      await this.#c2.call('c2-key', signal, async stream => {
-        await ACK.send(stream, {})
-        await this.receive(stream)
-      })
-    } catch (cause) {
-      const message = "C2 lacks the private key, and no replica has it. The owner's next upload delivers it."
-      throw new UnavailableError(message, 'owner', {cause})
+  /**
+   * Removes from the home the keys that the list does not name. They stay in memory for as long as a ticket lasts, so that a query that has
+   * begun keeps its version.
+   */
+  async follow(list: AccessList | undefined): Promise<void> {
+    // With no list to go by, it removes nothing.
+    const found = list ? [] : idsOf(await loadPrivateKeys(this.#c2.home))
+    const keyIds = found.length > 0 ? found : keyIdsOf(this.#c2.deployment, list)
+    for (const retired of this.#needed.filter(keyId => !keyIds.includes(keyId))) {
+      setTimeout(() => this.#held.delete(retired), TICKET_LIFETIME_MS.partitioned).unref()
     }
+    this.#needed = keyIds
+    await this.#store()
   }
 
-  async #hold(key: PrivateKey): Promise<void> {
-    this.#held ??= {key, decryptor: this.#putToUse(key)}
-    await this.#held.decryptor.catch((error: unknown) => {
-      this.#held = undefined
-      throw error
+  /** Keeps asking until it lacks no key, so that losing the one replica that the owner reached loses nothing. */
+  async seek(): Promise<void> {
+    if (this.#isSeeking) return
+    this.#isSeeking = true
+    const {signal} = this.#closing
+    for (let keyId; !signal.aborted && (keyId = this.lacking[0]) !== undefined;) {
+      const found = await this.#borrow(keyId, signal).catch(() => false)
+      if (!found) await sleep(SEEK_PAUSE_MS, undefined, {ref: false})
+    }
+    this.#isSeeking = false
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort()
+    await this.#writes.settled()
+  }
+
+  /** Resolves once the key is on disk, or with false if the sender lacks it too. */
+  async receive(wire: Wire, keyId: string): Promise<boolean> {
+    const bytes = await wire.receive('key', MAX_PRIVATE_KEY_BYTES)
+    if (bytes.length > 0) await this.#store(privateKeyOf(keyId, bytes, 'What was sent to C2'))
+    return bytes.length > 0
+  }
+
+  async lend(wire: Wire): Promise<void> {
+    const {keyId} = await KEY_REQUEST.receive(wire)
+    await wire.send('key', this.#held.get(keyId)?.key.toBytes() ?? new Uint8Array())
+  }
+
+  async decryptor(signal: AbortSignal, keyId: string): Promise<Decryptor> {
+    try {
+      if (!this.#held.has(keyId)) await this.#store()
+      for (let asked = 0; !this.#held.has(keyId) && asked < REPLICAS_ASKED; asked++) await this.#borrow(keyId, signal)
+    } catch (cause) {
+      if (!this.#held.has(keyId)) throw lacksKey(cause)
+    }
+    const held = this.#held.get(keyId)
+    if (!held) throw lacksKey()
+    return held.decryptor
+  }
+
+  #borrow(keyId: string, signal: AbortSignal): Promise<boolean> {
+    return this.#c2.call('c2-key', signal, async stream => {
+      await KEY_REQUEST.send(stream, {keyId})
+      return this.receive(stream, keyId)
     })
-    this.stopSeeking()
+  }
+
+  /** Replicas may share a home, so it first takes up whatever is there. */
+  #store(...received: PrivateKey[]): Promise<void> {
+    return this.#writes.take(async () => {
+      const found = await loadPrivateKeys(this.#c2.home)
+      for (const key of [...found, ...received]) {
+        const {id} = key.publicKey
+        if (!this.#held.has(id)) this.#held.set(id, {key, decryptor: this.#uses.decryptorOf(key)})
+      }
+      const kept = this.#needed.flatMap(keyId => this.#held.get(keyId)?.key ?? [])
+      if (idsOf(kept).join() !== idsOf(found).join()) await savePrivateKeys(this.#c2.home, kept)
+      this.#onDisk = idsOf(kept)
+      if (this.#held.size === 0 || this.#closing.signal.aborted) return
+      await (this.#lending ??= this.#uses.startLending()).catch((error: unknown) => {
+        this.#lending = undefined
+        throw error
+      })
+    })
   }
 }
+
+const idsOf = (keys: readonly PrivateKey[]) => keys.map(({publicKey}) => publicKey.id)
+
+const lacksKey = (cause?: unknown) =>
+  new UnavailableError(
+    'C2 lacks the private key, and no replica has it. The owner\'s next command, such as "skyline owner list", delivers it.',
+    'owner',
+    {cause},
+  )

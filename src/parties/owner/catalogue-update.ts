@@ -1,36 +1,58 @@
-/** One command of the owner: the steps that the `owner` machine takes, and the secrets between them. */
+/** One change of the owner's: the steps that the `owner` machine takes, and the secrets between them. */
 import {isAuthentic, serialOf, signCatalogue, type Catalogue} from '../../access/catalogue.js'
-import type {PrivateKey} from '../../crypto/paillier/private-key.js'
-import {InputError, UnavailableError} from '../../errors.js'
+import {hashOf} from '../../access/document.js'
+import {inStoreOrder} from '../../access/manifest.js'
+import {partsOf} from '../../access/storage-key.js'
 import type {Channel, Stream} from '../../channel/channel.js'
+import {SkylineError, UnavailableError} from '../../errors.js'
+import type {Endpoint} from '../endpoint.js'
 import {loadCatalogue} from '../enrolment.js'
 import {FILES, save} from '../home.js'
-import type {Endpoint} from '../endpoint.js'
 import {ACK} from '../messages.js'
-import {CATALOGUE, OWNER_TO_C1, OWNER_TO_C2} from './messages.js'
-import {loadPrivateKey} from '../paillier-key.js'
 import type {Change} from './changes.js'
-import {Upload} from './upload.js'
+import {CATALOGUE, COMMITTED, DELIVERY, HOLDINGS, OWNER_TO_C1, OWNER_TO_C2} from './messages.js'
+import {dropRetiredKey, findPrivateKey, privateKeyFor} from './private-keys.js'
+import {fetchTable, type StoredTable} from './stored-table.js'
+import type {Encrypted, Needs, StreamChange} from './stream-change.js'
+
+/** A change is in force without C2, so the owner does not wait long for it. */
+const C2_PATIENCE_MS = 5000
 
 export class CatalogueUpdate {
   readonly #owner: Endpoint
-  readonly #upload: Upload | undefined
+  readonly #streamChange: StreamChange | undefined
   readonly #change: Change | undefined
+  readonly #warn: (warning: string) => void
   #channel: Channel | undefined
   #stream!: Stream
-  #key!: PrivateKey
+  #needs: Needs | undefined
+  #stored: StoredTable | undefined
+  #encrypted: Encrypted | undefined
   #catalogue: Catalogue | undefined
   #serialAtC1 = 0
 
-  /** @param change none, only to bring the owner and C1 to the same catalogue */
-  constructor(owner: Endpoint, change?: Upload | Change) {
+  /** @param change none, only to bring the owner and both servers to the same catalogue */
+  constructor(owner: Endpoint, change: StreamChange | Change | undefined, warn: (warning: string) => void) {
     this.#owner = owner
-    this.#upload = change instanceof Upload ? change : undefined
-    this.#change = change instanceof Upload ? contents => change.addTo(contents) : change
+    this.#streamChange = typeof change === 'object' ? change : undefined
+    this.#change = typeof change === 'object' ? change.addTo.bind(change) : change
+    this.#warn = warn
   }
 
-  get uploads(): boolean {
-    return this.#upload !== undefined
+  get changesStreams(): boolean {
+    return this.#streamChange !== undefined
+  }
+
+  get buildsOnStoredRows(): boolean {
+    return this.#needs?.stored !== undefined
+  }
+
+  get isKeyNew(): boolean {
+    return this.#needs?.isKeyNew === true
+  }
+
+  get hasStreams(): boolean {
+    return this.#encrypted !== undefined
   }
 
   /** The newest that is known: once `commit` has resolved, the one in force. */
@@ -39,41 +61,49 @@ export class CatalogueUpdate {
   }
 
   /** On a channel of its own, since reading a large file would leave an open one silent for too long. */
-  consult(signal: AbortSignal): Promise<void> {
-    return this.#owner.call('c1', signal, async stream => {
-      await OWNER_TO_C1.send(stream, {type: 'catalogue'})
+  async consult(signal: AbortSignal | undefined): Promise<void> {
+    await this.#owner.call('c1', signal, async stream => {
+      await OWNER_TO_C1.send(stream, {type: 'amend', delivers: false})
       await this.#adopt(stream)
+      await this.#commitOn(stream)
     })
+    this.#needs = this.#streamChange?.begin(this.#catalogue)
   }
 
-  read(): Promise<void> {
-    return this.#upload!.read(this.#catalogue)
+  async fetch(signal: AbortSignal): Promise<void> {
+    const entry = this.#needs!.stored!
+    const key = await privateKeyFor(this.#owner, this.#catalogue, entry.manifest.keyId)
+    this.#stored = await fetchTable(this.#owner, entry, key, signal)
+  }
+
+  async read(): Promise<void> {
+    await this.#streamChange!.read(this.#stored)
+    this.#stored = undefined
   }
 
   async deliverKey(signal: AbortSignal): Promise<void> {
-    const key = await loadPrivateKey(this.#owner)
-    if (!key)
-      throw new InputError(`${this.#owner.home.pathOf(FILES.paillierKey)} is missing. Restore it from a back-up.`)
-    this.#key = key
-    await this.#owner.call('c2', signal, async stream => {
-      await OWNER_TO_C2.send(stream, {type: 'key'})
-      await stream.send('key', key.toBytes())
-      await ACK.receive(stream)
-    })
+    await privateKeyFor(this.#owner, this.#catalogue, this.#needs!.keyId)
+    await this.#callC2(signal)
   }
 
-  encrypt(signal: AbortSignal): Promise<void> {
-    return this.#upload!.encrypt(this.#key, signal)
+  async encrypt(signal: AbortSignal): Promise<void> {
+    const key = await privateKeyFor(this.#owner, this.#catalogue, this.#needs!.keyId)
+    this.#encrypted = await this.#streamChange!.encrypt(key, signal)
   }
 
   async connect(signal: AbortSignal): Promise<void> {
     this.#channel = await this.#owner.dial('c1', signal)
     this.#stream = this.#owner.open(this.#channel)
-    await OWNER_TO_C1.send(this.#stream, {type: 'amend', upload: this.#upload?.manifest})
+    await OWNER_TO_C1.send(this.#stream, {type: 'amend', delivers: this.hasStreams})
   }
 
   async store(): Promise<void> {
-    await this.#upload!.send(this.#stream)
+    const {delivery, streams} = this.#encrypted!
+    this.#encrypted = undefined
+    await DELIVERY.send(this.#stream, delivery)
+    for (const {name, bytes} of delivery.sets.flatMap(set => inStoreOrder(set.streams))) {
+      for (const part of partsOf(bytes)) await this.#stream.send('stream', streams.get(name)!.subarray(...part))
+    }
     await ACK.receive(this.#stream)
   }
 
@@ -91,17 +121,62 @@ export class CatalogueUpdate {
     }
   }
 
-  /** The owner's copy changes only after C1's, so a command that C1 never heard takes no effect later. */
   async commit(): Promise<void> {
-    const next = this.#catalogue
-    await CATALOGUE.send(this.#stream, next && serialOf(next) > this.#serialAtC1 ? next : null)
-    await ACK.receive(this.#stream)
-    const own = await loadCatalogue(this.#owner)
-    if (next && serialOf(next) > serialOf(own)) await save(this.#owner.home, FILES.catalogue, next)
+    if (await this.#commitOn(this.#stream)) return
+    this.#warn(
+      "Warning: C1 could not yet remove all that is out of force from the broker's store, or from its home. It keeps " +
+        'trying, and "skyline owner list" warns until it has succeeded.',
+    )
+  }
+
+  /** Never fails, since the change is in force. */
+  async tellC2(signal: AbortSignal): Promise<void> {
+    const own = this.#catalogue?.list
+    if (!own) return
+    const impatient = new AbortController()
+    const timer = setTimeout(() => impatient.abort(new UnavailableError('C2 did not answer.', 'c2')), C2_PATIENCE_MS)
+    try {
+      const {serial, list} = await this.#callC2(AbortSignal.any([signal, impatient.signal]))
+      // Another command may have brought C2 a newer list meanwhile, and then C1 has that one too.
+      if (list === hashOf(own) || (serial > own.serial && serial <= (await this.#serialNowAtC1(signal)))) return
+      this.#warn(
+        'Warning: C2 holds an access list that neither the owner nor C1 has, and refuses new grants. Both homes have ' +
+          "been restored from back-ups. Stop C2's replicas, delete their access-list.json, and repeat the lost changes.",
+      )
+    } catch (error) {
+      if (!(error instanceof SkylineError)) throw error
+      this.#warn(
+        `Warning: this is in force at C1, but C2 has not been told. ${error.message} Until it is, a restore of C1's ` +
+          'home could undo it. C2 learns of it with the next query, or from "skyline owner list".',
+      )
+    } finally {
+      clearTimeout(timer)
+    }
   }
 
   async hangUp(): Promise<void> {
     await this.#channel?.close()
+  }
+
+  /** Brings C2 the newest list, and whichever of its keys C2 lacks. */
+  #callC2(signal: AbortSignal) {
+    return this.#owner.call('c2', signal, async stream => {
+      await OWNER_TO_C2.send(stream, {type: 'list', list: this.#catalogue?.list ?? null})
+      const holdings = await HOLDINGS.receive(stream)
+      for (const keyId of holdings.lacks) {
+        const key = await findPrivateKey(this.#owner, this.#catalogue, keyId)
+        await stream.send('key', key?.toBytes() ?? new Uint8Array())
+      }
+      await ACK.receive(stream)
+      return holdings
+    })
+  }
+
+  #serialNowAtC1(signal: AbortSignal): Promise<number> {
+    return this.#owner.call('c1', signal, async stream => {
+      await OWNER_TO_C1.send(stream, {type: 'catalogue'})
+      return serialOf((await CATALOGUE.receive(stream)) ?? undefined)
+    })
   }
 
   /** Takes the newer of C1's catalogue and the owner's own, since either may have been restored from a back-up. */
@@ -114,4 +189,23 @@ export class CatalogueUpdate {
     this.#serialAtC1 = serialOf(atC1)
     this.#catalogue = serialOf(own) > serialOf(atC1) ? own : atC1
   }
+
+  /** The owner's copy changes only after C1's, so a command that C1 never heard takes no effect later. */
+  async #commitOn(stream: Stream): Promise<boolean> {
+    const next = this.#catalogue
+    await CATALOGUE.send(stream, next && serialOf(next) > this.#serialAtC1 ? next : null)
+    const {isSwept} = await COMMITTED.receive(stream)
+    if (next && serialOf(next) > serialOf(await loadCatalogue(this.#owner))) {
+      await save(this.#owner.home, FILES.catalogue, next)
+    }
+    if (next) await dropRetiredKey(this.#owner, next)
+    return isSwept
+  }
+}
+
+/** The catalogue in force, once the owner and C1 both have it. */
+export async function consult(owner: Endpoint, signal: AbortSignal | undefined): Promise<Catalogue | undefined> {
+  const update = new CatalogueUpdate(owner, undefined, () => undefined)
+  await update.consult(signal)
+  return update.catalogue
 }

@@ -1,13 +1,13 @@
 /** The owner's changes to who may query what. Each maps the contents in force to the next. */
 import {fingerprintOf, type Card} from '../../access/card.js'
-import {grantOf, entryOf, MAX_GRANTS, type CatalogueContents, type CatalogueEntry} from '../../access/catalogue.js'
+import {entryOf, grantOf, grantsFor, MAX_GRANTS} from '../../access/catalogue.js'
+import type {CatalogueContents, CatalogueEntry} from '../../access/catalogue.js'
 import {roleOf} from '../../access/deployment.js'
-import {toBytes, toText} from '../../access/document.js'
-import {sealTo} from '../../access/box.js'
-import {InputError, RefusedError} from '../../errors.js'
+import type {Grant} from '../../access/grant.js'
+import {InputError, RefusedError, UnavailableError} from '../../errors.js'
 import {list, quote} from '../../text/wording.js'
 import type {Enrolment} from '../enrolment.js'
-import {openNote} from './note.js'
+import {grantSigner, type LastingTerms} from './sign-grant.js'
 
 /** @param serial of the list that will hold the result */
 export type Change = (contents: CatalogueContents, serial: number) => CatalogueContents
@@ -26,13 +26,12 @@ export interface GrantTerms {
   maxRows?: number | undefined
 }
 
-export function granting({keyring, deployment}: Enrolment, client: Card, terms: GrantTerms): Change {
-  const {table, quota, maxRows = DEFAULT_MAX_ROWS, expires = new Date(Date.now() + DEFAULT_DAYS * DAY_MS)} = terms
-  if (roleOf(deployment, client.identityKey) !== 'client')
+/** @param view one of the table's, to which the grant is held */
+export function granting(owner: Enrolment, client: Card, terms: GrantTerms, view?: LastingTerms['view']): Change {
+  const {table, quota, maxRows = DEFAULT_MAX_ROWS} = terms
+  if (roleOf(owner.deployment, client.identityKey) !== 'client')
     throw new InputError('The owner and the servers cannot be clients.')
-  if (!(expires.getTime() > Date.now() && expires.getUTCFullYear() <= 9999)) {
-    throw new InputError('--expires must lie in the future, and before the year 10000.')
-  }
+  const expiresAt = expiryOf(terms.expires)
   if (quota !== undefined && !(Number.isSafeInteger(quota) && quota >= 0))
     throw new InputError('--quota must be a whole number.')
   if (maxRows !== Infinity && !(Number.isInteger(maxRows) && maxRows >= 1 && maxRows < 2 ** 31)) {
@@ -40,63 +39,87 @@ export function granting({keyring, deployment}: Enrolment, client: Card, terms: 
   }
 
   return (contents, serial) => {
-    const listing = tableIn(contents, table)
-    const earlier = grantOf(contents, listing, client.identityKey)
+    const entry = tableIn(contents, table)
+    const earlier = grantOf(contents, entry, client.identityKey)
     const others = contents.grants.filter(grant => grant !== earlier)
     if (others.length >= MAX_GRANTS)
       throw new InputError(`A deployment holds at most ${MAX_GRANTS} grants. Revoke some.`)
-    const grant = keyring.sign({
-      format: 'skyline/grant',
-      version: 1,
-      deployment: deployment.id,
-      number: serial,
-      tableId: listing.manifest.tableId,
-      keyId: listing.manifest.keyId,
-      client,
-      expiresAt: expires.toISOString(),
-      quota,
-      maxRows: maxRows === Infinity ? undefined : maxRows,
-      schemaKey: toText(sealTo(client.sealingKey, toBytes(openNote(keyring, listing).schemaKey))),
-    })
-    return {tables: contents.tables, grants: [...others, grant]}
+    const bounds = {quota, maxRows: maxRows === Infinity ? undefined : maxRows, view}
+    const grant = grantSigner(owner, entry, serial)({number: serial, client, expiresAt, ...bounds})
+    return {...contents, grants: [...others, grant]}
   }
 }
 
-/** @param who a card, a fingerprint, or the name on a card */
-export function revoking(who: Card | string, table: string): Change {
+/** The grant keeps its number, and so its count for the day and its running queries. It moves to the end of the list. */
+export function renewing(owner: Enrolment, who: Card | string, terms: Pick<GrantTerms, 'table' | 'expires'>): Change {
+  const expiresAt = expiryOf(terms.expires)
+  return (contents, serial) => {
+    const [grant] = grantsOf(who, contents, terms.table)
+    const renewed = grantSigner(owner, tableIn(contents, terms.table), serial)({...grant!, expiresAt})
+    return {...contents, grants: [...contents.grants.filter(other => other !== grant), renewed]}
+  }
+}
+
+/** @param table none, for all of that client's grants */
+export function revoking(who: Card | string, table: string | undefined): Change {
   return contents => {
-    const {tableId} = tableIn(contents, table).manifest
-    const holders = contents.grants.filter(grant => grant.tableId === tableId)
-    const typed = typeof who === 'string' ? who : fingerprintOf(who.identityKey)
-    const bare = (fingerprint: string) => fingerprint.replace(/[\s:-]/g, '').toLowerCase()
-    // A client chooses its own name, so a name never outranks a fingerprint.
-    const byKey = holders.filter(({client}) => bare(fingerprintOf(client.identityKey)) === bare(typed))
-    const found = byKey.length > 0 ? byKey : holders.filter(({client}) => client.name === who)
-    if (found.length === 0) throw new InputError(`No client ${quote(typed)} has a grant for table "${table}".`)
-    if (found.length > 1) {
-      const fingerprints = list(found.map(({client}) => fingerprintOf(client.identityKey)))
-      throw new InputError(`Several clients are called ${quote(typed)}. Name one by its fingerprint: ${fingerprints}.`)
-    }
-    return {tables: contents.tables, grants: contents.grants.filter(grant => grant !== found[0])}
+    const ended = grantsOf(who, contents, table)
+    return {...contents, grants: contents.grants.filter(grant => !ended.includes(grant))}
   }
 }
 
 /** A later table of the same name gets a new id, so the grants are gone for good. */
 export function deleting(table: string): Change {
   return contents => {
-    const listing = tableIn(contents, table)
+    const entry = tableIn(contents, table)
     return {
-      tables: contents.tables.filter(other => other !== listing),
-      grants: contents.grants.filter(({tableId}) => tableId !== listing.manifest.tableId),
+      ...contents,
+      tables: contents.tables.filter(other => other !== entry),
+      grants: contents.grants.filter(({tableId}) => tableId !== entry.manifest.tableId),
     }
   }
 }
 
-function tableIn(contents: CatalogueContents, table: string): CatalogueEntry {
-  const listing = entryOf(contents, table)
-  if (listing) return listing
-  const names = contents.tables.map(({manifest}) => manifest.table)
+export function tableIn(contents: CatalogueContents | undefined, table: string): CatalogueEntry {
+  const entry = entryOf(contents, table)
+  if (entry) return entry
+  const names = contents?.tables.map(({manifest}) => manifest.table) ?? []
   throw new RefusedError(
     `There is no table ${quote(table)}.${names.length > 0 ? ` The tables are ${list(names)}.` : ''}`,
   )
 }
+
+export const changedMeanwhile = (table?: string) =>
+  new UnavailableError(
+    `Another command of the owner changed ${table ? `table "${table}"` : 'the table'} meanwhile. This one changed ` +
+      'nothing: run it again.',
+    'owner',
+    {code: 'TABLE_CHANGED'},
+  )
+
+function expiryOf(expires = new Date(Date.now() + DEFAULT_DAYS * DAY_MS)): string {
+  if (expires instanceof Date && expires.getTime() > Date.now() && expires.getUTCFullYear() <= 9999) {
+    return expires.toISOString()
+  }
+  throw new InputError('--expires must lie in the future, and before the year 10000.')
+}
+
+/** @param who a card, a fingerprint, or the name on a card */
+function grantsOf(who: Card | string, contents: CatalogueContents, table: string | undefined): Grant[] {
+  const grants = table === undefined ? contents.grants : grantsFor(contents, tableIn(contents, table))
+  const typed = typeof who === 'string' ? who : fingerprintOf(who.identityKey)
+  const bare = (fingerprint: string) => fingerprint.replace(/[\s:-]/g, '').toLowerCase()
+  // A client chooses its own name, so a name never outranks a fingerprint.
+  const byKey = grants.filter(({client}) => bare(fingerprintOf(client.identityKey)) === bare(typed))
+  const keys = new Set((byKey.length > 0 ? byKey : grants.filter(({client}) => client.name === who)).map(keyOf))
+  if (keys.size === 0) {
+    throw new InputError(`No client ${quote(typed)} has a grant${table === undefined ? '' : ` for table "${table}"`}.`)
+  }
+  if (keys.size > 1) {
+    const fingerprints = list([...keys].map(fingerprintOf))
+    throw new InputError(`Several clients are called ${quote(typed)}. Name one by its fingerprint: ${fingerprints}.`)
+  }
+  return grants.filter(grant => keys.has(keyOf(grant)))
+}
+
+const keyOf = ({client}: Grant) => client.identityKey

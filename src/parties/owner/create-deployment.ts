@@ -1,6 +1,6 @@
 /** The owner's first step: the Paillier key pair, and the deployment that names it and both servers. */
 import type {Card} from '../../access/card.js'
-import {deploymentShape, type Deployment} from '../../access/deployment.js'
+import {deploymentShape, SAFE_KEY_BITS, type Deployment} from '../../access/deployment.js'
 import {hashOf, newId, toText} from '../../access/document.js'
 import {PrivateKey} from '../../crypto/paillier/private-key.js'
 import {KEY_BITS} from '../../crypto/paillier/public-key.js'
@@ -8,9 +8,7 @@ import {InputError} from '../../errors.js'
 import {brokerServers} from '../../transport/broker-url.js'
 import {keyringOf, makeIdentity} from '../enrolment.js'
 import {FILES, load, save, type Home} from '../home.js'
-import {savePrivateKey} from '../paillier-key.js'
-
-const SAFE_KEY_BITS = 2048
+import {savePrivateKeys} from '../paillier-key.js'
 
 export interface KeyOptions {
   /** The length of the Paillier modulus. Default: 2048. */
@@ -50,6 +48,7 @@ export async function createDeployment(
     version: 1,
     id: earlier?.id ?? newId(),
     broker,
+    revision: earlier && earlier.broker !== broker ? (earlier.revision ?? 0) + 1 : earlier?.revision,
     owner,
     c1,
     c2,
@@ -60,7 +59,7 @@ export async function createDeployment(
 }
 
 async function keep(home: Home, key: PrivateKey): Promise<Deployment['paillier']> {
-  await savePrivateKey(home, key)
+  await savePrivateKeys(home, [key])
   const {publicKey} = key
   return {keyId: publicKey.id, bits: publicKey.bits, publicKey: toText(publicKey.toBytes())}
 }

@@ -1,45 +1,79 @@
-/** What the owner must remember of a table: sealed for itself, and kept in the catalogue beside the manifest. */
+/** What the owner must remember of a table and of each of its views: sealed for itself, and kept in the catalogue. */
 import {z} from 'zod'
-import type {CatalogueEntry} from '../../access/catalogue.js'
-import {bytes, decode, document, hashOf, toBytes, toText} from '../../access/document.js'
+import {viewEntryOf, type CatalogueEntry} from '../../access/catalogue.js'
+import {bytes, count, decode, document, hashOf, toBytes, toText, twoVersions} from '../../access/document.js'
 import type {Keyring} from '../../access/keyring.js'
-import {paddedJson} from '../../access/sealed-schema.js'
+import type {Manifest} from '../../access/manifest.js'
+import {openSchema, paddedJson} from '../../access/sealed-schema.js'
+import {viewShape} from '../../access/view.js'
 import {KEY_BYTES} from '../../crypto/sealing-key.js'
 import {InputError} from '../../errors.js'
+import {tableOptionsShape} from '../../table/options.js'
+import type {Schema} from '../../table/schema.js'
 
 const names = z.array(z.string())
+const key = bytes(KEY_BYTES)
 
-const noteShape = document('skyline/owners-note', {
-  schemaKey: bytes(KEY_BYTES),
-  /** The columns that clients receive, and those of them that they can query. */
-  returned: names,
-  queryable: names,
-  /** How the file was read. */
-  options: z.object({
-    columns: names.optional(),
-    omit: names.optional(),
-    text: names.optional(),
-    missing: names.optional(),
-    header: z.boolean().optional(),
-    delimiter: z.string().optional(),
-    decimal: z.string().optional(),
-    dateOrder: z.enum(['dmy', 'mdy']).optional(),
-    sheet: z.string().optional(),
-  }),
-})
+const noteShape = twoVersions(
+  'skyline/owners-note',
+  {
+    /** Keys the codes of text. In format 1 it also seals the schema. */
+    schemaKey: key,
+    /** The columns that clients receive, and those of them that they can query. */
+    returned: names,
+    queryable: names,
+    /** How the file was read. */
+    options: tableOptionsShape,
+  },
+  {
+    /** Seals the whole table's schema. A client with a narrow grant gets another. */
+    viewKey: key,
+    storageKey: key,
+    /** The highest number that a row has had since the last upload. */
+    lastRow: count,
+    /** The column that identifies rows. */
+    key: z.string().optional(),
+    /** If a column with no name was omitted: what kind of cells each column with no name held, by position. */
+    unnamed: z.record(z.string(), z.string()).optional(),
+  },
+)
 export type OwnersNote = z.infer<typeof noteShape>
 
-/** No signature covers a note. Bound to one version, it cannot be swapped for an older one that omits fewer columns. */
-const keyOf = (owner: Keyring, manifest: CatalogueEntry['manifest']) => owner.ownKey('note', hashOf(manifest))
+const viewNoteShape = document('skyline/view-note', {
+  view: viewShape,
+  viewKey: key,
+  columns: names.optional(),
+  where: names.optional(),
+  /** By name, how each filtered column was read. A filter means something else once that changes. */
+  readings: z.array(z.object({name: z.string(), reading: z.record(z.string(), z.string())})),
+  /** How many rows pass. */
+  rows: count,
+})
+export type ViewNote = z.infer<typeof viewNoteShape>
 
-export function sealNote(owner: Keyring, manifest: CatalogueEntry['manifest'], note: OwnersNote): string {
-  return toText(keyOf(owner, manifest).seal(paddedJson(note)))
+/** Bound to one version, a note cannot be swapped for an older one that omits fewer columns. */
+const keyOf = (owner: Keyring, manifest: Manifest, view?: string) =>
+  owner.ownKey('note', hashOf(manifest), ...(view ? [view] : []))
+
+export function sealNote(owner: Keyring, manifest: Manifest, note: OwnersNote | ViewNote): string {
+  return toText(keyOf(owner, manifest, 'view' in note ? note.view.id : undefined).seal(paddedJson(note)))
 }
 
 export function openNote(owner: Keyring, {manifest, ownersNote}: CatalogueEntry): OwnersNote {
   const json = keyOf(owner, manifest).open(toBytes(ownersNote))
-  const note = json && decode(noteShape, json)
-  if (!note)
-    throw new InputError(`The owner's note on table "${manifest.table}" is damaged, or comes from a newer release.`)
-  return note
+  return intact(manifest, json && decode(noteShape, json))
+}
+
+export function openViewNote(owner: Keyring, entry: CatalogueEntry, viewId: string): ViewNote {
+  const json = keyOf(owner, entry.manifest, viewId).open(toBytes(viewEntryOf(entry, viewId).ownersNote))
+  return intact(entry.manifest, json && decode(viewNoteShape, json))
+}
+
+export function schemaIn({manifest, schema}: CatalogueEntry, {viewKey, schemaKey}: OwnersNote): Schema {
+  return intact(manifest, openSchema(toBytes(viewKey ?? schemaKey), manifest, toBytes(schema)))
+}
+
+function intact<Value>({table}: Manifest, value: Value | undefined): Value {
+  if (value) return value
+  throw new InputError(`The owner's note on table "${table}" is damaged, or comes from a newer release.`)
 }

@@ -1,29 +1,25 @@
-/** One version of a table on its way from the owner's file to C1's store. */
-import {randomBytes} from 'node:crypto'
+/** A version of a table that comes whole from the owner's file. */
 import {NAME_RULE, nameShape} from '../../access/card.js'
-import {entryOf, MAX_TABLES, type CatalogueContents, type CatalogueEntry} from '../../access/catalogue.js'
+import {currentKeyId, type CatalogueContents} from '../../access/catalogue.js'
+import {newId} from '../../access/document.js'
+import {checkOffers} from '../../engines/registry.js'
+import {InputError} from '../../errors.js'
 import {ENGINES, type EngineName} from '../../query/choices.js'
-import {protocolOf, MODES, type Mode} from '../../query/modes.js'
-import {hashOfBytes, newId, toBytes, toText} from '../../access/document.js'
-import {inStoreOrder, type Manifest} from '../../access/manifest.js'
-import {sealSchema} from '../../access/sealed-schema.js'
-import {KEY_BYTES} from '../../crypto/sealing-key.js'
-import type {PrivateKey} from '../../crypto/paillier/private-key.js'
-import {PaillierThreads} from '../../crypto/paillier/threads.js'
-import {encryptSegment, type Segment} from '../../stored/segment.js'
-import {checkOffers, engineOf} from '../../engines/registry.js'
-import {InputError, UnavailableError} from '../../errors.js'
-import {encodeTable} from '../../table/encode.js'
-import type {Wire} from '../../channel/wire.js'
+import {MODES, protocolOf, type Mode} from '../../query/modes.js'
+import {withFigures} from '../../table/describe.js'
+import type {TableOptions} from '../../table/options.js'
+import type {FileTable, Table} from '../../table/table.js'
+import {count} from '../../text/wording.js'
 import type {Enrolment} from '../enrolment.js'
-import {threadCount} from '../thread-count.js'
-import type {Reading} from './carry-over.js'
-import {openNote, sealNote, type OwnersNote} from './note.js'
+import {NewVersion, type Draft, type VersionOptions} from './new-version.js'
+import {openNote, schemaIn, type OwnersNote} from './note.js'
+import {keysIn, tagger} from './row-keys.js'
+import {unnamedKinds} from './unnamed-columns.js'
 
 const DEFAULT_MIN_PARTITION = 64
 
 /** What is not given is as in the version that is replaced. */
-export interface UploadTerms {
+export interface UploadTerms extends VersionOptions {
   /** The name under which clients ask for it. */
   table: string
   /** Default: `shares`. */
@@ -34,19 +30,26 @@ export interface UploadTerms {
   minPartition?: number | undefined
   /** Makes a new version of a table that exists. */
   replace?: boolean | undefined
-  threads?: number | undefined
+  /** The column that identifies rows, for `update` and `erase`. It may be an omitted one. */
+  key?: string | undefined
+  /** Lets clients see each queryable column's range, spread and, where they are few, its categories. */
+  describe?: boolean | undefined
+  /** Asked before a table is replaced by one with fewer than half its rows. Without it, that is only a warning. */
+  confirm?: ((question: string) => boolean | Promise<boolean>) | undefined
 }
 
-export class Upload {
-  readonly #owner: Enrolment
-  readonly #terms: UploadTerms
-  readonly #reader: (earlier: OwnersNote | undefined) => Promise<Reading>
-  #earlier: {manifest: Manifest; note: OwnersNote} | undefined
-  #reading: Reading | undefined
-  #listing: CatalogueEntry | undefined
-  #streams: Segment['streams'] | undefined
+export interface Reading {
+  readonly table: Table & Partial<Pick<FileTable, 'fileColumns'>>
+  readonly options: TableOptions
+}
 
-  constructor(owner: Enrolment, terms: UploadTerms, reader: (earlier: OwnersNote | undefined) => Promise<Reading>) {
+type Reader = (earlier: OwnersNote | undefined) => Promise<Reading>
+
+export class Upload extends NewVersion {
+  readonly #terms: UploadTerms
+  readonly #reader: Reader
+
+  constructor(owner: Enrolment, terms: UploadTerms, reader: Reader) {
     const {table, engine = 'shares', allow = MODES, minPartition = 1} = terms
     if (!nameShape.safeParse(table).success) throw new InputError(`--table must be ${NAME_RULE}.`)
     if (!ENGINES.includes(engine)) throw new InputError(`--engine must be one of ${ENGINES.join(', ')}.`)
@@ -56,112 +59,64 @@ export class Upload {
     if (!Number.isSafeInteger(minPartition) || minPartition < 1) {
       throw new InputError('--min-partition must be a whole number, at least 1.')
     }
-    this.#owner = owner
-    this.#terms = {...terms, threads: threadCount(terms.threads)}
+    super(owner, table, terms)
+    this.#terms = terms
     this.#reader = reader
   }
 
-  /** There once `encrypt` has resolved. */
-  get manifest(): Manifest {
-    return this.#listing!.manifest
-  }
-
-  async read(contents: CatalogueContents | undefined): Promise<void> {
+  protected needs(contents: CatalogueContents | undefined) {
     const {table, replace = false} = this.#terms
-    const earlier = entryOf(contents, table)
-    if (earlier && !replace)
+    if (this.earlier && !replace)
       throw new InputError(`Table "${table}" exists. To upload a new version of it, add --replace.`)
-    if (!earlier && replace) throw new InputError(`There is no table "${table}" to replace. Leave --replace out.`)
-    this.#earlier = earlier && {manifest: earlier.manifest, note: openNote(this.#owner.keyring, earlier)}
-    this.#reading = await this.#reader(this.#earlier?.note)
+    if (!this.earlier && replace) throw new InputError(`There is no table "${table}" to replace. Leave --replace out.`)
+    return {keyId: this.earlier?.manifest.keyId ?? currentKeyId(this.owner.deployment, contents)}
   }
 
-  async encrypt(key: PrivateKey, signal: AbortSignal): Promise<void> {
-    const {keyring, deployment} = this.#owner
-    const {table, options} = this.#reading!
+  protected async draft(): Promise<Draft> {
+    const {keyring} = this.owner
     const terms = this.#settledTerms()
-    const schemaKey = this.#earlier ? toBytes(this.#earlier.note.schemaKey) : randomBytes(KEY_BYTES)
-    const {schema, encoded} = encodeTable(table, schemaKey)
-    this.#reading = undefined
-
-    const threads = new PaillierThreads(this.#terms.threads!)
-    signal.addEventListener('abort', () => void threads.close())
-    const segment = await encryptSegment(encoded, {
-      engine: terms.engine,
-      cells: engineOf(terms.engine).cells,
-      tableId: terms.tableId,
-      key,
-      threads,
-    }).finally(() => threads.close())
-
-    const sealedSchema = sealSchema(schemaKey, terms, schema)
-    const manifest: Manifest = keyring.sign({
-      format: 'skyline/manifest',
-      version: 1,
-      deployment: deployment.id,
-      ...terms,
-      uploadedAt: new Date().toISOString(),
-      keyId: key.publicKey.id,
-      schema: hashOfBytes(sealedSchema),
-      segments: [describe(segment)],
-    })
-    const ownersNote = sealNote(keyring, manifest, {
-      format: 'skyline/owners-note',
-      version: 1,
-      schemaKey: toText(schemaKey),
-      returned: schema.names,
-      queryable: schema.columns.map(({name}) => name),
-      options,
-    })
-    this.#listing = {manifest, schema: toText(sealedSchema), sealedSeed: toText(segment.sealedSeed), ownersNote}
-    this.#streams = segment.streams
-  }
-
-  async send(c1: Wire): Promise<void> {
-    for (const {name} of inStoreOrder(this.manifest.segments[0].streams))
-      await c1.send('stream', this.#streams!.get(name)!)
-    this.#streams = undefined
-  }
-
-  /** Puts it in the place of the version that it was made to follow. */
-  addTo({tables, grants}: CatalogueContents): CatalogueContents {
-    const current = entryOf({tables, grants}, this.#terms.table)
-    if (current?.manifest.signature !== this.#earlier?.manifest.signature) {
-      throw new UnavailableError(
-        `Another command of the owner changed table "${this.#terms.table}" meanwhile.`,
-        'owner',
-      )
-    }
-    if (!current && tables.length >= MAX_TABLES)
-      throw new InputError(`A deployment holds at most ${MAX_TABLES} tables.`)
+    const was = this.earlier && openNote(keyring, this.earlier)
+    const reading = await this.#reader(was)
+    const {fileColumns = [], ...table} = reading.table
+    const wasDescribed = was && schemaIn(this.earlier!, was).columns.some(({figures}) => figures)
+    const {key: keyColumn = was?.key, describe = wasDescribed} = this.#terms
+    const key = keyColumn === undefined ? undefined : keysIn({...table, fileColumns}, keyColumn)
+    await this.#checkShrinking(table.rows)
     return {
-      tables: current ? tables.with(tables.indexOf(current), this.#listing!) : [...tables, this.#listing!],
-      grants,
+      terms,
+      table: describe ? withFigures(table) : table,
+      tags: key && !table.names.includes(key.name) ? key.keys.map(tagger(keyring, terms.tableId)) : undefined,
+      note: {
+        options: reading.options,
+        lastRow: table.rows,
+        key: key?.name,
+        unnamed: unnamedKinds(fileColumns, table.names),
+      },
+      doubtful: fileColumns.filter(({positional}) => positional).map(({name}) => name),
     }
   }
 
-  #settledTerms() {
-    const was = this.#earlier?.manifest
+  async #checkShrinking(rows: number): Promise<void> {
+    const {table, confirm, onNotice} = this.#terms
+    const before = this.earlier?.manifest.segments[0].rows ?? 0
+    if (2 * rows >= before) return
+    onNotice?.(
+      `Warning: this replaces the ${count(before, 'row')} of table "${table}" with ${count(rows, 'row')}, fewer than ` +
+        'half as many. To add or change some rows, use "owner append" or "owner update".',
+    )
+    if (confirm && !(await confirm('Replace the table?'))) throw new InputError(`Table "${table}" was not replaced.`)
+  }
+
+  #settledTerms(): Draft['terms'] {
+    const was = this.earlier?.manifest
     const {table, engine = was?.engine ?? ENGINES[0], allow = was?.modes ?? ['fssp'], minPartition} = this.#terms
     for (const mode of allow) checkOffers(engine, protocolOf(mode), `The ${mode} mode in --allow`)
     return {
       table,
       tableId: was?.tableId ?? newId(),
-      tableVersion: (was?.tableVersion ?? 0) + 1,
       engine,
       modes: MODES.filter(mode => allow.includes(mode)),
       minPartition: minPartition ?? was?.minPartition ?? DEFAULT_MIN_PARTITION,
     }
-  }
-}
-
-function describe({layout, sealedSeed, streams}: Segment): Manifest['segments'][0] {
-  return {
-    id: layout.segmentId,
-    rows: layout.rows,
-    widths: [...layout.widths],
-    textBytes: layout.textBytes,
-    sealedSeed: hashOfBytes(sealedSeed),
-    streams: [...streams].map(([name, stream]) => ({name, bytes: stream.length, hash: hashOfBytes(stream)})),
   }
 }

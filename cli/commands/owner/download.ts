@@ -1,0 +1,40 @@
+import {Flags} from '@oclif/core'
+import {partyFlags} from '../../flags/home.js'
+import {argument, jsonFlag} from '../../flags/kinds.js'
+import {OwnerCommand} from '../../owner-command.js'
+
+const ROWS_AT_ONCE = 10_000
+
+export default class Download extends OwnerCommand {
+  static override summary = 'Print the stored table as CSV, in the order of its row numbers.'
+  static override description =
+    'Omitted columns were never stored. A cell that a spreadsheet would take for a formula gets an apostrophe in front: --json has every cell as it is.'
+  static override examples = ['<%= config.bin %> owner download patients --home owner > patients.csv']
+  static override args = {table: argument("The table's name.")}
+  static override flags = {
+    ...partyFlags,
+    json: jsonFlag,
+    'row-numbers': Flags.boolean({summary: "Put each row's number first.", exclusive: ['json']}),
+  }
+
+  async run(): Promise<void> {
+    const {args, flags} = await this.parse(Download)
+    const table = await (await this.owner(flags)).download(args.table, this.attended())
+    if (flags.json) return this.printJson(table)
+    const {csvLine, formatCsv} = await import('../../../src/output/csv.js')
+    const {columns, rows} = table
+    if (flags['row-numbers']) return void (await this.print(formatCsv(columns, rows)))
+    // A reader would skip a blank line.
+    const lineOf = ({values}: (typeof rows)[number]) =>
+      csvLine(columns.map(name => values[name]!)).replace(/^\n/, '""\n')
+    let isRead = await this.print(csvLine(columns))
+    for (let first = 0; isRead && first < rows.length; first += ROWS_AT_ONCE) {
+      isRead = await this.print(
+        rows
+          .slice(first, first + ROWS_AT_ONCE)
+          .map(lineOf)
+          .join(''),
+      )
+    }
+  }
+}

@@ -1,0 +1,22 @@
+import {count} from '../../../src/text/wording.js'
+import {partyFlags} from '../../flags/home.js'
+import {argument, tableFlag, threadsFlag} from '../../flags/kinds.js'
+import {OwnerCommand} from '../../owner-command.js'
+import {describeTable} from '../../summaries.js'
+
+export default class Erase extends OwnerCommand {
+  static override summary = 'Remove the rows with these keys for good. The others keep their numbers.'
+  static override description =
+    "The earlier version's storage key is destroyed, so what the broker has kept of it cannot be opened. Back-ups of C1's home, and of the owner's, still hold that key."
+  static override examples = ['<%= config.bin %> owner erase P-1041 P-2207 --table patients --home owner']
+  static override strict = false
+  static override args = {key: argument("The key of a row, from the table's --key column. More may follow.")}
+  static override flags = {...partyFlags, table: tableFlag, threads: threadsFlag}
+
+  async run(): Promise<void> {
+    const {argv, flags} = await this.parse(Erase)
+    const {table, threads} = flags
+    const summary = await (await this.owner(flags)).erase(argv as string[], {table, threads, ...this.attended()})
+    await this.print(`Erased ${count(summary.changed, 'row')}.\n${describeTable(summary)}`)
+  }
+}

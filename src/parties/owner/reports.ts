@@ -1,0 +1,68 @@
+/** What the owner is told of its tables and grants, and of what a change has let out. */
+import {grantsFor, type CatalogueContents, type CatalogueEntry} from '../../access/catalogue.js'
+import type {Grant} from '../../access/grant.js'
+import type {Keyring} from '../../access/keyring.js'
+import {disclosureOf} from '../../query/modes.js'
+import {count, list} from '../../text/wording.js'
+import {columnsIn, summarise, summariseGrant, type GrantSummary, type TableSummary} from '../summary.js'
+import {openNote, openViewNote, schemaIn} from './note.js'
+
+export function tableReport(owner: Keyring, contents: CatalogueContents, entry: CatalogueEntry): TableSummary {
+  const note = openNote(owner, entry)
+  return {
+    ...summarise(entry.manifest, columnsIn(schemaIn(entry, note)), []),
+    ...(note.key !== undefined && {key: note.key}),
+    grants: grantsFor(contents, entry).map(grant => grantReport(owner, entry, grant)),
+  }
+}
+
+export function grantReport(owner: Keyring, entry: CatalogueEntry, grant: Grant): GrantSummary {
+  const {columns, where, rows} = grant.view ? openViewNote(owner, entry, grant.view.id) : ({} as Partial<GrantSummary>)
+  return {...summariseGrant(grant), ...(columns && {columns}), ...(where && {where, rows})}
+}
+
+export function noticesOnUpload({modes, figures}: TableSummary): string[] {
+  const released = Object.entries(figures ?? {}).map(([name, {text}]) => `${name}: ${text}`)
+  return [
+    ...modes.flatMap(mode => disclosureOf(mode) ?? []),
+    ...(released.length > 0 ? [`--describe shows clients ${released.join('; ')}. A range is two real cells.`] : []),
+  ]
+}
+
+/** @param earlier the grant that it has replaced */
+export function noticesOnGrant(table: TableSummary, grant: GrantSummary, earlier: GrantSummary | undefined): string[] {
+  const {rows = table.rows, maxRows = Infinity, columns, where} = grant
+  const notices = []
+  if (columns ?? where) {
+    const figures = where && table.figures ? ' It gets no --describe figures.' : ''
+    notices.push(
+      `Row numbers, the row count and the widths that this client sees are those of the whole table.${figures}`,
+    )
+  }
+  if (where && rows === 0) notices.push('Warning: no row passes --where, so every answer will be empty.')
+  if (rows > 0 && maxRows >= rows) {
+    const reach = where ? `all ${count(rows, 'row')} of this grant` : `the whole table, all ${count(rows, 'row')}`
+    notices.push(
+      `Warning: one query can fetch ${reach}, with a deep --band or --top. Only --max-rows bounds an answer.`,
+    )
+  }
+  const dropped = earlier ? droppedFrom(earlier, grant) : []
+  if (dropped.length > 0) {
+    notices.push(
+      `Warning: this grant replaces an earlier one, and drops its ${dropped.join(' and its ')}. ` +
+        'To move only the expiry, use "owner renew".',
+    )
+  }
+  return notices
+}
+
+function droppedFrom(earlier: GrantSummary, {quota, maxRows = Infinity, columns, where}: GrantSummary): string[] {
+  const filters = earlier.where?.filter(filter => !where?.includes(filter)) ?? []
+  const isWider = earlier.columns && (columns?.some(name => !earlier.columns!.includes(name)) ?? true)
+  return [
+    earlier.quota !== undefined && quota === undefined && `--quota of ${earlier.quota} a day`,
+    earlier.maxRows !== undefined && maxRows > earlier.maxRows && `--max-rows of ${earlier.maxRows}`,
+    isWider && `limit to the --columns ${list(earlier.columns!)}`,
+    filters.length > 0 && `--where ${list(filters)}`,
+  ].filter(term => typeof term === 'string')
+}

@@ -1,0 +1,189 @@
+import {expect, onTestFinished, test, vi} from 'vitest'
+import {toBytes} from '../../src/access/document.js'
+import {openSchema} from '../../src/access/sealed-schema.js'
+import * as halves from '../../src/engines/answer/halves.js'
+import * as granted from '../../src/parties/client/granted-table.js'
+import {CLIENT_TO_C1, CLIENT_TO_C2} from '../../src/parties/messages.js'
+import {ENGINES} from '../../src/query/choices.js'
+import {rowsOf} from '../support/points.js'
+import {badInput, noticesOf, table, WARDS, wardsDeployment} from '../support/wards.js'
+
+const NARROW = {table, columns: ['cost', 'Age'], where: ['ward=B']}
+const LEAST = {min: ['age', 'cost']}
+
+function spy(object, method) {
+  const watcher = vi.spyOn(object, method)
+  onTestFinished(() => watcher.mockRestore())
+  return watcher
+}
+
+/** Has the client change its requests to a server on their way out, after its own checks. */
+function tamper(message, change) {
+  const send = message.send.bind(message)
+  return spy(message, 'send').mockImplementation((wire, request) => send(wire, change(request) ?? request))
+}
+
+test.each(ENGINES)('a narrow grant reaches its columns and rows alone, in every mode of %s', async engine => {
+  const allow = ['fssp', 'partitioned', 'bssp', ...(engine === 'shares' ? ['pruned'] : [])]
+  const {owner, alice} = await wardsDeployment({upload: {engine, allow, minPartition: 2}})
+  expect(await owner.grant(alice.card, NARROW)).toMatchObject({columns: ['age', 'cost'], where: ['ward=B'], rows: 3})
+  // Row 3 would dominate every other.
+  const answer = [
+    {row: 2, values: {age: '40', cost: '8'}},
+    {row: 4, values: {age: '50', cost: '7'}},
+  ]
+  const ways = [{}, {partitions: 2}, {protocol: 'bssp'}, ...(engine === 'shares' ? [{protocol: 'pruned'}] : [])]
+  for (const way of ways) expect((await alice.query(table, {...LEAST, ...way})).rows).toEqual(answer)
+  if (engine !== 'shares') return
+  for (const way of [{band: 9}, {band: 9, hideColumns: true}]) {
+    expect(rowsOf(await alice.query(table, {...LEAST, ...way})).sort()).toEqual([2, 4, 5])
+  }
+})
+
+test("a narrow client's keys and answers hold no name, figure, cell or cell's length of another column", async () => {
+  const {owner, alice, endpoint, catalogue} = await wardsDeployment({upload: {describe: true}})
+  await owner.grant(alice.card, NARROW)
+  const self = await endpoint('client', 'alice')
+  const [seen] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
+  expect(JSON.stringify(seen)).not.toMatch(/"(ward|diagnosis|figures)"/)
+  const keys = self.keyring.open(toBytes(seen.grant.schemaKey))!
+  const [{manifest, schema}] = (await catalogue()).tables
+  for (const key of [keys.subarray(0, 32), keys.subarray(32)]) {
+    expect(openSchema(key, manifest, toBytes(schema))).toBeUndefined()
+  }
+
+  const unmask = spy(halves, 'unmask')
+  await alice.query(table, LEAST)
+  const texts = unmask.mock.results[0].value.rows.map(({text}) => Buffer.from(text).toString('latin1'))
+  expect(texts).toEqual(['40\xff8\xff', '50\xff7\xff'].map(text => text.padEnd(12, '\0')))
+  await expect(alice.query(table, {...LEAST, where: ['diagnosis=flu']})).rejects.toThrow(/columns are "age", "cost"\./)
+
+  await owner.grant(alice.card, {table, columns: ['age']})
+  expect(Object.keys((await owner.list())[0].figures!)).toContain('ward')
+  const [widened] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
+  expect(widened.schema.columns).toMatchObject([{name: 'age', figures: {range: ['20', '60']}}])
+})
+
+test('a client that skips its own checks can name no other column, and cannot mix two grants', async () => {
+  const {owner, alice, catalogue} = await wardsDeployment()
+  await owner.grant(alice.card, {table})
+  const [whole] = (await catalogue()).grants
+  await owner.grant(alice.card, NARROW)
+
+  // In the whole table these are the positions of its last two columns.
+  const beyond = header => ({...header, targets: [2, 3]})
+  const spies = [
+    tamper(CLIENT_TO_C1, request => request.header && {...request, header: beyond(request.header)}),
+    tamper(CLIENT_TO_C2, request => void (request.application.header = beyond(request.application.header))),
+  ]
+  await expect(alice.query(table, LEAST)).rejects.toThrow(/column that the table lacks/)
+  for (const watcher of spies) watcher.mockRestore()
+
+  for (const grant of [whole, {...(await catalogue()).grants[0], view: undefined}]) {
+    const swap = tamper(CLIENT_TO_C2, request => void (request.application.grant = grant))
+    await expect(alice.query(table, LEAST)).rejects.toMatchObject({code: 'NO_GRANT'})
+    swap.mockRestore()
+  }
+})
+
+test('C2 runs a task only under the very grant that C1 admitted it by', async () => {
+  const {owner, alice} = await wardsDeployment()
+  await owner.grant(alice.card, NARROW)
+  const send = CLIENT_TO_C1.send.bind(CLIENT_TO_C1)
+  spy(CLIENT_TO_C1, 'send').mockImplementation(async (wire, request) => {
+    if (request.type === 'query') await owner.renew('alice', {table})
+    return send(wire, request)
+  })
+  await expect(alice.query(table, LEAST)).rejects.toMatchObject({exitCode: 4, code: 'TABLE_CHANGED'})
+})
+
+test('a narrow grant follows its rows through every change, or the change is refused by name', async () => {
+  const {owner, alice} = await wardsDeployment()
+  await owner.grant(alice.card, NARROW)
+  await owner.update(
+    [
+      {...WARDS[1], ward: 'A'},
+      {...WARDS[0], ward: 'B'},
+      {...WARDS[4], ward: null},
+    ],
+    {table},
+  )
+  await owner.append([{...WARDS[3], id: 'P-6', cost: 2}], {table})
+  expect(rowsOf(await alice.query(table, {...LEAST, band: 9}))).toEqual([1, 4, 6])
+
+  const replace = (change, options = {}) => owner.upload(WARDS.map(change), {table, replace: true, ...options})
+  const refused = (why: string) => badInput(new RegExp(`grant of "alice" .* does not fit.*${why}`))
+  await expect(replace(row => row, {omit: ['ward']})).rejects.toMatchObject(refused('no column "ward"'))
+  await expect(replace(row => row, {omit: ['cost']})).rejects.toMatchObject(refused('lack "cost"'))
+  await expect(replace(row => row, {order: {ward: ['A', 'B']}})).rejects.toMatchObject(refused('another way'))
+  await replace(({id, ...row}) => ({secret: id, ...row, id}), {columns: ['secret']})
+  expect(await alice.query(table, LEAST)).toMatchObject({columns: ['age', 'cost'], rows: [{row: 2}, {row: 4}]})
+
+  const bare = {table: 'bare', header: false}
+  await owner.upload(Buffer.from('1,2\n3,4\n'), bare)
+  await owner.grant(alice.card, {table: 'bare', columns: ['1']})
+  await expect(owner.upload(Buffer.from('2,1\n4,3\n'), {...bare, replace: true})).rejects.toMatchObject(
+    refused('moved'),
+  )
+})
+
+test('a narrow grant that is given while a change is under way is never widened by it', async () => {
+  const {owner, alice} = await wardsDeployment()
+  const confirm = () => owner.grant(alice.card, NARROW).then(() => true)
+  const replaced = owner.upload(WARDS.slice(0, 2), {table, replace: true, confirm})
+  await expect(replaced).rejects.toMatchObject({code: 'TABLE_CHANGED'})
+  expect(rowsOf(await alice.query(table, LEAST))).toEqual([2, 4])
+})
+
+test('equal grants share a view, which leaves the store with the last of them', async () => {
+  const {owner, alice, newClient, store} = await wardsDeployment()
+  const bare = (await store.list('')).length
+  const bob = await newClient('bob')
+  for (const {card} of [alice, bob]) await owner.grant(card, NARROW)
+  await owner.revoke('alice', {table})
+  expect(await store.list('')).toHaveLength(bare + 2)
+  expect(rowsOf(await bob.query(table, LEAST))).toEqual([2, 4])
+  await owner.revoke('bob', {table})
+  expect(await store.list('')).toHaveLength(bare)
+})
+
+test('grant says what a client can still see, and what an earlier grant held back', async () => {
+  const {owner, alice} = await wardsDeployment()
+  const grant = terms => noticesOf(told => owner.grant(alice.card, {table, ...terms, ...told}))
+  expect(await grant({maxRows: 4})).toBe('')
+  expect(await grant({...NARROW, quota: 3, maxRows: 2})).toMatch(/^Row numbers, the row count and the widths[^\n]*$/)
+  const widened = await grant({})
+  expect(widened).toContain('can fetch the whole table')
+  expect(widened).toMatch(/drops its --quota of 3 .* --max-rows of 2 .* --columns "age", "cost" .* --where "ward=B"/)
+  expect(await grant({where: [{column: 'ward', operator: '=', value: 'C'}]})).toContain('no row passes')
+  for (const [terms, words] of [
+    [{columns: ['id']}, 'no column "id"'],
+    [{columns: []}, 'must name a column'],
+    [{where: ['age']}, '--where'],
+    [{where: 'ward=B'}, 'a list'],
+  ]) {
+    await expect(grant(terms)).rejects.toMatchObject(badInput(words))
+  }
+})
+
+test("a renewal and a change of rows keep a grant's terms and the day's count", async () => {
+  const {owner, alice, home} = await wardsDeployment()
+  await owner.grant(alice.card, {...NARROW, quota: 2})
+  await alice.query(table, LEAST)
+  const expires = new Date('2999-01-01')
+  const renewed = await owner.renew(home('alice/card.json'), {table, expires})
+  expect(renewed).toMatchObject({expiresAt: expires.toISOString(), quota: 2, where: ['ward=B']})
+  await owner.erase('P-2', {table})
+  expect(rowsOf(await alice.query(table, LEAST))).toEqual([4])
+  await expect(alice.query(table, LEAST)).rejects.toMatchObject({code: 'QUOTA_SPENT'})
+})
+
+test("revoking all of a client's grants leaves other clients alone", async () => {
+  const {owner, alice, newClient, home} = await wardsDeployment()
+  await owner.upload(WARDS, {table: 'other'})
+  const bob = await newClient('bob')
+  for (const name of [table, 'other']) for (const {card} of [alice, bob]) await owner.grant(card, {table: name})
+  await expect(owner.revoke('alice', {})).rejects.toMatchObject(badInput('--all'))
+  await owner.revoke(home('alice/card.json'), {all: true})
+  expect((await owner.list()).map(({grants}) => grants.map(({name}) => name))).toEqual([['bob'], ['bob']])
+})

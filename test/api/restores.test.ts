@@ -1,0 +1,139 @@
+/** No restore of one home undoes what the owner has changed, and keys can be replaced while all runs. */
+import {cpSync, readFileSync, rmSync} from 'node:fs'
+import {expect, onTestFinished, test, vi} from 'vitest'
+import {C2Admission} from '../../src/parties/c2/admission.js'
+import {ENGINES} from '../../src/query/choices.js'
+import {rowsOf} from '../support/points.js'
+import {contentsOf, noticesOf, table, wardsDeployment} from '../support/wards.js'
+
+const YOUNGEST = {min: ['age']}
+
+async function granted(options = {}) {
+  const parties = await wardsDeployment(options)
+  const {owner, alice, home} = parties
+  await owner.grant(alice.card, {table})
+  const backUp = (name: string, copy = `${name}.old`) => cpSync(home(name), home(copy), {recursive: true})
+  const restore = (name: string) => (rmSync(home(name), {recursive: true}), backUp(`${name}.old`, name))
+  const json = (path: string) => JSON.parse(readFileSync(home(path), 'utf8'))
+  return {...parties, backUp, restore, json}
+}
+
+test('a C1 that is restored before any query still leaves a revoked client out', async () => {
+  const {owner, alice, c1, serve, backUp} = await granted()
+  backUp('c1')
+  await owner.revoke('alice', {table})
+  await c1.kill()
+  await serve('c1', {}, 'c1.old')
+  await expect(alice.query(table, YOUNGEST)).rejects.toMatchObject({code: 'NO_GRANT'})
+})
+
+test('a C1 that is restored with its store serves no erased row, and the owner mends it', async () => {
+  const {owner, alice, c1, serve, backUp, store} = await granted()
+  backUp('c1')
+  const remove = store.delete
+  store.delete = async () => {}
+  await owner.erase('P-3', {table})
+  await c1.kill()
+  store.delete = remove
+  await serve('c1', {}, 'c1.old')
+  await expect(alice.query(table, YOUNGEST)).rejects.toMatchObject({exitCode: 4, code: 'TABLE_CHANGED'})
+  await owner.erase('P-1', {table})
+  expect(rowsOf(await alice.query(table, YOUNGEST))).toEqual([2])
+})
+
+test('a ticket from before a revocation is of no use at a restored C1', async () => {
+  const {owner, alice, c1, serve, backUp} = await granted()
+  const issuing = vi.spyOn(C2Admission.prototype, 'issueTicket')
+  onTestFinished(() => issuing.mockRestore())
+  await alice.query(table, YOUNGEST)
+  issuing.mockReturnValueOnce(issuing.mock.results[0].value)
+  backUp('c1')
+  await owner.revoke('alice', {table})
+  await c1.kill()
+  await serve('c1', {}, 'c1.old')
+  await expect(alice.query(table, YOUNGEST)).rejects.toMatchObject({code: 'NO_GRANT'})
+})
+
+test("C2's replicas learn of a change from each other, at once or when they start", async () => {
+  const {owner, serve, backUp, json} = await granted()
+  backUp('c2', 'running')
+  backUp('c2', 'stopped')
+  await serve('c2', {}, 'running')
+  await owner.revoke('alice', {table})
+  const grantsAt = (name: string) => json(`${name}/access-list.json`).grants
+  await vi.waitFor(() => expect([grantsAt('c2'), grantsAt('running')]).toEqual([[], []]))
+  await serve('c2', {}, 'stopped')
+  await vi.waitFor(() => expect(grantsAt('stopped')).toEqual([]))
+})
+
+test('with C2 down a change takes effect and warns, and grants that C2 has not heard of work', async () => {
+  const {owner, alice, c2, serve} = await granted()
+  await c2.kill()
+  expect(await noticesOf(told => owner.erase('P-3', {table, ...told}))).toMatch(/Warning.*C2 has not been told/)
+  await serve('c2')
+  expect(rowsOf(await alice.query(table, YOUNGEST))).toEqual([1])
+})
+
+test('C2 keeps its list against another with the same serial, and the owner is told', async () => {
+  const {owner, alice, c1, serve, backUp, restore} = await granted()
+  for (const name of ['owner', 'c1']) backUp(name)
+  await owner.revoke('alice', {table})
+  await c1.kill()
+  for (const name of ['owner', 'c1']) restore(name)
+  await serve('c1')
+  expect(await noticesOf(told => owner.renew('alice', {table, ...told}))).toContain('Both homes have been restored')
+  await expect(alice.query(table, YOUNGEST)).rejects.toMatchObject({code: 'NO_GRANT'})
+})
+
+test('a removal that fails is reported, and tried again', async () => {
+  const {owner, store} = await granted()
+  const failing = vi.spyOn(store, 'delete').mockRejectedValue(new Error('The disk is read-only'))
+  expect(await noticesOf(told => owner.delete(table, told))).toContain('could not yet remove')
+  expect(await noticesOf(told => owner.list(told))).toContain('could not yet remove')
+  failing.mockRestore()
+  expect(await noticesOf(told => owner.list(told))).toBe('')
+  expect(await store.list('')).toEqual([])
+})
+
+test.each(ENGINES)('rotation on %s leaves the old key in no home, and no party restarts', async engine => {
+  const {owner, alice, c2, serve, backUp, json, home} = await granted({upload: {engine}})
+  const old = json('c2/paillier-key.json')
+  backUp('c2', 'replica')
+  await serve('c2', {}, 'replica')
+  await owner.grant(alice.card, {table, where: ['ward=B']})
+  expect(await owner.rotate({threads: 1})).toMatchObject([{version: 2, grants: [{name: 'alice'}]}])
+
+  const {keyId} = json('owner/paillier-key.json')
+  expect(keyId).not.toBe(old.keyId)
+  for (const name of ['c2', 'replica']) {
+    await vi.waitFor(() => expect(json(`${name}/paillier-key.json`)).toMatchObject({version: 1, keyId}), 10_000)
+  }
+  expect(contentsOf(home(''))).not.toContain(old.privateKey)
+  expect(contentsOf(home('c1'))).not.toContain(json('owner/paillier-key.json').privateKey)
+  await c2.kill()
+  expect(rowsOf(await alice.query(table, YOUNGEST))).toEqual([2])
+})
+
+test('an owner or a C2 that is restored from before a rotation catches up', async () => {
+  const {owner, alice, c2, serve, backUp, restore} = await granted()
+  for (const name of ['owner', 'c2']) backUp(name)
+  await owner.rotate()
+  await c2.kill()
+  for (const name of ['owner', 'c2']) restore(name)
+  await serve('c2')
+  await owner.erase('P-3', {table})
+  expect(rowsOf(await alice.query(table, YOUNGEST))).toEqual([1])
+})
+
+test('a partitioned query keeps its version through an erasure and a rotation', async () => {
+  const {owner, alice} = await granted({upload: {allow: ['partitioned'], minPartition: 2}})
+  const admit = C2Admission.prototype.admit
+  let changed
+  const admitting = vi.spyOn(C2Admission.prototype, 'admit').mockImplementation(async function (request) {
+    if (request.job.from === 'parcels') await (changed ??= owner.erase('P-3', {table}).then(() => owner.rotate()))
+    return admit.call(this, request)
+  })
+  onTestFinished(() => admitting.mockRestore())
+  expect(rowsOf(await alice.query(table, {...YOUNGEST, partitions: 2}))).toEqual([3])
+  expect(await changed).toMatchObject([{version: 3, rows: 4}])
+})
