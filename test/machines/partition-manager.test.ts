@@ -86,7 +86,8 @@ test.each([
 })
 
 test('the statistics count every task, and every message between the servers', async () => {
-  const {publish, observe} = await deployment()
+  // With the link's class given, no pings cross, which belong to no query.
+  const {publish, observe} = await deployment({link: 'near'})
   const ask = await publish(POINTS)
   const seen = {rounds: 0, tasks: 0, messages: 0, bytes: 0}
   observe(event => {

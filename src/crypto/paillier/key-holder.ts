@@ -52,13 +52,22 @@ export class KeyHolder implements KeyHolding {
   }
 }
 
+/**
+ * A unit modulo p^2, as low (1 + slope p) with both numbers below p. Slopes add up where units multiply, so a product
+ * with a table's entry takes a factor of half the length.
+ */
+interface Split {
+  readonly low: bigint
+  readonly slope: bigint
+}
+
 class PrimePart {
   readonly square: Modulus
   readonly #n: bigint
   readonly #root: bigint
   readonly #unscale: bigint
   /** Entry [i][d] is h to the power d * 256^i. */
-  #powers?: bigint[][]
+  #powers?: Split[][]
 
   constructor(
     readonly prime: bigint,
@@ -80,15 +89,32 @@ class PrimePart {
   randomiser(exponent: bigint): bigint {
     const powers = (this.#powers ??= this.#tabulate())
     const digits = toBytes([exponent % (this.prime - 1n)], powers.length).reverse()
-    return powers.reduce((product, row, i) => (product * row[digits[i]!]!) % this.square.value, 1n)
+    let [lows, slopes] = [1n, 0n]
+    powers.forEach((row, i) => {
+      const {low, slope} = row[digits[i]!]!
+      lows = (lows * low) % this.square.value
+      slopes += slope
+    })
+    return (lows + this.prime * ((lows * slopes) % this.prime)) % this.square.value
   }
 
-  #tabulate(): bigint[][] {
-    let base = this.square.pow(this.#root, this.#n)
-    return Array.from({length: Math.ceil(bitLength(this.prime) / 8)}, () => {
-      const row = [1n]
-      for (let digit = 1; digit <= 256; digit++) row.push((row[digit - 1]! * base) % this.square.value)
-      base = row.pop()!
+  #tabulate(): Split[][] {
+    const p = this.prime
+    // What a number has above its low part, over that part, goes to the slope. Each entry brings the inverse along.
+    const split = (value: bigint, inverse: bigint, slope: bigint) => {
+      const high = value / p
+      return {low: value - high * p, slope: (slope + high * inverse) % p, inverse}
+    }
+    const h = this.square.pow(this.#root, this.#n)
+    let base = split(h, invert(h % p, p), 0n)
+    return Array.from({length: Math.ceil(bitLength(p) / 8)}, () => {
+      const row: Split[] = []
+      let power = split(1n, 1n, 0n)
+      while (row.length < 256) {
+        row.push({low: power.low, slope: power.slope})
+        power = split(power.low * base.low, (power.inverse * base.inverse) % p, power.slope + base.slope)
+      }
+      base = power
       return row
     })
   }
