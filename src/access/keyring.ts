@@ -1,8 +1,8 @@
 /** The secrets that a party makes for itself and never shows to another. */
 import {createPrivateKey, generateKeyPairSync, hkdfSync, randomBytes, sign, type KeyObject} from 'node:crypto'
-import {createUser} from '@nats-io/nkeys'
 import {z} from 'zod'
 import {Identity} from '../channel/identity.js'
+import {makeBrokerKey} from './broker-key.js'
 import {cardShape, type Card, type Role} from './card.js'
 import {bytes, canonical, document, toBytes, toText} from './document.js'
 import {openWith, publicTextOf} from './box.js'
@@ -23,7 +23,7 @@ export function makeSecrets(role: Role, name: string): Secrets {
   refuseFips()
   const identity = Identity.generate()
   const {privateKey: sealingKey} = generateKeyPairSync('x25519')
-  const brokerUser = createUser()
+  const brokerUser = makeBrokerKey()
   const card = signWith(createPrivateKey(identity.toPem()), {
     format: 'skyline/card',
     version: 1,
@@ -31,7 +31,7 @@ export function makeSecrets(role: Role, name: string): Secrets {
     name,
     identityKey: identity.publicKey,
     sealingKey: publicTextOf(sealingKey),
-    brokerKey: brokerUser.getPublicKey(),
+    brokerKey: brokerUser.publicKey,
   })
   return {
     format: 'skyline/secrets',
@@ -39,7 +39,7 @@ export function makeSecrets(role: Role, name: string): Secrets {
     card,
     identityKey: identity.toPem(),
     sealingKey: sealingKey.export({type: 'pkcs8', format: 'pem'}).toString(),
-    brokerSeed: new TextDecoder().decode(brokerUser.getSeed()),
+    brokerSeed: brokerUser.seed,
     ownKey: toText(randomBytes(KEY_BYTES)),
   }
 }

@@ -82,7 +82,10 @@ export async function listen(transport: Transport, options: ListenOptions): Prom
     const mismatch = versionMismatch(socket, peer.party)
     const allowance = caller.known && !mismatch ? KNOWN_PEER : GUEST
     caller.channel = new Multiplexer({socket, pipe, transport, side: 'listener', peer, allowance})
-    if (!mismatch) return options.onChannel(caller.channel)
+    if (!mismatch) {
+      options.onChannel(caller.channel)
+      return
+    }
     // Every version can read the records that a guest is sent first, and the one that ends a channel.
     void caller.channel.close(mismatch)
     options.onOutdated?.(peer, mismatch)
