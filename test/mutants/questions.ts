@@ -61,7 +61,7 @@ export default [
     file: 'src/engines/shares/top-rows.ts',
     find: 'gates.and(selected, this.#live)',
     replace: 'selected',
-    test: topRows('fewer than K rows pass'),
+    test: topRows('a network of any depth'),
   },
   {
     name: "the top rows ignore a grant's limit",
