@@ -5,8 +5,10 @@ import {disclosureOf, modeOf} from '../src/query/modes.js'
 import type {Answer, Progress} from '../src/query/answer.js'
 import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
 import {ClientQuery, type ParsedQuery} from '../src/parties/client/query.js'
-import {summarise, type TableSummary} from '../src/parties/summary.js'
+import {summariseForClient, type TableSummary} from '../src/parties/summary.js'
+import {checkArgument, checkOptions} from './check-options.js'
 import {isExplaining, type Explaining} from './explain.js'
+import {CALL, QUERY} from './option-types.js'
 import {JoiningParty, type PartyOptions} from './party.js'
 import {runMachine, type CallOptions} from './runtime/run-machine.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
@@ -38,23 +40,29 @@ export class Client extends JoiningParty {
   async session(): Promise<ClientSession> {
     const {config, close} = await holdEndpoint(this.config)
     const query = askOrExplain.bind(undefined, config) as Client['query']
-    return {query, tables: (options = {}) => tablesOf(config, options), close}
+    return {query, tables: options => tablesOf(config, options), close}
   }
 }
 
-function tablesOf(config: PartyConfig, {signal}: Pick<CallOptions, 'signal'>): Promise<TableSummary[]> {
+async function tablesOf(config: PartyConfig, options: Pick<CallOptions, 'signal'> = {}): Promise<TableSummary[]> {
+  const {signal} = checkOptions(options, CALL)
   return withEndpoint(config, async client => {
     const offers = await client.call('c1', signal, stream => fetchGrantedTables(client, stream))
-    return offers.map(({manifest, schema, grant}) =>
-      summarise(manifest, {columns: schema.names, queryable: schema.columns.map(({name}) => name)}, [grant]),
-    )
+    return offers.map(summariseForClient)
   })
 }
 
-const askOrExplain = (config: PartyConfig, table: string, options: QueryOptions): Promise<Answer | Explanation> =>
-  (isExplaining(options) ? explain : ask)(config, table, options)
+async function askOrExplain(config: PartyConfig, table: string, given: QueryOptions): Promise<Answer | Explanation> {
+  return isExplaining(given) ? explain(config, table, given) : ask(config, table, checked(table, given))
+}
 
-async function explain(config: PartyConfig, table: string, options: QueryOptions): Promise<Explanation> {
+function checked(table: string, options: QueryOptions): QueryOptions {
+  checkArgument('table', table, 'a string')
+  return checkOptions(options, QUERY)
+}
+
+async function explain(config: PartyConfig, table: string, given: QueryOptions): Promise<Explanation> {
+  const options = checked(table, given)
   return (await runQuery(config, {...parsed(table, options), explain: true}, options)).explanation
 }
 

@@ -8,7 +8,8 @@ export interface Explaining {
   explain: true
 }
 
-export const isExplaining = (options: object): boolean => 'explain' in options && options.explain === true
+export const isExplaining = (options: unknown): boolean =>
+  (options as Partial<Explaining> | undefined)?.explain === true
 
 /** @internal It contacts nobody, so a page can call it at every keystroke. */
 export function explainOn(table: KnownTable, options: QueryOptions): Explanation {

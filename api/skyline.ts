@@ -27,11 +27,13 @@ import {readTable, type Table, type TableOptions} from '../src/table/read.js'
 import {reviewQuestion} from '../src/query/review.js'
 import {memoryEnds} from '../src/transport/memory.js'
 import {updateCatalogue} from './runtime/update-catalogue.js'
+import {checkArgument, checkOptions} from './check-options.js'
 import {ask} from './client.js'
 import {isExplaining, type Explaining} from './explain.js'
 import {pairsFor} from './local/copies.js'
 import {networkOf, type NetworkOptions} from './local/network.js'
 import {ServerThread} from './local/server-thread.js'
+import {SKYLINE} from './option-types.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
 import type {PartyConfig} from './runtime/party-config.js'
 import {sourceOf, tableOptionsOf, type Source} from './source.js'
@@ -53,18 +55,24 @@ export interface SkylineOptions extends QueryOptions, TableOptions, KeyOptions, 
 
 export function skyline(source: Source, options: SkylineOptions & Explaining): Promise<Explanation>
 export function skyline(source: Source, options: SkylineOptions): Promise<Answer>
-export async function skyline(source: Source, options: SkylineOptions): Promise<Answer | Explanation> {
-  return (isExplaining(options) ? explain : answer)(source, options)
+export async function skyline(source: Source, given: SkylineOptions): Promise<Answer | Explanation> {
+  return isExplaining(given) ? explain(source, given) : answer(source, checked(source, given))
 }
 
 /** What each party would learn from this query, and how long it would take. The file is read, and nothing is encrypted. */
-export async function explain(source: Source, options: SkylineOptions): Promise<Explanation> {
+export async function explain(source: Source, given: SkylineOptions): Promise<Explanation> {
+  const options = checked(source, given)
   const {engine = ENGINES[0]} = options
   const {question, runOptions} = parseQuery(options, engine)
   const keyBits = keyBitsOf(options)
   const table = await read(source, question, options)
   const known = knownFile(table, {engine, modes: modesFor(engine, runOptions), keyBits})
   return explainQuery(known, question, runOptions)
+}
+
+function checked(source: Source, options: SkylineOptions): SkylineOptions {
+  checkArgument('source', source, 'a path, bytes or an array of rows')
+  return checkOptions(options, SKYLINE)
 }
 
 /** The mode that is asked for, and `pruned` where there is one, so that a slow query is told of it. */

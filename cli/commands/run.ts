@@ -1,4 +1,5 @@
 import {Flags} from '@oclif/core'
+import {startSpareThreads} from '../../api/local/spare-threads.js'
 import {optimiseOnlyHotCode} from '../compiler.js'
 import {keyFlags, keyOptions} from '../flags/key.js'
 import {threadsFlag} from '../flags/kinds.js'
@@ -40,6 +41,7 @@ export default class Run extends QueryCommand {
       ...this.attended(),
     }
     optimiseOnlyHotCode()
+    if (!flags.explain) startSpareThreads()
     const {explain, skyline} = await import('../../api/skyline.js')
     if (flags.explain) return this.printExplanation(await explain(args.file, options), flags)
     const parties = ['owner', 'client', 'c1', 'c2'] as const

@@ -39,7 +39,9 @@ test('a value that does not fit its column is refused before anything is encrypt
 
 test.each([
   [{pad: 2, protocol: 'bssp'}, '--pad'],
-  [{pad: 2, protocol: 'pruned'}, '--pad'],
+  [{pad: 2, partitions: 2}, '--pad'],
+  [{top: 2, band: 2}, '--top'],
+  [{omitt: ['age']}, 'omit'],
   [{protocol: 'pruned', engine: 'paillier'}, 'pruned'],
   [{band: 0}, '--band'],
   [{limit: 1.5}, '--limit'],
