@@ -17,7 +17,7 @@ afterAll(async () => (await browser)?.close())
 
 type Open = (url: string, options?: BrowserContextOptions) => Promise<Page>
 
-/** The test also fails if a page logs an error, or asks for anything but itself and its events. */
+/** The test also fails if a page logs an error, or asks for anything but itself and its server's calls. */
 export function browserTest(name: string, body: (open: Open) => Promise<void>) {
   test(name, async ({skip, onTestFinished}) => {
     if (!executablePath && process.env['CI']) throw new Error(MISSING)
@@ -30,7 +30,8 @@ export function browserTest(name: string, body: (open: Open) => Promise<void>) {
       onTestFinished(() => page.close())
       page.on('pageerror', error => faults.push(error.message))
       page.on('console', message => message.type() === 'error' && faults.push(message.text()))
-      page.on('request', request => [url, `${url}events`].includes(request.url()) || faults.push(request.url()))
+      const expected = [url, ...['/events', '/tables', '/preview', '/ask'].map(path => new URL(path, url).href)]
+      page.on('request', request => expected.includes(request.url()) || faults.push(request.url()))
       await page.goto(url)
       return page
     })

@@ -1,0 +1,155 @@
+/** The query page, for a client of a deployment or on a file. */
+import {basename} from 'node:path'
+import {buffer} from 'node:stream/consumers'
+import {engineOf} from '../src/engines/registry.js'
+import {InputError} from '../src/errors.js'
+import {progressInWords} from '../src/output/progress.js'
+import {knownFile, knownTable, type KnownTable} from '../src/parties/client/forecast.js'
+import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
+import {enrolmentOf} from '../src/parties/enrolment.js'
+import {keyBitsOf, type KeyOptions} from '../src/parties/owner/create-deployment.js'
+import {threadCount} from '../src/parties/thread-count.js'
+import type {Answer} from '../src/query/answer.js'
+import {ENGINES} from '../src/query/choices.js'
+import {MODES, protocolOf} from '../src/query/modes.js'
+import {withFigures} from '../src/table/describe.js'
+import {readTable, type Table, type TableOptions} from '../src/table/read.js'
+import type {Schema} from '../src/table/schema.js'
+import {commandOf, optionsOf} from '../src/ui/form.js'
+import {askShape, formShape, type Form, type GrantView, type Overview} from '../src/ui/messages.js'
+import {inPageWords} from '../src/ui/next-steps.js'
+import {servePage, type PageOptions, type Routes, type RunningPage} from '../src/ui/server.js'
+import {answerView, columnViews, previewOf} from '../src/ui/views.js'
+import {checkOptions} from './check-options.js'
+import {ask} from './client.js'
+import {explainOn} from './explain.js'
+import {LOCAL, PARTY} from './option-types.js'
+import {configOf, type PartyOptions} from './party.js'
+import {parseQuery, type QueryOptions} from './query-options.js'
+import {withEndpoint} from './runtime/party-config.js'
+import {skyline, type SkylineOptions} from './skyline.js'
+import {sourceOf, tableOptionsOf, type Source} from './source.js'
+
+const PAGE = {port: 'a number', onBug: 'a function'} as const
+
+export interface UiOptions
+  extends TableOptions, KeyOptions, PageOptions, Pick<SkylineOptions, 'engine' | 'threads' | 'onNotice'> {
+  /** @internal The file and its flags as they were typed, for the command that the page offers. */
+  runArguments?: string[] | undefined
+}
+
+/** A table that the page can ask about. */
+interface Offered {
+  readonly name: string
+  readonly known: KnownTable
+  readonly grant?: GrantView
+  /** The words of a command line before its question. */
+  readonly command: readonly string[]
+  ask(options: QueryOptions & Pick<SkylineOptions, 'onTable'>): Promise<Answer>
+}
+
+/** Serves the page for the tables that this client may query. It needs no server until a browser opens it. */
+export async function clientUi(given: PartyOptions & PageOptions): Promise<RunningPage> {
+  const options = checkOptions(given, {...PARTY, ...PAGE}, ['home'])
+  const config = configOf('client', options)
+  const {deployment} = await enrolmentOf(config.home, 'client')
+  const flags = ['--home', options.home, ...(options.brokerCa === undefined ? [] : ['--broker-ca', options.brokerCa])]
+  const fetchOffered = async (signal: AbortSignal): Promise<Offered[]> => {
+    const tables = await withEndpoint(config, client =>
+      client.call('c1', signal, stream => fetchGrantedTables(client, stream)),
+    )
+    return tables.map(granted => {
+      const {manifest, grant, used} = granted
+      const {expiresAt, quota, maxRows} = grant
+      const quotaLeft = quota === undefined || used === undefined ? undefined : Math.max(0, quota - used)
+      return {
+        name: manifest.table,
+        known: knownTable(granted, deployment.paillier.bits),
+        grant: {expiresAt, quota, quotaLeft, maxRows, isFiltered: grant.view?.isFiltered ?? false},
+        command: ['skyline', 'client', 'query', manifest.table, ...flags],
+        ask: query => ask(config, manifest.table, query),
+      }
+    })
+  }
+  return servePage(routesOf(fetchOffered, false), options)
+}
+
+/** Serves the page for a file. Each question is answered as by `skyline`, with fresh keys. */
+export async function ui(source: Source, given: UiOptions = {}): Promise<RunningPage> {
+  const types = {...LOCAL, ...PAGE, onNotice: 'a function', runArguments: 'an array of strings'} as const
+  const {port, onBug, onNotice, runArguments, ...options} = checkOptions(given, types)
+  const {engine = ENGINES[0]} = options
+  const modes = MODES.filter(mode => engineOf(engine).protocols.includes(protocolOf(mode)))
+  const keyBits = keyBitsOf(options)
+  threadCount(options.threads)
+
+  // Standard input can be read only once.
+  const again = source === '-' ? await buffer(process.stdin) : source
+  const table = withFigures(await readTable(sourceOf(again), tableOptionsOf(options)))
+  for (const notice of table.notices) onNotice?.(notice)
+  const path = typeof source === 'string' ? source : 'FILE'
+  const offered: Offered = {
+    name: typeof again === 'string' ? basename(again) : 'table',
+    known: knownFile(table, {engine, modes, keyBits}),
+    command: ['skyline', 'run', ...(runArguments ?? [path])],
+    ask: query => skyline(again, {...options, ...query}),
+  }
+  return servePage(
+    routesOf(() => Promise.resolve([offered]), true),
+    {port, onBug},
+  )
+}
+
+function routesOf(fetchOffered: (signal: AbortSignal) => Promise<Offered[]>, isTrial: boolean): Routes {
+  /** Previews are made from these, so that the servers do not see a question being typed. */
+  const offered = new Map<string, Offered>()
+  const tableOf = (form: Form | undefined) => {
+    const table = form && offered.get(form.table)
+    if (!table) throw new InputError('The page and its server do not agree on this question. Reload the page.')
+    return {form, table}
+  }
+  return {
+    async '/tables'({signal}): Promise<Overview> {
+      const tables = await fetchOffered(signal)
+      for (const table of tables) offered.set(table.name, table)
+      return {
+        isTrial,
+        tables: tables.map(({name, grant, known: {layout, schema, modes}}) => ({
+          name,
+          grant,
+          modes,
+          rows: layout.rows,
+          columns: columnViews(schema),
+        })),
+      }
+    },
+
+    '/preview'({body}) {
+      const {form, table} = tableOf(formShape.safeParse(body).data)
+      return previewOf(explainOn(table.known, optionsOf(form)), commandOf(table.command, form))
+    },
+
+    async '/ask'({body, signal, report}) {
+      const {data} = askShape.safeParse(body)
+      const {form, table} = tableOf(data?.form)
+      const options = optionsOf(form)
+      const held: {schema?: Schema; table?: Table} = {}
+      const answer = await table.ask({
+        ...options,
+        signal,
+        onNotice: notice => report({notice: inPageWords(notice)}),
+        onProgress: progress => report({progress: progressInWords(progress)}),
+        onSchema: schema => (held.schema = schema),
+        onTable: cells => (held.table = cells),
+      })
+      const plot = {
+        schema: held.schema!,
+        table: held.table,
+        question: parseQuery(options).question,
+        answer,
+        width: data?.plotWidth,
+      }
+      return answerView(plot, table.known.schema, commandOf(table.command, form))
+    },
+  }
+}

@@ -1,0 +1,28 @@
+/** What `ui` and `client ui` share. */
+import {once} from 'node:events'
+import {Flags} from '@oclif/core'
+import type {PageOptions, RunningPage} from '../src/ui/server.js'
+import {SkylineCommand} from './command.js'
+
+export const portFlag = Flags.integer({
+  summary: 'The port on 127.0.0.1. Default: any free one.',
+  helpValue: 'P',
+  min: 0,
+  max: 65_535,
+})
+
+export abstract class UiCommand extends SkylineCommand {
+  protected async serveUntilSignal(
+    start: (options: Pick<PageOptions, 'onBug'>) => Promise<RunningPage>,
+  ): Promise<void> {
+    const onBug = (error: unknown) =>
+      process.stderr.write(`This is a bug in secure-skyline.\n${(error as Error).stack ?? ''}\n`)
+    const page = await start({onBug})
+    const signal = this.attended().signal!
+    await this.print(`${page.url}\n`)
+    this.notice('Open this address in a browser, and keep it to yourself. The page stays up until Ctrl-C.')
+    if (!signal.aborted) await once(signal, 'abort')
+    await page.close()
+    signal.throwIfAborted()
+  }
+}
