@@ -7,7 +7,16 @@ export const SIGNAL = {signal: 'an AbortSignal'} as const
 export const CALL = {...SIGNAL, onProgress: callback, onNotice: callback} as const
 export const KEY = {keyBits: number, allowWeakKey: flag} as const
 export const HOME = {home: text, passphrase: 'a string or a function', onWarning: callback} as const
-export const PARTY = {...HOME, transport: 'an object', brokerCa: text, observer: callback} as const
+export const PARTY = {
+  ...HOME,
+  transport: 'an object',
+  brokerCa: text,
+  brokerCert: text,
+  brokerKey: text,
+  brokerCreds: text,
+  brokerTlsFirst: flag,
+  observer: callback,
+} as const
 
 export const QUERY = {
   ...CALL,

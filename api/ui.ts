@@ -20,7 +20,7 @@ import {askShape, formShape, type Form, type GrantView, type Overview} from '../
 import {inPageWords} from '../src/ui/next-steps.js'
 import {servePage, type PageOptions, type Routes, type RunningPage} from '../src/ui/server.js'
 import {answerView, columnViews, previewOf} from '../src/ui/views.js'
-import {checkOptions} from './check-options.js'
+import {checkArgument, checkOptions} from './check-options.js'
 import {ask} from './client.js'
 import {explainOn} from './explain.js'
 import {LOCAL, PARTY} from './option-types.js'
@@ -30,13 +30,18 @@ import {withEndpoint} from './runtime/party-config.js'
 import {skyline, type SkylineOptions} from './skyline.js'
 import {sourceOf, tableOptionsOf, type Source} from './source.js'
 
-const PAGE = {port: 'a number', onBug: 'a function'} as const
+const PAGE = {port: 'a number', onBug: 'a function', typedArguments: 'an array of strings'} as const
 
-export interface UiOptions
-  extends TableOptions, KeyOptions, PageOptions, Pick<SkylineOptions, 'engine' | 'threads' | 'onNotice'> {
-  /** @internal The file and its flags as they were typed, for the command that the page offers. */
-  runArguments?: string[] | undefined
+interface CommandOptions extends PageOptions {
+  /** @internal What followed the command's name, less the port, for the command line that the page offers. */
+  typedArguments?: string[] | undefined
 }
+
+export type ClientUiOptions = PartyOptions & CommandOptions
+export type UiOptions = TableOptions &
+  KeyOptions &
+  CommandOptions &
+  Pick<SkylineOptions, 'engine' | 'threads' | 'onNotice'>
 
 /** A table that the page can ask about. */
 interface Offered {
@@ -49,11 +54,11 @@ interface Offered {
 }
 
 /** Serves the page for the tables that this client may query. It needs no server until a browser opens it. */
-export async function clientUi(given: PartyOptions & PageOptions): Promise<RunningPage> {
+export async function clientUi(given: ClientUiOptions): Promise<RunningPage> {
   const options = checkOptions(given, {...PARTY, ...PAGE}, ['home'])
   const config = configOf('client', options)
   const {deployment} = await enrolmentOf(config.home, 'client')
-  const flags = ['--home', options.home, ...(options.brokerCa === undefined ? [] : ['--broker-ca', options.brokerCa])]
+  const flags = options.typedArguments ?? ['--home', options.home]
   const fetchOffered = async (signal: AbortSignal): Promise<Offered[]> => {
     const tables = await withEndpoint(config, client =>
       client.call('c1', signal, stream => fetchGrantedTables(client, stream)),
@@ -76,12 +81,13 @@ export async function clientUi(given: PartyOptions & PageOptions): Promise<Runni
 
 /** Serves the page for a file. Each question is answered as by `skyline`, with fresh keys. */
 export async function ui(source: Source, given: UiOptions = {}): Promise<RunningPage> {
-  const types = {...LOCAL, ...PAGE, onNotice: 'a function', runArguments: 'an array of strings'} as const
-  const {port, onBug, onNotice, runArguments, ...options} = checkOptions(given, types)
+  const types = {...LOCAL, ...PAGE, onNotice: 'a function'} as const
+  const {port, onBug, onNotice, typedArguments, ...options} = checkOptions(given, types)
   const {engine = ENGINES[0]} = options
   const modes = MODES.filter(mode => engineOf(engine).protocols.includes(protocolOf(mode)))
   const keyBits = keyBitsOf(options)
   threadCount(options.threads)
+  checkArgument('source', source, 'a path, bytes or an array of rows')
 
   // Standard input can be read only once.
   const again = source === '-' ? await buffer(process.stdin) : source
@@ -91,7 +97,7 @@ export async function ui(source: Source, given: UiOptions = {}): Promise<Running
   const offered: Offered = {
     name: typeof again === 'string' ? basename(again) : 'table',
     known: knownFile(table, {engine, modes, keyBits}),
-    command: ['skyline', 'run', ...(runArguments ?? [path])],
+    command: ['skyline', 'run', ...(typedArguments ?? [path])],
     ask: query => skyline(again, {...options, ...query}),
   }
   return servePage(

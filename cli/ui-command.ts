@@ -1,7 +1,8 @@
 /** What `ui` and `client ui` share. */
 import {once} from 'node:events'
 import {Flags} from '@oclif/core'
-import type {PageOptions, RunningPage} from '../src/ui/server.js'
+import type {ClientUiOptions} from '../api/ui.js'
+import type {RunningPage} from '../src/ui/server.js'
 import {SkylineCommand} from './command.js'
 
 export const portFlag = Flags.integer({
@@ -13,11 +14,12 @@ export const portFlag = Flags.integer({
 
 export abstract class UiCommand extends SkylineCommand {
   protected async serveUntilSignal(
-    start: (options: Pick<PageOptions, 'onBug'>) => Promise<RunningPage>,
+    start: (options: Pick<ClientUiOptions, 'onBug' | 'typedArguments'>) => Promise<RunningPage>,
   ): Promise<void> {
     const onBug = (error: unknown) =>
       process.stderr.write(`This is a bug in secure-skyline.\n${(error as Error).stack ?? ''}\n`)
-    const page = await start({onBug})
+    const typedArguments = this.argv.filter((word, at) => !/^--port(=|$)/.test(word) && this.argv[at - 1] !== '--port')
+    const page = await start({onBug, typedArguments})
     const signal = this.attended().signal!
     await this.print(`${page.url}\n`)
     this.notice('Open this address in a browser, and keep it to yourself. The page stays up until Ctrl-C.')

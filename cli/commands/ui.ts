@@ -16,8 +16,7 @@ export default class Ui extends UiCommand {
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Ui)
     const {threads, port} = flags
-    const runArguments = this.argv.filter((word, at) => !/^--port(=|$)/.test(word) && this.argv[at - 1] !== '--port')
-    const options = {...tableOptions(flags), ...keyOptions(flags), threads, port, runArguments}
+    const options = {...tableOptions(flags), ...keyOptions(flags), threads, port}
     const {ui} = await import('../../api/ui.js')
     await this.serveUntilSignal(hooks => ui(args.file, {...options, ...hooks, onNotice: notice => this.notice(notice)}))
   }
