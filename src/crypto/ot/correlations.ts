@@ -7,12 +7,26 @@ import {BLOCK} from '../kernels.js'
 import {addon} from '../native.js'
 import type {Peer} from '../peer.js'
 import {randomBytes} from '../random.js'
-import {extend} from './extension.js'
+import {extend, EXTENSION_BYTES} from './extension.js'
 import {Ferret, isOutput, OFFER_WORDS} from './ferret.js'
 import type {OtKernels, OtKeys} from './kernels/contract.js'
 import {NativeOtKernels} from './kernels/native.js'
 import {WasmOtKernels} from './kernels/wasm.js'
+import {BATCH_GROUPS, GROUP_ROWS, OUTPUT_GROUPS} from './parameters.js'
 import type {Seeds} from './setup.js'
+
+export const OPENING_BYTES = EXTENSION_BYTES + BLOCK
+
+/** The bytes of the offers that the first `groups` output groups take, with the bases that they need. */
+export function offerBytes(groups: number): number {
+  const renewals = Math.max(0, Math.ceil(groups / OUTPUT_GROUPS) - 1)
+  return 4 * OFFER_WORDS * (groups + renewals * (BATCH_GROUPS - OUTPUT_GROUPS))
+}
+
+export interface Group {
+  readonly rows: Int32Array
+  readonly number: number
+}
 
 /** The offers of one message each way. */
 interface Offers {
@@ -26,7 +40,9 @@ export class Correlations {
   readonly #offering: Ferret
   readonly #expanding: Ferret
   readonly #offers: Offers[] = []
-  #stock = 0
+  readonly #expanded: Group[] = []
+  #rows: Int32Array | undefined
+  #offered = 0
 
   private constructor(
     readonly kernels: OtKernels,
@@ -45,33 +61,39 @@ export class Correlations {
     return new Correlations(addon ? new NativeOtKernels(keys, addon) : new WasmOtKernels(keys), seeds.delta, base)
   }
 
-  /** The groups that have been offered and not taken. */
-  get stock(): number {
-    return this.#stock
+  /** The output groups that have been offered since the start. */
+  get offered(): number {
+    return this.#offered
   }
 
-  /** Offers `groups` more. Unless they are `urgent`, it does not wait for the peer's. */
-  async offer(peer: Peer, groups: number, urgent: boolean): Promise<void> {
-    let count = 0
-    for (let outputs = 0; outputs < groups; count++) outputs += Number(isOutput(this.#offering.group + count))
-    const mine = new Int32Array(count * OFFER_WORDS)
+  /** Offers more, until there are `groups` in all. Unless they are `urgent`, it does not wait for the peer's. */
+  async offerUpTo(groups: number, peer: Peer, urgent: boolean): Promise<void> {
+    const message = new Uint8Array(offerBytes(groups) - offerBytes(this.#offered))
+    const mine = new Int32Array(message.buffer)
     for (let at = 0; at < mine.length; at += OFFER_WORDS) this.#offering.offer(mine.subarray(at, at + OFFER_WORDS))
-    const message = new Uint8Array(mine.buffer)
     const {reply, sent} = urgent ? {reply: peer.swap('ot-trees', message)} : peer.swapAhead('ot-trees', message)
     // If these are never needed, the next exchange still meets whatever went wrong.
     reply.catch(() => undefined)
     this.#offers.push({mine, theirs: reply, spent: 0})
-    this.#stock += groups
+    this.#offered = groups
     await (sent ?? reply)
   }
 
-  /** Writes the next group of the stock into `rows`, and returns its number. */
-  async take(rows: Int32Array): Promise<number> {
+  /** The next group that was offered. Its rows last until the next call. */
+  async take(): Promise<Group> {
+    return this.#expanded.shift() ?? this.#expand((this.#rows ??= this.kernels.allocate(GROUP_ROWS)))
+  }
+
+  /** Does the work for one more `take` now, and keeps the rows. */
+  async expandAhead(): Promise<void> {
+    this.#expanded.push(await this.#expand(this.kernels.allocate(GROUP_ROWS)))
+  }
+
+  async #expand(rows: Int32Array): Promise<Group> {
     while (!isOutput(this.#expanding.group)) this.#expanding.renewBase(...(await this.#nextOffers()))
-    const {group} = this.#expanding
+    const number = this.#expanding.group
     this.#expanding.expand(rows, ...(await this.#nextOffers()))
-    this.#stock--
-    return group
+    return {rows, number}
   }
 
   async #nextOffers(): Promise<[mine: Int32Array, theirs: Int32Array]> {
@@ -84,7 +106,7 @@ export class Correlations {
 }
 
 /** Neither server alone chooses the keys, and work spent on attacking one task's is no use against another's. */
-export function keysOf(peer: Peer, {delta, session}: Seeds, toss: Uint8Array, peerToss: Uint8Array): OtKeys {
+function keysOf(peer: Peer, {delta, session}: Seeds, toss: Uint8Array, peerToss: Uint8Array): OtKeys {
   const coin = Buffer.concat(peer.role === 'c1' ? [toss, peerToss] : [peerToss, toss])
   const key = (purpose: string) =>
     createHash('sha256').update(`secure-skyline OT ${purpose} `).update(coin).digest().subarray(0, BLOCK)

@@ -18,6 +18,8 @@ const PLANE_BYTES = BASE_ROWS / 8
 /** An odd number of cache lines, which spreads the planes over all cache sets. */
 const STRIDE = PLANE_BYTES + 64
 
+export const EXTENSION_BYTES = (TREES - 1) * PLANE_BYTES
+
 const COUNTERS = reserve(PLANE_BYTES)
 const STREAMS = reserve(2 ** TREE_DEPTH * STRIDE)
 const PLANES = reserve(128 * STRIDE)
@@ -27,15 +29,15 @@ const ROWS = reserve(BASE_ROWS * ROW_WORDS * 4)
 
 /** Returns a base, and what the peer sent in place of `rider`, which crosses in the same message. */
 export async function extend(peer: Peer, seeds: Seeds, rider: Uint8Array): Promise<[Int32Array, Uint8Array]> {
-  const message = new Uint8Array((TREES - 1) * PLANE_BYTES + rider.length)
-  message.set(rider, (TREES - 1) * PLANE_BYTES)
+  const message = new Uint8Array(EXTENSION_BYTES + rider.length)
+  message.set(rider, EXTENSION_BYTES)
   asReceiver(seeds, message)
   const rows = heapWords.slice(ROWS / 4, ROWS / 4 + BASE_ROWS * ROW_WORDS)
   const reply = await peer.swap('ot-extension', message)
   heapWords.set(rows, ROWS / 4)
   asSender(seeds, reply)
   rows.set(heapWords.subarray(ROWS / 4, ROWS / 4 + rows.length))
-  return [rows, reply.subarray((TREES - 1) * PLANE_BYTES)]
+  return [rows, reply.subarray(EXTENSION_BYTES)]
 }
 
 function asReceiver({ownTrees, session}: Seeds, corrections: Uint8Array): void {

@@ -10,6 +10,7 @@ import {BLOCK} from '../kernels.js'
 import {Peer, type Role} from '../peer.js'
 import {randomBytes} from '../random.js'
 import {baseOts} from './base.js'
+import type {Correlations} from './correlations.js'
 import {growTree, rebuildTree} from './punctured-tree.js'
 
 export const TREE_DEPTH = 4
@@ -26,12 +27,21 @@ export interface Seeds {
 
 export const holeOf = (delta: Uint8Array, tree: number): number => (delta[tree >> 1]! >> (4 * (tree & 1))) & 15
 
+/** Transfers that were made before their task began, and its account of the traffic that they spare it. */
+export interface MadeAhead {
+  readonly correlations: Correlations
+  readonly spared: {messages: number; bytes: number}
+}
+
 export class OtSetup {
   readonly #seeds: Omit<Seeds, 'session'>
-  readonly #used = new Set<number>()
+  readonly #used: Set<number>
+  #ahead: MadeAhead | undefined
 
-  private constructor(seeds: Omit<Seeds, 'session'>) {
+  private constructor(seeds: Omit<Seeds, 'session'>, used = new Set<number>(), ahead?: MadeAhead) {
     this.#seeds = seeds
+    this.#used = used
+    this.#ahead = ahead
   }
 
   /** Runs the base OTs, in three exchanges. */
@@ -62,5 +72,17 @@ export class OtSetup {
     }
     this.#used.add(session)
     return {...this.#seeds, session}
+  }
+
+  /** The same set-up, for a task that finds transfers made. */
+  with(ahead: MadeAhead): OtSetup {
+    return new OtSetup(this.#seeds, this.#used, ahead)
+  }
+
+  /** Only the first caller gets them. */
+  takeAhead(): MadeAhead | undefined {
+    const ahead = this.#ahead
+    this.#ahead = undefined
+    return ahead
   }
 }

@@ -6,10 +6,10 @@
  */
 import {BLOCK, MAX_OPERAND_BYTES} from '../kernels.js'
 import type {Peer} from '../peer.js'
-import {Correlations} from './correlations.js'
+import {Correlations, offerBytes, OPENING_BYTES, type Group} from './correlations.js'
 import type {LongPads, OtKernels, Run, SlicedPads} from './kernels/contract.js'
 import {GROUP_ROWS, ROW_WORDS} from './parameters.js'
-import type {OtSetup, Seeds} from './setup.js'
+import type {MadeAhead, OtSetup, Seeds} from './setup.js'
 
 export type {LongPads, SlicedPads}
 
@@ -25,15 +25,18 @@ const LOOKAHEAD = {
 export class OtSupply {
   readonly #peer: Peer
   readonly #seeds: Seeds
+  readonly #ahead: MadeAhead | undefined
   #correlations: Correlations | undefined
-  #rows: Int32Array | undefined
-  #group = 0
+  #group: Group | undefined
   #cursor = GROUP_ROWS
-  #groupsDrawn = 0
+  /** The groups that have been drawn from, and those that the schedule has called for. */
+  #drawn = 0
+  #due = 0
 
-  constructor(peer: Peer, link: OtSetup, session: number) {
+  constructor(peer: Peer, otSetup: OtSetup, session: number) {
     this.#peer = peer
-    this.#seeds = link.claim(session)
+    this.#seeds = otSetup.claim(session)
+    this.#ahead = otSetup.takeAhead()
   }
 
   /** `count` pairs with pads of `bytes` bytes, a multiple of 16. */
@@ -61,29 +64,46 @@ export class OtSupply {
   /** `use` gets each run that lies within one group, and how many pairs came before it. */
   async #draw(count: number, use: (kernels: OtKernels, run: Run, at: number) => void): Promise<void> {
     if (count === 0) return
-    const correlations = (this.#correlations ??= await Correlations.open(this.#peer, this.#seeds))
-    const rows = (this.#rows ??= correlations.kernels.allocate(GROUP_ROWS))
+    const correlations = (this.#correlations ??= await this.#open())
     const groups = Math.ceil((this.#cursor + count) / GROUP_ROWS) - 1
     if (groups > 0) await this.#restock(correlations, groups)
     for (let at = 0; at < count;) {
       if (this.#cursor === GROUP_ROWS) {
-        this.#group = await correlations.take(rows)
+        this.#group = await correlations.take()
         this.#cursor = 0
       }
-      const first = this.#cursor
+      const [{rows, number}, first] = [this.#group!, this.#cursor]
       this.#cursor = Math.min(GROUP_ROWS, first + count - at)
-      const run = {rows: rows.subarray(first * ROW_WORDS, this.#cursor * ROW_WORDS), first, group: this.#group}
-      use(correlations.kernels, run, at)
+      use(
+        correlations.kernels,
+        {rows: rows.subarray(first * ROW_WORDS, this.#cursor * ROW_WORDS), first, group: number},
+        at,
+      )
       at += this.#cursor - first
     }
+  }
+
+  async #open(): Promise<Correlations> {
+    this.#spare(1, OPENING_BYTES)
+    return this.#ahead?.correlations ?? Correlations.open(this.#peer, this.#seeds)
   }
 
   /** A draw that the stock cannot meet costs one exchange, however large it is. */
   async #restock(correlations: Correlations, groups: number): Promise<void> {
     const {least, share, most} = LOOKAHEAD[this.#peer.link]
-    this.#groupsDrawn += groups
-    const wanted = Math.min(most, Math.max(least, Math.ceil(share * this.#groupsDrawn)))
-    const left = correlations.stock - groups
-    if (left < wanted / 2) await correlations.offer(this.#peer, wanted - left, left < 0)
+    this.#drawn += groups
+    const wanted = Math.min(most, Math.max(least, Math.ceil(share * this.#drawn)))
+    if (this.#due - this.#drawn >= wanted / 2) return
+    const [{offered}, before, due] = [correlations, this.#due, this.#drawn + wanted]
+    this.#due = due
+    this.#spare(Number(due <= offered), offerBytes(Math.min(due, offered)) - offerBytes(before))
+    if (due > offered) await correlations.offerUpTo(due, this.#peer, offered < this.#drawn)
+  }
+
+  /** The schedule is the same with transfers made ahead, so a task's account of its traffic is too. */
+  #spare(swaps: number, bytes: number): void {
+    if (!this.#ahead) return
+    this.#ahead.spared.messages += 2 * swaps
+    this.#ahead.spared.bytes += 2 * bytes
   }
 }
