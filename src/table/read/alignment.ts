@@ -35,10 +35,10 @@ function hasRowNames(grid: Grid, header: readonly string[], records: Uint32Array
   const cellsIn = (column: number) => Array.from(records, record => grid.cell(record, column))
   if (!cellsIn(header.length).some(cell => cell.trim()) || new Set(cellsIn(0)).size < records.length) return false
   if (grid.delimiter !== ',' || grid.startsQuoted) return true
+  const hasPoints = records.some(record => grid.record(record).some(cell => /\d\.\d/.test(cell)))
+  const split = hasPoints ? /^\d,\d{3}(?!\d)|^.?, / : /^\d,\d|^.?, /
   const mayBeSplit = (record: number) =>
-    header.some((_, column) =>
-      /\d,\d|, /.test(`${grid.cell(record, column).slice(-1)},${grid.cell(record, column + 1)}`),
-    )
+    header.some((_, column) => split.test(`${grid.cell(record, column).slice(-1)},${grid.cell(record, column + 1)}`))
   return !records.every(mayBeSplit)
 }
 

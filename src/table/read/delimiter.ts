@@ -15,12 +15,15 @@ export const ONE_COLUMN = '\n'
 const SAMPLE_BYTES = 2 ** 18
 
 export function findDelimiter(whole: Buffer): string {
-  if (isOneColumn(linesOf(whole))) return ONE_COLUMN
+  const written = linesOf(whole)
+  // Below `# x y`, the line `1 200` is two numbers.
+  const hasCommentedNames = /^#\s*\S+ +\S/.test(written[0] ?? '') && written.slice(1).every(line => /\S +\S/.test(line))
+  if (!hasCommentedNames && isOneColumn(written)) return ONE_COLUMN
   const utf8 = withoutComments(whole)
   const lines = linesOf(utf8)
   const [first, ...rest] = lines
   if (first === undefined) return ','
-  if (isOneColumn(lines)) return ONE_COLUMN
+  if (!hasCommentedNames && isOneColumn(lines)) return ONE_COLUMN
 
   const best = CANDIDATES.map(delimiter => ({delimiter, ...fit(firstRecords(utf8, delimiter))})).reduce((a, b) =>
     (b.regular - a.regular || b.values - a.values) > 0 ? b : a,
@@ -46,8 +49,7 @@ const isLone = (line: string) => !CANDIDATES.some(candidate => line.includes(can
 
 /** A lone name above values such as `1,5` or `July 4, 2014`. */
 function isOneColumn([first = ',', ...rest]: readonly string[]): boolean {
-  const isCommentedNames = /^#\s*\S+ \S+/.test(first) && rest.some(line => /^[\d.\s-]+\s[\d.-]+$/.test(line))
-  return isLone(first) && !isCommentedNames && rest.filter(line => isValue(line.trim())).length > rest.length / 2
+  return isLone(first) && rest.filter(line => isValue(line.trim())).length > rest.length / 2
 }
 
 /** The first lines that are neither comments nor rules, which follow no delimiter. */

@@ -30,6 +30,9 @@ const MARKED = /^(?:#|%|\/\/)/
 const BARE_MARK = /^(?:#+|%|\/\/|#fields:?)$/i
 export const COMMENT = /^(?:(?:#|%|\/\/)(?:\s|$)|##)/
 
+/** Under short names, dashes show themselves by being as long as each. */
+const isUnderline = (cells: readonly string[], names: readonly string[]) =>
+  names.some(name => name.length > 1) && names.every((name, column) => cells[column] === '-'.repeat(name.length))
 const breadth = (cells: readonly string[]) => new Set(cells.filter(Boolean)).size
 
 export function findStart(grid: Grid, missing: Missing, options: TableOptions): Start {
@@ -172,6 +175,7 @@ class HeaderSearch {
       // `min` is a unit, but not beside `max`.
       const isStatistics = line.cells.some(cell => /^(?:max|mean|median|std|sum|count)$/i.test(cell))
       if ((isDeep || groups) && shape.namesIndex(line.cells, header)) index = line.cells
+      else if (isUnderline(line.cells, header)) kind = 'a rule'
       else if (hasUnits && !isStatistics) kind = 'units'
       else if (hasUnits || shape.isFurtherLabels(line.cells, isDeep)) names = qualified(names, line.cells)
       else if (!isSurvey(line) && !isSurvey(this.#lines[next + 1])) break

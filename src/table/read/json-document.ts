@@ -37,7 +37,7 @@ const COLUMN_LISTS = [
   ],
   ...['schema.fields', 'meta.view.columns', 'metadata.columns', 'resultSetMetaData.rowType'],
 ]
-const NAME_KEYS = ['name', 'Name', 'ColumnName', 'label', 'title', 'text', 'field', 'key', 'id']
+const NAME_KEYS = ['name', 'Name', 'ColumnName', 'label', 'title', 'text', 'header', 'field', 'accessor', 'key', 'id']
 
 export function readDocument(document: Fields, hints: DocumentHints): Grid {
   const grid = new Grid('row')
@@ -54,7 +54,8 @@ function recordsOf(document: Fields, hints: DocumentHints, grid: Grid): Iterable
     if ([...document.values()].every(cells => (cells as Nested[]).length === 0)) grid.keys = [...document.keys()]
     return transposed(document, false)
   }
-  const lists = isKeyed(document, hints) ? [] : recordLists(document)
+  const found = recordLists(document)
+  const lists = isKeyed(document, hints) && !wrapsOneList(document, found) ? [] : found
   if (lists.length > 1) {
     throw new InputError(`The JSON holds several lists of records: ${list(lists.map(({path}) => path))}. Keep one.`)
   }
@@ -94,9 +95,16 @@ function isKeyed(fields: Fields, {records}: DocumentHints): boolean {
   const [first, ...others] = members as [Fields, ...Fields[]]
   const hasCells = members.some(member => [...member.values()].some(cell => !isRecord(cell)))
   if (!hasCells) return members.length > 1 && members.every(({size}) => size === 0)
-  if (records || others.length === 0) return records !== undefined || ![...first.values()].some(isRecord)
+  if (records) return true
+  if (others.length === 0) return areNumbers([...first.keys()]) || areNumbers([...fields.keys()])
   const sharing = others.filter(other => [...other.keys()].some(key => first.has(key)))
   return sharing.length >= others.length / 2
+}
+
+/** Whether only one member has the key under which the only list of records is. In keyed records, all would have it. */
+function wrapsOneList(document: Fields, lists: readonly Found[]): boolean {
+  const key = lists.length === 1 ? lists[0]!.path.split('.')[1] : undefined
+  return key !== undefined && [...document.values()].filter(member => (member as Fields).has(key)).length === 1
 }
 
 /** The first of them, if they are very many. */
@@ -116,9 +124,8 @@ function orientationOf(keyed: Fields, typed: readonly string[]): 'rows' | 'colum
       [name, name.split('.')[0]!].some(form => matching(keys.slice(0, LIMITS.columns), form).length > 0),
     )
   if (has(outer) !== has(inner)) return has(outer) ? 'columns' : 'rows'
-  const areRowNumbers = (keys: string[]) => areNumbers(keys) && !keys.every(key => /^(?:19|20)\d\d$/.test(key))
-  if (areRowNumbers(inner)) return 'columns'
-  if (areRowNumbers(outer)) return 'rows'
+  if (areNumbers(inner)) return 'columns'
+  if (areNumbers(outer)) return 'rows'
 
   const members = [...keyed.values()].slice(0, 100) as Fields[]
   const typeOf = (cell: Nested | undefined) =>

@@ -105,7 +105,9 @@ export class RowShape {
     if (this.#rows.some(row => row.some(isValue) && recurs(row))) return false
     const lacksText = this.#valueColumns.length < this.#filled && filled(cells) === this.#inValueColumns(cells).length
     const isNamed = /^(?:tickers?|symbols?|units?|types?)$/i.test(cells[0]!)
-    return new Set(words).size > 1 || (isDeep && words.length > 1) || lacksText || isNamed
+    const isCode = (word: string) => /\d/.test(word) && !/\p{Ll}/u.test(word)
+    const areLabels = words.length > 1 && !words.every(isCode) && (isDeep || new Set(words).size > 1)
+    return areLabels || lacksText || isNamed || words.some(word => /\p{L}\?$/u.test(word))
   }
 
   /** Below a header of several rows, pandas names the index in a row of its own. */

@@ -37,7 +37,7 @@ function grammar(mark: string, separator: string): RegExp {
   const whole = mark === '.' ? String.raw`\d+|${thousands}|${lakhs}` : String.raw`\d+|${thousands}`
   return new RegExp(
     String.raw`^(?<sign>${SIGN})?(?:\s*(?<prefix>%|${CURRENCY}))?\s*(?<innerSign>${SIGN}|\()?` +
-      String.raw`(?=[${mark}]?\d)(?<whole>${whole})?(?:[${mark}](?<fraction>\d*))?(?:[eE](?<exponent>\+?\d{1,3}|-\d{1,4}))?` +
+      String.raw`(?=[${mark}]?\d)(?<whole>${whole})?(?:[${mark}](?<fraction>\d*))?(?:(?:[eE]|D(?=[-+]))(?<exponent>\+?\d{1,3}|-\d{1,4}))?` +
       String.raw`(?<lastSign>[-)])?(?:\s*(?<suffix>${UNIT}))?$`,
     'u',
   )

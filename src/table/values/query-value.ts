@@ -97,6 +97,9 @@ function numberFor(column: ColumnOf<'number'>, text: string, refuse: Refuse): De
   if (isOverlong(text)) refuse(`is too long for a number: the limit is ${count(MAX_NUMBER_LENGTH, 'character')}`)
   const own = amountFor(column, text, column.decimal)
   const other = amountFor(column, text, column.decimal === '.' ? ',' : '.')
+  if (!own && !other && parseDate(text, 'dmy')) {
+    refuse("is a date, but the column holds numbers. If they are a spreadsheet's serial days, format them as dates")
+  }
   const value = own ?? other ?? refuse(column.measure ? `is no amount of the column's units` : 'is not a number')
   if (own?.grouped && other && !column.grouped) {
     refuse(`is ambiguous. Write ${text.replace(/[.,]/, '')} or ${text.replace(/[.,]/, column.decimal)}`)

@@ -35,6 +35,7 @@ export interface Request {
   readonly place: (row: number) => string
 }
 
+const CENSORED = 'which gives only a limit. Pass --censored limit or --censored missing'
 const CLASHES = {
   units: ['units', ''],
   forms: ['times of two and three fields', ' Pass --time-fields hm if two are hours and minutes, or else ms.'],
@@ -140,6 +141,7 @@ class Typing {
     // Many words among the numbers make a column of codes, like ticket numbers. A few are slips, or unknown markers.
     const words = new Set(strays.map(row => this.#cells[row]!.trim())).size
     if (strays.length > Math.max(2, values / 10) && (!this.request.named || words > 3)) return this.#demoted(obstacle)
+    if (obstacle.includes(CENSORED)) throw new InputError(obstacle)
     throw new InputError(
       `${obstacle} Correct it, mark it with --missing, or read the column as categories with --text.`,
     )
@@ -227,7 +229,7 @@ class Typing {
 /** Why a cell that is meant as a value is not read as one, where that can be told. */
 function reasonAgainst(text: string): string | undefined {
   if (isOverlong(text)) return `which is too long for a number: the limit is ${count(MAX_NUMBER_LENGTH, 'character')}`
-  if (isCensored(text)) return 'which gives only a limit. Pass --censored limit or --censored missing'
+  if (isCensored(text)) return CENSORED
   if (/^=(?:$|[A-Za-z$(\d+'-])/.test(text)) {
     return 'a formula that was never calculated. Open the file in a spreadsheet, and save it'
   }

@@ -26,6 +26,7 @@ test.each([
     `${header}Which tree?,How old?,How wide?\n"{""ImportId"":""a""}","{""ImportId"":""b""}","{""ImportId"":""c""}"\n${rows()}`,
   ],
   ["a logger's rows", `"TOA5","hill","CR6","99","v1","p.cr6","7","T"\n${header}"","yr","m"\n"","Smp","Avg"\n${rows()}`],
+  ['a question below it', `${header}Tree,How old?,\n${rows()}`],
   ['a row of types', `${header}string,int,float\n${rows()}`],
   ['a row of widths', `${header}15s,4n,8n\n${rows()}`],
   ['units in brackets', `${header},(years),(m)\n${rows()}`],
@@ -63,6 +64,7 @@ test('a comment with other delimiters than the rows names the columns only if it
 test.each([
   ['tabs', `age\tgirth\n${rows('\t')}`],
   ['spaces', `"age" "girth"\n${rows(' ').replace(/^\w+/gm, '"$&"')}`],
+  ['commas and decimal points', `age,girth\n${rows()}`],
   ['commas and quotes', `"age","girth"\n${rows().replace(/^\w+/gm, '"$&"')}`],
 ])('a header that is one name short, with %s, leaves the first column unnamed', async (_, content) => {
   expect(linesOf(await read(content))).toEqual([['1', 'age', 'girth'], ...body])
@@ -88,13 +90,24 @@ test.each([
   expect(await read(content, options)).toMatchObject({names: names.split('|'), rows: 2})
 })
 
-test.each(['fir,twelve,2', 'fir,unknown,pending', 'fir,Infinity,#DIV/0!', 'fir,<1,<0.1'])(
+test.each(['fir,twelve,2', 'fir,unknown,pending', 'fir,Infinity,#DIV/0!', 'fir,<1,<0.1', 'fir,C85,B2'])(
   'the first row %j is not taken for more of the header',
   row => expect(read(`${header}${row}\n${rows()}`)).rejects.toSatisfy(refusal('line 2')),
 )
 
 test.each(['fir,.,None', 'fir,,', 'fir,2k,1m'])('the first row %j is a row', async row => {
   expect((await read(`${header}${row}\n${rows()}`, {columns: []})).rows).toBe(4)
+})
+
+test.each([
+  ['dashes as short as its names', 'id,x\n--,-\n1,200\n3,400'],
+  ['a mark above what could be thousands', '# id x\n1 200\n3 400'],
+])('a header with %s is found', async (_, content) => {
+  expect(linesOf(await read(content))).toEqual([
+    ['id', 'x'],
+    ['1', '200'],
+    ['3', '400'],
+  ])
 })
 
 test('names that could be values elsewhere stay names', async () => {
@@ -123,6 +136,7 @@ test.each([
 test.each([
   ['is called Total, and is no sum', withRow('Total Sports,500,9', 2), 4],
   ['is the sum of one column by chance', withRow('Wells,1037,5', 4), 4],
+  ['is the sum of one long column', 'n,x,y\np,1024,1\nq,2048,1\nr,4097,1\ns,7169,1\n', 4],
   ['is a small sum by chance', 'a,x,y\np,1,2\nq,2,1\nr,3,4\ns,6,7\n', 4],
   ['has no words in it', 'x,y\n410,13\n255,8\n372,21\n1037,42\n', 4],
   ['is called Average, as a grade is', 'grade,points\nPoor,1\nGood,3\nAverage,2\n', 3],

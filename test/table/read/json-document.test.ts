@@ -18,6 +18,7 @@ test.each([
   ['descriptors', {fields: [{name: 'tree', type: 'text'}, {name: 'age'}], rows: data}],
   ['descriptors beside objects', {meta: [{name: 'tree'}, {name: 'age'}], data: records, rows: 2}],
   ['descriptors further down', {meta: {view: {columns: [{name: 'tree'}, {name: 'age'}]}}, data}],
+  ['a wrapper whose members share a key', {meta: {n: 2}, page: {n: 2, items: records}}],
   ['names in a wrapper', {dataset: {column_names: ['tree', 'age'], data}}],
   ['a list of one table', {results: [{series: [{columns: ['tree', 'age'], values: data}]}]}],
   [
@@ -61,6 +62,10 @@ test('numbers alone take the flag or a typed name to tell rows from columns', as
   expect([await names({records: 'rows'}), await names({columns: ['x']})]).toEqual(['id,x,y', 'id,x,y'])
   expect([await names({records: 'columns'}), await names({columns: ['a']})]).toEqual(['id,a,b', 'id,a,b'])
   expect(await names({columns: ['a.x']})).toBe('a.x,a.y,b.x,b.y')
+})
+
+test('an object around one object is one record', async () => {
+  expect((await readJson({size: {w: 1, h: 2}})).names).toEqual(['size.w', 'size.h'])
 })
 
 test('keyed records may hold lists, and an id of their own', async () => {
