@@ -1,11 +1,12 @@
 /// <reference types="node" preserve="true" />
 /** The library. Whatever is exported here is a promise for good. */
-export {skyline, type SkylineOptions} from './skyline.js'
+export {explain, skyline, type SkylineOptions} from './skyline.js'
 export {Owner} from './owner.js'
 export {Client} from './client.js'
 export {C1} from './c1.js'
 export {C2} from './c2.js'
 export {protect, type ProtectOptions} from './protect.js'
+export {status, type PartyStatus, type Status} from './status.js'
 export {SecureDominance} from './dominance.js'
 export {statecharts, type ChartState, type ChartTransition, type Statechart} from './statecharts.js'
 export {fingerprintOf} from '../src/access/card.js'
@@ -13,6 +14,9 @@ export {InputError, RefusedError, SkylineError, UnavailableError} from '../src/e
 export {MAX_ATTEMPTS, type TaskQueue} from '../src/queue/queue.js'
 export {MAX_PAYLOAD_BYTES, type Transport} from '../src/transport/transport.js'
 
+export type {AuditChange, AuditEntry, AuditOptions, AuditReport, AuditSum} from './audit.js'
+export type {ClientSession} from './session.js'
+export type {Explanation} from '../src/query/explanation.js'
 export type {QueryOptions} from './query-options.js'
 export type {RunningServer} from './runtime/serve.js'
 export type {Card} from '../src/access/card.js'

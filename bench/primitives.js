@@ -10,7 +10,7 @@ import {Held} from '../dist/src/circuits/factors.js'
 import {Gates} from '../dist/src/circuits/gates.js'
 import {least, secretDigits} from '../dist/src/circuits/minimum.js'
 import {Records} from '../dist/src/circuits/records.js'
-import {shuffle} from '../dist/src/circuits/shuffle.js'
+import {Shuffle} from '../dist/src/circuits/shuffle.js'
 import {Link} from '../dist/src/crypto/ot/setup.js'
 import {OtSupply} from '../dist/src/crypto/ot/supply.js'
 import {Peer} from '../dist/src/crypto/peer.js'
@@ -41,7 +41,7 @@ await betweenThreads(import.meta.url, ['memory'], async ({wire, role, report}) =
     ['16-bit comparisons, row with row', LANES, 2, () => atLeast(gates, [{a, b}], WORDS)],
     ['16-bit comparisons, held rows with one', LANES, 128, () => atLeast(gates, [{a: held, b: one}], WORDS)],
     ['rows searched for a 16-bit minimum', LANES, 128, () => least(gates, any, digits, x)],
-    ['32-byte rows shuffled', LANES, 1, () => shuffle(gates, rows)],
+    ['32-byte rows shuffled', LANES, 1, () => new Shuffle(gates, LANES).apply(rows)],
   ]) {
     report(`${name}: ${(count / (await median(3, calls, work)) / 1000).toPrecision(3)} million a second`)
   }

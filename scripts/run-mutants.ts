@@ -31,6 +31,11 @@ function run([file, name]: Mutant['test']): {passed: number; failed: number} {
   return {passed, failed}
 }
 
+function write(files: string[][]): void {
+  for (const [file, text] of files) writeFileSync(join(copy, file), text)
+  spawnSync(process.execPath, ['scripts/bundle.js'], {cwd: copy})
+}
+
 const passesUnchanged = new Map<string, boolean>()
 
 function fateOf(mutant: Mutant): string {
@@ -48,9 +53,9 @@ function fateOf(mutant: Mutant): string {
   const changes = [[mutant.file, source]]
   if (existsSync(built)) changes.push([built, transformSync(source, {loader: 'ts', target: 'es2023'}).code])
   const originals = changes.map(([file]) => [file, readFileSync(join(copy, file), 'utf8')])
-  for (const [file, text] of changes) writeFileSync(join(copy, file), text)
+  write(changes)
   const {failed} = run(mutant.test)
-  for (const [file, text] of originals) writeFileSync(join(copy, file), text)
+  write(originals)
   return failed > 0 ? 'killed' : 'SURVIVED'
 }
 

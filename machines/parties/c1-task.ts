@@ -119,11 +119,11 @@ const followed = new WeakSet<AnyActorRef>()
 
 /** Passes on every change of the loop's state. */
 function followLoop({children}: AnyMachineSnapshot, {onProgress}: TaskCall): void {
-  const loop = (children as Partial<Record<string, AnyActorRef>>)['fssp']
+  const loop = ['fssp', 'pruned', 'top'].map(id => (children as Partial<Record<string, AnyActorRef>>)[id]).find(Boolean)
   if (!onProgress || !loop || followed.has(loop)) return
   followed.add(loop)
-  const report = ({value, context}: {value: string; context: {rounds: number}}) =>
-    onProgress(value, context.rounds, true)
+  const report = ({value, context}: {value: string; context: {rounds?: number}}) =>
+    onProgress(value, context.rounds ?? 0, true)
   report(loop.getSnapshot() as Parameters<typeof report>[0])
   // The loop's parent handles its failure.
   loop.subscribe({next: report, error: () => undefined})

@@ -1,6 +1,6 @@
 /** The fully secure skyline protocol (Algorithm 5). Both servers run this machine in step, on either engine. */
-import {assign, setup, type AnyActorLogic} from 'xstate'
-import type {Loop} from '../../src/engines/loop.js'
+import {assign, setup, type AnyActorLogic, type AnyEventObject} from 'xstate'
+import type {DoneTest, Loop} from '../../src/engines/loop.js'
 import {childFailed, failed, NOTHING, step, type Outcome, type StateNote} from '../steps.js'
 import {findOneOnPaillier, findOneOnShares} from './find-one-skyline.js'
 
@@ -15,24 +15,45 @@ export interface LoopOutcome extends Outcome {
   readonly rounds: number
 }
 
-const input = ({context: {loop, rounds}}: {context: LoopContext}) => ({loop, rounds})
+const input = ({context}: {context: LoopContext}) => context.loop
+
+const came =
+  (expected: DoneTest) =>
+  ({event}: {event: AnyEventObject}) =>
+    event['output'] === expected
+
+/** Before each round, the loop may change algorithm. */
+const nextRound = [
+  {guard: 'allPairsAreDue', target: 'comparingAllPairs'},
+  {guard: 'sortingIsDue', target: 'shuffling'},
+  {target: 'findingMinimum'},
+] as const
 
 export const fssp = setup({
   types: {context: {} as LoopContext, input: {} as {loop: Loop}, output: {} as LoopOutcome},
   actors: {
-    map: step(({loop}: LoopContext) => loop.map()),
-    perturb: step(({loop}: LoopContext) => loop.perturb()),
-    shuffle: step(({loop}: LoopContext) => loop.shuffle()),
-    findMinimum: step(({loop}: LoopContext) => loop.findMinimum()),
-    isDone: step(({loop, rounds}: LoopContext) => loop.isDone(rounds)),
+    map: step((loop: Loop) => loop.map()),
+    perturb: step((loop: Loop) => loop.perturb()),
+    findMinimum: step((loop: Loop) => loop.findMinimum()),
+    checkDone: step((loop: Loop) => loop.checkDone()),
     findOneSkyline: findOneOnShares as AnyActorLogic,
-    testDominance: step(({loop}: LoopContext) => loop.testDominance()),
-    retire: step(({loop, rounds}: LoopContext) => loop.retire(rounds)),
+    testDominance: step((loop: Loop) => loop.testDominance()),
+    retire: step((loop: Loop) => loop.retire()),
+    shuffle: step((loop: Loop) => loop.shuffle()),
+    sort: step((loop: Loop) => loop.sort()),
+    restoreOrder: step((loop: Loop) => loop.restoreOrder()),
+    compareAllPairs: step((loop: Loop) => loop.compareAllPairs()),
+    countAnswer: step((loop: Loop) => loop.countAnswer()),
   },
   guards: {
-    isPruned: ({context}) => context.loop.shuffles,
-    everyRowFlagged: (_, isDone: boolean) => isDone,
+    everyRowFlagged: came('everyRowFlagged'),
+    limitReached: came('limitReached'),
+    paddedRound: came('paddedRound'),
+    pausesForPruning: came('paused'),
     tooManyRounds: ({context}) => context.rounds >= context.loop.mostRounds,
+    sortingIsDue: ({context}) => context.loop.isDue('sort'),
+    allPairsAreDue: ({context}) => context.loop.isDue('allPairs'),
+    isSorted: ({context}) => context.loop.isSorted,
     childFailed,
   },
   actions: {
@@ -49,7 +70,12 @@ export const fssp = setup({
       description:
         'Flags the rows that fail a filter or lack a cell, and maps each row to its distances from the query.',
       meta: {paper: 'Algorithm 3', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'map', input, onDone: 'perturbing', onError: 'failed'},
+      invoke: {
+        src: 'map',
+        input,
+        onDone: [{guard: 'allPairsAreDue', target: 'comparingAllPairs'}, {target: 'perturbing'}],
+        onError: 'failed',
+      },
     },
     perturbing: {
       description: "Sums each row's distances, and appends its index, so that no two sums are equal.",
@@ -57,14 +83,9 @@ export const fssp = setup({
       invoke: {
         src: 'perturb',
         input,
-        onDone: [{guard: 'isPruned', target: 'shuffling'}, {target: 'findingMinimum'}],
+        onDone: nextRound.slice(1),
         onError: 'failed',
       },
-    },
-    shuffling: {
-      description: 'Each server in turn permutes the shared rows in secret, so that positions mean nothing to either.',
-      meta: {learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'shuffle', input, onDone: 'findingMinimum', onError: 'failed'},
     },
     findingMinimum: {
       description: 'Finds the least sum among the rows that are not flagged. No row can dominate the one that has it.',
@@ -72,22 +93,26 @@ export const fssp = setup({
       invoke: {src: 'findMinimum', input, onDone: 'checkingDone', onError: 'failed'},
     },
     checkingDone: {
-      description: 'Tests whether every row is flagged, or the limit is reached.',
+      description:
+        'Tests whether every row is flagged. On shares, the test has travelled with the messages of the search.',
       meta: {
         paper: 'Algorithm 5, the test against MAX',
         learns:
           'Both: whether the loop ends here, and so the size of the result. In a padded round, or at the limit, nothing.',
       } satisfies StateNote,
       invoke: {
-        src: 'isDone',
+        src: 'checkDone',
         input,
         onDone: [
-          {guard: {type: 'everyRowFlagged', params: ({event}) => event.output}, target: 'done'},
+          {guard: 'everyRowFlagged', target: 'ending'},
+          {guard: 'limitReached', target: 'ending'},
+          {guard: 'pausesForPruning', target: 'ending'},
           {
             guard: 'tooManyRounds',
             target: 'failed',
             actions: assign({error: () => new Error('The loop ran more rounds than there are rows')}),
           },
+          {guard: 'paddedRound', target: 'findOneSkyline', actions: 'countRound'},
           {target: 'findOneSkyline', actions: 'countRound'},
         ],
         onError: 'failed',
@@ -113,10 +138,49 @@ export const fssp = setup({
       description: 'Flags the picked row and the rows that it dominates, so that no later round picks them.',
       meta: {
         paper: 'Algorithm 5, eliminating dominated tuples; under bssp, Algorithm 4',
-        learns:
-          'Under fssp, nothing. Under pruned, both: how many rows fell. Under bssp, both: which row was picked, and which fell.',
+        learns: 'Nothing, except under bssp. There, both: which row was picked, and which fell.',
       } satisfies StateNote,
-      invoke: {src: 'retire', input, onDone: 'findingMinimum', onError: 'failed'},
+      invoke: {src: 'retire', input, onDone: nextRound, onError: 'failed'},
+    },
+    shuffling: {
+      description:
+        'On shares, after a number of rounds that the shape fixes: each server in turn permutes the rows in secret.',
+      meta: {learns: NOTHING} satisfies StateNote,
+      invoke: {src: 'shuffle', input, onDone: 'sorting', onError: 'failed'},
+    },
+    sorting: {
+      description:
+        'Sorts the shuffled rows by their sums, once. From here on the minimum is the first row that is not flagged.',
+      meta: {learns: 'Both: the order of the shuffled rows, which is uniformly random to each.'} satisfies StateNote,
+      invoke: {src: 'sort', input, onDone: 'findingMinimum', onError: 'failed'},
+    },
+    comparingAllPairs: {
+      description:
+        'On shares, after a number of rounds that the shape fixes: tests every row against every other, and needs no more rounds.',
+      meta: {learns: NOTHING} satisfies StateNote,
+      invoke: {src: 'compareAllPairs', input, onDone: 'countingAnswer', onError: 'failed'},
+    },
+    countingAnswer: {
+      description: 'Counts the rows that are left, and under a limit keeps those with the least sums.',
+      meta: {
+        learns: 'Both: the rounds that the loop would have run, and so the size of the result as it would show it.',
+      } satisfies StateNote,
+      invoke: {
+        src: 'countAnswer',
+        input,
+        onDone: {target: 'done', actions: assign({rounds: ({event}) => event.output})},
+        onError: 'failed',
+      },
+    },
+    ending: {
+      description: 'No round follows.',
+      meta: {learns: NOTHING} satisfies StateNote,
+      always: [{guard: 'isSorted', target: 'restoringOrder'}, {target: 'done'}],
+    },
+    restoringOrder: {
+      description: 'Sends the marks of the selected rows back through the sort and the shuffle.',
+      meta: {learns: NOTHING} satisfies StateNote,
+      invoke: {src: 'restoreOrder', input, onDone: 'done', onError: 'failed'},
     },
     done: {
       type: 'final',

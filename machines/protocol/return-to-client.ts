@@ -28,8 +28,9 @@ export const returnToClient = setup({
   initial: 'exportingRows',
   states: {
     exportingRows: {
-      description: "Each round's selector takes one row's number and text out of the table, still shared.",
-      meta: {learns: NOTHING} satisfies StateNote,
+      description:
+        "Takes the selected rows' numbers and text out of the table, still shared: by a selector for each, or as a sketch.",
+      meta: {learns: 'Nothing. After a merge, both: places in a fresh shuffle.'} satisfies StateNote,
       invoke: {
         src: 'exportRows',
         input,

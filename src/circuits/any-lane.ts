@@ -11,66 +11,119 @@
  */
 import {BLOCK, heap, heapWords, kernels, MAX_OPERAND_BYTES, view, WORKSPACE} from '../crypto/kernels.js'
 import {randomBytes} from '../crypto/random.js'
-import {bitAt, bytesOf, laneOf, wordsOf, type SharedBit, type Shares} from './bits.js'
+import {bitAt, bitsFrom, laneOf, type SharedBit, type Shares} from './bits.js'
+import {JointCoin} from './coin.js'
+import type {Work} from './cost.js'
 import type {Gates} from './gates.js'
 import {oneHot} from './one-hot.js'
 
 const HASH_BYTES = 8
+const LOOKUPS_A_TEST = HASH_BYTES + 1
 
-/** Masks are made this many at a time, since making them takes seven exchanges. */
-const STOCK = 8192
+/** Masks are made many at a time, since making them takes seven exchanges. */
+const MOST_MASKS = 1 << 16
+
+const COINS = WORKSPACE + MAX_OPERAND_BYTES
+const HASHES = WORKSPACE + 3 * MAX_OPERAND_BYTES
+
+export const anyLaneWork = (tests: number): Work => ({
+  exchanges: 2,
+  transfers: 7 * LOOKUPS_A_TEST * tests,
+  products: 400 * LOOKUPS_A_TEST * tests,
+})
+
+/** Shares of random bytes, and of their one-hot tables. Each serves once. */
+interface Stock {
+  readonly masks: Uint8Array
+  readonly tables: readonly Shares[]
+  used: number
+}
 
 export class AnyLane {
   readonly #gates: Gates
   readonly #coins: Uint8Array
-  #masks: Shares[] = []
-  #tables: Shares[] = []
-  #used = STOCK
+  #stock: Stock
 
-  private constructor(gates: Gates, coins: Uint8Array) {
+  private constructor(gates: Gates, coins: Uint8Array, stock: Stock) {
     this.#gates = gates
     this.#coins = coins
+    this.#stock = stock
   }
 
-  /** For vectors of up to `words` words. Each server tosses the coins, and the two tosses are XORed. */
-  static async prepare(gates: Gates, words: number): Promise<AnyLane> {
-    const toss = wordsOf(randomBytes(4 * words + 8 * HASH_BYTES * BLOCK)) as Shares
-    const coins = await gates.open('coins', toss)
-    return new AnyLane(gates, bytesOf(coins))
+  /** For vectors of up to `words` words, and at first about so many tests. */
+  static async prepare(gates: Gates, words: number, tests = 128): Promise<AnyLane> {
+    const [coin, stock] = await gates.together([
+      () => JointCoin.toss(gates),
+      () => newStock(gates, Math.min(MOST_MASKS, LOOKUPS_A_TEST * tests)),
+    ])
+    return new AnyLane(gates, coin.bytes(4 * words + 8 * HASH_BYTES * BLOCK), stock)
   }
 
   /** One answer for each vector, which stays secret. */
-  async test(vectors: readonly Shares[]): Promise<SharedBit[]> {
-    const bytesSet = await this.#nonZero(this.#hash(vectors))
-    const outcomes = new Uint8Array(vectors.length)
-    bytesSet.forEach((bit, i) => (outcomes[i >> 3]! |= bit << (i & 7)))
-    return this.#nonZero(outcomes)
-  }
-
-  #hash(vectors: readonly Shares[]): Uint8Array {
-    const [coins, hashes] = [WORKSPACE + MAX_OPERAND_BYTES, WORKSPACE + 3 * MAX_OPERAND_BYTES]
-    heap.set(this.#coins.subarray(0, vectors[0]!.byteLength + 8 * HASH_BYTES * BLOCK), coins)
+  test(vectors: readonly Shares[]): Promise<SharedBit[]> {
+    heap.set(this.#coins, COINS)
     vectors.forEach((vector, i) => {
       heapWords.set(vector, WORKSPACE / 4)
-      kernels.sketch(hashes + i * HASH_BYTES, WORKSPACE, coins, vector.byteLength)
+      kernels.sketch(HASHES + i * HASH_BYTES, WORKSPACE, COINS, vector.byteLength)
     })
-    return view(hashes, vectors.length * HASH_BYTES).slice()
+    return this.#anyOf(view(HASHES, vectors.length * HASH_BYTES).slice())
   }
 
-  async #nonZero(bytes: Uint8Array): Promise<SharedBit[]> {
-    if (this.#used + bytes.length > STOCK) await this.#restock()
-    const first = this.#used
-    this.#used += bytes.length
-    const mine = bytes.map((byte, i) =>
-      this.#masks.reduce((x, plane, bit) => x ^ (bitAt(plane, first + i) << bit), byte),
+  /** The answers for the first run of `words` words, the first two runs, and so on. The hash is linear, so this takes one pass. */
+  testPrefixes(vector: Shares, words: number): Promise<SharedBit[]> {
+    const runs = Math.ceil(vector.length / words)
+    heap.set(this.#coins, COINS)
+    heapWords.set(vector, WORKSPACE / 4)
+    for (let run = 0, at = 0; run < runs; run++, at += 4 * words) {
+      kernels.sketch(HASHES + run * HASH_BYTES, WORKSPACE + at, COINS + at, Math.min(4 * words, vector.byteLength - at))
+    }
+    return this.#anyOf(runningXor(view(HASHES, runs * HASH_BYTES).slice()))
+  }
+
+  /** The answers for the first lane, the first two, and so on. Here each lane has eight bytes of the coins to itself. */
+  testLanePrefixes(vector: Shares, lanes: number): Promise<SharedBit[]> {
+    if (lanes * HASH_BYTES > this.#coins.length) throw new RangeError(`There are no coins for ${lanes} lanes`)
+    const hashes = Uint8Array.from(
+      this.#coins.subarray(0, lanes * HASH_BYTES),
+      (coins, i) => coins & -bitAt(vector, i >> 3),
     )
-    const theirs = await this.#gates.peer.swap('masked-bytes', mine)
-    return Array.from(mine, (byte, i) => this.#gates.notBit(laneOf(this.#tables[byte ^ theirs[i]!]!, first + i)))
+    return this.#anyOf(runningXor(hashes))
   }
 
-  async #restock(): Promise<void> {
-    this.#masks = Array.from({length: 8}, () => wordsOf(randomBytes(STOCK / 8)) as Shares)
-    this.#tables = (await oneHot(this.#gates, [this.#masks]))[0]!
-    this.#used = 0
+  async #anyOf(hashes: Uint8Array): Promise<SharedBit[]> {
+    const outcomes = new Uint8Array(hashes.length / HASH_BYTES)
+    const {tables, masks} = await this.#take(hashes.length + outcomes.length)
+    let next = 0
+    const nonZero = async (bytes: Uint8Array) => {
+      const first = next
+      const mine = bytes.map(byte => byte ^ masks[next++]!)
+      const theirs = await this.#gates.peer.swap('masked-bytes', mine)
+      return Array.from(mine, (byte, i) => this.#gates.notBit(tables(byte ^ theirs[i]!, first + i)))
+    }
+    for (const [i, bit] of (await nonZero(hashes)).entries()) outcomes[i >> 3]! |= bit << (i & 7)
+    return nonZero(outcomes)
   }
+
+  async #take(count: number): Promise<{masks: Uint8Array; tables: (value: number, i: number) => SharedBit}> {
+    if (this.#stock.used + count > this.#stock.masks.length) {
+      this.#stock = await newStock(this.#gates, Math.max(count, Math.min(MOST_MASKS, 2 * this.#stock.masks.length)))
+    }
+    const {masks, tables, used} = this.#stock
+    this.#stock.used += count
+    return {masks: masks.subarray(used, used + count), tables: (value, i) => laneOf(tables[value]!, used + i)}
+  }
+}
+
+async function newStock(gates: Gates, count: number): Promise<Stock> {
+  const masks = randomBytes(count)
+  const planes = Array.from(
+    {length: 8},
+    (_, bit) => bitsFrom(count, i => (masks[i]! >> bit) & 1) as Int32Array as Shares,
+  )
+  return {masks, tables: (await oneHot(gates, [planes]))[0]!, used: 0}
+}
+
+function runningXor(hashes: Uint8Array): Uint8Array {
+  for (let i = HASH_BYTES; i < hashes.length; i++) hashes[i]! ^= hashes[i - HASH_BYTES]!
+  return hashes
 }

@@ -1,88 +1,125 @@
-/** Adding, comparing and distances, on shared numbers. Each function takes a list, and works through it in step. */
-import {spread, xor, zeros, type Bits, type SharedBit, type Shares} from './bits.js'
-import {Held, Known, type Factor} from './factors.js'
+/**
+ * Adding, comparing and distances, on shared numbers. Each function takes a list, and works through it in step.
+ * Whether carries ripple or go through a tree depends on the widths, the length of the vectors and the link.
+ */
+import type {LinkClass} from '../crypto/peer.js'
+import {xor, zeros, type Bits, type Shares} from './bits.js'
+import {
+  addendsOf,
+  constant,
+  isPaidFor,
+  joinAll,
+  joinPrefixes,
+  knownPlanes,
+  prefixWork,
+  ripple,
+  rippleWork,
+  spansOf,
+  treeWork,
+  type Addition,
+  type Planes,
+} from './carries.js'
+import {timeOf, type Work} from './cost.js'
+import {Held, type Known} from './factors.js'
 import type {Gates, Product} from './gates.js'
 
-/** A number in every lane, lowest bit first. With single bits for planes, it is the same number in all lanes. */
-export type Planes = readonly Factor[]
+export type {Planes}
 
-interface Addition {
-  readonly a: Planes
-  readonly b: Planes
-  readonly carry: 0 | 1
+export const zeroPlanes = (count: number, words: number): Known[] => knownPlanes(0, count, words)
+
+/** The widest number among some additions, and the lanes that make as much work at that width. */
+function sizeOf(additions: readonly Addition[]): [width: number, lanes: number, arePaidFor: boolean] {
+  const width = Math.max(1, ...additions.map(({a}) => a.length))
+  const bits = additions.reduce((sum, {a, carry}) => sum + a.length * 32 * carry.length, 0)
+  return [width, bits / width, additions.every(({a, b}) => [...a, ...b].every(isPaidFor))]
 }
 
-/**
- * The carries into each bit and out of the last, by rippling: an exchange for each bit of the widest addition.
- * The majority is taken as a (b xor c) xor b c, so that only bits of a and b are ever left operands.
- */
-async function carriesOf(gates: Gates, additions: readonly Addition[], words: number): Promise<Shares[][]> {
-  const carries = additions.map(({carry}) => [carry ? spread(gates.one, words) : zeros(words)])
-  for (let bit = 0; ; bit++) {
-    const active = additions.flatMap(({a, b}, i) => (bit < a.length ? [{a: a[bit]!, b: b[bit]!, c: carries[i]!}] : []))
-    if (active.length === 0) return carries
-    const products = await gates.multiply(
-      active.flatMap(({a, b, c}): Product[] => [
-        [a, xor(gates.sharesOf(b, words), c[bit]!)],
-        [b, c[bit]!],
-      ]),
-    )
-    active.forEach(({c}, i) => c.push(xor(products[2 * i]!, products[2 * i + 1]!)))
-  }
-}
-
-function digitsOf(gates: Gates, {a, b}: Addition, carries: readonly Shares[]): Shares[] {
-  const words = carries[0]!.length
-  return a.map((plane, bit) => xor(carries[bit]!, gates.sharesOf(plane, words), gates.sharesOf(b[bit]!, words)))
-}
-
-export function zeroPlanes(count: number, words: number): Known[] {
-  return new Array<Known>(count).fill(new Known(new Int32Array(words) as Bits))
-}
-
-/** The sum, in as many bits as the largest possible sum has. */
-export async function sum(gates: Gates, numbers: readonly Planes[], words: number): Promise<Shares[]> {
-  const largest = (number: Planes) => (1n << BigInt(number.length)) - 1n
-  let total = numbers[0]!
-  let bound = largest(total)
-  for (const number of numbers.slice(1)) {
-    const width = Math.max(total.length, number.length)
-    const widen = (planes: Planes) => [...planes, ...zeroPlanes(width - planes.length, words)]
-    const addition: Addition = {a: widen(total), b: widen(number), carry: 0}
-    const [carries] = await carriesOf(gates, [addition], words)
-    bound += largest(number)
-    total = digitsOf(gates, addition, carries!)
-    if (bound > largest(total)) total = [...total, carries![width]!]
-  }
-  return total.map(plane => gates.sharesOf(plane, words))
-}
-
-/** `a - b` for `carry` 1, and `a - b - 1` for 0. Nothing is borrowed exactly where the last carry is set. */
-function subtraction(gates: Gates, a: Planes, b: readonly (SharedBit | Shares)[], carry: 0 | 1): Addition {
-  return {a: b.map(plane => (typeof plane === 'number' ? gates.notBit(plane) : gates.not(plane))), b: a, carry}
+/** The cheaper way to compare, on `lanes` lanes in all. */
+export function comparisonWork(link: LinkClass, width: number, lanes: number, arePaidFor: boolean): Work {
+  const [byRipple, byTree] = [rippleWork(width, lanes, arePaidFor), treeWork(width, lanes)]
+  return timeOf(link, byTree) < timeOf(link, byRipple) ? byTree : byRipple
 }
 
 /** Two numbers of one width. */
 export interface Comparison {
   readonly a: Planes
-  readonly b: readonly (SharedBit | Shares)[]
-  readonly strictly?: boolean
+  readonly b: Planes
+  /** Everywhere, or in these lanes. */
+  readonly strictly?: boolean | Bits
 }
 
-/** Whether a >= b, or with `strictly` whether a > b. */
+/** Whether a >= b, or with `strictly` whether a > b: the last carry of a - b, or of a - b - 1. */
 export async function atLeast(gates: Gates, comparisons: readonly Comparison[], words: number): Promise<Shares[]> {
-  const additions = comparisons.map(({a, b, strictly}) => subtraction(gates, a, b, strictly ? 0 : 1))
-  return (await carriesOf(gates, additions, words)).map(carries => carries.at(-1)!)
+  const additions = comparisons.map(({a, b, strictly = false}): Addition => {
+    const carry =
+      typeof strictly === 'boolean' ? constant(gates, !strictly, words) : gates.not(gates.input('c1', strictly))
+    return {a, b, subtracts: true, carry}
+  })
+  const size = sizeOf(additions)
+  if (comparisonWork(gates.peer.link, ...size).exchanges! < size[0]) {
+    const spans = additions.map(addition => spansOf(gates, addition))
+    return (await joinAll(gates, spans)).map(({value}) => value)
+  }
+  const last = additions.map(({carry}) => carry)
+  await ripple(gates, additions, (i, carry) => (last[i] = carry))
+  return last
 }
 
-/** |a - b|. Both a - b and its complement b - a = not (a - b - 1) are made, and the sign picks one. */
+/** The carries into each bit and out of the last. With `bothWays`, those for a carry in of 1 follow those for 0. */
+async function carriesOf(gates: Gates, additions: readonly Addition[], bothWays = false): Promise<Shares[][][]> {
+  const ways = bothWays ? 2 : 1
+  const [width, lanes, arePaidFor] = sizeOf(additions)
+  const {link} = gates.peer
+  if (timeOf(link, prefixWork(width, lanes)) < timeOf(link, rippleWork(width, ways * lanes, arePaidFor))) {
+    const spans = additions.map(addition => spansOf(gates, addition))
+    return (await joinPrefixes(gates, spans)).map(prefixes =>
+      [prefixes.map(({value}) => value), prefixes.map(({value, passes}) => xor(value, passes))].slice(0, ways),
+    )
+  }
+  const all = additions.flatMap(addition => [addition, {...addition, carry: gates.not(addition.carry)}].slice(0, ways))
+  const carries = all.map(({carry}) => [carry])
+  await ripple(gates, all, (i, carry) => carries[i]!.push(carry))
+  return additions.map(() => carries.splice(0, ways))
+}
+
+const digitsOf = (gates: Gates, addition: Addition, carries: readonly Shares[]): Shares[] =>
+  addition.a.map((_, bit) => xor(carries[bit]!, ...addendsOf(gates, addition, bit)))
+
+/** The sum, in as many bits as the largest possible sum has. Carry-save adders first turn each three numbers into two. */
+export async function sum(gates: Gates, numbers: readonly Planes[], words: number): Promise<Shares[]> {
+  const width = numbers.reduce((bound, {length}) => bound + (1n << BigInt(length)) - 1n, 0n).toString(2).length
+  const sharesOf = (number: Planes) => number.map(plane => gates.sharesOf(plane, words))
+  const widened = (group: readonly Planes[]) => {
+    const most = Math.min(width, Math.max(...group.map(({length}) => length)))
+    return group.map(number => [...number, ...zeroPlanes(most, words)].slice(0, most))
+  }
+  while (numbers.length > 2) {
+    const triples = Array.from({length: Math.floor(numbers.length / 3)}, (_, i) =>
+      widened(numbers.slice(3 * i, 3 * i + 3)).map(sharesOf),
+    )
+    const products = await gates.multiply(
+      triples.flatMap(([a, b, c]) => c!.map((plane, bit): Product => [xor(a![bit]!, plane), xor(b![bit]!, plane)])),
+    )
+    const halves = triples.flatMap(([a, b, c]) => [
+      c!.map((plane, bit) => xor(plane, a![bit]!, b![bit]!)),
+      [zeros(words), ...c!.map(plane => xor(plane, products.shift()!))],
+    ])
+    numbers = [...halves, ...numbers.slice(3 * triples.length)]
+  }
+  if (numbers.length === 1) return sharesOf(numbers[0]!)
+  const [a, b] = widened(numbers)
+  const addition = {a: a!, b: b!, subtracts: false, carry: zeros(words)}
+  const carries = (await carriesOf(gates, [addition]))[0]![0]!
+  return [...digitsOf(gates, addition, carries), carries.at(-1)!].slice(0, width)
+}
+
+/** |a - b|. Both a - b and b - a = not (a - b - 1) are made, and the sign picks one. */
 export async function distances(gates: Gates, pairs: readonly Comparison[], words: number): Promise<Shares[][]> {
-  const additions = pairs.flatMap(({a, b}) => [subtraction(gates, a, b, 1), subtraction(gates, a, b, 0)])
-  const carries = await carriesOf(gates, additions, words)
-  const ways = pairs.map(({a}, i) => ({
-    isAbove: new Held(carries[2 * i]!.at(-1)!, Math.min(128, a.length)),
-    above: digitsOf(gates, additions[2 * i]!, carries[2 * i]!),
-    below: digitsOf(gates, additions[2 * i + 1]!, carries[2 * i + 1]!).map(plane => gates.not(plane)),
+  const additions = pairs.map(({a, b}) => ({a, b, subtracts: true, carry: zeros(words)}))
+  const ways = (await carriesOf(gates, additions, true)).map(([lessOne, exact], i) => ({
+    isAbove: new Held(exact!.at(-1)!, additions[i]!.a.length),
+    above: digitsOf(gates, additions[i]!, exact!),
+    below: digitsOf(gates, additions[i]!, lessOne!).map(plane => gates.not(plane)),
   }))
   const changes = await gates.multiply(
     ways.flatMap(({isAbove, above, below}) => above.map((plane, bit): Product => [isAbove, xor(plane, below[bit]!)])),
@@ -104,4 +141,10 @@ export async function increment(
     carry = await gates.and(plane, carry)
   }
   return {counter: planes, overflow: carry}
+}
+
+/** Each plane, cleared outside the lanes that `mask` sets. */
+export function masked(gates: Gates, mask: Shares, planes: readonly Shares[]): Promise<Shares[]> {
+  const factor = new Held(mask, planes.length)
+  return gates.multiply(planes.map(plane => [factor, plane]))
 }

@@ -90,9 +90,50 @@ export function gather<V extends Vector>(vector: V, lanes: ArrayLike<number>): V
   return bitsFrom(lanes.length, i => bitAt(vector, lanes[i]!)) as V
 }
 
-/** `count` lanes from lane `first` on. */
-export function lanesFrom<V extends Vector>(vector: V, first: number, count: number): V {
-  const part = new Int32Array(wordsFor(count))
+/** The same lanes in so many words: cut short, filled up with zeros, or the vector itself. */
+export function resized<V extends Vector>(vector: V, words: number): V {
+  if (vector.length >= words) return vector.subarray(0, words) as V
+  const longer = new Int32Array(words)
+  longer.set(vector)
+  return longer as V
+}
+
+/** Vectors end to end. Vectors of one length make a stack, which circuits can take as a matrix. */
+export function joined<V extends Vector>(vectors: readonly V[]): V {
+  const all = new Int32Array(vectors.reduce((words, {length}) => words + length, 0))
+  vectors.reduce((at, vector) => (all.set(vector, at), at + vector.length), 0)
+  return all as V
+}
+
+/** The vectors of a stack, in the same memory. */
+export const unstacked = <V extends Vector>(stack: V, words: number): V[] =>
+  Array.from({length: stack.length / words}, (_, i) => stack.subarray(i * words, (i + 1) * words) as V)
+
+/** Takes up `flat` again in lists as long as those of `like`. */
+export function regrouped<Item>(flat: readonly Item[], like: readonly (readonly unknown[])[]): Item[][] {
+  let at = 0
+  return like.map(({length}) => flat.slice(at, (at += length)))
+}
+
+/** Lane i gets the XOR of lanes i - stride, i - 2 stride and so on. The stride is a power of two, or whole words. */
+export function xorOfEarlier<V extends Vector>(vector: V, stride: number): V {
+  const earlier = new Int32Array(vector.length)
+  if (stride >= 32) {
+    for (let back = stride / 32, i = back; i < vector.length; i++) earlier[i] = earlier[i - back]! ^ vector[i - back]!
+    return earlier as V
+  }
+  for (let i = 0, carried = 0; i < vector.length; i++) {
+    let upTo = vector[i]! ^ carried
+    for (let shift = stride; shift < 32; shift *= 2) upTo ^= upTo << shift
+    carried = upTo >>> (32 - stride)
+    earlier[i] = upTo ^ vector[i]!
+  }
+  return earlier as V
+}
+
+/** `count` lanes from lane `first` on, in a vector with room for `room`. */
+export function lanesFrom<V extends Vector>(vector: V, first: number, count: number, room = count): V {
+  const part = new Int32Array(wordsFor(room))
   const shift = first & 31
   for (let i = 0, from = first >> 5; 32 * i < count; i++, from++) {
     part[i] = (vector[from]! >>> shift) | (((vector[from + 1] ?? 0) << 1) << (31 - shift))

@@ -22,3 +22,25 @@ export async function oneHot(gates: Gates, numbers: readonly (readonly Shares[])
   }
   return tables
 }
+
+/**
+ * Cuts each number into digits of at most `bits` bits, lowest first and as even as they go. For each digit, vector v marks
+ * the lanes where it is at most v. The largest v would mark them all, and is left out.
+ */
+export async function thermometers(
+  gates: Gates,
+  numbers: readonly (readonly Shares[])[],
+  bits: number,
+): Promise<Shares[][][]> {
+  const digits = numbers.map(planes => {
+    const count = Math.ceil(planes.length / bits)
+    const cutAt = (digit: number) => Math.floor((digit * planes.length) / count)
+    return Array.from({length: count}, (_, digit) => planes.slice(cutAt(digit), cutAt(digit + 1)))
+  })
+  const tables = await oneHot(gates, digits.flat())
+  for (const table of tables) {
+    table.pop()
+    for (let v = 1; v < table.length; v++) table[v] = xor(table[v - 1]!, table[v]!)
+  }
+  return digits.map(({length}) => tables.splice(0, length))
+}

@@ -1,18 +1,17 @@
-/** One server's side of one run of the loop: where its rows come from, which engine works on them, where they go. */
-import {bytesOf, wordsOf} from '../circuits/bits.js'
+/** One server's side of one task: where its rows come from, which search runs on them, where they go. */
+import {JointCoin} from '../circuits/coin.js'
 import {Gates} from '../circuits/gates.js'
 import type {Records} from '../circuits/records.js'
-import {selectRows} from '../circuits/select.js'
 import type {OtSetup} from '../crypto/ot/setup.js'
 import {OtSupply} from '../crypto/ot/supply.js'
 import {Peer, type LinkClass} from '../crypto/peer.js'
-import {randomPermutation} from '../crypto/random.js'
 import {InputError} from '../errors.js'
 import type {Wire} from '../channel/wire.js'
 import {SharedAnswer} from './answer/shared-answer.js'
-import {Loop} from './loop.js'
 import type {EngineDefinition, ServerKeys} from './engine.js'
 import {engineOf} from './registry.js'
+import {searchFor, selectionOf, type Search} from './search.js'
+import {selectedRows} from './selected-rows.js'
 import {packRows, sealRows, unsealAtC2, unsealAtC1, receiveSealedRows, type SealedRows} from '../stored/sealed-rows.js'
 import type {Plan} from '../query/plan.js'
 import {readQueryShare} from '../query/shares.js'
@@ -47,7 +46,7 @@ export class Task {
   readonly #peer: Peer
   readonly #gates: Gates
   readonly #stopped = new AbortController()
-  #loaded?: {rows: SharedRows; loop: Loop}
+  #loaded?: {rows: SharedRows; search: Search}
 
   constructor(options: TaskOptions) {
     const {server, plan, wire, link, otSetup, number} = options
@@ -63,8 +62,8 @@ export class Task {
     return this.#peer.exchanges
   }
 
-  get loop(): Loop {
-    return this.#loaded!.loop
+  get search(): Search {
+    return this.#loaded!.search
   }
 
   async load(): Promise<void> {
@@ -75,37 +74,30 @@ export class Task {
     }
     const query = readQueryShare(plan, queryShare)
     const rows = await this.#readRows()
-    const loop = new Loop(gates, plan, rows, () => this.engine.map({gates, server, plan, rows, query, signal}))
-    this.#loaded = {rows, loop}
+    this.#loaded = {rows, search: searchFor(this.engine, {gates, server, plan, rows, query, signal})}
   }
 
-  /** The loop's result, on its way to the client. */
+  /** The result, on its way to the client. */
   answer(): SharedAnswer {
     const {from, to} = this.#options
     if (!('client' in to)) throw new Error('This task does not return to the client')
-    const {rows, loop} = this.#loaded!
-    const found = {text: rows.text, selection: loop.selection, isMerge: 'parcels' in from}
+    const {rows, search} = this.#loaded!
+    const found = {text: rows.text, selection: selectionOf(search), isMerge: 'parcels' in from}
     return new SharedAnswer({gates: this.#gates, ...found, deliver: to.client})
   }
 
-  /** Makes a parcel of the loop's result. */
+  /** Seals the result for a later task. */
   async storeResult(): Promise<void> {
-    const {rows, loop} = this.#loaded!
-    const {selection} = loop
-    if (!('selectors' in selection)) throw new Error('Only the fully secure loop runs on partitions')
-    const records = await selectRows(this.#gates, selection.selectors, packRows(rows))
-    await this.#store([{records, cells: selection.engine.picked.stored()}])
+    const {rows, search} = this.#loaded!
+    const selection = selectionOf(search)
+    const records = await selectedRows(this.#gates, selection, packRows(rows))
+    await this.#store([{records, cells: selection.picked.stored()}])
   }
 
-  /** Deals the rows to parcels of nearly equal size. C1 draws the deal, and tells C2. */
+  /** Deals the rows to partitions of nearly equal size, by a coin that neither server can steer. */
   async deal(partitions: number): Promise<void> {
-    const {peer} = this.#gates
     const {rows} = this.#loaded!
-    const order =
-      peer.role === 'c1'
-        ? Int32Array.from(randomPermutation(rows.count))
-        : wordsOf(await peer.receive('deal', 4 * rows.count))
-    if (peer.role === 'c1') await peer.send('deal', bytesOf(order))
+    const order = (await JointCoin.tossCommitted(this.#gates)).permutation(rows.count)
     const [records, bytes] = [packRows(rows), this.engine.cells.bytes(this.#key)]
     const parts = Array.from({length: partitions}, (_, i) => {
       const hand = order.subarray((i * rows.count) / partitions, ((i + 1) * rows.count) / partitions)

@@ -12,11 +12,16 @@ export const modeOf = ({protocol, partitions}: {protocol: Protocol; partitions?:
 
 export const protocolOf = (mode: Mode): Protocol => (mode === 'partitioned' ? 'fssp' : mode)
 
+/** Whether the loop opens which rows it picks and which fall. */
+export const opensPositions = (protocol: Protocol): boolean => protocol === 'bssp'
+
 const SHOWN: Record<Exclude<Mode, 'fssp'>, string> = {
   partitioned:
     'which stored rows are in each partition, and the size of each partial result. A client learns the sum of those ' +
     'sizes, whatever its limit on rows, and with a deep --band that counts the rows that pass a filter',
-  pruned: 'how many rows fall in each round, the first count bounding how many fail a filter or lack a cell',
+  pruned:
+    'how many rows are left after each of a few passes, rounded up to a power of two, which also bounds how many pass a ' +
+    'filter. It shows no row and no position',
   bssp: 'which stored rows are in the answer and in what order, which each dominates, and which fail a filter or lack a cell',
 }
 

@@ -4,11 +4,12 @@ import {AnyLane} from '../../src/circuits/any-lane.js'
 import {atLeast, distances, increment, sum} from '../../src/circuits/arithmetic.js'
 import {lowerRow, route} from '../../src/circuits/benes.js'
 import {bitAt, bitsFrom, lanesFrom, wordsFor, xor} from '../../src/circuits/bits.js'
+import {FirstLane} from '../../src/circuits/first-lane.js'
 import {Held, Known} from '../../src/circuits/factors.js'
-import {least, secretDigits} from '../../src/circuits/minimum.js'
+import {leastIn, secretDigits} from '../../src/circuits/minimum.js'
 import {Records, toPlanes, toRecords} from '../../src/circuits/records.js'
-import {selectLane, selectRows} from '../../src/circuits/select.js'
-import {shuffle} from '../../src/circuits/shuffle.js'
+import {selectRows} from '../../src/circuits/select.js'
+import {Shuffle} from '../../src/circuits/shuffle.js'
 import {atBoth, joinBits, joinNumbers, split, splitBits, splitNumber, splitNumbers} from '../support/servers.js'
 
 const check = (...property) => fc.assert(fc.asyncProperty(...property), {numRuns: 20})
@@ -116,24 +117,35 @@ it('finds a single set lane wherever it is, and none where none is', async () =>
 })
 
 it('keeps just the candidates with the least number', () =>
-  check(numberLists(2), async ({width, lists: [values, others]}) => {
-    const candidates = others.map(value => value & 1n)
-    const [vs, cs] = [splitNumbers(values, width), splitBits(candidates)]
-    const ends = await atBoth(async (gates, i) =>
-      least(gates, await AnyLane.prepare(gates, cs[i].length), await secretDigits(gates, vs[i], 1), cs[i]),
-    )
-    const isLeast = (value, lane) => candidates[lane] && values.every((other, j) => !candidates[j] || other >= value)
-    expect(joinBits(ends, values.length)).toEqual(values.map((value, lane) => Number(isLeast(value, lane))))
-  }))
+  check(
+    numberLists(2),
+    fc.record({bits: fc.integer({min: 1, max: 5}), areHeld: fc.boolean()}),
+    async ({width, lists: [values, others]}, form) => {
+      const candidates = others.map(value => value & 1n)
+      const [vs, cs] = [splitNumbers(values, width), splitBits(candidates)]
+      const ends = await atBoth(async (gates, i) => {
+        const any = await AnyLane.prepare(gates, cs[i].length)
+        let least = cs[i]
+        for (const digit of await secretDigits(gates, vs[i], form, 1)) least = await leastIn(gates, any, digit, least)
+        return least
+      })
+      const isLeast = (value, lane) => candidates[lane] && values.every((other, j) => !candidates[j] || other >= value)
+      expect(joinBits(ends, values.length)).toEqual(values.map((value, lane) => Number(isLeast(value, lane))))
+    },
+  ))
 
 it('selects one lane, or one row', () =>
   check(numberLists(1), fc.nat(), async ({width, lists: [values]}, pick) => {
     const lane = pick % values.length
     const [vs, selector] = [splitNumbers(values, width), splitBits(values.map((_, i) => i === lane))]
-    const ends = await atBoth(async (gates, i) => ({
-      bits: (await selectLane(gates, selector[i], [vs[i]]))[0],
-      planes: toPlanes(await selectRows(gates, [selector[i]], toRecords(vs[i], values.length)), width),
-    }))
+    const ends = await atBoth(async (gates, i) => {
+      const first = new FirstLane(gates, await AnyLane.prepare(gates, selector[i].length), values.length, vs[i])
+      const line = await first.findLine(selector[i])
+      return {
+        bits: (await first.read(line, await first.findPlace(line))).bits,
+        planes: toPlanes(await selectRows(gates, [selector[i]], toRecords(vs[i], values.length)), width),
+      }
+    })
     expect(
       joinNumbers(
         ends.map(({bits}) => bits.map(bit => Int32Array.of(bit))),
@@ -197,7 +209,7 @@ it('sets a Benes network of any size to any permutation', () => {
 it('shuffles whole rows, and loses none', async () => {
   const rows = Array.from({length: 301}, (_, i) => [i, ~i, 3 * i, 7])
   const shares = split(Int32Array.from(rows.flat()))
-  const ends = await atBoth((gates, i) => shuffle(gates, new Records(shares[i], 4)))
+  const ends = await atBoth((gates, i) => new Shuffle(gates, rows.length).apply(new Records(shares[i], 4)))
   const words = xor(ends[0].words, ends[1].words)
   const shuffled = rows.map((_, i) => [...words.subarray(4 * i, 4 * i + 4)])
   expect(shuffled).not.toEqual(rows)

@@ -1,10 +1,14 @@
-/** The contract that both engines keep. */
+/** The contract that both engines keep, in the loop. */
 import fc from 'fast-check'
-import {afterAll, describe, expect, it} from 'vitest'
+import {afterAll, beforeEach, describe, expect, it} from 'vitest'
 import {unmask} from '../../src/engines/answer/halves.js'
 import {query, questions, rightAnswer, textOf, threads} from '../support/queries.js'
+import {forceSchedule} from '../support/schedules.js'
 
 afterAll(() => threads.close())
+
+// Tables this small would all go straight to all pairs.
+beforeEach(() => forceSchedule({}))
 
 const numbers = answer => answer.rows.map(({row}) => row)
 const origin = columns => Array.from({length: columns}, (_, column) => ({column, value: 0n}))
@@ -73,13 +77,6 @@ describe.each([
       expect(numbers(answer)).toEqual(right),
     ))
 
-  it("returns a merge's rows without envelopes, whose places would show ranks", async () => {
-    const kinds = async options =>
-      (await query({...stairs, engine, rows: staircase(2), ...options})).sent[0].map(({kind}) => kind)
-    expect(await kinds({})).toContain('envelopes')
-    expect(await kinds({partitions: 2})).not.toContain('envelopes')
-  })
-
   it("refuses a partition that comes with another's seal", async () => {
     const tamper = ([a, b]) => [{...a, seal: b.seal}, b]
     await expect(query({...stairs, engine, rows: staircase(3), partitions: 2, tamper})).rejects.toThrow(/seal/)
@@ -119,10 +116,11 @@ describe.each([
   it('opens nothing but the done test, and at the limit not even that', async () => {
     const {sent, more} = await query({...stairs, engine, rows: staircase(5), limit: 2})
     expect(more).toBe(true)
-    expect(sent[0].map(({kind}) => kind).filter(kind => ['done', 'selected', 'flags'].includes(kind))).toEqual([
-      'done',
-      'done',
-    ])
+    expect(
+      sent[0]
+        .flatMap(({kind}) => kind.split('+'))
+        .filter(kind => ['done', 'selected', 'flags', 'bound', 'order', 'kept'].includes(kind)),
+    ).toEqual(['done', 'done'])
   })
 })
 

@@ -1,6 +1,6 @@
 /** The masks of the test for any lane, and the oblivious shuffle. */
 const anyLane = {file: 'src/circuits/any-lane.ts', test: ['test/secrecy/freshness.test.ts', 'test for any lane']}
-const masks = 'randomBytes(STOCK / 8)'
+const masks = 'randomBytes(count)'
 
 const file = 'src/circuits/shuffle.ts'
 const order = {file, find: 'randomPermutation(count)', test: ['test/secrecy/freshness.test.ts', 'the shuffle draws']}
@@ -11,15 +11,15 @@ export default [
     ...anyLane,
     name: 'no any-lane masks',
     find: masks,
-    replace: 'new Uint8Array(STOCK / 8)',
+    replace: 'new Uint8Array(count)',
   },
   {
     ...anyLane,
     name: "any-lane masks that are C1's alone",
     find: masks,
-    replace: `(this.#gates.one ? ${masks} : new Uint8Array(STOCK / 8))`,
+    replace: `(gates.one ? ${masks} : new Uint8Array(count))`,
   },
-  {...anyLane, name: 'any-lane masks that serve again', find: 'this.#used += bytes.length', replace: ''},
+  {...anyLane, name: 'any-lane masks that serve again', find: 'this.#stock.used += count', replace: ''},
   {...order, name: 'no permutation in the shuffle', replace: 'randomPermutation(count).sort()'},
   {
     ...order,

@@ -6,7 +6,7 @@ import {afterAll, describe, expect, test} from 'vitest'
 import {AnyLane} from '../../src/circuits/any-lane.js'
 import {xor, zeros} from '../../src/circuits/bits.js'
 import {Records} from '../../src/circuits/records.js'
-import {shuffle} from '../../src/circuits/shuffle.js'
+import {Shuffle} from '../../src/circuits/shuffle.js'
 import {toBytes} from '../../src/crypto/bigint.js'
 import {randomBits, randomBytes, randomNonZero, randomPermutation} from '../../src/crypto/random.js'
 import {SealingKey} from '../../src/crypto/sealing-key.js'
@@ -110,7 +110,7 @@ describe.each(ROLES)('against %s, which knows its own coins,', role => {
   test('the shuffle draws a new order each time', async () => {
     const shares = await withoutCoinsOf(role, async gates => {
       const results = []
-      while (results.length < 16) results.push((await shuffle(gates, numbered(gates))).words)
+      while (results.length < 16) results.push((await new Shuffle(gates, ROWS).apply(numbered(gates))).words)
       return results
     })
     const orders = shares[0].map((words, i) => xor(words, shares[1][i]).filter((_, at) => at % 4 === 0))
@@ -124,7 +124,7 @@ describe.each(ROLES)('against %s, which knows its own coins,', role => {
       let last
       listen(gates, mine => (last = mine))
       return staleness(async () => {
-        await shuffle(gates, Records.blank(1, 8))
+        await new Shuffle(gates, 1).apply(Records.blank(1, 8))
         return last
       })
     })

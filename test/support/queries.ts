@@ -80,6 +80,7 @@ export async function query(question) {
   async function run(machine, from, toClient) {
     const {links, number, wires, sent, close} = await newSession()
     const made = []
+    let exchanges
     const outputs = await Promise.all(
       servers.map(async (server, i) => {
         const keep = async output => void (made[i] = output)
@@ -95,12 +96,13 @@ export async function query(question) {
           to: toClient ? {client: keep} : {parcels: keep},
         })
         const output = await toPromise(createActor(machine, {input: {task, partitions}, inspect}).start())
+        exchanges = task.exchanges
         if (!output.error) return output
         close()
         throw output.error
       }),
     )
-    return {made, sent, rounds: outputs[0].rounds}
+    return {made, sent, rounds: outputs[0].rounds, exchanges}
   }
 
   let from = [{sealedSeed, streams}, {sealedSeed}]
@@ -111,8 +113,8 @@ export async function query(question) {
     }
     from = [{parcels: question.tamper?.(results) ?? results}, {parcels: []}]
   }
-  const {made, sent, rounds} = await run(taskMachine, from, true)
-  return {...unmask({...plan, limit}, made[0], made[1]), halves: made, sent, rounds}
+  const {made, sent, rounds, exchanges} = await run(taskMachine, from, true)
+  return {...unmask({...plan, limit}, made[0], made[1]), halves: made, sent, rounds, exchanges}
 }
 
 /** Small tables that are rich in ties, equal rows, missing cells and the ends of each width, with a question on them. */

@@ -54,11 +54,11 @@ export async function newSession() {
 }
 
 /** Runs `half(gates, i, sent)` at both servers, and returns both results. `sent` lists that server's messages. */
-export async function atBoth(half) {
+export async function atBoth(half, link = 'near') {
   const {links, number, wires, sent} = await newSession()
   return Promise.all(
     ROLES.map((role, i) => {
-      const peer = new Peer(wires[i], role)
+      const peer = new Peer(wires[i], role, link)
       return half(new Gates(peer, new OtSupply(peer, links[i], number)), i, sent[i])
     }),
   )

@@ -5,11 +5,11 @@
 import {bytesOf, wordsOf, xorTo} from '../../circuits/bits.js'
 import type {Gates} from '../../circuits/gates.js'
 import type {Records} from '../../circuits/records.js'
-import {selectRows} from '../../circuits/select.js'
 import type {Role} from '../../crypto/peer.js'
 import {randomBytes} from '../../crypto/random.js'
-import {selectEnvelopes} from './envelopes.js'
-import type {Selection} from '../loop.js'
+import type {Selection} from '../engine.js'
+import {selectedRows} from '../selected-rows.js'
+import {exportKept, isSketched} from './sketch.js'
 
 interface AnswerInputs {
   readonly gates: Gates
@@ -32,15 +32,16 @@ export class SharedAnswer {
   }
 
   /**
-   * Both: shares of the selected rows' numbers and text. A merge uses no envelopes: with one server's help, a client
-   * could tell an envelope's place, and there a place is the row's rank in an earlier result.
+   * Both: shares of the selected rows' numbers and text. A merge uses no sketch: with one server's help, a client
+   * could tell a row's place, and there a place is the row's rank in an earlier result.
    */
   async exportRows(): Promise<void> {
     const {gates, selection, text, isMerge} = this.#inputs
-    const isEnvelope = 'selectors' in selection && !isMerge
-    const select = isEnvelope ? selectEnvelopes : selectRows
-    const {words} = 'text' in selection ? selection.text : await select(gates, selection.selectors, text)
-    const head = [selection.more, isEnvelope ? gates.one : 0]
+    const isKept = 'keep' in selection && !isMerge
+    const words = isKept
+      ? await exportKept(gates, selection.keep, selection.size, text)
+      : (await selectedRows(gates, selection, text)).words
+    const head = [selection.more, isKept && isSketched(text.count, selection.size) ? gates.one : 0]
     this.#share = new Int32Array(head.length + words.length)
     this.#share.set(head)
     this.#share.set(words, head.length)
@@ -50,13 +51,13 @@ export class SharedAnswer {
   async mask(): Promise<void> {
     const masks = randomBytes(this.#share.byteLength)
     await this.#inputs.gates.peer.send('masked-rows', this.#addToShare(masks))
-    this.#half = Buffer.concat([masks, await this.#inputs.selection.engine.picked.mask()])
+    this.#half = Buffer.concat([masks, await this.#inputs.selection.picked.mask()])
   }
 
   /** C2: takes off its share and the encryption, which leaves C1's masks. */
   async decrypt(): Promise<void> {
     const masked = await this.#inputs.gates.peer.receive('masked-rows', this.#share.byteLength)
-    this.#half = Buffer.concat([this.#addToShare(masked), await this.#inputs.selection.engine.picked.mask()])
+    this.#half = Buffer.concat([this.#addToShare(masked), await this.#inputs.selection.picked.mask()])
   }
 
   send(): Promise<void> {

@@ -9,6 +9,7 @@ import {PaillierAtC1, PaillierAtC2} from './party.js'
 
 export const paillier: EngineDefinition = {
   protocols: ['fssp', 'bssp'],
+  offersTop: false,
   findsOneBy: 'zeroTest',
   usesAllThreads: true,
   fixedCosts: {perTask: 10, perRound: 40},
@@ -17,6 +18,7 @@ export const paillier: EngineDefinition = {
     encrypt: async (items, {primes, publicKey}, threads) =>
       toBytes(await threads.run({operation: 'encrypt', primes, items}), publicKey.ciphertextBytes),
   },
+  seconds: ({layout}, link, answerRows) => (answerRows + 1) * (0.02 * layout.rows + (link === 'far' ? 5 : 0.1)),
   tooWideColumn: tooWideFor,
   attributes: plan => ({
     count: plan.targets.length,

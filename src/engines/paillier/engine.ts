@@ -16,6 +16,7 @@ import {ZeroTest} from './zero-test.js'
 
 export class PaillierEngine implements Engine {
   readonly dropsAt = 1
+  readonly selectsBy = 'selectors'
   readonly role: Role
 
   readonly #party: PaillierParty

@@ -1,70 +1,76 @@
 /** The loop as GMW circuits on bit planes, a row to a lane. Both servers run the same code. */
 import {AnyLane} from '../../circuits/any-lane.js'
-import {atLeast, sum} from '../../circuits/arithmetic.js'
-import {bitsFrom, xor, type SharedBit, type Shares} from '../../circuits/bits.js'
-import {affordableUses, Held} from '../../circuits/factors.js'
+import {sum} from '../../circuits/arithmetic.js'
+import {regrouped, type SharedBit, type Shares} from '../../circuits/bits.js'
+import {testByBits, testByDigits, type DominanceTest} from '../../circuits/dominance.js'
+import {affordableUses} from '../../circuits/factors.js'
+import {FirstLane, firstLaneTests, type FirstLine} from '../../circuits/first-lane.js'
 import type {Gates} from '../../circuits/gates.js'
-import {least, positionDigits, secretDigits, type Digit} from '../../circuits/minimum.js'
-import {toPlanes, toRecords, type Records} from '../../circuits/records.js'
-import {selectLane} from '../../circuits/select.js'
-import {shuffle} from '../../circuits/shuffle.js'
+import {leastIn, secretDigits, type Digit} from '../../circuits/minimum.js'
+import {toPlanes, toRecords} from '../../circuits/records.js'
 import {NO_CELLS, type Engine} from '../engine.js'
-import {indexBits} from '../../query/plan.js'
+import type {Problem, Shape} from './problem.js'
+import {roundFormOf} from './schedule.js'
+
+/** What all rounds on one arrangement of the rows share. */
+interface Circuits {
+  readonly any: AnyLane
+  readonly digits: readonly Digit[]
+  readonly test: DominanceTest
+  readonly first: FirstLane
+}
+
+export const sumsOf = (gates: Gates, {shape, points, live}: Problem): Promise<Shares[]> =>
+  sum(gates, points.columns.slice(0, shape.distances), live.length)
 
 export class SharesEngine implements Engine {
   /** Dropping rows wastes the pads that are held for them, so it waits until half have gone. */
   readonly dropsAt = 1 / 2
+  readonly selectsBy = 'keepBits'
   readonly picked = NO_CELLS
 
   readonly #gates: Gates
-  readonly #any: AnyLane
-  #rows: number
+  readonly #isSorted: boolean
+  #shape: Shape
   /** The mapped rows t, column by column. */
-  #t: Held[][]
-  #sums: Shares[] = []
-  /** What breaks ties once the rows are shuffled: their former positions. Until then, the positions themselves do. */
-  #tags: Shares[] = []
-  #digits?: {sum: Digit[]; tag: Digit[]}
-  #live!: Shares
-  /** The live rows with the least sum, before ties are broken. */
+  #t: readonly (readonly Shares[])[]
+  #sums: readonly Shares[]
+  #circuits: Circuits | undefined
+  #live: Shares
   #tied!: Shares
+  #line: FirstLine | undefined
+  #place!: Shares
   #selector!: Shares
-  #winner: SharedBit[][] = []
+  #winner: SharedBit[] = []
 
-  private constructor(gates: Gates, any: AnyLane, rows: number, t: readonly (readonly Shares[])[]) {
+  /** @param sortedSums the rows' sums, if the rows are in their order */
+  constructor(gates: Gates, {shape, points, live}: Problem, sortedSums?: readonly Shares[]) {
     this.#gates = gates
-    this.#any = any
-    this.#rows = rows
-    this.#t = hold(t)
-  }
-
-  static async on(gates: Gates, rows: number, t: readonly (readonly Shares[])[]): Promise<SharesEngine> {
-    return new SharesEngine(gates, await AnyLane.prepare(gates, t[0]![0]!.length), rows, t)
+    this.#isSorted = sortedSums !== undefined
+    this.#shape = shape
+    this.#t = points.columns
+    this.#sums = sortedSums ?? []
+    this.#live = live
   }
 
   get selector(): Shares {
     return this.#selector
   }
 
-  /** The index that makes sums distinct is never appended: `breakTies` goes on to its digits after the sum's. */
-  async perturb(): Promise<void> {
-    this.#sums = await sum(this.#gates, this.#t, this.#words)
+  /** There once `perturb` has resolved. */
+  get sums(): readonly Shares[] {
+    return this.#sums
   }
 
-  /** Ties go by tags that are shuffled too. By position, the least of many tied rows would show up early. */
-  async shuffle(live: Shares, text: Records): Promise<{live: Shares; text: Records}> {
-    const tags = Array.from({length: indexBits(this.#rows)}, (_, bit) =>
-      this.#gates.input(
-        'c1',
-        bitsFrom(this.#rows, lane => (lane >> bit) & 1),
-      ),
-    )
-    const groups = [tags, this.#sums, ...this.#planes]
-    // The pads held so far are of no use in the new order.
-    this.#t = []
-    const fields = toRecords([...groups.flat(), live], this.#rows)
-    const shuffled = await shuffle(this.#gates, fields.beside(text))
-    return {live: this.#rearrange(groups, shuffled, 1)[0]!, text: shuffled.field(fields.width)}
+  /** The live rows with the least sum, before ties are broken. On sorted rows, all live ones. */
+  get tied(): Shares {
+    return this.#tied
+  }
+
+  /** The index that makes sums distinct is never appended: `breakTies` takes the first of the rows that tie. */
+  async perturb(): Promise<void> {
+    const points = {count: this.#shape.rows, columns: this.#t}
+    this.#sums = await sumsOf(this.#gates, {shape: this.#shape, points, live: this.#live})
   }
 
   /** The live bit stands for the paper's MAX: a flagged row is simply never a candidate. */
@@ -73,68 +79,66 @@ export class SharesEngine implements Engine {
     return Promise.resolve()
   }
 
-  async findMinimum(): Promise<SharedBit> {
-    const uses = usesFor(this.#planes)
-    this.#digits ??= {
-      sum: await secretDigits(this.#gates, this.#sums, uses),
-      tag:
-        this.#tags.length > 0
-          ? await secretDigits(this.#gates, this.#tags, uses)
-          : positionDigits(indexBits(this.#rows), this.#words),
+  /** The done test takes three exchanges, and so does the first digit, or on sorted rows the first step of `breakTies`. */
+  async findMinimum(endsLoop: (anyLive: SharedBit) => Promise<boolean>): Promise<SharedBit> {
+    const gates = this.#gates
+    const {any, digits, first} = (this.#circuits ??= await this.#prepare())
+    let hasEnded = false
+    const testDone = async () => {
+      const anyLive = (await any.test([this.#live]))[0]!
+      hasEnded = await endsLoop(anyLive)
+      return anyLive
     }
-    this.#tied = await least(this.#gates, this.#any, this.#digits.sum, this.#live)
-    return (await this.#any.test([this.#live]))[0]!
+    const search = async () => {
+      this.#tied = this.#live
+      this.#line = this.#isSorted ? await first.findLine(this.#live) : undefined
+      for (const digit of digits) if (!hasEnded) this.#tied = await leastIn(gates, any, digit, this.#tied)
+    }
+    return (await gates.together([testDone, search]))[0]
   }
 
-  /** The first half of FindOneSkyline: the perturbation's digits leave one row. */
+  /** The first half of FindOneSkyline: of the rows with the least sum, the first. */
   async breakTies(): Promise<void> {
-    this.#selector = await least(this.#gates, this.#any, this.#digits!.tag, this.#tied)
+    const {first} = this.#circuits!
+    this.#place = await first.findPlace((this.#line ??= await first.findLine(this.#tied)))
   }
 
-  /** The second half: that row's t. */
+  /** The second half: that row's selector, and its t. */
   async extractRow(): Promise<void> {
-    this.#winner = await selectLane(this.#gates, this.#selector, this.#planes)
+    ;({selector: this.#selector, bits: this.#winner} = await this.#circuits!.first.read(this.#line!, this.#place))
   }
 
-  /** SDOM (Algorithm 2). The winner's sum is the least, so it is less than that of just the rows that did not tie. */
-  async dominated(): Promise<Shares> {
-    const comparisons = this.#t.map((column, j) => ({a: column, b: this.#winner[j]!}))
-    const noBetter = await atLeast(this.#gates, comparisons, this.#words)
-    return this.#gates.all([xor(this.#live, this.#tied), ...noBetter])
+  dominated(): Promise<Shares> {
+    return this.#circuits!.test.dominated(this.#winner, this.#live, this.#tied)
   }
 
   keep(lanes: readonly number[]): void {
-    const groups = [this.#tags, this.#sums, ...this.#planes]
-    this.#rearrange(groups, toRecords(groups.flat(), this.#rows).gather(lanes))
+    const numbers = [this.#sums, ...this.#t]
+    const kept = toRecords(numbers.flat(), this.#shape.rows).gather(lanes)
+    const [sums, ...t] = regrouped(toPlanes(kept, numbers.flat().length), numbers)
+    ;[this.#sums, this.#t, this.#shape] = [sums!, t, {...this.#shape, rows: lanes.length}]
+    this.#circuits = undefined
   }
 
-  /** Takes up the tags, the sums and t anew from the front of `records`, and returns the planes that follow them. */
-  #rearrange(groups: readonly (readonly Shares[])[], records: Records, following = 0): Shares[] {
-    const planes = toPlanes(records, groups.flat().length + following)
-    const [tags, sums, ...t] = groups.map(group => planes.splice(0, group.length))
-    this.#rows = records.count
-    this.#t = hold(t)
-    this.#sums = sums!
-    this.#tags = tags!
-    this.#digits = undefined
-    return planes
+  /** Lets go of the pads and tables that it holds for later rounds. */
+  release(): void {
+    this.#circuits = undefined
   }
 
-  get #planes(): Shares[][] {
-    return this.#t.map(column => column.map(plane => plane.shares))
+  async #prepare(): Promise<Circuits> {
+    const [gates, t, sums, {rows}, words] = [this.#gates, this.#t, this.#sums, this.#shape, this.#live.length]
+    const form = roundFormOf(this.#shape, this.#isSorted)
+    const uses = Math.min(Math.max(8, 4 * form.rounds), affordableUses(2 * t.flat().length, words))
+    const digitTests = form.digits ? (2 ** form.digits.bits * sums.length) / form.digits.bits : 0
+    const tests = Math.ceil((1 + firstLaneTests(rows) + digitTests) * Math.min(form.rounds + 1, 16))
+    const [any, digits, test] = await gates.together([
+      () => AnyLane.prepare(gates, words, tests),
+      () => (form.digits ? secretDigits(gates, sums, form.digits, uses) : []),
+      () =>
+        form.testBits > 1
+          ? testByDigits(gates, t, form.testBits)
+          : testByBits(gates, t, this.#isSorted ? sums : undefined, uses),
+    ])
+    return {any, digits, test, first: new FirstLane(gates, any, rows, test.planes)}
   }
-
-  get #words(): number {
-    return this.#t[0]![0]!.shares.length
-  }
-}
-
-/** The digits hold about as many vectors again as t does. */
-function usesFor(t: readonly (readonly Shares[])[]): number {
-  return affordableUses(2 * t.flat().length, t[0]![0]!.length)
-}
-
-function hold(t: readonly (readonly Shares[])[]): Held[][] {
-  const uses = usesFor(t)
-  return t.map(column => column.map(plane => new Held(plane, uses)))
 }

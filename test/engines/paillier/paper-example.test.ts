@@ -32,7 +32,7 @@ it('goes through the sums, minima and rows of the table', async () => {
       type === '@xstate.snapshot' && snapshot.value && states[i].push(snapshot.value)
     const {error, rounds} = await toPromise(createActor(fsspOnPaillier, {input: {loop}, inspect}).start())
     expect({error, rounds}).toEqual({error: undefined, rounds: 2})
-    return loop.selection
+    return {...loop.selection, engine: loop.engine}
   })
 
   const atC1 = smin.mock.calls.flatMap(([party, sums], call) =>

@@ -1,0 +1,18 @@
+/** Takes the rows of a selection out of a table, as shared rows for a later task or for the client. */
+import {lanesSet} from '../circuits/bits.js'
+import type {Gates} from '../circuits/gates.js'
+import {toPlanes, toRecords, type Records} from '../circuits/records.js'
+import {selectRows} from '../circuits/select.js'
+import {Shuffle} from '../circuits/shuffle.js'
+import type {Selection} from './engine.js'
+
+/** Keep bits are opened after a shuffle. That shows how many are set, so they must not be padded. */
+export async function selectedRows(gates: Gates, selection: Selection, table: Records): Promise<Records> {
+  if ('places' in selection) return table.gather(selection.places)
+  if ('selectors' in selection) return selectRows(gates, selection.selectors, table)
+  const keep = toRecords([selection.keep], table.count)
+  const shuffled = await new Shuffle(gates, table.count).apply(keep.beside(table))
+  const lanes = lanesSet(await gates.open('kept', toPlanes(shuffled, 1)[0]!))
+  if (lanes.length !== selection.size) throw gates.peer.fault('fell out of step')
+  return shuffled.gather(lanes).field(keep.width)
+}
