@@ -12,8 +12,8 @@ export default [
   {
     name: 'exact progress reaches a client with a limit on rows',
     file: 'machines/parties/c1-task.ts',
-    find: 'context.rounds, true)',
-    replace: 'context.rounds)',
+    find: 'context.rounds ?? 0, true)',
+    replace: 'context.rounds ?? 0)',
     test: [statistics, 'is sent only powers of two'],
   },
   {

@@ -41,6 +41,7 @@ function declarations() {
     }
     if (type.symbol && !isOurs(type.symbol) && type.symbol.name !== '__type')
       return lines.add(`${path}: ${type.symbol.name}`)
+    for (const base of (type.target ?? type).getBaseTypes() ?? []) if (!isOurs(base.symbol)) into('', base)
     for (const signature of [...type.getCallSignatures(), ...type.getConstructSignatures()]) {
       signature.parameters.forEach((parameter, i) => into(`(${i})`, checker.getTypeOfSymbol(parameter)))
       into('()', signature.getReturnType())
