@@ -1,4 +1,4 @@
-import {randomBytes, randomUUID} from 'node:crypto'
+import {createHash, randomBytes, randomUUID} from 'node:crypto'
 import {afterAll, beforeAll, describe, test} from 'vitest'
 import type {Check} from '../../src/contract.js'
 import {JetStreamQueue} from '../../src/queue/jetstream.js'
@@ -39,6 +39,6 @@ holds(storeContract, {
 
 holds(queueContract, {
   'the memory queue': () => new MemoryQueue(),
-  'a sealed queue': () => sealedQueue(new MemoryQueue(), randomBytes(32)),
+  'a sealed queue': () => sealedQueue(new MemoryQueue(), id => createHash('sha256').update(id).digest()),
   'the JetStream queue': async () => JetStreamQueue.open(await connect()),
 })
