@@ -8,7 +8,7 @@ test('a query waits its turn and is told so, and is checked and charged only whe
   const {owner, alice, newClient, entering} = await runningDeployment({c1: {maxQueries: 1}})
   const [bob, carol] = [await newClient('bob'), await newClient('carol')]
   await owner.grant(bob.card, {table, quota: 1})
-  const {expiresAt} = await owner.grant(carol.card, {table, expires: '2m'})
+  const {expiresAt} = await owner.grant(carol.card, {table, expires: new Date(Date.now() + 120_000)})
   async function queue(client, options = {}) {
     const [answer, queued] = [client.query(table, {...QUESTION, ...options}), entering('c1Query', 'queued')]
     answer.catch(() => undefined)
