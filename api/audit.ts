@@ -5,6 +5,8 @@ import {FetchedLog} from '../src/parties/audit/fetched-log.js'
 import {reportOf, type AuditReport} from '../src/parties/audit/report.js'
 import {verifiedLogs} from '../src/parties/audit/verify.js'
 import {count} from '../src/text/wording.js'
+import {checkOptions} from './check-options.js'
+import {AUDIT} from './option-types.js'
 import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
 
 export type {AuditChange, AuditEntry, AuditReport, AuditSum} from '../src/parties/audit/report.js'
@@ -22,7 +24,7 @@ export interface AuditOptions {
 
 /** @internal */
 export async function readAudit(config: PartyConfig, options: AuditOptions): Promise<AuditReport> {
-  const {since, server = 'c1', verify, signal, onNotice} = options
+  const {since, server = 'c1', verify, signal, onNotice} = checkOptions(options, AUDIT)
   if (!dayShape.optional().safeParse(since).success) throw new InputError('--since must be a day, such as 2025-03-01.')
   if (!['c1', 'c2'].includes(server)) throw new InputError('--server must be c1 or c2.')
   return withEndpoint(config, async owner => {

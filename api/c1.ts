@@ -12,6 +12,8 @@ import {C1Worker} from '../src/parties/c1/worker.js'
 import {FolderHome} from '../src/parties/home.js'
 import type {TaskQueue} from '../src/queue/queue.js'
 import type {Store} from '../src/store/store.js'
+import {checkOptions} from './check-options.js'
+import {C1_SERVE, C1_WORK} from './option-types.js'
 import {JoiningParty, type PartyOptions} from './party.js'
 import type {OpenEndpoint, PartyConfig} from './runtime/party-config.js'
 import {serve, type RunningServer, type ServeOptions} from './runtime/serve.js'
@@ -54,13 +56,13 @@ export class C1 extends JoiningParty {
   }
 
   /** Resolves once it takes queries. A deployment has one at a time. */
-  serve(options: C1ServeOptions = {}): Promise<RunningServer> {
-    return serveC1(this.config, options)
+  async serve(options: C1ServeOptions = {}): Promise<RunningServer> {
+    return serveC1(this.config, checkOptions(options, C1_SERVE))
   }
 
   /** Resolves once it takes the tasks of partitioned queries. Any number may work, each on a copy of the home. */
-  work(options: C1WorkOptions = {}): Promise<RunningServer> {
-    return workForC1(this.config, options)
+  async work(options: C1WorkOptions = {}): Promise<RunningServer> {
+    return workForC1(this.config, checkOptions(options, C1_WORK))
   }
 }
 

@@ -1,6 +1,8 @@
 /** C2: the server that holds the private key and helps C1 on masked values. It never holds a table. */
 import {c2Machine, decryptorOf} from '../machines/parties/c2.js'
 import {C2Server} from '../src/parties/c2/server.js'
+import {checkOptions} from './check-options.js'
+import {C2_SERVE} from './option-types.js'
 import {JoiningParty, type PartyOptions} from './party.js'
 import type {PartyConfig} from './runtime/party-config.js'
 import {serve, type RunningServer, type ServeOptions} from './runtime/serve.js'
@@ -18,8 +20,8 @@ export class C2 extends JoiningParty {
   }
 
   /** Resolves once it takes tasks. Any number of replicas may serve, each on a copy of the home. */
-  serve(options: C2ServeOptions = {}): Promise<RunningServer> {
-    return serveC2(this.config, options)
+  async serve(options: C2ServeOptions = {}): Promise<RunningServer> {
+    return serveC2(this.config, checkOptions(options, C2_SERVE))
   }
 }
 

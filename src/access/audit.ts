@@ -38,8 +38,6 @@ const verdictShape = z.strictObject({
 })
 export type Verdict = z.infer<typeof verdictShape>
 
-export type AuditEntry = Verdict & {version: 1; time: string}
-
 const endingShape = z.strictObject({
   query: id,
   ended: z.enum(['answered', 'refused', 'cancelled', 'failed']),

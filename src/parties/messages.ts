@@ -11,8 +11,6 @@ import {manifestShape} from '../access/manifest.js'
 import {ticketRequestShape, queryShareShape, sealedTicketShape} from '../access/ticket.js'
 import {LINK_CLASSES} from '../crypto/peer.js'
 import {Message} from './message.js'
-import {ownerToC1Shape} from './owner/messages.js'
-import type {AuditEntry} from '../access/audit.js'
 
 const [KB, MB] = [2 ** 10, 2 ** 20]
 
@@ -61,7 +59,7 @@ export const costShape = z.strictObject({
   tasks: count,
   messages: count,
   bytes: count,
-  exchanges: count.optional(),
+  exchanges: count,
 })
 export type Cost = z.infer<typeof costShape>
 
@@ -84,13 +82,6 @@ export const CLIENT_TO_C2 = new Message(
 )
 
 export const TICKET = new Message('ticket', sealedTicketShape, 32 * KB)
-
-export const OWNER_TO_C1 = new Message(
-  'request',
-  z.union([ownerToC1Shape, typed('audit', {since: z.iso.date().optional()})]),
-  2 * MB,
-)
-export const AUDIT_PAGE = new Message('audit', z.array(z.custom<AuditEntry>()), 256 * MB)
 
 // C1 and C2.
 

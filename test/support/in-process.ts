@@ -31,7 +31,13 @@ export async function emptyDeployment(transport: Transport = new MemoryTransport
 
   async function serve(role: 'c1' | 'c2', options = {}, name: string = role) {
     const killing = new AbortController()
-    const all = {store, threads: 1, signal: killing.signal, onLog: (entry: LogEntry) => logs.push(entry), ...options}
+    const all = {
+      ...(role === 'c1' && {store}),
+      threads: 1,
+      signal: killing.signal,
+      onLog: (entry: LogEntry) => logs.push(entry),
+      ...options,
+    }
     const server = await new {c1: C1, c2: C2}[role](at(name)).serve(all)
     const kill = () => (killing.abort(), server.stopped)
     onTestFinished(kill)

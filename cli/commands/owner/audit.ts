@@ -1,29 +1,43 @@
 import {Flags} from '@oclif/core'
-import type {AuditEntry} from '../../../src/access/audit.js'
+import {count} from '../../../src/text/wording.js'
 import {partyFlags} from '../../flags/home.js'
 import {jsonFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
 
 export default class Audit extends OwnerCommand {
-  static override summary = "Print C1's log of who asked about which table, and when."
-  static override examples = ['<%= config.bin %> owner audit --since 2025-03-01 --home owner']
+  static override summary = 'Print who asked about which table and how it ended, and what the owner changed.'
+  static override examples = [
+    '<%= config.bin %> owner audit --since 2025-03-01 --csv --home owner',
+    '<%= config.bin %> owner audit --verify --home owner',
+  ]
   static override flags = {
     ...partyFlags,
-    since: Flags.string({summary: 'The first UTC day to show.', helpValue: 'YYYY-MM-DD'}),
+    since: Flags.string({summary: 'The first UTC day to show, or to verify.', helpValue: 'YYYY-MM-DD'}),
+    server: Flags.option({summary: 'Whose log to show. Default: c1.', options: ['c1', 'c2'] as const})(),
+    summary: Flags.boolean({summary: 'Print only the sums for each client and table.'}),
+    verify: Flags.boolean({
+      summary: "Check both servers' logs, and each against the other. Exit 2 if an entry was changed or removed.",
+    }),
+    all: Flags.boolean({summary: "With --json, list the owner's changes among the queries.", exclusive: ['summary']}),
+    csv: Flags.boolean({summary: 'Print CSV.', exclusive: ['json']}),
     json: jsonFlag,
   }
 
   async run(): Promise<void> {
     const {flags} = await this.parse(Audit)
-    const entries = await (await this.owner(flags)).audit({since: flags.since, ...this.attended()})
-    if (flags.json) return this.printJson(entries)
-    if (entries.length === 0) this.notice('Nobody has asked.')
-    await this.print(entries.map(lineOf).join(''))
+    const {since, server, verify, summary, csv} = flags
+    const {signal, onNotice} = this.attended()
+    const report = await (await this.owner(flags)).auditReport({since, server, verify, signal, onNotice})
+    const {auditCsv, auditLines, inOrder, summaryCsv, summaryLines} = await import('../../../src/output/audit.js')
+    if (verify) {
+      const entries = count(report.queries.length + report.changes.length, 'record')
+      const verdict = `Both logs are whole, and they agree. ${(server ?? 'c1').toUpperCase()}'s has ${entries}.`
+      if (!flags.json && !csv && !summary) return void (await this.print(`${verdict}\n`))
+      this.notice(verdict)
+    }
+    if (flags.json) return this.printJson(summary ? report.summary : flags.all ? inOrder(report) : report.queries)
+    if (csv) return void (await this.print(summary ? summaryCsv(report) : auditCsv(report)))
+    if (report.queries.length === 0) this.notice('Nobody has asked.')
+    await this.print(summary ? summaryLines(report) : auditLines(report))
   }
-}
-
-function lineOf({time, client, name = '-', table = '-', tableVersion, mode, outcome, unlisted}: AuditEntry): string {
-  const version = tableVersion === undefined ? '' : ` (version ${tableVersion})`
-  const gap = unlisted === undefined ? '' : `(refusals not listed here: ${unlisted})\n`
-  return `${gap}${[time, client, name, table + version, mode ?? '-', outcome].join('  ')}\n`
 }

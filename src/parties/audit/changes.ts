@@ -18,7 +18,9 @@ export function changesBetween(before: Catalogue | undefined, after: Catalogue):
   const ofGrant = (action: string, {tableId, client: {identityKey, name}, number}: Grant): Change => {
     return {action, serial, table: names.get(tableId), client: fingerprintOf(identityKey), name, grant: number}
   }
+  const [keyBefore, keyAfter] = [before, after].map(catalogue => catalogue?.list.keyIds?.[0])
   const changes = [
+    ...(keyBefore && keyAfter && keyBefore !== keyAfter ? [{action: 'rotate', serial}] : []),
     ...tables.signed.map(({now, was}) => ofTable(was ? 'new version' : 'upload', now)),
     ...grants.signed
       .filter(({now, was}) => was?.number !== now.number || was.expiresAt !== now.expiresAt)

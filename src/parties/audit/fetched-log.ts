@@ -38,7 +38,7 @@ export class FetchedLog {
   }
 
   static async fetch(server: Wire, since?: string): Promise<FetchedLog> {
-    await AUDIT_REQUEST.send(server, {type: 'audit-log', since})
+    await AUDIT_REQUEST.send(server, {type: 'audit', since})
     const head = await AUDIT_HEAD.receive(server)
     const days = new Map<string, Line[]>()
     for (let page; (page = await AUDIT_PAGE.receive(server));) {

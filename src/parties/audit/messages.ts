@@ -11,7 +11,7 @@ export const LONGEST_LINE = 4096
 /** JSON spells a character in at most six bytes. */
 const PAGE_BYTES = PAGE_LINES * 6 * (LONGEST_LINE + 8)
 
-export const auditRequestShape = z.strictObject({type: z.literal('audit-log'), since: dayShape.optional()})
+export const auditRequestShape = z.strictObject({type: z.literal('audit'), since: dayShape.optional()})
 
 export const AUDIT_REQUEST = new Message('request', auditRequestShape, 1024)
 

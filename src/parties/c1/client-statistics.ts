@@ -23,7 +23,7 @@ export class ClientStatistics {
 
   cost(cost: Cost): Cost {
     if (!this.#isRounded) return cost
-    return Object.fromEntries(Object.entries(cost).map(([name, count = 0]) => [name, powerOfTwoFrom(count)])) as Cost
+    return Object.fromEntries(Object.entries(cost).map(([name, count]) => [name, powerOfTwoFrom(count)])) as Cost
   }
 
   /** The reports for a change of the loop's state. None goes by the clock, so they depend on counts alone. */

@@ -13,9 +13,7 @@ import {auditRequestShape} from '../audit/messages.js'
 import type {Endpoint} from '../endpoint.js'
 import type {Log} from '../log.js'
 import {CLIENT_TO_C1, DESCRIPTIONS} from '../messages.js'
-import {AUDIT_PAGE, OWNER_TO_C1} from '../messages.js'
-import {daysIn, entryIn, fileOf} from '../audit/chain.js'
-import {reportOf} from '../audit/report.js'
+import {OWNER_TO_C1} from '../owner/messages.js'
 import {RequestRouter, type ShortRequest, type Server} from '../request-router.js'
 import {sendStatus, STATUS_REQUEST, statusRequestShape} from '../status.js'
 import {C1Admission} from './admission.js'
@@ -132,8 +130,7 @@ export class C1Server implements Server<C1Query> {
       }
       case 'owner': {
         const request = await FROM_OWNER.receive(stream)
-        if (request.type === 'audit') return () => this.#sendQueries(stream, request.since)
-        if (request.type === 'audit-log') return () => this.#context.audit.send(stream, request.since)
+        if (request.type === 'audit') return () => this.#context.audit.send(stream, request.since)
         return request.type === 'status' ? status : () => this.#owner.handle(request, stream)
       }
       case 'c1': {
@@ -156,16 +153,6 @@ export class C1Server implements Server<C1Query> {
       tasks.slicer.expect(usualBitsOf(layoutOf(descriptions[0]!.manifest)))
     }
     await DESCRIPTIONS.send(stream, descriptions)
-  }
-
-  async #sendQueries(stream: Stream, since: string | undefined): Promise<void> {
-    const [{home}, entries] = [this.#c1, [] as NonNullable<ReturnType<typeof entryIn>>[]]
-    await this.#context.audit.settled()
-    for (const day of await daysIn(home))
-      for await (const line of home.lines(fileOf(day))) entries.push(...[entryIn(line) ?? []].flat())
-    const {queries} = reportOf(entries, since)
-    if (queries.length > 0) await AUDIT_PAGE.send(stream, queries)
-    await AUDIT_PAGE.send(stream, [])
   }
 
   #onCommit(previous: Catalogue | undefined, next: Catalogue): void {

@@ -81,7 +81,7 @@ export class C2Server implements Server<C2Task> {
       }
       case 'owner': {
         const request = await FROM_OWNER.receive(stream)
-        if (request.type === 'audit-log') return () => this.#context.audit.send(stream, request.since)
+        if (request.type === 'audit') return () => this.#context.audit.send(stream, request.since)
         return request.type === 'status' ? status : () => this.#owner.handle(request, stream)
       }
       default:

@@ -1,0 +1,116 @@
+import {cpSync, readdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
+import {join} from 'node:path'
+import {expect, test, vi} from 'vitest'
+import {fingerprintOf} from '../../api/index.js'
+import {RefusedError} from '../../src/errors.js'
+import {auditCsv, auditLines, summaryLines} from '../../src/output/audit.js'
+import {C2Admission} from '../../src/parties/c2/admission.js'
+import {runningDeployment} from '../support/in-process.js'
+import {PATIENTS, QUESTION} from '../support/patients.js'
+
+const table = 'patients'
+
+test("both logs say how each query ended and what it could release, and C1's what the owner did", async () => {
+  const {owner, alice, newClient, entering} = await runningDeployment()
+  const mallory = await newClient('=1+1', 'mallory')
+  await owner.upload(PATIENTS, {
+    table,
+    replace: true,
+    allow: ['fssp', 'pruned', 'bssp', 'partitioned'],
+    minPartition: 2,
+  })
+  await owner.grant(mallory.card, {table, maxRows: 1, quota: 5})
+  await mallory.query(table, QUESTION)
+  for (const options of [{}, {protocol: 'pruned'}, {protocol: 'bssp'}, {partitions: 2}]) {
+    expect((await alice.query(table, {...QUESTION, ...options})).rows).toHaveLength(2)
+  }
+  const refusal = vi.spyOn(C2Admission.prototype, 'admit').mockRejectedValue(new RefusedError('No.'))
+  await expect(alice.query(table, QUESTION)).rejects.toThrow('No.')
+  refusal.mockRestore()
+  const long = mallory
+    .query(table, {...QUESTION, pad: 1000, signal: AbortSignal.timeout(60_000)})
+    .catch(() => undefined)
+  await entering('c2Task', 'running')
+  await Promise.all([entering('c2Task', 'cancelled'), owner.revoke(mallory.card, {table}), long])
+  await owner.delete(table)
+
+  const [c1, c2] = [await owner.auditReport({verify: true}), await owner.auditReport({server: 'c2'})]
+  const brief = ({queries}) => queries.map(({outcome, ended, maxRows}) => [outcome, ended, maxRows].join(' ').trim())
+  const answered = ['admitted answered 1', ...Array(4).fill('admitted answered 4')]
+  expect(brief(c1)).toEqual([...answered, 'refused refused 4', 'admitted cancelled 1'])
+  expect(brief(c2)).toEqual([...answered, 'refused', 'admitted cancelled 1'])
+  expect(c2.queries.map(({query}) => query)).toEqual(c1.queries.map(({query}) => query))
+  expect(c2.queries.map(({rows}) => rows)).toEqual([1, 2, 2, 2, 2, undefined, 0])
+  expect(c1.changes).toMatchObject([
+    {action: 'upload', table, tableVersion: 1, rows: 4},
+    {action: 'grant', name: 'alice'},
+    {action: 'new version', tableVersion: 2},
+    {action: 'grant', name: '=1+1', quota: 5, maxRows: 1},
+    {action: 'revoke', name: '=1+1'},
+    {action: 'revoke', name: 'alice'},
+    {action: 'delete', table},
+  ])
+  const client = fingerprintOf(mallory.card.identityKey)
+  expect(c1.summary).toContainEqual(
+    expect.objectContaining({client, table, queries: 2, answered: 1, refused: 0, rows: 1}),
+  )
+
+  expect(auditLines(c1)).toContain(`${client}  =1+1  patients (version 2)  fssp  admitted, answered, at most 1 row\n`)
+  expect(summaryLines(c1)).toContain('=1+1  patients  2 asked, 1 answered, 0 refused, at most 1 row\n')
+  expect(auditCsv(c1)).toContain(`,query,${client},'=1+1,patients,2,`)
+  expect(auditCsv(c1).trimEnd().split('\n')).toHaveLength(1 + 7 + 7)
+})
+
+test('a server that rewinds its own log, head and all, is shown up by the other or by an earlier check', async () => {
+  const {owner, alice, newClient, serve, home, ...running} = await runningDeployment()
+  const parts = ['audit', 'audit-head.json']
+  async function copyLog(role: 'c1' | 'c2', from: string, to: string) {
+    await running[role].kill()
+    for (const part of parts) {
+      rmSync(join(home(to), part), {recursive: true, force: true})
+      cpSync(join(home(from), part), join(home(to), part), {recursive: true})
+    }
+    running[role] = await serve(role)
+  }
+  const verify = () => owner.audit({verify: true})
+
+  await alice.query(table, QUESTION)
+  for (const role of ['c1', 'c2'] as const) await copyLog(role, role, `${role}-early`)
+  await alice.query(table, QUESTION)
+  for (const [role, fault] of [
+    ['c1', /C1's log: the query of .* is missing, though C2 admitted it/],
+    ['c2', /C2's log: the query of .* is missing, though C1 answered it/],
+  ] as const) {
+    await copyLog(role, role, `${role}-late`)
+    await copyLog(role, `${role}-early`, role)
+    await expect(verify()).rejects.toThrow(fault)
+    await copyLog(role, `${role}-late`, role)
+  }
+
+  // A refusal at C1 has no twin at C2.
+  await (await newClient('bob')).query(table, QUESTION).catch(() => undefined)
+  expect(await verify()).toHaveLength(3)
+  await copyLog('c1', 'c1-late', 'c1')
+  await expect(verify()).rejects.toMatchObject({exitCode: 2, message: expect.stringContaining('an earlier check saw')})
+  expect(await owner.audit({verify: true, since: '9999-01-01'})).toEqual([])
+})
+
+test("replicas' logs are checked together, and a changed line at one of them shows", async () => {
+  const {owner, alice, serve, home, c2} = await runningDeployment()
+  await alice.query(table, QUESTION)
+  await c2.kill()
+  cpSync(home('c2'), home('replica'), {recursive: true})
+  for (const name of ['c2', 'replica']) {
+    const replica = await serve('c2', {}, name)
+    await alice.query(table, QUESTION)
+    await replica.drain()
+  }
+  await serve('c2')
+  await expect(owner.audit({verify: true})).rejects.toThrow(/is missing, though C1 answered it/)
+  await serve('c2', {}, 'replica')
+  expect(await owner.audit({verify: true, server: 'c2'})).toHaveLength(3)
+
+  const file = join(home('replica/audit'), readdirSync(home('replica/audit'))[0]!)
+  writeFileSync(file, readFileSync(file, 'utf8').replace('"rows":2', '"rows":1'))
+  await expect(owner.audit({verify: true})).rejects.toThrow(/C2's log: .*line \d+ of .* is not as the server signed it/)
+})
