@@ -15,9 +15,10 @@ let files = 0
 
 export interface Table {
   file: string
-  /** The query: the centre of the range, in every column. */
-  near: Record<string, number>
-  skyline: number[]
+  /** The question. */
+  flags: string[]
+  /** Its answer. On a real file, whichever build runs first gives it, and the others must agree. */
+  skyline?: number[]
 }
 
 /** Independent 16-bit values, from the generator in the C standard's example of `rand`, seeded with 1. */
@@ -27,12 +28,13 @@ export function uniformRows(n: number, m: number): number[][] {
   return Array.from({length: n}, () => Array.from({length: m}, next))
 }
 
+/** With a query at the centre of the range, in every column. */
 export function tableOf(rows: number[][], {text = '', centre = CENTRE} = {}): Table {
   const names = rows[0]!.map((_, j) => `x${j + 1}`)
   const file = join(folder, `${++files}.csv`)
   const lines = text ? [[...names, 'note'], ...rows.map(row => [...row, text])] : [names, ...rows]
   writeFileSync(file, `${lines.join('\n')}\n`)
-  return {file, near: Object.fromEntries(names.map(name => [name, centre])), skyline: plainSkyline(rows, centre)}
+  return {file, flags: names.map(name => `--near=${name}=${centre}`), skyline: plainSkyline(rows, centre)}
 }
 
 function plainSkyline(rows: number[][], centre: number): number[] {
@@ -46,18 +48,32 @@ function plainSkyline(rows: number[][], centre: number): number[] {
   return window.map(({row}) => row)
 }
 
-export function checked({rows, stats}: {rows: {row: number}[]; stats: Stats}, table: Table): Stats {
-  if (String(rows.map(({row}) => row)) !== String(table.skyline)) throw new Error(`A wrong answer on ${table.file}`)
+function checked({rows, stats}: {rows: {row: number}[]; stats: Stats}, table: Table): Stats {
+  const found = rows.map(({row}) => row)
+  if (String(found) !== String((table.skyline ??= found))) throw new Error(`A wrong answer on ${table.file}`)
   return stats
 }
 
 /** `peakMb` is the whole process's: all four parties, and the reading of the file. */
-export async function run(table: Table, ...flags: string[]): Promise<Stats & {peakMb: number}> {
-  const near = Object.entries(table.near).map(([name, value]) => `--near=${name}=${value}`)
-  const command = ['--import', REPORT_MEMORY, 'bin/run.js', 'run', table.file, '--json', ...near, ...flags]
+export async function run(
+  table: Table,
+  flags: string[] = [],
+  build = '.',
+): Promise<Stats & {peakMb: number; wallMs: number}> {
+  const command = [
+    '--import',
+    REPORT_MEMORY,
+    join(build, 'bin/run.js'),
+    'run',
+    table.file,
+    '--json',
+    ...table.flags,
+    ...flags,
+  ]
+  const start = performance.now()
   const {stdout, stderr} = await promisify(execFile)(process.execPath, command, {maxBuffer: 2 ** 28})
   const peakKb = Math.max(...[...stderr.matchAll(/^maxRSS (\d+)/gm)].map(([, kb]) => Number(kb)))
-  return {...checked(JSON.parse(stdout), table), peakMb: Math.round(peakKb / 1024)}
+  return {...checked(JSON.parse(stdout), table), peakMb: Math.round(peakKb / 1024), wallMs: performance.now() - start}
 }
 
 /** Runs the contenders in turn, several times over, and returns each one's run of median time. */
