@@ -2,12 +2,12 @@
  * Numbers in additive shares: a secret is the sum of what the two servers hold, modulo a power of two. Adding is then free,
  * a shared bit times a number takes one pair of transfers (Gilboa, 1999), and only a comparison needs gates.
  */
+import type {LongPads} from '../crypto/ot/supply.js'
+import {release} from '../crypto/release.js'
 import {bitAt, bytesOf, wordsOf, xor, xorTo, zeros, type Shares} from './bits.js'
-import {Held} from './factors.js'
+import {Held, inBlocks} from './factors.js'
 import type {Gates, Product} from './gates.js'
 import {Records, toPlanes, widthFor} from './records.js'
-
-const WORD = 2 ** 32
 
 /** This server's shares of a list of numbers, end to end, each lowest word first. */
 export class Additive {
@@ -40,11 +40,11 @@ export class Additive {
   }
 
   plus(other: Additive): Additive {
-    return this.#combined(other, 1)
+    return this.#combined(other, 0)
   }
 
   minus(other: Additive): Additive {
-    return this.#combined(other, -1)
+    return this.#combined(other, 1)
   }
 
   /** Number i of the result is number `from[i]`. */
@@ -56,24 +56,27 @@ export class Additive {
   sums(count: number, sumOf: (index: number) => number): Additive {
     const {words, limbs} = this
     const sums = new Int32Array(count * limbs)
-    for (let i = 0; i < this.count; i++) add(sums, sumOf(i) * limbs, words, i * limbs, limbs, 1)
+    for (let i = 0; i < this.count; i++) add(sums, sumOf(i) * limbs, words, i * limbs, limbs, 0)
     return new Additive(sums, limbs)
   }
 
-  #combined(other: Additive, sign: number): Additive {
+  #combined(other: Additive, negated: number): Additive {
     const {limbs} = this
     const words = this.words.slice()
-    for (let at = 0; at < words.length; at += limbs) add(words, at, other.words, at, limbs, sign)
+    for (let at = 0; at < words.length; at += limbs) add(words, at, other.words, at, limbs, negated)
     return new Additive(words, limbs)
   }
 }
 
-/** Adds a small multiple of one number to another. Storing a sum keeps its low 32 bits, whatever its sign. */
-function add(target: Int32Array, to: number, source: Int32Array, from: number, limbs: number, factor: number): void {
-  for (let i = 0, carry = 0; i < limbs; i++) {
-    const sum = carry + (target[to + i]! >>> 0) + factor * (source[from + i]! >>> 0)
-    target[to + i] = sum
-    carry = Math.floor(sum / WORD)
+/** The carry out of `sum`, which is a + b plus the carry in. */
+const carryOf = (a: number, b: number, sum: number) => ((a & b) | ((a | b) & ~sum)) >>> 31
+
+/** Adds one number to another, or if `negated` is 1 subtracts it. */
+function add(target: Int32Array, to: number, source: Int32Array, from: number, limbs: number, negated: number): void {
+  for (let i = 0, carry = negated; i < limbs; i++) {
+    const a = target[to + i]!
+    const b = source[from + i]! ^ -negated
+    carry = carryOf(a, b, (target[to + i] = (a + b + carry) | 0))
   }
 }
 
@@ -123,53 +126,69 @@ interface Pads {
   readonly zero: Int32Array
 }
 
-async function offer(gates: Gates, {bits, lanes, numbers}: Scaling, {flips, offers}: Offer): Promise<Pads> {
-  const {words, limbs} = numbers
-  const pads = {
-    choices: new Int32Array(flips.length),
-    chosen: new Int32Array(words.length),
-    zero: new Int32Array(words.length),
-  }
-  const run = words.length / lanes
-  const stride = 4 * Math.ceil(run / 4)
+async function offer(gates: Gates, scaling: Scaling, {flips, offers}: Offer): Promise<Pads> {
+  const {bits, lanes} = scaling
+  const blank = () => new Int32Array(offers.length)
+  const pads = {choices: new Int32Array(flips.length), chosen: blank(), zero: blank()}
+  const stride = inBlocks(offers.length / lanes)
   const piece = 128 * Math.ceil(PIECE_WORDS / stride / 128)
   for (let first = 0; first < lanes; first += piece) {
     const count = Math.min(piece, lanes - first)
     const drawn = await gates.ots.long(count, 4 * stride)
     pads.choices.set(wordsOf(drawn.choices).subarray(0, Math.ceil(count / 32)), first / 32)
-    const [chosen, zero, mask] = [wordsOf(drawn.chosen), wordsOf(drawn.zero), wordsOf(drawn.mask)]
-    for (let lane = 0; lane < count; lane++) {
-      const sign = 1 - 2 * bitAt(bits, first + lane)
-      for (let i = 0, at = (first + lane) * run, from = lane * stride, carry = 0; i < run; i++, at++, from++) {
-        if (i % limbs === 0) carry = 0
-        const sum = carry + sign * (words[at]! >>> 0) + (zero[from]! >>> 0) - ((zero[from]! ^ mask[from]!) >>> 0)
-        offers[at] = sum
-        carry = Math.floor(sum / WORD)
-        pads.chosen[at] = chosen[from]!
-        pads.zero[at] = zero[from]!
-      }
-    }
+    maskOffers(offers, pads, scaling, drawn, first, count)
+    release(drawn.chosen)
   }
   xorTo(flips, 0, pads.choices, bits)
   return pads
 }
 
+/** An offer is pad 0 - pad 1 + (1 - 2 b) x. The receiver knows only one of the pads. */
+function maskOffers(offers: Int32Array, kept: Pads, scaling: Scaling, drawn: LongPads, first: number, count: number) {
+  const {bits, lanes, numbers} = scaling
+  const {words, limbs} = numbers
+  const [chosen, zero, mask] = [wordsOf(drawn.chosen), wordsOf(drawn.zero), wordsOf(drawn.mask)]
+  const [run, stride] = [(words.length / lanes) | 0, (zero.length / count) | 0]
+  for (let lane = 0, at = first * run; lane < count; lane++) {
+    const bit = bitAt(bits, first + lane)
+    for (let from = lane * stride, end = at + run; at < end;) {
+      for (let i = 0, padCarry = 1, carry = bit; i < limbs; i++, at++, from++) {
+        const pad0 = zero[from]!
+        const notPad1 = ~(pad0 ^ mask[from]!)
+        const pads = (pad0 + notPad1 + padCarry) | 0
+        const term = words[at]! ^ -bit
+        padCarry = carryOf(pad0, notPad1, pads)
+        carry = carryOf(pads, term, (offers[at] = (pads + term + carry) | 0))
+        kept.chosen[at] = chosen[from]!
+        kept.zero[at] = pad0
+      }
+    }
+  }
+}
+
 /**
  * The receiver's chosen pad, plus the offer if its random choice c is 1, is the sender's pad 0 plus c times the term. Where
- * its true bit is not c, both negate their parts, and the sender adds the term.
+ * its true bit is not c, both negate their parts, and the sender adds the term, which turns its b x into (1 - b) x.
  */
 function finish({bits, lanes, numbers: {words, limbs}}: Scaling, pads: Pads, {flips, offers}: Offer): Additive {
   const {choices, chosen, zero} = pads
-  const run = words.length / lanes
+  const run = (words.length / lanes) | 0
   for (let lane = 0, at = 0; lane < lanes; lane++) {
-    const [bit, choice, flip] = [bitAt(bits, lane), bitAt(choices, lane), bitAt(flips, lane)]
-    const [own, sent, received] = [bit ^ flip, 2 * flip - 1, 1 - 2 * (bit ^ choice)]
-    for (let i = 0, carry = 0; i < run; i++, at++) {
-      if (i % limbs === 0) carry = 0
-      const transferred = (chosen[at]! >>> 0) + choice * (offers[at]! >>> 0)
-      const sum = carry + own * (words[at]! >>> 0) + sent * (zero[at]! >>> 0) + received * transferred
-      chosen[at] = sum
-      carry = Math.floor(sum / WORD)
+    const bit = bitAt(bits, lane)
+    const choice = bitAt(choices, lane)
+    const peerFlip = bitAt(flips, lane)
+    for (const end = at + run; at < end;) {
+      for (let i = 0, receivedCarry = 0, sentCarry = 1 ^ peerFlip, carry = bit ^ choice; i < limbs; i++, at++) {
+        const offered = offers[at]! & -choice
+        const received = (chosen[at]! + offered + receivedCarry) | 0
+        receivedCarry = carryOf(chosen[at]!, offered, received)
+        const own = words[at]! & -(bit ^ peerFlip)
+        const pad = zero[at]! ^ (peerFlip - 1)
+        const sent = (own + pad + sentCarry) | 0
+        sentCarry = carryOf(own, pad, sent)
+        const signed = received ^ -(bit ^ choice)
+        carry = carryOf(sent, signed, (chosen[at] = (sent + signed + carry) | 0))
+      }
     }
   }
   return new Additive(chosen, limbs)

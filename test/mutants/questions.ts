@@ -10,8 +10,8 @@ export default [
   {
     ...transfers,
     name: 'no pad on an offered number',
-    find: '((zero[from]! ^ mask[from]!) >>> 0)',
-    replace: '(zero[from]! >>> 0)',
+    find: '~(pad0 ^ mask[from]!)',
+    replace: '~pad0',
   },
   {
     ...transfers,
