@@ -3,7 +3,7 @@ import {filterText, valueText, type FilterObject, type Value} from '../src/query
 import {checkRunOptions, checkTop, type RunOptions} from '../src/query/header.js'
 import type {EngineName} from '../src/query/choices.js'
 import type {Protocol} from '../src/query/modes.js'
-import {checkOffers} from '../src/engines/registry.js'
+import {checkOffers, checkOffersTop} from '../src/engines/registry.js'
 import {InputError} from '../src/errors.js'
 import {columnsOf, type Question} from '../src/query/question.js'
 import type {Schema} from '../src/table/schema.js'
@@ -58,6 +58,7 @@ export function parseQuery(options: QueryOptions, engine?: EngineName): {questio
     throw new InputError('--scale works only with --top: a skyline is the same in any units.')
   }
   if (engine !== undefined) checkOffers(engine, protocol)
+  if (engine !== undefined && question.top !== undefined) checkOffersTop(engine)
   if (timeout !== undefined && !(timeout > 0)) throw new InputError('--timeout must be a number of seconds above 0.')
   return {question, runOptions}
 }

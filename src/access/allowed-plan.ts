@@ -1,6 +1,6 @@
 /** Whether a manifest and a grant allow a query. Each server, and the client, derives the same plan from its header. */
 import {mostPadding} from '../engines/answer/halves.js'
-import {checkOffers} from '../engines/registry.js'
+import {checkOffers, checkOffersTop} from '../engines/registry.js'
 import {InputError, RefusedError, UnavailableError} from '../errors.js'
 import {BOUNDS, checkRunOptions, checkTop, type Header, type RunOptions} from '../query/header.js'
 import {modeOf, type Mode} from '../query/modes.js'
@@ -41,7 +41,7 @@ export function planOn(layout: Layout, header: Omit<Header, 'manifest'>, maxRows
   checkShape(plan)
   if (top !== undefined) {
     checkTop(top, header, isGrouped(plan))
-    throw new InputError('--top is not offered by this engine.')
+    checkOffersTop(layout.engine)
   }
   // Partitions run unlimited, and a client sees their rounds: a deep band would have them count every row that passes.
   if (header.partitions && band > limit) {

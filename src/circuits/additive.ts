@@ -5,8 +5,9 @@
 import type {LongPads} from '../crypto/ot/supply.js'
 import {release} from '../crypto/release.js'
 import {bitAt, bytesOf, wordsOf, xor, xorTo, zeros, type Shares} from './bits.js'
-import {Held, inBlocks} from './factors.js'
-import type {Gates, Product} from './gates.js'
+import {joinAll, spansOf, type Planes} from './carries.js'
+import {inBlocks} from './factors.js'
+import type {Gates} from './gates.js'
 import {Records, toPlanes, widthFor} from './records.js'
 
 /** This server's shares of a list of numbers, end to end, each lowest word first. */
@@ -211,36 +212,13 @@ export async function isNegative(gates: Gates, numbers: Additive, bits: number):
   const sign = xor(a.pop()!, b.pop()!)
   // The lower bits carry just if those of one summand exceed the complement of the other's.
   const complement = b.map(plane => gates.not(plane))
-  return xor(sign, await exceeds(gates, a, complement))
+  return xor(sign, await exceeds(gates, a, complement, sign.length))
 }
 
-/** Whether a > b, by a tree: one pair of transfers for each bit, in as many exchanges as the width has bits. */
-export async function exceeds(gates: Gates, a: readonly Shares[], b: readonly Shares[]): Promise<Shares> {
-  // A stretch of bits is `equal` in both numbers, or else settles the `outcome`. Below the lowest bit, the outcome is no.
-  let stretches: {equal?: Shares | undefined; outcome: Shares}[] = [
-    {outcome: zeros(a[0]!.length)},
-    ...a.map((plane, bit) => ({equal: gates.not(xor(plane, b[bit]!)), outcome: plane})),
-  ]
-  while (stretches.length > 1) {
-    const pairs = Array.from(
-      {length: stretches.length >> 1},
-      (_, i) => [stretches[2 * i]!, stretches[2 * i + 1]!] as const,
-    )
-    const products = await gates.multiply(
-      pairs.flatMap(([low, high]) => {
-        const operands = [xor(low.outcome, high.outcome), ...(low.equal ? [low.equal] : [])]
-        const factor = new Held(high.equal!, operands.length)
-        return operands.map((operand): Product => [factor, operand])
-      }),
-    )
-    let next = 0
-    const joined = pairs.map(([low, high]) => ({
-      outcome: xor(high.outcome, products[next++]!),
-      equal: low.equal && products[next++],
-    }))
-    stretches = [...joined, ...stretches.slice(2 * pairs.length)]
-  }
-  return stretches[0]!.outcome
+/** Whether a > b, always by a tree: these numbers are wide, and to ripple would take an exchange for each bit. */
+export async function exceeds(gates: Gates, a: Planes, b: Planes, words: number): Promise<Shares> {
+  const [span] = await joinAll(gates, [spansOf(gates, {a, b, subtracts: true, carry: zeros(words)})])
+  return span!.value
 }
 
 /** Shared bits as the numbers 0 and 1, of one word each. */

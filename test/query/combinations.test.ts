@@ -56,7 +56,7 @@ test.each([
   ),
 )
 
-test.skip('the top rows are those with the least scaled sum, best first', () =>
+test('the top rows are those with the least scaled sum, best first', () =>
   fc.assert(
     fc.asyncProperty(
       tables(25),

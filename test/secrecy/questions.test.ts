@@ -37,7 +37,7 @@ test('the servers tell no columns, operators, ranges or groups apart, for one k'
   expect(await leaks(question, {servers})).toEqual([])
 })
 
-test.skip('under --top they learn no weight, no tie and not how many rows pass, and the client no other row', async () => {
+test('under --top they learn no weight, no tie and not how many rows pass, and the client no other row', async () => {
   const weighted = (column, at, weight) => ({
     column,
     weighted: {...between(at, at), weight, below: weight, above: weight},

@@ -1,6 +1,6 @@
 /** Each row's weighted sum of distances, in additive shares. Neither server learns a weight, a target or a score. */
 import {Additive, exceeds, timesBits, type Scaling} from '../../circuits/additive.js'
-import {bitsFrom, spread, type Shares} from '../../circuits/bits.js'
+import {bitsFrom, type Shares} from '../../circuits/bits.js'
 import type {Gates} from '../../circuits/gates.js'
 import {indexBits, slotsOf, weightedBits, type LaidOut} from '../../query/plan.js'
 import type {SharedNumber, SharedQuery} from '../../query/shares.js'
@@ -45,10 +45,10 @@ async function termOf(
   lanes: number,
   limbs: number,
 ): Promise<Additive> {
-  const inEveryLane = (number: SharedNumber) => number.map(bit => spread(bit, planes[0]!.length))
+  const words = planes[0]!.length
   const [isUnder, isOver, {under, over}] = await gates.together([
-    () => exceeds(gates, inEveryLane(weighted.lower), planes),
-    () => exceeds(gates, planes, inEveryLane(weighted.upper)),
+    () => exceeds(gates, weighted.lower, planes, words),
+    () => exceeds(gates, planes, weighted.upper, words),
     () => bothSides(gates, planes, weighted, lanes, limbs),
   ])
   const [low, high] = await timesBits(gates, [

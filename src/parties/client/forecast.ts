@@ -1,14 +1,15 @@
 /** What a query would show and take, from what the client already holds. Nothing here contacts anybody. */
 import {checkMode, planOn} from '../../access/allowed-plan.js'
 import {layoutOf} from '../../access/manifest.js'
+import type {LinkClass} from '../../crypto/peer.js'
+import {expectedBand} from '../../engines/expected-size.js'
 import {checkOffers, engineOf} from '../../engines/registry.js'
 import {InputError} from '../../errors.js'
-import {engineModel} from '../../partitions/engine-model.js'
 import type {EngineName} from '../../query/choices.js'
 import {whoLearnsWhat, type Explanation} from '../../query/explanation.js'
 import type {RunOptions} from '../../query/header.js'
 import {disclosureOf, modeOf, type Mode} from '../../query/modes.js'
-import {isGrouped, type Layout, type Plan} from '../../query/plan.js'
+import {isGrouped, slotsOf, type Layout, type Plan} from '../../query/plan.js'
 import {encodeQuestion, findColumn, type Question} from '../../query/question.js'
 import {questionNotices} from '../../query/review.js'
 import {shapeOf} from '../../query/shares.js'
@@ -96,12 +97,13 @@ export function expectedRows(schema: Schema, {by = []}: Question, plan: Plan): n
       by.map(groupsIn).reduce((all, count) => all * count, 1),
     ),
   )
-  const expected = plan.top ?? groups * engineModel(plan).resultRows(rows / groups)
+  const expected = plan.top ?? groups * expectedBand(rows / groups, slotsOf(plan).targets.length, plan.band)
   return Math.round(Math.min(expected, plan.limit ?? Infinity, rows))
 }
 
 function estimateOf(plan: Plan, answerRows: number): Explanation['estimate'] {
-  const secondsIf = (link: 'near' | 'far') => Number(estimate(plan, link, answerRows).toPrecision(2))
+  const secondsIf = (link: LinkClass) =>
+    Number(engineOf(plan.layout.engine).seconds(plan, link, answerRows).toPrecision(2))
   return {answerRows, seconds: secondsIf('near'), distantSeconds: secondsIf('far')}
 }
 
@@ -125,12 +127,4 @@ export function pruningAdvice(
   return [
     `This query should take ${duration(slow!)}${where}, and with --protocol pruned ${duration(fast!)}. ${disclosureOf('pruned')!}${weakened}`,
   ]
-}
-
-/** Seconds, from the measured cost of a round. */
-function estimate(plan: Plan, link: 'near' | 'far', answerRows: number): number {
-  const {rows, engine} = plan.layout
-  const rounds = plan.top ? 1 : answerRows + 1
-  const perRow = engine === 'paillier' ? 0.02 : plan.protocol === 'fssp' ? 2.5e-6 : 1e-6
-  return 0.3 + rounds * (rows * perRow + 60 * (link === 'far' ? 0.02 : 0.0004))
 }
