@@ -34,7 +34,8 @@ const TYPES = {
   'an array of strings': listOf(isText),
   'a string or an array of strings': (value: unknown) => isText(value) || listOf(isText)(value),
   'an array of strings or filters': listOf(item => isText(item) || isFilter(item)),
-  'a path, bytes or an array of rows': (value: unknown) => isText(value) || value instanceof Uint8Array || Array.isArray(value),
+  'a path, bytes or an array of rows': (value: unknown) =>
+    isText(value) || value instanceof Uint8Array || Array.isArray(value),
   'an array of strings or objects': listOf(item => isText(item) || isRecord(item)),
   'an object with a value for each column': (value: unknown) =>
     isRecord(value) && Object.values(value).every(cell => isValue(cell) || listOf(isValue)(cell)),
@@ -100,7 +101,7 @@ function isNearMiss(given: string, real: string): boolean {
   const [typed, wanted] = [given, real].map(name => name.toLowerCase().replace(/[\s_-]/g, '')) as [string, string]
   const edits = distance(typed, wanted)
   const sorted = (name: string) => name.split('').sort().join('')
-  if (edits <= (wanted.length > 6 ? 2 : wanted.length > 2 ? 1 : 0)) return true
+  if (edits <= (wanted.length > 6 && typed[0] === wanted[0] ? 2 : wanted.length > 2 ? 1 : 0)) return true
   if (edits === 2 && sorted(typed) === sorted(wanted)) return true
   return wanted.length > 3 && edits <= 3 && typed.startsWith(wanted)
 }

@@ -134,7 +134,9 @@ function Plot({
     root.innerHTML = svg
     const pointed = ({target}: Event) => rowsOf((target as Element).closest('[data-rows]'))
     root.addEventListener('pointerover', event => onLight(pointed(event)))
-    Object.assign(root.querySelector('svg')!.style, {maxWidth: 'max(100%, 600px)', height: 'auto'})
+    // It shrinks to fit for as long as it stays legible, and then scrolls.
+    const {style, viewBox} = root.querySelector('svg')!
+    Object.assign(style, {maxWidth: '100%', minWidth: `${0.75 * viewBox.baseVal.width}px`, height: 'auto'})
     // The table's rows are the way in by keyboard.
     for (const mark of root.querySelectorAll('[tabindex]')) mark.removeAttribute('tabindex')
   }, [])
