@@ -5,6 +5,8 @@ import type {Endpoint} from '../src/parties/endpoint.js'
 import {FILES, FolderHome, load} from '../src/parties/home.js'
 import {askStatus, ownSoftware} from '../src/parties/status.js'
 import {transportFailure} from '../src/transport/reason.js'
+import {checkOptions} from './check-options.js'
+import {PARTY, SIGNAL} from './option-types.js'
 import {configOf, type PartyOptions} from './party.js'
 import {openEndpoint} from './runtime/party-config.js'
 
@@ -33,7 +35,8 @@ export interface Status {
 }
 
 /** Rejects only if the home cannot be used. A party that does not answer is part of the result. */
-export async function status(options: PartyOptions & {signal?: AbortSignal | undefined}): Promise<Status> {
+export async function status(given: PartyOptions & {signal?: AbortSignal | undefined}): Promise<Status> {
+  const options = checkOptions(given, {...PARTY, ...SIGNAL}, ['home'])
   const {home, signal} = options
   const card = await load(new FolderHome(home), FILES.card, cardShape)
   if (!card) throw new InputError(`${home} is no party's home: it has no ${FILES.card}.`)

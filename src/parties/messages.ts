@@ -112,11 +112,13 @@ const taskRequestShape = typed('task', {
   job: taskKindShape,
   attempt: id,
   link: z.enum(LINK_CLASSES).optional(),
+  /** The stream on which this task's transfers were made ahead. */
+  ahead: z.uint32().optional(),
 })
 export type TaskRequest = z.infer<typeof taskRequestShape>
 
 export const C1_TO_C2 = new Message(
   'request',
-  z.discriminatedUnion('type', [typed('link', {}), typed('echo', {}), taskRequestShape]),
+  z.discriminatedUnion('type', [typed('link', {}), typed('ahead', {}), typed('echo', {}), taskRequestShape]),
   4 * MB,
 )

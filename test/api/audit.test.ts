@@ -5,7 +5,7 @@ import {fingerprintOf} from '../../api/index.js'
 import {RefusedError} from '../../src/errors.js'
 import {auditCsv, auditLines, summaryLines} from '../../src/output/audit.js'
 import {C2Admission} from '../../src/parties/c2/admission.js'
-import {runningDeployment} from '../support/in-process.js'
+import {holdNextTask, runningDeployment} from '../support/in-process.js'
 import {PATIENTS, QUESTION} from '../support/patients.js'
 
 const table = 'patients'
@@ -27,10 +27,8 @@ test("both logs say how each query ended and what it could release, and C1's wha
   const refusal = vi.spyOn(C2Admission.prototype, 'admit').mockRejectedValue(new RefusedError('No.'))
   await expect(alice.query(table, QUESTION)).rejects.toThrow('No.')
   refusal.mockRestore()
-  const long = mallory
-    .query(table, {...QUESTION, pad: 1000, signal: AbortSignal.timeout(60_000)})
-    .catch(() => undefined)
-  await entering('c2Task', 'running')
+  const long = mallory.query(table, QUESTION).catch(() => undefined)
+  await holdNextTask().held
   await Promise.all([entering('c2Task', 'cancelled'), owner.revoke(mallory.card, {table}), long])
   await owner.delete(table)
 

@@ -2,7 +2,7 @@ import {expect, test, vi} from 'vitest'
 import {status} from '../../api/status.js'
 import {logDestination} from '../../cli/log-destination.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
-import {emptyDeployment, runningDeployment} from '../support/in-process.js'
+import {emptyDeployment, holdNextTask, runningDeployment} from '../support/in-process.js'
 import {QUESTION} from '../support/patients.js'
 
 test('every party can ask whether the servers answer', async () => {
@@ -27,7 +27,7 @@ test('every party can ask whether the servers answer', async () => {
 })
 
 test('the metrics count queries and name no client or table, and a draining server is not healthy', async () => {
-  const {c1, alice, newClient, entering, serve} = await runningDeployment({c1: {metrics: 0}})
+  const {c1, alice, newClient, serve} = await runningDeployment({c1: {metrics: 0}})
   const get = async path => {
     const response = await fetch(c1.metricsUrl + path)
     return [response.status, await response.text()]
@@ -41,8 +41,8 @@ test('the metrics count queries and name no client or table, and a draining serv
   await alice.query('patients', QUESTION)
   await (await newClient('bob')).query('patients', QUESTION).catch(() => undefined)
   const user = new AbortController()
-  const long = alice.query('patients', {...QUESTION, pad: 1000, signal: user.signal}).catch(() => undefined)
-  await entering('c2Task', 'running')
+  const long = alice.query('patients', {...QUESTION, signal: user.signal}).catch(() => undefined)
+  await holdNextTask().held
   const drained = c1.drain()
   const [health, [, metrics]] = await Promise.all([get('/healthz'), get('/metrics')])
   user.abort()

@@ -1,5 +1,5 @@
 import {expect, test, vi} from 'vitest'
-import {runningDeployment} from '../support/in-process.js'
+import {holdNextTask, runningDeployment} from '../support/in-process.js'
 import {ANSWER, QUESTION} from '../support/patients.js'
 
 const table = 'patients'
@@ -17,8 +17,8 @@ test('a query waits its turn and is told so, and is checked and charged only whe
   }
 
   const [first, impatient] = [new AbortController(), new AbortController()]
-  const long = alice.query(table, {...QUESTION, pad: 1000, signal: first.signal}).catch(() => undefined)
-  await entering('c2Task', 'running')
+  const long = alice.query(table, {...QUESTION, signal: first.signal}).catch(() => undefined)
+  await holdNextTask().held
   await queue(bob, {signal: impatient.signal})
   const [onNotice, onProgress] = [vi.fn(), vi.fn()]
   const expiring = await queue(carol)

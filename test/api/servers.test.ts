@@ -7,19 +7,17 @@ import {CatalogueUpdate} from '../../src/parties/owner/catalogue-update.js'
 import {revoking} from '../../src/parties/owner/changes.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import {ChannelStream} from '../../src/channel/stream.js'
-import {emptyDeployment, runningDeployment} from '../support/in-process.js'
+import {emptyDeployment, holdNextTask, runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
+import {forceSchedule} from '../support/schedules.js'
 
 const table = 'patients'
-
-/** It runs until it is cancelled, as far as these tests are concerned. */
-const LONG_QUESTION = {...QUESTION, pad: 1000}
 
 test('with no queue, past its limit C1 turns a query away without charging it, and a cancelled query frees its place', async () => {
   const {owner, alice, entering} = await runningDeployment({c1: {maxQueries: 1, maxQueued: 0}})
   const user = new AbortController()
-  const long = alice.query(table, {...LONG_QUESTION, signal: user.signal})
-  await entering('fssp', 'findingMinimum')
+  const long = alice.query(table, {...QUESTION, signal: user.signal})
+  await holdNextTask().held
   await expect(alice.query(table, QUESTION)).rejects.toThrow(/C1 is busy: its limit on queries at once is 1/)
 
   const cancelled = Promise.all([entering('c1Query', 'cancelled'), entering('c2Task', 'cancelled')])
@@ -35,8 +33,8 @@ test("one client gets at most half of C1's places, and is not charged for a quer
   const bob = await newClient('bob')
   await owner.grant(bob.card, {table})
   const user = new AbortController()
-  const long = alice.query(table, {...LONG_QUESTION, signal: user.signal}).catch(() => undefined)
-  await entering('fssp', 'findingMinimum')
+  const long = alice.query(table, {...QUESTION, signal: user.signal}).catch(() => undefined)
+  await holdNextTask().held
   await expect(alice.query(table, QUESTION)).rejects.toMatchObject({
     exitCode: 4,
     message: expect.stringContaining("one client's queries at once is 1"),
@@ -52,22 +50,28 @@ test("one client gets at most half of C1's places, and is not charged for a quer
 
 test('a time limit ends the query as unavailable', async () => {
   const {alice} = await runningDeployment()
-  await expect(alice.query(table, {...LONG_QUESTION, timeout: 0.05})).rejects.toThrow(/timed out after 0.05 s/)
+  holdNextTask()
+  await expect(alice.query(table, {...QUESTION, timeout: 0.05})).rejects.toThrow(/timed out after 0.05 s/)
 })
 
 test.each(['c1', 'c2'] as const)('%s finishes a running query before it has drained', async role => {
   const parties = await runningDeployment()
   const answer = parties.alice.query(table, QUESTION)
-  await parties.entering('fssp', 'findingMinimum')
-  await parties[role].drain()
+  const {held, release} = holdNextTask()
+  await held
+  const drained = parties[role].drain()
+  release()
+  await drained
   expect((await answer).rows).toEqual(ANSWER)
 })
 
 test.each(['c1', 'c2'] as const)('%s that is stopped at once fails a running query in its own name', async role => {
   const parties = await runningDeployment()
-  const failure = parties.alice.query(table, LONG_QUESTION).catch(error => error)
-  await parties.entering('fssp', 'findingMinimum')
+  const failure = parties.alice.query(table, QUESTION).catch(error => error)
+  const {held, release} = holdNextTask()
+  await held
   await parties[role].kill()
+  release()
   expect(await failure).toMatchObject({exitCode: 4, party: role})
 })
 
@@ -104,10 +108,10 @@ test('a second C1 refuses to start while the first drains, and then knows of its
 })
 
 test('while one replica of C2 drains, another takes the next query', async () => {
-  const {alice, c2, serve, home, entering} = await runningDeployment()
+  const {alice, c2, serve, home} = await runningDeployment()
   const user = new AbortController()
-  const long = alice.query(table, {...LONG_QUESTION, signal: user.signal}).catch(() => undefined)
-  await entering('fssp', 'findingMinimum')
+  const long = alice.query(table, {...QUESTION, signal: user.signal}).catch(() => undefined)
+  await holdNextTask().held
   const drained = c2.drain()
   cpSync(home('c2'), home('replica'), {recursive: true})
   await serve('c2', {}, 'replica')
@@ -137,6 +141,7 @@ test('a replica that was copied before C2 had the private key fetches it from an
 
 test('an observer sees every party, in states, kinds and counts alone', async () => {
   const {owner, alice, observe} = await runningDeployment()
+  forceSchedule({})
   const seen: Observation[] = []
   observe(observation => seen.push(observation))
   await owner.upload(PATIENTS, {table, replace: true})
@@ -175,6 +180,7 @@ test.each([
 ])('a dropped, repeated, reordered or altered frame %s fails the query, and the next one works', async (_, route) => {
   const transport = new MemoryTransport()
   const {alice, entering} = await runningDeployment({transport})
+  forceSchedule({})
   const publish = transport.publish.bind(transport)
   for (const [name, fault] of Object.entries(FRAME_FAULTS)) {
     let count = 0
@@ -194,8 +200,8 @@ test.each([
   ['a deletion', owner => owner.delete(table)],
 ])('%s cancels a running query at both servers', async (_, change) => {
   const {owner, alice, entering} = await runningDeployment()
-  const failure = alice.query(table, LONG_QUESTION).catch(error => error)
-  await entering('fssp', 'findingMinimum')
+  const failure = alice.query(table, QUESTION).catch(error => error)
+  await holdNextTask().held
   await Promise.all([entering('c2Task', 'cancelled'), change(owner)])
   expect(await failure).toMatchObject({exitCode: 3, message: expect.stringContaining('while the query ran')})
 })
@@ -216,9 +222,9 @@ test('C2 logs every task of an answered query as done, however late it hears tha
 })
 
 test('a store that stalls cannot delay that cancellation', async () => {
-  const {owner, alice, entering, store} = await runningDeployment()
-  const failure = alice.query(table, LONG_QUESTION).catch(error => error)
-  await entering('fssp', 'findingMinimum')
+  const {owner, alice, store} = await runningDeployment()
+  const failure = alice.query(table, QUESTION).catch(error => error)
+  await holdNextTask().held
   store.list = () => failure.then(() => [])
   await owner.revoke('alice', {table})
   expect(await failure).toMatchObject({exitCode: 3})

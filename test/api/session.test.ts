@@ -1,6 +1,6 @@
 import {expect, test, vi} from 'vitest'
 import {Endpoint} from '../../src/parties/endpoint.js'
-import {runningDeployment} from '../support/in-process.js'
+import {holdNextTask, runningDeployment} from '../support/in-process.js'
 import {ANSWER, QUESTION} from '../support/patients.js'
 
 const table = 'patients'
@@ -14,8 +14,8 @@ test('a session dials once, outlasts a cancelled query and a restarted server, a
 
   expect(await ask()).toEqual(ANSWER)
   const user = new AbortController()
-  const long = session.query(table, {...QUESTION, pad: 1000, signal: user.signal}).catch(() => undefined)
-  await entering('c2Task', 'running')
+  const long = session.query(table, {...QUESTION, signal: user.signal}).catch(() => undefined)
+  await holdNextTask().held
   const cancelled = entering('c2Task', 'cancelled')
   user.abort()
   await Promise.all([long, cancelled])

@@ -1,7 +1,8 @@
 /** A deployment whose parties all live in the test's own thread, each in its own home, over the memory transport. */
 import {join} from 'node:path'
-import {onTestFinished} from 'vitest'
+import {onTestFinished, vi} from 'vitest'
 import {C1, C2, Client, Owner, type Transport} from '../../api/index.js'
+import {Task} from '../../src/engines/task.js'
 import {enrolmentOf} from '../../src/parties/enrolment.js'
 import {FolderHome} from '../../src/parties/home.js'
 import type {LogEntry} from '../../src/parties/log.js'
@@ -68,6 +69,23 @@ export async function emptyDeployment(transport: Transport = new MemoryTransport
     endpoint: async (role: 'owner' | 'c1' | 'client', name: string = role) =>
       new Endpoint(await enrolmentOf(new FolderHome(home(name)), role), transport),
   }
+}
+
+/** Keeps the next task running at both servers until it is released or ended. `held` resolves once both have begun it. */
+export function holdNextTask() {
+  const {load} = Task.prototype
+  const spy = vi.spyOn(Task.prototype, 'load')
+  let release: () => void
+  const released = new Promise<void>(resolve => (release = resolve))
+  onTestFinished(() => spy.mockRestore())
+  const held = new Promise<void>(resolve =>
+    spy.mockImplementation(async function (this: Task) {
+      if (spy.mock.calls.length === 2) resolve(spy.mockRestore())
+      await released
+      return load.call(this)
+    }),
+  )
+  return {held, release: () => release()}
 }
 
 /** With both servers running, the table `patients`, and the client `alice`, who may query it. */

@@ -2,12 +2,14 @@
  * The line from a holder of C1's identity to C2: one channel to one replica, which all its tasks share, with the base
  * OTs that are run once on it. A channel that fails or turns a task away is retired, and the next task dials afresh.
  */
+import type {OtsAhead} from '../../crypto/ot/ahead.js'
 import {OtSetup} from '../../crypto/ot/setup.js'
 import type {LinkClass} from '../../crypto/peer.js'
 import type {Channel, Stream} from '../../channel/channel.js'
 import type {Endpoint} from '../endpoint.js'
 import {LinkMeter} from '../link.js'
 import {C1_TO_C2} from '../messages.js'
+import {C1OtsAhead} from '../ots-ahead.js'
 
 /** A link that seems far is measured again when it falls idle, in case the servers were only busy. */
 const MOST_MEASUREMENTS = 4
@@ -40,9 +42,12 @@ export class C2Dialer {
   }
 
   /** Gets ready for a task that is about to come. If C2 is out of reach, that task reports it. */
-  prepare({baseOts}: {baseOts: boolean}): void {
+  prepare({baseOts, otsAhead = false}: {baseOts: boolean; otsAhead?: boolean}): void {
     this.connect()
-      .then(connection => (baseOts ? connection.otSetup() : undefined))
+      .then(connection => {
+        if (otsAhead) connection.keepOtsAhead()
+        return baseOts ? connection.otSetup() : undefined
+      })
       .catch(() => undefined)
   }
 
@@ -63,6 +68,7 @@ export class C2Connection {
   /** The stream of the base OTs, until a task has paid for it. */
   readonly #unpaid: Stream[] = []
   #otSetup: Promise<OtSetup> | undefined
+  #ahead: C1OtsAhead | undefined
   #measurements = 0
   #tasks = 0
   #retired = false
@@ -89,17 +95,30 @@ export class C2Connection {
     return this.#otSetup
   }
 
+  /** From now on, it makes transfers for the next task whenever it is idle. */
+  keepOtsAhead(): void {
+    this.#ahead ??= new C1OtsAhead(() => {
+      const [otSetup, stream] = [this.otSetup(), this.#c1.open(this.#channel)]
+      return {stream, otSetup: C1_TO_C2.send(stream, {type: 'ahead'}).then(() => otSetup)}
+    })
+    if (this.#tasks === 0) this.#ahead.whenIdle()
+  }
+
   /** A task's stream, and all the streams that it pays for: the first task also pays for the base OTs. */
-  openTask(): {stream: Stream; otSetup: Promise<OtSetup>; paidFor: Stream[]} {
-    const otSetup = this.otSetup()
+  openTask(): {stream: Stream; otSetup: Promise<OtSetup>; paidFor: Stream[]; ahead: OtsAhead | undefined} {
+    const ahead = this.#ahead?.take()
+    const otSetup = ahead?.handOver() ?? this.otSetup()
+    // A task that C2 turns away never waits for it.
+    otSetup.catch(() => undefined)
     const stream = this.#c1.open(this.#channel)
     this.#tasks++
     void stream.ended.then(() => {
       if (--this.#tasks > 0) return
-      if (this.#retired) void this.close()
-      else this.#measure()
+      if (this.#retired) return void this.close()
+      this.#measure()
+      this.#ahead?.whenIdle()
     })
-    return {stream, otSetup, paidFor: [...this.#unpaid.splice(0), stream]}
+    return {stream, otSetup, paidFor: [...this.#unpaid.splice(0), stream], ahead}
   }
 
   /** Gives it no more tasks, and closes it after its last. */

@@ -149,7 +149,7 @@ export class C1Server implements Server<C1Query> {
     if (descriptions.length > 0) this.router.keep(channel)
     if (table !== undefined) {
       // A query is about to follow.
-      tasks.dialer.prepare({baseOts: this.#isDeployed})
+      tasks.dialer.prepare({baseOts: this.#isDeployed, otsAhead: this.#isDeployed})
       tasks.slicer.expect(usualBitsOf(layoutOf(descriptions[0]!.manifest)))
     }
     await DESCRIPTIONS.send(stream, descriptions)

@@ -68,6 +68,8 @@ export class TaskCall {
   #connection: C2Connection | undefined
   #stream: Stream | undefined
   #paidFor: Stream[] = []
+  /** The traffic for transfers that were made ahead, as far as this task has used them. */
+  #spared = {messages: 0, bytes: 0}
   #task: Task | undefined
 
   constructor(tasks: TaskContext, admitted: AdmittedQuery, route: TaskRoute) {
@@ -100,11 +102,19 @@ export class TaskCall {
     const {brief, plan, share} = this.#admitted
     const {from, to} = this.#route
     const {link} = this.#connection!
-    const {stream, otSetup, paidFor} = this.#connection!.openTask()
+    const {stream, otSetup, paidFor, ahead} = this.#connection!.openTask()
     this.#stream = stream
     this.#paidFor = paidFor
+    if (ahead) this.#spared = ahead.spared
     try {
-      await C1_TO_C2.send(stream, {type: 'task', brief, job: this.job, attempt: this.#attempt, link})
+      await C1_TO_C2.send(stream, {
+        type: 'task',
+        brief,
+        job: this.job,
+        attempt: this.#attempt,
+        link,
+        ahead: ahead?.session,
+      })
       await ACK.receive(stream)
     } catch (error) {
       if (error instanceof UnavailableError && error.party === 'c2') this.#connection!.retire()
@@ -132,7 +142,7 @@ export class TaskCall {
 
   cost(rounds: number): Cost {
     const exchanges = SET_UP_EXCHANGES[this.#paidFor.length > 1 ? 'fresh' : 'known'] + (this.#task?.exchanges ?? 0)
-    const cost = {rounds, tasks: 1, messages: 0, bytes: 0, exchanges}
+    const cost = {rounds, tasks: 1, ...this.#spared, exchanges}
     for (const {traffic} of this.#paidFor) {
       cost.messages += traffic.messagesSent + traffic.messagesReceived
       cost.bytes += traffic.bytesSent + traffic.bytesReceived

@@ -15,6 +15,7 @@ import type {Log} from '../log.js'
 import type {Endpoint} from '../endpoint.js'
 import {C1_TO_C2, CLIENT_TO_C2, TICKET} from '../messages.js'
 import {OWNER_TO_C2} from '../owner/messages.js'
+import {C2OtsAhead} from '../ots-ahead.js'
 import {RequestRouter, type ShortRequest, type Server} from '../request-router.js'
 import {C2Admission} from './admission.js'
 import {C2OwnerRequests} from './owner-requests.js'
@@ -71,9 +72,10 @@ export class C2Server implements Server<C2Task> {
         if (request.type === 'echo') return () => echo(stream)
         const pending = this.#otSetups.get(channel) ?? new PendingOtSetup()
         this.#otSetups.set(channel, pending)
-        return request.type === 'task'
-          ? new C2Task(this.#context, stream, pending.otSetup, request)
-          : () => pending.open(stream)
+        if (request.type === 'link') return () => pending.open(stream)
+        if (request.type === 'ahead') return pending.ahead.make(stream, pending.otSetup)
+        const otSetup = request.ahead === undefined ? pending.otSetup : pending.ahead.handOver(request.ahead)
+        return new C2Task(this.#context, stream, otSetup, request)
       }
       case 'client': {
         const request = await FROM_CLIENT.receive(stream)
@@ -107,6 +109,7 @@ export class C2Server implements Server<C2Task> {
 /** A channel's base OTs, which its first task may have to wait for. */
 class PendingOtSetup {
   readonly otSetup: Promise<OtSetup>
+  readonly ahead = new C2OtsAhead()
   #settle: ((otSetup: Promise<OtSetup>) => void) | undefined
 
   constructor() {
