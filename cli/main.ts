@@ -7,6 +7,8 @@ import type {Interfaces} from '@oclif/core'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 const COMMANDS = 'dist/cli/commands'
+/** `run` is also built as a bundle, which loads sooner. */
+const BUNDLE = 'dist/bundle'
 
 export async function main(args: string[]): Promise<void> {
   supplyMissingUser()
@@ -41,6 +43,7 @@ function loadOptionsFor(args: string[]): Interfaces.LoadOptions {
     .find(file => existsSync(join(ROOT, COMMANDS, file)))
   if (file === undefined) return {root: ROOT}
   const pjson = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as Interfaces.PJSON
-  const commands = {strategy: 'pattern' as const, target: COMMANDS, globPatterns: [file]}
+  const target = file === 'run.js' && existsSync(join(ROOT, BUNDLE, file)) ? BUNDLE : COMMANDS
+  const commands = {strategy: 'pattern' as const, target, globPatterns: [file]}
   return {root: ROOT, pjson: {...pjson, oclif: {...pjson.oclif, commands, plugins: []}}}
 }
