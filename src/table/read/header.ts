@@ -140,21 +140,22 @@ class HeaderSearch {
   #commentedHeader(firstRow: number): Line | undefined {
     if (this.#typedPositions && !this.options.header) return undefined
     const {size} = this.#shape
-    const fitting = this.#comments.flatMap(({record, cells}) => {
+    const above = this.#comments.filter(({record}) => record < firstRow)
+    const fitting = above.flatMap(({record, cells}) => {
+      const isSplitAlike = BARE_MARK.test(cells[0]!) && cells.length === size + 1
       const words = cells.join(' ').replace(/^(?:#fields:?|#+|%|\/\/)\s*/i, '')
-      const isSure = BARE_MARK.test(cells[0]!) && cells.length === size + 1
-      const names = isSure ? cells.slice(1) : words.split(/[,;\t]/.test(words) ? /\s*[,;\t]\s*/ : /\s+/)
-      const isWanted = isSure || Boolean(this.options.header) || this.#hasTyped(names)
-      const isDeclared = /^#fields/i.test(cells[0]!)
-      const isNamesToo = this.grid.delimiter === ' ' && cells.length === size && names.length !== size
-      if (record >= firstRow) return []
-      if (isNamesToo) return [{record, cells, rank: this.#hasTyped(cells) ? 2 : -1}]
-      const rank = this.#hasTyped(names) ? 3 : Number(isDeclared)
-      return names.length === size && isWanted && this.#shape.isLabels(names) ? [{record, cells: names, rank}] : []
+      const names = isSplitAlike ? cells.slice(1) : words.split(/[,;\t]/.test(words) ? /\s*[,;\t]\s*/ : /\s+/)
+      const isWanted = isSplitAlike || Boolean(this.options.header) || this.#hasTyped(names)
+      const fits = isWanted && names.length === size && this.#shape.isLabels(names)
+      return fits ? [{record, cells: names, isDeclared: /^#fields/i.test(cells[0]!)}] : []
     })
-    const best = fitting.reduce((a, b) => (b.rank >= a.rank ? b : a), fitting[0]!) as (typeof fitting)[0] | undefined
-    // `# name price` names three columns only if it stands right above them.
-    return best && (best.rank >= 0 || best.record === firstRow - 1) ? best : undefined
+    return (
+      fitting.findLast(({cells}) => this.#hasTyped(cells)) ??
+      fitting.findLast(({isDeclared}) => isDeclared) ??
+      fitting.at(-1) ??
+      // Right above three columns, `# name price` names them all.
+      above.find(({record, cells}) => record === firstRow - 1 && cells.length === size)
+    )
   }
 
   #withFurtherRows(at: number): Start {
@@ -179,7 +180,7 @@ class HeaderSearch {
       else if (hasUnits && !isStatistics) kind = 'units'
       else if (hasUnits || shape.isFurtherLabels(line.cells, isDeep)) names = qualified(names, line.cells)
       else if (!isSurvey(line) && !isSurvey(this.#lines[next + 1])) break
-      while (record + further.length + 1 < line.record) further.push('a line between the names')
+      while (record + further.length + 1 < line.record) further.push('a rule')
       further.push(kind)
     }
     if (groups && !this.#hasTyped(names) && this.#hasTyped(qualified(groups, names))) names = qualified(groups, names)

@@ -16,9 +16,11 @@ const CALENDAR = [-719_528n, 2_932_897n] as const
 
 /** Without its logical type, the library hands a value over as it is stored. */
 export function asStored(element: Element): Element {
-  return ownConversion(element)
-    ? ({...element, converted_type: undefined, logical_type: undefined} as unknown as Element)
-    : element
+  if (!ownConversion(element)) return element
+  const stored = {...element}
+  delete stored.converted_type
+  delete stored.logical_type
+  return stored
 }
 
 export function structOf(children: readonly SchemaTree[], depth = 0): Convert {

@@ -28,11 +28,12 @@ export class RecordWriter {
   /** Records are all objects, or all lists of cells. */
   add(record: Nested, line: number): void {
     this.#lists ??= Array.isArray(record)
-    if (this.#lists && Array.isArray(record)) return this.#addList(record, line)
-    if (!this.#lists && isFields(record)) return this.addFields(record, line)
-    throw new InputError(
-      `The record on ${this.grid.unit} ${line} must be ${this.#lists ? 'a list of cells' : 'an object'}.`,
-    )
+    if (this.#lists && Array.isArray(record)) this.#addList(record, line)
+    else if (!this.#lists && isFields(record)) this.addFields(record, line)
+    else {
+      const kind = this.#lists ? 'a list of cells' : 'an object'
+      throw new InputError(`The record on ${this.grid.unit} ${line} must be ${kind}.`)
+    }
   }
 
   addFields(fields: Fields, line: number): void {

@@ -26,9 +26,11 @@ const SAYS_SUMMARY = new RegExp(
 /** What a workbook shows for a sum that was never calculated. */
 const FORMULA = /^=(?:SUM|SUBTOTAL|AVERAGE)\(/i
 
-/** Rows that no label gives away are looked for in tables up to this size, in this many columns. */
+/** Rows that no label gives away are looked for in tables up to this size, and more labels than this are categories. */
 const MOST_ROWS = 20_000
 const MOST_COLUMNS = 12
+/** Among more rows that say "total" than this, a few agree with a sum by chance. */
+const FEW_LABELS = 10
 const MOST_LABEL_COLUMNS = 3
 
 /** How well a row agrees with what other rows add up to. */
@@ -86,9 +88,9 @@ export function findSummaries(
   const isKept = (row: number) =>
     labelled.some(column => !isAmount(cell(row, column)) && kept.has(cell(row, column).trim()))
   const mayHide = rows > 3 && rows <= MOST_ROWS && (worded.length > 0 || !isAmount(cell(rows - 1, labelled[0] ?? 0)))
-  if (rows < 2 || (labels.size === 0 && !mayHide)) return {totals: [], doubtful: []}
+  if (rows < 2 || labels.size > MOST_ROWS || (labels.size === 0 && !mayHide)) return {totals: [], doubtful: []}
 
-  const summed = numeric.slice(0, labels.size > 0 && rows <= MOST_ROWS ? undefined : MOST_COLUMNS)
+  const summed = numeric.slice(0, Math.max(MOST_COLUMNS, labels.size > 0 ? MOST_ROWS / rows : 0))
   const amounts = summed.map(column => {
     const marks: DecimalMark[] =
       sample(column).some(text => /,|\.\d{3}\b/.test(text)) || rows <= 100 ? ['.', ','] : ['.']
@@ -126,8 +128,8 @@ class Search {
         .filter(({size, columns}) => columns >= (size > 1 ? 1 : this.amounts.length) && columns > 0)
     })
     const ofSeveral = found.filter(({size}) => size > 1)
-    // Among many rows that say "total", a few agree by chance.
     const isPattern = ofSeveral.length > 1 && ofSeveral.length >= marked.length / 2
+    if (!isPattern && marked.length > FEW_LABELS) return
     for (const {row, columns, digits} of ofSeveral) {
       if (isPattern || columns > 1 || digits > 3 || SUBTOTAL.test(this.labels.get(row)!)) this.totals.add(row)
     }
@@ -138,33 +140,37 @@ class Search {
     const besideTotals = this.#sumsWithout([...this.totals])
     const besideLabels = this.#sumsWithout([...this.labels.keys()])
     const [known, plain] = [this.totals.size, this.rows - this.labels.size]
+    let end = this.rows
+    while (this.labels.has(end - 1)) end--
     for (const [row, label] of this.labels) {
       if (this.totals.has(row)) continue
-      const isLast =
-        row >= this.rows - this.labels.size &&
-        [...Array(Math.min(9, this.rows - row)).keys()].every(ahead => this.labels.has(row + ahead))
+      const isLast = row >= end
       const isAtEnd = row === 0 || isLast
       const isExact = EXACTLY_TOTAL.test(label)
+      // Each of its place and its label is worth a digit.
       const isSum = [
         this.#agreement(row, own => besideTotals.get(own)! - own.values[row]!, this.rows - known - 1),
         this.#agreement(row, own => besideLabels.get(own)!, plain),
       ].some(({columns, digits}) => columns > 1 || digits >= 3 - Number(isAtEnd) - Number(isExact))
       const isMean = isLast && SAYS_MEAN.test(label) && this.#isMean(row, own => besideLabels.get(own)! / plain)
-      if ((isSum && (isExact || this.rows > 2)) || isMean || (isAtEnd && hasFormula(row))) this.totals.add(row)
-      else if (isAtEnd && (isExact || SAYS_TOTAL.test(label))) this.doubtful.add(row)
+      const isLikely = isAtEnd && (isExact || SAYS_TOTAL.test(label))
+      if ((isSum && (isExact || this.rows > 2)) || isMean || (isLikely && hasFormula(row))) this.totals.add(row)
+      else if (isLikely) this.doubtful.add(row)
     }
   }
 
   findUnlabelled(isUnnamed: (row: number) => boolean): void {
     const others = this.#sumsWithout([...this.totals])
-    if (this.rows - this.totals.size < 4) return
+    // Among zeros, each of two equal rows is the sum of all others.
+    const hasAddends = (own: Amounts) => own.values.filter(Boolean).length - this.totals.size > 3
+    for (const own of others.keys()) if (!hasAddends(own)) others.set(own, NaN)
     for (let row = 0; row < this.rows; row++) {
       if (this.totals.has(row)) continue
       const {columns, digits} = this.#agreement(row, own => others.get(own)! - own.values[row]!, 0)
       const isAtEnd = row === 0 || row === this.rows - 1
       // One column of several may add up by design, as a column of powers of two does.
       const isTelling = columns > 1 || (isAtEnd && (this.amounts.length === 1 || isUnnamed(row)))
-      if (digits > 3 && isTelling && this.#hasAddends(row)) this.totals.add(row)
+      if (digits > 3 && isTelling) this.totals.add(row)
       else if (isAtEnd && columns > 1 && isUnnamed(row)) this.totals.add(row)
       else if (isAtEnd && (columns > 1 || digits > 3)) this.doubtful.add(row)
     }
@@ -173,16 +179,6 @@ class Search {
   #sumsWithout(rows: readonly number[]): Map<Amounts, number> {
     const without = (own: Amounts) => rows.reduce((sum, row) => sum - own.values[row]!, own.sum(0, this.rows))
     return new Map(this.amounts.flat().map(own => [own, without(own)]))
-  }
-
-  /** Among zeros, each of two equal rows is the sum of all others. */
-  #hasAddends(row: number): boolean {
-    const isAlone = ({values}: Amounts) =>
-      values[row] !== 0 && values.indexOf(values[row]!) === values.lastIndexOf(values[row]!)
-    return (
-      this.amounts.flat().some(own => isAlone(own) && Math.abs(2 * own.values[row]! - own.sum(0, this.rows)) < 1) ||
-      this.totals.size > 0
-    )
   }
 
   /** @param rounded how many addends may each have been rounded */

@@ -14,7 +14,7 @@ const cpuMs = () => (process.cpuUsage().user + process.cpuUsage().system) / 1000
 
 for (const name of names) {
   const counts = {inputs: 0, read: 0, faults: 0, slowestMs: 0}
-  const start = performance.now()
+  const [start, cpuAtStart] = [performance.now(), cpuMs()]
   const elapsed = () => (performance.now() - start) / 1000
   for (let seed = Number(firstSeed) * 1e6; elapsed() < Number(seconds) / names.length && counts.faults < 3; seed++) {
     for (const input of fc.sample<unknown>(PARSERS[name], {seed, numRuns: BATCH})) {
@@ -37,5 +37,5 @@ for (const name of names) {
       counts.inputs++
     }
   }
-  console.log(`${name}: ${elapsed().toFixed(0)} s`, counts)
+  console.log(`${name}: ${elapsed().toFixed(0)} s, ${((cpuMs() - cpuAtStart) / 1000).toFixed(0)} s of CPU`, counts)
 }

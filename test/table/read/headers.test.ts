@@ -137,6 +137,7 @@ test.each([
   ['is called Total, and is no sum', withRow('Total Sports,500,9', 2), 4],
   ['is the sum of one column by chance', withRow('Wells,1037,5', 4), 4],
   ['is the sum of one long column', 'n,x,y\np,1024,1\nq,2048,1\nr,4097,1\ns,7169,1\n', 4],
+  ['equals another among zeros', 'n,x,y\np,0,0\nq,417,35\nr,0,0\ns,417,35\n', 4],
   ['is a small sum by chance', 'a,x,y\np,1,2\nq,2,1\nr,3,4\ns,6,7\n', 4],
   ['has no words in it', 'x,y\n410,13\n255,8\n372,21\n1037,42\n', 4],
   ['is called Average, as a grade is', 'grade,points\nPoor,1\nGood,3\nAverage,2\n', 3],
