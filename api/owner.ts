@@ -1,10 +1,9 @@
 /** The owner: it founds a deployment, keeps its tables, and says who may query them. */
 import {stat} from 'node:fs/promises'
 import {fingerprintOf, type Card} from '../src/access/card.js'
-import {entryOf, grantOf, isOfFormat1, type Catalogue} from '../src/access/catalogue.js'
+import {grantOf, isOfFormat1, type Catalogue} from '../src/access/catalogue.js'
 import type {Deployment} from '../src/access/deployment.js'
-import {PrivateKey} from '../src/crypto/paillier/private-key.js'
-import {InputError, SkylineError} from '../src/errors.js'
+import {InputError} from '../src/errors.js'
 import {enrolmentOf, loadCatalogue, type Enrolment} from '../src/parties/enrolment.js'
 import {rememberedBrokerConfig, type BrokerOptions} from '../src/parties/owner/broker-config.js'
 import {readNextVersion} from '../src/parties/owner/carry-over.js'
@@ -12,23 +11,27 @@ import {consult} from '../src/parties/owner/catalogue-update.js'
 import {deleting, granting, renewing, revoking, tableIn, type GrantTerms} from '../src/parties/owner/changes.js'
 import {createDeployment, type KeyOptions} from '../src/parties/owner/create-deployment.js'
 import {NarrowGrant, type NarrowTerms} from '../src/parties/owner/narrow-grant.js'
-import {privateKeyFor, rotating} from '../src/parties/owner/private-keys.js'
-import {grantReport, noticesOnGrant, noticesOnUpload, tableReport} from '../src/parties/owner/reports.js'
+import {privateKeyFor} from '../src/parties/owner/private-keys.js'
+import {dryRunReport, grantReport, noticesOnGrant, noticesOnUpload, tableReport} from '../src/parties/owner/reports.js'
 import {Revision, type Edit} from '../src/parties/owner/revision.js'
 import {fetchTable} from '../src/parties/owner/stored-table.js'
 import {Upload, type UploadTerms} from '../src/parties/owner/upload.js'
 import {readCard} from '../src/parties/public-file.js'
-import {columnsIn, type GrantSummary, type TableSummary} from '../src/parties/summary.js'
+import type {GrantSummary, TableSummary} from '../src/parties/summary.js'
 import type {AnswerRow} from '../src/query/answer.js'
 import {filterText, type FilterObject} from '../src/query/filter.js'
 import {readTable, type TableOptions} from '../src/table/read.js'
 import {readAudit, type AuditEntry, type AuditOptions, type AuditReport} from './audit.js'
+import {checkArgument, checkOptions} from './check-options.js'
+import {AUDIT, BROKER, CALL, FOUNDING, GRANT, OF_TABLE, READING, TABLE, UPLOAD} from './option-types.js'
 import {configOf, type PartyOptions} from './party.js'
 import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
-import type {CallOptions} from './runtime/run-machine.js'
-import {changeAndMigrate, migrate, updateCatalogue, withoutRepeats} from './runtime/update-catalogue.js'
+import {changeAndMigrate, migrate, rotateKeys, updateCatalogue} from './runtime/update-catalogue.js'
 import type {ChangeOptions} from './runtime/update-catalogue.js'
 import {sourceOf, tableOptionsOf, type Source} from './source.js'
+
+const CHANGE = {...CALL, threads: UPLOAD.threads}
+const ROWS = {...OF_TABLE, ...CHANGE, ...READING, omit: TABLE.omit}
 
 export interface FoundingOptions extends KeyOptions {
   /** The servers' cards, or the paths of their `card.json`. */
@@ -70,48 +73,58 @@ export class Owner {
   }
 
   /** Makes the owner's identity and the key pair. The deployment is public, and is also `deployment.json` in the home. */
-  async init({c1, c2, nats, ...key}: FoundingOptions): Promise<Deployment> {
+  async init(options: FoundingOptions): Promise<Deployment> {
+    const {c1, c2, nats, ...key} = checkOptions(options, FOUNDING, ['c1', 'c2'])
     const parties = {c1: await readCard(c1, 'c1'), c2: await readCard(c2, 'c2'), broker: nats}
     return createDeployment(this.#config.home, parties, key)
   }
 
   /** Encrypts a table and stores it with C1: all of it, or nothing. */
-  async upload(source: Source, options: UploadOptions): Promise<TableSummary> {
+  async upload(source: Source, given: UploadOptions): Promise<TableSummary> {
+    checkArgument('source', source, 'a path, bytes or an array of rows')
+    const options = checkOptions(given, UPLOAD, ['table'])
     const owner = await this.#enrolment()
-    const [file, given] = [sourceOf(source), tableOptionsOf(options)]
+    const [file, flags] = [sourceOf(source), tableOptionsOf(options)]
     const upload = new Upload(owner, options.dryRun ? {...options, confirm: undefined} : options, async earlier => {
       const reading = earlier
-        ? await readNextVersion(file, given, earlier)
-        : {table: await readTable(file, given), options: given}
+        ? await readNextVersion(file, flags, earlier)
+        : {table: await readTable(file, flags), options: flags}
       for (const notice of reading.table.notices) options.onNotice?.(notice)
       return reading
     })
     const summary = options.dryRun
-      ? await rehearse(owner, upload)
+      ? await dryRunReport(owner, upload)
       : reportOn(owner, await changeAndMigrate(this.#config, upload, options), options.table)
     for (const notice of noticesOnUpload(summary)) options.onNotice?.(notice)
     return summary
   }
 
   /** Adds rows, numbered on from the highest number ever used. */
-  async append(source: Source, options: RowOptions): Promise<ChangeSummary> {
+  async append(source: Source, given: RowOptions): Promise<ChangeSummary> {
+    checkArgument('source', source, 'a path, bytes or an array of rows')
+    const options = checkOptions(given, ROWS, ['table'])
     return this.#revise({type: 'append', source: sourceOf(source), options: tableOptionsOf(options)}, options)
   }
 
   /** Replaces the rows that have these rows' keys. They keep their numbers. */
-  async update(source: Source, options: RowOptions): Promise<ChangeSummary> {
+  async update(source: Source, given: RowOptions): Promise<ChangeSummary> {
+    checkArgument('source', source, 'a path, bytes or an array of rows')
+    const options = checkOptions(given, ROWS, ['table'])
     return this.#revise({type: 'update', source: sourceOf(source), options: tableOptionsOf(options)}, options)
   }
 
   /** Removes the rows with these keys for good. The others keep their numbers. */
-  async erase(keys: RowKey | readonly RowKey[], options: {table: string} & ChangeOptions): Promise<ChangeSummary> {
+  async erase(keys: RowKey | readonly RowKey[], given: {table: string} & ChangeOptions): Promise<ChangeSummary> {
+    const options = checkOptions(given, {...CHANGE, table: OF_TABLE.table}, ['table'])
     const texts = [keys].flat().map(String)
     if (texts.length === 0) throw new InputError('Name the key of at least one row to erase.')
     return this.#revise({type: 'erase', keys: texts}, options)
   }
 
   /** The stored table, with its cells as the files spelt them. */
-  download(table: string, {signal}: Pick<CallOptions, 'signal'> = {}): Promise<DownloadedTable> {
+  async download(table: string, options: Omit<ChangeOptions, 'threads'> = {}): Promise<DownloadedTable> {
+    checkArgument('table', table, 'a string')
+    const {signal} = checkOptions(options, CALL)
     return withEndpoint(this.#config, async owner => {
       const catalogue = await consult(owner, signal)
       const entry = tableIn(catalogue, table)
@@ -127,37 +140,17 @@ export class Owner {
    * Replaces the Paillier key pair, and encrypts every table afresh under it, with new storage keys. Each table is in
    * force under one key or the other at all times, so after a failure it can simply be called again.
    */
-  async rotate(given: ChangeOptions = {}): Promise<TableSummary[]> {
-    const [owner, options] = [await this.#enrolment(), withoutRepeats(given)]
-    const key = await PrivateKey.generate(owner.deployment.paillier.bits)
-    let catalogue = (await updateCatalogue(this.#config, rotating(owner, key), options))!
-    let failure: SkylineError | undefined
-    for (const {table} of catalogue.tables.map(({manifest}) => manifest)) {
-      try {
-        catalogue = (await updateCatalogue(
-          this.#config,
-          new Revision(owner, table, {type: 'rekey'}, options),
-          options,
-        ))!
-      } catch (error) {
-        if (!(error instanceof SkylineError)) throw error
-        // One damaged table must not keep the others under the old key, but a party that is down stops them all.
-        if (error.code === 'UNREACHABLE') throw error
-        options.onNotice(`Warning: table "${table}" is still under its old keys. ${error.message}`)
-        failure ??= error
-      }
-    }
-    if (failure) throw failure
-    return catalogue.tables.map(entry => tableReport(owner.keyring, catalogue, entry))
+  async rotate(options: ChangeOptions = {}): Promise<TableSummary[]> {
+    const {keyring} = await this.#enrolment()
+    const catalogue = await rotateKeys(this.#config, checkOptions(options, CHANGE))
+    return catalogue.tables.map(entry => tableReport(keyring, catalogue, entry))
   }
 
   /** Lets a client query a table, or some of its columns and rows, in place of its earlier grant. */
-  async grant(client: Card | string, options: GrantOptions): Promise<GrantSummary> {
+  async grant(client: Card | string, given: GrantOptions): Promise<GrantSummary> {
+    const options = checkOptions(given, {...GRANT, ...CHANGE}, ['table'])
     const [owner, card] = [await this.#enrolment(), await readCard(client, 'client')]
     const {table, columns} = options
-    if (![columns, options.where].every(list => list === undefined || Array.isArray(list))) {
-      throw new InputError('--columns and --where each take a list.')
-    }
     const where = options.where?.map(filter => (typeof filter === 'string' ? filter : filterText(filter)))
     const isNarrow = columns !== undefined || Boolean(where?.length)
     const change = isNarrow ? new NarrowGrant(owner, card, {...options, where}) : granting(owner, card, options)
@@ -183,8 +176,9 @@ export class Owner {
    */
   async renew(
     client: Card | string,
-    options: Pick<GrantTerms, 'table' | 'expires'> & ChangeOptions,
+    given: Pick<GrantTerms, 'table' | 'expires'> & ChangeOptions,
   ): Promise<GrantSummary> {
+    const options = checkOptions(given, {...OF_TABLE, ...CHANGE, expires: GRANT.expires}, ['table'])
     const owner = await this.#enrolment()
     const catalogue = await changeAndMigrate(this.#config, renewing(owner, await clientOf(client), options), options)
     return reportOn(owner, catalogue, options.table).grants.at(-1)!
@@ -194,14 +188,19 @@ export class Owner {
    * Ends a client's grant for a table, or all its grants.
    * @param client its card or the card's path, its fingerprint, or the name on its card
    */
-  async revoke(client: Card | string, options: ({table: string} | {all: true}) & ChangeOptions): Promise<void> {
-    const {table, all = false} = options as {table?: string; all?: boolean}
+  async revoke(
+    client: Card | string,
+    given: {table?: string | undefined; all?: boolean | undefined} & ChangeOptions,
+  ): Promise<void> {
+    const {table, all = false, ...options} = checkOptions(given, {...OF_TABLE, ...CHANGE, all: 'true or false'})
     if (all === (table !== undefined)) throw new InputError('Pass either --table or --all.')
     await changeAndMigrate(this.#config, revoking(await clientOf(client), table), options)
   }
 
   /** Deletes a table, and ends its grants for good. */
-  async delete(table: string, options: ChangeOptions = {}): Promise<void> {
+  async delete(table: string, given: ChangeOptions = {}): Promise<void> {
+    checkArgument('table', table, 'a string')
+    const options = checkOptions(given, CHANGE)
     await changeAndMigrate(this.#config, deleting(table), options)
   }
 
@@ -209,7 +208,8 @@ export class Owner {
    * The tables and their grants. It also brings the servers or the owner up to date, if one was restored from a back-up.
    * With `offline` it reads the owner's own copy instead, as of the last change that C1 acknowledged.
    */
-  async list({offline = false, ...options}: ChangeOptions & {offline?: boolean} = {}): Promise<TableSummary[]> {
+  async list(given: ChangeOptions & {offline?: boolean} = {}): Promise<TableSummary[]> {
+    const {offline = false, ...options} = checkOptions(given, {...CHANGE, offline: 'true or false'})
     const owner = await this.#enrolment()
     const catalogue = await (offline ? loadCatalogue(owner) : updateCatalogue(this.#config, undefined, options))
     return catalogue?.tables.map(entry => tableReport(owner.keyring, catalogue, entry)) ?? []
@@ -221,15 +221,14 @@ export class Owner {
   }
 
   /** The same, with the owner's changes, and the sums for each client and table. */
-  auditReport(options: AuditOptions = {}): Promise<AuditReport> {
+  async auditReport(given: AuditOptions = {}): Promise<AuditReport> {
+    const options = checkOptions(given, AUDIT)
     return readAudit(this.#config, options)
   }
 
   /** A `nats.conf` that admits the owner, both servers, these clients and all granted ones. It needs no connection. */
-  async brokerConfig({
-    clients = [],
-    ...options
-  }: BrokerOptions & {clients?: readonly (Card | string)[]} = {}): Promise<string> {
+  async brokerConfig(given: BrokerOptions & {clients?: readonly (Card | string)[]} = {}): Promise<string> {
+    const {clients = [], ...options} = checkOptions(given, BROKER)
     const owner = await this.#enrolment()
     const granted = (await loadCatalogue(owner))?.grants.map(({client}) => client) ?? []
     const named = await Promise.all(clients.map(client => readCard(client, 'client')))
@@ -256,25 +255,4 @@ const reportOn = ({keyring}: Enrolment, catalogue: Catalogue, table: string) =>
 async function clientOf(client: Card | string): Promise<Card | string> {
   const isName = typeof client === 'string' && !(await stat(client).catch(() => undefined))?.isFile()
   return isName ? client : readCard(client, 'client')
-}
-
-/** It goes by the owner's own copy of the catalogue. */
-async function rehearse(owner: Enrolment, upload: Upload): Promise<TableSummary> {
-  const catalogue = await loadCatalogue(owner)
-  upload.begin(catalogue)
-  await upload.read(undefined)
-  const {terms, table, note} = upload.rehearse()
-  const earlier = entryOf(catalogue, terms.table) && reportOn(owner, catalogue!, terms.table)
-  return {
-    table: terms.table,
-    version: (earlier?.version ?? 0) + 1,
-    uploadedAt: new Date().toISOString(),
-    engine: terms.engine,
-    rows: table.rows,
-    modes: terms.modes,
-    minPartition: terms.minPartition,
-    ...columnsIn(table),
-    ...(note.key !== undefined && {key: note.key}),
-    grants: earlier?.grants ?? [],
-  }
 }

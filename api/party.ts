@@ -6,6 +6,8 @@ import {FolderHome, type HomeOptions} from '../src/parties/home.js'
 import type {Observer} from '../src/parties/observation.js'
 import {readDeployment} from '../src/parties/public-file.js'
 import type {Transport} from '../src/transport/transport.js'
+import {checkOptions} from './check-options.js'
+import {PARTY} from './option-types.js'
 import type {BrokerAccess, PartyConfig} from './runtime/party-config.js'
 
 export interface PartyOptions extends BrokerAccess, HomeOptions {
@@ -18,7 +20,8 @@ export interface PartyOptions extends BrokerAccess, HomeOptions {
 }
 
 /** @internal */
-export function configOf(role: Role, options: PartyOptions): PartyConfig {
+export function configOf(role: Role, given: PartyOptions): PartyConfig {
+  const options = checkOptions(given, PARTY, ['home'])
   const {home, transport, observer, onWarning, brokerCa, brokerCert, brokerKey, brokerCreds, brokerTlsFirst} = options
   const broker = {brokerCa, brokerCert, brokerKey, brokerCreds, brokerTlsFirst}
   return {role, home: new FolderHome(home, options), transport, observer, onWarning, ...broker}
@@ -34,7 +37,8 @@ export abstract class JoiningParty {
   }
 
   /** Makes this party's identity, unless its home has one. The card is public, and is also `card.json` in the home. */
-  init({name}: {name?: string | undefined} = {}): Promise<Card> {
+  async init(options: {name?: string | undefined} = {}): Promise<Card> {
+    const {name} = checkOptions(options, {name: 'a string'})
     return makeIdentity(this.config.home, this.config.role, name)
   }
 

@@ -1,10 +1,12 @@
 /** Runs the owner's changes through its machine. */
 import {ownerMachine} from '../../machines/parties/owner.js'
 import {isOfFormat1, type Catalogue} from '../../src/access/catalogue.js'
+import {PrivateKey} from '../../src/crypto/paillier/private-key.js'
 import {SkylineError} from '../../src/errors.js'
 import {CatalogueUpdate} from '../../src/parties/owner/catalogue-update.js'
 import type {Change} from '../../src/parties/owner/changes.js'
 import {enrolmentOf} from '../../src/parties/enrolment.js'
+import {rotating} from '../../src/parties/owner/private-keys.js'
 import {Revision} from '../../src/parties/owner/revision.js'
 import type {StreamChange} from '../../src/parties/owner/stream-change.js'
 import {runMachine, type CallOptions} from './run-machine.js'
@@ -59,14 +61,37 @@ export async function changeAndMigrate(
 export async function migrate(config: PartyConfig, table: string, options: ChangeOptions): Promise<Catalogue> {
   const revision = new Revision(await enrolmentOf(config.home, 'owner'), table, {type: 'refresh'}, options)
   const catalogue = await updateCatalogue(config, revision, options)
-  options.onNotice?.(
-    `Migrated table "${table}" from format 1: it is shuffled and encrypted afresh. Its grants carry over.`,
-  )
+  options.onNotice?.(migrated(table))
   return catalogue!
 }
 
+/** Puts a new Paillier key in force, and then moves each table to it, in a change of its own. */
+export async function rotateKeys(config: PartyConfig, given: ChangeOptions): Promise<Catalogue> {
+  const [owner, options] = [await enrolmentOf(config.home, 'owner'), withoutRepeats(given)]
+  const key = await PrivateKey.generate(owner.deployment.paillier.bits)
+  let catalogue = (await updateCatalogue(config, rotating(owner, key), options))!
+  let failure: SkylineError | undefined
+  for (const entry of catalogue.tables) {
+    const {table} = entry.manifest
+    try {
+      catalogue = (await updateCatalogue(config, new Revision(owner, table, {type: 'rekey'}, options), options))!
+      if (isOfFormat1(entry)) options.onNotice?.(migrated(table))
+    } catch (error) {
+      // One damaged table must not keep the others under the old key, but a party that is down stops them all.
+      if (!(error instanceof SkylineError) || error.code === 'UNREACHABLE') throw error
+      options.onNotice?.(`Warning: table "${table}" is still under its old keys. ${error.message}`)
+      failure ??= error
+    }
+  }
+  if (failure) throw failure
+  return catalogue
+}
+
+const migrated = (table: string) =>
+  `Migrated table "${table}" from format 1: it is shuffled and encrypted afresh. Its grants carry over.`
+
 /** A command of several changes gives each warning once. */
-export function withoutRepeats(options: ChangeOptions): ChangeOptions & {onNotice(notice: string): void} {
+function withoutRepeats(options: ChangeOptions): ChangeOptions {
   const given = new Set<string>()
   const onNotice = (notice: string) => {
     if (given.size < given.add(notice).size) options.onNotice?.(notice)

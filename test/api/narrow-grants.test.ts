@@ -35,7 +35,7 @@ test.each(ENGINES)('a narrow grant reaches its columns and rows alone, in every 
   const ways = [{}, {partitions: 2}, {protocol: 'bssp'}, ...(engine === 'shares' ? [{protocol: 'pruned'}] : [])]
   for (const way of ways) expect((await alice.query(table, {...LEAST, ...way})).rows).toEqual(answer)
   if (engine !== 'shares') return
-  for (const way of [{band: 9}, {band: 9, hideColumns: true}]) {
+  for (const way of [{band: 9}, {top: 9}, {band: 9, hideColumns: true}]) {
     expect(rowsOf(await alice.query(table, {...LEAST, ...way})).sort()).toEqual([2, 4, 5])
   }
 })
@@ -48,8 +48,8 @@ test("a narrow client's keys and answers hold no name, figure, cell or cell's le
   expect(JSON.stringify(seen)).not.toMatch(/"(ward|diagnosis|figures)"/)
   const keys = self.keyring.open(toBytes(seen.grant.schemaKey))!
   const [{manifest, schema}] = (await catalogue()).tables
-  for (const key of [keys.subarray(0, 32), keys.subarray(32)]) {
-    expect(openSchema(key, manifest, toBytes(schema))).toBeUndefined()
+  for (let at = 0; at < keys.length; at += 32) {
+    expect(openSchema(keys.subarray(at, at + 32), manifest, toBytes(schema))).toBeUndefined()
   }
 
   const unmask = spy(halves, 'unmask')
@@ -98,7 +98,7 @@ test('C2 runs a task only under the very grant that C1 admitted it by', async ()
 })
 
 test('a narrow grant follows its rows through every change, or the change is refused by name', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice, newClient} = await wardsDeployment()
   await owner.grant(alice.card, NARROW)
   await owner.update(
     [
@@ -110,6 +110,8 @@ test('a narrow grant follows its rows through every change, or the change is ref
   )
   await owner.append([{...WARDS[3], id: 'P-6', cost: 2}], {table})
   expect(rowsOf(await alice.query(table, {...LEAST, band: 9}))).toEqual([1, 4, 6])
+  expect(await owner.grant((await newClient('bob')).card, {table, where: ['ward!=A']})).toMatchObject({rows: 3})
+  await owner.revoke('bob', {table})
 
   const replace = (change, options = {}) => owner.upload(WARDS.map(change), {table, replace: true, ...options})
   const refused = (why: string) => badInput(new RegExp(`grant of "alice" .* does not fit.*${why}`))
@@ -160,7 +162,7 @@ test('grant says what a client can still see, and what an earlier grant held bac
     [{columns: ['id']}, 'no column "id"'],
     [{columns: []}, 'must name a column'],
     [{where: ['age']}, '--where'],
-    [{where: 'ward=B'}, 'a list'],
+    [{where: 'ward=B'}, 'an array'],
   ]) {
     await expect(grant(terms)).rejects.toMatchObject(badInput(words))
   }

@@ -4,6 +4,7 @@ import {hashOf} from '../../access/document.js'
 import {inStoreOrder} from '../../access/manifest.js'
 import {partsOf} from '../../access/storage-key.js'
 import type {Channel, Stream} from '../../channel/channel.js'
+import {release} from '../../crypto/release.js'
 import {SkylineError, UnavailableError} from '../../errors.js'
 import type {Endpoint} from '../endpoint.js'
 import {loadCatalogue} from '../enrolment.js'
@@ -105,6 +106,8 @@ export class CatalogueUpdate {
       for (const part of partsOf(bytes)) await this.#stream.send('stream', streams.get(name)!.subarray(...part))
     }
     await ACK.receive(this.#stream)
+    // Under `run` this thread then idles, and would not collect them before the servers load their copies.
+    for (const stream of streams.values()) if (stream.length === stream.buffer.byteLength) release(stream)
   }
 
   async sign(): Promise<void> {
@@ -145,9 +148,12 @@ export class CatalogueUpdate {
       )
     } catch (error) {
       if (!(error instanceof SkylineError)) throw error
+      const outstanding = this.#change
+        ? 'this is in force at C1, but C2 has not been told'
+        : 'C2 may lack the newest change'
       this.#warn(
-        `Warning: this is in force at C1, but C2 has not been told. ${error.message} Until it is, a restore of C1's ` +
-          'home could undo it. C2 learns of it with the next query, or from "skyline owner list".',
+        `Warning: ${outstanding}. ${error.message} Until C2 has it, a restore of C1's home could undo it. C2 learns of ` +
+          'it with the next query, or from "skyline owner list".',
       )
     } finally {
       clearTimeout(timer)

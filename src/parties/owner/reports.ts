@@ -1,11 +1,13 @@
 /** What the owner is told of its tables and grants, and of what a change has let out. */
-import {grantsFor, type CatalogueContents, type CatalogueEntry} from '../../access/catalogue.js'
+import {entryOf, grantsFor, type CatalogueContents, type CatalogueEntry} from '../../access/catalogue.js'
 import type {Grant} from '../../access/grant.js'
 import type {Keyring} from '../../access/keyring.js'
 import {disclosureOf} from '../../query/modes.js'
 import {count, list} from '../../text/wording.js'
+import {loadCatalogue, type Enrolment} from '../enrolment.js'
 import {columnsIn, summarise, summariseGrant, type GrantSummary, type TableSummary} from '../summary.js'
 import {openNote, openViewNote, schemaIn} from './note.js'
+import type {Upload} from './upload.js'
 
 export function tableReport(owner: Keyring, contents: CatalogueContents, entry: CatalogueEntry): TableSummary {
   const note = openNote(owner, entry)
@@ -19,6 +21,28 @@ export function tableReport(owner: Keyring, contents: CatalogueContents, entry: 
 export function grantReport(owner: Keyring, entry: CatalogueEntry, grant: Grant): GrantSummary {
   const {columns, where, rows} = grant.view ? openViewNote(owner, entry, grant.view.id) : ({} as Partial<GrantSummary>)
   return {...summariseGrant(grant), ...(columns && {columns}), ...(where && {where, rows})}
+}
+
+/** What an upload would store. It goes by the owner's own copy of the catalogue. */
+export async function dryRunReport(owner: Enrolment, upload: Upload): Promise<TableSummary> {
+  const catalogue = await loadCatalogue(owner)
+  upload.begin(catalogue)
+  await upload.read(undefined)
+  const {terms, table, note} = upload.rehearse()
+  const entry = entryOf(catalogue, terms.table)
+  const earlier = entry && tableReport(owner.keyring, catalogue!, entry)
+  return {
+    table: terms.table,
+    version: (earlier?.version ?? 0) + 1,
+    uploadedAt: new Date().toISOString(),
+    engine: terms.engine,
+    rows: table.rows,
+    modes: terms.modes,
+    minPartition: terms.minPartition,
+    ...columnsIn(table),
+    ...(note.key !== undefined && {key: note.key}),
+    grants: earlier?.grants ?? [],
+  }
 }
 
 export function noticesOnUpload({modes, figures}: TableSummary): string[] {

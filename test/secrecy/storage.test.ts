@@ -1,0 +1,177 @@
+/** What C2, the broker and today's homes can make of what is stored. */
+import {createHash, createHmac} from 'node:crypto'
+import {cpSync, existsSync} from 'node:fs'
+import {expect, onTestFinished, test, vi} from 'vitest'
+import {C1} from '../../api/index.js'
+import {toBytes, toText} from '../../src/access/document.js'
+import {layoutOf} from '../../src/access/manifest.js'
+import {StorageKey} from '../../src/access/storage-key.js'
+import {bitsFrom, bytesOf} from '../../src/circuits/bits.js'
+import {xorKeystream} from '../../src/crypto/aes.js'
+import {Decryptor} from '../../src/crypto/paillier/decryptor.js'
+import {SealingKey} from '../../src/crypto/sealing-key.js'
+import {TableStore} from '../../src/parties/c1/table-store.js'
+import {TaskKeys} from '../../src/parties/c1/task-keys.js'
+import {readSpec, writeSpec} from '../../src/parties/c1/task-records.js'
+import {C2Admission} from '../../src/parties/c2/admission.js'
+import {loadCatalogue} from '../../src/parties/enrolment.js'
+import {openNote, openViewNote} from '../../src/parties/owner/note.js'
+import {tagger} from '../../src/parties/owner/row-keys.js'
+import {loadPrivateKeys} from '../../src/parties/paillier-key.js'
+import {MemoryQueue} from '../../src/queue/memory.js'
+import {sealedStore} from '../../src/store/sealed.js'
+import {openSeed, streamKey} from '../../src/stored/seed.js'
+import {STREAMS} from '../../src/stored/segment.js'
+import {MemoryTransport} from '../../src/transport/memory.js'
+import {rowsOf} from '../support/points.js'
+import {contentsOf, table, WARDS, wardsDeployment} from '../support/wards.js'
+
+function spy(object, method) {
+  const watcher = vi.spyOn(object, method)
+  onTestFinished(() => watcher.mockRestore())
+  return watcher
+}
+
+/** Zero, and whatever in a text could be a key. */
+const keysIn = (text: string) => [new Uint8Array(32), ...(text.match(/(?<=")[\w-]{43}(?=")/g) ?? []).map(toBytes)]
+
+/** The streams of the version in force, as C1 has them. */
+async function streamsAtC1({endpoint, store}, names: string[]) {
+  const tables = new TableStore(await endpoint('c1'), store, () => {})
+  await tables.open()
+  const [{manifest}] = tables.catalogue!.tables
+  tables.hold(manifest)
+  return tables.load(manifest, names)
+}
+
+test('C2 cannot confirm a right guess at a constant column, from all that it holds and the names of blobs', async () => {
+  const rows = WARDS.map(({id}) => ({id, flag: 1}))
+  const parties = await wardsDeployment({rows})
+  const {owner, alice, endpoint, home, store} = parties
+  await owner.grant(alice.card, {table})
+  const admitted = spy(C2Admission.prototype, 'admit')
+  await alice.query(table, {min: ['flag']})
+
+  const [[{brief}]] = admitted.mock.calls
+  const [key] = await loadPrivateKeys((await endpoint('c2')).home)
+  const seed = openSeed(toBytes(brief.sealedSeed), new Decryptor(key, undefined))
+  const planes = [1, 1, 0, 0, 0].map(bit => bytesOf(bitsFrom(rows.length, () => bit)))
+  const name = STREAMS.bits(0)
+  const guess = await xorKeystream(streamKey(seed, layoutOf(brief.manifest), name), Buffer.concat(planes))
+  expect(Buffer.from((await streamsAtC1(parties, [name])).get(name)!)).toEqual(guess)
+
+  const held = JSON.stringify([brief, await store.list('')]) + contentsOf(home('c2'))
+  const commitmentsUnder = (salt: Uint8Array) => [
+    createHash('sha256').update(guess).digest('base64url'),
+    createHmac('sha256', salt).update(guess).digest('base64url'),
+    new StorageKey(salt).recordOf(name, guess).hash,
+    new StorageKey(salt).blobName(name, 0),
+  ]
+  const confirms = (salt: Uint8Array) => commitmentsUnder(salt).filter(text => held.includes(text))
+  expect([seed, ...keysIn(held)].flatMap(confirms)).toEqual([])
+  const {storageKey} = openNote((await endpoint('owner')).keyring, (await parties.catalogue()).tables[0])
+  expect(confirms(toBytes(storageKey!))).toHaveLength(2)
+})
+
+test('two versions of the same rows share no key and no hash, and neither do two views', async () => {
+  const {owner, alice, newClient, endpoint, catalogue} = await wardsDeployment()
+  const {keyring} = await endpoint('owner')
+  await owner.grant(alice.card, {table, where: ['age>0']})
+  await owner.grant((await newClient('bob')).card, {table, where: ['age>1']})
+  const secrets = async () => {
+    const [entry] = (await catalogue()).tables
+    const {schemaKey, viewKey, storageKey} = openNote(keyring, entry)
+    const streams = [entry.manifest.segments[0], ...entry.views!].flatMap(({streams}) => streams.map(({hash}) => hash))
+    const viewKeys = entry.views!.map(({id}) => openViewNote(keyring, entry, id).viewKey)
+    return [schemaKey, viewKey, storageKey, ...viewKeys, entry.manifest.schema, ...streams]
+  }
+  const first = await secrets()
+  await owner.update(WARDS, {table})
+  const all = [...first, ...(await secrets())]
+  expect(new Set(all).size).toBe(all.length)
+})
+
+test("an omitted key is stored as a MAC that needs the owner's key, and differs from table to table", async () => {
+  const parties = await wardsDeployment()
+  const {endpoint, catalogue} = parties
+  const [owner, c2] = [await endpoint('owner'), await endpoint('c2')]
+  const [{manifest, sealedSeed}] = (await catalogue()).tables
+  const seed = openSeed(toBytes(sealedSeed), new Decryptor((await loadPrivateKeys(c2.home))[0], undefined))
+  const streams = await streamsAtC1(
+    parties,
+    manifest.segments[0].streams.map(({name}) => name),
+  )
+  const decrypting = [...streams].map(([name, stream]) =>
+    xorKeystream(streamKey(seed, layoutOf(manifest), name), stream),
+  )
+  const whatBothServersRead = Buffer.concat(await Promise.all(decrypting)).toString('latin1')
+
+  expect(whatBothServersRead).toContain('gout')
+  expect(whatBothServersRead).toContain(tagger(owner.keyring, manifest.tableId)('P-1'))
+  for (const guess of ['P-1', tagger(c2.keyring, manifest.tableId)('P-1'), tagger(owner.keyring, 'other')('P-1')]) {
+    expect(whatBothServersRead).not.toContain(guess)
+  }
+})
+
+test('the owner builds on no stream that C1 has altered', async () => {
+  const {owner, store, endpoint, catalogue} = await wardsDeployment()
+  const {storageKey} = openNote((await endpoint('owner')).keyring, (await catalogue()).tables[0])
+  const key = new StorageKey(toBytes(storageKey!))
+  const name = (await store.list('')).find(name => name.endsWith(key.blobName(STREAMS.rows, 0)))!
+  const asC1 = sealedStore(store, key.wrapping)
+  const rows = (await asC1.get(name, Infinity))!
+  await asC1.put(name, rows.with(4, rows[4] ^ 1))
+  await expect(owner.erase('P-1', {table})).rejects.toThrow('is not as the owner stored it')
+})
+
+test('after a partitioned query and an erasure, no key in any home opens what the broker had', async () => {
+  const [queue, transport] = [new MemoryQueue(), new MemoryTransport()]
+  const upload = {allow: ['partitioned'], minPartition: 2}
+  const {owner, alice, store, home, endpoint} = await wardsDeployment({upload, c1: {queue}, transport})
+  await owner.grant(alice.card, {table, columns: ['age']})
+  cpSync(home('c1'), home('worker'), {recursive: true})
+  const worker = await new C1({home: home('worker'), transport}).work({queue, threads: 1})
+  onTestFinished(() => worker.drain())
+
+  const [submitted, drawn] = [spy(queue, 'submit'), spy(TaskKeys.prototype, 'set')]
+  expect(rowsOf(await alice.query(table, {min: ['age'], partitions: 2}))).toEqual([3])
+  const blobs = await Promise.all((await store.list('')).map(async name => ['blob', name, await store.get(name, 1e6)]))
+  const tasks = submitted.mock.calls.map(([id, payload]) => ['task', id, payload])
+  const results = submitted.mock.calls.map(([id], at) => ['result', id, submitted.mock.settledResults[at].value])
+  const opened = (kept, keys) =>
+    kept.flatMap(([purpose, name, sealed]) =>
+      keys.flatMap(key => new SealingKey(key, purpose, name).open(sealed) ?? []),
+    )
+
+  async function keysInHomes() {
+    const found = keysIn(contentsOf(home('')))
+    for (const [role, name] of [['c1'], ['c1', 'worker'], ['owner'], ['c2']]) {
+      const party = await endpoint(role, name)
+      found.push(party.keyring.derive('store'), party.keyring.derive('queue'))
+      for (const entry of (await loadCatalogue(party))?.tables ?? []) {
+        const note = role === 'owner' ? openNote(party.keyring, entry) : undefined
+        found.push(note ? toBytes(note.storageKey!) : party.keyring.open(toBytes(entry.storageKey!))!)
+      }
+    }
+    return found.flatMap(key => [key, new StorageKey(key).wrapping])
+  }
+
+  // While they last, the keys do open all of it.
+  const taskKeys = drawn.mock.calls.filter(([id]) => tasks.some(task => task[1] === id)).map(([, key]) => key)
+  expect(new Set(taskKeys.map(toText)).size).toBe(3)
+  expect(opened([...tasks, ...results], taskKeys)).toHaveLength(6)
+  expect(opened(blobs, await keysInHomes())).toHaveLength(3 * blobs.length)
+  expect(drawn.mock.contexts.filter(keys => keys instanceof TaskKeys && keys.size > 0)).toEqual([])
+
+  await owner.erase('P-3', {table})
+  await vi.waitFor(() => expect(existsSync(home('worker/catalogue.json'))).toBe(false))
+  expect(opened([...blobs, ...tasks, ...results], await keysInHomes())).toEqual([])
+
+  const [record] = opened(tasks, taskKeys)
+  const spec = readSpec(record)
+  expect(spec).toMatchObject({from: {parcels: [{rows: expect.any(Number)}]}, isLast: false})
+  expect(() => readSpec(record.with(0, 1))).toThrow('write tasks differently')
+  for (const damaged of [record.subarray(0, -1), writeSpec({...spec, from: {}}), writeSpec({...spec, isLast: 1})]) {
+    expect(() => readSpec(damaged)).toThrow('is malformed')
+  }
+})
