@@ -19,11 +19,14 @@ function stored() {
   return {folder, owner: new Owner({home: join(folder, 'owner'), ...quiet})}
 }
 
-/** The test's broker is given its address and its store as arguments. */
-const placeless = (config: string) => config.replace(/^ *(listen|store_dir): .*/gm, '')
+/** Points the configuration at the test's own port and store. */
+function install({configFile, storeDir, port}, config: string) {
+  const placed = config.replace(/listen: .*/, `port: ${port}`).replace(/store_dir: .*/, `store_dir: "${storeDir}"`)
+  writeFileSync(configFile, placed)
+}
 
 async function reload(broker, config: string) {
-  writeFileSync(broker.configFile, placeless(config))
+  install(broker, config)
   const outcome = broker.logs(/Reloaded server configuration|Failed to reload/)
   broker.signal('SIGHUP')
   return outcome
@@ -32,7 +35,8 @@ async function reload(broker, config: string) {
 describe.each([await natsServerPath(), ...(current ? [current] : [])])('%s', binary => {
   test("serves stored data under the first release's configuration, and reloads today's", async context => {
     const {folder, owner} = stored()
-    const broker = await brokerFor(context, placeless(readFileSync('test/fixtures/released-nats.conf', 'utf8')), binary)
+    const broker = await brokerFor(context, '', binary)
+    install(broker, readFileSync('test/fixtures/released-nats.conf', 'utf8'))
     await broker.kill()
     cpSync(join(folder, 'broker'), broker.storeDir, {recursive: true})
     await broker.restart()
@@ -57,10 +61,7 @@ test.skipIf(!current)("--sync and the operator's own settings outlast a new conf
   const {owner} = stored()
   const broker = await brokerFor(context, '', current)
   writeFileSync(join(dirname(broker.configFile), 'own.conf'), 'server_name: ours\n')
-  writeFileSync(
-    broker.configFile,
-    placeless(await owner.brokerConfig({store: '/srv', sync: true, include: 'own.conf'})),
-  )
+  install(broker, await owner.brokerConfig({store: '/srv', sync: true, include: 'own.conf'}))
   await broker.restart()
   const again = await owner.brokerConfig({})
   expect(again).toMatch(/store_dir: "\/srv"\s+sync_interval: always/)
