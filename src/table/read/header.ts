@@ -144,7 +144,9 @@ class HeaderSearch {
     const fitting = above.flatMap(({record, cells}) => {
       const isSplitAlike = BARE_MARK.test(cells[0]!) && cells.length === size + 1
       const words = cells.join(' ').replace(/^(?:#fields:?|#+|%|\/\/)\s*/i, '')
-      const names = isSplitAlike ? cells.slice(1) : words.split(/[,;\t]/.test(words) ? /\s*[,;\t]\s*/ : /\s+/)
+      const names = isSplitAlike
+        ? cells.slice(1)
+        : words.split(/[,;\t]/.test(words) ? /[,;\t]/ : /\s+/).map(name => name.trim())
       const isWanted = isSplitAlike || Boolean(this.options.header) || this.#hasTyped(names)
       const fits = isWanted && names.length === size && this.#shape.isLabels(names)
       return fits ? [{record, cells: names, isDeclared: /^#fields/i.test(cells[0]!)}] : []
