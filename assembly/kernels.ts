@@ -13,16 +13,6 @@ export function xorInto(target: usize, source: usize, bytes: usize): void {
   }
 }
 
-/** XORs block i of `source` into each of the `blocks` blocks of row i of `target`. */
-export function xorAlongRows(target: usize, source: usize, rows: usize, blocks: usize): void {
-  for (let row: usize = 0; row < rows; row++) {
-    const block = v128.load(source + row * 16)
-    for (const end = target + blocks * 16; target < end; target += 16) {
-      v128.store(target, v128.xor(v128.load(target), block))
-    }
-  }
-}
-
 /** Writes the blocks whose four words are `(0, first + i, batch, session)`. */
 export function number(target: usize, count: usize, first: i32, batch: i32, session: i32): void {
   let block = i32x4(0, first, batch, session)
@@ -87,16 +77,6 @@ export function fold(
     v128.store(planes + 2 * stride + at, v128.xor(v128.xor(quad1, quad3), v128.and(fix, delta2)))
     v128.store(planes + 3 * stride + at, v128.xor(upper, v128.and(fix, delta3)))
     v128.store(sum + at, v128.xor(v128.xor(quad0, quad1), v128.xor(upper, fix)))
-  }
-}
-
-/** XORs into `target` the rows of `source`, `bytes` long each, whose bit in `bits` is set. */
-export function sumChosenRows(target: usize, source: usize, bits: usize, rows: usize, bytes: usize): void {
-  for (let row: usize = 0; row < rows; row++, source += bytes) {
-    const chosen = i32x4.splat(-((i32(load<u8>(bits + (row >> 3))) >> i32(row & 7)) & 1))
-    for (let at: usize = 0; at < bytes; at += 16) {
-      v128.store(target + at, v128.xor(v128.load(target + at), v128.and(v128.load(source + at), chosen)))
-    }
   }
 }
 

@@ -4,6 +4,7 @@
  */
 #include "node-api.h"
 #include "ot.h"
+#include "vectors.h"
 #include <cpuid.h>
 #include <string.h>
 
@@ -59,6 +60,33 @@ static napi_value number(napi_env env, uint32_t value) {
 static napi_value to_cache_line(napi_env env, napi_callback_info info) {
   READ(1, 0);
   return number(env, -(uintptr_t)call.data[0] % 64);
+}
+
+static uint32_t *words_at(const Call *call, int array, size_t at) { return (uint32_t *)call->data[array] + at; }
+
+static int has_words(const Call *call, int array, size_t count) {
+  return (uintptr_t)call->data[array] % 4 == 0 && count <= call->bytes[array] / 4;
+}
+
+/* (target, a, b, at, bAt) */
+static napi_value xor_vectors(napi_env env, napi_callback_info info) {
+  READ(3, 2);
+  size_t count = call.bytes[1] / 4, at = call.number[0], b_at = call.number[1];
+  REQUIRE(has_words(&call, 0, at + count) && has_words(&call, 1, count) && has_words(&call, 2, b_at + count));
+  xor_words(words_at(&call, 0, at), call.data[1], words_at(&call, 2, b_at), count);
+  return NULL;
+}
+
+/* (received, operand, factors, peerFlips, base, mask, at, lane, words, byBits) */
+static napi_value finish_gate(napi_env env, napi_callback_info info) {
+  READ(6, 4);
+  size_t count = call.bytes[1] / 4, at = call.number[0], lane = call.number[1], words = call.number[2];
+  REQUIRE(words > 0 && count % words == 0);
+  size_t factor_words = call.number[3] ? (lane + count / words + 31) / 32 : lane / 32 + words;
+  for (int i = 0; i < 6; i++) REQUIRE(has_words(&call, i, i < 2 ? count : i < 4 ? factor_words : at + count));
+  GatePads pads = {call.data[2], call.data[3], words_at(&call, 4, at), words_at(&call, 5, at)};
+  gate(call.data[0], call.data[1], count, pads, lane, words, call.number[3]);
+  return NULL;
 }
 
 /* (target, blocks, key) */
@@ -148,7 +176,8 @@ static void export_kernels(napi_env env, napi_value exports, const char *instruc
     const char *name;
     napi_callback call;
   } functions[] = {
-      {"toCacheLine", to_cache_line}, {"encrypt", encrypt},    {"prepare", prepare},        {"trees", trees},
+      {"toCacheLine", to_cache_line}, {"xor", xor_vectors},    {"gate", finish_gate},
+      {"encrypt", encrypt},           {"prepare", prepare},    {"trees", trees},
       {"encode", encode},             {"longPads", long_pads}, {"slicedPads", sliced_pads},
   };
   napi_value object, function;

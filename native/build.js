@@ -19,7 +19,8 @@ try {
     execFileSync(process.env.CC || 'cc', [...FLAGS, ...args], {cwd: scratch, stdio: ['ignore', 2, 2]})
   compile('-mavx2', '-maes', '-mvaes', '-c', join(sources, 'ot.c'), '-o', 'vaes.o')
   compile('-mavx2', '-maes', '-c', join(sources, 'ot.c'), '-o', 'aesni.o')
-  compile(...LINK, join(sources, 'addon.c'), 'vaes.o', 'aesni.o', '-o', 'kernels.node')
+  compile('-mavx2', '-O3', '-c', join(sources, 'vectors.c'), '-o', 'vectors.o')
+  compile(...LINK, join(sources, 'addon.c'), 'vaes.o', 'aesni.o', 'vectors.o', '-o', 'kernels.node')
   // A running server keeps the file that it has loaded.
   renameSync(join(scratch, 'kernels.node'), join(dist, 'kernels.node'))
 } catch (error) {

@@ -7,7 +7,8 @@
  * a single bit multiplies a whole vector for one pair of transfers, and a vector that never changes is paid for once.
  */
 import type {OtSupply} from '../crypto/ot/supply.js'
-import {wordsOf, xorTo, type Bits, type SharedBit, type Shares} from './bits.js'
+import {xorTo} from '../crypto/vectors.js'
+import {wordsOf, type Bits, type SharedBit, type Shares} from './bits.js'
 
 /** The pads of one draw of transfers. */
 export interface Draw {

@@ -5,6 +5,7 @@
 import type {OtSupply} from '../crypto/ot/supply.js'
 import type {Peer} from '../crypto/peer.js'
 import {release} from '../crypto/release.js'
+import {gateByBits, gateByVector, xorTo, type GatePads} from '../crypto/vectors.js'
 import {
   bitAt,
   bitsFrom,
@@ -14,7 +15,6 @@ import {
   spread,
   wordsOf,
   xor,
-  xorTo,
   zeros,
   type Bits,
   type SharedBit,
@@ -195,14 +195,10 @@ function maskOperands(products: readonly Product[], pads: readonly Pad[], unsent
     to += flips.length
   }
   products.forEach(([, operand], i) => {
-    maskOperand(message, to, operand, pads[i]!)
+    xorTo(message, to, operand, pads[i]!.draw.mask, pads[i]!.at)
     to += operand.length
   })
   return message
-}
-
-function maskOperand(message: Int32Array, to: number, operand: Shares, {draw: {mask}, at}: Pad): void {
-  for (let i = 0; i < operand.length; i++) message[to + i] = operand[i]! ^ mask[at + i]!
 }
 
 /**
@@ -219,31 +215,15 @@ function finishProducts(
   for (const draw of unsent) draw.peerFlips = reply.slice(at, (at += draw.flips.length))
   return products.map(([factor, operand], i) => {
     const result = reply.subarray(at, (at += operand.length)) as Shares
-    if (typeof factor === 'number') finishByBits(result, operand, pads[i]!, operand.length)
-    else if (factor instanceof EachRow) finishByBits(result, operand, pads[i]!, operand.length / factor.rows)
-    else finishByVector(result, operand, pads[i]!, factor instanceof Held ? factor.shares.length : operand.length)
+    const {draw, at: padAt, lane} = pads[i]!
+    const gate = typeof factor === 'number' || factor instanceof EachRow ? gateByBits : gateByVector
+    gate(result, operand, draw as GatePads, padAt, lane, vectorWords(factor, operand))
     return result
   })
 }
 
-/** @param words of each vector in the operand */
-function finishByVector(received: Int32Array, operand: Shares, {draw, at, lane}: Pad, words: number): void {
-  const {base, mask, factors} = draw
-  const [flips, first] = [draw.peerFlips!, lane / 32]
-  for (let i = 0; i < operand.length;) {
-    for (let j = first; j < first + words; i++, j++) {
-      received[i] = base[at + i]! ^ (flips[j]! & mask[at + i]!) ^ (factors[j]! & (operand[i]! ^ received[i]!))
-    }
-  }
-}
-
-function finishByBits(received: Int32Array, operand: Shares, {draw, at, lane}: Pad, words: number): void {
-  const {base, mask, factors, peerFlips} = draw
-  for (let i = 0; i < operand.length; lane++) {
-    const flip = everyLane(bitAt(peerFlips!, lane))
-    const factor = everyLane(bitAt(factors, lane))
-    for (const end = i + words; i < end; i++) {
-      received[i] = base[at + i]! ^ (flip & mask[at + i]!) ^ (factor & (operand[i]! ^ received[i]!))
-    }
-  }
+/** The length of each vector in an operand that may be a stack. */
+function vectorWords(factor: Factor, {length}: Shares): number {
+  if (factor instanceof EachRow) return length / factor.rows
+  return factor instanceof Held ? factor.shares.length : length
 }

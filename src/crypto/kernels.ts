@@ -10,8 +10,6 @@ export type Address = number
 
 export interface Kernels {
   xorInto(target: Address, source: Address, bytes: number): void
-  xorAlongRows(target: Address, source: Address, rows: number, blocks: number): void
-  sumChosenRows(target: Address, source: Address, bits: Address, rows: number, bytes: number): void
   number(target: Address, count: number, first: number, batch: number, session: number): void
   tweak(target: Address, keys: Address, names: Address, rows: number, blocks: number, first: number): void
   fold(

@@ -7,6 +7,8 @@ export interface Addon {
   readonly stateBytes: number
   toCacheLine(bytes: Uint8Array): number
   encrypt(target: Uint8Array, blocks: Uint8Array, key: Uint8Array): void
+  xor(target: Int32Array, a: Int32Array, b: Int32Array, at: number, bAt: number): void
+  gate(received: Int32Array, operand: Int32Array, ...padsAndSizes: (Int32Array | number)[]): void
   prepare(state: Uint8Array, ...keys: [Uint8Array, Uint8Array, Uint8Array, Uint8Array, number, number]): void
   trees(state: Uint8Array, nodes: Int32Array, sums: Int32Array, holes: Int32Array, mends: number): void
   encode(state: Uint8Array, rows: Int32Array, base: Int32Array, group: number): void

@@ -16,12 +16,6 @@ export function twinsOn(memory: Uint8Array): Kernels {
   return {
     xorInto,
 
-    xorAlongRows: (target, source, rows, blocks) =>
-      each(rows * blocks, i => xorInto(target + 16 * i, source + 16 * Math.floor(i / blocks), 16)),
-
-    sumChosenRows: (target, source, bits, rows, bytes) =>
-      each(rows, row => bit(bits, row) && xorInto(target, source + row * bytes, bytes)),
-
     number: (target, count, first, batch, session) =>
       each(count, i => words.set([0, first + i, batch, session], target / 4 + 4 * i)),
 

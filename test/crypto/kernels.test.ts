@@ -1,7 +1,6 @@
-import {createCipheriv, createHash} from 'node:crypto'
+import {createHash} from 'node:crypto'
 import fc from 'fast-check'
 import {expect, it} from 'vitest'
-import {TweakableHash} from '../../src/crypto/hash.js'
 import {heap, kernels, view, WORKSPACE} from '../../src/crypto/kernels.js'
 import {twinsOn} from './kernel-twins.js'
 
@@ -12,8 +11,6 @@ const noise = (seed, bytes) => createHash('shake128', {outputLength: bytes}).upd
 
 const CALLS = {
   xorInto: ({blocks}) => [A, B, 16 * blocks],
-  xorAlongRows: ({rows, blocks}) => [A, B, rows, blocks],
-  sumChosenRows: ({rows, blocks}) => [A, B, C, rows, 16 * blocks],
   number: ({rows, word}) => [A, rows, word, ~word, word >> 3],
   tweak: ({rows, blocks, word}) => [A, B, C, rows, blocks, word],
   fold: ({blocks, word}) => [A, B, C, D, word & 15, 16 * blocks + 64, 16 * blocks],
@@ -54,24 +51,4 @@ it.each(Object.keys(CALLS))('%s leaves memory as its twin does', name => {
     }),
     {numRuns: 25},
   )
-})
-
-it.each([
-  [1, 1],
-  [700, 5],
-  [2, 2100],
-])('stretches %i keys to %i blocks each as pi(pi(x) xor i) xor pi(x)', (count, blocks) => {
-  const key = noise('key', 16)
-  const cipher = createCipheriv('aes-128-ecb', key, null)
-  const xor = (a, b) => a.map((byte, i) => byte ^ b[i])
-  const keys = noise(count, 16 * count)
-  kernels.number(A, count, 5, 6, 7)
-  new TweakableHash(key).stretchTo(END, keys, A, blocks)
-
-  const expected = Array.from({length: count * blocks}, (_, i) => {
-    const row = Math.floor(i / blocks)
-    const permuted = cipher.update(keys.subarray(16 * row, 16 * row + 16))
-    return xor(cipher.update(xor(permuted, new Uint8Array(Int32Array.of(i % blocks, 5 + row, 6, 7).buffer))), permuted)
-  })
-  expect(Buffer.compare(view(END, 16 * count * blocks), Buffer.concat(expected))).toBe(0)
 })

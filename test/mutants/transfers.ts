@@ -12,7 +12,12 @@ const [PADS, KEYS] = ['send nothing but fresh pads', 'has keys that are fresh']
 
 export default [
   ...mutantsOf('circuits/gates', [
-    ['no pads on the operands of gates', 'operand[i]! ^ mask[at + i]!', 'operand[i]!', PADS],
+    [
+      'no pads on the operands of gates',
+      'xorTo(message, to, operand, pads[i]!.draw.mask, pads[i]!.at)',
+      'message.set(operand, to)',
+      PADS,
+    ],
     [
       'one pad for all vectors of a step',
       'pads[i] = {draw, at, lane: 32 * at}',
@@ -56,7 +61,12 @@ export default [
     ['a fixed key for the hash', "hashKey: key('hash')", 'hashKey: new Uint8Array(BLOCK)', KEYS],
   ]),
   ...mutantsOf('crypto/ot/ferret', [
-    ['constant roots', 'randomBytes(GROUP_TREES * BLOCK)', 'new Uint8Array(GROUP_TREES * BLOCK)', 'grows fresh trees'],
+    [
+      'constant roots',
+      'randomBytes(groups * GROUP_TREES * BLOCK)',
+      'new Uint8Array(groups * GROUP_TREES * BLOCK)',
+      'grows fresh trees',
+    ],
     ['offers in the clear', 'offer[i] = keys[2 * i - (i & 3)]!', 'offer[i] = 0', 'hides each sum'],
     ['one set of keys for all trees', '(this.#group % BATCH_GROUPS) * OFFER_BLOCKS', '0', 'hides each sum'],
     ['a base that is never renewed', '= [next, this.#base]', '= [this.#base, next]', 'hides each sum'],

@@ -31,7 +31,7 @@ export interface Group {
 /** The offers of one message each way. */
 interface Offers {
   readonly mine: Int32Array
-  readonly theirs: Promise<Uint8Array>
+  readonly theirs: Promise<Int32Array>
   /** The words that have been spent. */
   spent: number
 }
@@ -70,11 +70,12 @@ export class Correlations {
   async offerUpTo(groups: number, peer: Peer, urgent: boolean): Promise<void> {
     const message = new Uint8Array(offerBytes(groups) - offerBytes(this.#offered))
     const mine = new Int32Array(message.buffer)
-    for (let at = 0; at < mine.length; at += OFFER_WORDS) this.#offering.offer(mine.subarray(at, at + OFFER_WORDS))
+    this.#offering.offer(mine)
     const {reply, sent} = urgent ? {reply: peer.swap('ot-trees', message)} : peer.swapAhead('ot-trees', message)
+    const theirs = reply.then(bytes => new Int32Array(new Uint8Array(bytes).buffer))
     // If these are never needed, the next exchange still meets whatever went wrong.
-    reply.catch(() => undefined)
-    this.#offers.push({mine, theirs: reply, spent: 0})
+    theirs.catch(() => undefined)
+    this.#offers.push({mine, theirs, spent: 0})
     this.#offered = groups
     await (sent ?? reply)
   }
@@ -100,8 +101,7 @@ export class Correlations {
     const offers = this.#offers[0]!
     const [first, end] = [offers.spent, (offers.spent += OFFER_WORDS)]
     if (end === offers.mine.length) this.#offers.shift()
-    const theirs = new Uint8Array((await offers.theirs).subarray(4 * first, 4 * end))
-    return [offers.mine.subarray(first, end), new Int32Array(theirs.buffer)]
+    return [offers.mine.subarray(first, end), (await offers.theirs).subarray(first, end)]
   }
 }
 

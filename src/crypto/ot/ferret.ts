@@ -52,21 +52,15 @@ export class Ferret {
   }
 
   /**
-   * Grows fresh trees for the next group, and writes the offer for the peer. That needs nothing from the peer, so an
+   * Grows fresh trees for the next groups, and writes the offers for the peer. That needs nothing from the peer, so an
    * instance that only offers can run ahead of the one that expands. The t of its rows mean nothing.
    */
-  offer(offer: Int32Array): void {
-    const [keys, nodes] = [this.#treeKeys(), (this.#nodes ??= this.#kernels.allocate(GROUP_ROWS / 2))]
-    const roots = new Int32Array(randomBytes(GROUP_TREES * BLOCK).buffer)
-    for (let i = 0; i < OFFER_WORDS; i++) offer[i] = keys[2 * i - (i & 3)]!
-    roots.forEach((word, i) => {
-      nodes[i] = word
-      nodes[roots.length + i] = word ^ this.#delta[i & 3]!
-      offer[i]! ^= word
-    })
-    this.#kernels.trees(nodes, offer, NO_HOLES, false)
-    if (isOutput(this.#group)) this.#group++
-    else this.renewBase(offer, NO_OFFER)
+  offer(offers: Int32Array): void {
+    const groups = offers.length / OFFER_WORDS
+    const roots = new Int32Array(randomBytes(groups * GROUP_TREES * BLOCK).buffer)
+    const part = (words: Int32Array, i: number) =>
+      words.subarray((i * words.length) / groups, ((i + 1) * words.length) / groups)
+    for (let i = 0; i < groups; i++) this.#offerGroup(part(offers, i), part(roots, i))
   }
 
   /** Makes the rows of the next group from both servers' offers. */
@@ -97,6 +91,19 @@ export class Ferret {
     const at = ((this.#group % BATCH_GROUPS) - OUTPUT_GROUPS) * GROUP_ROWS * ROW_WORDS
     this.expand(next.subarray(at, at + GROUP_ROWS * ROW_WORDS), mine, theirs)
     if (this.#group % BATCH_GROUPS === 0) [this.#base, this.#nextBase] = [next, this.#base]
+  }
+
+  #offerGroup(offer: Int32Array, roots: Int32Array): void {
+    const [keys, nodes] = [this.#treeKeys(), (this.#nodes ??= this.#kernels.allocate(GROUP_ROWS / 2))]
+    for (let i = 0; i < OFFER_WORDS; i++) offer[i] = keys[2 * i - (i & 3)]!
+    for (let i = 0; i < roots.length; i++) {
+      nodes[i] = roots[i]!
+      nodes[roots.length + i] = roots[i]! ^ this.#delta[i & 3]!
+      offer[i]! ^= roots[i]!
+    }
+    this.#kernels.trees(nodes, offer, NO_HOLES, false)
+    if (isOutput(this.#group)) this.#group++
+    else this.renewBase(offer, NO_OFFER)
   }
 
   /** The rows of the base that the next group's trees spend, level by level. */

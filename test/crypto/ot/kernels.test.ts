@@ -55,6 +55,30 @@ const CALLS = {
   ]),
 }
 
+it.each([
+  [1, 1],
+  [700, 5],
+  [2, 1100],
+])('hashes %i rows to %i blocks each as pi(x) xor x, of the key and its name', (count, blocks) => {
+  const [{rows, first, group}, {session}] = [run(count), keys(1)]
+  const cipher = createCipheriv('aes-128-ecb', hashKey, null)
+  const xor = (a, b) => a.map((byte, i) => byte ^ b[i])
+  const pads = (half, direction, offset) =>
+    Buffer.concat(
+      Array.from({length: count * blocks}, (_, i) => {
+        const row = Math.floor(i / blocks)
+        const name = new Uint8Array(Int32Array.of(i % blocks, first + row, 2 * group + direction, session).buffer)
+        const x = xor(xor(name, new Uint8Array(rows.buffer, 32 * row + 16 * half, 16)), offset)
+        return xor(x, cipher.update(x))
+      }),
+    )
+  const [[none], zero] = [blank(16), pads(0, 1, blank(16)[0])]
+  const made = long(count, blocks)(new WasmOtKernels(keys(1))).slice(1)
+  expect(digest(made.map(list => list.subarray(128 * 16 * blocks, -16 * blocks)))).toEqual(
+    digest([pads(1, 0, none), zero, xor(zero, pads(0, 1, delta))]),
+  )
+})
+
 describe.each(Object.entries(addons))('the native kernels with %s', (_, addon) => {
   it.each(Object.entries(CALLS))('agree with WebAssembly bit for bit on %s', (_, call) => {
     for (const outward of [0, 1]) {
@@ -78,6 +102,8 @@ describe.each(Object.entries(addons))('the native kernels with %s', (_, addon) =
       () => kernels.long(run(1), 1, 1, {choices, chosen: choices, zero: choices, mask: short}, 0),
       () => kernels.sliced(run(128), 1, {choices, base: choices, mask: short}, 0),
       () => kernels.sliced(run(128), 1, {choices, base: choices, mask: choices}, 128),
+      () => addon.xor(new Int32Array(4), new Int32Array(4), new Int32Array(4), 0, 1),
+      () => addon.gate(...Array.from({length: 6}, () => new Int32Array(4)), 0, 128, 4, 1),
     ])
       expect(call).toThrow(RangeError)
   })
