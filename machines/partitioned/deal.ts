@@ -33,7 +33,7 @@ export const dealMachine = setup({
       invoke: {src: 'load', input, onDone: 'dealing', onError: 'failed'},
     },
     dealing: {
-      description: 'Deals the rows at random, and encrypts each partition under a new seed.',
+      description: 'Deals the rows by a coin of both servers, and encrypts each partition under a new seed.',
       meta: {
         paper: 'Algorithm 7, line 1',
         learns: 'Both: which stored rows are in each partition.',

@@ -12,10 +12,8 @@ import {childFailed, failed, NOTHING, type Outcome, type StateNote} from '../ste
 /** Bounds what one query keeps in the queue, and so how many workers it can keep busy. */
 const MOST_OUT = 512
 
-type Total = Cost & {readonly exchanges: number}
-
 /** Its cost is that of the tasks that are done. */
-export interface Context extends Total {
+export interface Context extends Cost {
   readonly query: PartitionedQuery
   readonly partitions: number
   /** Partitions run side by side, so only the one with the most exchanges lies on the critical path. */
@@ -30,7 +28,7 @@ export interface Context extends Total {
 
 type TaskDone = Omit<DoneActorEvent<Dispatched>, 'type'> & {type: `xstate.done.actor.dispatch.${string}`}
 
-const plus = (total: Total, {rounds, tasks, messages, bytes, exchanges = 0}: Cost): Total => ({
+const plus = (total: Cost, {rounds, tasks, messages, bytes, exchanges}: Cost): Cost => ({
   rounds: total.rounds + rounds,
   tasks: total.tasks + tasks,
   messages: total.messages + messages,
@@ -70,7 +68,7 @@ export const partitionManagerMachine = setup({
     takeResult: enqueueActions(({enqueue, context, event: {actorId, output}}) => {
       const {parcels, cost} = output.task.output()
       const isPartition = actorId.startsWith('dispatch.partition.')
-      const beyond = Math.max(0, (cost.exchanges ?? 0) - (isPartition ? context.longestPartition : 0))
+      const beyond = Math.max(0, cost.exchanges - (isPartition ? context.longestPartition : 0))
       enqueue.stopChild(actorId)
       enqueue.assign({
         ...plus(context, {...cost, exchanges: beyond}),

@@ -1,42 +1,31 @@
 /**
- * The cost model for `--partitions auto`: the paper's, with two corrections. The size of a result is its expected value
- * rather than the order of its growth, and tasks and rounds have the fixed costs that were measured on each engine.
+ * The cost model for `--partitions auto`: the paper's, with three corrections. The size of a result is its expected value
+ * rather than the order of its growth, tasks and rounds have the fixed costs that were measured on each engine, and
+ * results may be merged lazily.
  */
-import {engineOf} from '../engines/registry.js'
-import {slotsOf, type Plan} from '../query/plan.js'
-import type {CostModel} from './cost-model.js'
+import {expectedBand} from '../engines/expected-size.js'
+import type {MERGES} from '../query/choices.js'
+import {bestCount, type CostModel} from './cost-model.js'
 
-export function engineModel(plan: Plan): CostModel {
-  const {perTask, perRound} = engineOf(plan.layout.engine).fixedCosts
-  const [{band}, {targets}] = [plan, slotsOf(plan)]
-  // A K-skyband is about K skylines, each of one K-th of the rows.
-  const expected = (rows: number) => (rows <= band ? rows : band * expectedSkyline(rows / band, targets.length))
+/** In units of the work on one row in one round. */
+export interface FixedCosts {
+  readonly perTask: number
+  readonly perRound: number
+}
+
+/** So many rows that the best size of a partition no longer depends on them. */
+const LARGE_TABLE = 2 ** 32
+
+export function engineModel(
+  {perTask, perRound}: FixedCosts,
+  {columns, band, merge}: {columns: number; band: number; merge: (typeof MERGES)[number]},
+): CostModel {
   // Every count has its layers of the same few sizes.
   const known = new Map<number, number>()
-  return {
-    resultRows: rows => known.get(rows) ?? known.set(rows, expected(rows)).get(rows)!,
+  const eager: CostModel = {
+    resultRows: rows => known.get(rows) ?? known.set(rows, expectedBand(rows, columns, band)).get(rows)!,
     task: (rows, rounds) => perTask + rounds * (perRound + rows),
+    mergeRows: 0,
   }
-}
-
-/** Past this many rows, the terms of a harmonic sum are close enough to their integral. */
-const SUMMED_TERMS = 64
-
-/**
- * The expected skyline of n rows in m independent columns (Bentley, Kung, Schkolnick and Thompson) is the sum of all
- * products of m - 1 of 1, 1/2, ..., 1/n. Newton's identities give it from the sums of their powers.
- */
-export function expectedSkyline(n: number, m: number): number {
-  const powerSums = Array.from({length: m}, (_, power) => harmonic(n, power))
-  const sizes = [1]
-  for (let d = 1; d < m; d++) sizes.push(sizes.reduce((sum, size, i) => sum + size * powerSums[d - i]!, 0) / d)
-  return Math.min(n, sizes[m - 1]!)
-}
-
-function harmonic(n: number, power: number): number {
-  const summed = Math.min(Math.floor(n), SUMMED_TERMS)
-  let sum = 0
-  for (let i = 1; i <= summed; i++) sum += i ** -power
-  const integral = (x: number) => (power === 1 ? Math.log(x) : x ** (1 - power) / (1 - power))
-  return sum + integral(n + 0.5) - integral(summed + 0.5)
+  return merge === 'eager' ? eager : {...eager, mergeRows: LARGE_TABLE / bestCount(eager, LARGE_TABLE)}
 }

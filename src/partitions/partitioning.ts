@@ -1,19 +1,17 @@
 /** How a query is split. It follows from public facts alone, so the client and both servers each work it out. */
 import {BOUNDS, type Header} from '../query/header.js'
 import type {Manifest} from '../access/manifest.js'
-import type {Plan} from '../query/plan.js'
+import {engineOf} from '../engines/registry.js'
+import {slotsOf, type Plan} from '../query/plan.js'
 import {count as counted} from '../text/wording.js'
 import {bestCount} from './cost-model.js'
 import {engineModel} from './engine-model.js'
 
 export interface Partitioning {
   readonly count: number
-  /** Results wait until they hold this many rows together: the best size of a partition, or for eager merging none. */
+  /** As in `CostModel`. */
   readonly mergeRows: number
 }
-
-/** So many rows that the best size of a partition no longer depends on them. */
-const LARGE_TABLE = 2 ** 32
 
 /** The most partitions that the header asks for, and that leave each the least size that the owner allows. */
 export function mostPartitions({partitions}: Header, {segments: [{rows}], minPartition}: Manifest): number {
@@ -24,11 +22,11 @@ export function mostPartitions({partitions}: Header, {segments: [{rows}], minPar
 /** `undefined` if the query runs as one task. */
 export function partitioningOf(header: Header, manifest: Manifest, plan: Plan): Partitioning | undefined {
   if (!header.partitions) return undefined
-  const model = engineModel(plan)
+  const shape = {columns: slotsOf(plan).targets.length, band: plan.band, merge: header.partitions.merge}
+  const model = engineModel(engineOf(plan.layout.engine).fixedCosts, shape)
   const wanted = header.partitions.count === 'auto' ? bestCount(model, plan.layout.rows, plan.limit) : Infinity
   const count = Math.min(wanted, mostPartitions(header, manifest))
-  const mergeRows = header.partitions.merge === 'lazy' ? LARGE_TABLE / bestCount(model, LARGE_TABLE) : 0
-  return count > 1 ? {count, mergeRows} : undefined
+  return count > 1 ? {count, mergeRows: model.mergeRows} : undefined
 }
 
 /** What the user should know, if the count is not the one that was given. */

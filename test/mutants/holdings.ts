@@ -39,6 +39,13 @@ export default [
     test: freshness('a partition is sealed'),
   },
   {
+    name: "a party's own key of zero",
+    file: 'src/access/keyring.ts',
+    find: 'randomBytes(KEY_BYTES)',
+    replace: 'new Uint8Array(KEY_BYTES)',
+    test: ['test/secrecy/keys.test.ts', 'two deployments'],
+  },
+  {
     name: 'the query in the clear',
     file: 'src/query/shares.ts',
     find: 'randomBytes(whole.length)',

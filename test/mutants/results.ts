@@ -11,14 +11,14 @@ export default [
     file: 'src/parties/client/query.ts',
     find: 'toText(randomBytes(KEY_BYTES))',
     replace: 'toText(new Uint8Array(KEY_BYTES))',
-    test: ['test/secrecy/reply-key.test.ts', 'a new reply key'],
+    test: ['test/secrecy/keys.test.ts', 'a new reply key'],
   },
   {
     name: "C2's half under a key that anyone can make",
     file: 'src/access/ticket.ts',
     find: 'new SealingKey(toBytes(replyKey),',
     replace: 'new SealingKey(new Uint8Array(KEY_BYTES),',
-    test: ['test/secrecy/reply-key.test.ts', 'opens only under'],
+    test: ['test/secrecy/keys.test.ts', 'opens only under'],
   },
   {
     name: 'sealing with no salt',

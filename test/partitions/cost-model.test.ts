@@ -1,6 +1,6 @@
 import {expect, test} from 'vitest'
 import {bestCount, paperModel, work} from '../../src/partitions/cost-model.js'
-import {expectedSkyline} from '../../src/partitions/engine-model.js'
+import {expectedSkyline} from '../../src/engines/expected-size.js'
 
 /** W(v), term by term as the paper prints it. */
 function printedW(u, v, m, l) {
@@ -29,6 +29,12 @@ test.each([
 test("on the paper's 512 x 3, the best partitioning is 1.27 times less work than none", () => {
   const model = paperModel(3, 20)
   expect(work(model, 512, 0) / work(model, 512, 3)).toBeCloseTo(1.27, 2)
+})
+
+test('lazy merging takes as many results at a time as fill a partition', () => {
+  const model = {resultRows: () => 10, task: (rows, rounds) => 1000 + rows * rounds, mergeRows: 40}
+  // 16 partitions of 100 rows, 4 merges of 40, and a last one.
+  expect(work(model, 1600, 4)).toBe(16 * 2000 + 4 * 1400 + 1400)
 })
 
 test('the expected skyline follows its recurrence, A(n, m) = A(n - 1, m) + A(n, m - 1) / n', () => {

@@ -1,11 +1,19 @@
 /** The paper's engine: a Paillier ciphertext of each cell at C1, and the key at C2. */
 import {toBytes} from '../../crypto/bigint.js'
-import {widthOf} from '../../query/plan.js'
+import type {LinkClass} from '../../crypto/peer.js'
+import {indexBits, mappedWidths, widthOf, type Plan} from '../../query/plan.js'
 import type {EngineDefinition} from '../engine.js'
 import {PaillierEngine} from './engine.js'
 import {attributeBytesFor, tooWideFor} from './fit.js'
 import {mapRows} from './mapping.js'
 import {PaillierAtC1, PaillierAtC2} from './party.js'
+
+/** With the default key, on two cores. A far link has 20 ms each way. */
+function seconds(plan: Plan, link: LinkClass, answerRows: number): number {
+  const {rows} = plan.layout
+  const [perRow, exchanges] = [0.006 + 0.002 * mappedWidths(plan).length, 20 + 7 * indexBits(rows)]
+  return 1 + (answerRows + 1) * (perRow * rows + exchanges * (link === 'far' ? 0.023 : 0.003))
+}
 
 export const paillier: EngineDefinition = {
   protocols: ['fssp', 'bssp'],
@@ -18,7 +26,7 @@ export const paillier: EngineDefinition = {
     encrypt: async (items, {primes, publicKey}, threads) =>
       toBytes(await threads.run({operation: 'encrypt', primes, items}), publicKey.ciphertextBytes),
   },
-  seconds: ({layout}, link, answerRows) => (answerRows + 1) * (0.02 * layout.rows + (link === 'far' ? 5 : 0.1)),
+  seconds,
   tooWideColumn: tooWideFor,
   attributes: plan => ({
     count: plan.targets.length,

@@ -1,10 +1,27 @@
-/** C2's half of a result passes through C1, which holds the other half. */
+/** The symmetric keys of a whole deployment, and that of C2's half of a result, which passes through C1. */
+import {hkdfSync} from 'node:crypto'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {toBytes} from '../../src/access/document.js'
 import * as tickets from '../../src/access/ticket.js'
 import {Message} from '../../src/parties/message.js'
 import {runningDeployment} from '../support/in-process.js'
 import {QUESTION} from '../support/patients.js'
+
+vi.mock('node:crypto', async importOriginal => {
+  const crypto = await importOriginal()
+  return {...crypto, hkdfSync: vi.fn(crypto.hkdfSync)}
+})
+
+test('two deployments that do the same derive no key from the same secret', async () => {
+  async function secrets() {
+    hkdfSync.mockClear()
+    await (await runningDeployment()).alice.query('patients', QUESTION)
+    return new Set(hkdfSync.mock.calls.map(([, secret]) => Buffer.from(secret).toString('hex')))
+  }
+  const [first, second] = [await secrets(), await secrets()]
+  expect(first.size).toBeGreaterThan(5)
+  expect([...first].filter(secret => second.has(secret))).toEqual([])
+})
 
 test('each query has a new reply key, of which C1 is sent nothing', async () => {
   const {alice} = await runningDeployment()
