@@ -18,7 +18,7 @@ export const opensPositions = (protocol: Protocol): boolean => protocol === 'bss
 const SHOWN: Record<Exclude<Mode, 'fssp'>, string> = {
   partitioned:
     'which stored rows are in each partition, and the size of each partial result. A client learns the sum of those ' +
-    'sizes, whatever its limit on rows, and with a deep --band that counts the rows that pass a filter',
+    'sizes, whatever its limit on rows, and by a question in which all rows tie, roughly how many pass a filter',
   pruned:
     'how many rows are left after each of a few passes, rounded up to a power of two, which also bounds how many pass a ' +
     'filter. It shows no row and no position',

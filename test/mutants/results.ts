@@ -7,6 +7,13 @@ export default [
   {name: 'no masks', file, find: masks, replace: 'new Uint8Array(this.#share.byteLength)', test: freshHalves},
   {name: 'no mask on the head', file, find: masks, replace: `${masks}.fill(0, 0, 4)`, test: freshHalves},
   {
+    name: 'rows in the order of the rounds',
+    file,
+    find: '(await JointCoin.toss(gates)).permutation(rows.count)',
+    replace: 'Uint32Array.from({length: rows.count}, (_, round) => round)',
+    test: ['test/secrecy/views.test.ts', 'rows that tie'],
+  },
+  {
     name: 'a constant reply key',
     file: 'src/parties/client/query.ts',
     find: 'toText(randomBytes(KEY_BYTES))',

@@ -3,7 +3,7 @@ import {afterAll, expect, test} from 'vitest'
 import {MODES, protocolOf} from '../../src/query/modes.js'
 import {ENGINES} from '../../src/query/choices.js'
 import {engineOf} from '../../src/engines/registry.js'
-import {threads} from '../support/queries.js'
+import {query, threads, upload} from '../support/queries.js'
 import {leaks} from '../support/views.js'
 
 afterAll(() => threads.close())
@@ -53,4 +53,22 @@ test('at a limit, the servers do not learn whether there was more, nor the clien
 test('the same search finds what bssp shows beyond fssp', async () => {
   const found = await leaks({...question, engine: 'shares', protocol: 'bssp'}, {servers: {order: [1, 0, 3, 2]}})
   expect(found).toContainEqual(expect.stringMatching(/^either server sees/))
+})
+
+test.each([
+  ['shares', 'bssp'],
+  ['paillier', 'fssp'],
+])('on %s under %s, rows that tie reach the client in an order that is new each time', async (engine, protocol) => {
+  const asked = {...question, rows: Array(14).fill([3n, 3n]), engine, protocol}
+  const segment = await upload(asked)
+  async function order() {
+    const [masks, masked] = (await query({...asked, segment})).halves
+    return Buffer.from(masks.map((byte, i) => byte ^ masked[i]))
+      .toString('latin1')
+      .match(/row \d+/g)
+  }
+  const [first, second] = [await order(), await order()]
+  expect(first).toHaveLength(14)
+  expect(second).not.toEqual(first)
+  expect(second.sort()).toEqual(first.sort())
 })

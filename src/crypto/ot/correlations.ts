@@ -105,7 +105,7 @@ export class Correlations {
   }
 }
 
-/** Neither server alone chooses the keys, and work spent on attacking one task's is no use against another's. */
+/** Neither server alone chooses the keys, so no work against them can be done beforehand. */
 function keysOf(peer: Peer, {delta, session}: Seeds, toss: Uint8Array, peerToss: Uint8Array): OtKeys {
   const coin = Buffer.concat(peer.role === 'c1' ? [toss, peerToss] : [peerToss, toss])
   const key = (purpose: string) =>

@@ -3,6 +3,7 @@
  * values. Each sends the client its half, and either half alone is noise.
  */
 import {bytesOf, wordsOf, xorTo} from '../../circuits/bits.js'
+import {JointCoin} from '../../circuits/coin.js'
 import type {Gates} from '../../circuits/gates.js'
 import type {Records} from '../../circuits/records.js'
 import type {Role} from '../../crypto/peer.js'
@@ -24,6 +25,7 @@ export class SharedAnswer {
   readonly role: Role
   readonly #inputs: AnswerInputs
   #share = new Int32Array()
+  #order: Uint32Array = new Uint32Array()
   #half?: Uint8Array
 
   constructor(inputs: AnswerInputs) {
@@ -38,9 +40,7 @@ export class SharedAnswer {
   async exportRows(): Promise<void> {
     const {gates, selection, text, isMerge} = this.#inputs
     const isKept = 'keep' in selection && !isMerge
-    const words = isKept
-      ? await exportKept(gates, selection.keep, selection.size, text)
-      : (await selectedRows(gates, selection, text)).words
+    const words = isKept ? await exportKept(gates, selection.keep, selection.size, text) : await this.#reorderedRows()
     const head = [selection.more, isKept && isSketched(text.count, selection.size) ? gates.one : 0]
     this.#share = new Int32Array(head.length + words.length)
     this.#share.set(head)
@@ -51,17 +51,32 @@ export class SharedAnswer {
   async mask(): Promise<void> {
     const masks = randomBytes(this.#share.byteLength)
     await this.#inputs.gates.peer.send('masked-rows', this.#addToShare(masks))
-    this.#half = Buffer.concat([masks, await this.#inputs.selection.picked.mask()])
+    this.#half = Buffer.concat([masks, await this.#attributes()])
   }
 
   /** C2: takes off its share and the encryption, which leaves C1's masks. */
   async decrypt(): Promise<void> {
     const masked = await this.#inputs.gates.peer.receive('masked-rows', this.#share.byteLength)
-    this.#half = Buffer.concat([this.#addToShare(masked), await this.#inputs.selection.picked.mask()])
+    this.#half = Buffer.concat([this.#addToShare(masked), await this.#attributes()])
   }
 
   send(): Promise<void> {
     return this.#inputs.deliver(this.#half!)
+  }
+
+  /** Rounds pick rows of equal sums in their stored order, so a coin that the client lacks gives them another. */
+  async #reorderedRows(): Promise<Int32Array> {
+    const {gates, selection, text} = this.#inputs
+    const rows = await selectedRows(gates, selection, text)
+    this.#order = (await JointCoin.toss(gates)).permutation(rows.count)
+    return rows.gather(this.#order).words
+  }
+
+  /** This server's half of them, in the order of the rows. */
+  async #attributes(): Promise<Uint8Array> {
+    const half = await this.#inputs.selection.picked.mask()
+    const bytes = half.length / this.#order.length
+    return Buffer.concat(Array.from(this.#order, round => half.subarray(round * bytes, (round + 1) * bytes)))
   }
 
   #addToShare(bytes: Uint8Array): Uint8Array {

@@ -32,13 +32,14 @@ const [LEAST_SAMPLE, MOST_SAMPLE] = [512, 2048]
 
 /** `undefined` once it is cheaper to search the slots that are left. */
 export function nextPass(shape: Shape, {passes, failures}: History): Pass | undefined {
-  const {link, rows, band} = shape
+  const {link, rows, band, pad} = shape
   const wanted = Math.max(2, Math.min(64, PAIRS / 2 ** depthOf(rows))) * 2 ** failures * band
   const pivots = Math.min(MOST_SAMPLE / 4, wanted)
   const sample = Math.max(LEAST_SAMPLE, 2 ** depthOf(4 * pivots))
   if (rows <= SMALL_TABLE || rows < 2 * sample || pivots < 2 * band || failures >= MOST_FAILURES) return undefined
   // The row with the least sum is a far better pivot than a sample's best, and a very small answer ends there.
-  if (passes === 0 && band <= 4 && (link === 'near' || rows >= LARGE_TABLE)) return {rounds: 2 * band}
+  // But a few rows that tie for it leave every live row, and padding is meant to hide how many those are.
+  if (passes === 0 && band <= 4 && pad === 1 && (link === 'near' || rows >= LARGE_TABLE)) return {rounds: 2 * band}
   const quartered = scheduleOf({...shape, rows: Math.ceil(rows / 4)}).time
   return passTime(shape, pivots, sample) + quartered < scheduleOf(shape).time ? {pivots, sample} : undefined
 }
