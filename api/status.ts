@@ -36,8 +36,8 @@ export interface Status {
 
 /** Rejects only if the home cannot be used. A party that does not answer is part of the result. */
 export async function status(given: PartyOptions & {signal?: AbortSignal | undefined}): Promise<Status> {
-  const options = checkOptions(given, {...PARTY, ...SIGNAL}, ['home'])
-  const {home, signal} = options
+  const {signal, ...options} = checkOptions(given, {...PARTY, ...SIGNAL}, ['home'])
+  const {home} = options
   const card = await load(new FolderHome(home), FILES.card, cardShape)
   if (!card) throw new InputError(`${home} is no party's home: it has no ${FILES.card}.`)
   const self = {role: card.role, ...ownSoftware()}

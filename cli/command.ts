@@ -4,8 +4,8 @@
  */
 import {Command} from '@oclif/core'
 import type {QueryOptions} from '../api/index.js'
-import {fipsError} from '../src/crypto/fips.js'
 import {SkylineError} from '../src/errors.js'
+import {fipsError} from '../src/fips.js'
 import {printable} from '../src/text/printable.js'
 import {StatusLine} from './status-line.js'
 

@@ -1,6 +1,6 @@
 /** OpenSSL in FIPS mode refuses algorithms that the channel and the keys need, with words that name no cause. */
 import {createHash, generateKeyPairSync, getFips} from 'node:crypto'
-import {InputError} from '../errors.js'
+import {InputError} from './errors.js'
 
 /** The error to report, if FIPS mode is on and has taken them away. */
 export function fipsError(): InputError | undefined {

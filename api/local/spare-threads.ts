@@ -2,6 +2,7 @@
 import {createRequire} from 'node:module'
 import {Worker} from 'node:worker_threads'
 import type {Role} from '../../src/crypto/peer.js'
+import {refuseFips} from '../../src/fips.js'
 
 /** Always the built file: on Node 20, a thread does not inherit the loader that lets tests and benchmarks run TypeScript. */
 const WORKER = createRequire(import.meta.url).resolve('#server-worker')
@@ -21,6 +22,8 @@ export function startSpareThreads(): void {
 
 /** A thread that waits for its `ThreadData`. */
 export function takeThread(role: Role): Worker {
+  // In FIPS mode, starting a thread can abort the whole process.
+  refuseFips()
   // Some of the parent's options, such as --input-type, would stop a thread from starting.
   const worker = spares.get(role) ?? new Worker(WORKER, {name: role.toUpperCase(), workerData: role, execArgv: []})
   spares.delete(role)

@@ -6,7 +6,7 @@ import {makeBrokerKey} from './broker-key.js'
 import {cardShape, type Card, type Role} from './card.js'
 import {bytes, canonical, document, toBytes, toText} from './document.js'
 import {openWith, publicTextOf} from './box.js'
-import {refuseFips} from '../crypto/fips.js'
+import {refuseFips} from '../fips.js'
 import {KEY_BYTES, SealingKey} from '../crypto/sealing-key.js'
 
 export const secretsShape = document('skyline/secrets', {

@@ -2,7 +2,7 @@
 import type {z} from 'zod'
 import {decode} from '../access/document.js'
 import {HomeKey, protectedShape} from '../access/passphrase.js'
-import {refuseFips} from '../crypto/fips.js'
+import {refuseFips} from '../fips.js'
 import {InputError} from '../errors.js'
 import {DiskError} from './disk-error.js'
 import {Folder, linesIn} from './folder.js'

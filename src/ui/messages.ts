@@ -103,7 +103,4 @@ export interface Fault {
 
 /** Each response is JSON Lines: any number of notices and reports of progress, and then a result or a fault. */
 export type Report<Result> =
-  | {readonly notice: string}
-  | {readonly progress: string}
-  | {readonly result: Result}
-  | {readonly fault: Fault}
+  {readonly notice: string} | {readonly progress: string} | {readonly result: Result} | {readonly fault: Fault}

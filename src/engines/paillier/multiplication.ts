@@ -41,7 +41,11 @@ export async function timesBits(
   base?: Encrypted,
 ): Promise<Encrypted> {
   const mine = (i: number) => BigInt(bitAt(bits, i))
-  const theirs = await party.fromC2('products', 2 * values.length, i => mine(i >> 1) * (i & 1 ? values[i >> 1]!.part : 1n))
+  const theirs = await party.fromC2(
+    'products',
+    2 * values.length,
+    i => mine(i >> 1) * (i & 1 ? values[i >> 1]!.part : 1n),
+  )
   return party.combine(values.length, i => {
     const [{value, part}, sign] = [values[i]!, 1n - 2n * mine(i)]
     const terms = [
