@@ -66,7 +66,10 @@ try {
     const first = performance.now() - start + (await middling(session, 0))
     const second = await middling(session, 0)
     await session.close()
-    report(`a session's two queries on ${rows(sizes.session)}, servers ${when}`, `${first.toFixed(0)} and ${second.toFixed(0)} ms`)
+    report(
+      `a session's two queries on ${rows(sizes.session)}, servers ${when}`,
+      `${first.toFixed(0)} and ${second.toFixed(0)} ms`,
+    )
   }
 
   if (sizes.queries > 0) {
@@ -75,7 +78,10 @@ try {
     const ends = await Promise.allSettled(burst)
     const answered = ends.filter(({status}) => status === 'fulfilled').length
     const seconds = ((performance.now() - start) / 1000).toFixed(1)
-    report(`${sizes.queries} queries at once from ${sizes.clients} clients`, `${answered} answered, ${wrong} wrong, in ${seconds} s`)
+    report(
+      `${sizes.queries} queries at once from ${sizes.clients} clients`,
+      `${answered} answered, ${wrong} wrong, in ${seconds} s`,
+    )
     wrong += sizes.queries - answered
   }
 
@@ -90,7 +96,10 @@ try {
     const ending = new AbortController()
     const long = {near: {x1: 30_000, x2: 30_000}, pad: 1000, signal: ending.signal}
     let isRunning = true
-    const large = other.query('large', long).finally(() => (isRunning = false)).catch(() => undefined)
+    const large = other
+      .query('large', long)
+      .finally(() => (isRunning = false))
+      .catch(() => undefined)
     await running(1)
     const beside: number[] = []
     for (let run = 0; run < sizes.runs; run++) {
@@ -107,7 +116,20 @@ try {
     report('the ratio in each run', ratios.map(ratio => ratio.toFixed(1)).join(', '))
     report("C1's resident memory, before and beside it", `${restingMb.toFixed(0)} and ${workingMb.toFixed(0)} MB`)
 
-    const doomed = launch([BIN, 'client', 'query', 'large', '--min', 'x1', '--min', 'x2', '--pad', '1000', '--home', home(names[1]!)])
+    const doomed = launch([
+      BIN,
+      'client',
+      'query',
+      'large',
+      '--min',
+      'x1',
+      '--min',
+      'x2',
+      '--pad',
+      '1000',
+      '--home',
+      home(names[1]!),
+    ])
     await running(2)
     await sleep(1000)
     await doomed.kill()

@@ -28,9 +28,14 @@ it('exports what it has promised, and nothing more', () => {
     'SecureDominance',
     'SkylineError',
     'UnavailableError',
+    'clientUi',
+    'explain',
     'fingerprintOf',
+    'protect',
     'skyline',
     'statecharts',
+    'status',
+    'ui',
   ])
   expect(Object.keys(contracts).sort()).toEqual(['queueContract', 'storeContract', 'transportContract'])
 })

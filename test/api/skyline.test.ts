@@ -1,14 +1,15 @@
 import {expect, test, vi} from 'vitest'
 import {InputError, skyline} from '../../api/index.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
-import {ANSWER, PATIENTS, QUESTION, WEAK_KEY} from '../support/patients.js'
+import {ANSWER, MANY_PATIENTS, PATIENTS, QUESTION, WEAK_KEY} from '../support/patients.js'
 
 test("one call answers from rows, over the user's own transport, and leaves that open", async () => {
   const transport = new MemoryTransport()
   const publish = vi.spyOn(transport, 'publish')
   const [onProgress, observer] = [vi.fn(), vi.fn()]
-  const rows = PATIENTS.map(row => ({...row, name: 'private'}))
-  const answer = await skyline(rows, {...QUESTION, ...WEAK_KEY, omit: ['name'], transport, onProgress, observer})
+  const rows = MANY_PATIENTS.map(row => ({...row, name: 'private'}))
+  const options = {...QUESTION, ...WEAK_KEY, omit: ['name'], link: 'near'}
+  const answer = await skyline(rows, {...options, transport, onProgress, observer})
   expect(answer).toMatchObject({columns: ['age', 'trestbps'], rows: ANSWER})
   expect(publish).toHaveBeenCalledWith(expect.stringMatching(/^c1\.c2\./), expect.anything())
   await transport.ping()

@@ -32,18 +32,27 @@ test('the charts are plain data', () => {
   expect(JSON.parse(JSON.stringify(charts))).toStrictEqual(charts)
 })
 
-test("the loop's picture is Algorithm 5, with no arrow to failed though the data has them", () => {
+test("the loop's picture is Algorithm 5 and its shortcuts, with no arrow to failed though the data has them", () => {
   expect(arrowsOf(fssp).map(({from, to, label}) => `${from} -> ${to} ${label}`.trim())).toEqual([
+    'mappingToQuery -> comparingAllPairs all pairs are due',
     'mappingToQuery -> perturbing',
-    'perturbing -> shuffling is pruned',
+    'perturbing -> shuffling sorting is due',
     'perturbing -> findingMinimum',
-    'shuffling -> findingMinimum',
     'findingMinimum -> checkingDone',
-    'checkingDone -> done every row flagged',
+    'checkingDone -> ending every row flagged / limit reached / pauses for pruning',
     'checkingDone -> findOneSkyline',
     'findOneSkyline -> testingDominance',
     'testingDominance -> flagging',
+    'flagging -> comparingAllPairs all pairs are due',
+    'flagging -> shuffling sorting is due',
     'flagging -> findingMinimum',
+    'shuffling -> sorting',
+    'sorting -> findingMinimum',
+    'comparingAllPairs -> countingAnswer',
+    'countingAnswer -> done',
+    'ending -> restoringOrder is sorted',
+    'ending -> done',
+    'restoringOrder -> done',
   ])
   expect(fssp.transitions).toContainEqual({from: 'flagging', to: 'failed', on: 'error'})
   expect(fssp.states.find(({name}) => name === 'findOneSkyline')!.runs).toEqual([

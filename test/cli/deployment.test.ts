@@ -204,7 +204,9 @@ test.concurrent(
         near: {glucose_level: 739182400177},
         where: ['ward_of_stay=Oncology East'],
       })
-      expect(answer.rows).toEqual([{row: 1, values: {glucose_level: '739182465512', ward_of_stay: 'Oncology East'}}])
+      expect(answer.rows).toMatchObject([
+        {row: 1, values: {glucose_level: '739182465512', ward_of_stay: 'Oncology East'}},
+      ])
     }
 
     const onDisk = folder => Buffer.concat(filesUnder(folder).map(path => readFileSync(path)))

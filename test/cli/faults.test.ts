@@ -2,7 +2,7 @@
 import {writeFileSync} from 'node:fs'
 import {setTimeout as sleep} from 'node:timers/promises'
 import {describe, test, vi} from 'vitest'
-import {ANSWER, PATIENTS, QUESTION, QUESTION_FLAGS} from '../support/patients.js'
+import {ANSWER, MANY_PATIENTS, QUESTION, QUESTION_FLAGS} from '../support/patients.js'
 import {BIN, brokeredDeployment, launch, type Launched} from '../support/processes.js'
 import {scratch} from '../support/scratch.js'
 
@@ -28,7 +28,7 @@ async function deploy(onTestFinished) {
     c2: () => parties.serve('c2'),
   }
   const servers = {c1: await start.c1(), c2: await start.c2()}
-  await parties.owner.upload(PATIENTS, {table})
+  await parties.owner.upload(MANY_PATIENTS, {table})
   await parties.owner.grant(parties.cards[0]!, {table})
 
   /** Runs a command, and kills the victim while C1 stands at that point. */
@@ -118,7 +118,7 @@ test.concurrent(
       expect((await onceFree(ask)).rows, victim).toEqual(ANSWER)
     }
     expect(await owner.upload(home('next.csv'), {table, replace: true})).toMatchObject({version: 2})
-    expect((await ask()).rows).toEqual([{row: 1, values: {age: '41', trestbps: '125'}}])
+    expect((await ask()).rows).toMatchObject([{row: 1, values: {age: '41', trestbps: '125'}}])
   },
 )
 

@@ -16,12 +16,12 @@ const ENDLESS = [...QUICK, '--engine', 'paillier', '--pad', '10000']
 test.concurrent(
   "the paper's example gives p1 and p2, on the paper's engine with a full-length key",
   async ({expect}) => {
-    const [messages, bytes, queryMs] = [1, 2, 3].map(() => expect.any(Number))
+    const measured = Object.fromEntries(['messages', 'exchanges', 'bytes', 'queryMs'].map(n => [n, expect.any(Number)]))
     expect(JSON.parse(await succeed(...RUN, '--engine', 'paillier', '--json'))).toEqual({
       columns: ['age', 'trestbps'],
       rows: ANSWER,
       more: false,
-      stats: {engine: 'paillier', protocol: 'fssp', n: 4, k: 2, rounds: 2, tasks: 1, messages, bytes, queryMs},
+      stats: {engine: 'paillier', protocol: 'fssp', n: 4, k: 2, rounds: 2, tasks: 1, ...measured},
     })
   },
 )

@@ -24,9 +24,13 @@ async function deployment(c1 = {}) {
       await parties.owner.grant(parties.alice.card, {table, ...grant})
       return options => parties.alice.query(table, options)
     },
-    async work(queue: TaskQueue) {
+    async work(queue: TaskQueue, afterTaskStarts = () => {}) {
       const [killing, logs] = [new AbortController(), [] as string[]]
-      const options = {queue, threads: 1, signal: killing.signal, onLog: ({message}) => logs.push(message)}
+      const onLog = ({message}) => {
+        logs.push(message)
+        if (message === 'task started') setImmediate(afterTaskStarts)
+      }
+      const options = {queue, threads: 1, signal: killing.signal, onLog}
       const worker = await new C1({home: parties.home('c1'), transport}).work(options)
       const kill = () => (killing.abort(), worker.stopped)
       onTestFinished(kill)
@@ -119,8 +123,14 @@ test('lazy merging holds small results back for one merge, and one partition is 
 
 test("a grant's cap on rows holds in the last merge, and in no partition", async () => {
   const diagonal = Array.from({length: 8}, (_, i) => ({x1: i, x2: 7 - i}))
-  const ask = await (await deployment()).publish(diagonal, {}, {maxRows: 2})
-  expect(await ask({...ORIGIN, partitions: 2})).toMatchObject({more: true, stats: {k: 2, rounds: 4 + 4 + 2}})
+  const {publish, observe} = await deployment()
+  const ask = await publish(diagonal, {}, {maxRows: 2})
+  const rounds = []
+  observe(({party, machine, state, counts}) => {
+    if (party === 'c1' && machine === 'fssp' && state === 'done') rounds.push(counts.rounds)
+  })
+  expect(await ask({...ORIGIN, partitions: 2})).toMatchObject({more: true, stats: {k: 2, rounds: 16}})
+  expect(rounds).toEqual([4, 4, 2])
 })
 
 test('even on one thread partitions run side by side, up to 16 over all queries', async () => {
@@ -185,14 +195,13 @@ test('a worker that drains finishes its task, and one that is aborted gives its 
   const queue = new MemoryQueue()
   const {publish, work} = await deployment({queue})
   const ask = await publish(POINTS)
-  const [drained, aborted, last] = [await work(queue), await work(queue), await work(queue)]
-  const submit = queue.submit.bind(queue)
   const stopped = []
-  vi.spyOn(queue, 'submit').mockImplementation((...task) => {
-    // Each of the first two workers now holds a task, and has had a turn to start it.
-    if (queue.submit.mock.calls.length === 2) setImmediate(() => stopped.push(drained.drain(), aborted.kill()))
-    return submit(...task)
-  })
+  const stopOnceBothWork = () => {
+    const bothWork = drained.logs.length > 0 && aborted.logs.length > 0
+    if (bothWork && stopped.length === 0) stopped.push(drained.drain(), aborted.kill())
+  }
+  const [drained, aborted] = [await work(queue, stopOnceBothWork), await work(queue, stopOnceBothWork)]
+  const last = await work(queue)
   expect(rowsOf(await ask({...ORIGIN, partitions: 4}))).toEqual(SKYLINE)
   await Promise.all(stopped)
   expect(drained.logs).toEqual(['task started', 'task done'])
@@ -220,7 +229,7 @@ test('with no worker, C1 starts a task afresh on another replica when its own st
   const {publish, serve, c2, entering} = await deployment()
   const ask = await publish(POINTS)
   const answer = ask({...ORIGIN, partitions: 8})
-  await entering('fssp', 'findingMinimum')
+  await entering('fssp', 'comparingAllPairs')
   await Promise.all([c2.kill(), serve('c2')])
   expect(rowsOf(await answer)).toEqual(SKYLINE)
 })

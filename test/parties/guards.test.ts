@@ -70,8 +70,8 @@ test('a header that would blow up the work is refused: a column named twice, or 
   await expect(hand.submit(await hand.apply(twice), twice)).rejects.toThrow(/names one twice/)
   const manifest = {...hand.manifest, segments: [{...hand.manifest.segments[0], textBytes: 2 ** 20 - 4}]}
   const padded = pad => () => planOf({...hand.header, manifest: hashOf(manifest), pad}, manifest, hand.grant)
-  expect(padded(255)).not.toThrow()
-  expect(padded(256)).toThrow(/--pad can be at most 255/)
+  expect(padded(256)).not.toThrow()
+  expect(padded(257)).toThrow(/--pad can be at most 256/)
 })
 
 test("another client's grant or ticket, and a made-up ticket, are refused", async () => {

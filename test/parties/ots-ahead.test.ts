@@ -1,16 +1,14 @@
 import {expect, it, vi} from 'vitest'
-import {C1OtsAhead} from '../../src/parties/ots-ahead.js'
-import {runningDeployment} from '../support/in-process.js'
+import {allowOtsAhead, runningDeployment} from '../support/in-process.js'
 import {QUESTION} from '../support/patients.js'
 
 it('makes transfers while idle, which save a query exchanges and leave its other statistics alone', async () => {
-  const [ready, never] = [await runningDeployment({c1: {link: 'near'}}), vi.spyOn(C1OtsAhead.prototype, 'whenIdle')]
+  const ready = await runningDeployment({c1: {link: 'near'}})
   const ask = () => ready.alice.query('patients', QUESTION)
-  never.mockImplementation(() => undefined)
   await ask()
   const alone = await ask()
 
-  never.mockRestore()
+  allowOtsAhead()
   let isMade = false
   ready.observe(seen => void (isMade ||= seen.type === 'message' && seen.kind === 'ot-trees' && seen.bytes > 2 ** 21))
   await ask()

@@ -4,7 +4,7 @@
  */
 import {spawn} from 'node:child_process'
 import {once} from 'node:events'
-import {existsSync} from 'node:fs'
+import {existsSync, readFileSync} from 'node:fs'
 import {mkdtemp, rm, writeFile} from 'node:fs/promises'
 import {createServer, type AddressInfo} from 'node:net'
 import {homedir, tmpdir, userInfo} from 'node:os'
@@ -37,7 +37,7 @@ interface Running extends Partial<Pick<Broker, 'signal' | 'logs'>> {
   kill(): Promise<unknown>
 }
 
-/** The port and the store's folder override those of `configFile`. */
+/** The port overrides that of `configFile`. If that file names a store, it must be the broker's `storeDir`. */
 export async function startBroker({
   configFile,
   binary = process.env['SKYLINE_TEST_NATS_SERVER'],
@@ -45,7 +45,6 @@ export async function startBroker({
   const port = await freePort()
   const storeDir = await mkdtemp(join(tmpdir(), 'skyline-broker-'))
   const config = configFile === undefined ? [] : [resolve(configFile)]
-  const args = ['--port', `${port}`, '--jetstream', '--store_dir', storeDir, ...config.flatMap(file => ['-c', file])]
   const inDocker = binary === undefined && (await dockerAnswers())
   let running: Running | undefined
 
@@ -61,6 +60,8 @@ export async function startBroker({
     logs: pattern => running!.logs!(pattern),
     async restart() {
       await broker.kill()
+      const store = config.some(file => /store_dir/.test(readFileSync(file, 'utf8'))) ? [] : ['--store_dir', storeDir]
+      const args = ['--port', `${port}`, '--jetstream', ...store, ...config.flatMap(file => ['-c', file])]
       running = await (inDocker
         ? launchContainer(args, port, [storeDir, ...config.map(dirname)])
         : launchProcess(binary ?? (await natsServerPath()), args))

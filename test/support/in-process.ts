@@ -8,10 +8,15 @@ import {FolderHome} from '../../src/parties/home.js'
 import type {LogEntry} from '../../src/parties/log.js'
 import {Endpoint} from '../../src/parties/endpoint.js'
 import type {Observation, Observer} from '../../src/parties/observation.js'
+import {C1OtsAhead} from '../../src/parties/ots-ahead.js'
 import {MemoryStore} from '../../src/store/memory.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import {PATIENTS, WEAK_KEY} from './patients.js'
 import {scratch} from './scratch.js'
+
+/** OTs that are made ahead would cost every pause of every test, and cross the link between queries. */
+const whenIdle = vi.spyOn(C1OtsAhead.prototype, 'whenIdle').mockReturnValue()
+export const allowOtsAhead = () => whenIdle.mockRestore()
 
 /** It has no table yet, and its servers stop with the test. */
 export async function emptyDeployment(transport: Transport = new MemoryTransport()) {

@@ -5,6 +5,10 @@ export const PATIENTS = [
   {age: 45, trestbps: 130},
   {age: 37, trestbps: 140},
 ]
+
+/** With so many dominated rows more that near servers on `shares` run the loop, and do not compare all pairs. */
+export const MANY_PATIENTS = [...PATIENTS, ...Array(3000).fill({age: 60, trestbps: 200})]
+
 export const PATIENTS_FILE = 'examples/patients.csv'
 
 export const QUESTION = {near: {age: 41, trestbps: 125}}

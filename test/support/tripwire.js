@@ -29,5 +29,5 @@ createInterface({input: process.stdin}).on('line', line => {
   writeSync(1, 'armed\n')
 })
 
-await new C1({home: process.argv[2], observer}).serve({maxQueries: 1})
+await new C1({home: process.argv[2], observer}).serve({maxQueries: 1, link: 'near'})
 writeSync(1, 'ready\n')

@@ -77,8 +77,8 @@ test('a server that names more actors than are remembered still writes a trace t
 
 test('a trace replaces an older trace, and no other file', async () => {
   const path = join(scratch(), 'file')
-  await record([state('done')], path)
-  expect(await record([], path)).toHaveLength(1)
+  await record([state('serving'), state('done')], path)
+  expect(await record([state('serving')], path)).toHaveLength(3)
   writeFileSync(path, 'age\n40\n')
   expect(() => record([], path)).toThrow('is not a trace, so --trace will not replace it')
   expect(readFileSync(path, 'utf8')).toBe('age\n40\n')

@@ -23,7 +23,7 @@ function start(...args: string[]) {
 }
 
 browserTest('a page that is open before a run has its table follows it to the end', async open => {
-  const run = start('run', '-', ...QUESTION_FLAGS, ...WEAK_KEY_FLAGS, '--csv')
+  const run = start('run', '-', '--engine', 'paillier', ...QUESTION_FLAGS, ...WEAK_KEY_FLAGS, '--csv')
   const page = await open(await addressOf(run))
   await page.locator('.c1 .active[data-state=serving]').waitFor()
   expect(await page.locator('.status').textContent()).toBe('live')
@@ -56,7 +56,7 @@ browserTest("a deployed party shows only its own states, and a client's plot onl
   await serverPage.locator('[data-machine=c2Task] .active[data-state=done]').waitFor()
   expect(await clientPage.locator('.party h2').allTextContents()).toEqual(['Client'])
   expect(await serverPage.locator('.party h2').allTextContents()).toEqual(['C2'])
-  expect(await serverPage.locator('.phases').textContent()).toContain('finding minimum')
+  expect(await serverPage.locator('.phases').textContent()).toContain('comparing all pairs')
 
   await query.printed('until Ctrl-C')
   const {withClass} = parseSvg(readFileSync(plot, 'utf8'))

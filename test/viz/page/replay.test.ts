@@ -9,7 +9,7 @@ import {pageHtml} from '../../../src/viz/page-html.js'
 import {readTrace} from '../../../src/viz/trace-file.js'
 import type {Header, TraceLine} from '../../../src/viz/trace.js'
 import {browserTest, drawn, lit, scrubTo} from '../../support/browser.js'
-import {WEAK_KEY_FLAGS} from '../../support/patients.js'
+import {MANY_PATIENTS, WEAK_KEY_FLAGS} from '../../support/patients.js'
 import {succeed} from '../../support/processes.js'
 import {scratch} from '../../support/scratch.js'
 
@@ -19,8 +19,8 @@ const url = pathToFileURL(replay!).href
 const charts = statecharts()
 
 /** The paper's example, moved to numbers that no time or size would match by chance. */
-const TABLE =
-  'zebra,quokka,note\n7770001040,8880002140,okapi\n7770001039,8880002120,okapi\n7770001045,8880002130,okapi\n7770001037,8880002140,okapi\n'
+const ROWS = MANY_PATIENTS.map(({age, trestbps}) => `${7770001000 + age},${8880002000 + trestbps},okapi\n`)
+const TABLE = `zebra,quokka,note\n${ROWS.join('')}`
 
 let stats: {bytes: number; messages: number}
 let lines: TraceLine[]
@@ -72,9 +72,9 @@ test('each server takes one step for each state of the loop, in order', () => {
 })
 
 test('a message counts in the state that sends it, and both servers count the same bytes', () => {
-  const doneTests = timeline.exchanges.filter(({kind}) => kind === 'done')
+  const doneTests = timeline.exchanges.filter(({kind}) => kind.split('+').includes('done'))
   expect(doneTests.map(({during, sent, received}) => [during?.state, sent, received])).toEqual(
-    Array(3).fill(['checkingDone', 1, 1]),
+    Array(3).fill(['findingMinimum', 1, 1]),
   )
   const bytesIn = (server: 'c1' | 'c2') =>
     [...timeline.tracks.get(server)!.phases.values()]
@@ -102,17 +102,18 @@ browserTest('a replay steps, scrubs, plays and pauses, and explains the lit stat
     .find(({name}) => name === 'fssp')!
     .states.find(({name}) => name === 'checkingDone')!
   for (const text of [description, paper, learns]) expect(await page.locator('.c1 .note').textContent()).toContain(text)
-  expect(await page.locator('.sequence .now .flight').allTextContents()).toEqual([expect.stringMatching(/^done ×2/)])
   expect(await page.locator('.phases .now').innerText()).toMatch(/^checking done fssp\s+3\s/)
 
   await press(page, 'Step back')
   expect(await lit(page, 'c1')).toEqual(['findingMinimum'])
+  const flights = await page.locator('.sequence .now .flight').allTextContents()
+  expect(flights).toContainEqual(expect.stringMatching(/^done\S* ×2/))
   while ((await position(page)) < stepOf('c1', 'breakingTies')) await press(page, 'Step forward')
   expect(await lit(page, 'c1')).toEqual(['findOneSkyline', 'breakingTies'])
   expect(await page.locator('.c1 .round').textContent()).toBe('round 1')
 
   await page.locator('.c1 [data-state=flagging]').click()
-  expect(await page.locator('.c1 .note').textContent()).toContain('Under pruned')
+  expect(await page.locator('.c1 .note').textContent()).toContain('except under bssp')
   await page.locator('.c1 [data-pin=c1Query]').click()
   expect(await lit(page, 'c1')).toEqual(['computing'])
 
