@@ -88,7 +88,7 @@ export function checkTop(top: number, runOptions: RunOptions, isGrouped: boolean
 }
 
 function checkCounts(counts: Partial<Record<keyof typeof BOUNDS, number | undefined>>): void {
-  for (const [name, value] of Object.entries(counts)) {
+  for (const [name, value] of Object.entries<number | undefined>(counts)) {
     const most = BOUNDS[name as keyof typeof BOUNDS]
     if (value === undefined || upTo(most).safeParse(value).success) continue
     throw new InputError(`--${name} must be a whole number from 1 to ${most.toLocaleString('en-US')}.`)

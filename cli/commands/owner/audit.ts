@@ -32,12 +32,15 @@ export default class Audit extends OwnerCommand {
     if (verify) {
       const entries = count(report.queries.length + report.changes.length, 'record')
       const verdict = `Both logs are whole, and they agree. ${(server ?? 'c1').toUpperCase()}'s has ${entries}.`
-      if (!flags.json && !csv && !summary) return void (await this.print(`${verdict}\n`))
+      if (!flags.json && !csv && !summary) {
+        await this.print(`${verdict}\n`)
+        return
+      }
       this.notice(verdict)
     }
     if (flags.json) return this.printJson(summary ? report.summary : flags.all ? inOrder(report) : report.queries)
-    if (csv) return void (await this.print(summary ? summaryCsv(report) : auditCsv(report)))
-    if (report.queries.length === 0) this.notice('Nobody has asked.')
-    await this.print(summary ? summaryLines(report) : auditLines(report))
+    if (!csv && report.queries.length === 0) this.notice('Nobody has asked.')
+    const [ofSummary, ofEntries] = csv ? [summaryCsv, auditCsv] : [summaryLines, auditLines]
+    await this.print(summary ? ofSummary(report) : ofEntries(report))
   }
 }

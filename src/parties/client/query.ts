@@ -176,7 +176,6 @@ export class ClientQuery {
       n: layout.rows,
       k: rows.length,
       ...this.#cost,
-      exchanges: this.#cost.exchanges ?? 0,
       queryMs,
     }
     this.#answer = {columns: schema.names, rows, more: this.#result.more, stats}

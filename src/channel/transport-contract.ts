@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict'
 import {randomBytes} from 'node:crypto'
 import {assertBytes, eventually, type Check} from '../contract.js'
-import {dial} from '../channel/dial.js'
-import {Identity} from '../channel/identity.js'
-import {listen} from '../channel/listen.js'
-import {MAX_PAYLOAD_BYTES, type Transport} from './transport.js'
+import {dial} from './dial.js'
+import {Identity} from './identity.js'
+import {listen} from './listen.js'
+import {MAX_PAYLOAD_BYTES, type Transport} from '../transport/transport.js'
 
 export const transportContract: readonly Check<readonly [Transport, Transport]>[] = [
   {
