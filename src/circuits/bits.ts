@@ -3,6 +3,7 @@
  * planes, lowest bit first. A secret is the XOR of what the two servers hold, so XOR and rearranging need no talk.
  */
 import {MAX_OPERAND_BYTES} from '../crypto/kernels.js'
+import {xorTo} from '../crypto/vectors.js'
 
 declare const secrecy: unique symbol
 
@@ -59,10 +60,7 @@ export const spread = (bit: SharedBit, words: number): Shares => zeros(words).fi
 
 export const laneOf = (vector: Shares, lane: number): SharedBit => bitAt(vector, lane) as SharedBit
 
-/** Writes `a ^ b` into `target`, from word `at` on. */
-export function xorTo(target: Int32Array, at: number, a: Int32Array, b: Int32Array): void {
-  for (let i = 0; i < a.length; i++) target[at + i] = a[i]! ^ b[i]!
-}
+export {xorTo}
 
 export function xor<V extends Vector>(first: V, ...rest: readonly V[]): V {
   const sum = first.slice() as V
