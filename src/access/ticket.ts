@@ -32,9 +32,14 @@ export type TicketRequest = z.infer<typeof ticketRequestShape>
 const ticketShape = document('skyline/ticket', {...ticketRequestShape.shape, id, expiresAt: instant})
 export type Ticket = z.infer<typeof ticketShape>
 
+const lifetimeOf = ({header}: TicketRequest) => TICKET_LIFETIME_MS[header.partitions ? 'partitioned' : 'whole']
+
+/** Whether it is younger than the short lifetime, whichever its own is. */
+export const isRecent = (ticket: Ticket): boolean =>
+  Date.now() < Date.parse(ticket.expiresAt) - lifetimeOf(ticket) + TICKET_LIFETIME_MS.whole
+
 export function sealTicket(c2: Keyring, application: TicketRequest): string {
-  const lifetime = TICKET_LIFETIME_MS[application.header.partitions ? 'partitioned' : 'whole']
-  const expiresAt = new Date(Date.now() + lifetime).toISOString()
+  const expiresAt = new Date(Date.now() + lifetimeOf(application)).toISOString()
   const ticket: Ticket = {format: 'skyline/ticket', version: 1, id: newId(), expiresAt, ...application}
   return toText(c2.ownKey('ticket').seal(canonical(ticket)))
 }

@@ -54,6 +54,22 @@ test('a ticket from before a revocation is of no use at a restored C1', async ()
   await expect(alice.query(table, YOUNGEST)).rejects.toMatchObject({code: 'NO_GRANT'})
 })
 
+test('a partitioned ticket that a client has kept opens no erased row at a restored C1', async () => {
+  const {owner, alice, c1, serve, backUp, store} = await granted({upload: {allow: ['fssp', 'partitioned']}})
+  const issuing = vi.spyOn(C2Admission.prototype, 'issueTicket')
+  onTestFinished(() => void (issuing.mockRestore(), vi.useRealTimers()))
+  const ask = () => alice.query(table, {...YOUNGEST, partitions: 1})
+  await ask()
+  issuing.mockReturnValue(issuing.mock.results[0].value)
+  backUp('c1')
+  store.delete = async () => {}
+  await owner.erase('P-3', {table})
+  await c1.kill()
+  vi.useFakeTimers({toFake: ['Date'], now: Date.now() + 6 * 60_000})
+  await serve('c1', {}, 'c1.old')
+  await expect(ask()).rejects.toMatchObject({code: 'TABLE_CHANGED'})
+})
+
 test("C2's replicas learn of a change from each other, at once or when they start", async () => {
   const {owner, serve, backUp, json} = await granted()
   backUp('c2', 'running')

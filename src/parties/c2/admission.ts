@@ -4,7 +4,7 @@ import {isIssuedBy} from '../../access/deployment.js'
 import {hashOf, hashOfBytes, toBytes} from '../../access/document.js'
 import {noAccess, refuseIfExpired, type Grant} from '../../access/grant.js'
 import {planOf} from '../../access/allowed-plan.js'
-import {openTicket, sealTicket, type TicketRequest, type Ticket} from '../../access/ticket.js'
+import {isRecent, openTicket, sealTicket, type TicketRequest, type Ticket} from '../../access/ticket.js'
 import type {Plan} from '../../query/plan.js'
 import {queryShareBytes} from '../../query/shares.js'
 import {InputError, RefusedError, UnavailableError} from '../../errors.js'
@@ -83,6 +83,9 @@ export class C2Admission {
       throw new RefusedError('The client sent the two servers different headers.')
     }
     if (!isInForce(newest, ticket.grant) || !list.manifests.includes(ticket.header.manifest)) throw noAccess()
+    // A client may keep its ticket, and a C1 that was restored still has the version that it names.
+    const isCurrent = newest.manifests.includes(ticket.header.manifest)
+    if (job.from === 'table' && !isCurrent && !isRecent(ticket)) throw outdated()
     // C1 has admitted the query under this list's grant. Under another, C2's shares would be of another view.
     if (!list.grants.includes(hashOf(ticket.grant))) throw outdated()
     if (ticket.grant.tableId !== manifest.tableId) throw noAccess()
