@@ -7,7 +7,7 @@ import {cellsOf, lacksValue, type Table} from '../table/table.js'
 import {Missing} from '../table/values/notation.js'
 import {canonical} from '../table/values/text.js'
 import {count, list, quote} from '../text/wording.js'
-import {filterText, parseFilter, testsEquality, type Filter} from './filter.js'
+import {excludes, filterText, parseFilter, testsEquality, type Filter} from './filter.js'
 import {passingIntervals, type Coding} from './intervals.js'
 import {columnsOf, filtersOf, findColumn, goalsOf, type Question} from './question.js'
 
@@ -60,6 +60,29 @@ export function reviewQuestion(table: Table, question: Question): string[] {
   ]
 }
 
+/**
+ * What the owner should be told of a grant's filters, where a slip releases rows. Throws if they exclude a text, and let
+ * the same text in another letter case pass.
+ */
+export function reviewGrantFilters(table: Table, where: readonly string[]): string[] {
+  return filtersOf(table, where).flatMap(([position, filters]) => {
+    const column = table.columns[position]!
+    if (column.type !== 'text') return []
+    const texts = new Set(Array.from(new Set(cellsOf(table, column)), canonical))
+    const excluded = filters.flatMap(({operator, values}) => (excludes(operator) ? values.map(canonical) : []))
+    const byLowerCase = new Map(excluded.map(value => [value.toLowerCase(), value]))
+    for (const text of texts) {
+      const value = byLowerCase.get(text.toLowerCase())
+      if (value === undefined || excluded.includes(text) || table.missing.has(text)) continue
+      throw new InputError(
+        `--where excludes ${quote(value)}, but column ${quote(column.name)} has ${quote(text)}, which would pass: ` +
+          'letter case counts. Exclude every spelling, or list with "in" the values that may pass.',
+      )
+    }
+    return filters.flatMap(filter => unknownCategories(column, texts, table.missing, filter))
+  })
+}
+
 function leftOut(table: Table, columns: ReadonlySet<Column>): string[] {
   const rows = new Set<number>()
   const names = new Set<string>()
@@ -78,8 +101,8 @@ function unknownCategories({name}: Column, cells: Iterable<string>, missing: Mis
   const categories = Array.from(cells, canonical).filter(text => !missing.has(text))
   return values
     .filter(value => !categories.includes(canonical(value)) && !missing.has(canonical(value)))
-    .map(
-      value =>
-        `No row has ${quote(value)} in column ${quote(name)}. Did you mean ${quote(nearest(categories, value)!)}?`,
-    )
+    .map(value => {
+      const hint = categories.length > 0 ? ` Did you mean ${quote(nearest(categories, value)!)}?` : ''
+      return `No row has ${quote(value)} in column ${quote(name)}.${hint}`
+    })
 }

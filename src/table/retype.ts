@@ -10,17 +10,28 @@ import {ColumnReader} from './values/column-reader.js'
 import {FIRST_SHORT_YEAR} from './values/date.js'
 import {equal} from './values/decimal.js'
 import {Missing} from './values/notation.js'
+import {Survey} from './values/survey.js'
 import {typeColumn} from './values/typing.js'
 import {quote} from '../text/wording.js'
 
 type Cells = Table['cells']
 type Place = Table['place']
+type NumberColumn = Column & {type: 'number'}
 
 /** A stored table as it is, from its cells in the order of `schema.names`. */
 export function tableOf(schema: Schema, cells: Cells, place: Place): Table {
   const {names, columns} = schema
   const rows = cells[0]?.length ?? 0
   return {rows, names, cells, columns, obstacles: new Map(), missing: Missing.of(schema), place, notices: []}
+}
+
+/** A stored table that has lost rows. Its columns stay as they were, whichever cells showed their notation, with new figures. */
+export function withFewerRows(earlier: Schema, cells: Cells, place: Place): Table {
+  const table = tableOf(earlier, cells, place)
+  const columns = earlier.columns.map(column =>
+    column.figures ? {...column, figures: figuresOf(table, column)} : column,
+  )
+  return {...table, columns}
 }
 
 /**
@@ -49,6 +60,7 @@ function retypeColumn(table: Table, before: Column, options: TableOptions): Colu
   // A column that loses its last value keeps its type, for the rows to come.
   if (column.type === 'empty') return before
   if (column.type === 'date' && column.century === FIRST_SHORT_YEAR && !('century' in before)) delete column.century
+  if (column.type === 'number' && before.type === 'number') return inEarlierUnit(table, before, column)
   if (!('scale' in before) || column.type === before.type) return column
   const row = source.cells.findIndex(cell => missing.read(before, cell) === undefined)
   if (source.cells.every(cell => missing.read(before, cell) === null)) return before
@@ -56,6 +68,17 @@ function retypeColumn(table: Table, before: Column, options: TableOptions): Colu
   const isTime = (one: Column) => one.type === 'time' || (one.type === 'number' && one.measure === 'time')
   if (isTime(column) && isTime(before)) return column
   throw new InputError(obstacle ?? misfit(before, source.cells[Math.max(0, row)]!, place(Math.max(0, row))))
+}
+
+/** A column keeps its currency, or its mix of units, after the last cell that showed it has gone. */
+function inEarlierUnit(table: Table, before: NumberColumn, column: NumberColumn): Column {
+  const {unit, measure} = before
+  if (unit && !measure && !column.unit && !column.measure) return {...column, unit}
+  if (!measure || unit || (column.measure === measure && !column.unit)) return column
+  const {type, decimal, censored, dash} = column
+  const notation = {type, decimal, measure, ...(censored && {censored}), ...(dash && {dash})}
+  const survey = new Survey(notation, cellsOf(table, column), table.missing)
+  return survey.strays.length > 0 || survey.clash ? column : survey.column(column.name)
 }
 
 /** Refuses new rows whose text would mean something else in a stored table, as `1.250` does under a decimal comma. */
@@ -73,7 +96,7 @@ export function checkSameNotation(schema: Schema, added: Table): void {
   }
 }
 
-const isSettled = ({scale, grouped, measure, mantissa}: Column & {type: 'number'}) =>
+const isSettled = ({scale, grouped, measure, mantissa}: NumberColumn) =>
   scale > 0 || grouped || measure !== undefined || mantissa !== undefined
 
 const misfit = ({name}: Column, cell: string, place: string) =>

@@ -128,3 +128,45 @@ test('a stream that is longer than one part is stored, queried and fetched whole
   expect(Object.values(await column(owner, 'note'))).toEqual(rows.map(({note}) => note))
   expect((await alice.query(table, {max: ['id']})).rows).toMatchObject([{values: {note: 'n8'}}])
 })
+
+test('flags that a script repeats do not outweigh cells that show a move', async () => {
+  const {owner} = await wardsDeployment()
+  const moved = badInput('has moved to "2"')
+  for (const [at, flags] of [{omit: ['1']}, {only: ['2', '3']}, {omit: ['1'], columns: ['2', '3']}].entries()) {
+    const options = {table: `t${at}`, header: false, ...flags}
+    const again = (text, more = {}) => owner.upload(csv(text), {...options, replace: true, dryRun: true, ...more})
+    await owner.upload(csv('Ada,1,2\nBo,3,4\n'), options)
+    await expect(again('5,Cy,6\n7,Di,8\n')).rejects.toMatchObject(moved)
+    await again('Cy,NA,6\nDi,7,8\n')
+    await again('Cy,x,6\nDi,y,8\n', {columns: ['2']})
+  }
+  const both = {table: 'both', header: false, omit: ['1']}
+  await owner.upload(csv('Ada,flu,2\nBo,gout,4\n'), both)
+  await expect(owner.append(csv('5,Cy,6\n'), both)).rejects.toMatchObject(moved)
+  await owner.append(csv('Cy,flu,6\n'), both)
+})
+
+test('a new marker may not change whether a stored cell is present', async () => {
+  const {owner} = await wardsDeployment({
+    rows: [
+      {id: 1, consent: 'NA', age: 99},
+      {id: 2, consent: 'given', age: 40},
+    ],
+  })
+  const row = {id: 3, consent: 'given', age: 98}
+  const refused = (cell: string) => badInput(`${cell} on stored row 1`)
+  await expect(owner.append([row], {table, keep: ['NA']})).rejects.toMatchObject(refused('"consent" has "NA"'))
+  await expect(owner.append([row], {table, missing: ['99.0']})).rejects.toMatchObject(refused('"age" has "99"'))
+  await owner.append([row], {table, missing: ['98']})
+  await owner.update([{...row, id: 1}], {table, missing: ['99'], keep: ['NA']})
+})
+
+test('a column keeps its notation when the only row that showed it is erased', async () => {
+  const {owner, alice} = await wardsDeployment()
+  const on = {table: 'parcels'}
+  await owner.upload(csv('id,w,price\n1,500 g,$5\n2,2 kg,20\n3,70 kg,70\n'), {...on, key: 'id'})
+  await owner.grant(alice.card, {...on, where: ['w<=3 kg', 'price<=30']})
+  await owner.erase('1', on)
+  await owner.append(csv('id,w,price\n4,1 kg,25\n'), on)
+  expect(rowsOf(await alice.query('parcels', {min: ['w', 'price']}))).toEqual([2, 4])
+})

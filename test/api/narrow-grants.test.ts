@@ -189,3 +189,69 @@ test("revoking all of a client's grants leaves other clients alone", async () =>
   await owner.revoke(home('alice/card.json'), {all: true})
   expect((await owner.list()).map(({grants}) => grants.map(({name}) => name))).toEqual([['bob'], ['bob']])
 })
+
+const misfit = (why: string) => badInput(new RegExp(`grant of "alice" .* does not fit.*${why}`))
+
+test('a marker that becomes a value in a filtered column lets no row in, however late it comes', async () => {
+  const {owner, alice} = await wardsDeployment()
+  await owner.grant(alice.card, {table, where: ['ward!=A']})
+  const unknown = {...WARDS[0], id: 'P-9', ward: 'NA'}
+  const replaced = owner.upload([...WARDS, unknown], {table, replace: true, keep: ['NA']})
+  await expect(replaced).rejects.toMatchObject(misfit('"NA" on row 6'))
+  await owner.update([WARDS[0]], {table, keep: ['NA']})
+  await expect(owner.append([unknown], {table})).rejects.toMatchObject(misfit('would now be a value'))
+
+  const rows = WARDS.map((row, at) => ({...row, cost: at ? `${at}` : '<1'}))
+  await owner.upload(rows, {table, replace: true, censored: 'missing'})
+  await owner.grant(alice.card, {table, where: ['cost<3']})
+  await owner.upload(WARDS, {table, replace: true})
+  await expect(owner.upload(rows, {table, replace: true, censored: 'limit'})).rejects.toMatchObject(
+    misfit('another way'),
+  )
+})
+
+test('a filter that misses its rows by letter case is refused, and other slips are warned of', async () => {
+  const {owner, alice} = await wardsDeployment()
+  const grant = (filter: string) => noticesOf(told => owner.grant(alice.card, {table, where: [filter], ...told}))
+  await expect(grant('diagnosis!=Gout')).rejects.toMatchObject(badInput('has "gout", which would pass'))
+  for (let times = 0; times < 2; times++) {
+    expect(await grant('diagnosis!=guot')).toMatch(/Did you mean "gout"\?\n.*"diagnosis!=guot" excludes no row/)
+  }
+  expect(await grant('diagnosis!=gout')).not.toMatch(/No row has|excludes no row/)
+  const appended = owner.append([{...WARDS[0], id: 'P-9', diagnosis: 'GOUT'}], {table})
+  await expect(appended).rejects.toMatchObject(misfit('"GOUT"'))
+  expect(await noticesOf(told => owner.upload(WARDS.slice(0, 3), {table, replace: true, ...told}))).toMatch(
+    /grant of "alice".*No row has "gout"/,
+  )
+})
+
+test('rows with no header cannot put a hidden cell into a granted or filtered column', async () => {
+  const {owner, alice} = await wardsDeployment()
+  const bare = {table: 'bare'}
+  const append = (text: string, options = {}) => owner.append(Buffer.from(text), {...bare, ...options})
+  await owner.upload(Buffer.from('flu,HIV,2\ngout,none,4\n'), {...bare, header: false})
+  await expect(append('flu,7,HIV\n')).rejects.toMatchObject(badInput('"2", "3" have changed places'))
+  for (const narrowing of [{where: ['1=flu']}, {columns: ['1', '3']}]) {
+    await owner.grant(alice.card, {...bare, ...narrowing})
+    await expect(append('HIV,flu,7\n')).rejects.toMatchObject(misfit('no name to "1"'))
+  }
+  await append('2,1,3\nHIV,flu,1\n', {header: true})
+  expect((await alice.query('bare', {min: ['3']})).rows).toEqual([{row: 3, values: {1: 'flu', 3: '1'}}])
+  await owner.grant(alice.card, {...bare, columns: ['3']})
+  await append('flu,HIV,7\n')
+})
+
+test('a narrow client gets only the markers that its own cells have', async () => {
+  const rows = [
+    {id: 1, test: 'declined', region: 'NA', age: 30, cost: '-200.0'},
+    {id: 2, test: 'null', region: 'EU', age: 20, cost: '5'},
+    {id: 3, test: 'positive', region: 'withheld', age: 70, cost: '6'},
+  ]
+  const upload = {missing: ['declined', '-200', 'withheld'], keep: ['NA', 'null']}
+  const {owner, alice, endpoint} = await wardsDeployment({rows, upload})
+  await owner.grant(alice.card, {table, columns: ['region', 'age', 'cost'], where: ['age<50']})
+  const self = await endpoint('client', 'alice')
+  const [{schema}] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
+  expect([schema.missing, schema.keep]).toEqual([['-200'], ['NA']])
+  expect(rowsOf(await alice.query(table, {min: ['age'], where: ['region=NA']}))).toEqual([1])
+})

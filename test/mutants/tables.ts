@@ -3,6 +3,8 @@ const storage = (name: string) => ['test/secrecy/storage.test.ts', name]
 const narrow = (name: string) => ['test/api/narrow-grants.test.ts', name]
 const restores = (name: string) => ['test/api/restores.test.ts', name]
 
+const rows = (name: string) => ['test/api/changing-rows.test.ts', name]
+
 const guess = storage('C2 cannot confirm')
 const fresh = storage('share no key')
 const erasure = storage('no key in any home')
@@ -110,11 +112,89 @@ export default [
   mutant(
     'the check that an omitted column has not moved',
     'parties/owner/carry-over',
-    'refuseIfMoved(fileColumns, earlier, given)',
+    'refuseIfMoved(untyped, earlier, given)',
     '',
     ['test/api/changing-rows.test.ts', 'no header'],
   ),
+  mutant(
+    'the check of repeated flags against the cells',
+    'parties/owner/unnamed-columns',
+    'return refuseIfMoveShows(file, omitted, earlier, given)',
+    'return',
+    rows('a script repeats'),
+  ),
+  mutant(
+    'the check of new markers against stored cells',
+    'parties/owner/markers',
+    'stays(row) && changes(cell)',
+    'false',
+    rows('a new marker'),
+  ),
+  mutant(
+    "the check of a filtered column's markers",
+    'parties/owner/views',
+    'markers!, schema)',
+    'schema, schema)',
+    narrow('however late'),
+  ),
+  mutant(
+    "a view's memory of its markers",
+    'parties/owner/new-version',
+    'narrowing.markers ??',
+    '',
+    narrow('however late'),
+  ),
+  mutant("a view's memory of censored cells", 'parties/owner/views', ", 'censored']", ']', narrow('however late')),
+  mutant(
+    "the check of a filter's letter case",
+    'query/review',
+    'value === undefined ||',
+    'true ||',
+    narrow('letter case'),
+  ),
+  mutant(
+    "the review of a carried grant's filters",
+    'parties/owner/new-version',
+    'this.#draft!.hasOnlyStoredCells ?',
+    'true ?',
+    narrow('letter case'),
+  ),
+  mutant(
+    'the check that unnamed columns have kept their places',
+    'parties/owner/unnamed-columns',
+    'moved.length > 1',
+    'false',
+    narrow('a hidden cell'),
+  ),
+  mutant(
+    "the check of a grant's unnamed columns",
+    'parties/owner/unnamed-columns',
+    '!granted.includes(other)',
+    'false',
+    narrow('a hidden cell'),
+  ),
+  mutant(
+    "the check of a filter's unnamed columns",
+    'parties/owner/unnamed-columns',
+    'moves.get(name)?.length',
+    'false',
+    narrow('a hidden cell'),
+  ),
+  mutant(
+    "a view's own markers",
+    'parties/owner/views',
+    'markersWithin(table, names, passes)',
+    'markersWithin(table, schema.names, undefined)',
+    narrow('only the markers'),
+  ),
 
+  mutant(
+    "C2's check of a version for a kept ticket",
+    'parties/c2/admission',
+    '!isRecent(ticket)',
+    'false',
+    restores('has kept'),
+  ),
   mutant(
     "C2's check that both servers use one grant",
     'parties/c2/admission',

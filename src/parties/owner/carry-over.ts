@@ -16,8 +16,9 @@ import type {Reading} from './upload.js'
 export async function readNextVersion(source: TableSource, given: TableOptions, earlier: OwnersNote): Promise<Reading> {
   const [file, was] = [await rereadable(source), earlier.options]
   const format = formatAfter(was, given)
-  const {names, fileColumns} = await readTable(file, {...format, columns: []})
-  refuseIfMoved(fileColumns, earlier, given)
+  const untyped = await readTable(file, {...format, columns: []})
+  const {names, fileColumns} = untyped
+  refuseIfMoved(untyped, earlier, given)
   const stillThere = (typed: readonly string[] = []) => typed.filter(name => covered(names, [name]).size > 0)
 
   // Naming a position in --columns says that the omitted column has left it.
@@ -82,7 +83,7 @@ export async function readMoreRows(
     [columns, []].map(typed => ({...formatAfter({...was, header: notation.header}, given), columns: typed})),
   )
   const table = await firstThatReads(file, attempts, schema.names)
-  refuseIfMoved(table.fileColumns, note, given)
+  refuseIfMoved(table, note, given)
 
   const positions = schema.names.map(name => matching(table.names, name)[0]!)
   const {omit, only} = note.options

@@ -9,10 +9,11 @@ import {findName} from '../../table/names.js'
 import {tableOf} from '../../table/retype.js'
 import type {Enrolment} from '../enrolment.js'
 import {changedMeanwhile, granting, tableIn, type GrantTerms} from './changes.js'
+import type {VersionOptions} from './new-version.js'
 import {openNote, openViewNote} from './note.js'
 import type {StoredTable} from './stored-table.js'
 import type {Encrypted, Needs, StreamChange} from './stream-change.js'
-import {encryptView, select, type Narrowing} from './views.js'
+import {encryptView, reviewFilters, select, type Narrowing} from './views.js'
 
 export interface NarrowTerms extends GrantTerms {
   /** The only columns that the client can query or receive. Default: all. */
@@ -24,7 +25,7 @@ export interface NarrowTerms extends GrantTerms {
 export class NarrowGrant implements StreamChange {
   readonly #owner: Enrolment
   readonly #client: Card
-  readonly #terms: NarrowTerms
+  readonly #terms: NarrowTerms & VersionOptions
   #entry!: CatalogueEntry
   #narrowing!: Narrowing
   #stored: StoredTable | undefined
@@ -32,7 +33,7 @@ export class NarrowGrant implements StreamChange {
   #shared: string | undefined
   #made: ViewEntry | undefined
 
-  constructor(owner: Enrolment, client: Card, terms: NarrowTerms) {
+  constructor(owner: Enrolment, client: Card, terms: NarrowTerms & VersionOptions) {
     granting(owner, client, terms)
     if (terms.columns?.length === 0) throw new InputError('--columns must name a column.')
     this.#owner = owner
@@ -54,7 +55,12 @@ export class NarrowGrant implements StreamChange {
       const {columns, where} = openViewNote(keyring, entry, id)
       return hashOf({columns, where}) === hashOf(this.#narrowing)
     })?.id
-    return {stored: this.#shared ? undefined : entry, keyId: entry.manifest.keyId, isKeyNew: false}
+    // Filters are reviewed against the cells, even if their view exists.
+    return {
+      stored: this.#shared && filters.length === 0 ? undefined : entry,
+      keyId: entry.manifest.keyId,
+      isKeyNew: false,
+    }
   }
 
   read(stored: StoredTable | undefined): Promise<void> {
@@ -69,7 +75,10 @@ export class NarrowGrant implements StreamChange {
     this.#stored = undefined
     const table = tableOf(schema, cells, row => `stored row ${numbers[row]!}`)
     const schemaKey = toBytes(note.schemaKey)
-    const selection = select({table, schemaKey, ...encodeTable(table, schemaKey)}, this.#narrowing)
+    const plain = {table, schemaKey, ...encodeTable(table, schemaKey)}
+    const selection = select(plain, this.#narrowing)
+    for (const doubt of reviewFilters(plain, selection.where)) this.#terms.onNotice?.(`Warning: ${doubt}`)
+    if (this.#shared) return undefined
     const storageKey = new StorageKey(toBytes(note.storageKey!))
     const context = {keyring: this.#owner.keyring, manifest, storageKey, writer, table, numbers}
     const {entry, streams} = await encryptView(context, newId(), selection)

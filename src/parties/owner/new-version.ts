@@ -24,12 +24,13 @@ import {quote} from '../../text/wording.js'
 import type {Enrolment} from '../enrolment.js'
 import {threadCount} from '../thread-count.js'
 import {changedMeanwhile} from './changes.js'
-import {openViewNote, sealNote, type OwnersNote} from './note.js'
+import {openNote, openViewNote, schemaIn, sealNote, type OwnersNote} from './note.js'
 import {TAG_BYTES} from './row-keys.js'
 import {grantSigner} from './sign-grant.js'
 import type {StoredTable} from './stored-table.js'
 import type {Encrypted, Needs, StreamChange} from './stream-change.js'
-import {encryptView, select, type PlainVersion, type Selection} from './views.js'
+import {refuseIfMoveWidens} from './unnamed-columns.js'
+import {encryptView, reviewFilters, select, type PlainVersion, type Selection} from './views.js'
 
 /** A version in the clear. */
 export interface Draft {
@@ -41,6 +42,10 @@ export interface Draft {
   readonly note: Pick<OwnersNote, 'options' | 'key' | 'unnamed'> & {lastRow: number}
   /** Columns that may not be the ones that had those names in the last version. */
   readonly doubtful?: readonly string[]
+  /** For each column that new rows give no name, the others whose cells it may hold. */
+  readonly moves?: ReadonlyMap<string, readonly string[]> | undefined
+  /** Whether every cell is one of the last version's. No grant can then stand in its way. */
+  readonly hasOnlyStoredCells?: boolean
 }
 
 export interface VersionOptions {
@@ -184,11 +189,16 @@ export abstract class NewVersion implements StreamChange {
     const plain = {table, schemaKey, ...encodeTable(table, schemaKey)}
     const selections = new Map<string, Selection>()
     for (const {id} of this.earlier?.views ?? []) {
+      const holders = this.#grants.filter(grant => grant.view?.id === id && !hasExpired(grant)).map(holderOf)
       try {
-        selections.set(id, this.#carry(id, plain))
+        const selection = this.#carry(id, plain)
+        const doubts = this.#draft!.hasOnlyStoredCells ? [] : reviewFilters(plain, selection.where)
+        selections.set(id, selection)
+        for (const doubt of holders.length > 0 ? doubts : []) {
+          this.#onNotice?.(`Warning, on the grant of ${holders.join(', ')}: ${doubt}`)
+        }
       } catch (error) {
         if (!(error instanceof InputError)) throw error
-        const holders = this.#grants.filter(grant => grant.view?.id === id && !hasExpired(grant)).map(holderOf)
         if (holders.length > 0) {
           const cure = 'Revoke that grant first, or give another in its place.'
           throw new InputError(`The grant of ${holders.join(', ')} does not fit this change. ${error.message} ${cure}`)
@@ -200,13 +210,17 @@ export abstract class NewVersion implements StreamChange {
   }
 
   #carry(viewId: string, plain: PlainVersion): Selection {
-    const narrowing = openViewNote(this.owner.keyring, this.earlier!, viewId)
-    const named = [...(narrowing.columns ?? []), ...narrowing.readings.map(({name}) => name)]
+    const [{keyring}, earlier, {moves}] = [this.owner, this.earlier!, this.#draft!]
+    const narrowing = openViewNote(keyring, earlier, viewId)
+    const filtered = narrowing.readings.map(({name}) => name)
+    if (moves) refuseIfMoveWidens(moves, narrowing.columns, filtered)
+    const named = [...(narrowing.columns ?? []), ...filtered]
     const doubtful = named.find(name => this.#draft!.doubtful?.includes(name))
     if (doubtful !== undefined) {
       throw new InputError(`The file gives column ${quote(doubtful)} no name, so nothing shows that it has not moved.`)
     }
-    return select(plain, narrowing)
+    const {missing, keep} = narrowing.markers ?? schemaIn(earlier, openNote(keyring, earlier))
+    return select(plain, {...narrowing, markers: {missing, keep}})
   }
 }
 

@@ -46,6 +46,8 @@ const viewNoteShape = document('skyline/view-note', {
   where: names.optional(),
   /** By name, how each filtered column was read. A filter means something else once that changes. */
   readings: z.array(z.object({name: z.string(), reading: z.record(z.string(), z.string())})),
+  /** The table's markers when the filters were set. A cell that they made missing passed none. */
+  markers: z.object({missing: names, keep: names.optional()}).optional(),
   /** How many rows pass. */
   rows: count,
 })

@@ -3,15 +3,17 @@ import {currentKeyId, type CatalogueContents} from '../../access/catalogue.js'
 import {InputError} from '../../errors.js'
 import {LIMITS} from '../../table/limits.js'
 import type {TableOptions, TableSource} from '../../table/read.js'
-import {retypeTable, tableOf} from '../../table/retype.js'
+import {retypeTable, tableOf, withFewerRows} from '../../table/retype.js'
 import {canonical} from '../../table/values/text.js'
 import {count, quote} from '../../text/wording.js'
 import type {Enrolment} from '../enrolment.js'
 import {formatAfter, readMoreRows} from './carry-over.js'
 import {tableIn} from './changes.js'
+import {refuseIfCellsChange} from './markers.js'
 import {NewVersion, type Draft, type VersionOptions} from './new-version.js'
 import {keysIn, tagger} from './row-keys.js'
 import type {Rows, StoredTable} from './stored-table.js'
+import {possibleMoves} from './unnamed-columns.js'
 
 /** Row numbers travel as positive 32-bit integers. */
 const LAST_ROW = 2 ** 31 - 1
@@ -31,6 +33,7 @@ export type Edit =
 interface Edited extends Rows {
   /** Where the user finds a row that came from a file. */
   readonly places?: ReadonlyMap<number, () => string>
+  readonly moves?: Draft['moves']
 }
 
 export class Revision extends NewVersion {
@@ -61,7 +64,7 @@ export class Revision extends NewVersion {
         : 'keys' in edit
           ? this.#erase(stored, edit.keys)
           : stored
-    const {numbers, cells, tags, places} = rows
+    const {numbers, cells, tags, places, moves} = rows
     const place = (row: number) => places?.get(row)?.() ?? `stored row ${numbers[row]!}`
 
     let {options} = stored.note
@@ -71,13 +74,18 @@ export class Revision extends NewVersion {
       const {censored = options.censored, dateOrder = options.dateOrder, decimal = options.decimal} = edit.options
       const {timeFields = options.timeFields} = edit.options
       schema = {...schema, missing: missing!, keep}
+      refuseIfCellsChange(tableOf(stored.schema, stored.cells, place), stored.schema, schema, row => !places!.has(row))
       options = {...options, missing, keep, censored, dateOrder, decimal, timeFields}
     }
-    const table = rows === stored ? tableOf(schema, cells, place) : retypeTable(schema, cells, options, place)
+    const table =
+      'source' in edit
+        ? retypeTable(schema, cells, options, place)
+        : ('keys' in edit ? withFewerRows : tableOf)(schema, cells, place)
     // What settled these rows' notation is now in the schema, and need not bind the next upload.
     const kept = {...stored.note.options, missing: options.missing, keep: options.keep}
     const note = {options: kept, key, unnamed, lastRow: lastRow + (edit.type === 'append' ? this.changed : 0)}
-    return {terms: {table: name, tableId, engine, modes, minPartition}, table, numbers, tags, note}
+    const terms = {table: name, tableId, engine, modes, minPartition}
+    return {terms, table, numbers, tags, note, moves, hasOnlyStoredCells: !('source' in edit)}
   }
 
   async #merge(stored: StoredTable, edit: FileEdit, lastRow: number): Promise<Edited> {
@@ -113,6 +121,7 @@ export class Revision extends NewVersion {
       cells: stored.cells.map((cells, column) => placed(cells, added.cells[column]!)),
       tags: stored.tags && placed(stored.tags, tags),
       places: new Map(targets.map((target, row) => [target, () => added.place(row)])),
+      moves: possibleMoves({names: stored.schema.names, cells: stored.cells}, added),
     }
   }
 

@@ -10,16 +10,18 @@ import {toBitmap} from '../../access/view.js'
 import {KEY_BYTES} from '../../crypto/sealing-key.js'
 import {InputError} from '../../errors.js'
 import {rowTests} from '../../query/question.js'
+import {reviewGrantFilters} from '../../query/review.js'
 import {STREAMS, textBytesOf, valueOf, type StreamWriter} from '../../stored/segment.js'
 import type {EncodedTable} from '../../table/encoded.js'
 import {encodeRows} from '../../table/row.js'
 import type {Column, Schema} from '../../table/schema.js'
 import {cellsOf, type Table} from '../../table/table.js'
 import {list, quote} from '../../text/wording.js'
+import {markersWithin, refuseIfMarkerIsValue} from './markers.js'
 import {sealNote, type ViewNote} from './note.js'
 
 /** The exact names of the columns, and the filters, to which a grant is held. */
-export type Narrowing = Pick<ViewNote, 'columns' | 'where'> & Partial<Pick<ViewNote, 'readings'>>
+export type Narrowing = Pick<ViewNote, 'columns' | 'where'> & Partial<Pick<ViewNote, 'readings' | 'markers'>>
 
 export interface PlainVersion {
   readonly table: Table
@@ -50,6 +52,8 @@ export function select({table, schema, schemaKey, encoded}: PlainVersion, narrow
 
   const tests = rowTests(schema, schemaKey, where ?? [])
   const readings = tests.map(({column}) => readingOf(schema.columns[column]!, narrowing.readings))
+  const markers = where && (narrowing.markers ?? {missing: schema.missing, keep: schema.keep})
+  for (const {column} of tests) refuseIfMarkerIsValue(table, schema.columns[column]!, markers!, schema)
   const passes =
     where &&
     new Uint8Array(table.rows).map((_, row) =>
@@ -60,23 +64,45 @@ export function select({table, schema, schemaKey, encoded}: PlainVersion, narrow
         }),
       ),
     )
+  const names = schema.names.filter(isGranted)
   return {
     columns,
     where,
     readings,
+    markers,
     passes,
-    schema: {...schema, names: schema.names.filter(isGranted), columns: granted},
+    schema: {version: schema.version, names, columns: granted, ...markersWithin(table, names, passes)},
   }
 }
 
+/** Throws if the filters plainly miss what they are meant to exclude, and returns the lesser doubts. */
+export function reviewFilters(
+  {table, schema, schemaKey, encoded}: PlainVersion,
+  where: readonly string[] = [],
+): string[] {
+  const idle = where.filter(filter =>
+    rowTests(schema, schemaKey, [filter]).every(({column, passes}) => {
+      const cells = encoded.columns[column]!
+      const isKept = (present: number, row: number) => present === 0 || passes(valueOf(cells, row))
+      return cells.present.includes(1) && cells.present.every(isKept)
+    }),
+  )
+  return [
+    ...reviewGrantFilters(table, where),
+    ...idle.map(filter => `--where ${quote(filter)} excludes no row that has a value there.`),
+  ]
+}
+
 /** The fields of a column on which the meaning of a filter hangs. */
-const READING = ['type', 'decimal', 'unit', 'measure', 'order', 'century', 'twoFields', 'categories']
+const READING = ['type', 'decimal', 'unit', 'measure', 'order', 'century', 'twoFields', 'categories', 'censored']
 
 function readingOf(column: Column, earlier: ViewNote['readings'] | undefined): ViewNote['readings'][number] {
   const {name} = column
   const fields = Object.entries(column).filter(([field, value]) => READING.includes(field) && value !== undefined)
   const reading = Object.fromEntries(fields.map(([field, value]) => [field, JSON.stringify(value)]))
   const before = earlier?.find(other => other.name === name)
+  // A version with no censored cell says nothing of how they are read.
+  if (before?.reading['censored']) reading['censored'] ??= before.reading['censored']
   if (earlier && !before) throw new InputError(`Its filter would fall on another column, ${quote(name)}.`)
   // No row of an empty column passes any filter.
   if (column.type === 'empty') return before ?? {name, reading: {}}
@@ -98,7 +124,7 @@ export interface SealingContext {
 export async function encryptView(
   {keyring, manifest, storageKey, writer, table, numbers}: SealingContext,
   id: string,
-  {columns, where, readings, schema, passes}: Selection,
+  {columns, where, readings, markers, schema, passes}: Selection,
 ): Promise<{entry: ViewEntry; streams: Map<string, Uint8Array>}> {
   const streams = new Map<string, Uint8Array>()
   const texts = columns && encodeRows({...table, cells: schema.names.map(name => cellsOf(table, {name}))})
@@ -121,6 +147,7 @@ export async function encryptView(
     columns,
     where,
     readings,
+    markers,
     rows: passes?.reduce((sum, bit) => sum + bit, 0) ?? table.rows,
   })
   const records = [...streams].map(([name, stream]) => storageKey.recordOf(name, stream))
