@@ -82,7 +82,7 @@ it('plans no pass for a small table or a deep band, and few pivots for a large t
   expect(nextPass(shape, {passes: 0, failures: 0})).toEqual({rounds: 2})
   expect(nextPass(shape, later)).toEqual({pivots: 2, sample: 512})
   expect(nextPass({...shape, pad: 8}, {passes: 0, failures: 0})).toEqual({pivots: 2, sample: 512})
-  expect(nextPass(shape, {passes: 2, failures: 3})).toBeUndefined()
+  expect(nextPass(shape, {passes: 2, failures: 4})).toBeUndefined()
   expect(nextPass({...shape, rows: 2000}, later)).toBeUndefined()
   expect(nextPass({...shape, band: 1000}, later)).toBeUndefined()
 })

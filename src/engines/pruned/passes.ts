@@ -5,16 +5,22 @@ import {depthOf, timeOf} from '../../circuits/cost.js'
 import type {Shape} from '../shares/problem.js'
 import {scheduleOf} from '../shares/schedule.js'
 
-/** A pass whose pivots are the best of a sample of so many slots, or the rows that so many rounds of the loop pick. */
-export type Pass = {readonly pivots: number; readonly sample: number} | {readonly rounds: number}
+/** A pass whose pivots are the best of a sample of so many slots. */
+export interface SampledPass {
+  readonly pivots: number
+  readonly sample: number
+}
+
+/** The pivots of the other kind are the rows that so many rounds of the loop pick. */
+export type Pass = SampledPass | {readonly rounds: number}
 
 export interface History {
   readonly passes: number
-  /** Passes on a sample that left more than a quarter of their slots. One that did not even halve them counts as three. */
+  /** Passes on a sample that left more than a quarter of their slots. One that did not even halve them is the last. */
   readonly failures: number
 }
 
-export const MOST_FAILURES = 3
+export const MOST_FAILURES = 4
 
 /** No pass leaves fewer slots. */
 export const LEAST_SLOTS = 128
@@ -30,21 +36,41 @@ const PAIRS = 2 ** 21
 
 const [LEAST_SAMPLE, MOST_SAMPLE] = [512, 2048]
 
+/** Real columns pull against each other more than independent ones do, so passes are weighed against a larger answer. */
+const REAL_ANSWERS = 2
+
 /** `undefined` once it is cheaper to search the slots that are left. */
-export function nextPass(shape: Shape, {passes, failures}: History): Pass | undefined {
-  const {link, rows, band, pad} = shape
+export function nextPass(shape: Shape, history: History): Pass | undefined {
+  const {link, rows, band, pad, expected} = shape
+  if (!sampledPass(shape, history.failures)) return undefined
+  // The row with the least sum is a far better pivot than a sample's best, and a very small answer ends there.
+  // But a few rows that tie for it leave every live row, and padding is meant to hide how many those are.
+  const isLoopFirst = band <= 4 && pad === 1 && (link === 'near' || rows >= LARGE_TABLE)
+  if (history.passes === 0 && isLoopFirst) return {rounds: 2 * band}
+  return bestCourse({...shape, expected: REAL_ANSWERS * expected}, history.failures).pass
+}
+
+/** In milliseconds. */
+export const prunedTime = (shape: Shape): number => bestCourse(shape, 0).time
+
+function sampledPass({rows, band}: Shape, failures: number): SampledPass | undefined {
   const wanted = Math.max(2, Math.min(64, PAIRS / 2 ** depthOf(rows))) * 2 ** failures * band
   const pivots = Math.min(MOST_SAMPLE / 4, wanted)
   const sample = Math.max(LEAST_SAMPLE, 2 ** depthOf(4 * pivots))
-  if (rows <= SMALL_TABLE || rows < 2 * sample || pivots < 2 * band || failures >= MOST_FAILURES) return undefined
-  // The row with the least sum is a far better pivot than a sample's best, and a very small answer ends there.
-  // But a few rows that tie for it leave every live row, and padding is meant to hide how many those are.
-  if (passes === 0 && band <= 4 && pad === 1 && (link === 'near' || rows >= LARGE_TABLE)) return {rounds: 2 * band}
-  const quartered = scheduleOf({...shape, rows: Math.ceil(rows / 4)}).time
-  return passTime(shape, pivots, sample) + quartered < scheduleOf(shape).time ? {pivots, sample} : undefined
+  const isPossible = rows > SMALL_TABLE && rows >= 2 * sample && pivots >= 2 * band && failures < MOST_FAILURES
+  return isPossible ? {pivots, sample} : undefined
 }
 
-function passTime({link, rows, widths}: Shape, pivots: number, sample: number): number {
+/** Whether to search now or after more passes, if each of those leaves an eighth, or after a failure a quarter. */
+function bestCourse(shape: Shape, failures: number): {pass?: SampledPass; time: number} {
+  const [pass, search] = [sampledPass(shape, failures), scheduleOf(shape)]
+  if (!pass) return search
+  const rest = bestCourse({...shape, rows: Math.ceil(shape.rows / (failures > 0 ? 4 : 8))}, failures)
+  const time = passTime(shape, pass) + rest.time
+  return time < search.time ? {pass, time} : search
+}
+
+function passTime({link, rows, widths}: Shape, {pivots, sample}: SampledPass): number {
   const planes = widths.reduce((sum, width) => sum + width, 0)
   return timeOf(
     link,
@@ -54,11 +80,4 @@ function passTime({link, rows, widths}: Shape, pivots: number, sample: number): 
     {exchanges: depthOf(rows) + 16, transfers: 16 * rows},
     compactionWork(rows, planes, depthOf(rows) - 2),
   )
-}
-
-/** In milliseconds, if each pass leaves an eighth. */
-export function prunedTime(shape: Shape, passes = 1): number {
-  const pass = nextPass(shape, {passes, failures: 0})
-  if (!pass || 'rounds' in pass) return scheduleOf(shape).time
-  return passTime(shape, pass.pivots, pass.sample) + prunedTime({...shape, rows: Math.ceil(shape.rows / 8)}, passes + 1)
 }

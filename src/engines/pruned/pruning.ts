@@ -11,14 +11,11 @@ import {countLanes, openBound} from '../../circuits/counting.js'
 import type {Gates} from '../../circuits/gates.js'
 import type {Selection, TaskInputs} from '../engine.js'
 import {Loop} from '../loop.js'
-import {mapProblem, type Problem} from '../shares/problem.js'
+import {mapProblem, type Problem, type Shape} from '../shares/problem.js'
 import {loopOn} from '../shares/shortcuts.js'
 import {LeastRows} from './least-rows.js'
-import {LEAST_SLOTS, MOST_FAILURES, nextPass, type Pass} from './passes.js'
+import {LEAST_SLOTS, MOST_FAILURES, nextPass, type Pass, type SampledPass} from './passes.js'
 import {choosePivots, drawSample, survivorsOf, type Sample} from './pivots.js'
-
-/** Many slots that outlast a sample's pivots suggest an answer of about one for every so many. */
-const SLOTS_A_ROW = 16
 
 export class Pruning {
   readonly #inputs: TaskInputs
@@ -98,7 +95,7 @@ export class Pruning {
   async compact(): Promise<void> {
     const [{shape, points}, slots, {passes, failures}] = [this.#problem, this.#slots, this.#history]
     const isSampled = this.pivotsFrom === 'sample'
-    const expected = isSampled && shape.pad === 1 ? Math.max(shape.expected, slots / SLOTS_A_ROW) : shape.expected
+    const expected = Math.max(shape.expected, answerSuggestedBy(shape, slots, isSampled))
     this.#problem = {shape: {...shape, rows: slots, expected}, points, live: this.#survivors}
     if (slots < shape.rows) {
       const compaction = new Compaction(this.#gates, this.#survivors, points.columns.flat())
@@ -124,9 +121,15 @@ export class Pruning {
     this.#selection = {...selection, keep}
   }
 
-  get #sizes(): Extract<Pass, {sample: number}> {
-    return this.#pass as Extract<Pass, {sample: number}>
+  get #sizes(): SampledPass {
+    return this.#pass as SampledPass
   }
 }
 
 const quarterOf = (slots: number) => 2 ** depthOf(slots) / 4
+
+/** Many slots that outlast a pass suggest columns that pull against each other. Padded slots suggest nothing. */
+function answerSuggestedBy({rows, pad}: Shape, slots: number, isSampled: boolean): number {
+  if (pad > 1) return 0
+  return isSampled ? slots / 16 : slots > quarterOf(rows) ? Math.sqrt(slots) : 0
+}
