@@ -31,7 +31,7 @@ export class TimeSlicer {
   readonly #held = new Map<SlicedQuery, (() => void)[]>()
   readonly #left = new WeakSet<SlicedQuery>()
   #turn: {query: SlicedQuery; start: number} | undefined
-  #restUntil = 0
+  #restUntil = -Infinity
   #timer: NodeJS.Timeout | undefined
 
   /** Returns the way to leave. */
@@ -39,7 +39,10 @@ export class TimeSlicer {
     const isSlicing = () => [...this.#queries.values()].some(other => this.#givesWay(other))
     const wasSlicing = isSlicing()
     this.#queries.set(id, query)
-    if (!wasSlicing && isSlicing()) this.#restUntil = performance.now() + REST_FACTOR * TURN_MS
+    // A rest that every newcomer began afresh would never end.
+    const now = performance.now()
+    const hadTurn = now >= this.#restUntil + TURN_MS
+    if (hadTurn && !wasSlicing && isSlicing()) this.#restUntil = now + REST_FACTOR * TURN_MS
     return () => {
       this.#queries.delete(id)
       this.#left.add(query)

@@ -53,3 +53,11 @@ test('a query that ends while it is held back takes no further step', async () =
   expect((await large.stopped).message).toBe('The query has ended.')
   expect(large.steps).toBe(0)
 })
+
+test.each([100, 260, 280, 340])('a table that is described every %i ms leaves a large query its share', async ms => {
+  const slicer = new TimeSlicer()
+  const large = run(slicer, 'large', LARGE)
+  const describe = () => (slicer.expect(SMALL), setTimeout(describe, ms))
+  describe()
+  expect((await sharesOfTime(large))[0]).toBeGreaterThan(0.2)
+})
