@@ -92,11 +92,13 @@ export class FolderHome extends Folder implements Home {
     if (newPassphrase !== undefined && !(await this.isProtected())) {
       throw new InputError(`${this.pathOf()} has no passphrase to change.`)
     }
-    const secrets = await this.#readSecrets()
+    // A home that does not open is refused before anyone is asked to choose a passphrase.
+    await this.#readSecrets()
     let key = (await this.#currentKey()) ?? (await HomeKey.create(await this.#chosen(this.#options.passphrase)))
     if (newPassphrase !== undefined)
       key = await key.rewrap(await this.#chosen(newPassphrase, 'SKYLINE_NEW_PASSPHRASE_FILE'))
-    for (const [name, text] of secrets) await this.#writeSecret(name, text, key)
+    // A running server may have changed its keys while the passphrase was being typed.
+    for (const [name, text] of await this.#readSecrets()) await this.#writeSecret(name, text, key)
   }
 
   async unprotect(): Promise<void> {

@@ -63,6 +63,13 @@ describe('a protected home', () => {
     for (const [name, text] of Object.entries(SECRETS)) expect(readFileSync(join(home, name), 'utf8')).toBe(text)
   })
 
+  test('keeps a key that was written while its passphrase was being typed', async () => {
+    const home = await homeWithSecrets()
+    const passphrase = () => new FolderHome(home).write(FILES.paillierKey, 'rotated').then(() => 'typed')
+    await protect({home, passphrase})
+    expect((await secretsOf(new FolderHome(home, {passphrase: 'typed'})))[FILES.paillierKey]).toBe('rotated')
+  })
+
   test('has a salt and a key of its own, whatever its passphrase', async () => {
     const [one, other] = await Promise.all([HomeKey.create('same'), HomeKey.create('same')])
     expect(one.wrapped.salt).not.toBe(other.wrapped.salt)
