@@ -7,7 +7,8 @@ import {scratch} from '../support/scratch.js'
 
 const units = readdirSync('deploy/systemd').flatMap(name => (name.endsWith('.service') ? `deploy/systemd/${name}` : []))
 const run = (program: string, ...args: string[]) => spawnSync(program, args, {encoding: 'utf8'})
-const lacks = (program: string) => run(program, '--version').error !== undefined
+/** Under CI nothing is skipped, so a missing program fails its tests. */
+const lacks = (program: string) => !process.env['CI'] && run(program, '--version').error !== undefined
 
 test.skipIf(lacks('systemd-analyze')).each(units)('%s is valid, and rated as well confined', unit => {
   expect(run('systemd-analyze', 'verify', unit)).toMatchObject({
