@@ -48,6 +48,8 @@ interface Offered {
   readonly name: string
   readonly known: KnownTable
   readonly grant?: GrantView
+  /** By name, why a column of the file cannot be queried. */
+  readonly untyped?: ReadonlyMap<string, string>
   /** The words of a command line before its question. */
   readonly command: readonly string[]
   ask(options: QueryOptions & Pick<SkylineOptions, 'onTable'>): Promise<Answer>
@@ -91,14 +93,19 @@ export async function ui(source: Source, given: UiOptions = {}): Promise<Running
 
   // Standard input can be read only once.
   const again = source === '-' ? await buffer(process.stdin) : source
-  const table = withFigures(await readTable(sourceOf(again), tableOptionsOf(options)))
+  const untyped = new Map<string, string>()
+  const usage = {ordered: [], values: [], onUntyped: (name: string, reason: string) => untyped.set(name, reason)}
+  const table = withFigures(await readTable(sourceOf(again), tableOptionsOf(options), usage))
+  // Hiding the columns types them all, unless it is told which.
+  const typed = untyped.size > 0 ? {columns: table.columns.map(({name}) => name)} : {}
   for (const notice of table.notices) onNotice?.(notice)
   const path = typeof source === 'string' ? source : 'FILE'
   const offered: Offered = {
     name: typeof again === 'string' ? basename(again) : 'table',
     known: knownFile(table, {engine, modes, keyBits}),
     command: ['skyline', 'run', ...(typedArguments ?? [path])],
-    ask: query => skyline(again, {...options, ...query}),
+    untyped,
+    ask: query => skyline(again, {...options, ...(query.hideColumns && typed), ...query}),
   }
   return servePage(
     routesOf(() => Promise.resolve([offered]), true),
@@ -120,12 +127,12 @@ function routesOf(fetchOffered: (signal: AbortSignal) => Promise<Offered[]>, isT
       for (const table of tables) offered.set(table.name, table)
       return {
         isTrial,
-        tables: tables.map(({name, grant, known: {layout, schema, modes}}) => ({
+        tables: tables.map(({name, grant, untyped, known: {layout, schema, modes}}) => ({
           name,
           grant,
           modes,
           rows: layout.rows,
-          columns: columnViews(schema),
+          columns: columnViews(schema, untyped),
         })),
       }
     },

@@ -50,6 +50,8 @@ export interface Usage {
   readonly values: readonly string[]
   /** The columns that it names, where that takes the file's names to tell. They stand in for `columns`. */
   readonly chooseColumns?: ((names: string[]) => string[]) | undefined
+  /** With this, a column that no option names and that cannot be typed is left out of queries, and is no error. */
+  readonly onUntyped?: ((name: string, reason: string) => void) | undefined
 }
 
 const texts = (flag: string) => z.array(z.string(`${flag} takes text.`), `${flag} takes a list.`).optional()

@@ -11,7 +11,7 @@ import type {FileColumn, FileTable, Table} from './table.js'
 import {ColumnReader} from './values/column-reader.js'
 import {Missing} from './values/notation.js'
 import {canonical} from './values/text.js'
-import {typeColumn} from './values/typing.js'
+import {typeColumn, type Typed} from './values/typing.js'
 import {list, quote} from '../text/wording.js'
 
 export type {Table, TableOptions, TableSource}
@@ -36,9 +36,15 @@ export async function readTable(
   const ordered = new Set(usage.ordered.flatMap(name => matching(names, name)).map(at => kept[at]))
 
   const reader = new ColumnReader(kept, missing, options, delimiter)
-  const typed = (named ?? kept).map(source => {
+  const typed = (named ?? kept).map((source): Typed & {source: FileColumn} => {
     const request = {named: named !== undefined, asText: asText.includes(source), ordered: ordered.has(source), place}
-    return {source, ...typeColumn(source, {...request, order: orders.get(source)}, reader)}
+    try {
+      return {source, ...typeColumn(source, {...request, order: orders.get(source)}, reader)}
+    } catch (error) {
+      if (!usage.onUntyped || !(error instanceof InputError) || named || orders.has(source)) throw error
+      usage.onUntyped(source.name, error.message)
+      return {source, notice: `${error.message} Until then it cannot be queried.`}
+    }
   })
   const summaries = typed.flatMap(({source, column}) => (column ? summaryOf(column, source.cells, missing) : []))
   const hidden = kept.filter(column => column.hidden).map(({name}) => name)

@@ -29,6 +29,8 @@ export interface ColumnView {
   readonly name: string
   /** Absent if the column is returned but cannot be queried. */
   readonly type?: 'number' | 'date' | 'moment' | 'time' | 'ordered' | 'text' | 'empty' | undefined
+  /** Why it has no type, where that is known. */
+  readonly reason?: string | undefined
   readonly unit?: string | undefined
   /** From low to high, if they have an order. */
   readonly categories?: readonly string[] | undefined

@@ -13,10 +13,10 @@ import {plotOf, titleOf, type Plot} from '../viz/plot.js'
 import type {AnswerView, ColumnView, Preview} from './messages.js'
 import {inPageWords} from './next-steps.js'
 
-export function columnViews({names, columns}: Schema): ColumnView[] {
+export function columnViews({names, columns}: Schema, untyped?: ReadonlyMap<string, string>): ColumnView[] {
   return names.map(name => {
     const column = columns.find(column => column.name === name)
-    if (!column) return {name}
+    if (!column) return {name, reason: untyped?.get(name)}
     const {range, categories, sd} = column.figures ?? {}
     return {
       name,

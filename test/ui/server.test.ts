@@ -1,6 +1,6 @@
 import {request} from 'node:http'
 import {afterAll, expect, test, vi} from 'vitest'
-import {clientUi} from '../../api/ui.js'
+import {clientUi, ui} from '../../api/ui.js'
 import {commandOf} from '../../src/ui/form.js'
 import {servePage} from '../../src/ui/server.js'
 import {runningDeployment} from '../support/in-process.js'
@@ -81,4 +81,17 @@ test('a command line keeps every name and value as one word', () => {
   expect(commandOf(['skyline'], {...form, goals, filters, mode: 'partitioned', hideColumns: true})).toBe(
     `skyline --near 'it'\\''s $(x)=-1..2' --min=-b --where 'c in "x,y",z' --partitions auto --hide-columns`,
   )
+})
+
+test('a column of a file that has two readings is offered as one that cannot be queried, with the reason', async () => {
+  const file = Buffer.from('price,seen\n1,01/02/2020\n2,03/04/2020\n')
+  const trial = await ui(file)
+  const url = new URL(trial.url)
+  const {text} = await send(`${url.origin}/tables`, {authorization: `Bearer ${url.searchParams.get('token')}`}, '{}')
+  await trial.close()
+  expect(JSON.parse(text).result.tables[0].columns).toEqual([
+    expect.objectContaining({name: 'price', type: 'number'}),
+    {name: 'seen', reason: expect.stringContaining('--date-order')},
+  ])
+  await expect(ui(file, {columns: ['seen']})).rejects.toThrow('is ambiguous')
 })

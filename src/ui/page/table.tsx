@@ -32,8 +32,8 @@ export function Terms({table: {rows, grant}}: {table: TableView}) {
   )
 }
 
-function valuesOf({type, unit, range, categories}: ColumnView): string | undefined {
-  return categories?.join(type === 'ordered' ? ' < ' : ', ') ?? range?.join(' to ') ?? unit
+function valuesOf({type, unit, range, categories, reason}: ColumnView): string | undefined {
+  return categories?.join(type === 'ordered' ? ' < ' : ', ') ?? range?.join(' to ') ?? unit ?? reason
 }
 
 export function Columns({table: {columns}}: {table: TableView}) {
