@@ -15,10 +15,11 @@ const listOf = (fits: (item: unknown) => boolean) => (value: unknown) =>
   Array.isArray(value) && [...(value as unknown[])].every(fits)
 const isFilter = (filter: unknown) =>
   isRecord(filter) && isText(filter['column']) && listOf(isValue)(filter['values'] ?? [filter['value']])
+const isKey = (value: unknown) => ['string', 'number', 'bigint'].includes(typeof value)
 const having =
   (...methods: string[]) =>
   (value: unknown) =>
-    isRecord(value) && methods.every(name => typeof value[name] === 'function')
+    typeof value === 'object' && value !== null && methods.every(name => typeof Reflect.get(value, name) === 'function')
 
 /** Each is named as an error message speaks of it. The values within a type are checked where they are used. */
 const TYPES = {
@@ -41,8 +42,15 @@ const TYPES = {
     isRecord(value) && Object.values(value).every(cell => isValue(cell) || listOf(isValue)(cell)),
   'an object with an array for each column': (value: unknown) =>
     isRecord(value) && Object.values(value).every(listOf(isValue)),
+  'a string or a number, or an array of them': (value: unknown) => isKey(value) || listOf(isKey)(value),
+  'a Transport': having('publish', 'subscribe', 'ping'),
+  'a Store': having('put', 'get', 'delete', 'list'),
+  'a TaskQueue': having('submit', 'work', 'hasWorkers'),
   'an AbortSignal': having('addEventListener', 'throwIfAborted'),
 }
+
+/** These keep columns back, so any longer name that starts like one is taken for an attempt at that. */
+const WITHHOLDING = ['omit', 'only']
 
 /** The compiler holds a list to its interface: one that lacks an option does not compile. */
 export type OptionTypes<Options> = {readonly [Name in keyof Options]-?: keyof typeof TYPES}
@@ -64,8 +72,9 @@ export function checkOptions<Options extends object>(
     const meant = Object.keys(known)
       .filter(real => isNearMiss(name, real))
       .sort((a, b) => distance(a, name) - distance(b, name))[0]
-    if (meant)
-      throw new InputError(`There is no option ${quote(name)}. Did you mean ${quote(meant)}?`, {code: 'UNKNOWN_OPTION'})
+    if (meant === undefined && !WITHHOLDING.some(real => name !== real && name.toLowerCase().startsWith(real))) continue
+    const hint = meant === undefined ? '' : ` Did you mean ${quote(meant)}?`
+    throw new InputError(`There is no option ${quote(name)}.${hint}`, {code: 'UNKNOWN_OPTION'})
   }
   const checked: Record<string, unknown> = Object.fromEntries(given)
   for (const [name, type] of Object.entries(known)) {
@@ -102,6 +111,7 @@ function isNearMiss(given: string, real: string): boolean {
   const edits = distance(typed, wanted)
   const sorted = (name: string) => name.split('').sort().join('')
   if (edits <= (wanted.length > 6 && typed[0] === wanted[0] ? 2 : wanted.length > 2 ? 1 : 0)) return true
+  if (WITHHOLDING.includes(wanted) && typed.startsWith(wanted)) return true
   if (edits === 2 && sorted(typed) === sorted(wanted)) return true
   return wanted.length > 3 && edits <= 3 && typed.startsWith(wanted)
 }

@@ -9,7 +9,7 @@ export const KEY = {keyBits: number, allowWeakKey: flag} as const
 export const HOME = {home: text, passphrase: 'a string or a function', onWarning: callback} as const
 export const PARTY = {
   ...HOME,
-  transport: 'an object',
+  transport: 'a Transport',
   brokerCa: text,
   brokerCert: text,
   brokerKey: text,
@@ -70,7 +70,7 @@ export const SKYLINE = {
   ...QUERY,
   ...LOCAL,
   nats: text,
-  transport: 'an object',
+  transport: 'a Transport',
   link: text,
   observer: callback,
   onTable: callback,
@@ -108,12 +108,13 @@ export const BROKER = {
   include: text,
   reset: flag,
 } as const
+export const BROKER_TLS = {cert: text, key: text} as const
 
 const SERVE = {...SIGNAL, threads: number, onLog: callback, metrics: 'a string or a number'} as const
-export const C1_WORK = {...SERVE, replicas: number, queue: 'an object', link: text, taskKeys: 'an object'} as const
+export const C1_WORK = {...SERVE, replicas: number, queue: 'a TaskQueue', link: text, taskKeys: 'an object'} as const
 export const C1_SERVE = {
   ...C1_WORK,
-  store: 'an object',
+  store: 'a Store',
   maxQueries: number,
   maxQueued: number,
   maxMemory: number,

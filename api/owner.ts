@@ -23,7 +23,7 @@ import {filterText, type FilterObject} from '../src/query/filter.js'
 import {readTable, type TableOptions} from '../src/table/read.js'
 import {readAudit, type AuditEntry, type AuditOptions, type AuditReport} from './audit.js'
 import {checkArgument, checkOptions} from './check-options.js'
-import {AUDIT, BROKER, CALL, FOUNDING, GRANT, OF_TABLE, READING, TABLE, UPLOAD} from './option-types.js'
+import {AUDIT, BROKER, BROKER_TLS, CALL, FOUNDING, GRANT, OF_TABLE, READING, TABLE, UPLOAD} from './option-types.js'
 import {configOf, type PartyOptions} from './party.js'
 import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
 import {changeAndMigrate, migrate, rotateKeys, updateCatalogue} from './runtime/update-catalogue.js'
@@ -115,6 +115,7 @@ export class Owner {
 
   /** Removes the rows with these keys for good. The others keep their numbers. */
   async erase(keys: RowKey | readonly RowKey[], given: {table: string} & ChangeOptions): Promise<ChangeSummary> {
+    checkArgument('keys', keys, 'a string or a number, or an array of them')
     const options = checkOptions(given, {...CHANGE, table: OF_TABLE.table}, ['table'])
     const texts = [keys].flat().map(String)
     if (texts.length === 0) throw new InputError('Name the key of at least one row to erase.')
@@ -148,6 +149,7 @@ export class Owner {
 
   /** Lets a client query a table, or some of its columns and rows, in place of its earlier grant. */
   async grant(client: Card | string, given: GrantOptions): Promise<GrantSummary> {
+    checkArgument('client', client, 'a string or an object')
     const options = checkOptions(given, {...GRANT, ...CHANGE}, ['table'])
     const [owner, card] = [await this.#enrolment(), await readCard(client, 'client')]
     const {table, columns} = options
@@ -178,6 +180,7 @@ export class Owner {
     client: Card | string,
     given: Pick<GrantTerms, 'table' | 'expires'> & ChangeOptions,
   ): Promise<GrantSummary> {
+    checkArgument('client', client, 'a string or an object')
     const options = checkOptions(given, {...OF_TABLE, ...CHANGE, expires: GRANT.expires}, ['table'])
     const owner = await this.#enrolment()
     const catalogue = await changeAndMigrate(this.#config, renewing(owner, await clientOf(client), options), options)
@@ -192,6 +195,7 @@ export class Owner {
     client: Card | string,
     given: {table?: string | undefined; all?: boolean | undefined} & ChangeOptions,
   ): Promise<void> {
+    checkArgument('client', client, 'a string or an object')
     const {table, all = false, ...options} = checkOptions(given, {...OF_TABLE, ...CHANGE, all: 'true or false'})
     if (all === (table !== undefined)) throw new InputError('Pass either --table or --all.')
     await changeAndMigrate(this.#config, revoking(await clientOf(client), table), options)
@@ -229,10 +233,12 @@ export class Owner {
   /** A `nats.conf` that admits the owner, both servers, these clients and all granted ones. It needs no connection. */
   async brokerConfig(given: BrokerOptions & {clients?: readonly (Card | string)[]} = {}): Promise<string> {
     const {clients = [], ...options} = checkOptions(given, BROKER)
+    const files = options.tls && checkOptions(options.tls, BROKER_TLS, ['cert', 'key'])
+    const tls = files && {cert: files.cert, key: files.key}
     const owner = await this.#enrolment()
     const granted = (await loadCatalogue(owner))?.grants.map(({client}) => client) ?? []
     const named = await Promise.all(clients.map(client => readCard(client, 'client')))
-    return rememberedBrokerConfig(owner, [...named, ...granted], options)
+    return rememberedBrokerConfig(owner, [...named, ...granted], {...options, tls})
   }
 
   async #revise(edit: Edit, options: {table: string} & ChangeOptions): Promise<ChangeSummary> {

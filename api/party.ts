@@ -6,7 +6,7 @@ import {FolderHome, type HomeOptions} from '../src/parties/home.js'
 import type {Observer} from '../src/parties/observation.js'
 import {readDeployment} from '../src/parties/public-file.js'
 import type {Transport} from '../src/transport/transport.js'
-import {checkOptions} from './check-options.js'
+import {checkArgument, checkOptions} from './check-options.js'
 import {PARTY} from './option-types.js'
 import type {BrokerAccess, PartyConfig} from './runtime/party-config.js'
 
@@ -45,8 +45,10 @@ export abstract class JoiningParty {
   /** Pins a deployment, or the `deployment.json` at that path. Check its owner's fingerprint with the owner. */
   async join(
     deployment: Deployment | string,
-    {onNotice}: {onNotice?: ((notice: string) => void) | undefined} = {},
+    options: {onNotice?: ((notice: string) => void) | undefined} = {},
   ): Promise<Deployment> {
+    checkArgument('deployment', deployment, 'a string or an object')
+    const {onNotice} = checkOptions(options, {onNotice: 'a function'})
     const checked = await readDeployment(deployment)
     for (const warning of await pinDeployment(this.config.home, this.config.role, checked)) onNotice?.(warning)
     return checked
