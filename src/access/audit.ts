@@ -59,6 +59,8 @@ const changeShape = z.strictObject({
   expiresAt: instant.optional(),
   quota: count.optional(),
   maxRows: z.number().optional(),
+  /** Set on a grant that reaches only some of the table's columns or rows. */
+  narrow: z.literal(true).optional(),
 })
 export type Change = z.infer<typeof changeShape>
 

@@ -6,7 +6,7 @@ import {csvLine} from './csv.js'
 
 const FIELDS = [
   ...['time', 'action', 'client', 'name', 'table', 'tableVersion', 'grant', 'mode', 'outcome', 'ended', 'rows'],
-  ...['maxRows', 'quota', 'expiresAt', 'unlisted', 'serial', 'query'],
+  ...['maxRows', 'quota', 'expiresAt', 'unlisted', 'serial', 'query', 'narrow'],
 ]
 const SUM_FIELDS = ['client', 'name', 'table', 'queries', 'answered', 'refused', 'rows', 'first', 'last']
 
@@ -55,8 +55,9 @@ function queryLines(entry: AuditEntry): string {
 }
 
 function changeLine(change: AuditChange): string {
-  const {time, action, serial, client, name, rows, expiresAt, quota, maxRows} = change
+  const {time, action, serial, client, name, rows, expiresAt, quota, maxRows, narrow} = change
   const terms = [
+    narrow && 'narrow',
     rows !== undefined && count(rows, 'row'),
     expiresAt && `until ${expiresAt}`,
     quota !== undefined && `${quota} a day`,

@@ -27,6 +27,7 @@ export class Monitor {
   readonly #registry = new Registry()
   readonly #http: HttpServer
   readonly #counts = new Map<string, (details: LogEntry['details']) => void>()
+  #isAuditFailing = false
 
   private constructor(unit: 'queries' | 'tasks', stateNow: () => ServerState) {
     const metric = (name: string, help: string) => ({name: `skyline_${name}`, help, registers: [this.#registry]})
@@ -46,11 +47,12 @@ export class Monitor {
       ownSoftware(),
       1,
     )
-    gauge('healthy', 'Whether it takes work.', now => faultOf(now) === undefined)
+    gauge('healthy', 'Whether it takes work.', now => this.#faultOf(now) === undefined)
     gauge('broker_connected', 'Whether it is connected to the broker.', now => now.hasBroker)
     gauge(`${unit}_running`, `The ${unit} that it is running.`, now => now.running)
     count('broker lost', 'broker_losses_total', 'Times that it lost the broker.')
     count('request failed', 'requests_failed_total', 'Other requests that were refused or failed.')
+    count('audit log failed', 'audit_failures_total', 'Times that the audit log could not be opened or written.')
     count('audit entry lost', 'audit_entries_lost_total', 'Endings and changes that the audit log could not take.')
 
     const ended = new Counter({...metric(`${unit}_total`, `The ${unit} that have ended.`), labelNames: ['outcome']})
@@ -77,7 +79,7 @@ export class Monitor {
     this.#http = createServer(({method, url = ''}, response) => {
       const reply = (status: number, body: string, type = 'text/plain; charset=utf-8') =>
         void response.writeHead(status, {'content-type': type, 'cache-control': 'no-store'}).end(body)
-      const [path, fault] = [url.split('?')[0], faultOf(stateNow())]
+      const [path, fault] = [url.split('?')[0], this.#faultOf(stateNow())]
       if (path !== '/healthz' && path !== '/metrics') reply(404, 'Try /healthz or /metrics.\n')
       else if (method !== 'GET' && method !== 'HEAD') reply(405, 'Use GET.\n')
       else if (path === '/healthz') reply(fault ? 503 : 200, `${fault ?? 'ok'}\n`)
@@ -116,6 +118,8 @@ export class Monitor {
 
   count({message, details}: LogEntry): void {
     this.#counts.get(message)?.(details)
+    if (message === 'audit log failed') this.#isAuditFailing = true
+    if (message === 'audit log is back') this.#isAuditFailing = false
   }
 
   async close(): Promise<void> {
@@ -123,6 +127,10 @@ export class Monitor {
     this.#http.closeAllConnections()
     await closed
   }
-}
 
-const faultOf = ({state, hasBroker}: ServerState) => (state !== 'serving' ? state : hasBroker ? undefined : 'no broker')
+  #faultOf({state, hasBroker}: ServerState): string | undefined {
+    if (state !== 'serving') return state
+    if (!hasBroker) return 'no broker'
+    return this.#isAuditFailing ? 'no audit log' : undefined
+  }
+}

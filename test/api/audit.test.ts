@@ -3,7 +3,8 @@ import {join} from 'node:path'
 import {expect, test, vi} from 'vitest'
 import {fingerprintOf} from '../../api/index.js'
 import {RefusedError} from '../../src/errors.js'
-import {auditCsv, auditLines, summaryLines} from '../../src/output/audit.js'
+import {auditCsv, auditLines, summaryCsv, summaryLines} from '../../src/output/audit.js'
+import {AuditLog} from '../../src/parties/audit/log.js'
 import {C2Admission} from '../../src/parties/c2/admission.js'
 import {holdNextTask, runningDeployment} from '../support/in-process.js'
 import {PATIENTS, QUESTION} from '../support/patients.js'
@@ -55,6 +56,8 @@ test("both logs say how each query ended and what it could release, and C1's wha
 
   expect(auditLines(c1)).toContain(`${client}  =1+1  patients (version 2)  fssp  admitted, answered, at most 1 row\n`)
   expect(summaryLines(c1)).toContain('=1+1  patients  2 asked, 1 answered, 0 refused, at most 1 row\n')
+  expect(summaryCsv(c1)).toMatch(/^client,name,table,queries,answered,refused,rows,first,last\r?\n/)
+  expect(summaryCsv(c1)).toContain(`${client},'=1+1,patients,2,1,0,1,${c1.queries[0].time},${c1.queries[6].time}`)
   expect(auditCsv(c1)).toContain(`,query,${client},'=1+1,patients,2,`)
   expect(auditCsv(c1).trimEnd().split('\n')).toHaveLength(1 + 7 + 7)
 })
@@ -111,4 +114,43 @@ test("replicas' logs are checked together, and a changed line at one of them sho
   const file = join(home('replica/audit'), readdirSync(home('replica/audit'))[0]!)
   writeFileSync(file, readFileSync(file, 'utf8').replace('"rows":2', '"rows":1'))
   await expect(owner.audit({verify: true})).rejects.toThrow(/C2's log: .*line \d+ of .* is not as the server signed it/)
+})
+
+test("C1's log has each download by the owner, and says which grants are narrow", async () => {
+  const {owner, alice} = await runningDeployment()
+  await owner.download(table)
+  await owner.grant(alice.card, {table, where: ['age>0']})
+  const report = await owner.auditReport({verify: true})
+  const actions = report.changes.map(({action, narrow}) => (narrow ? `narrow ${action}` : action))
+  expect(actions).toEqual(['upload', 'grant', 'download', 'download', 'narrow grant'])
+  expect(report.changes[2]).toMatchObject({table, tableVersion: 1, rows: 4})
+  expect(auditLines(report)).toContain('alice  narrow, until')
+})
+
+test('a C1 that records fewer rows than C2 answered is shown up, unless it broke off with none', async () => {
+  const {owner, alice} = await runningDeployment()
+  const {recordEnding} = AuditLog.prototype
+  async function verifyAfter(atC1: object) {
+    const logs = []
+    const spy = vi.spyOn(AuditLog.prototype, 'recordEnding').mockImplementation(function (ending) {
+      recordEnding.call(this, this === c1Log ? {...ending, ...atC1} : ending)
+      logs.push(this)
+    })
+    await alice.query(table, QUESTION)
+    await vi.waitFor(() => expect(logs).toHaveLength(2))
+    spy.mockRestore()
+    return owner.audit({verify: true}).then(
+      () => 0,
+      ({message}) => message.split("differs from C2's entry in rows").length - 1,
+    )
+  }
+  const changes = vi.spyOn(AuditLog.prototype, 'recordChanges')
+  await owner.download(table)
+  const [c1Log] = changes.mock.contexts
+  changes.mockRestore()
+
+  expect(await verifyAfter({ended: 'failed', rows: 0})).toBe(0)
+  expect(await verifyAfter({ended: 'failed', rows: 1})).toBe(1)
+  expect(await verifyAfter({ended: 'refused', rows: 0})).toBe(2)
+  expect(await verifyAfter({rows: 0})).toBe(3)
 })

@@ -1,6 +1,8 @@
-import {expect, test, vi} from 'vitest'
+import {expect, onTestFinished, test, vi} from 'vitest'
 import {status} from '../../api/status.js'
 import {logDestination} from '../../cli/log-destination.js'
+import {DiskError} from '../../src/parties/disk-error.js'
+import {FolderHome} from '../../src/parties/home.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import {emptyDeployment, holdNextTask, runningDeployment} from '../support/in-process.js'
 import {QUESTION} from '../support/patients.js'
@@ -61,6 +63,43 @@ test('the metrics count queries and name no client or table, and a draining serv
   )
   expect(metrics).not.toMatch(/alice|patients/)
   await expect(get('/healthz')).rejects.toThrow()
+})
+
+test("a server that cannot write its audit log is not healthy until it can, and still takes the owner's change", async () => {
+  const {c1, owner, alice, newClient} = await runningDeployment({c1: {metrics: 0}})
+  const get = path => fetch(c1.metricsUrl + path).then(async reply => `${reply.status} ${await reply.text()}`)
+  const bob = await newClient('bob')
+  await owner.grant(bob.card, {table: 'patients'})
+  await owner.audit()
+  const full = vi.spyOn(FolderHome.prototype, 'append').mockRejectedValue(new DiskError('The disk is full.'))
+  onTestFinished(() => full.mockRestore())
+
+  await expect(alice.query('patients', QUESTION)).rejects.toThrow('C1 cannot use its disk')
+  expect(await get('/healthz')).toBe('503 no audit log\n')
+  expect(await get('/metrics')).toMatch(/^skyline_healthy 0$[^]*^skyline_audit_failures_total 1$/m)
+  await owner.revoke('bob', {table: 'patients'})
+  await expect.poll(() => get('/metrics')).toContain('skyline_audit_entries_lost_total 1')
+
+  full.mockRestore()
+  await alice.query('patients', QUESTION)
+  expect(await get('/healthz')).toBe('200 ok\n')
+  await expect(bob.query('patients', QUESTION)).rejects.toMatchObject({code: 'NO_GRANT'})
+})
+
+test("C2's metrics count its tasks, and one that it turns away as busy", async () => {
+  const {c2, alice, serve} = await runningDeployment()
+  await c2.kill()
+  const {metricsUrl} = await serve('c2', {metrics: 0, maxTasks: 1})
+  const samples = async () => (await (await fetch(`${metricsUrl}/metrics`)).text()).match(/^skyline_tasks_.* [1-9]/gm)
+  const {held, release} = holdNextTask()
+  const first = alice.query('patients', QUESTION)
+  await held
+  await expect(alice.query('patients', QUESTION)).rejects.toMatchObject({code: 'BUSY'})
+  const busy = expect.stringContaining('skyline_tasks_total{outcome="busy"}')
+  expect(await samples()).toEqual(['skyline_tasks_running 1', busy])
+  release()
+  await first
+  await expect.poll(samples).toEqual(['skyline_tasks_total{outcome="answered"} 1', busy])
 })
 
 test('a log on a full disk drops lines, and says how many once there is room, on a line of its own', () => {

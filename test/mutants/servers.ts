@@ -38,6 +38,20 @@ export default [
     test: [auditLog, 'without the key'],
   },
   {
+    name: 'a starting server covers audit lines that are not of version 1',
+    file: 'src/parties/audit/chain.ts',
+    find: 'if (entry && !entry.chained) {',
+    replace: 'if (entry) {',
+    test: [auditLog, 'does not pass for one of version 1'],
+  },
+  {
+    name: 'the owner takes whatever an audit entry covers',
+    file: 'src/parties/audit/fetched-log.ts',
+    find: 'lines.filter(mayCover)',
+    replace: 'lines',
+    test: [auditLog, 'takes no cover'],
+  },
+  {
     name: 'a server takes a head that it did not sign',
     file: 'src/parties/audit/chain.ts',
     find: 'stored && isOwn(stored) ? stored : undefined',

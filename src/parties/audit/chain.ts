@@ -127,29 +127,40 @@ export class AuditChain {
     const covers: AuditEvent[] = []
     let torn: {cover: AuditEvent[]} | undefined
     let unreadable = 0
+    // Any whole line that is not of version 1 may be a chained entry, however it reads now.
+    let hadChain = false
     this.#last = head?.last
 
     for (const day of (await daysIn(home)).filter(day => day >= from || day === today)) {
       const hashes: string[] = []
+      const ofVersion1: {from: number; to: number}[] = []
       for await (const line of home.lines(fileOf(day))) {
         const [entry, hash] = [entryIn(line), hashOfLine(line)]
         const to = hashes.push(hash)
         if (entry) this.#count(entry.event, day)
         const follows = entry?.chained && (!head || entry.chained.previous?.hash === this.#last?.hash)
         if (follows && isOwn(entry.chained!)) this.#last = {day, hash}
+        if (entry && !entry.chained) {
+          const run = ofVersion1.at(-1)
+          if (run?.to === to - 1) run.to = to
+          else ofVersion1.push({from: to, to})
+        } else if (entry || line.endsWith('\n')) hadChain = true
         if (day !== today) continue
         // A line with no end was never acknowledged, so its query did not run.
         if (line.endsWith('\n')) unreadable += entry ? 0 : 1
         else torn = {cover: entry ? [] : [{type: 'cover', day, from: to, to, hash: hashOfLines([hash])}]}
       }
-      if (hashes.length > 0) covers.push({type: 'cover', day, from: 1, to: hashes.length, hash: hashOfLines(hashes)})
+      for (const run of ofVersion1) {
+        covers.push({type: 'cover', day, ...run, hash: hashOfLines(hashes.slice(run.from - 1, run.to))})
+      }
     }
     this.#adopt(head?.tally, unreadable)
 
     const isNew = this.#last === undefined
     // A chain has a head before its first entry, so that a missing head is never the work of a crash.
     if (isNew) await this.#saveHead()
-    const events = isNew ? covers : [...(torn?.cover ?? []), ...(head ? [] : [{type: 'headLost'} as const])]
+    const events = [...(isNew ? covers : []), ...(torn?.cover ?? [])]
+    if (!head && hadChain) events.push({type: 'headLost'})
     if (torn || events.length > 0) await this.append(events, time, torn ? '\n' : '')
   }
 

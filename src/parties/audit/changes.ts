@@ -11,27 +11,33 @@ export function changesBetween(before: Catalogue | undefined, after: Catalogue):
   const grants = compare(before?.grants ?? [], after.grants, ({tableId, client}) => tableId + client.identityKey)
   const names = new Map([before, after].flatMap(manifestsOf).map(({tableId, table}) => [tableId, table]))
 
-  const ofTable = (action: string, manifest: Manifest): Change => {
-    const {table, tableVersion} = manifest
-    return {action, serial, table, tableVersion, rows: layoutOf(manifest).rows}
-  }
   const ofGrant = (action: string, {tableId, client: {identityKey, name}, number}: Grant): Change => {
     return {action, serial, table: names.get(tableId), client: fingerprintOf(identityKey), name, grant: number}
   }
   const [keyBefore, keyAfter] = [before, after].map(catalogue => catalogue?.list.keyIds?.[0])
   const changes = [
     ...(keyBefore && keyAfter && keyBefore !== keyAfter ? [{action: 'rotate', serial}] : []),
-    ...tables.signed.map(({now, was}) => ofTable(was ? 'new version' : 'upload', now)),
+    ...tables.signed.map(({now, was}) => ofTable(was ? 'new version' : 'upload', now, serial)),
     ...grants.signed
       .filter(({now, was}) => was?.number !== now.number || was.expiresAt !== now.expiresAt)
       .map(({now, was}) => {
         const {expiresAt, quota, maxRows} = now
-        return {...ofGrant(was?.number === now.number ? 'renew' : 'grant', now), expiresAt, quota, maxRows}
+        const terms = {expiresAt, quota, maxRows, narrow: now.view && (true as const)}
+        return {...ofGrant(was?.number === now.number ? 'renew' : 'grant', now), ...terms}
       }),
     ...grants.gone.map(grant => ofGrant('revoke', grant)),
-    ...tables.gone.map(manifest => ofTable('delete', manifest)),
+    ...tables.gone.map(manifest => ofTable('delete', manifest, serial)),
   ]
   return changes.length > 0 ? changes : [{action: 'access list', serial}]
+}
+
+/** C1 cannot tell why the owner fetches a table: to read it, or to make its next version or a narrow grant. */
+export const downloadOf = (manifest: Manifest, catalogue: Catalogue | undefined): Change =>
+  ofTable('download', manifest, serialOf(catalogue))
+
+function ofTable(action: string, manifest: Manifest, serial: number): Change {
+  const {table, tableVersion} = manifest
+  return {action, serial, table, tableVersion, rows: layoutOf(manifest).rows}
 }
 
 const manifestsOf = (catalogue: Catalogue | undefined) => catalogue?.tables.map(({manifest}) => manifest) ?? []

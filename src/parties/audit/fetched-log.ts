@@ -75,6 +75,8 @@ export class FetchedLog {
     const faults: Fault[] = []
     const covered = new Set<Line>()
     const chained = new Set(this.#lines.filter(({entry}) => entry?.chained && isSignedBy(key, entry.chained)))
+    const [first] = chained
+    const beforeChain = new Set(this.#lines.slice(0, first && this.#lines.indexOf(first)))
     const at = ({day, number}: Line) => `line ${number} of ${day}`
 
     for (const line of chained) {
@@ -90,7 +92,9 @@ export class FetchedLog {
       if (event.type === 'headLost') fault(`its head was lost before ${at(line)}, and perhaps entries with it`)
       if (event.type === 'cover' && !this.#isArchived(event.day)) {
         const lines = this.#days.get(event.day)?.slice(event.from - 1, event.to) ?? []
-        for (const each of lines) covered.add(each)
+        // A server covers what it finds on its disk, so its word holds only for version 1 and for one torn line.
+        const mayCover = (it: Line) => (it.entry ? !it.entry.chained && beforeChain.has(it) : lines.length === 1)
+        for (const each of lines.filter(mayCover)) covered.add(each)
         if (hashOfLines(lines.map(({hash}) => hash)) !== event.hash) {
           fault(`a line from ${event.from} to ${event.to} of ${event.day} was changed or removed`, event.day)
         }

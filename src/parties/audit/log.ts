@@ -20,6 +20,7 @@ export class AuditLog {
   /** The client of each refusal that got a line in this minute. */
   #refused = {minute: '', clients: [] as string[]}
   #unlisted = 0
+  #isFailing = false
 
   constructor(server: Pick<Enrolment, 'home' | 'keyring'>, log: Log) {
     this.#server = server
@@ -32,7 +33,7 @@ export class AuditLog {
       const isSpent = verdict.outcome === 'admitted' && chain.used(verdict, time) >= quota
       const outcome = isSpent ? 'quota spent' : verdict.outcome
       if (outcome === 'admitted' || this.#listsRefusal(verdict.client, time.slice(0, 16))) {
-        await chain.append([{type: 'query', ...verdict, outcome, unlisted: this.#unlisted || undefined}], time)
+        await this.#append(chain, [{type: 'query', ...verdict, outcome, unlisted: this.#unlisted || undefined}], time)
         this.#unlisted = 0
       } else {
         this.#unlisted++
@@ -84,19 +85,27 @@ export class AuditLog {
   #report(eventsOf: (chain: AuditChain) => AuditEvent[]): void {
     this.#withChain(async (chain, time) => {
       const events = eventsOf(chain)
-      if (events.length > 0) await chain.append(events, time)
+      if (events.length > 0) await this.#append(chain, events, time)
     }).catch((error: unknown) => this.#log(failureEntry('audit entry lost', error)))
+  }
+
+  async #append(chain: AuditChain, events: readonly AuditEvent[], time: string): Promise<void> {
+    await chain.append(events, time)
+    if (this.#isFailing) this.#log({level: 'info', message: 'audit log is back', details: {}})
+    this.#isFailing = false
   }
 
   #withChain<Result>(step: (chain: AuditChain, time: string) => Result | Promise<Result>): Promise<Result> {
     return this.#mutex.take(async () => {
-      const chain = (this.#chain ??= await AuditChain.open(this.#server))
       try {
-        return await step(chain, new Date().toISOString())
+        this.#chain ??= await AuditChain.open(this.#server)
+        return await step(this.#chain, new Date().toISOString())
       } catch (error) {
+        this.#isFailing = true
+        this.#log(failureEntry('audit log failed', error))
         // Any part of a failed write may be on disk.
+        await this.#chain?.settled()
         this.#chain = undefined
-        await chain.settled()
         throw error
       }
     })

@@ -83,8 +83,7 @@ function missingAtC1(c1: FetchedLog, c2: readonly FetchedLog[]): Fault[] {
     const twin = known.get(query.query)
     if (!twin) return mayBeArchived(query, archivedThrough) ? [] : [faultOf(query, 'is missing, though C2 admitted it')]
     const differing: string[] = SHARED.filter(field => twin[field] !== query[field])
-    // C1 sees the rounds of all partitions, and so only bounds the rows that C2 counts.
-    if (twin.ended === 'answered' && query.ended === 'answered' && twin.rows! < query.rows!) differing.push('rows')
+    if (understatesRows(twin, query)) differing.push('rows')
     return differing.length > 0 ? [faultOf(query, `differs from C2's entry in ${differing.join(', ')}`)] : []
   })
   const lists = entries.flatMap(({time, event}) =>
@@ -93,6 +92,15 @@ function missingAtC1(c1: FetchedLog, c2: readonly FetchedLog[]): Fault[] {
       : [],
   )
   return [...queries, ...lists]
+}
+
+/**
+ * C1 sees the rounds of all partitions, and so only bounds the rows that C2 counts. A query that broke off before C1
+ * relayed C2's half released none, and one with no recorded end counts as all that it could have released.
+ */
+function understatesRows({ended, rows}: AuditEntry, atC2: AuditEntry): boolean {
+  const wasNotRelayed = (ended === 'failed' || ended === 'cancelled') && rows === 0
+  return atC2.ended === 'answered' && rows !== undefined && rows < atC2.rows! && !wasNotRelayed
 }
 
 function lostHeads(logs: readonly FetchedLog[], heads: readonly Link[] = []): Fault[] {

@@ -2,6 +2,7 @@
 import type {z} from 'zod'
 import {serialOf, type Catalogue} from '../../access/catalogue.js'
 import {hashOf} from '../../access/document.js'
+import type {Manifest} from '../../access/manifest.js'
 import type {Stream} from '../../channel/channel.js'
 import type {Endpoint} from '../endpoint.js'
 import type {Log} from '../log.js'
@@ -16,6 +17,8 @@ interface Context {
   readonly log: Log
   /** Called the moment that a change is in force. */
   readonly onCommit: (previous: Catalogue | undefined, next: Catalogue) => void
+  /** Called before any of a table is sent. */
+  readonly onFetch: (manifest: Manifest) => void
 }
 
 export class C1OwnerRequests {
@@ -44,9 +47,10 @@ export class C1OwnerRequests {
   }
 
   async #fetch(stream: Stream, hash: string, names: readonly string[]): Promise<void> {
-    const {tables} = this.#context
+    const {tables, onFetch} = this.#context
     const entry = tables.catalogue?.tables.find(({manifest}) => hashOf(manifest) === hash)
     if (!entry) throw changedMeanwhile()
+    onFetch(entry.manifest)
     const release = tables.hold(entry.manifest)
     await tables.send(entry.manifest, names, stream).finally(release)
   }

@@ -7,7 +7,7 @@ import type {LinkClass} from '../../crypto/peer.js'
 import {InputError} from '../../errors.js'
 import type {TaskQueue} from '../../queue/queue.js'
 import type {Store} from '../../store/store.js'
-import {changesBetween} from '../audit/changes.js'
+import {changesBetween, downloadOf} from '../audit/changes.js'
 import {AuditLog} from '../audit/log.js'
 import {auditRequestShape} from '../audit/messages.js'
 import type {Endpoint} from '../endpoint.js'
@@ -63,7 +63,12 @@ export class C1Server implements Server<C1Query> {
     this.router = new RequestRouter(c1, log)
     this.#c1 = c1
     this.#isDeployed = isDeployed
-    this.#owner = new C1OwnerRequests(c1, {tables, log, onCommit: (previous, next) => this.#onCommit(previous, next)})
+    this.#owner = new C1OwnerRequests(c1, {
+      tables,
+      log,
+      onCommit: (previous, next) => this.#onCommit(previous, next),
+      onFetch: manifest => this.#context.audit.recordChanges([downloadOf(manifest, tables.catalogue)]),
+    })
     this.#workers = new WorkerRequests(c1, {tables, taskKeys})
     this.#context = {
       tables,

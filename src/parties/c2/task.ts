@@ -7,7 +7,7 @@ import type {OtSetup} from '../../crypto/ot/setup.js'
 import type {Sealer} from '../../stored/sealed-rows.js'
 import type {Plan} from '../../query/plan.js'
 import {Task} from '../../engines/task.js'
-import {RefusedError, type UnavailableError} from '../../errors.js'
+import {RefusedError, UnavailableError} from '../../errors.js'
 import type {Stream} from '../../channel/channel.js'
 import {modeOf} from '../../query/modes.js'
 import {endingOf, maxRowsOf, outcomeOf, type AuditLog} from '../audit/log.js'
@@ -121,7 +121,8 @@ export class C2Task implements LongRequest {
       this.#context.log({level: 'info', message: 'task done', details: this.#details()})
       this.#stream.close()
     } else {
-      this.#context.log(failureEntry('task failed', error, {...this.#details(), outcome: ended}))
+      const isBusy = error instanceof UnavailableError && error.code === 'BUSY'
+      this.#context.log(failureEntry('task failed', error, {...this.#details(), outcome: isBusy ? 'busy' : ended}))
       this.#stream.fail(forOthers(error, 'c2'))
     }
   }

@@ -1,5 +1,7 @@
 import {afterEach, expect, test, vi} from 'vitest'
+import {dayOf, hashOfLine, hashOfLines} from '../../../src/access/audit.js'
 import {Keyring, makeSecrets} from '../../../src/access/keyring.js'
+import {AuditChain} from '../../../src/parties/audit/chain.js'
 import {FetchedLog} from '../../../src/parties/audit/fetched-log.js'
 import {AuditLog} from '../../../src/parties/audit/log.js'
 import {queriesIn} from '../../../src/parties/audit/report.js'
@@ -157,4 +159,40 @@ test('without the key, no entry can be added and no head forged, even with every
   await cut.write('audit-head.json', JSON.stringify({...head, last: JSON.parse(cut.lines(DAYS[4]).at(-1)).previous}))
   await edit(cut, DAYS[4], lines => lines.slice(0, -1))
   expect(await faultsIn(cut)).toEqual([expect.stringContaining('its head was lost')])
+})
+
+test('a log that was rewritten and lost its head does not pass for one of version 1', async () => {
+  for (const rewrite of [line => line.replace('aaa', 'bbb'), () => 'no entry\n']) {
+    const home = new MemoryHome()
+    for (let i = 0; i < 2; i++) await recordAfterRestart(home)
+    await edit(home, today(), lines => lines.map(rewrite))
+    await home.remove('audit-head.json')
+    await recordAfterRestart(home)
+    expect(home.lines(today()).join('')).not.toContain('"cover"')
+    expect(await faultsIn(home)).toEqual([
+      expect.stringContaining('its head was lost'),
+      ...[1, 2].map(line => expect.stringMatching(`line ${line} .* is not as the server signed it`)),
+    ])
+  }
+})
+
+test("the owner takes no cover of a chained line, of several unreadable ones, or of a line after the chain's start", async () => {
+  const server = () => ({home: new MemoryHome(), keyring})
+  const other = server()
+  await recordAfterRestart(other.home)
+  const altered = other.home.lines(today())[0].replace('aaa', 'bbb')
+  for (const [lines, isLate] of [
+    [[altered], false],
+    [['x\n', 'y\n'], false],
+    [[unchained()], true],
+  ] as const) {
+    const own = server()
+    const [chain, time, from] = [await AuditChain.open(own), new Date().toISOString(), isLate ? 2 : 1]
+    if (isLate) await chain.append([{type: 'query', ...query}], time)
+    await own.home.append(today(), lines.join(''))
+    const hash = hashOfLines(lines.map(hashOfLine))
+    await chain.append([{type: 'cover', day: dayOf(time), from, to: from + lines.length - 1, hash}], time)
+    await chain.settled()
+    expect(await faultsIn(own.home)).toEqual(lines.map(() => expect.stringContaining('not as the server signed it')))
+  }
 })
