@@ -1,5 +1,4 @@
 # The broker's site. Beside this file go config/nats.conf, printed with --store /data, and a folder store/ of user 1000.
-name: skyline-broker
 
 services:
   broker:

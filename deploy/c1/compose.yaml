@@ -1,5 +1,4 @@
 # C1's site. docs/deployment.md has the steps.
-name: skyline-c1
 
 services:
   c1:
@@ -33,3 +32,4 @@ secrets:
 
 volumes:
   home:
+    name: skyline-c1_home

@@ -1,5 +1,4 @@
 # C2's site. docs/deployment.md has the steps.
-name: skyline-c2
 
 services:
   c2:
@@ -33,3 +32,4 @@ secrets:
 
 volumes:
   home:
+    name: skyline-c2_home
