@@ -5,6 +5,9 @@ import {BLOCK, heap, heapWords, kernels, MAX_OPERAND_BYTES, WORKSPACE} from './k
 const STRIPE_WORDS = 32
 const PIECE_ROWS = 8192
 
+/** Very wide rows are taken in bands, so that many of them fit in the workspace and share each summing of the buckets. */
+const BAND_WORDS = 1024
+
 const [ROWS, COEFFICIENTS, BUCKETS, LINES] = [0, 1, 2, 3].map(i => WORKSPACE + i * MAX_OPERAND_BYTES) as [
   number,
   number,
@@ -22,16 +25,17 @@ export function addProduct(lines: Int32Array, rows: Int32Array, width: number, c
   if (!Number.isInteger(bytes) || bytes > MAX_OPERAND_BYTES || coefficients.length !== count * bytes) {
     throw new RangeError('The matrix does not fit the rows')
   }
-  const atOnce = Math.min(PIECE_ROWS, Math.floor(MAX_OPERAND_BYTES / Math.max(bytes, 4 * width)))
+  const band = Math.min(width, BAND_WORDS)
+  const atOnce = Math.min(PIECE_ROWS, Math.floor(MAX_OPERAND_BYTES / Math.max(bytes, 4 * band)))
   for (let first = 0; first < count; first += atOnce) {
     const end = Math.min(count, first + atOnce)
-    heapWords.set(rows.subarray(first * width, end * width), ROWS / 4)
     heap.set(coefficients.subarray(first * bytes, end * bytes), COEFFICIENTS)
     for (let word = 0; word < width; word += STRIPE_WORDS) {
+      if (word % band === 0) loadBand(rows.subarray(first * width, end * width), width, word, band)
       const words = Math.min(STRIPE_WORDS, width - word)
-      const padded = Math.ceil(words / 4) * BLOCK
+      const [stripe, padded] = [ROWS + 4 * (word % band), Math.ceil(words / 4) * BLOCK]
       for (let byte = 0; byte < bytes; byte++) {
-        kernels.addToBuckets(BUCKETS, ROWS + 4 * word, 4 * width, COEFFICIENTS + byte, bytes, end - first, padded)
+        kernels.addToBuckets(BUCKETS, stripe, 4 * band, COEFFICIENTS + byte, bytes, end - first, padded)
         kernels.sumBuckets(LINES, BUCKETS, padded)
         for (let bit = 0; bit < 8; bit++) {
           const [to, from] = [(8 * byte + bit) * width + word, (LINES + bit * padded) / 4]
@@ -39,5 +43,13 @@ export function addProduct(lines: Int32Array, rows: Int32Array, width: number, c
         }
       }
     }
+  }
+}
+
+/** Puts `band` words of each row, from `word` on, end to end in the workspace. */
+function loadBand(rows: Int32Array, width: number, word: number, band: number): void {
+  if (band === width) return heapWords.set(rows, ROWS / 4)
+  for (let from = word, to = ROWS / 4; from < rows.length; from += width, to += band) {
+    heapWords.set(rows.subarray(from, from + band), to)
   }
 }

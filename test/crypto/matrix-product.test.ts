@@ -8,6 +8,7 @@ it.each([
   [1, 1, 1],
   [9000, 5, 2],
   [40, 70, 9],
+  [520, 1100, 1],
 ])('multiplies %i rows of %i words by %i bytes of coefficients each', (count, width, bytes) => {
   const rows = new Int32Array(noise('rows', 4 * count * width).buffer)
   const lines = new Int32Array(noise('lines', 32 * bytes * width).buffer)
