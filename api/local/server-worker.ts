@@ -9,7 +9,7 @@ import {enrolmentOf, makeIdentity, pinDeployment} from '../../src/parties/enrolm
 import {MemoryHome} from '../../src/parties/home.js'
 import type {Observation} from '../../src/parties/observation.js'
 import {MemoryQueue} from '../../src/queue/memory.js'
-import {MemoryStore} from '../../src/store/memory.js'
+import {SingleReadStore} from '../../src/store/single-read.js'
 import {BorrowedTransport} from '../../src/transport/bridge.js'
 import {MemoryTransport, type MemoryEnd} from '../../src/transport/memory.js'
 import {encodeReason} from '../../src/transport/reason.js'
@@ -51,7 +51,7 @@ async function work(deployment: Deployment): Promise<void> {
     await pinDeployment(config.home, role, deployment)
     const {signal} = stopping
     const {stopped} = await serve(config, {
-      store: new MemoryStore(),
+      store: new SingleReadStore(),
       queue,
       taskKeys,
       threads,

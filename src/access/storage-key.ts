@@ -5,6 +5,7 @@
  */
 import {createHmac, hkdfSync} from 'node:crypto'
 import {KEY_BYTES} from '../crypto/sealing-key.js'
+import type {OutgoingStream} from '../stored/segment.js'
 import type {StreamRecord} from './manifest.js'
 
 /** A stream travels and rests in parts, so that C1 need never hold a long one twice. */
@@ -31,8 +32,10 @@ export class StorageKey {
     return createHmac('sha256', this.#derive('commitment'))
   }
 
-  recordOf(name: string, stream: Uint8Array): StreamRecord {
-    return {name, bytes: stream.length, hash: this.commitment().update(stream).digest('base64url')}
+  recordOf(name: string, stream: OutgoingStream): StreamRecord {
+    const commitment = this.commitment()
+    for (const part of partsOf(stream.length)) commitment.update(stream.subarray(...part))
+    return {name, bytes: stream.length, hash: commitment.digest('base64url')}
   }
 
   blobName(stream: string, start: number): string {

@@ -46,11 +46,12 @@ export class Records {
   }
 
   /** Each row followed by the same row of `right`. */
-  beside(right: Records): Records {
+  beside(right: RowSource): Records {
+    const {words} = right.range(0, right.count)
     const joined = Records.blank(this.count, this.width + right.width)
     for (let i = 0; i < this.count; i++) {
       copyWords(joined.words, i * joined.width, this.words, i * this.width, this.width)
-      copyWords(joined.words, i * joined.width + this.width, right.words, i * right.width, right.width)
+      copyWords(joined.words, i * joined.width + this.width, words, i * right.width, right.width)
     }
     return joined
   }
@@ -64,8 +65,15 @@ export class Records {
   }
 }
 
+/** Rows that are read a few at a time, and so need not all be in memory. */
+export type RowSource = Pick<Records, 'count' | 'width' | 'range' | 'gather'>
+
+/** From this many words on, a call to copy them costs less than a loop. */
+const LONG_COPY = 64
+
 function copyWords(target: Int32Array, to: number, source: Int32Array, from: number, count: number): void {
-  for (let i = 0; i < count; i++) target[to + i] = source[from + i]!
+  if (count >= LONG_COPY) target.set(source.subarray(from, from + count), to)
+  else for (let i = 0; i < count; i++) target[to + i] = source[from + i]!
 }
 
 /** The words in a row that holds `planes` bits. */

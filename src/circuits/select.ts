@@ -2,10 +2,10 @@
 import {lanesFrom, type Shares} from './bits.js'
 import {keptRows, piecesOf} from './row-products.js'
 import type {Gates} from './gates.js'
-import {Records} from './records.js'
+import {Records, type RowSource} from './records.js'
 
 /** The selected rows of a shared table. All rows cross once for each selector. */
-export async function selectRows(gates: Gates, selectors: readonly Shares[], rows: Records): Promise<Records> {
+export async function selectRows(gates: Gates, selectors: readonly Shares[], rows: RowSource): Promise<Records> {
   const selected = Records.blank(selectors.length, rows.width)
   for (const [i, selector] of selectors.entries()) {
     const row = selected.range(i, i + 1).words

@@ -30,6 +30,18 @@ export class BlockCipher {
 
 const SLICE_BYTES = 1 << 22
 
+/** XORs into `data` the keystream of `xorKeystream` from a block on, at once. */
+export function xorKeystreamAt(key: Uint8Array, block: number, data: Uint8Array): void {
+  const counter = Buffer.alloc(16)
+  counter.writeBigUInt64BE(BigInt(block), 8)
+  const cipher = createCipheriv('aes-256-ctr', key, counter)
+  for (let at = 0; at < data.length; at += AES_CALL_BYTES) {
+    const output = cipher.update(data.subarray(at, at + AES_CALL_BYTES))
+    data.set(output, at)
+    release(output)
+  }
+}
+
 /** XORs the AES-256-CTR keystream into `data`, in slices. The counter starts at zero, so a key serves one plaintext. */
 export async function xorKeystream(key: Uint8Array, data: Uint8Array): Promise<Uint8Array> {
   const cipher = createCipheriv('aes-256-ctr', key, new Uint8Array(16))

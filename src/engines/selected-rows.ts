@@ -1,13 +1,13 @@
 /** Takes the rows of a selection out of a table, as shared rows for a later task or for the client. */
 import {lanesSet} from '../circuits/bits.js'
 import type {Gates} from '../circuits/gates.js'
-import {toPlanes, toRecords, type Records} from '../circuits/records.js'
+import {toPlanes, toRecords, type Records, type RowSource} from '../circuits/records.js'
 import {selectRows} from '../circuits/select.js'
 import {Shuffle} from '../circuits/shuffle.js'
 import type {Selection} from './engine.js'
 
 /** Keep bits are opened after a shuffle. That shows how many are set, so they must not be padded. */
-export async function selectedRows(gates: Gates, selection: Selection, table: Records): Promise<Records> {
+export async function selectedRows(gates: Gates, selection: Selection, table: RowSource): Promise<Records> {
   if ('places' in selection) return table.gather(selection.places)
   if ('selectors' in selection) return selectRows(gates, selection.selectors, table)
   const keep = toRecords([selection.keep], table.count)

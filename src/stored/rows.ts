@@ -1,11 +1,12 @@
 /** One server's share of the rows that a task works on, and how it comes from the stored table. */
 import {wordsFor, wordsOf, type Shares} from '../circuits/bits.js'
-import {Records} from '../circuits/records.js'
+import {Records, type RowSource} from '../circuits/records.js'
 import {xorKeystream} from '../crypto/aes.js'
 import {UnavailableError} from '../errors.js'
 import {columnsOf, rowWords, widthOf, type Plan} from '../query/plan.js'
 import {streamKey} from './seed.js'
 import {streamNames} from './segment.js'
+import {isWide, KeystreamRows} from './wide-rows.js'
 
 export interface SharedColumn {
   readonly present: Shares
@@ -18,7 +19,7 @@ export interface SharedRows {
   /** The columns that the query touches, by position. */
   readonly columns: ReadonlyMap<number, SharedColumn>
   /** Each row's number and text. */
-  readonly text: Records
+  readonly text: RowSource
   /** For each of the query's targets, what C1 holds in the engine's `CellFormat`. C2 has none of it. */
   readonly cells: readonly Uint8Array[]
 }
@@ -55,11 +56,15 @@ export async function storedRows(plan: Plan, held: StoredShare, cellBytes: numbe
   }
   const cellsOf = (column: number) =>
     'streams' in held && cellBytes > 0 ? stored(held.streams, names.cells(column), count * cellBytes) : new Uint8Array()
+  const width = rowWords(layout)
   return {
     count,
     columns,
     live: (await vectors(names.live, 1))[0]!,
-    text: new Records(await share(names.rows, count * rowWords(layout)), rowWords(layout)),
+    text:
+      'seed' in held && isWide(width)
+        ? new KeystreamRows(streamKey(held.seed, layout, names.rows), count, width)
+        : new Records(await share(names.rows, count * width), width),
     cells: plan.targets.map(cellsOf),
   }
 }

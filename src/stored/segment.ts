@@ -14,11 +14,18 @@ import type {EncodedColumn, EncodedTable} from '../table/encoded.js'
 import type {EngineName} from '../query/choices.js'
 import {columnsOf, ROW_NUMBER_BYTES, type Layout, type Plan} from '../query/plan.js'
 import {sealSeed, SEED_BYTES, streamKey} from './seed.js'
+import {EncryptedRows, isWide} from './wide-rows.js'
+
+/** A stream as the owner holds it until it is stored. */
+export type OutgoingStream = Uint8Array | EncryptedRows
+
+/** A stream of rows that is no longer than this is made whole, once. */
+const WHOLE_BYTES = 2 ** 24
 
 export interface Segment {
   readonly layout: Layout
   readonly sealedSeed: Uint8Array
-  readonly streams: ReadonlyMap<string, Uint8Array>
+  readonly streams: ReadonlyMap<string, OutgoingStream>
 }
 
 /** What an engine has C1 store of each cell, beside the bit planes that every engine has. It may be nothing. */
@@ -81,15 +88,15 @@ export class StreamWriter {
 
   /** @param numbers of the rows. Default: 1, 2, and so on */
   rows(name: string, texts: RowTexts, numbers?: Uint32Array): Promise<Uint8Array> {
-    const {text, textOffsets} = texts
-    const width = (ROW_NUMBER_BYTES + textBytesOf(texts)) / 4
-    const {words} = Records.blank(this.#order.length, width)
-    const bytes = bytesOf(words)
-    this.#order.forEach((row, place) => {
-      words[place * width] = numbers?.[row] ?? row + 1
-      bytes.set(text.subarray(textOffsets[row], textOffsets[row + 1]), 4 * place * width + ROW_NUMBER_BYTES)
-    })
-    return this.encrypt(name, bytes)
+    return this.encrypt(name, paddedRows(texts, rowWordsOf(texts), this.#order, numbers))
+  }
+
+  /** The same stream. If it is long and its rows are wide, it is never held whole. */
+  async rowsInParts(name: string, texts: RowTexts, numbers?: Uint32Array): Promise<OutgoingStream> {
+    const [order, width] = [this.#order, rowWordsOf(texts)]
+    if (!isWide(width) || 4 * width * order.length <= WHOLE_BYTES) return this.rows(name, texts, numbers)
+    const plain = (first: number, end: number) => paddedRows(texts, width, order.subarray(first, end), numbers)
+    return new EncryptedRows(streamKey(this.#seed, this.#layout, name), order.length, width, plain)
   }
 
   vector(name: string, bitOf: (row: number) => number): Promise<Uint8Array> {
@@ -130,9 +137,9 @@ export async function encryptSegment(
   const order = randomPermutation(table.rows)
   const seed = randomBytes(SEED_BYTES)
   const writer = new StreamWriter(seed, layout, order)
-  const streams = new Map<string, Uint8Array>()
+  const streams = new Map<string, OutgoingStream>()
 
-  streams.set(STREAMS.rows, await writer.rows(STREAMS.rows, table, numbers))
+  streams.set(STREAMS.rows, await writer.rowsInParts(STREAMS.rows, table, numbers))
   streams.set(STREAMS.live, await writer.vector(STREAMS.live, () => 1))
   for (const [position, column] of table.columns.entries()) {
     streams.set(STREAMS.bits(position), await writer.encrypt(STREAMS.bits(position), bitPlanes(column, order)))
@@ -147,6 +154,23 @@ export async function encryptSegment(
 export function textBytesOf({textOffsets}: RowTexts): number {
   const longest = textOffsets.reduce((most, start, row) => Math.max(most, (textOffsets[row + 1] ?? start) - start), 0)
   return Math.ceil((ROW_NUMBER_BYTES + longest) / BLOCK) * BLOCK - ROW_NUMBER_BYTES
+}
+
+const rowWordsOf = (texts: RowTexts) => (ROW_NUMBER_BYTES + textBytesOf(texts)) / 4
+
+function paddedRows(
+  {text, textOffsets}: RowTexts,
+  width: number,
+  rows: Uint32Array,
+  numbers?: Uint32Array,
+): Uint8Array {
+  const {words} = Records.blank(rows.length, width)
+  const bytes = bytesOf(words)
+  rows.forEach((row, place) => {
+    words[place * width] = numbers?.[row] ?? row + 1
+    bytes.set(text.subarray(textOffsets[row], textOffsets[row + 1]), 4 * place * width + ROW_NUMBER_BYTES)
+  })
+  return bytes
 }
 
 function wordsOfValue({width, values}: EncodedColumn, row: number): Uint32Array {

@@ -8,7 +8,7 @@ import {PATIENTS, QUESTION, WEAK_KEY} from '../support/patients.js'
 import {scratch} from '../support/scratch.js'
 
 vi.mock('../../src/parties/c1/query-queue.js', {spy: true})
-afterEach(() => void (vi.useRealTimers(), vi.restoreAllMocks()))
+afterEach(() => void vi.useRealTimers())
 
 const table = 'patients'
 const home = scratch()

@@ -5,7 +5,7 @@
 import {bytesOf, wordsOf, xorTo} from '../../circuits/bits.js'
 import {JointCoin} from '../../circuits/coin.js'
 import type {Gates} from '../../circuits/gates.js'
-import type {Records} from '../../circuits/records.js'
+import type {RowSource} from '../../circuits/records.js'
 import type {Role} from '../../crypto/peer.js'
 import {randomBytes} from '../../crypto/random.js'
 import type {Selection} from '../engine.js'
@@ -14,7 +14,7 @@ import {exportKept, isSketched} from './sketch.js'
 
 interface AnswerInputs {
   readonly gates: Gates
-  readonly text: Records
+  readonly text: RowSource
   /** Whether the rows are the results of earlier tasks. */
   readonly isMerge: boolean
   readonly selection: Selection

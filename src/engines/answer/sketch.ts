@@ -21,9 +21,10 @@ import {
 } from '../../circuits/bits.js'
 import {COIN_BYTES, JointCoin} from '../../circuits/coin.js'
 import type {Gates} from '../../circuits/gates.js'
-import {Records} from '../../circuits/records.js'
+import {Records, type RowSource} from '../../circuits/records.js'
 import {keptRows, piecesOf} from '../../circuits/row-products.js'
 import {addProduct} from '../../crypto/matrix-product.js'
+import {release} from '../../crypto/release.js'
 
 const SPARE_SUMS = 64
 
@@ -44,13 +45,17 @@ export const mostSent = (rows: number, size: number): {rows: number; words: numb
 })
 
 /** Shares of the products in the secret order, or of their sketch: the seed of its coefficients, the keep bits and the sums. */
-export async function exportKept(gates: Gates, keep: Shares, size: number, table: Records): Promise<Int32Array> {
+export async function exportKept(gates: Gates, keep: Shares, size: number, table: RowSource): Promise<Int32Array> {
   const {count, width} = table
   const coin = await JointCoin.toss(gates)
   const order = coin.permutation(count)
   const bits = gather(keep, order)
-  const productsOf = (first: number, end: number) =>
-    keptRows(gates, lanesFrom(bits, first, end - first), table.gather(order.subarray(first, end)))
+  const productsOf = async (first: number, end: number) => {
+    const rows = table.gather(order.subarray(first, end))
+    const products = await keptRows(gates, lanesFrom(bits, first, end - first), rows)
+    release(rows.words)
+    return products
+  }
 
   if (!isSketched(count, size)) {
     const products = []

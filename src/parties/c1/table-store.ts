@@ -8,6 +8,7 @@ import {toBytes} from '../../access/document.js'
 import {inStoreOrder, type Manifest, type StreamRecord, type StreamSet} from '../../access/manifest.js'
 import {partsOf, StorageKey} from '../../access/storage-key.js'
 import type {Wire} from '../../channel/wire.js'
+import {release} from '../../crypto/release.js'
 import {InputError, UnavailableError} from '../../errors.js'
 import {sealedStore} from '../../store/sealed.js'
 import type {Store} from '../../store/store.js'
@@ -88,9 +89,11 @@ export class TableStore {
       let stream: Uint8Array | undefined
       let at = 0
       for await (const part of parts) {
-        if (part.length === bytes) stream = part
-        else (stream ??= new Uint8Array(bytes)).set(part, at)
+        if (part.length === bytes) return [name, part] as const
+        stream ??= new Uint8Array(bytes)
+        stream.set(part, at)
         at += part.length
+        release(part)
       }
       return [name, stream ?? new Uint8Array()] as const
     })

@@ -107,7 +107,8 @@ export class CatalogueUpdate {
     }
     await ACK.receive(this.#stream)
     // Under `run` this thread then idles, and would not collect them before the servers load their copies.
-    for (const stream of streams.values()) if (stream.length === stream.buffer.byteLength) release(stream)
+    for (const stream of streams.values())
+      if ('buffer' in stream && stream.length === stream.buffer.byteLength) release(stream)
   }
 
   async sign(): Promise<void> {

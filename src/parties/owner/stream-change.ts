@@ -1,6 +1,7 @@
 /** A change that stores streams at C1, and so has work to do before the catalogue can name them. */
 import type {CatalogueContents, CatalogueEntry} from '../../access/catalogue.js'
 import type {PrivateKey} from '../../crypto/paillier/private-key.js'
+import type {OutgoingStream} from '../../stored/segment.js'
 import type {Delivery} from './messages.js'
 import type {StoredTable} from './stored-table.js'
 
@@ -15,7 +16,7 @@ export interface Needs {
 
 export interface Encrypted {
   readonly delivery: Delivery
-  readonly streams: ReadonlyMap<string, Uint8Array>
+  readonly streams: ReadonlyMap<string, OutgoingStream>
 }
 
 export interface StreamChange {
