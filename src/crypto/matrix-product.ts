@@ -48,7 +48,10 @@ export function addProduct(lines: Int32Array, rows: Int32Array, width: number, c
 
 /** Puts `band` words of each row, from `word` on, end to end in the workspace. */
 function loadBand(rows: Int32Array, width: number, word: number, band: number): void {
-  if (band === width) return heapWords.set(rows, ROWS / 4)
+  if (band === width) {
+    heapWords.set(rows, ROWS / 4)
+    return
+  }
   for (let from = word, to = ROWS / 4; from < rows.length; from += width, to += band) {
     heapWords.set(rows.subarray(from, from + band), to)
   }

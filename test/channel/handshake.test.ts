@@ -2,7 +2,7 @@ import {generateKeyPairSync, X509Certificate} from 'node:crypto'
 import {once} from 'node:events'
 import {connect} from 'node:tls'
 import fc from 'fast-check'
-import {describe, expect, test} from 'vitest'
+import {describe, expect, onTestFinished, test, vi} from 'vitest'
 import {InputError} from '../../src/errors.js'
 import type {Channel} from '../../src/channel/channel.js'
 import {dial} from '../../src/channel/dial.js'
@@ -13,6 +13,18 @@ import {MemoryTransport} from '../../src/transport/memory.js'
 import {Batch, DATA, MESSAGE, OPEN} from '../../src/channel/records.js'
 import {tlsOptions} from '../../src/channel/tls.js'
 import {c1, connected, dialC2, listenAsC2, Meddler, pass, settle, stopTheClock, streamOn, toC2} from './network.js'
+
+/** Each half-open handshake costs a TLS context, so a test that fills the listener makes it smaller. */
+const smaller = vi.hoisted(() => ({maxGuests: undefined as number | undefined}))
+vi.mock('../../src/channel/limits.js', async original => {
+  const limits = await original<{MAX_GUESTS: number}>()
+  return {
+    ...limits,
+    get MAX_GUESTS() {
+      return smaller.maxGuests ?? limits.MAX_GUESTS
+    },
+  }
+})
 
 /** A TLS client with no channel above it, which can say anything. */
 function rawDial(transport: MemoryTransport, options: object) {
@@ -162,6 +174,8 @@ describe('a listener', () => {
   })
 
   test('bounds them in all, and yet lets a server in', async () => {
+    smaller.maxGuests = 96
+    onTestFinished(() => void (smaller.maxGuests = undefined))
     stopTheClock()
     const {transport} = await listening()
     const hello = await recordedHello()
