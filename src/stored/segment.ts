@@ -83,7 +83,7 @@ export class StreamWriter {
 
   /** In place. A stream's key follows from its name, so no name may serve twice. */
   encrypt(name: string, plain: Uint8Array): Promise<Uint8Array> {
-    return xorKeystream(streamKey(this.#seed, this.#layout, name), plain)
+    return xorKeystream(this.#keyOf(name), plain)
   }
 
   /** @param numbers of the rows. Default: 1, 2, and so on */
@@ -96,7 +96,7 @@ export class StreamWriter {
     const [order, width] = [this.#order, rowWordsOf(texts)]
     if (!isWide(width) || 4 * width * order.length <= WHOLE_BYTES) return this.rows(name, texts, numbers)
     const plain = (first: number, end: number) => paddedRows(texts, width, order.subarray(first, end), numbers)
-    return new EncryptedRows(streamKey(this.#seed, this.#layout, name), order.length, width, plain)
+    return new EncryptedRows(this.#keyOf(name), order.length, width, plain)
   }
 
   vector(name: string, bitOf: (row: number) => number): Promise<Uint8Array> {
@@ -108,6 +108,10 @@ export class StreamWriter {
     const plain = Buffer.alloc(this.#order.length * bytes)
     this.#order.forEach((row, place) => plain.write(fields[row]!, place * bytes, 'latin1'))
     return this.encrypt(name, plain)
+  }
+
+  #keyOf(name: string): Uint8Array {
+    return streamKey(this.#seed, this.#layout, name)
   }
 }
 
