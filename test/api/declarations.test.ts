@@ -21,7 +21,9 @@ function installed(): string {
   // Packing would run the build again, under the other tests.
   const manifest = {...JSON.parse(readFileSync('package.json', 'utf8')), scripts: {}}
   writeFileSync(join(source, 'package.json'), JSON.stringify(manifest))
-  for (const entry of manifest.files) cpSync(entry, join(source, entry), {recursive: true})
+  // The compiler reads only the declarations, and the scripts are most of what would be compressed.
+  const filter = (path: string) => !/\.(js|wasm|node|css|tsbuildinfo)$/.test(path)
+  for (const entry of manifest.files) cpSync(entry, join(source, entry), {recursive: true, filter})
   const tarball = execFileSync('npm', ['pack', '--silent'], {cwd: source, encoding: 'utf8'}).trim()
 
   const folder = join(project, 'node_modules', manifest.name)
