@@ -5,6 +5,7 @@ import * as halves from '../../src/engines/answer/halves.js'
 import * as granted from '../../src/parties/client/granted-table.js'
 import {CLIENT_TO_C1, CLIENT_TO_C2} from '../../src/parties/messages.js'
 import {ENGINES} from '../../src/query/choices.js'
+import * as shares from '../../src/query/shares.js'
 import {rowsOf} from '../support/points.js'
 import {badInput, noticesOf, table, WARDS, wardsDeployment} from '../support/wards.js'
 
@@ -254,4 +255,33 @@ test('a narrow client gets only the markers that its own cells have', async () =
   const [{schema}] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
   expect([schema.missing, schema.keep]).toEqual([['-200'], ['NA']])
   expect(rowsOf(await alice.query(table, {min: ['age'], where: ['region=NA']}))).toEqual([1])
+})
+
+test('neither crafted shares nor padded rounds bring a row from outside a filtered view', async () => {
+  const {owner, alice} = await wardsDeployment()
+  await owner.grant(alice.card, {table, where: ['ward=B']})
+  const unmask = spy(halves, 'unmask')
+  const received = async (question: object) => {
+    await alice.query(table, {...LEAST, ...question})
+    const [[, masks, masked]] = unmask.mock.calls.splice(0)
+    expect(Buffer.from(masks.map((byte, at) => byte ^ masked[at])).toString('latin1')).not.toMatch(/A\xff|rare/)
+    return rowsOf(unmask.mock.results.at(-1)!.value)
+  }
+  expect(await received({pad: 8})).toEqual([2, 4])
+  expect(await received({pad: 8, where: ['ward=A']})).toEqual([])
+
+  // Every string of bits is a query, and these are some that no question encodes.
+  const {splitQuery} = shares
+  const reached = new Set<number>()
+  for (const byte of [0x00, 0xff, 0x55, 0xaa]) {
+    const crafted = spy(shares, 'splitQuery').mockImplementation((...asked) => {
+      const {c1} = splitQuery(...asked)
+      return {c1, c2: c1.map(mask => mask ^ byte)}
+    })
+    const question = byte === 0x55 ? {top: 5} : {band: 5, pad: 8}
+    for (const row of await received({...question, where: ['age>0']})) reached.add(row)
+    expect(crafted).toHaveBeenCalled()
+    crafted.mockRestore()
+  }
+  expect([...reached].sort()).toEqual([2, 4, 5])
 })

@@ -10,7 +10,7 @@ import {contentsOf, noticesOf} from '../support/wards.js'
 const TABLES = ['shares', 'paillier']
 
 /** Starts a copy of a fixture, and checks what all fixtures hold: `alice` may query both tables, and `bob` no longer. */
-async function opened(fixture: string, others: string[] = []) {
+async function opened(fixture: string, others: string[] = [], {isChecked = true} = {}) {
   const folder = scratch()
   cpSync(`test/fixtures/${fixture}`, folder, {recursive: true})
   const parties = await brokeredDeployment(folder, ['alice', 'bob', ...others])
@@ -20,6 +20,7 @@ async function opened(fixture: string, others: string[] = []) {
   cpSync(home('broker'), broker.storeDir, {recursive: true})
   await broker.restart()
   await Promise.all([serve('c1'), serve('c2')])
+  if (!isChecked) return parties
 
   expect(await owner.audit()).toMatchObject(TABLES.map(table => ({table, name: 'alice'})))
   for (const table of TABLES) {
@@ -49,6 +50,31 @@ test('a deployment of format 1 keeps its tables, grants, revocations, flags and 
   expect((await clients[0]!.query('paillier', QUESTION)).rows).toEqual(ANSWER)
   await owner.grant(cards[1], {table: 'paillier', where: ['age>40']})
   expect(rowsOf(await clients[1]!.query('paillier', QUESTION))).toEqual([3])
+})
+
+test('a rotation migrates every table of format 1, and ends its keys', async () => {
+  const {clients, home} = await opened('deployment', [], {isChecked: false})
+  const json = (path: string) => JSON.parse(readFileSync(home(path), 'utf8'))
+  const old = [json('c1/secrets.json').ownKey, json('c2/paillier-key.json').privateKey]
+  const {code, stderr} = await skyline('owner', 'rotate', '--threads', '1', '--home', home('owner'))
+  expect(code, stderr).toBe(0)
+  expect(json('c1/catalogue.json').tables.map(({manifest}) => manifest.version)).toEqual([2, 2])
+  for (const table of TABLES) {
+    expect(stderr).toContain(`Migrated table "${table}"`)
+    expect((await clients[0]!.query(table, QUESTION)).rows).toEqual(ANSWER)
+  }
+  await expect(clients[1]!.query('shares', QUESTION)).rejects.toMatchObject({exitCode: 3})
+  const held = ['owner', 'c1', 'c2'].map(name => contentsOf(home(name))).join()
+  expect(old.map(key => [typeof key, held.includes(key)])).toEqual(old.map(() => ['string', false]))
+})
+
+test('a narrow grant on a table of format 1 migrates it first', async () => {
+  const {owner, clients, cards} = await opened('deployment', [], {isChecked: false})
+  const terms = {table: 'shares', columns: ['age'], where: ['trestbps=140'], threads: 1}
+  expect(await noticesOf(told => owner.grant(cards[1], {...terms, ...told}))).toContain('Migrated table "shares"')
+  const {rows} = await clients[1]!.query('shares', {min: ['age'], band: 9})
+  expect(rows.map(({values}) => values)).toEqual([{age: '40'}, {age: '37'}])
+  expect((await clients[0]!.query('shares', QUESTION)).rows).toEqual(ANSWER)
 })
 
 test("a deployment of format 2 also keeps its keys and narrow grants, and takes the owner's commands", async () => {

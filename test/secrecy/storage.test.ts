@@ -1,8 +1,9 @@
 /** What C2, the broker and today's homes can make of what is stored. */
 import {createHash, createHmac} from 'node:crypto'
-import {cpSync, existsSync} from 'node:fs'
+import {cpSync, existsSync, readdirSync, readFileSync} from 'node:fs'
+import {join} from 'node:path'
 import {expect, onTestFinished, test, vi} from 'vitest'
-import {C1} from '../../api/index.js'
+import {C1, C2} from '../../api/index.js'
 import {toBytes, toText} from '../../src/access/document.js'
 import {layoutOf} from '../../src/access/manifest.js'
 import {StorageKey} from '../../src/access/storage-key.js'
@@ -10,11 +11,13 @@ import {bitsFrom, bytesOf} from '../../src/circuits/bits.js'
 import {xorKeystream} from '../../src/crypto/aes.js'
 import {Decryptor} from '../../src/crypto/paillier/decryptor.js'
 import {SealingKey} from '../../src/crypto/sealing-key.js'
+import {Blobs} from '../../src/jetstream/blobs.js'
 import {TableStore} from '../../src/parties/c1/table-store.js'
 import {TaskKeys} from '../../src/parties/c1/task-keys.js'
 import {readSpec, writeSpec} from '../../src/parties/c1/task-records.js'
 import {C2Admission} from '../../src/parties/c2/admission.js'
-import {loadCatalogue} from '../../src/parties/enrolment.js'
+import {enrolmentOf, loadCatalogue} from '../../src/parties/enrolment.js'
+import {FolderHome} from '../../src/parties/home.js'
 import {openNote, openViewNote} from '../../src/parties/owner/note.js'
 import {tagger} from '../../src/parties/owner/row-keys.js'
 import {loadPrivateKeys} from '../../src/parties/paillier-key.js'
@@ -24,6 +27,8 @@ import {openSeed, streamKey} from '../../src/stored/seed.js'
 import {STREAMS} from '../../src/stored/segment.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import {rowsOf} from '../support/points.js'
+import {brokeredDeployment} from '../support/processes.js'
+import {scratch} from '../support/scratch.js'
 import {contentsOf, table, WARDS, wardsDeployment} from '../support/wards.js'
 
 function spy(object, method) {
@@ -34,6 +39,23 @@ function spy(object, method) {
 
 /** Zero, and whatever in a text could be a key. */
 const keysIn = (text: string) => [new Uint8Array(32), ...(text.match(/(?<=")[\w-]{43}(?=")/g) ?? []).map(toBytes)]
+
+const opened = (kept, keys) =>
+  kept.flatMap(([purpose, name, sealed]) => keys.flatMap(key => new SealingKey(key, purpose, name).open(sealed) ?? []))
+
+/** Every key that the homes hold, derive or can unseal. */
+async function keysAt(home: (name: string) => string) {
+  const found = keysIn(contentsOf(home('')))
+  for (const [role, name = role] of [['c1'], ['c1', 'worker'], ['owner'], ['c2']]) {
+    const party = await enrolmentOf(new FolderHome(home(name)), role)
+    found.push(party.keyring.derive('store'), party.keyring.derive('queue'))
+    for (const entry of (await loadCatalogue(party))?.tables ?? []) {
+      const note = role === 'owner' ? openNote(party.keyring, entry) : undefined
+      found.push(note ? toBytes(note.storageKey!) : party.keyring.open(toBytes(entry.storageKey!))!)
+    }
+  }
+  return found.flatMap(key => [key, new StorageKey(key).wrapping])
+}
 
 /** The streams of the version in force, as C1 has them. */
 async function streamsAtC1({endpoint, store}, names: string[]) {
@@ -127,7 +149,7 @@ test('the owner builds on no stream that C1 has altered', async () => {
 test('after a partitioned query and an erasure, no key in any home opens what the broker had', async () => {
   const [queue, transport] = [new MemoryQueue(), new MemoryTransport()]
   const upload = {allow: ['partitioned'], minPartition: 2}
-  const {owner, alice, store, home, endpoint} = await wardsDeployment({upload, c1: {queue}, transport})
+  const {owner, alice, store, home} = await wardsDeployment({upload, c1: {queue}, transport})
   await owner.grant(alice.card, {table, columns: ['age']})
   cpSync(home('c1'), home('worker'), {recursive: true})
   const worker = await new C1({home: home('worker'), transport}).work({queue, threads: 1})
@@ -138,34 +160,17 @@ test('after a partitioned query and an erasure, no key in any home opens what th
   const blobs = await Promise.all((await store.list('')).map(async name => ['blob', name, await store.get(name, 1e6)]))
   const tasks = submitted.mock.calls.map(([id, payload]) => ['task', id, payload])
   const results = submitted.mock.calls.map(([id], at) => ['result', id, submitted.mock.settledResults[at].value])
-  const opened = (kept, keys) =>
-    kept.flatMap(([purpose, name, sealed]) =>
-      keys.flatMap(key => new SealingKey(key, purpose, name).open(sealed) ?? []),
-    )
-
-  async function keysInHomes() {
-    const found = keysIn(contentsOf(home('')))
-    for (const [role, name] of [['c1'], ['c1', 'worker'], ['owner'], ['c2']]) {
-      const party = await endpoint(role, name)
-      found.push(party.keyring.derive('store'), party.keyring.derive('queue'))
-      for (const entry of (await loadCatalogue(party))?.tables ?? []) {
-        const note = role === 'owner' ? openNote(party.keyring, entry) : undefined
-        found.push(note ? toBytes(note.storageKey!) : party.keyring.open(toBytes(entry.storageKey!))!)
-      }
-    }
-    return found.flatMap(key => [key, new StorageKey(key).wrapping])
-  }
 
   // While they last, the keys do open all of it.
   const taskKeys = drawn.mock.calls.filter(([id]) => tasks.some(task => task[1] === id)).map(([, key]) => key)
   expect(new Set(taskKeys.map(toText)).size).toBe(3)
   expect(opened([...tasks, ...results], taskKeys)).toHaveLength(6)
-  expect(opened(blobs, await keysInHomes())).toHaveLength(3 * blobs.length)
+  expect(opened(blobs, await keysAt(home))).toHaveLength(3 * blobs.length)
   expect(drawn.mock.contexts.filter(keys => keys instanceof TaskKeys && keys.size > 0)).toEqual([])
 
   await owner.erase('P-3', {table})
   await vi.waitFor(() => expect(existsSync(home('worker/catalogue.json'))).toBe(false))
-  expect(opened([...blobs, ...tasks, ...results], await keysInHomes())).toEqual([])
+  expect(opened([...blobs, ...tasks, ...results], await keysAt(home))).toEqual([])
 
   const [record] = opened(tasks, taskKeys)
   const spec = readSpec(record)
@@ -174,4 +179,44 @@ test('after a partitioned query and an erasure, no key in any home opens what th
   for (const damaged of [record.subarray(0, -1), writeSpec({...spec, from: {}}), writeSpec({...spec, isLast: 1})]) {
     expect(() => readSpec(damaged)).toThrow('is malformed')
   }
+})
+
+test("a copy of a real broker's folder yields no erased row to today's homes", async () => {
+  const {owner, clients, cards, broker, home, stop} = await brokeredDeployment(scratch(), ['alice'])
+  const killing = new AbortController()
+  const options = {threads: 1, signal: killing.signal}
+  const servers = await Promise.all([
+    new C1({home: home('c1')}).serve(options),
+    new C2({home: home('c2')}).serve(options),
+  ])
+  onTestFinished(async () => {
+    killing.abort()
+    await Promise.allSettled(servers.map(({stopped}) => stopped))
+    await stop()
+  })
+  const [written, drawn] = [spy(Blobs.prototype, 'put'), spy(TaskKeys.prototype, 'set')]
+  await owner.upload(WARDS, {table, key: 'id', allow: ['partitioned'], minPartition: 2})
+  await owner.grant(cards[0], {table})
+  cpSync(home('c1'), home('worker'), {recursive: true})
+  servers.push(await new C1({home: home('worker')}).work(options))
+  expect(rowsOf(await clients[0].query(table, {min: ['age'], partitions: 2}))).toEqual([3])
+
+  const files = readdirSync(broker.storeDir, {recursive: true, withFileTypes: true}).filter(entry => entry.isFile())
+  const copy = Buffer.concat(files.map(({parentPath, name}) => readFileSync(join(parentPath, name))))
+  const all = written.mock.calls.map(([key, sealed, tag], at) =>
+    written.mock.contexts[at] === written.mock.contexts[0]
+      ? ['blob', Buffer.from(key, 'base64url').toString(), sealed]
+      : [tag === 0 ? 'task' : 'result', key, sealed],
+  )
+  const blobs = all.filter(([purpose]) => purpose === 'blob')
+  // The copy has every stream, and may have any task. While they last, the keys open them all.
+  expect(blobs.filter(([, , sealed]) => !copy.includes(sealed))).toEqual([])
+  expect(all.length - blobs.length).toBe(6)
+  const keys = [...(await keysAt(home)), ...drawn.mock.calls.map(([, key]) => key)]
+  expect(all.filter(one => opened([one], keys).length === 0)).toEqual([])
+
+  await owner.erase('P-1', {table})
+  await vi.waitFor(() => expect(existsSync(home('worker/catalogue.json'))).toBe(false), 10_000)
+  expect(copy.includes(WARDS[0].diagnosis)).toBe(false)
+  expect(opened(all, [...(await keysAt(home)), ...keysIn(copy.toString('latin1'))])).toEqual([])
 })
