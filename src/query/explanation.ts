@@ -55,13 +55,12 @@ export function whoLearnsWhat(schema: Schema, plan: Plan, options: RunOptions): 
     ...(mode !== 'fssp' && isGrouped(plan) ? [WEAKENED[mode].groups] : []),
     ...(mode !== 'fssp' && plan.hidden ? [WEAKENED[mode].hidden] : []),
   ]
-  const audited = 'It keeps who asked, about which table and in which mode, in its audit log for the owner.'
   return {
     client: client(schema, plan, mode),
-    c1: [...either, audited],
+    c1: [...either, 'It keeps who asked, about which table and in which mode, in its audit log for the owner.'],
     c2: [
       ...either,
-      audited,
+      'It too keeps who asked, about which table and in which mode, in its audit log for the owner.',
       'It holds the private key, but gets nothing to decrypt that is not masked, apart from its own seeds.',
     ],
     broker: [

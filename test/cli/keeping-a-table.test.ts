@@ -32,7 +32,7 @@ test('a table is described, queried, updated and rotated, and its grant renewed 
   expect(grouped.rows.map(({row}) => row)).toEqual([3, 4])
   const explained = await skyline(...query('--min age --where ward=north --explain'))
   expect(explained.code).toBe(0)
-  expect(explained.stdout).toMatch(/audit\s+log/)
+  expect(explained.stdout.match(/in its audit log/g)).toHaveLength(2)
   expect(explained.stdout + explained.stderr).toContain('Did you mean "North"?')
 
   expect(await asOwner('update --table wards', home('changed.csv'))).toContain('1 row')
