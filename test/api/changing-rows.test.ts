@@ -1,14 +1,17 @@
 import {expect, test, vi} from 'vitest'
 import {emptyDeployment} from '../support/in-process.js'
 import {rowsOf} from '../support/points.js'
-import {badInput, noticesOf, table, WARDS, wardsDeployment} from '../support/wards.js'
+import {sharedDeployment} from '../support/shared-deployment.js'
+import {badInput, noticesOf, table, WARDS} from '../support/wards.js'
+
+const {withWards} = sharedDeployment()
 
 const csv = (text: string) => Buffer.from(text)
 const column = async (owner, name, from = table) =>
   Object.fromEntries((await owner.download(from)).rows.map(({row, values}) => [row, values[name]]))
 
 test.each([[['id']], [[]]])('rows keep their numbers, and none is used twice (omitting %j)', async omit => {
-  const {owner, alice} = await wardsDeployment({upload: {omit}})
+  const {owner, alice} = await withWards({upload: {omit}})
   await owner.grant(alice.card, {table})
   expect(await owner.erase(['P-5', ' P-3', 'P-3'], {table})).toMatchObject({changed: 2, rows: 3, version: 2, key: 'id'})
   await owner.append([{...WARDS[4], cost: -0.125, age: 70_000}], {table})
@@ -21,7 +24,7 @@ test.each([[['id']], [[]]])('rows keep their numbers, and none is used twice (om
 })
 
 test('a change with one bad row changes nothing, and names the cause', async () => {
-  const {owner} = await wardsDeployment()
+  const {owner} = await withWards()
   const fresh = {...WARDS[0], id: 'P-9'}
   const refusals: [() => Promise<unknown>, string][] = [
     [() => owner.append([fresh, WARDS[1]], {table}), 'already has a row with the key "P-2", which is on row 2'],
@@ -43,7 +46,7 @@ test('a change with one bad row changes nothing, and names the cause', async () 
 })
 
 test('new cells are read in the notation of the stored ones, or refused', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   const on = {table: 'bills'}
   await owner.upload(csv('day;sum\n25/03/2020;1,5\n26/03/2020;2,25\n'), on)
   await owner.grant(alice.card, on)
@@ -54,7 +57,7 @@ test('new cells are read in the notation of the stored ones, or refused', async 
 })
 
 test('a table can lose every row, and gain rows again', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   await owner.grant(alice.card, {table, where: ['ward=B']})
   await owner.erase(
     WARDS.map(({id}) => id),
@@ -66,7 +69,7 @@ test('a table can lose every row, and gain rows again', async () => {
 })
 
 test('of two changes at once, one wins and the other is told', async () => {
-  const {owner, store} = await wardsDeployment()
+  const {owner, store} = await withWards()
   const outcomes = await Promise.allSettled(['P-1', 'P-2'].map(key => owner.erase(key, {table})))
   const lost = outcomes.findIndex(({status}) => status === 'rejected')
   expect(outcomes[lost]).toMatchObject({reason: {exitCode: 4, code: 'TABLE_CHANGED'}})
@@ -75,7 +78,7 @@ test('of two changes at once, one wins and the other is told', async () => {
 })
 
 test('a replacement with fewer than half the rows warns, and asks whoever can be asked', async () => {
-  const {owner} = await wardsDeployment()
+  const {owner} = await withWards()
   const replace = (rows, options) => owner.upload(WARDS.slice(0, rows), {table, replace: true, ...options})
   await expect(replace(2, {confirm: () => false})).rejects.toMatchObject(badInput('not replaced'))
   expect(await noticesOf(told => replace(3, {...told, confirm: () => false}))).not.toContain('Warning')
@@ -92,7 +95,7 @@ test('a dry run needs no server, and says what an upload would release', async (
 
 test('--only, --order, --key and --describe carry over, and an erased row leaves the figures', async () => {
   const upload = {omit: [], only: ['ward', 'age'], order: {ward: ['B', 'A']}, describe: true}
-  const {owner, alice} = await wardsDeployment({upload})
+  const {owner, alice} = await withWards({upload})
   await owner.grant(alice.card, {table})
   await owner.upload(
     WARDS.map(row => ({...row, phone: '555'})),
@@ -106,7 +109,7 @@ test('--only, --order, --key and --describe carry over, and an erased row leaves
 })
 
 test('a file with no header cannot release an omitted column that has moved', async () => {
-  const {owner} = await wardsDeployment()
+  const {owner} = await withWards()
   const [one, two] = ['names', 'both'].map(name => ({table: name, header: false}))
   const again = (text, options) => owner.upload(csv(text), {replace: true, ...options})
   await owner.upload(csv('Ada,1,2\nBo,3,4\n'), {...one, omit: ['1']})
@@ -123,14 +126,14 @@ test('a file with no header cannot release an omitted column that has moved', as
 
 test('a stream that is longer than one part is stored, queried and fetched whole', async () => {
   const rows = Array.from({length: 9}, (_, id) => ({id, note: id === 4 ? 'x'.repeat(999_999) : `n${id}`}))
-  const {owner, alice} = await wardsDeployment({rows, upload: {omit: [], columns: ['id']}})
+  const {owner, alice} = await withWards({rows, upload: {omit: [], columns: ['id']}})
   await owner.grant(alice.card, {table})
   expect(Object.values(await column(owner, 'note'))).toEqual(rows.map(({note}) => note))
   expect((await alice.query(table, {max: ['id']})).rows).toMatchObject([{values: {note: 'n8'}}])
 })
 
 test('flags that a script repeats do not outweigh cells that show a move', async () => {
-  const {owner} = await wardsDeployment()
+  const {owner} = await withWards()
   const moved = badInput('has moved to "2"')
   for (const [at, flags] of [{omit: ['1']}, {only: ['2', '3']}, {omit: ['1'], columns: ['2', '3']}].entries()) {
     const options = {table: `t${at}`, header: false, ...flags}
@@ -147,7 +150,7 @@ test('flags that a script repeats do not outweigh cells that show a move', async
 })
 
 test('a new marker may not change whether a stored cell is present', async () => {
-  const {owner} = await wardsDeployment({
+  const {owner} = await withWards({
     rows: [
       {id: 1, consent: 'NA', age: 99},
       {id: 2, consent: 'given', age: 40},
@@ -162,7 +165,7 @@ test('a new marker may not change whether a stored cell is present', async () =>
 })
 
 test('a column keeps its notation when the only row that showed it is erased', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   const on = {table: 'parcels'}
   await owner.upload(csv('id,w,price\n1,500 g,$5\n2,2 kg,20\n3,70 kg,70\n'), {...on, key: 'id'})
   await owner.grant(alice.card, {...on, where: ['w<=3 kg', 'price<=30']})

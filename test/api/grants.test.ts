@@ -3,6 +3,9 @@ import {afterEach, expect, test, vi} from 'vitest'
 import {fingerprintOf, InputError, RefusedError} from '../../api/index.js'
 import {runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
+import {sharedDeployment} from '../support/shared-deployment.js'
+
+const {withPatients} = sharedDeployment()
 
 const table = 'patients'
 const NO_ACCESS = new RefusedError('There is no such table, or this client has no grant for it.', {code: 'NO_GRANT'})
@@ -13,7 +16,7 @@ afterEach(() => vi.useRealTimers())
 const moveClockTo = time => vi.useFakeTimers({toFake: ['Date'], now: time})
 
 test('a missing table and a missing grant get the same refusal', async () => {
-  const {alice, newClient} = await runningDeployment()
+  const {alice, newClient} = await withPatients()
   const bob = await newClient('bob')
   await expect(bob.query(table, QUESTION)).rejects.toEqual(NO_ACCESS)
   await expect(alice.query('other', QUESTION)).rejects.toEqual(NO_ACCESS)
@@ -51,7 +54,7 @@ test('a quota holds against queries at once and across a restart, and starts aga
 })
 
 test("the lesser of the query's limit and the grant's cap bounds an answer", async () => {
-  const {owner, alice} = await runningDeployment()
+  const {owner, alice} = await withPatients()
   await owner.grant(alice.card, {table, maxRows: 1})
   const notices: string[] = []
   const capped = await alice.query(table, {...QUESTION, limit: 5, onNotice: notice => notices.push(notice)})
@@ -64,7 +67,7 @@ test("the lesser of the query's limit and the grant's cap bounds an answer", asy
 })
 
 test('a weaker mode runs only where the manifest allows it, and says what it shows', async () => {
-  const {owner, alice} = await runningDeployment()
+  const {owner, alice} = await withPatients()
   await expect(alice.query(table, {...QUESTION, protocol: 'bssp'})).rejects.toThrow(/does not allow the bssp mode/)
   await owner.upload(PATIENTS, {table, replace: true, allow: ['fssp', 'bssp']})
   const onNotice = vi.fn()
@@ -73,7 +76,7 @@ test('a weaker mode runs only where the manifest allows it, and says what it sho
 })
 
 test('a client is revoked by card, name or fingerprint, and a shared name revokes nobody', async () => {
-  const {owner, alice, newClient} = await runningDeployment()
+  const {owner, alice, newClient} = await withPatients()
   for (const who of [alice.card, 'alice', fingerprintOf(alice.card.identityKey).toUpperCase()]) {
     await owner.revoke(who, {table})
     await expect(alice.query(table, QUESTION)).rejects.toEqual(NO_ACCESS)
@@ -86,7 +89,7 @@ test('a client is revoked by card, name or fingerprint, and a shared name revoke
 })
 
 test('deleting a table empties the store, and its grants do not return with its name', async () => {
-  const {owner, alice, store} = await runningDeployment()
+  const {owner, alice, store} = await withPatients()
   expect(await store.list('')).not.toEqual([])
   await owner.delete(table)
   expect(await store.list('')).toEqual([])
@@ -95,7 +98,7 @@ test('deleting a table empties the store, and its grants do not return with its 
 })
 
 test("the owner's commands may run at once, and none is lost", async () => {
-  const {owner, newClient} = await runningDeployment()
+  const {owner, newClient} = await withPatients()
   const clients = await Promise.all(['b', 'c', 'd', 'e'].map(name => newClient(name)))
   await Promise.all([...clients.map(({card}) => owner.grant(card, {table})), owner.upload(PATIENTS, {table: 'second'})])
   const tables = await owner.list()
@@ -158,7 +161,7 @@ test('the audit log says who asked about which table and how it ended, and keeps
 })
 
 test('in partitions a band is no deeper than the limit on rows, and the owner is told what still shows', async () => {
-  const {owner, alice} = await runningDeployment()
+  const {owner, alice} = await withPatients()
   const onNotice = vi.fn()
   await owner.upload(PATIENTS, {table, replace: true, allow: ['fssp', 'partitioned'], minPartition: 2, onNotice})
   expect(onNotice).toHaveBeenCalledWith(expect.stringContaining('A client learns the sum of those sizes'))

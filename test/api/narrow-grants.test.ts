@@ -7,7 +7,10 @@ import {CLIENT_TO_C1, CLIENT_TO_C2} from '../../src/parties/messages.js'
 import {ENGINES} from '../../src/query/choices.js'
 import * as shares from '../../src/query/shares.js'
 import {rowsOf} from '../support/points.js'
-import {badInput, noticesOf, table, WARDS, wardsDeployment} from '../support/wards.js'
+import {sharedDeployment} from '../support/shared-deployment.js'
+import {badInput, noticesOf, table, WARDS} from '../support/wards.js'
+
+const {withWards} = sharedDeployment()
 
 const NARROW = {table, columns: ['cost', 'Age'], where: ['ward=B']}
 const LEAST = {min: ['age', 'cost']}
@@ -26,7 +29,7 @@ function tamper(message, change) {
 
 test.each(ENGINES)('a narrow grant reaches its columns and rows alone, in every mode of %s', async engine => {
   const allow = ['fssp', 'partitioned', 'bssp', ...(engine === 'shares' ? ['pruned'] : [])]
-  const {owner, alice} = await wardsDeployment({upload: {engine, allow, minPartition: 2}})
+  const {owner, alice} = await withWards({upload: {engine, allow, minPartition: 2}})
   expect(await owner.grant(alice.card, NARROW)).toMatchObject({columns: ['age', 'cost'], where: ['ward=B'], rows: 3})
   // Row 3 would dominate every other.
   const answer = [
@@ -42,7 +45,7 @@ test.each(ENGINES)('a narrow grant reaches its columns and rows alone, in every 
 })
 
 test("a narrow client's keys and answers hold no name, figure, cell or cell's length of another column", async () => {
-  const {owner, alice, endpoint, catalogue} = await wardsDeployment({upload: {describe: true}})
+  const {owner, alice, endpoint, catalogue} = await withWards({upload: {describe: true}})
   await owner.grant(alice.card, NARROW)
   const self = await endpoint('client', 'alice')
   const [seen] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
@@ -66,7 +69,7 @@ test("a narrow client's keys and answers hold no name, figure, cell or cell's le
 })
 
 test('a client that skips its own checks can name no other column, and cannot mix two grants', async () => {
-  const {owner, alice, catalogue} = await wardsDeployment()
+  const {owner, alice, catalogue} = await withWards()
   await owner.grant(alice.card, {table})
   const [whole] = (await catalogue()).grants
   await owner.grant(alice.card, NARROW)
@@ -88,7 +91,7 @@ test('a client that skips its own checks can name no other column, and cannot mi
 })
 
 test('C2 runs a task only under the very grant that C1 admitted it by', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   await owner.grant(alice.card, NARROW)
   const send = CLIENT_TO_C1.send.bind(CLIENT_TO_C1)
   spy(CLIENT_TO_C1, 'send').mockImplementation(async (wire, request) => {
@@ -99,7 +102,7 @@ test('C2 runs a task only under the very grant that C1 admitted it by', async ()
 })
 
 test('a narrow grant follows its rows through every change, or the change is refused by name', async () => {
-  const {owner, alice, newClient} = await wardsDeployment()
+  const {owner, alice, newClient} = await withWards()
   await owner.grant(alice.card, NARROW)
   await owner.update(
     [
@@ -131,7 +134,7 @@ test('a narrow grant follows its rows through every change, or the change is ref
 })
 
 test('a narrow grant that is given while a change is under way is never widened by it', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   const confirm = () => owner.grant(alice.card, NARROW).then(() => true)
   const replaced = owner.upload(WARDS.slice(0, 2), {table, replace: true, confirm})
   await expect(replaced).rejects.toMatchObject({code: 'TABLE_CHANGED'})
@@ -139,7 +142,7 @@ test('a narrow grant that is given while a change is under way is never widened 
 })
 
 test('equal grants share a view, which leaves the store with the last of them', async () => {
-  const {owner, alice, newClient, store} = await wardsDeployment()
+  const {owner, alice, newClient, store} = await withWards()
   const bare = (await store.list('')).length
   const bob = await newClient('bob')
   for (const {card} of [alice, bob]) await owner.grant(card, NARROW)
@@ -151,7 +154,7 @@ test('equal grants share a view, which leaves the store with the last of them', 
 })
 
 test('grant says what a client can still see, and what an earlier grant held back', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   const grant = terms => noticesOf(told => owner.grant(alice.card, {table, ...terms, ...told}))
   expect(await grant({maxRows: 4})).toBe('')
   expect(await grant({...NARROW, quota: 3, maxRows: 2})).toMatch(/^Row numbers, the row count and the widths[^\n]*$/)
@@ -170,7 +173,7 @@ test('grant says what a client can still see, and what an earlier grant held bac
 })
 
 test("a renewal and a change of rows keep a grant's terms and the day's count", async () => {
-  const {owner, alice, home} = await wardsDeployment()
+  const {owner, alice, home} = await withWards()
   await owner.grant(alice.card, {...NARROW, quota: 2})
   await alice.query(table, LEAST)
   const expires = new Date('2999-01-01')
@@ -182,7 +185,7 @@ test("a renewal and a change of rows keep a grant's terms and the day's count", 
 })
 
 test("revoking all of a client's grants leaves other clients alone", async () => {
-  const {owner, alice, newClient, home} = await wardsDeployment()
+  const {owner, alice, newClient, home} = await withWards()
   await owner.upload(WARDS, {table: 'other'})
   const bob = await newClient('bob')
   for (const name of [table, 'other']) for (const {card} of [alice, bob]) await owner.grant(card, {table: name})
@@ -194,7 +197,7 @@ test("revoking all of a client's grants leaves other clients alone", async () =>
 const misfit = (why: string) => badInput(new RegExp(`grant of "alice" .* does not fit.*${why}`))
 
 test('a marker that becomes a value in a filtered column lets no row in, however late it comes', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   await owner.grant(alice.card, {table, where: ['ward!=A']})
   const unknown = {...WARDS[0], id: 'P-9', ward: 'NA'}
   const replaced = owner.upload([...WARDS, unknown], {table, replace: true, keep: ['NA']})
@@ -212,7 +215,7 @@ test('a marker that becomes a value in a filtered column lets no row in, however
 })
 
 test('a filter that misses its rows by letter case is refused, and other slips are warned of', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   const grant = (filter: string) => noticesOf(told => owner.grant(alice.card, {table, where: [filter], ...told}))
   await expect(grant('diagnosis!=Gout')).rejects.toMatchObject(badInput('has "gout", which would pass'))
   for (let times = 0; times < 2; times++) {
@@ -227,7 +230,7 @@ test('a filter that misses its rows by letter case is refused, and other slips a
 })
 
 test('rows with no header cannot put a hidden cell into a granted or filtered column', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   const bare = {table: 'bare'}
   const append = (text: string, options = {}) => owner.append(Buffer.from(text), {...bare, ...options})
   await owner.upload(Buffer.from('flu,HIV,2\ngout,none,4\n'), {...bare, header: false})
@@ -249,7 +252,7 @@ test('a narrow client gets only the markers that its own cells have', async () =
     {id: 3, test: 'positive', region: 'withheld', age: 70, cost: '6'},
   ]
   const upload = {missing: ['declined', '-200', 'withheld'], keep: ['NA', 'null']}
-  const {owner, alice, endpoint} = await wardsDeployment({rows, upload})
+  const {owner, alice, endpoint} = await withWards({rows, upload})
   await owner.grant(alice.card, {table, columns: ['region', 'age', 'cost'], where: ['age<50']})
   const self = await endpoint('client', 'alice')
   const [{schema}] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
@@ -258,7 +261,7 @@ test('a narrow client gets only the markers that its own cells have', async () =
 })
 
 test('neither crafted shares nor padded rounds bring a row from outside a filtered view', async () => {
-  const {owner, alice} = await wardsDeployment()
+  const {owner, alice} = await withWards()
   await owner.grant(alice.card, {table, where: ['ward=B']})
   const unmask = spy(halves, 'unmask')
   const received = async (question: object) => {
