@@ -126,7 +126,7 @@ function client({names}: Schema, plan: Plan, mode: Mode): string[] {
   const isCut = plan.limit !== undefined && plan.limit < (plan.top ?? Infinity)
   return [
     `The row number and the cells of ${rows}: ${list(names)}.`,
-    ...(isCut ? [`Whether the answer has more than ${count(plan.limit!, 'row')}.`] : []),
+    ...(isCut ? [`Whether the answer has more than ${count(plan.limit, 'row')}.`] : []),
     "The table's schema and row count, and how long the query took.",
     ...(mode === 'fssp'
       ? []

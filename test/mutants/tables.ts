@@ -119,8 +119,8 @@ export default [
   mutant(
     'the check of repeated flags against the cells',
     'parties/owner/unnamed-columns',
-    'return refuseIfMoveShows(file, omitted, earlier, given)',
-    'return',
+    'refuseIfMoveShows(file, omitted, earlier, given)',
+    '',
     rows('a script repeats'),
   ),
   mutant(

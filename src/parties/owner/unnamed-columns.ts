@@ -52,7 +52,10 @@ export function refuseIfMoved(file: FileTable, earlier: OwnersNote, given: Table
   const restated = unnamed.filter(({name}) => names(given.omit, name))
   const admitted = unnamed.filter(({name}) => !(name in was) && given.columns?.includes(name))
   const unreleased = Math.max(1, unnamed.length - released.length - admitted.length)
-  if (given.only || restated.length >= unreleased) return refuseIfMoveShows(file, omitted, earlier, given)
+  if (given.only || restated.length >= unreleased) {
+    refuseIfMoveShows(file, omitted, earlier, given)
+    return
+  }
 
   const secret = omitted.flatMap(name => was[name]?.split(',') ?? Object.keys(KINDS))
   const isAsBefore = unnamed.length === Object.keys(was).length && unnamed.every(one => kindsOf(one) === was[one.name])

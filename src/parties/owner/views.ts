@@ -98,7 +98,9 @@ const READING = ['type', 'decimal', 'unit', 'measure', 'order', 'century', 'twoF
 
 function readingOf(column: Column, earlier: ViewNote['readings'] | undefined): ViewNote['readings'][number] {
   const {name} = column
-  const fields = Object.entries(column).filter(([field, value]) => READING.includes(field) && value !== undefined)
+  const fields = Object.entries<unknown>(column).filter(
+    ([field, value]) => READING.includes(field) && value !== undefined,
+  )
   const reading = Object.fromEntries(fields.map(([field, value]) => [field, JSON.stringify(value)]))
   const before = earlier?.find(other => other.name === name)
   // A version with no censored cell says nothing of how they are read.
