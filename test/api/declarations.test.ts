@@ -39,7 +39,17 @@ function installed(): string {
 test('the packed declarations pass tsc --strict without skipLibCheck', () => {
   const cwd = installed()
   writeFileSync(join(cwd, 'program.mts'), PROGRAM)
-  const options = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022', '--skipDefaultLibCheck']
+  const options = [
+    '--strict',
+    '--noEmit',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2022',
+    '--lib',
+    'es2022',
+    '--skipDefaultLibCheck',
+  ]
   const tsc = resolve('node_modules/typescript/bin/tsc')
   const {status, stdout} = spawnSync(process.execPath, [tsc, ...options, 'program.mts'], {cwd, encoding: 'utf8'})
   expect([stdout, status]).toEqual(['', 0])
