@@ -34,6 +34,9 @@ export interface Schedule {
 /** Tables of digits may take up this many bits of memory. */
 const MOST_TABLE_BITS = 2 ** 28
 
+/** A round multiplies many short vectors, and handling each costs as much as so many lanes do. */
+const VECTOR_LANES = 8192
+
 /** Sorting holds four keys for each row, twice. */
 const MOST_SORTED_ROWS = 2 ** 20
 
@@ -51,10 +54,11 @@ export function roundFormOf(shape: Shape, isSorted: boolean): RoundForm & {once:
   const {link, rows, widths, band} = shape
   const lanes = 32 * wordsFor(rows)
   const rounds = Math.min(128, roundsOf(shape).likely)
+  const byVectors = (work: Work) => ({...work, products: (work.products ?? 0) * (1 + VECTOR_LANES / lanes)})
   const timed = <Form>(form: Form, once: Work, each: Work[]) => ({
     form,
-    once: timeOf(link, once),
-    each: timeOf(link, ...each),
+    once: timeOf(link, byVectors(once)),
+    each: timeOf(link, ...each.map(byVectors)),
   })
   const best = <Option extends {once: number; each: number}>(options: Option[]) =>
     cheapest(options, ({once, each}) => once + rounds * each)
