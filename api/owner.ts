@@ -15,7 +15,7 @@ import {privateKeyFor} from '../src/parties/owner/private-keys.js'
 import {dryRunReport, grantReport, noticesOnGrant, noticesOnUpload, tableReport} from '../src/parties/owner/reports.js'
 import {Revision, type Edit} from '../src/parties/owner/revision.js'
 import {fetchTable} from '../src/parties/owner/stored-table.js'
-import {Upload, type UploadTerms} from '../src/parties/owner/upload.js'
+import {VersionFromTable, type UploadTerms} from '../src/parties/owner/upload.js'
 import {readCard} from '../src/parties/public-file.js'
 import type {GrantSummary, TableSummary} from '../src/parties/summary.js'
 import type {AnswerRow} from '../src/query/answer.js'
@@ -85,13 +85,17 @@ export class Owner {
     const options = checkOptions(given, UPLOAD, ['table'])
     const owner = await this.#enrolment()
     const [file, flags] = [sourceOf(source), tableOptionsOf(options)]
-    const upload = new Upload(owner, options.dryRun ? {...options, confirm: undefined} : options, async earlier => {
-      const reading = earlier
-        ? await readNextVersion(file, flags, earlier)
-        : {table: await readTable(file, flags), options: flags}
-      for (const notice of reading.table.notices) options.onNotice?.(notice)
-      return reading
-    })
+    const upload = new VersionFromTable(
+      owner,
+      options.dryRun ? {...options, confirm: undefined} : options,
+      async earlier => {
+        const reading = earlier
+          ? await readNextVersion(file, flags, earlier)
+          : {table: await readTable(file, flags), options: flags}
+        for (const notice of reading.table.notices) options.onNotice?.(notice)
+        return reading
+      },
+    )
     const summary = options.dryRun
       ? await dryRunReport(owner, upload)
       : reportOn(owner, await changeAndMigrate(this.#config, upload, options), options.table)

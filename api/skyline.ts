@@ -17,7 +17,7 @@ import {MemoryHome} from '../src/parties/home.js'
 import type {Observer} from '../src/parties/observation.js'
 import {granting} from '../src/parties/owner/changes.js'
 import {createDeployment, keyBitsOf, type KeyOptions} from '../src/parties/owner/create-deployment.js'
-import {Upload} from '../src/parties/owner/upload.js'
+import {VersionFromTable} from '../src/parties/owner/upload.js'
 import {threadCount} from '../src/parties/thread-count.js'
 import {schemaOf} from '../src/table/encode.js'
 import {columnsOf, encodeQuestion, usageOf, type Question} from '../src/query/question.js'
@@ -119,7 +119,7 @@ async function answer(source: Source, given: SkylineOptions): Promise<Answer> {
     const [table] = await Promise.race([Promise.all([read(source, question, options), deploy()]), ended])
     const enrolment = await enrolmentOf(owner.home, 'owner')
     const terms = {table: TABLE, engine, allow: modesFor(engine, runOptions), minPartition: 1, threads}
-    await updateCatalogue(owner, new Upload(enrolment, terms, () => Promise.resolve({table, options: {}})), {
+    await updateCatalogue(owner, new VersionFromTable(enrolment, terms, () => Promise.resolve({table, options: {}})), {
       signal,
       onProgress,
     })

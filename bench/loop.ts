@@ -1,7 +1,7 @@
 /**
  * What changes the time of a query on the `shares` engine, as ratios taken in one run.
  *
- *     npm run build && npx tsx bench/loop.ts [broker] [scale] [text]
+ *     npm run build && npx tsx bench/loop.ts [broker] [text] [top] [kernels]
  */
 import {startBroker} from '../test/support/broker.js'
 import {inTurn, run, tableOf, uniformRows, type Table} from './run.js'
@@ -35,25 +35,32 @@ const benchmarks: Record<string, () => Promise<void>> = {
     }
   },
 
-  async scale() {
-    const tables = [10_000, 100_000, 1_000_000].map(n => uniform(n, 2))
-    let last: number | undefined
-    for (const stats of await inTurn(REPEATS, ...tables.map(table => () => run(table)))) {
-      const perRound = stats.queryMs / (stats.rounds + 1)
-      const growth = last ? `, x ${ratio(perRound, last)}` : ''
-      console.log(
-        `${stats.n} x 2, k = ${stats.k}: ${cost(stats)}, ${stats.peakMb} MB peak; ${Math.round(perRound)} ms a round${growth}`,
-      )
-      last = perRound
-    }
-  },
-
   async text() {
     const tables = [uniform(10_000, 3), uniform(10_000, 3, 'x'.repeat(1000))]
     const [bare, wide] = await inTurn(REPEATS, ...tables.map(table => () => run(table)))
     console.log(
       `10000 x 3: ${cost(bare!)}; with 1 KB a row ${cost(wide!)}; time x ${ratio(wide!.queryMs, bare!.queryMs)}`,
     )
+  },
+
+  async top() {
+    const table = uniform(100_000, 3)
+    const nearest = {...table, flags: [...table.flags, '--top=10'], skyline: undefined}
+    const [all, ten] = await inTurn(
+      REPEATS,
+      () => run(table),
+      () => run(nearest),
+    )
+    const times = `time x ${ratio(ten!.queryMs, all!.queryMs)}, exchanges x ${ratio(ten!.exchanges, all!.exchanges)}`
+    console.log(`100000 x 3: the skyline ${cost(all!)}; the ten nearest ${cost(ten!)}; ${times}`)
+  },
+
+  async kernels() {
+    for (const table of [uniform(10_000, 3), uniform(100_000, 2)]) {
+      const runOn = (kernels: string) => () => ((process.env['SKYLINE_KERNELS'] = kernels), run(table))
+      const [wasm, native] = await inTurn(REPEATS, runOn('wasm'), runOn('native'))
+      console.log(`${native!.n} rows: ${cost(native!)}; in WebAssembly time x ${ratio(wasm!.queryMs, native!.queryMs)}`)
+    }
   },
 }
 

@@ -11,7 +11,7 @@ import {literal} from './literal.js'
 import type {ExperimentName} from './names.js'
 import {partitions, threads} from './optimisations.js'
 import {sweepOver} from './parameters.js'
-import {prepareFolder, Results} from './results.js'
+import {prepareFolder, ExperimentRecorder} from './results.js'
 import type {Scale} from './scale.js'
 import {yardstick} from './yardstick.js'
 
@@ -56,7 +56,7 @@ export async function bench(names: readonly ExperimentName[], options: BenchOpti
   async function conduct<Run extends object>(name: ExperimentName, experiment: Experiment<Run>): Promise<void> {
     signal?.throwIfAborted()
     const settings = {experiment: name, engine, threads: context.threads, file, max, min, scale}
-    const results = new Results(experiment, out, `${engine}-${name}`, settings)
+    const results = new ExperimentRecorder(experiment, out, `${engine}-${name}`, settings)
     if (options.resume) await results.resume()
     try {
       for (const point of experiment.points(context)) await results.add(point)

@@ -11,7 +11,7 @@ import {bitLength, toBytes} from '../src/crypto/bigint.js'
 import {OtSetup} from '../src/crypto/ot/setup.js'
 import {OtSupply} from '../src/crypto/ot/supply.js'
 import {Decryptor} from '../src/crypto/paillier/decryptor.js'
-import {KeyHolder} from '../src/crypto/paillier/key-holder.js'
+import {PrivateKeyArithmetic} from '../src/crypto/paillier/key-holder.js'
 import {PrivateKey} from '../src/crypto/paillier/private-key.js'
 import {KEY_BITS} from '../src/crypto/paillier/public-key.js'
 import {PaillierThreads} from '../src/crypto/paillier/threads.js'
@@ -80,7 +80,7 @@ async function timeLoop(
   const servers = await meet(context.threads, style)
 
   async function time(key: PrivateKey): Promise<number> {
-    const holder = new KeyHolder(key.primes)
+    const holder = new PrivateKeyArithmetic(key.primes)
     const sides = await Promise.all(servers.map(server => sideOf(server, key, context.signal)))
     const inputs = sides.map((side): Mapped => {
       // Only C1 reads the bytes.

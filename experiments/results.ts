@@ -31,7 +31,7 @@ const machine = () => ({
   openssl: process.versions.openssl,
 })
 
-export class Results<Run extends object> {
+export class ExperimentRecorder<Run extends object> {
   readonly #runs: Run[] = []
   /** Stored runs that no point has asked for. They stay in the file, but out of the charts and findings. */
   #earlier: Run[] = []

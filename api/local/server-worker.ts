@@ -10,7 +10,7 @@ import {MemoryHome} from '../../src/parties/home.js'
 import type {Observation} from '../../src/parties/observation.js'
 import {MemoryQueue} from '../../src/queue/memory.js'
 import {SingleReadStore} from '../../src/store/single-read.js'
-import {BorrowedTransport} from '../../src/transport/bridge.js'
+import {MessagePortTransport} from '../../src/transport/bridge.js'
 import {MemoryTransport, type MemoryEnd} from '../../src/transport/memory.js'
 import {encodeReason} from '../../src/transport/reason.js'
 import type {PartyConfig} from '../runtime/party-config.js'
@@ -32,7 +32,7 @@ const config: PartyConfig = {
     'memory' in reach
       ? new MemoryTransport(reach.memory)
       : 'lent' in reach
-        ? new BorrowedTransport(reach.lent)
+        ? new MessagePortTransport(reach.lent)
         : undefined,
   observer: observed ? observation => report({type: 'observation', observation}) : undefined,
 }

@@ -5,7 +5,7 @@ import type {Channel, Observer, Peer, Stream} from './channel.js'
 import {FAREWELL_MS, FIRST_IN_FLIGHT, GUEST, PULSE_TICKS, SILENCE_TICKS, TICK_MS, type Allowance} from './limits.js'
 import {blame, decodeReason, encodeReason, explainSilence} from '../transport/reason.js'
 import {joinBudget} from './receive-budget.js'
-import {RecordWriter} from './record-writer.js'
+import {ChannelRecordWriter} from './record-writer.js'
 import {
   CREDIT,
   ECHO,
@@ -14,13 +14,13 @@ import {
   MESSAGE,
   OPEN,
   PULSE,
-  RecordReader,
+  ChannelRecordParser,
   SHARE,
   Violation,
   WINDOW,
   type ChannelRecord,
 } from './records.js'
-import {SendWindow} from './send-window.js'
+import {CongestionWindow} from './congestion-window.js'
 import {ChannelStream, type StreamHost} from './stream.js'
 import type {Transport} from '../transport/transport.js'
 
@@ -39,7 +39,7 @@ export class Multiplexer implements Channel {
   readonly peer: Peer
   readonly ended: Promise<SkylineError>
   readonly #connection: Connection
-  readonly #writer: RecordWriter
+  readonly #writer: ChannelRecordWriter
   readonly #host: StreamHost
   readonly #heartbeat: NodeJS.Timeout
   readonly #leaveBudget: (() => void) | undefined
@@ -65,11 +65,11 @@ export class Multiplexer implements Channel {
     this.#nextId = side === 'dialler' ? 1 : 2
     this.#nextPeerId = 3 - this.#nextId
     const toServer = peer.party === 'c1' || peer.party === 'c2'
-    this.#writer = new RecordWriter(socket, new SendWindow(FIRST_IN_FLIGHT[toServer ? 'server' : 'other']))
+    this.#writer = new ChannelRecordWriter(socket, new CongestionWindow(FIRST_IN_FLIGHT[toServer ? 'server' : 'other']))
     this.#host = {writer: this.#writer, party: peer.party, window: allowance.window, forget: id => this.#forget(id)}
     this.#heartbeat = setInterval(() => this.#tick(), TICK_MS)
 
-    const reader = new RecordReader(
+    const reader = new ChannelRecordParser(
       record => this.#take(record),
       (id, bytes) => this.#streams.get(id)?.takeData(bytes),
     )
@@ -119,7 +119,7 @@ export class Multiplexer implements Channel {
     return (this.#released ??= this.#release())
   }
 
-  #read(reader: RecordReader, chunk: Buffer): void {
+  #read(reader: ChannelRecordParser, chunk: Buffer): void {
     if (this.#reason) return
     this.#lastHeard = this.#ticks
     try {

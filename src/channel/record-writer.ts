@@ -3,9 +3,9 @@ import type {Writable} from 'node:stream'
 import {BATCH_BYTES, GUEST, MAX_BYTES_IN_FLIGHT} from './limits.js'
 import type {Outbox, Sender} from './outbox.js'
 import {Batch, MARK, Violation, type ChannelRecord} from './records.js'
-import type {SendWindow} from './send-window.js'
+import type {CongestionWindow} from './congestion-window.js'
 
-export class RecordWriter {
+export class ChannelRecordWriter {
   readonly #batch = new Batch(BATCH_BYTES)
   readonly #controls: ChannelRecord[] = []
   readonly #outboxes = new Set<Outbox>()
@@ -17,7 +17,7 @@ export class RecordWriter {
 
   constructor(
     private readonly socket: Writable,
-    private readonly inFlight: SendWindow,
+    private readonly inFlight: CongestionWindow,
   ) {}
 
   control(record: ChannelRecord): void {

@@ -87,7 +87,7 @@ export class Batch {
 }
 
 /** Finds the records in bytes that are cut anywhere. Data is handed on piece by piece, without a copy. */
-export class RecordReader {
+export class ChannelRecordParser {
   /** The start of a record whose header or text is not all here. */
   #held: Buffer | undefined
   #dataStream = 0

@@ -4,14 +4,14 @@ import type {Observer, Stream, Traffic} from './channel.js'
 import {Inbox} from './inbox.js'
 import {Outbox} from './outbox.js'
 import {blame, decodeReason, encodeReason} from '../transport/reason.js'
-import type {RecordWriter} from './record-writer.js'
+import type {ChannelRecordWriter} from './record-writer.js'
 import {CREDIT, END, MESSAGE, Violation, type ChannelRecord} from './records.js'
 
 /** A kind may appear in an error or a trace, so it is short and printable. */
 const KIND = /^[ -~]{1,64}$/
 
 export interface StreamHost {
-  readonly writer: RecordWriter
+  readonly writer: ChannelRecordWriter
   readonly party: Party
   readonly window: number
   forget(stream: number): void

@@ -39,7 +39,7 @@ interface Stock {
   used: number
 }
 
-export class AnyLane {
+export class AnyLaneTest {
   readonly #gates: Gates
   readonly #coins: Uint8Array
   #stock: Stock
@@ -51,12 +51,12 @@ export class AnyLane {
   }
 
   /** For vectors of up to `words` words, and at first about so many tests. */
-  static async prepare(gates: Gates, words: number, tests = 128): Promise<AnyLane> {
+  static async prepare(gates: Gates, words: number, tests = 128): Promise<AnyLaneTest> {
     const [coin, stock] = await gates.together([
       () => JointCoin.toss(gates),
       () => newStock(gates, Math.min(MOST_MASKS, LOOKUPS_A_TEST * tests)),
     ])
-    return new AnyLane(gates, coin.bytes(4 * words + 8 * HASH_BYTES * BLOCK), stock)
+    return new AnyLaneTest(gates, coin.bytes(4 * words + 8 * HASH_BYTES * BLOCK), stock)
   }
 
   /** One answer for each vector, which stays secret. */

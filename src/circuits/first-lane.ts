@@ -4,7 +4,7 @@
  * The lanes are laid out as a square. Any-lane tests on prefixes find the first line that has a set lane, and then the
  * first place in that line. Each of those secret bits multiplies whole lines, which costs one transfer however long they are.
  */
-import {anyLaneWork, type AnyLane} from './any-lane.js'
+import {anyLaneWork, type AnyLaneTest} from './any-lane.js'
 import {masked} from './arithmetic.js'
 import {bitsFrom, joined, parity, resized, xor, type SharedBit, type Shares} from './bits.js'
 import type {Work} from './cost.js'
@@ -29,14 +29,14 @@ export const firstLaneWork = (lanes: number, planes: number): Work[] => [
 
 export class FirstLane {
   readonly #gates: Gates
-  readonly #any: AnyLane
+  readonly #any: AnyLaneTest
   readonly #lanes: number
   readonly #words: number
   readonly #lineWords: number
   /** For each line, that line of every plane. */
   readonly #lines: Shares[]
 
-  constructor(gates: Gates, any: AnyLane, lanes: number, planes: readonly Shares[]) {
+  constructor(gates: Gates, any: AnyLaneTest, lanes: number, planes: readonly Shares[]) {
     this.#gates = gates
     this.#any = any
     this.#lanes = lanes

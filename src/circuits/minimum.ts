@@ -6,7 +6,7 @@
  * only the candidates do. Narrow digits are held, so that one transfer serves up to 128 rounds. Wide ones have too many
  * vectors for that, and the candidates multiply them instead, for one transfer a digit.
  */
-import {anyLaneWork, type AnyLane} from './any-lane.js'
+import {anyLaneWork, type AnyLaneTest} from './any-lane.js'
 import {masked} from './arithmetic.js'
 import {xor, type Shares} from './bits.js'
 import type {Work} from './cost.js'
@@ -53,7 +53,12 @@ export async function secretDigits(
 }
 
 /** The candidates whose digit is least. With no candidates, there are none. */
-export async function leastIn(gates: Gates, any: AnyLane, {atMost, held}: Digit, candidates: Shares): Promise<Shares> {
+export async function leastIn(
+  gates: Gates,
+  any: AnyLaneTest,
+  {atMost, held}: Digit,
+  candidates: Shares,
+): Promise<Shares> {
   const upTo = await (held ? gates.multiply(held.map(lanes => [lanes, candidates])) : masked(gates, candidates, atMost))
   const occupied = await any.test(upTo)
   // Once a candidate has a digit of at most v, those whose digit is v + 1 are out.

@@ -1,7 +1,7 @@
 /** An answer as a table for the terminal. */
 
 import stringWidth from 'string-width'
-import {Missing} from '../table/values/notation.js'
+import {MissingMarkers} from '../table/values/notation.js'
 import {isNumber} from '../table/values/number.js'
 import {tabulate, type ExtraColumns} from './answer.js'
 import type {AnswerRow} from '../query/answer.js'
@@ -12,7 +12,7 @@ const MAX_COLUMN_WIDTH = 60
 
 /** Numbers align right and text left. Every line ends in a newline. */
 export function formatAligned(names: readonly string[], rows: readonly AnswerRow[], extra?: ExtraColumns): string {
-  const missing = new Missing()
+  const missing = new MissingMarkers()
   const lines = tabulate(names, rows, extra).map(cells => cells.map(printable))
   const columns = lines[0]!.map((_, column) => {
     const cells = lines.map(line => line[column]!)

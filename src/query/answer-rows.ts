@@ -1,7 +1,7 @@
 /** The returned rows as the user gets them. The client works out all that they gain from their cells, which it holds. */
 import type {Column, Schema} from '../table/schema.js'
 import {positionOf} from '../table/values/fixed-point.js'
-import {Missing} from '../table/values/notation.js'
+import {MissingMarkers} from '../table/values/notation.js'
 import type {AnswerRow, TypedValue} from './answer.js'
 import {distanceFrom, unitOf} from './axis.js'
 import {Fraction} from './fraction.js'
@@ -22,7 +22,7 @@ export function answerRows(
   {question, typed}: {question: Question; typed?: boolean | undefined},
   rows: readonly DecodedRow[],
 ): AnswerRow[] {
-  const missing = Missing.of(schema)
+  const missing = MissingMarkers.of(schema)
   const targets = (question.top === undefined ? targetsOf : scaledTargetsOf)(schema, question)
   const columns = new Map(schema.columns.map(column => [column.name, column]))
   const measured = rows.map(({row, cells}) => {
@@ -46,7 +46,7 @@ export function answerRows(
 }
 
 /** A cell's term of the score, and for `near` its distance. Under `min` the term is the value itself, and under `max` minus it. */
-function measure(target: Target & {weight?: Fraction}, missing: Missing, cell: string) {
+function measure(target: Target & {weight?: Fraction}, missing: MissingMarkers, cell: string) {
   const {column, goal, weight = new Fraction(0n)} = target
   const value = 'scale' in column && missing.read(column, cell)
   if (!value) return []
@@ -59,7 +59,7 @@ function measure(target: Target & {weight?: Fraction}, missing: Missing, cell: s
 }
 
 /** The schema gives a type only to the columns that can be queried. The others stay text. */
-function typedValue(column: Column | undefined, missing: Missing, cell: string): TypedValue {
+function typedValue(column: Column | undefined, missing: MissingMarkers, cell: string): TypedValue {
   if (!column || column.type === 'text') return missing.has(cell.trim()) ? null : cell
   const value = column.type !== 'empty' && missing.read(column, cell)
   if (!value) return null

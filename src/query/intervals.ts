@@ -6,7 +6,7 @@
 import {InputError} from '../errors.js'
 import type {EncodedFilter, Interval} from '../table/encoded.js'
 import type {Column} from '../table/schema.js'
-import type {Missing} from '../table/values/notation.js'
+import type {MissingMarkers} from '../table/values/notation.js'
 import {checkNotMissing} from '../table/values/query-value.js'
 import {textCode} from '../table/values/text.js'
 import {quote} from '../text/wording.js'
@@ -18,7 +18,7 @@ import {indexBits} from './plan.js'
 /** What it takes to turn a value into a stored integer. */
 export interface Coding {
   readonly column: Column
-  readonly missing: Missing
+  readonly missing: MissingMarkers
   readonly schemaKey: Uint8Array
 }
 

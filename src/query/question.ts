@@ -5,7 +5,7 @@ import type {EncodedQuery} from '../table/encoded.js'
 import {findName} from '../table/names.js'
 import type {Usage} from '../table/options.js'
 import type {Schema} from '../table/schema.js'
-import {Missing} from '../table/values/notation.js'
+import {MissingMarkers} from '../table/values/notation.js'
 import {list, quote} from '../text/wording.js'
 import {parseFilter, testsEquality, type Filter} from './filter.js'
 import {BOUNDS} from './header.js'
@@ -47,7 +47,7 @@ export function usageOf(question: Question): Usage {
 }
 
 export function encodeQuestion(schema: Schema, schemaKey: Uint8Array, question: Question): EncodedQuery {
-  const missing = Missing.of(schema)
+  const missing = MissingMarkers.of(schema)
   const targets = targetsOf(schema, question)
   const filters = filtersOf(schema, question.where).map(([position, filters]) => ({
     column: position,
@@ -117,7 +117,7 @@ export function filtersOf(schema: Columns, where: readonly string[] = []): [numb
 
 /** Filters as tests of stored integers, for whoever holds the table in the clear. */
 export function rowTests(schema: Schema, schemaKey: Uint8Array, where: readonly string[]) {
-  const missing = Missing.of(schema)
+  const missing = MissingMarkers.of(schema)
   return filtersOf(schema, where).map(([column, filters]) => {
     const passing = passingIntervals({column: schema.columns[column]!, missing, schemaKey}, filters)
     return {column, passes: (stored: bigint) => passing.some(({lower, upper}) => lower <= stored && stored <= upper)}

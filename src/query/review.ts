@@ -4,7 +4,7 @@ import {InputError} from '../errors.js'
 import {nearest} from '../table/names.js'
 import type {Column, Schema} from '../table/schema.js'
 import {cellsOf, lacksValue, type Table} from '../table/table.js'
-import {Missing} from '../table/values/notation.js'
+import {MissingMarkers} from '../table/values/notation.js'
 import {canonical} from '../table/values/text.js'
 import {count, list, quote} from '../text/wording.js'
 import {excludes, filterText, parseFilter, testsEquality, type Filter} from './filter.js'
@@ -13,7 +13,7 @@ import {columnsOf, filtersOf, findColumn, goalsOf, type Question} from './questi
 
 /** What follows from the schema, which every client has. It lists categories only if the owner chose so. */
 export function questionNotices(schema: Schema, schemaKey: Uint8Array, {where}: Question): string[] {
-  const missing = Missing.of(schema)
+  const missing = MissingMarkers.of(schema)
   return filtersOf(schema, where).flatMap(([position, filters]) => {
     const column = schema.columns[position]!
     const categories = column.type === 'text' && column.figures?.categories
@@ -97,7 +97,12 @@ function leftOut(table: Table, columns: ReadonlySet<Column>): string[] {
   return [`Left out ${count(rows.size, 'row')} for a missing cell in ${list([...names])}.`]
 }
 
-function unknownCategories({name}: Column, cells: Iterable<string>, missing: Missing, {values}: Filter): string[] {
+function unknownCategories(
+  {name}: Column,
+  cells: Iterable<string>,
+  missing: MissingMarkers,
+  {values}: Filter,
+): string[] {
   const categories = Array.from(cells, canonical).filter(text => !missing.has(text))
   return values
     .filter(value => !categories.includes(canonical(value)) && !missing.has(canonical(value)))

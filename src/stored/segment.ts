@@ -69,7 +69,7 @@ export function streamsOf(plan: Plan): string[] {
 type RowTexts = Pick<EncodedTable, 'text' | 'textOffsets'>
 
 /** Encrypts streams of one segment. It takes rows in the owner's order, and writes them in the stored one. */
-export class StreamWriter {
+export class StreamEncryptor {
   readonly #seed: Uint8Array
   readonly #layout: Layout
   readonly #order: Uint32Array
@@ -129,7 +129,7 @@ export interface SegmentOptions {
 export async function encryptSegment(
   table: EncodedTable,
   {engine, cells, tableId, key, threads, numbers}: SegmentOptions,
-): Promise<Segment & {readonly writer: StreamWriter}> {
+): Promise<Segment & {readonly writer: StreamEncryptor}> {
   const layout: Layout = {
     engine,
     tableId,
@@ -140,7 +140,7 @@ export async function encryptSegment(
   }
   const order = randomPermutation(table.rows)
   const seed = randomBytes(SEED_BYTES)
-  const writer = new StreamWriter(seed, layout, order)
+  const writer = new StreamEncryptor(seed, layout, order)
   const streams = new Map<string, OutgoingStream>()
 
   streams.set(STREAMS.rows, await writer.rowsInParts(STREAMS.rows, table, numbers))

@@ -4,7 +4,7 @@ import type {Column, Figures, OrderedColumn} from './schema.js'
 import {cellsOf, lacksValue, type Table} from './table.js'
 import {compare, toFloat} from './values/decimal.js'
 import {stepsIn} from './values/fixed-point.js'
-import type {Missing, Value} from './values/notation.js'
+import type {MissingMarkers, Value} from './values/notation.js'
 import {canonical} from './values/text.js'
 import {list, quote} from '../text/wording.js'
 
@@ -32,7 +32,7 @@ export function figuresOf(table: Table, column: Column): Figures {
   return column.type === 'text' ? categoriesOf(cells, table.missing) : spreadOf(column, cells, table.missing)
 }
 
-function categoriesOf(cells: readonly string[], missing: Missing): Figures {
+function categoriesOf(cells: readonly string[], missing: MissingMarkers): Figures {
   const seen = new Set<string>()
   const categories = new Set<string>()
   let present = 0
@@ -49,7 +49,7 @@ function categoriesOf(cells: readonly string[], missing: Missing): Figures {
 }
 
 /** The deviation is the sample's, by Welford's method, to six digits. */
-function spreadOf(column: OrderedColumn, cells: readonly string[], missing: Missing): Figures {
+function spreadOf(column: OrderedColumn, cells: readonly string[], missing: MissingMarkers): Figures {
   let least: {value: Value; cell: string} | undefined
   let greatest = least
   let origin: bigint | undefined
@@ -86,7 +86,7 @@ export function figuresInWords(column: Column): string {
 }
 
 /** Such as `"price" (numbers, in €, decimal comma, 3 missing)`. */
-export function summaryOf(column: Column, cells: readonly string[], missing: Missing): string {
+export function summaryOf(column: Column, cells: readonly string[], missing: MissingMarkers): string {
   let lacking = 0
   if (column.type !== 'empty') for (const cell of cells) if (lacksValue(column, missing, cell)) lacking++
   const traits = [NOUNS[column.type], ...traitsOf(column), lacking > 0 && `${lacking} missing`]

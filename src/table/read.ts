@@ -9,7 +9,7 @@ import {readGrid, type TableSource} from './read/source.js'
 import {paddingNotice} from './row.js'
 import type {FileColumn, FileTable, Table} from './table.js'
 import {ColumnReader} from './values/column-reader.js'
-import {Missing} from './values/notation.js'
+import {MissingMarkers} from './values/notation.js'
 import {canonical} from './values/text.js'
 import {typeColumn, type Typed} from './values/typing.js'
 import {list, quote} from '../text/wording.js'
@@ -76,7 +76,7 @@ async function readLayout(source: TableSource, options: TableOptions, usage: Usa
   const both = options.missing?.find(marker => keep.includes(canonical(marker)))
   if (both !== undefined) throw new InputError(`${quote(both)} cannot be in both --missing and --keep.`)
   const markers = new Set([...(options.missing ?? []), ...grid.markers.filter(marker => !keep.includes(marker))])
-  const missing = new Missing([...markers], keep)
+  const missing = new MissingMarkers([...markers], keep)
   const layout = layOut(grid, missing, options, new Set([...keep, ...usage.values]))
   return {layout, missing, delimiter: grid.delimiter, nested: grid.keys !== undefined}
 }

@@ -9,7 +9,7 @@ import {cellsOf, type Table} from './table.js'
 import {ColumnReader} from './values/column-reader.js'
 import {FIRST_SHORT_YEAR} from './values/date.js'
 import {equal} from './values/decimal.js'
-import {Missing} from './values/notation.js'
+import {MissingMarkers} from './values/notation.js'
 import {Survey} from './values/survey.js'
 import {typeColumn} from './values/typing.js'
 import {quote} from '../text/wording.js'
@@ -22,7 +22,7 @@ type NumberColumn = Column & {type: 'number'}
 export function tableOf(schema: Schema, cells: Cells, place: Place): Table {
   const {names, columns} = schema
   const rows = cells[0]?.length ?? 0
-  return {rows, names, cells, columns, obstacles: new Map(), missing: Missing.of(schema), place, notices: []}
+  return {rows, names, cells, columns, obstacles: new Map(), missing: MissingMarkers.of(schema), place, notices: []}
 }
 
 /** A stored table that has lost rows. Its columns stay as they were, whichever cells showed their notation, with new figures. */

@@ -6,7 +6,7 @@ import {encodeCell} from './values/fixed-point.js'
 import {LIMITS} from './limits.js'
 import type {Schema} from './schema.js'
 import type {Table} from './table.js'
-import {Missing} from './values/notation.js'
+import {MissingMarkers} from './values/notation.js'
 import {count, quote} from '../text/wording.js'
 
 const END_OF_CELL = 0xff
@@ -109,5 +109,5 @@ export function storedValue(
   cells: string[],
 ): bigint | undefined {
   const stored = schema.columns[column]!
-  return encodeCell(stored, Missing.of(schema), schemaKey, cells[schema.names.indexOf(stored.name)]!)
+  return encodeCell(stored, MissingMarkers.of(schema), schemaKey, cells[schema.names.indexOf(stored.name)]!)
 }

@@ -1,7 +1,7 @@
 /** A file once read: its cells as text, and the type of each column that can be queried. */
 
 import type {Column} from './schema.js'
-import type {Missing} from './values/notation.js'
+import type {MissingMarkers} from './values/notation.js'
 
 export interface Table {
   /** How the file was read, for the user. */
@@ -15,7 +15,7 @@ export interface Table {
   readonly columns: Column[]
   /** For text columns with values in them, by name: which cell keeps them from being ordered. */
   readonly obstacles: ReadonlyMap<string, string>
-  readonly missing: Missing
+  readonly missing: MissingMarkers
   /** Where the user finds the row at this index, such as `line 7`. */
   readonly place: (index: number) => string
 }
@@ -41,7 +41,7 @@ export function cellsOf(table: Pick<Table, 'names' | 'cells'>, column: Pick<Colu
   return table.cells[table.names.indexOf(column.name)]!
 }
 
-export function lacksValue(column: Column, missing: Missing, cell: string): boolean {
+export function lacksValue(column: Column, missing: MissingMarkers, cell: string): boolean {
   if (column.type === 'empty') return true
   if (column.type === 'text') return missing.has(cell.trim())
   // The cell is one of the column's own, so with a digit in front it is a value, unless the user's marker matches it.

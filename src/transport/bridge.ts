@@ -45,7 +45,7 @@ export function lendTransport(transport: Transport, port: MessagePort): void {
   port.on('close', () => subscriptions.forEach(subscription => subscription.unsubscribe()))
 }
 
-export class BorrowedTransport implements Transport {
+export class MessagePortTransport implements Transport {
   readonly #port: MessagePort
   readonly #handlers = new Map<number, MessageHandler>()
   readonly #pings = new Map<number, (error?: Error) => void>()

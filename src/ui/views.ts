@@ -7,7 +7,7 @@ import {goalsOf} from '../query/question.js'
 import {figuresInWords} from '../table/describe.js'
 import type {Column, Schema} from '../table/schema.js'
 import {toFloat} from '../table/values/decimal.js'
-import {Missing} from '../table/values/notation.js'
+import {MissingMarkers} from '../table/values/notation.js'
 import {duration} from '../text/duration.js'
 import {plotOf, titleOf, type Plot} from '../viz/plot.js'
 import type {AnswerView, ColumnView, Preview} from './messages.js'
@@ -88,7 +88,7 @@ export function answerView(plot: Plot & {answer: Answer}, schema: Schema, comman
 
 /** A column that cannot be queried has no type, and sorts as numbers only if all its cells are plain ones. */
 function keysOf(schema: Schema, name: string, cells: readonly string[]): (number | null)[] {
-  const missing = Missing.of(schema)
+  const missing = MissingMarkers.of(schema)
   const column = schema.columns.find(column => column.name === name)
   if (column && 'scale' in column)
     return cells.map(cell => missing.read(column, cell)).map(value => (value ? toFloat(value) : null))

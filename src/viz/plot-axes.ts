@@ -4,7 +4,7 @@ import {queryValue} from '../table/values/query-value.js'
 import {findColumn, goalsOf, rangeOf, type Goal, type Question} from '../query/question.js'
 import type {OrderedColumn, Schema} from '../table/schema.js'
 import type {Decimal} from '../table/values/decimal.js'
-import {Missing} from '../table/values/notation.js'
+import {MissingMarkers} from '../table/values/notation.js'
 import {fitted} from './figure.js'
 import {extentOf, scaleOver, type Scale} from './scales.js'
 
@@ -34,7 +34,7 @@ const DAY_MS = 86_400_000
 /** In the order of `--near`, `--min` and `--max`. */
 export function dimensionsOf(schema: Schema, question: Question): Dimension[] {
   const goals = new Map(goalsOf(question).map(({name, goal}) => [findColumn(schema, name), goal]))
-  const missing = Missing.of(schema)
+  const missing = MissingMarkers.of(schema)
   return [...goals].map(([position, goal]) => {
     const column = schema.columns[position]!
     if ('scale' in column) return dimensionOf(column, goal, missing)
@@ -43,7 +43,7 @@ export function dimensionsOf(schema: Schema, question: Question): Dimension[] {
   })
 }
 
-function dimensionOf(column: OrderedColumn, goal: Goal, missing: Missing): Dimension {
+function dimensionOf(column: OrderedColumn, goal: Goal, missing: MissingMarkers): Dimension {
   // Dates are shown on the clock of the column's own time zone.
   const shift = column.type === 'date' && typeof column.offset === 'number' ? column.offset * 60 : 0
   const numberOf = ({digits, scale}: Decimal) =>

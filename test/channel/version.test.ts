@@ -2,7 +2,7 @@ import {connect, createServer} from 'node:tls'
 import {expect, onTestFinished, test} from 'vitest'
 import {decodeFrame, FramePipe} from '../../src/channel/frames.js'
 import {listen} from '../../src/channel/listen.js'
-import {END, RecordReader} from '../../src/channel/records.js'
+import {END, ChannelRecordParser} from '../../src/channel/records.js'
 import {tlsOptions} from '../../src/channel/tls.js'
 import {PROTOCOL_VERSION, protocolNames} from '../../src/channel/version.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
@@ -38,7 +38,7 @@ test('a listener gives an older dialler no channel, and tells it and its own ope
     onOutdated: (_, reason) => told.push(reason.message),
   })
   onTestFinished(() => listener.close())
-  const reader = new RecordReader(
+  const reader = new ChannelRecordParser(
     ({type, text}) => type === END && told.push(text),
     () => {},
   )

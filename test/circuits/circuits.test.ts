@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import {expect, it} from 'vitest'
-import {AnyLane} from '../../src/circuits/any-lane.js'
+import {AnyLaneTest} from '../../src/circuits/any-lane.js'
 import {atLeast, distances, increment, sum} from '../../src/circuits/arithmetic.js'
 import {lowerRow, route} from '../../src/circuits/benes.js'
 import {bitAt, bitsFrom, lanesFrom, wordsFor, xor} from '../../src/circuits/bits.js'
@@ -107,7 +107,7 @@ it('finds a single set lane wherever it is, and none where none is', async () =>
   const lanes = [-1, ...Array.from({length: 1280}, (_, lane) => lane), -1]
   const shares = lanes.map(set => split(bitsFrom(1280, lane => Number(lane === set))))
   const ends = await atBoth(async (gates, i) => {
-    const any = await AnyLane.prepare(gates, 40)
+    const any = await AnyLaneTest.prepare(gates, 40)
     const bits = []
     for (let first = 0; first < lanes.length; first += 15)
       bits.push(...(await any.test(shares.slice(first, first + 15).map(vector => vector[i]))))
@@ -124,7 +124,7 @@ it('keeps just the candidates with the least number', () =>
       const candidates = others.map(value => value & 1n)
       const [vs, cs] = [splitNumbers(values, width), splitBits(candidates)]
       const ends = await atBoth(async (gates, i) => {
-        const any = await AnyLane.prepare(gates, cs[i].length)
+        const any = await AnyLaneTest.prepare(gates, cs[i].length)
         let least = cs[i]
         for (const digit of await secretDigits(gates, vs[i], form, 1)) least = await leastIn(gates, any, digit, least)
         return least
@@ -139,7 +139,7 @@ it('selects one lane, or one row', () =>
     const lane = pick % values.length
     const [vs, selector] = [splitNumbers(values, width), splitBits(values.map((_, i) => i === lane))]
     const ends = await atBoth(async (gates, i) => {
-      const first = new FirstLane(gates, await AnyLane.prepare(gates, selector[i].length), values.length, vs[i])
+      const first = new FirstLane(gates, await AnyLaneTest.prepare(gates, selector[i].length), values.length, vs[i])
       const line = await first.findLine(selector[i])
       return {
         bits: (await first.read(line, await first.findPlace(line))).bits,

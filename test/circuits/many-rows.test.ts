@@ -2,7 +2,7 @@
 import fc from 'fast-check'
 import {describe, expect, it, vi} from 'vitest'
 import {bandAmong} from '../../src/circuits/all-pairs.js'
-import {AnyLane} from '../../src/circuits/any-lane.js'
+import {AnyLaneTest} from '../../src/circuits/any-lane.js'
 import {atLeast, distances, sum} from '../../src/circuits/arithmetic.js'
 import {bitsFrom, joined, wordsFor, xor} from '../../src/circuits/bits.js'
 import {JointCoin} from '../../src/circuits/coin.js'
@@ -99,7 +99,7 @@ it('picks the first lane that is set, in whichever line it lies', async () => {
   const firsts = [0, 255, 256, 9_999, 19_999, lanes]
   const vectors = firsts.map(first => split(bitsFrom(lanes, lane => Number(lane >= first && (lane - first) % 3 === 0))))
   const ends = await atBoth(async (gates, i) => {
-    const picker = new FirstLane(gates, await AnyLane.prepare(gates, wordsFor(lanes)), lanes, values[i])
+    const picker = new FirstLane(gates, await AnyLaneTest.prepare(gates, wordsFor(lanes)), lanes, values[i])
     const read = []
     for (const vector of vectors) {
       const line = await picker.findLine(vector[i])

@@ -6,7 +6,7 @@ import {fromFile} from '../../experiments/datasets.js'
 import {partitions, threads} from '../../experiments/optimisations.js'
 import {sweepOver} from '../../experiments/parameters.js'
 import {plainSkyline, requireSame} from '../../experiments/plain-skyline.js'
-import {Results} from '../../experiments/results.js'
+import {ExperimentRecorder} from '../../experiments/results.js'
 import {resized} from '../../experiments/scale.js'
 import {scratch} from '../support/scratch.js'
 
@@ -106,10 +106,10 @@ it.each([
 ])('does not resume from a file that is %s, and leaves it alone', async (cause, change) => {
   const [out, experiment] = [scratch(), {method: 'this'}]
   const path = join(out, 'x.json')
-  await new Results(experiment, out, 'x', {}).add({setting: {}, run: async () => ({n: 1})})
+  await new ExperimentRecorder(experiment, out, 'x', {}).add({setting: {}, run: async () => ({n: 1})})
   const text = change(JSON.parse(readFileSync(path, 'utf8')))
   writeFileSync(path, text)
-  await expect(new Results(experiment, out, 'x', {}).resume()).rejects.toThrow(cause)
+  await expect(new ExperimentRecorder(experiment, out, 'x', {}).resume()).rejects.toThrow(cause)
   expect(readFileSync(path, 'utf8')).toBe(text)
 })
 

@@ -3,7 +3,7 @@
  * or comes from one server alone.
  */
 import {afterAll, describe, expect, test} from 'vitest'
-import {AnyLane} from '../../src/circuits/any-lane.js'
+import {AnyLaneTest} from '../../src/circuits/any-lane.js'
 import {xor, zeros} from '../../src/circuits/bits.js'
 import {Records} from '../../src/circuits/records.js'
 import {Shuffle} from '../../src/circuits/shuffle.js'
@@ -86,7 +86,7 @@ function listen({peer}, use) {
 describe.each(ROLES)('against %s, which knows its own coins,', role => {
   test('what a test for any lane opens is under masks that serve once', async () => {
     const [stale] = await withoutCoinsOf(role, async gates => {
-      const any = await AnyLane.prepare(gates, 4)
+      const any = await AnyLaneTest.prepare(gates, 4)
       const nothing = Array.from({length: 8}, () => zeros(4))
       await any.test(nothing)
       let opened

@@ -4,7 +4,7 @@ import {pow as power} from '@noble/curves/abstract/modular.js'
 import {afterAll, afterEach, expect, test, vi} from 'vitest'
 import {bitLength, toBytes} from '../../src/crypto/bigint.js'
 import {Evaluator} from '../../src/crypto/paillier/evaluator.js'
-import {KeyHolder} from '../../src/crypto/paillier/key-holder.js'
+import {PrivateKeyArithmetic} from '../../src/crypto/paillier/key-holder.js'
 import {PrivateKey} from '../../src/crypto/paillier/private-key.js'
 import * as random from '../../src/crypto/random.js'
 import {mask} from '../../src/engines/paillier/masking.js'
@@ -94,7 +94,7 @@ test('each ciphertext that C2 sends has a randomiser of its own, modulo either p
 })
 
 test('a randomiser that was made ahead serves once, and the stock is bounded', () => {
-  const {randomisers} = new KeyHolder(key.primes)
+  const {randomisers} = new PrivateKeyArithmetic(key.primes)
   const taken = [randomisers.take()]
   let made = 0
   while (randomisers.addOne()) expect(++made).toBeLessThan(10)
@@ -112,7 +112,7 @@ test("C1's randomisers are powers of uniform units", () => {
 test("the key holder's randomisers are powers of one uniform residue, to exponents 64 bits longer than N", () => {
   const root = vi.spyOn(random, 'randomNonZero')
   const exponent = vi.spyOn(random, 'randomBits')
-  const holder = new KeyHolder(key.primes)
+  const holder = new PrivateKeyArithmetic(key.primes)
   exponent.mockClear()
   const [ciphertext] = holder.encrypt([0n])
   expect([root.mock.calls, exponent.mock.calls]).toEqual([[[n]], [[512 + 64]]])

@@ -1,7 +1,7 @@
 import {randomUUID} from 'node:crypto'
 import {MessageChannel} from 'node:worker_threads'
 import {afterAll, beforeAll, describe, test} from 'vitest'
-import {BorrowedTransport, lendTransport} from '../../src/transport/bridge.js'
+import {MessagePortTransport, lendTransport} from '../../src/transport/bridge.js'
 import {transportContract} from '../../src/channel/transport-contract.js'
 import {memoryEnds, MemoryTransport} from '../../src/transport/memory.js'
 import {NatsTransport} from '../../src/transport/nats.js'
@@ -19,7 +19,7 @@ const adapters: Record<string, () => Transport[] | Promise<Transport[]>> = {
     const lender = new MemoryTransport()
     return [new MessageChannel(), new MessageChannel()].map(({port1, port2}) => {
       lendTransport(lender, port1)
-      return new BorrowedTransport(port2)
+      return new MessagePortTransport(port2)
     })
   },
   NATS: () => {

@@ -1,5 +1,5 @@
 /** C2's use of the private key. The linter lets only C2's machine build one. */
-import {KeyHolder} from './key-holder.js'
+import {PrivateKeyArithmetic} from './key-holder.js'
 import type {PrivateKey} from './private-key.js'
 import type {PublicKey} from './public-key.js'
 import type {PaillierThreads} from './threads.js'
@@ -7,7 +7,7 @@ import type {PaillierThreads} from './threads.js'
 export class Decryptor {
   readonly publicKey: PublicKey
   readonly #key: PrivateKey
-  readonly #here: KeyHolder
+  readonly #here: PrivateKeyArithmetic
 
   constructor(
     key: PrivateKey,
@@ -15,7 +15,7 @@ export class Decryptor {
   ) {
     this.publicKey = key.publicKey
     this.#key = key
-    this.#here = new KeyHolder(key.primes)
+    this.#here = new PrivateKeyArithmetic(key.primes)
   }
 
   decrypt(ciphertexts: readonly bigint[], signal?: AbortSignal): Promise<bigint[]> {

@@ -12,7 +12,7 @@ import type {KeyHolding} from './operations.js'
 import type {Primes} from './private-key.js'
 import {Stock} from './stock.js'
 
-export class KeyHolder implements KeyHolding {
+export class PrivateKeyArithmetic implements KeyHolding {
   readonly randomisers = new Stock(() => this.#randomiser())
   readonly #n: bigint
   readonly #p: PrimePart

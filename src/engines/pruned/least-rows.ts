@@ -1,5 +1,5 @@
 /** The loop's first rounds as a pass: the rows with the least sums are its pivots. */
-import {AnyLane} from '../../circuits/any-lane.js'
+import {AnyLaneTest} from '../../circuits/any-lane.js'
 import {masked} from '../../circuits/arithmetic.js'
 import {xor, type Shares} from '../../circuits/bits.js'
 import type {Gates} from '../../circuits/gates.js'
@@ -33,7 +33,7 @@ export class LeastRows extends SharesEngine {
     const [gates, rounds, live] = [this.#gates, this.#rounds, this.#live.at(-1)!]
     this.release()
     const [any, waiting] = await gates.together([
-      () => AnyLane.prepare(gates, live.length, rounds.length),
+      () => AnyLaneTest.prepare(gates, live.length, rounds.length),
       () =>
         masked(
           gates,

@@ -1,5 +1,5 @@
 /** The loop as GMW circuits on bit planes, a row to a lane. Both servers run the same code. */
-import {AnyLane} from '../../circuits/any-lane.js'
+import {AnyLaneTest} from '../../circuits/any-lane.js'
 import {sum} from '../../circuits/arithmetic.js'
 import {regrouped, type SharedBit, type Shares} from '../../circuits/bits.js'
 import {testByBits, testByDigits, type DominanceTest} from '../../circuits/dominance.js'
@@ -14,7 +14,7 @@ import {roundFormOf} from './schedule.js'
 
 /** What all rounds on one arrangement of the rows share. */
 interface Circuits {
-  readonly any: AnyLane
+  readonly any: AnyLaneTest
   readonly digits: readonly Digit[]
   readonly test: DominanceTest
   readonly first: FirstLane
@@ -132,7 +132,7 @@ export class SharesEngine implements Engine {
     const digitTests = form.digits ? (2 ** form.digits.bits * sums.length) / form.digits.bits : 0
     const tests = Math.ceil((1 + firstLaneTests(rows) + digitTests) * Math.min(form.rounds + 1, 16))
     const [any, digits, test] = await gates.together([
-      () => AnyLane.prepare(gates, words, tests),
+      () => AnyLaneTest.prepare(gates, words, tests),
       () => (form.digits ? secretDigits(gates, sums, form.digits, uses) : []),
       () =>
         form.testBits > 1

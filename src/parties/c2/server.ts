@@ -36,7 +36,7 @@ export class C2Server implements Server<C2Task> {
   readonly #threads: PaillierThreads
   readonly #owner: C2OwnerRequests
   readonly #context: C2Context
-  readonly #otSetups = new WeakMap<Channel, PendingOtSetup>()
+  readonly #otSetups = new WeakMap<Channel, ChannelOtState>()
 
   constructor(c2: Endpoint, {threads, log, decryptorOf}: C2Settings) {
     this.router = new RequestRouter(c2, log)
@@ -70,7 +70,7 @@ export class C2Server implements Server<C2Task> {
         const request = await FROM_C1.receive(stream)
         if (request.type === 'status') return status
         if (request.type === 'echo') return () => echo(stream)
-        const pending = this.#otSetups.get(channel) ?? new PendingOtSetup()
+        const pending = this.#otSetups.get(channel) ?? new ChannelOtState()
         this.#otSetups.set(channel, pending)
         if (request.type === 'link') return () => pending.open(stream)
         if (request.type === 'ahead') return pending.ahead.make(stream, pending.otSetup)
@@ -107,7 +107,7 @@ export class C2Server implements Server<C2Task> {
 }
 
 /** A channel's base OTs, which its first task may have to wait for. */
-class PendingOtSetup {
+class ChannelOtState {
   readonly otSetup: Promise<OtSetup>
   readonly ahead = new C2OtsAhead()
   #settle: ((otSetup: Promise<OtSetup>) => void) | undefined

@@ -2,13 +2,13 @@
 import {InputError} from '../../errors.js'
 import type {Column, Schema} from '../../table/schema.js'
 import {cellsOf, type Table} from '../../table/table.js'
-import {Missing} from '../../table/values/notation.js'
+import {MissingMarkers} from '../../table/values/notation.js'
 import {quote} from '../../text/wording.js'
 
 export type Markers = Pick<Schema, 'missing' | 'keep'>
 
 /** A column that cannot be queried counts as text. */
-function isMissing(column: Column | undefined, missing: Missing, cell: string): boolean {
+function isMissing(column: Column | undefined, missing: MissingMarkers, cell: string): boolean {
   return column && 'scale' in column ? missing.read(column, cell) === null : missing.has(cell.trim())
 }
 
@@ -20,7 +20,7 @@ function areSame(a: Markers, b: Markers): boolean {
 /** Throws if a stored cell would gain or lose its value. `stays` leaves out the rows that are being replaced. */
 export function refuseIfCellsChange(stored: Table, was: Markers, next: Markers, stays: (row: number) => boolean): void {
   if (areSame(was, next)) return
-  const [before, after] = [Missing.of(was), Missing.of(next)]
+  const [before, after] = [MissingMarkers.of(was), MissingMarkers.of(next)]
   for (const column of stored.columns) {
     const cells = cellsOf(stored, column)
     const changes = (cell: string) => isMissing(column, before, cell) !== isMissing(column, after, cell)
@@ -37,7 +37,7 @@ export function refuseIfCellsChange(stored: Table, was: Markers, next: Markers, 
 /** Throws if a filtered column has a value that was a marker when the filter was set, and so would not have passed. */
 export function refuseIfMarkerIsValue(table: Table, column: Column, was: Markers, now: Markers): void {
   if (areSame(was, now)) return
-  const before = Missing.of(was)
+  const before = MissingMarkers.of(was)
   const cells = cellsOf(table, column)
   const row = cells.findIndex(cell => isMissing(column, before, cell) && !isMissing(column, table.missing, cell))
   if (row < 0) return
@@ -51,7 +51,7 @@ export function refuseIfMarkerIsValue(table: Table, column: Column, was: Markers
 export function markersWithin(table: Table, names: readonly string[], passes: Uint8Array | undefined): Markers {
   const {markers, kept} = table.missing
   if (markers.length + kept.length === 0) return {missing: []}
-  const usual = new Missing()
+  const usual = new MissingMarkers()
   const marked = names.flatMap(name => {
     const column = table.columns.find(other => other.name === name)
     const cells = new Set(cellsOf(table, {name}).filter((_, row) => passes?.[row] !== 0))
@@ -59,8 +59,8 @@ export function markersWithin(table: Table, names: readonly string[], passes: Ui
       .filter(cell => isMissing(column, usual, cell) !== isMissing(column, table.missing, cell))
       .map(cell => ({column, cell}))
   })
-  const bears = (alone: Missing) =>
+  const bears = (alone: MissingMarkers) =>
     marked.some(({column, cell}) => isMissing(column, usual, cell) !== isMissing(column, alone, cell))
-  const keep = kept.filter(marker => bears(new Missing([], [marker])))
-  return {missing: markers.filter(marker => bears(new Missing([marker]))), ...(keep.length > 0 && {keep})}
+  const keep = kept.filter(marker => bears(new MissingMarkers([], [marker])))
+  return {missing: markers.filter(marker => bears(new MissingMarkers([marker]))), ...(keep.length > 0 && {keep})}
 }

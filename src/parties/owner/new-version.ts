@@ -53,7 +53,7 @@ export interface VersionOptions {
   onNotice?: ((notice: string) => void) | undefined
 }
 
-export abstract class NewVersion implements StreamChange {
+export abstract class TableVersionBuilder implements StreamChange {
   protected readonly owner: Enrolment
   /** There once `begin` has returned, if the table exists. */
   protected earlier: CatalogueEntry | undefined

@@ -7,7 +7,7 @@ import {count, list} from '../../text/wording.js'
 import {loadCatalogue, type Enrolment} from '../enrolment.js'
 import {columnsIn, summarise, summariseGrant, type GrantSummary, type TableSummary} from '../summary.js'
 import {openNote, openViewNote, schemaIn} from './note.js'
-import type {Upload} from './upload.js'
+import type {VersionFromTable} from './upload.js'
 
 export function tableReport(owner: Keyring, contents: CatalogueContents, entry: CatalogueEntry): TableSummary {
   const note = openNote(owner, entry)
@@ -24,7 +24,7 @@ export function grantReport(owner: Keyring, entry: CatalogueEntry, grant: Grant)
 }
 
 /** What an upload would store. It goes by the owner's own copy of the catalogue. */
-export async function dryRunReport(owner: Enrolment, upload: Upload): Promise<TableSummary> {
+export async function dryRunReport(owner: Enrolment, upload: VersionFromTable): Promise<TableSummary> {
   const catalogue = await loadCatalogue(owner)
   upload.begin(catalogue)
   await upload.read(undefined)

@@ -10,7 +10,7 @@ import type {Enrolment} from '../enrolment.js'
 import {formatAfter, readMoreRows} from './carry-over.js'
 import {tableIn} from './changes.js'
 import {refuseIfCellsChange} from './markers.js'
-import {NewVersion, type Draft, type VersionOptions} from './new-version.js'
+import {TableVersionBuilder, type Draft, type VersionOptions} from './new-version.js'
 import {keysIn, tagger} from './row-keys.js'
 import type {Rows, StoredTable} from './stored-table.js'
 import {possibleMoves} from './unnamed-columns.js'
@@ -36,7 +36,7 @@ interface Edited extends Rows {
   readonly moves?: Draft['moves']
 }
 
-export class Revision extends NewVersion {
+export class Revision extends TableVersionBuilder {
   /** The rows added, changed or erased. There once `read` has resolved. */
   changed = 0
   readonly #name: string

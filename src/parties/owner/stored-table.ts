@@ -6,12 +6,12 @@ import {inStoreOrder, layoutOf} from '../../access/manifest.js'
 import {partsOf, StorageKey, type Commitment} from '../../access/storage-key.js'
 import type {Wire} from '../../channel/wire.js'
 import {wordsOf} from '../../circuits/bits.js'
-import {KeyHolder} from '../../crypto/paillier/key-holder.js'
+import {PrivateKeyArithmetic} from '../../crypto/paillier/key-holder.js'
 import type {PrivateKey} from '../../crypto/paillier/private-key.js'
 import {UnavailableError} from '../../errors.js'
 import {ROW_NUMBER_BYTES, rowWords} from '../../query/plan.js'
 import {openSeed} from '../../stored/seed.js'
-import {STREAMS, StreamWriter} from '../../stored/segment.js'
+import {STREAMS, StreamEncryptor} from '../../stored/segment.js'
 import {decodeRow} from '../../table/row.js'
 import type {Schema} from '../../table/schema.js'
 import type {Endpoint} from '../endpoint.js'
@@ -34,7 +34,7 @@ export interface StoredTable extends Rows {
   readonly note: OwnersNote
   readonly schema: Schema
   /** For further streams of this same version. */
-  readonly writer: StreamWriter
+  readonly writer: StreamEncryptor
 }
 
 export async function fetchTable(
@@ -48,10 +48,10 @@ export async function fetchTable(
   const streams = await owner.call('c1', signal, c1 => receiveStreams(c1, entry, note))
 
   const layout = layoutOf(entry.manifest)
-  const decryptOne = (ciphertext: bigint) => new KeyHolder(key.primes).decrypt([ciphertext])[0]!
+  const decryptOne = (ciphertext: bigint) => new PrivateKeyArithmetic(key.primes).decrypt([ciphertext])[0]!
   const seed = openSeed(toBytes(entry.sealedSeed), {publicKey: key.publicKey, decryptOne})
   const asStored = new Uint32Array(layout.rows).map((_, place) => place)
-  const writer = new StreamWriter(seed, layout, asStored)
+  const writer = new StreamEncryptor(seed, layout, asStored)
   // A keystream is its own inverse.
   for (const [name, stream] of streams) await writer.encrypt(name, stream)
 

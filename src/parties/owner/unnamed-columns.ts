@@ -6,7 +6,7 @@
 import {InputError} from '../../errors.js'
 import type {TableOptions} from '../../table/options.js'
 import {cellsOf, type FileColumn, type FileTable, type Table} from '../../table/table.js'
-import type {Missing} from '../../table/values/notation.js'
+import type {MissingMarkers} from '../../table/values/notation.js'
 import {count, list} from '../../text/wording.js'
 import type {OwnersNote} from './note.js'
 
@@ -22,7 +22,7 @@ function kindsOf({cells}: Pick<FileColumn, 'cells'>): string {
 }
 
 /** A marker of a missing cell may stand in any column. */
-function kindsOfValues(cells: readonly string[], missing: Missing): string[] {
+function kindsOfValues(cells: readonly string[], missing: MissingMarkers): string[] {
   return listed(kindsOf({cells: cells.filter(cell => !missing.hasAmongValues(cell.trim()))}))
 }
 

@@ -11,7 +11,7 @@ import type {TableOptions} from '../../table/options.js'
 import type {FileTable, Table} from '../../table/table.js'
 import {count} from '../../text/wording.js'
 import type {Enrolment} from '../enrolment.js'
-import {NewVersion, type Draft, type VersionOptions} from './new-version.js'
+import {TableVersionBuilder, type Draft, type VersionOptions} from './new-version.js'
 import {openNote, schemaIn, type OwnersNote} from './note.js'
 import {keysIn, tagger} from './row-keys.js'
 import {unnamedKinds} from './unnamed-columns.js'
@@ -45,7 +45,7 @@ export interface Reading {
 
 type Reader = (earlier: OwnersNote | undefined) => Promise<Reading>
 
-export class Upload extends NewVersion {
+export class VersionFromTable extends TableVersionBuilder {
   readonly #terms: UploadTerms
   readonly #reader: Reader
 

@@ -11,7 +11,7 @@ import {KEY_BYTES} from '../../crypto/sealing-key.js'
 import {InputError} from '../../errors.js'
 import {rowTests} from '../../query/question.js'
 import {reviewGrantFilters} from '../../query/review.js'
-import {STREAMS, textBytesOf, valueOf, type StreamWriter} from '../../stored/segment.js'
+import {STREAMS, textBytesOf, valueOf, type StreamEncryptor} from '../../stored/segment.js'
 import type {EncodedTable} from '../../table/encoded.js'
 import {encodeRows} from '../../table/row.js'
 import type {Column, Schema} from '../../table/schema.js'
@@ -118,7 +118,7 @@ export interface SealingContext {
   readonly keyring: Keyring
   readonly manifest: Manifest
   readonly storageKey: StorageKey
-  readonly writer: StreamWriter
+  readonly writer: StreamEncryptor
   readonly table: Table
   readonly numbers: Uint32Array | undefined
 }

@@ -2,7 +2,7 @@
 
 import {matching} from '../names.js'
 import type {TableOptions} from '../options.js'
-import type {Missing} from '../values/notation.js'
+import type {MissingMarkers} from '../values/notation.js'
 import type {Grid} from './grid.js'
 import {extent, filled, isRowCount, isRule, RowShape} from './row-shape.js'
 
@@ -35,7 +35,7 @@ const isUnderline = (cells: readonly string[], names: readonly string[]) =>
   names.some(name => name.length > 1) && names.every((name, column) => cells[column] === '-'.repeat(name.length))
 const breadth = (cells: readonly string[]) => new Set(cells.filter(Boolean)).size
 
-export function findStart(grid: Grid, missing: Missing, options: TableOptions): Start {
+export function findStart(grid: Grid, missing: MissingMarkers, options: TableOptions): Start {
   return new HeaderSearch(grid, missing, options).start()
 }
 
@@ -49,7 +49,7 @@ class HeaderSearch {
 
   constructor(
     private readonly grid: Grid,
-    missing: Missing,
+    missing: MissingMarkers,
     private readonly options: TableOptions,
   ) {
     const {columns = [], omit = [], only = []} = options

@@ -4,7 +4,7 @@ import {InputError} from '../../errors.js'
 import {LIMITS} from '../limits.js'
 import type {TableOptions} from '../options.js'
 import type {FileColumn} from '../table.js'
-import {isValue, type Missing} from '../values/notation.js'
+import {isValue, type MissingMarkers} from '../values/notation.js'
 import {count, quote} from '../../text/wording.js'
 import {alignHeader} from './alignment.js'
 import {NameBudget, type Grid} from './grid.js'
@@ -21,7 +21,7 @@ export interface Layout {
 }
 
 /** @param kept labels of rows that are data, whatever they add up to */
-export function layOut(grid: Grid, missing: Missing, options: TableOptions, kept: ReadonlySet<string>): Layout {
+export function layOut(grid: Grid, missing: MissingMarkers, options: TableOptions, kept: ReadonlySet<string>): Layout {
   if (grid.length === 0 && !grid.keys) throw new InputError('The file is empty.')
   const notices: string[] = []
   const {header, records} = grid.keys
@@ -49,7 +49,13 @@ export function layOut(grid: Grid, missing: Missing, options: TableOptions, kept
 }
 
 /** The header, and the records that are rows. Whatever is skipped gets a notice. */
-function findRows(grid: Grid, missing: Missing, options: TableOptions, kept: ReadonlySet<string>, notices: string[]) {
+function findRows(
+  grid: Grid,
+  missing: MissingMarkers,
+  options: TableOptions,
+  kept: ReadonlySet<string>,
+  notices: string[],
+) {
   const skipped = new Map<string, number[]>()
   const skip = (record: number, what: string) => {
     if (!skipped.get(what)?.push(record)) skipped.set(what, [record])
@@ -103,7 +109,7 @@ function spanOf(grid: Grid, records: readonly number[]): string {
 }
 
 /** Says what a record among the rows is, if it is none: files that were joined or resumed repeat their header. */
-function interruptionsOf(grid: Grid, {record, names, further, size}: Start, missing: Missing) {
+function interruptionsOf(grid: Grid, {record, names, further, size}: Start, missing: MissingMarkers) {
   // Where files were joined, a byte order mark may have kept the first name in its quotes.
   const firstCell = (at: number) =>
     grid

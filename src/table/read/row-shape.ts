@@ -1,7 +1,7 @@
 /** What the rows of a table look like, and so which records are something else: a title, names, units or a rule. */
 
 import {MEASURES} from '../values/measure.js'
-import {isCensored, isValue, mayBeValue, type Missing} from '../values/notation.js'
+import {isCensored, isValue, mayBeValue, type MissingMarkers} from '../values/notation.js'
 import {isDash, isNumber, isUnit} from '../values/number.js'
 
 export const filled = (cells: readonly string[]) => cells.filter(Boolean).length
@@ -36,7 +36,7 @@ export class RowShape {
   /** @param records the first of a file. Their second half shows what rows look like. */
   constructor(
     private readonly records: readonly string[][],
-    private readonly missing: Missing,
+    private readonly missing: MissingMarkers,
   ) {
     const rows = (this.#rows = records.slice(records.length >> 1))
     this.size = median(rows.map(({length}) => length))

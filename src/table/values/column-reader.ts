@@ -7,7 +7,7 @@ import type {TableOptions} from '../options.js'
 import type {FileColumn} from '../table.js'
 import {equal} from './decimal.js'
 import {MEASURE_NAMES, MEASURES, type Measure} from './measure.js'
-import {isCensored, mayBeValue, NOTATIONS, parseValue, type Missing, type NumberNotation} from './notation.js'
+import {isCensored, mayBeValue, NOTATIONS, parseValue, type MissingMarkers, type NumberNotation} from './notation.js'
 import {isCurrency, isDash, parseNumber, type DecimalMark} from './number.js'
 import {Survey, type ValueNotation} from './survey.js'
 
@@ -33,7 +33,7 @@ export class ColumnReader {
 
   constructor(
     private readonly columns: readonly FileColumn[],
-    readonly missing: Missing,
+    readonly missing: MissingMarkers,
     readonly options: TableOptions,
     delimiter?: string,
   ) {

@@ -3,7 +3,7 @@
 import type {Column, OrderedColumn} from '../schema.js'
 import {SECONDS_A_DAY} from './date.js'
 import {powerOfTen, type Decimal} from './decimal.js'
-import type {Missing} from './notation.js'
+import type {MissingMarkers} from './notation.js'
 import {textCode} from './text.js'
 
 /** A place on a column's axis of stored integers. A query may fall between two of them, or beyond the ends. */
@@ -54,7 +54,12 @@ function floatingCode({digits, scale}: Decimal, mantissa: number): Position {
 }
 
 /** The stored integer p of one of a column's own cells, unless the cell is missing. */
-export function encodeCell(column: Column, missing: Missing, schemaKey: Uint8Array, cell: string): bigint | undefined {
+export function encodeCell(
+  column: Column,
+  missing: MissingMarkers,
+  schemaKey: Uint8Array,
+  cell: string,
+): bigint | undefined {
   if (column.type === 'empty') return undefined
   if (column.type === 'text') return missing.has(cell.trim()) ? undefined : textCode(schemaKey, cell)
   const value = missing.read(column, cell)

@@ -104,7 +104,7 @@ const MISSING_AMONG_VALUES = new RegExp(
 )
 
 /** The markers of a missing cell: the usual ones and the user's own. */
-export class Missing {
+export class MissingMarkers {
   readonly #words: ReadonlySet<string>
   readonly #numbers: Record<DecimalMark, Decimal[]>
 
@@ -122,8 +122,8 @@ export class Missing {
   }
 
   /** The markers of a stored table. */
-  static of({missing, keep}: {missing: readonly string[]; keep?: readonly string[] | undefined}): Missing {
-    return new Missing(missing, keep)
+  static of({missing, keep}: {missing: readonly string[]; keep?: readonly string[] | undefined}): MissingMarkers {
+    return new MissingMarkers(missing, keep)
   }
 
   /** Whether trimmed text is a marker in any column. */

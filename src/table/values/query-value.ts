@@ -8,7 +8,7 @@ import {parseDate, SECONDS_A_DAY} from './date.js'
 import {compare, decimal, equal, powerOfTen, times, type Decimal} from './decimal.js'
 import {positionOf, stepsIn, type Position} from './fixed-point.js'
 import {parseMeasure} from './measure.js'
-import {parseValue, type Missing, type Value} from './notation.js'
+import {parseValue, type MissingMarkers, type Value} from './notation.js'
 import {isCurrency, isOverlong, MAX_NUMBER_LENGTH, parseNumber, type DecimalMark} from './number.js'
 import {parseDuration, parseTime} from './time.js'
 import {count, list, quote} from '../../text/wording.js'
@@ -83,7 +83,7 @@ export function checkDistances(column: OrderedColumn): void {
 }
 
 /** A filter cannot ask for a missing cell. */
-export function checkNotMissing(column: Column, missing: Missing, typed: string): void {
+export function checkNotMissing(column: Column, missing: MissingMarkers, typed: string): void {
   const text = typed.trim()
   if (column.type === 'empty' || (column.type === 'category' && parseCategory(column, text))) return
   if (column.type === 'text' || column.type === 'category' ? !missing.has(text) : !missing.hasAmongValues(text)) return

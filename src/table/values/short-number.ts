@@ -1,6 +1,6 @@
 /** Most cells are a few bare digits. A float holds those exactly, and is several times cheaper than a BigInt. */
 
-import type {Missing, Notation} from './notation.js'
+import type {MissingMarkers, Notation} from './notation.js'
 
 const MOST_DIGITS = 15
 const [MINUS, ZERO] = [0x2d, 0x30]
@@ -13,7 +13,7 @@ export class ShortNumber {
   private constructor(private readonly mark: number) {}
 
   /** None, unless bare digits mean themselves in this notation. */
-  static readerFor(notation: Notation, missing: Missing): ShortNumber | undefined {
+  static readerFor(notation: Notation, missing: MissingMarkers): ShortNumber | undefined {
     if (notation.type !== 'number' || notation.measure || missing.markers.some(marker => /\p{Nd}/u.test(marker))) return
     return new ShortNumber(notation.decimal.charCodeAt(0))
   }

@@ -5,7 +5,7 @@ import type {OrderedColumn} from '../schema.js'
 import {SECONDS_A_DAY} from './date.js'
 import {powerOfTen, toFloat} from './decimal.js'
 import {floatingWidth, widthFor} from './fixed-point.js'
-import type {Missing, Notation, Value} from './notation.js'
+import type {MissingMarkers, Notation, Value} from './notation.js'
 import {isCurrency} from './number.js'
 import {ShortNumber} from './short-number.js'
 import type {TimeForm} from './time.js'
@@ -35,7 +35,7 @@ export class Survey {
   constructor(
     readonly notation: ValueNotation,
     private readonly cells: readonly string[],
-    private readonly missing: Missing,
+    private readonly missing: MissingMarkers,
     tolerated = Infinity,
   ) {
     const short = ShortNumber.readerFor(notation, missing)

@@ -9,7 +9,7 @@ import type {Categories} from './category.js'
 import type {ColumnReader, Reading} from './column-reader.js'
 import {FIRST_SHORT_YEAR} from './date.js'
 import {widthFor} from './fixed-point.js'
-import {isCensored, type Missing} from './notation.js'
+import {isCensored, type MissingMarkers} from './notation.js'
 import {isOverlong, MAX_NUMBER_LENGTH} from './number.js'
 import type {Survey} from './survey.js'
 import {canonical, TEXT_WIDTH} from './text.js'
@@ -50,7 +50,7 @@ class Typing {
   readonly #subject: string
   readonly #text: Column
   readonly #cells: readonly string[]
-  readonly #missing: Missing
+  readonly #missing: MissingMarkers
 
   constructor(
     private readonly source: FileColumn,

@@ -2,7 +2,7 @@ import {mod, pow} from '@noble/curves/abstract/modular.js'
 import fc from 'fast-check'
 import {expect, it} from 'vitest'
 import {Evaluator} from '../../../src/crypto/paillier/evaluator.js'
-import {KeyHolder} from '../../../src/crypto/paillier/key-holder.js'
+import {PrivateKeyArithmetic} from '../../../src/crypto/paillier/key-holder.js'
 import {Modulus} from '../../../src/crypto/paillier/modulus.js'
 import {PrivateKey} from '../../../src/crypto/paillier/private-key.js'
 import {PublicKey} from '../../../src/crypto/paillier/public-key.js'
@@ -10,7 +10,7 @@ import {referenceEvaluator, referenceKeyHolder} from '../../../experiments/liter
 
 const key = await PrivateKey.generate(600)
 const {n} = key.publicKey
-const [tuned, reference] = [new KeyHolder(key.primes), referenceKeyHolder(key.primes)]
+const [tuned, reference] = [new PrivateKeyArithmetic(key.primes), referenceKeyHolder(key.primes)]
 const plaintexts = fc.array(fc.oneof(fc.constantFrom(0n, 1n, n - 1n), fc.bigInt(0n, n - 1n)), {maxLength: 4})
 const few = {numRuns: 15}
 

@@ -1,10 +1,10 @@
 /** Both Paillier halves, and the test's own use of the key to put numbers in and look at what comes out. */
-import {KeyHolder} from '../../../src/crypto/paillier/key-holder.js'
+import {PrivateKeyArithmetic} from '../../../src/crypto/paillier/key-holder.js'
 import {PaillierAtC1, PaillierAtC2} from '../../../src/engines/paillier/party.js'
 import {decryptor, key, threads} from '../../support/queries.js'
 import {atBoth} from '../../support/servers.js'
 
-const holder = new KeyHolder(key.primes)
+const holder = new PrivateKeyArithmetic(key.primes)
 
 export const decrypt = ciphertexts =>
   holder.decrypt(ciphertexts).map(m => (m > key.publicKey.n / 2n ? m - key.publicKey.n : m))

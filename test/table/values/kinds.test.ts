@@ -4,7 +4,7 @@ import {encodeTable, schemaOf} from '../../../src/table/encode.js'
 import {readTable} from '../../../src/table/read.js'
 import {decodeRow, storedValue} from '../../../src/table/row.js'
 import {schemaShape} from '../../../src/table/schema.js'
-import {Missing, parseValue} from '../../../src/table/values/notation.js'
+import {MissingMarkers, parseValue} from '../../../src/table/values/notation.js'
 import {checkDistances, checkNotMissing, queryDistance, queryPosition} from '../../../src/table/values/query-value.js'
 import {integersOf, KEY, read, refusal} from '../plaintext.js'
 
@@ -164,7 +164,7 @@ test('padded numbers are numbers, unless two differ only in their padding and no
 test('a kept marker is a category, for the owner and for a client', async () => {
   const {schema, encoded} = encodeTable(await read(fileOf('NA|EU|N/A'), {keep: ['NA']}), KEY)
   expect([...encoded.columns[1].present]).toEqual([1, 1, 0])
-  const asking = text => () => checkNotMissing(schema.columns[1], Missing.of(schemaShape.parse(schema)), text)
+  const asking = text => () => checkNotMissing(schema.columns[1], MissingMarkers.of(schemaShape.parse(schema)), text)
   expect(asking('NA')).not.toThrow()
   expect(asking('N/A')).toThrow('--keep "N/A"')
 })

@@ -1,5 +1,5 @@
 import {expect, test} from 'vitest'
-import {isValue, Missing, parseValue} from '../../../src/table/values/notation.js'
+import {isValue, MissingMarkers, parseValue} from '../../../src/table/values/notation.js'
 
 test.each([
   ['-.37', '.', -37n, 2],
@@ -66,7 +66,7 @@ test.each(
 )('%j is no value in any notation', text => expect(isValue(text)).toBe(false))
 
 test('a numeric marker matches by value, and words match as they are spelt', () => {
-  const missing = new Missing(['-200', '9.9'])
+  const missing = new MissingMarkers(['-200', '9.9'])
   const reads = ['-200,0', '9,90', ' NA ', '200', 'Na'].map(cell => missing.read({type: 'number', decimal: ','}, cell))
   expect(reads).toEqual([null, null, null, {digits: 200n, scale: 0}, undefined])
 })

@@ -1,6 +1,6 @@
 import {describe, expect, test} from 'vitest'
 import {BATCH_BYTES, CONNECTION_BUDGET, FIRST_IN_FLIGHT, MAX_BYTES_IN_FLIGHT} from '../../src/channel/limits.js'
-import {SendWindow} from '../../src/channel/send-window.js'
+import {CongestionWindow} from '../../src/channel/congestion-window.js'
 import {dialC2, listenAsC2, Meddler, settle} from './network.js'
 
 const MIB = 2 ** 20
@@ -11,9 +11,9 @@ const MIB = 2 ** 20
  */
 function simulate({mbit, roundTripMs, senders = 1, stallMs = 0, seconds = 10}) {
   let [now, freeAt, delivered, longestQueueMs] = [0, 0, 0, 0]
-  const windows = Array.from({length: senders}, () => new SendWindow(FIRST_IN_FLIGHT.server, () => now))
+  const windows = Array.from({length: senders}, () => new CongestionWindow(FIRST_IN_FLIGHT.server, () => now))
   for (const window of windows) window.share = Math.min(CONNECTION_BUDGET / senders, MAX_BYTES_IN_FLIGHT)
-  const travelling: {due: number; bytes: number; marked: SendWindow | undefined}[] = []
+  const travelling: {due: number; bytes: number; marked: CongestionWindow | undefined}[] = []
   for (const window of windows)
     travelling.push({due: roundTripMs, bytes: 0, marked: window.spend(100) ? window : undefined})
   for (; now < seconds * 1000; now++) {
@@ -72,6 +72,6 @@ describe('the bytes in flight', () => {
   })
 
   test('are freed by no echo that was not asked for', () => {
-    expect(() => new SendWindow(MIB).takeEcho()).toThrow('a false acknowledgement')
+    expect(() => new CongestionWindow(MIB).takeEcho()).toThrow('a false acknowledgement')
   })
 })

@@ -16,7 +16,7 @@ interface Mark {
   crowded: boolean
 }
 
-export class SendWindow {
+export class CongestionWindow {
   readonly #marks: Mark[] = []
   #size: number
   /** The peer's own bound, which is this channel's share of all that the broker may hold for it. */
