@@ -50,7 +50,7 @@ export class VersionFromTable extends TableVersionBuilder {
   readonly #reader: Reader
 
   constructor(owner: Enrolment, terms: UploadTerms, reader: Reader) {
-    const {table, engine = 'shares', allow = MODES, minPartition = 1} = terms
+    const {table, engine = ENGINES[0], allow = MODES, minPartition = 1} = terms
     if (!nameShape.safeParse(table).success) throw new InputError(`--table must be ${NAME_RULE}.`)
     if (!ENGINES.includes(engine)) throw new InputError(`--engine must be one of ${ENGINES.join(', ')}.`)
     if (allow.length === 0 || allow.some(mode => !MODES.includes(mode))) {
