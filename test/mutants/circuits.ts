@@ -20,6 +20,13 @@ export default [
     replace: `(gates.one ? ${masks} : new Uint8Array(count))`,
   },
   {...anyLane, name: 'any-lane masks that serve again', find: 'this.#stock.used += count', replace: ''},
+  {
+    ...anyLane,
+    name: 'any-lane masks that serve both look-ups',
+    find: 'const first = next',
+    replace: 'const first = (next = 0)',
+    test: ['test/secrecy/freshness.test.ts', 'under different masks'],
+  },
   {...order, name: 'no permutation in the shuffle', replace: 'randomPermutation(count).sort()'},
   {
     ...order,

@@ -39,6 +39,13 @@ export default [
     test: freshness('a partition is sealed'),
   },
   {
+    name: 'one seed for all partitions of a deal',
+    file: 'src/stored/sealed-rows.ts',
+    find: 'randomBytes(SEED_BYTES)',
+    replace: '(peer.seed ??= randomBytes(SEED_BYTES))',
+    test: ['test/secrecy/views.test.ts', 'on shares, the partitioned mode'],
+  },
+  {
     name: "a party's own key of zero",
     file: 'src/access/keyring.ts',
     find: 'randomBytes(KEY_BYTES)',

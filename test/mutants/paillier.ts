@@ -13,6 +13,12 @@ export default [
     replace: 'randomPermutation(this.#sums.length).sort()',
   },
   {...zeroTest, name: 'no blinding in FindOneSkyline', find: 'randomNonZero(this.#modulus)', replace: '1n'},
+  {
+    ...zeroTest,
+    name: 'one blinding factor for all rows',
+    find: 'randomNonZero(this.#modulus)',
+    replace: '(this.factor ??= randomNonZero(this.#modulus))',
+  },
   {...zeroTest, name: "no mask on the zero test's quotients", find: 'randomBits(this.#maskBits)', replace: '0n'},
   {
     name: 'no re-randomisation',

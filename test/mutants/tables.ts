@@ -203,6 +203,13 @@ export default [
     narrow('the very grant'),
   ),
   mutant(
+    "C2's check that a grant is for the query's table",
+    'parties/c2/admission',
+    'ticket.grant.tableId !== manifest.tableId',
+    'false',
+    ['test/parties/guards.test.ts', 'for another table'],
+  ),
+  mutant(
     "C2's check of a grant at ticket time",
     'parties/c2/admission',
     'if (!isInForce(newest, grant)) throw noAccess()',

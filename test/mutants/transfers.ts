@@ -76,6 +76,7 @@ export default [
     ['one codeword for all groups', 'this.#base, this.#group++)', 'this.#base, 0 * this.#group++)', 'from new rows'],
   ]),
   ...mutantsOf('crypto/ot/supply', [
+    ['the same hash indices in every group', 'group: number}', 'group: 0}', 'an index of its own'],
     [
       'transfers that are drawn again',
       'at += this.#cursor - first\n',

@@ -100,6 +100,21 @@ describe.each(ROLES)('against %s, which knows its own coins,', role => {
     expect(stale).toEqual([])
   })
 
+  test('a test for any lane opens its hashes and their outcomes under different masks', async () => {
+    const [stale] = await withoutCoinsOf(role, async gates => {
+      const any = await AnyLaneTest.prepare(gates, 4, 512)
+      const nothing = Array.from({length: 8}, () => zeros(4))
+      const opened = []
+      listen(gates, (mine, theirs) => theirs && opened.push(mine.map((byte, i) => byte ^ theirs[i])))
+      return staleness(async () => {
+        await any.test(nothing)
+        const [hashes, outcomes] = opened.slice(-2)
+        return outcomes.map((byte, i) => byte ^ hashes[i])
+      })
+    })
+    expect(stale).toEqual([])
+  })
+
   const ROWS = 24
   const numbered = gates => {
     const rows = Records.blank(ROWS, 4)

@@ -223,7 +223,8 @@ test('rows are dealt to partitions by a coin that is committed to, afresh for ea
   const table = {...question, rows: rowsOf(Array.from({length: 14}, (_, i) => [i, i])), partitions: 2}
   const segment = await upload(table)
   await times(2, () => query({...table, segment}))
-  const deals = permutation.mock.results.map(({value}) => String(value))
+  // The shorter permutations are those of the answer.
+  const deals = permutation.mock.results.flatMap(({value}) => (value.length === table.rows.length ? String(value) : []))
   expect([committed.mock.calls.length, deals.length, new Set(deals).size]).toEqual([4, 4, 2])
   vi.restoreAllMocks()
 })

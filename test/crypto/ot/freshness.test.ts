@@ -84,6 +84,21 @@ describe('each task', () => {
     expectDistinct([...(await outputs()), ...(await outputs())])
   })
 
+  it('hashes each transfer under an index of its own, so that even equal rows give different pads', async () => {
+    const {take} = Correlations.prototype
+    vi.spyOn(Correlations.prototype, 'take').mockImplementation(async function () {
+      const group = await take.call(this)
+      group.rows.fill(0)
+      return group
+    })
+    const ends = await atBoth(async ({ots}) => {
+      const pads = []
+      for (const count of [128, 128, 2 * GROUP_ROWS]) pads.push((await ots.long(count, 32)).zero)
+      return pads.flatMap(blocksOf)
+    })
+    expectDistinct(ends.flat())
+  })
+
   it('makes every group from new rows, across batches', async () => {
     const groups = 2 * OUTPUT_GROUPS + 1
     const ends = await inSession(async (peer, seeds) => {
