@@ -28,7 +28,7 @@ test.each(ENGINES)('a table on %s always equals its plain model, and so do the a
   const {owner, alice, serve, observe} = parties
   const servers = {c1: parties.c1, c2: parties.c2}
   const restart = async role => (await servers[role].kill(), (servers[role] = await serve(role)))
-  let onState = (_: string) => {}
+  let onState: (state: string) => void = () => {}
   observe(seen => seen.type === 'state' && seen.machine === 'owner' && onState(seen.state))
 
   let model = {rows: new Map([[1, first[0]]]), last: 1, grant: {} as {columns?: string[]; where?: string[]}}

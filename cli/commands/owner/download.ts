@@ -23,7 +23,10 @@ export default class Download extends OwnerCommand {
     if (flags.json) return this.printJson(table)
     const {csvLine, formatCsv} = await import('../../../src/output/csv.js')
     const {columns, rows} = table
-    if (flags['row-numbers']) return void (await this.print(formatCsv(columns, rows)))
+    if (flags['row-numbers']) {
+      await this.print(formatCsv(columns, rows))
+      return
+    }
     // A reader would skip a blank line.
     const lineOf = ({values}: (typeof rows)[number]) =>
       csvLine(columns.map(name => values[name]!)).replace(/^\n/, '""\n')
