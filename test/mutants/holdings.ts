@@ -18,6 +18,13 @@ export default [
     test: holdings('a fresh seed'),
   },
   {
+    name: "a table's seed sealed with no randomiser",
+    file: 'src/stored/seed.ts',
+    find: 'new Evaluator(key.n).pack([{ciphertexts: [], slotBits: 0, addend: fromBytes(seed)}])',
+    replace: 'new Evaluator(key.n).combine([{terms: [], constant: fromBytes(seed)}])',
+    test: holdings('a fresh seed'),
+  },
+  {
     name: 'one key for all streams',
     file: 'src/stored/seed.ts',
     find: 'segmentId, stream]',

@@ -23,6 +23,13 @@ export default [
     test: killedBy('a joint coin by tossCommitted'),
   },
   {
+    name: "a joint coin's permutations leave no row in place",
+    file: coin,
+    find: 'draw % (i + 1)',
+    replace: 'draw % i',
+    test: ['test/circuits/many-rows.test.ts', 'each permutation of a joint coin'],
+  },
+  {
     name: 'no check of the commitment',
     file: coin,
     find: '.equals(commitment))',
