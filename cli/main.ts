@@ -6,9 +6,8 @@ import {fileURLToPath} from 'node:url'
 import type {Interfaces} from '@oclif/core'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
-const COMMANDS = 'dist/cli/commands'
-/** `run` is also built as a bundle, which loads sooner. */
-const BUNDLE = 'dist/bundle'
+/** The same commands as oclif lists, in a form that loads sooner. */
+const COMMANDS = 'dist/bundle/commands'
 
 export async function main(args: string[]): Promise<void> {
   supplyMissingUser()
@@ -43,7 +42,6 @@ function loadOptionsFor(args: string[]): Interfaces.LoadOptions {
     .find(file => existsSync(join(ROOT, COMMANDS, file)))
   if (file === undefined) return {root: ROOT}
   const pjson = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as Interfaces.PJSON
-  const target = file === 'run.js' && existsSync(join(ROOT, BUNDLE, file)) ? BUNDLE : COMMANDS
-  const commands = {strategy: 'pattern' as const, target, globPatterns: [file]}
+  const commands = {strategy: 'pattern' as const, target: COMMANDS, globPatterns: [file]}
   return {root: ROOT, pjson: {...pjson, oclif: {...pjson.oclif, commands, plugins: []}}}
 }

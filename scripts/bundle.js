@@ -1,8 +1,8 @@
 /**
- * Bundles `skyline run` and the code of its servers' threads. Each of the three threads would otherwise find, read and
- * link some 300 modules, which takes longer than a small query.
+ * Bundles the commands, and the code of the servers' threads under `run`. Each process and thread would otherwise find,
+ * read and link some 300 modules, which takes longer than a small query.
  */
-import {readFileSync, rmSync} from 'node:fs'
+import {readdirSync, readFileSync, rmSync} from 'node:fs'
 import {build} from 'esbuild'
 
 const OUT = 'dist/bundle'
@@ -24,9 +24,13 @@ const libraries = {
   },
 }
 
+const commands = readdirSync('cli/commands', {recursive: true})
+  .filter(file => file.endsWith('.ts'))
+  .map(file => ({in: `cli/commands/${file}`, out: `commands/${file.slice(0, -'.ts'.length)}`}))
+
 rmSync(OUT, {recursive: true, force: true})
 await build({
-  entryPoints: {run: 'cli/commands/run.ts', 'server-worker': 'api/local/server-worker.ts'},
+  entryPoints: [...commands, {in: 'api/local/server-worker.ts', out: 'server-worker'}],
   outdir: OUT,
   bundle: true,
   splitting: true,

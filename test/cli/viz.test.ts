@@ -64,7 +64,7 @@ test('without their flags, a run loads none of the pictures', async () => {
   const {code, stderr} = await launch([BIN, ...RUN], {env: {...process.env, NODE_DEBUG: 'esm'}}).ended
   expect(code).toBe(0)
   // A comment in each part of the bundle names the files that went into it.
-  const parts = [...new Set(stderr.match(/dist\/bundle\/[\w-]+\.js/g))].map(file => readFileSync(file, 'utf8'))
+  const parts = [...new Set(stderr.match(/dist\/bundle\/[\w/-]+\.js/g))].map(file => readFileSync(file, 'utf8'))
   const loaded = [stderr, ...parts.flatMap(part => part.match(/^\/\/ \S+$/gm) ?? [])].join('\n')
   expect(loaded).toContain('machines/parties/client.ts')
   expect(loaded.match(/src\/viz\/.*|statecharts\.[jt]s|@viz-js|d3-scale/)?.[0]).toBeUndefined()
