@@ -2,6 +2,7 @@
 import fc from 'fast-check'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {C1, type TaskQueue} from '../../api/index.js'
+import {PartitionedQuery} from '../../src/parties/c1/partitioned-query.js'
 import {MemoryQueue} from '../../src/queue/memory.js'
 import {MemoryTransport} from '../../src/transport/memory.js'
 import {runningDeployment} from '../support/in-process.js'
@@ -223,6 +224,19 @@ test("C2's refusal of a worker's task reaches the client as a refusal, and is no
   })
   await expect(ask({...ORIGIN, partitions: 2})).rejects.toMatchObject({exitCode: 3})
   expect(worker.logs.slice(0, 2)).toEqual(['task started', 'task failed'])
+})
+
+test('C2 opens a partition in no other query than the one that it was dealt for', async () => {
+  const ask = await (await deployment()).publish(POINTS)
+  const {partitions} = PartitionedQuery.prototype
+  let first
+  const replay = vi.spyOn(PartitionedQuery.prototype, 'partitions').mockImplementation(function (deal) {
+    first ??= structuredClone(deal.output())
+    return partitions.call(this, {output: () => structuredClone(first)})
+  })
+  onTestFinished(() => replay.mockRestore())
+  expect(rowsOf(await ask({...ORIGIN, partitions: 2}))).toEqual(SKYLINE)
+  await expect(ask({...ORIGIN, partitions: 2})).rejects.toThrow('does not belong to this query')
 })
 
 test('with no worker, C1 starts a task afresh on another replica when its own stops', async () => {

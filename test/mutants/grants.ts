@@ -4,6 +4,20 @@ const admission = 'src/parties/c1/admission.ts'
 
 export default [
   {
+    name: 'a ticket for an expired grant',
+    file: 'src/parties/c2/admission.ts',
+    find: 'refuseIfExpired(grant)',
+    replace: '',
+    test: ['test/parties/guards.test.ts', 'for an expired grant'],
+  },
+  {
+    name: 'a task that starts after its grant has expired',
+    file: 'src/access/allowed-plan.ts',
+    find: 'refuseIfExpired(grant)',
+    replace: '',
+    test: ['test/machines/partition-manager.test.ts', "C2's refusal of a worker's task"],
+  },
+  {
     name: 'an expired grant still lists its table',
     file: admission,
     find: 'grant && !hasExpired(grant) ?',

@@ -53,6 +53,13 @@ export default [
     test: ['test/secrecy/views.test.ts', 'on shares, the partitioned mode'],
   },
   {
+    name: 'one key for the partitions of all queries',
+    file: 'src/parties/c2/task.ts',
+    find: "ownKey('parcel', ticket.id, this.#request.brief.query)",
+    replace: "ownKey('parcel')",
+    test: ['test/machines/partition-manager.test.ts', 'in no other query'],
+  },
+  {
     name: "a party's own key of zero",
     file: 'src/access/keyring.ts',
     find: 'randomBytes(KEY_BYTES)',

@@ -123,6 +123,12 @@ test('a new grant revokes the earlier one, at C2 too', async () => {
   await expect(hand.submit(ticket)).rejects.toMatchObject(refusal('no grant'))
 })
 
+test('C2 gives no ticket for an expired grant', async () => {
+  const {hand} = await aliceByHand()
+  vi.useFakeTimers({toFake: ['Date'], now: Date.now() + 91 * 86_400_000})
+  await expect(hand.apply()).rejects.toMatchObject(refusal('expired'))
+})
+
 test('a query that was encoded for another version, or whose ticket is old, is to be asked again', async () => {
   const {hand, owner} = await aliceByHand()
   const ticket = await hand.apply()
