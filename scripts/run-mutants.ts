@@ -2,9 +2,10 @@
  * Applies each mutant of test/mutants/ to a copy of the project, and runs the test that should catch it.
  * Arguments narrow the run to the mutants whose name or list has one of them.
  */
-import {spawnSync} from 'node:child_process'
+import {spawn} from 'node:child_process'
+import {once} from 'node:events'
 import {cpSync, existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync} from 'node:fs'
-import {tmpdir} from 'node:os'
+import {availableParallelism, tmpdir} from 'node:os'
 import {join} from 'node:path'
 import {transformSync} from 'esbuild'
 import {allMutants, mutated, type Mutant} from '../test/support/mutants.js'
@@ -14,56 +15,66 @@ const mutants = (await allMutants()).filter(
   ({name, list}) => patterns.length === 0 || patterns.some(pattern => `${list}: ${name}`.includes(pattern)),
 )
 
-const copy = mkdtempSync(join(tmpdir(), 'skyline-mutants-'))
-process.on('exit', () => rmSync(copy, {recursive: true, force: true}))
-cpSync('.', copy, {recursive: true, filter: path => !/^(node_modules|\.git)$/.test(path)})
-symlinkSync(realpathSync('node_modules'), join(copy, 'node_modules'))
+function copyProject(): string {
+  const copy = mkdtempSync(join(tmpdir(), 'skyline-mutants-'))
+  process.on('exit', () => rmSync(copy, {recursive: true, force: true}))
+  cpSync('.', copy, {recursive: true, filter: path => !/^(node_modules|\.git)$/.test(path)})
+  symlinkSync(realpathSync('node_modules'), join(copy, 'node_modules'))
+  return copy
+}
 
-/** How many of the tests that it names passed and failed. A file that does not even load counts as neither. */
-function run([file, name]: Mutant['test']): {passed: number; failed: number} {
+const node = (cwd: string, ...args: string[]) => once(spawn(process.execPath, args, {cwd, stdio: 'ignore'}), 'close')
+
+/** Runs these tests, and gives the statuses of those that one of them names. A file that does not even load has none. */
+async function run(copy: string, tests: Mutant['test'][], ...options: string[]) {
   const report = join(copy, 'report.json')
   rmSync(report, {force: true})
-  const pattern = name.replace(/[.*+?^${}()|[\]\\]/g, '\\$&')
-  const options = ['--bail=1', '--reporter=json', `--outputFile=${report}`]
-  spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', 'run', file, '-t', pattern, ...options], {cwd: copy})
-  if (!existsSync(report)) return {passed: 0, failed: 0}
-  const {numPassedTests: passed, numFailedTests: failed} = JSON.parse(readFileSync(report, 'utf8'))
-  return {passed, failed}
+  const files = new Set(tests.map(([file]) => file))
+  const pattern = tests.map(([, name]) => name.replace(/[.*+?^${}()|[\]\\]/g, '\\$&')).join('|')
+  const reporting = ['--reporter=json', `--outputFile=${report}`]
+  await node(copy, 'node_modules/vitest/vitest.mjs', 'run', ...files, '-t', pattern, ...reporting, ...options)
+  const results = existsSync(report) ? JSON.parse(readFileSync(report, 'utf8')).testResults : []
+  return ([file, name]: Mutant['test']): string[] =>
+    results
+      .flatMap(result => (result.name.endsWith(file) ? result.assertionResults : []))
+      .flatMap(({fullName, status}) => (fullName.includes(name) ? status : []))
 }
 
-function write(files: string[][]): void {
-  for (const [file, text] of files) writeFileSync(join(copy, file), text)
-  spawnSync(process.execPath, ['scripts/bundle.js'], {cwd: copy})
-}
+if (mutants.length === 0) throw new Error('No mutant has such a name.')
+const copies = Array.from({length: Math.min(availableParallelism(), mutants.length)}, copyProject)
+const unchanged = await run(
+  copies[0],
+  mutants.map(({test}) => test),
+)
 
-const passesUnchanged = new Map<string, boolean>()
-
-function fateOf(mutant: Mutant): string {
+async function fateOf(mutant: Mutant, copy: string): Promise<string> {
   const source = mutated(mutant)
   if (source === undefined) return 'NO LONGER APPLIES'
-  const key = mutant.test.join('\n')
-  if (!passesUnchanged.has(key)) {
-    const {passed, failed} = run(mutant.test)
-    passesUnchanged.set(key, passed > 0 && failed === 0)
-  }
-  if (!passesUnchanged.get(key)) return 'ITS TEST DOES NOT PASS WITHOUT IT'
+  const statuses = unchanged(mutant.test)
+  if (!statuses.includes('passed') || statuses.includes('failed')) return 'ITS TEST DOES NOT PASS WITHOUT IT'
 
   // Threads and child processes run the built files.
   const built = join('dist', mutant.file.replace(/\.ts$/, '.js'))
   const changes = [[mutant.file, source]]
   if (existsSync(built)) changes.push([built, transformSync(source, {loader: 'ts', target: 'es2023'}).code])
   const originals = changes.map(([file]) => [file, readFileSync(join(copy, file), 'utf8')])
-  write(changes)
-  const {failed} = run(mutant.test)
-  write(originals)
-  return failed > 0 ? 'killed' : 'SURVIVED'
+  for (const [file, text] of changes) writeFileSync(join(copy, file), text)
+  await node(copy, 'scripts/bundle.js')
+  const changed = await run(copy, [mutant.test], '--bail=1')
+  for (const [file, text] of originals) writeFileSync(join(copy, file), text)
+  return changed(mutant.test).includes('failed') ? 'killed' : 'SURVIVED'
 }
 
 let killed = 0
-for (const mutant of mutants) {
-  const fate = fateOf(mutant)
-  if (fate === 'killed') killed++
-  console.log(`${fate}: ${mutant.list}: ${mutant.name}`)
-}
+const waiting = mutants.values()
+await Promise.all(
+  copies.map(async copy => {
+    for (const mutant of waiting) {
+      const fate = await fateOf(mutant, copy)
+      if (fate === 'killed') killed++
+      console.log(`${fate}: ${mutant.list}: ${mutant.name}`)
+    }
+  }),
+)
 console.log(`${killed} of ${mutants.length} mutants killed`)
-process.exitCode = killed === mutants.length && killed > 0 ? 0 : 1
+process.exitCode = killed === mutants.length ? 0 : 1
