@@ -1,9 +1,7 @@
 /** What `bssp`, which opens flags, shows the servers. */
-import {afterAll, expect, it} from 'vitest'
+import {expect, it} from 'vitest'
 import {lanesSet, wordsOf, xor} from '../../src/circuits/bits.js'
-import {query, threads} from '../support/queries.js'
-
-afterAll(() => threads.close())
+import {query} from '../support/queries.js'
 
 /** The lanes that each message of one kind opened. */
 function opened({sent}, kind) {

@@ -1,11 +1,9 @@
 /** The contract that both engines keep, in the loop. */
 import fc from 'fast-check'
-import {afterAll, beforeEach, describe, expect, it} from 'vitest'
+import {beforeEach, describe, expect, it} from 'vitest'
 import {unmask} from '../../src/engines/answer/halves.js'
-import {query, questions, rightAnswer, textOf, threads} from '../support/queries.js'
+import {query, questions, rightAnswer, textOf} from '../support/queries.js'
 import {forceSchedule} from '../support/schedules.js'
-
-afterAll(() => threads.close())
 
 // Tables this small would all go straight to all pairs.
 beforeEach(() => forceSchedule({}))

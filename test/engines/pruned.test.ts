@@ -1,11 +1,9 @@
 /** The pruned mode, with samples small enough that several passes run. */
 import fc from 'fast-check'
-import {afterAll, describe, expect, it} from 'vitest'
+import {describe, expect, it} from 'vitest'
 import {nextPass} from '../../src/engines/pruned/passes.js'
-import {query, rightAnswer, threads} from '../support/queries.js'
+import {query, rightAnswer} from '../support/queries.js'
 import {forcePasses, forceSchedule} from '../support/schedules.js'
-
-afterAll(() => threads.close())
 
 const numbers = answer => answer.rows.map(({row}) => row)
 const trafficOf = ({sent}) => sent.flat().map(({kind, payload}) => `${kind} ${payload.length}`)

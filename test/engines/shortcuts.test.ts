@@ -1,11 +1,9 @@
 /** Whichever algorithms the servers choose on shares, the answer is the loop's, and the traffic shows no more than its size. */
 import fc from 'fast-check'
-import {afterAll, describe, expect, it} from 'vitest'
+import {describe, expect, it} from 'vitest'
 import {scheduleOf} from '../../src/engines/shares/schedule.js'
-import {query, questions, rightAnswer, textOf, threads} from '../support/queries.js'
+import {query, questions, rightAnswer, textOf} from '../support/queries.js'
 import {forceSchedule} from '../support/schedules.js'
-
-afterAll(() => threads.close())
 
 const numbers = answer => answer.rows.map(({row}) => row)
 const trafficOf = ({sent, halves}) => [

@@ -1,6 +1,6 @@
 /** From a file and a user's words, through both servers, to the rows that the user gets. */
 import fc from 'fast-check'
-import {afterAll, expect, test} from 'vitest'
+import {expect, test} from 'vitest'
 import {parseQuery} from '../../api/query-options.js'
 import {engineOf} from '../../src/engines/registry.js'
 import {answerRows} from '../../src/query/answer-rows.js'
@@ -11,8 +11,6 @@ import {decodeRow} from '../../src/table/row.js'
 import {key, query, threads} from '../support/queries.js'
 import {KEY, read} from '../table/plaintext.js'
 import {candidates, csvOf, optionsOf, rightBand, STAGES, tables, wishes} from './wards.js'
-
-afterAll(() => threads.close())
 
 async function ask(rows, options, {engine = 'shares', ...how} = {}) {
   const {schema, encoded} = encodeTable(await read(csvOf(rows), {order: {stage: STAGES}}), KEY)

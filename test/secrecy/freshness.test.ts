@@ -2,7 +2,7 @@
  * Seeds, keys, masks and permutations, one by one. A view can look random although one of these is constant, is short,
  * or comes from one server alone.
  */
-import {afterAll, describe, expect, test} from 'vitest'
+import {describe, expect, test} from 'vitest'
 import {AnyLaneTest} from '../../src/circuits/any-lane.js'
 import {xor, zeros} from '../../src/circuits/bits.js'
 import {Records} from '../../src/circuits/records.js'
@@ -12,11 +12,9 @@ import {randomBits, randomBytes, randomNonZero, randomPermutation} from '../../s
 import {SealingKey} from '../../src/crypto/sealing-key.js'
 import {sealRows} from '../../src/stored/sealed-rows.js'
 import {staleness} from '../support/distinguisher.js'
-import {query, threads, upload} from '../support/queries.js'
+import {query, upload} from '../support/queries.js'
 import {ROLES} from '../support/servers.js'
 import {withoutCoinsOf} from '../support/views.js'
-
-afterAll(() => threads.close())
 
 describe('the sources of randomness', () => {
   test.each([

@@ -1,13 +1,11 @@
 /** What a server holds before a query starts: its side of the table, and its share of the query. */
-import {afterAll, expect, test} from 'vitest'
+import {expect, test} from 'vitest'
 import {ENGINES} from '../../src/query/choices.js'
 import {splitQuery} from '../../src/query/shares.js'
 import {storedRows} from '../../src/stored/rows.js'
 import {openSeed} from '../../src/stored/seed.js'
 import {differences, staleness} from '../support/distinguisher.js'
-import {decryptor, key, threads, upload} from '../support/queries.js'
-
-afterAll(() => threads.close())
+import {decryptor, key, upload} from '../support/queries.js'
 
 /** Equal rows, so that the shuffle hides nothing. */
 const tableOf = (engine, cells) => ({

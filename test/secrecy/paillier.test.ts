@@ -1,7 +1,7 @@
 /** The masks and randomisers of the `paillier` engine: that each is there, is long enough, and serves once. */
 import {checkPrimeSync} from 'node:crypto'
 import {pow as power} from '@noble/curves/abstract/modular.js'
-import {afterAll, afterEach, expect, test, vi} from 'vitest'
+import {afterEach, expect, test, vi} from 'vitest'
 import {bitLength, toBytes} from '../../src/crypto/bigint.js'
 import {Evaluator} from '../../src/crypto/paillier/evaluator.js'
 import {PrivateKeyArithmetic} from '../../src/crypto/paillier/key-holder.js'
@@ -12,9 +12,8 @@ import {PaillierAtC2} from '../../src/engines/paillier/party.js'
 import {ZeroTest} from '../../src/engines/paillier/zero-test.js'
 import {atBothSides} from '../engines/paillier/sides.js'
 import {staleness} from '../support/distinguisher.js'
-import {decryptor, key, query, threads} from '../support/queries.js'
+import {decryptor, key, query} from '../support/queries.js'
 
-afterAll(() => threads.close())
 afterEach(() => vi.restoreAllMocks())
 
 const {n} = key.publicKey

@@ -1,5 +1,5 @@
 /** Lists, ranges, groups, hidden columns and the top rows show the servers no more than their headers and k. */
-import {afterAll, expect, test, vi} from 'vitest'
+import {expect, test, vi} from 'vitest'
 import {Additive, timesBits} from '../../src/circuits/additive.js'
 import {zeros} from '../../src/circuits/bits.js'
 import {toBytes} from '../../src/crypto/bigint.js'
@@ -7,11 +7,8 @@ import {encryptPlanes} from '../../src/engines/paillier/from-planes.js'
 import {streamsOf} from '../../src/stored/segment.js'
 import {atBothSides} from '../engines/paillier/sides.js'
 import {staleness} from '../support/distinguisher.js'
-import {threads} from '../support/queries.js'
 import {atBoth} from '../support/servers.js'
 import {leaks} from '../support/views.js'
-
-afterAll(() => threads.close())
 
 /** Rows from their digits in base 16, with a dash for a missing cell. */
 const table = text => text.split(' ').map(row => [...row].map(cell => (cell === '-' ? null : BigInt(`0x${cell}`))))

@@ -1,5 +1,5 @@
 /** What sorting, all pairs, the sketch, the deal and the pruned mode's passes let a party see. */
-import {afterAll, describe, expect, test, vi} from 'vitest'
+import {describe, expect, test, vi} from 'vitest'
 import {lanesSet, xor} from '../../src/circuits/bits.js'
 import {JointCoin} from '../../src/circuits/coin.js'
 import {Records} from '../../src/circuits/records.js'
@@ -9,12 +9,10 @@ import {exportKept} from '../../src/engines/answer/sketch.js'
 import {choosePivots, drawSample} from '../../src/engines/pruned/pivots.js'
 import {selectedRows} from '../../src/engines/selected-rows.js'
 import {staleness} from '../support/distinguisher.js'
-import {query, threads, upload} from '../support/queries.js'
+import {query, upload} from '../support/queries.js'
 import {forcePasses, forceSchedule} from '../support/schedules.js'
 import {atBoth, joinNumbers, ROLES, splitBits, splitNumbers} from '../support/servers.js'
 import {leaks, withoutCoinsOf} from '../support/views.js'
-
-afterAll(() => threads.close())
 
 const rowsOf = list => list.map(row => row.map(BigInt))
 const near = (...values) => values.map((value, column) => ({column, value: 4n * BigInt(value)}))

@@ -1,12 +1,10 @@
 /** No party can tell two queries apart by more than its mode declares. */
-import {afterAll, expect, test} from 'vitest'
+import {expect, test} from 'vitest'
 import {MODES, protocolOf} from '../../src/query/modes.js'
 import {ENGINES} from '../../src/query/choices.js'
 import {engineOf} from '../../src/engines/registry.js'
-import {query, threads, upload} from '../support/queries.js'
+import {query, upload} from '../support/queries.js'
 import {leaks} from '../support/views.js'
-
-afterAll(() => threads.close())
 
 /** Rows from their digits in base 16, with a dash for a missing cell. */
 const table = text => text.split(' ').map(row => [...row].map(cell => (cell === '-' ? null : BigInt(`0x${cell}`))))

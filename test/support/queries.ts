@@ -15,6 +15,7 @@ import {Task} from '../../src/engines/task.js'
 import {newSession} from './servers.js'
 
 export const key = await PrivateKey.generate(512)
+/** Shared by all files that a process runs, and ended with it. */
 export const threads = new PaillierThreads(1)
 export const decryptor = new Decryptor(key, threads)
 

@@ -1,14 +1,12 @@
 import fc from 'fast-check'
-import {expect, test, vi} from 'vitest'
+import {expect, onTestFinished, test, vi} from 'vitest'
 import {encodeTable} from '../../src/table/encode.js'
 import {readTable} from '../../src/table/read.js'
 import {decodeRow, storedValue} from '../../src/table/row.js'
 import {schemaShape} from '../../src/table/schema.js'
-import {textCode} from '../../src/table/values/text.js'
+import * as texts from '../../src/table/values/text.js'
 import {columns, csvOf} from './exact.js'
 import {integersOf, KEY, read, refusal, stored} from './plaintext.js'
-
-vi.mock('../../src/table/values/text.js', {spy: true})
 
 const encode = async (content, options = {}) => encodeTable(await read(content, options), KEY)
 const rowOf = ({text, textOffsets}, row) => text.subarray(textOffsets[row], textOffsets[row + 1])
@@ -53,11 +51,12 @@ test('texts that differ only in outer spaces or in how accents are composed shar
   expect(decomposed).toBe(composed)
   expect(other).not.toBe(composed)
   expect(missing).toBeUndefined()
-  expect(textCode(new Uint8Array(32), 'café')).not.toBe(composed)
+  expect(texts.textCode(new Uint8Array(32), 'café')).not.toBe(composed)
 })
 
 test('two texts with one code stop the upload', async () => {
-  vi.mocked(textCode).mockReturnValueOnce(5n).mockReturnValueOnce(5n)
+  const code = vi.spyOn(texts, 'textCode').mockReturnValueOnce(5n).mockReturnValueOnce(5n)
+  onTestFinished(() => code.mockRestore())
   await expect(encode('n,t\n1,a\n2,b')).rejects.toSatisfy(refusal('"t"', 'same code'))
 })
 

@@ -1,8 +1,6 @@
 /** The tests that face the broker, once more on a current release. The system's own may be as old as 2.9. */
 import {describe} from 'vitest'
 import {currentNatsServerPath} from '../support/nats-server.js'
-// Its folder is removed at the end of the suite that first imports it, which must be the outermost.
-import '../support/scratch.js'
 
 const binary = await currentNatsServerPath()
 process.env['SKYLINE_TEST_NATS_SERVER'] = binary

@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import {afterAll, expect, it} from 'vitest'
+import {expect, it} from 'vitest'
 import {Decryptor} from '../../../src/crypto/paillier/decryptor.js'
 import {PaillierThreads} from '../../../src/crypto/paillier/threads.js'
 import {planesFrom} from '../../../src/circuits/bits.js'
@@ -12,11 +12,9 @@ import {preprocess} from '../../../src/engines/paillier/mapping.js'
 import {LITERAL_WORKER, literalSdom, literalSkyline} from '../../../experiments/literal-loop.js'
 import {sand, sbd, seq, sleq, sless, sm, snot, sor} from '../../../experiments/literal-blocks.js'
 import {ZeroTest} from '../../../src/engines/paillier/zero-test.js'
-import {key, query, threads} from '../../support/queries.js'
+import {key, query} from '../../support/queries.js'
 import {atBoth, joinBits, splitNumber} from '../../support/servers.js'
 import {atBothSides, decrypt} from './sides.js'
-
-afterAll(() => threads.close())
 
 const BITS = 10
 const number = fc.oneof(fc.constantFrom(0n, 1n, 1023n), fc.bigInt(0n, 1023n))

@@ -1,15 +1,14 @@
 /** Everything that C2 decrypts in a query, looked at as C2 could. */
-import {afterAll, afterEach, expect, it, vi} from 'vitest'
+import {afterEach, expect, it, vi} from 'vitest'
 import {listFromBytes} from '../../../src/crypto/bigint.js'
 import {PaillierAtC2} from '../../../src/engines/paillier/party.js'
-import {decryptor, key, query, threads, upload} from '../../support/queries.js'
+import {decryptor, key, query, upload} from '../../support/queries.js'
 import {joinBits} from '../../support/servers.js'
 import {Loop} from '../../../src/engines/loop.js'
 import {checkPrimeSync} from 'node:crypto'
 import {flaggedBitsFor, sumBitsFor} from '../../../src/engines/paillier/fit.js'
 import {invert, pow} from '@noble/curves/abstract/modular.js'
 
-afterAll(() => threads.close())
 afterEach(() => vi.restoreAllMocks())
 
 const rows = Array.from({length: 12}, (_, i) => [BigInt(1000 + 37 * i), BigInt(3000 - 41 * i + (i % 3) * 200)])

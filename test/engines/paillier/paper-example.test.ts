@@ -1,19 +1,17 @@
 /** The paper's table "Example of Algorithm 5", entered at the perturbation with its t values and l = 5. */
-import {afterAll, expect, it, vi} from 'vitest'
+import {expect, it, onTestFinished, vi} from 'vitest'
 import {createActor, toPromise} from 'xstate'
 import {fsspOnPaillier} from '../../../machines/protocol/fssp.js'
 import {Records} from '../../../src/circuits/records.js'
 import {Loop} from '../../../src/engines/loop.js'
 import * as comparison from '../../../src/engines/paillier/comparison.js'
 import {PaillierEngine} from '../../../src/engines/paillier/engine.js'
-import {threads} from '../../support/queries.js'
 import {joinBits, splitBits} from '../../support/servers.js'
 import {atBothSides, decrypt} from './sides.js'
 
-afterAll(() => threads.close())
-
 it('goes through the sums, minima and rows of the table', async () => {
   const smin = vi.spyOn(comparison, 'smin')
+  onTestFinished(() => smin.mockRestore())
   const live = splitBits([1, 1, 1, 1])
   const states = [[], []]
   const selections = await atBothSides(async (party, E, i) => {
