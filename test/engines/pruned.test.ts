@@ -74,6 +74,13 @@ it('with padding, sends the same traffic however many rows pass a filter', async
   expect(await trafficFor(2n)).toEqual(await trafficFor(4000n))
 })
 
+it('with padding, sends the same traffic for any number of survivors up to a quarter', async () => {
+  forcePasses({pivots: 8, most: 1})
+  const trafficFor = async tied =>
+    trafficOf(await query({...table, rows: rowsOf(1000, i => (i < tied ? [0, 0] : [9, 9])), pad: 4, limit: 4}))
+  expect(await trafficFor(120)).toEqual(await trafficFor(250))
+})
+
 it('plans no pass for a small table or a deep band, and few pivots for a large table', () => {
   const shape = {link: 'near', rows: 1e6, widths: [18, 18, 18], distances: 3, expected: 100, band: 1, pad: 1}
   const later = {passes: 1, failures: 0}

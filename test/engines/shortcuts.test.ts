@@ -6,7 +6,8 @@ import {query, questions, rightAnswer, textOf} from '../support/queries.js'
 import {forceSchedule} from '../support/schedules.js'
 
 const numbers = answer => answer.rows.map(({row}) => row)
-const trafficOf = ({sent, halves}) => [
+const trafficOf = ({sent, halves, rounds}) => [
+  rounds,
   ...sent.flat().map(({kind, payload}) => `${kind} ${payload.length}`),
   halves[0].length,
 ]
@@ -70,10 +71,16 @@ describe.each([
     expect(trafficOf(second)).toEqual(trafficOf(first))
   })
 
+  it('gives no more rows than the limit, and those of least sum', async () => {
+    forceSchedule(schedule)
+    expect(numbers(await query({...staircase(20, 9, 1), limit: 3})).toSorted()).toEqual([7, 8, 9])
+  })
+
   it('sends the same traffic whatever the padding or the limit hides', async () => {
     forceSchedule(schedule)
     const trafficFor = async (k, options) => trafficOf(await query({...staircase(20, k), ...options}))
     expect(await trafficFor(1, {pad: 5})).toEqual(await trafficFor(5, {pad: 5}))
+    expect(await trafficFor(6, {pad: 5})).toEqual(await trafficFor(10, {pad: 5}))
     expect(await trafficFor(4, {limit: 4})).toEqual(await trafficFor(9, {limit: 4}))
   })
 })

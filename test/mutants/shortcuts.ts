@@ -63,7 +63,7 @@ export default [
     file: 'src/engines/shares/shortcuts.ts',
     find: 'ends.at(-1)! + pad',
     replace: 'ends.at(-1)! + 1',
-    test: ['test/engines/shortcuts.test.ts', 'by all pairs at once'],
+    test: ['test/engines/shortcuts.test.ts', 'by all pairs at once sends the same traffic whatever'],
   },
   {
     name: 'a bound that opens whether there is more',
@@ -77,7 +77,7 @@ export default [
     file: 'src/engines/shares/shortcuts.ts',
     find: 'size === limit && limit < rows',
     replace: 'false',
-    test: ['test/engines/shortcuts.test.ts', 'by all pairs at once gives'],
+    test: ['test/engines/shortcuts.test.ts', 'by all pairs at once gives no more'],
   },
   {
     name: 'a sketch in the stored order',
@@ -148,6 +148,6 @@ export default [
     file: 'src/engines/pruned/pruning.ts',
     find: 'pad > 1 ? quarterOf(rows) : 0',
     replace: '0',
-    test: ['test/engines/pruned.test.ts', 'with padding, sends'],
+    test: ['test/engines/pruned.test.ts', 'up to a quarter'],
   },
 ]
