@@ -56,7 +56,7 @@ export const pruned = setup({
       invoke: {src: 'map', input, onDone: nextPass, onError: 'failed'},
     },
     pickingLeastRows: {
-      description: 'Runs the first rounds of the loop, whose rows are the first pivots.',
+      description: 'Runs a few rounds of the loop, whose rows are the pivots of a pass.',
       meta: {paper: 'Algorithm 5', learns: 'Both: whether the result ends with those rows.'} satisfies StateNote,
       invoke: {
         id: 'fssp',

@@ -81,6 +81,15 @@ it('with padding, sends the same traffic for any number of survivors up to a qua
   expect(await trafficFor(120)).toEqual(await trafficFor(250))
 })
 
+it('after a stall runs rounds of the loop, and goes on only where the search would cost far more', () => {
+  const shape = {link: 'near', rows: 50_000, widths: [18, 18, 18], distances: 3, expected: 3000, band: 1, pad: 1}
+  const stalled = {passes: 2, failures: 1, hasStalled: true}
+  expect(nextPass(shape, stalled).rounds).toBeGreaterThan(2)
+  expect(nextPass(shape, {...stalled, passes: 3, hasStalled: false})).toEqual({pivots: 64, sample: 512})
+  for (const change of [{limit: 100}, {pad: 8}, {band: 5}])
+    expect(nextPass({...shape, ...change}, stalled)).toBeUndefined()
+})
+
 it('plans no pass for a small table or a deep band, and few pivots for a large table', () => {
   const shape = {link: 'near', rows: 1e6, widths: [18, 18, 18], distances: 3, expected: 100, band: 1, pad: 1}
   const later = {passes: 1, failures: 0}

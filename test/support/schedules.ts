@@ -22,11 +22,12 @@ export function forceSchedule({sortAfter = undefined, allPairsAfter = undefined,
   }))
 }
 
-/** Passes on samples of 128 while there are rows for them, after one of so many `rounds` of the loop. */
+/** Passes on samples of 128 while there are rows for them. One of so many `rounds` of the loop comes first, and after a stall. */
 export function forcePasses({rounds = 0, pivots = 4, most = Infinity}) {
   return until(vi.spyOn(passes, 'nextPass')).mockImplementation(({rows, band}, history) => {
     if (history.passes >= most || history.failures >= passes.MOST_FAILURES) return undefined
-    if (history.passes === 0 && rounds > 0) return {rounds}
+    if (history.hasStalled && rounds === 0) return undefined
+    if ((history.passes === 0 || history.hasStalled) && rounds > 0) return {rounds}
     return rows >= 256 ? {pivots: pivots * band, sample: 128} : undefined
   })
 }

@@ -1,4 +1,4 @@
-/** The loop's first rounds as a pass: the rows with the least sums are its pivots. */
+/** A few rounds of the loop as a pass: the rows with the least sums are its pivots. */
 import {AnyLaneTest} from '../../circuits/any-lane.js'
 import {masked} from '../../circuits/arithmetic.js'
 import {xor, type Shares} from '../../circuits/bits.js'

@@ -3,7 +3,7 @@ import {allPairsWork, noWorseWork} from '../../circuits/all-pairs.js'
 import {compactionWork} from '../../circuits/compaction.js'
 import {depthOf, timeOf} from '../../circuits/cost.js'
 import type {Shape} from '../shares/problem.js'
-import {scheduleOf} from '../shares/schedule.js'
+import {roundFormOf, scheduleOf} from '../shares/schedule.js'
 
 /** A pass whose pivots are the best of a sample of so many slots. */
 export interface SampledPass {
@@ -16,8 +16,10 @@ export type Pass = SampledPass | {readonly rounds: number}
 
 export interface History {
   readonly passes: number
-  /** Passes on a sample that left more than a quarter of their slots. One that did not even halve them is the last. */
+  /** Passes on a sample that left more than a quarter of their slots. */
   readonly failures: number
+  /** Whether the last pass was on a sample, and left all its slots. */
+  readonly hasStalled: boolean
 }
 
 export const MOST_FAILURES = 4
@@ -39,15 +41,28 @@ const [LEAST_SAMPLE, MOST_SAMPLE] = [512, 2048]
 /** Real columns pull against each other more than independent ones do, so passes are weighed against a larger answer. */
 const REAL_ANSWERS = 2
 
+/** After a stall, passes go on only while the search would cost so many of them. */
+const PASSES_A_SEARCH = 8
+
+const MOST_ROUNDS = 64
+
 /** `undefined` once it is cheaper to search the slots that are left. */
 export function nextPass(shape: Shape, history: History): Pass | undefined {
   const {link, rows, band, pad, expected} = shape
   if (!sampledPass(shape, history.failures)) return undefined
   // The row with the least sum is a far better pivot than a sample's best, and a very small answer ends there.
   // But a few rows that tie for it leave every live row, and padding is meant to hide how many those are.
-  const isLoopFirst = band <= 4 && pad === 1 && (link === 'near' || rows >= LARGE_TABLE)
-  if (history.passes === 0 && isLoopFirst) return {rounds: 2 * band}
-  return bestCourse({...shape, expected: REAL_ANSWERS * expected}, history.failures).pass
+  const mayLoop = band <= 4 && pad === 1
+  if (history.passes === 0 && mayLoop && (link === 'near' || rows >= LARGE_TABLE)) return {rounds: 2 * band}
+  const real = {...shape, expected: REAL_ANSWERS * expected}
+  const {pass} = bestCourse(real, history.failures)
+  if (!pass || !history.hasStalled) return pass
+
+  // Either the answer is large, and more pivots will pay, or it is a few rows that no sample finds. Rounds that cost as
+  // much as the next sample's pass end the second case, before that pass is spent on it.
+  const time = passTime(shape, pass)
+  if (!mayLoop || PASSES_A_SEARCH * time > scheduleOf(real).time) return undefined
+  return {rounds: Math.max(2 * band, Math.min(MOST_ROUNDS, Math.ceil(time / roundFormOf(shape, false).each)))}
 }
 
 /** In milliseconds. */

@@ -14,7 +14,7 @@ import {Loop} from '../loop.js'
 import {mapProblem, type Problem, type Shape} from '../shares/problem.js'
 import {loopOn} from '../shares/shortcuts.js'
 import {LeastRows} from './least-rows.js'
-import {LEAST_SLOTS, MOST_FAILURES, nextPass, type Pass, type SampledPass} from './passes.js'
+import {LEAST_SLOTS, nextPass, type History, type Pass, type SampledPass} from './passes.js'
 import {choosePivots, drawSample, survivorsOf, type Sample} from './pivots.js'
 
 export class Pruning {
@@ -22,7 +22,7 @@ export class Pruning {
   readonly #gates: Gates
   readonly #compactions: Compaction[] = []
   #problem!: Problem
-  #history = {passes: 0, failures: 0}
+  #history: History = {passes: 0, failures: 0, hasStalled: false}
   #pass: Pass | undefined
   #loop!: Loop
   #leastRows: LeastRows | undefined
@@ -108,8 +108,11 @@ export class Pruning {
       }
       this.#compactions.push(compaction)
     }
-    const failed = !isSampled || slots <= quarterOf(shape.rows) ? 0 : slots < shape.rows ? 1 : MOST_FAILURES
-    this.#history = {passes: passes + 1, failures: failures + failed}
+    this.#history = {
+      passes: passes + 1,
+      failures: failures + Number(isSampled && slots > quarterOf(shape.rows)),
+      hasStalled: isSampled && slots === shape.rows,
+    }
     this.#pass = nextPass(this.#problem.shape, this.#history)
   }
 
