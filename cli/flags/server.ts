@@ -15,6 +15,6 @@ export const serverFlags = {
 }
 
 export const linkFlag = Flags.option({
-  summary: 'Plan for servers that are side by side, or 3 ms or more apart. Default: as they measure it.',
+  summary: 'Plan for servers that are side by side, or 6 ms or more apart. Default: as they measure it.',
   options: ['near', 'far'] as const,
 })()

@@ -5,7 +5,8 @@
 import type {Wire} from '../channel/wire.js'
 import type {LinkClass} from '../crypto/peer.js'
 
-const FAR_MS = 3
+/** Fewer exchanges repay their gates from about 4 ms, and a channel that has only just started adds 2 of its own. */
+const FAR_MS = 6
 const [PING_MS, MOST_PINGS] = [4, 48]
 
 /** A first echo that is late may only mean that C2 was busy. If so, one of the next few pings comes back at once. */
