@@ -82,6 +82,8 @@ try {
       `${sizes.queries} queries at once from ${sizes.clients} clients`,
       `${answered} answered, ${wrong} wrong, in ${seconds} s`,
     )
+    for (const reason of new Set(ends.flatMap(end => (end.status === 'rejected' ? String(end.reason) : []))))
+      console.log(reason)
     wrong += sizes.queries - answered
   }
 

@@ -2,7 +2,7 @@
 import {createPrivateKey, generateKeyPairSync, hkdfSync, randomBytes, sign, type KeyObject} from 'node:crypto'
 import {z} from 'zod'
 import {Identity} from '../channel/identity.js'
-import {makeBrokerKey} from './broker-key.js'
+import {makeBrokerKey} from '../transport/nkey.js'
 import {cardShape, type Card, type Role} from './card.js'
 import {bytes, canonical, document, toBytes, toText} from './document.js'
 import {openWith, publicTextOf} from './box.js'

@@ -5,7 +5,6 @@ import {
   AuthorizationError,
   connect,
   credsAuthenticator,
-  nkeyAuthenticator,
   TimeoutError,
   UserAuthenticationExpiredError,
   type Authenticator,
@@ -14,6 +13,7 @@ import {
 } from '@nats-io/transport-node'
 import {InputError, RefusedError, UnavailableError, type SkylineError} from '../errors.js'
 import {brokerServers} from './broker-url.js'
+import {authenticatorOf} from './nkey.js'
 import {inboxPrefix} from './subjects.js'
 import {certificateAlert, isCertificateAlert} from './tls-alert.js'
 
@@ -116,7 +116,8 @@ function explain(cause: unknown, {url, certFile, credsFile, tlsFirst}: NatsOptio
   const why = reasonOf(cause)
   if (cause instanceof UserAuthenticationExpiredError)
     return new RefusedError(`${broker} says that this user has expired.`)
-  if (cause instanceof AuthorizationError) {
+  // A broker that has waited too long for the user's signature has not refused the user.
+  if (cause instanceof AuthorizationError && !/timeout/i.test(why)) {
     return new RefusedError(
       credsFile === undefined
         ? `${broker} does not know this user: its configuration must list it. If it issues .creds files, give --broker-creds.`
@@ -173,8 +174,8 @@ async function authenticatorsOf({nkeySeed, credsFile}: NatsOptions): Promise<Aut
     throw new InputError(`${credsFile!} is not a NATS .creds file.`)
   }
   if (nkeySeed === undefined) return []
-  const authenticator = nkeyAuthenticator(Buffer.from(nkeySeed.trim()))
-  if (nkeySeed.trim().startsWith('SU') && works(authenticator)) return [authenticator]
+  const authenticator = authenticatorOf(nkeySeed.trim())
+  if (authenticator) return [authenticator]
   throw new InputError("The key for the broker is not a user's nkey seed.")
 }
 

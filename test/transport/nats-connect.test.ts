@@ -1,3 +1,5 @@
+import {once} from 'node:events'
+import {createServer} from 'node:net'
 import {createAccount, createOperator, createUser, type KeyPair} from '@nats-io/nkeys'
 import {expect, test} from 'vitest'
 import {InputError, RefusedError} from '../../src/errors.js'
@@ -54,6 +56,19 @@ test('a broker that issues its own users takes a .creds file', async context => 
   await expect(connectFor(context, url, {nkeySeed})).rejects.toThrow('--broker-creds')
   await expect(connectFor(context, url, {credsFile: issuedBy(createAccount())})).rejects.toThrow(RefusedError)
   await expect(connectFor(context, url, {credsFile: fileWith(nkeySeed)})).rejects.toThrow('is not a NATS .creds file')
+})
+
+test('a broker that tires of waiting for the signature is unreachable, and has not refused the user', async context => {
+  const impatient = createServer(socket => {
+    socket.write(`INFO {"auth_required":true,"nonce":"n","proto":1,"max_payload":1048576,"version":"2.9.10"}\r\n`)
+    socket.on('error', () => {}).once('data', () => socket.end("-ERR 'Authentication Timeout'\r\n"))
+  })
+  await once(impatient.listen(0, '127.0.0.1'), 'listening')
+  context.onTestFinished(() => void impatient.close())
+  await expect(connectFor(context, `nats://127.0.0.1:${impatient.address().port}`)).rejects.toMatchObject({
+    exitCode: 4,
+    message: expect.stringMatching(/authentication timeout/i),
+  })
 })
 
 test("the broker's loss and return are each told once", async context => {
