@@ -16,9 +16,10 @@ async function measure(echoAt: (sent: number) => number) {
   return verdict
 }
 
-test('a link is near below 3 ms and far above, which is known little more than one round trip later', async () => {
+test('a link is near below 6 ms and far above, which is known little more than one round trip later', async () => {
   expect(await measure(sent => sent + 1)).toEqual({link: 'near', at: 1})
-  expect(await measure(sent => sent + 4)).toMatchObject({link: 'far'})
+  expect(await measure(sent => sent + 5)).toMatchObject({link: 'near'})
+  expect(await measure(sent => sent + 7)).toMatchObject({link: 'far'})
   expect(await measure(sent => sent + 40)).toEqual({link: 'far', at: expect.toSatisfy(at => at <= 60)})
 })
 
