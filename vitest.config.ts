@@ -1,7 +1,10 @@
 import {defineConfig} from 'vitest/config'
 
-/** These start no server and replace no module, so they can share processes, with the code loaded and compiled once. */
-const UNITS = ['test/{access,circuits,crypto,engines,output,partitions,query,stored,synthetic,table}/**/*.test.ts']
+/** These replace a module, change the environment or keep a browser. All others share processes, and so compiled code. */
+const ISOLATED = [
+  'test/{api/options,channel/handshake,secrecy/keys,transport/current-broker,viz/plot}.test.ts',
+  'test/{ui,viz/page}/*.test.ts',
+]
 
 export default defineConfig({
   test: {
@@ -12,8 +15,8 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     projects: [
-      {extends: true, test: {name: 'system', include: ['test/**/*.test.ts'], exclude: UNITS}},
-      {extends: true, test: {name: 'units', include: UNITS, isolate: false}},
+      {extends: true, test: {name: 'isolated', include: ISOLATED}},
+      {extends: true, test: {name: 'shared', include: ['test/**/*.test.ts'], exclude: ISOLATED, isolate: false}},
     ],
   },
 })

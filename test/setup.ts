@@ -1,6 +1,11 @@
 import fc from 'fast-check'
-import {afterAll} from 'vitest'
+import {afterAll, vi} from 'vitest'
 import {removeScratch} from './support/scratch.js'
 
-afterAll(removeScratch)
+// The next file may run in this process.
+afterAll(() => {
+  vi.restoreAllMocks().unstubAllEnvs().useRealTimers()
+  removeScratch()
+})
+
 fc.configureGlobal({seed: Number(process.env['SKYLINE_TEST_SEED'] ?? 20180604)})

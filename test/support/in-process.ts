@@ -15,11 +15,12 @@ import {PATIENTS, WEAK_KEY} from './patients.js'
 import {scratch} from './scratch.js'
 
 /** OTs that are made ahead would cost every pause of every test, and cross the link between queries. */
-const whenIdle = vi.spyOn(C1OtsAhead.prototype, 'whenIdle').mockReturnValue()
-export const allowOtsAhead = () => whenIdle.mockRestore()
+const whenIdle = () => vi.spyOn(C1OtsAhead.prototype, 'whenIdle')
+export const allowOtsAhead = () => whenIdle().mockRestore()
 
 /** It has no table yet, and its servers stop with the test. */
 export async function emptyDeployment(transport: Transport = new MemoryTransport()) {
+  whenIdle().mockReturnValue()
   const folder = scratch()
   const observers = new Set<Observer>()
   const logs: LogEntry[] = []
