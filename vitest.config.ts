@@ -11,6 +11,8 @@ export default defineConfig({
     setupFiles: ['test/setup.ts'],
     // The tests of faults mostly wait, so one more than two cores' worth pays.
     maxWorkers: 3,
+    // The cores are all busy, so collecting garbage seldom and on one thread costs least.
+    execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=64', '--single-threaded-gc'],
     // Time-outs only catch hangs: speed is the benchmarks' business.
     testTimeout: 120_000,
     hookTimeout: 120_000,

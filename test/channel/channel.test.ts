@@ -1,6 +1,6 @@
 import {randomBytes} from 'node:crypto'
 import fc from 'fast-check'
-import {describe, expect, test} from 'vitest'
+import {describe, expect, test, vi} from 'vitest'
 import {InputError, RefusedError, UnavailableError} from '../../src/errors.js'
 import {Identity} from '../../src/channel/identity.js'
 import {FIRST_IN_FLIGHT, GUEST, KNOWN_PEER} from '../../src/channel/limits.js'
@@ -102,7 +102,10 @@ describe('flow control', () => {
     await sending
   })
 
-  test('lock-step exchanges of 2 MiB never wait for credit', async () => {
+  test('lock-step exchanges of 2 MiB never wait for credit', async ({onTestFinished}) => {
+    // A pause of this process would look like a queue on the link.
+    const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now())
+    onTestFinished(() => clock.mockRestore())
     const transport = new MemoryTransport()
     const ends = await streamOn(await connected(transport))
     await settle()

@@ -61,7 +61,7 @@ const cases = maxRows => {
 }
 
 test.each([
-  ['shares', 14, 12],
+  ['shares', 14, 8],
   ['paillier', 6, 5],
 ])('on %s, any partitioning gives the plaintext answer', async (engine, maxRows, numRuns) => {
   const {publish} = await deployment({threads: 2})

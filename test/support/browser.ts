@@ -8,7 +8,7 @@ const MISSING = 'No Chromium: put it on the PATH, or name it in SKYLINE_CHROMIUM
 
 const executablePath =
   process.env['SKYLINE_CHROMIUM'] ||
-  ['chromium', 'chromium-browser', 'google-chrome']
+  ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome']
     .flatMap(name => (process.env['PATH'] ?? '').split(delimiter).map(folder => join(folder, name)))
     .find(existsSync)
 
