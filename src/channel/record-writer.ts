@@ -1,5 +1,6 @@
 /** Writes a channel's records to TLS, one batch at a time: control records first, then each stream in its turn. */
 import type {Writable} from 'node:stream'
+import {atEndOfTurn} from '../turn.js'
 import {BATCH_BYTES, GUEST, MAX_BYTES_IN_FLIGHT} from './limits.js'
 import type {Outbox, Sender} from './outbox.js'
 import {Batch, MARK, Violation, type ChannelRecord} from './records.js'
@@ -61,11 +62,11 @@ export class ChannelRecordWriter {
     }
   }
 
-  /** Waits for the caller's own turn to end, so that all it sends in that turn shares a frame. */
+  /** All that any stream sends in one turn shares a frame. */
   #wake(): void {
     if (this.#busy) return
     this.#busy = true
-    void Promise.resolve().then(() => this.#write())
+    atEndOfTurn(() => this.#write())
   }
 
   #write(): void {

@@ -42,6 +42,22 @@ describe('a channel', () => {
     )
   })
 
+  test('puts in one frame what streams send in one turn, however many promises each awaits first', async () => {
+    const transport = new Meddler()
+    const channel = await connected(transport)
+    const ends = [await streamOn(channel), await streamOn(channel), await streamOn(channel)]
+    await settle()
+    const lengths = []
+    transport.meddle = frame => (lengths.push(frame.length), [frame])
+    await Promise.all(
+      ends.map(async ([near, far], i) => {
+        for (let step = 0; step < 10 * i; step++) await undefined
+        await Promise.all([near.send('m', new Uint8Array(1000)), far.receive('m', 1000)])
+      }),
+    )
+    expect(lengths.filter(length => length > 1000)).toHaveLength(1)
+  })
+
   test('gives a stream the same id at both ends, and never the same id twice', async () => {
     const {near, far} = await connected()
     const ids = []

@@ -1,13 +1,31 @@
-/** One party's threads for Paillier arithmetic. They start with the first job, so the `shares` engine starts none. */
+/**
+ * One party's threads for Paillier arithmetic. They start with the first job, so the `shares` engine starts none.
+ * Short jobs of one kind that wait together go to a thread as one. Their tasks then go on together, and so tend to share
+ * their next message and job too: that is how partitions that run side by side pay a round's fixed cost once.
+ */
 import {createRequire} from 'node:module'
 import type {Piscina} from 'piscina'
+import {atEndOfTurn} from '../../turn.js'
 import type {Job} from './operations.js'
 
 /** Pieces are kept short, so that queries take turns, and a cancelled one soon stops. */
 const MOST_ITEMS = 256
 
+interface Piece {
+  readonly job: Job
+  resolve(results: bigint[]): void
+  reject(error: unknown): void
+}
+
+type Pool = Piscina<Job, bigint[]>
+
+const keyOf = (job: Job) => ('primes' in job ? job.primes[0] : job.n)
+const areAlike = (a: Job, b: Job) => a.operation === b.operation && keyOf(a) === keyOf(b)
+
 export class PaillierThreads {
-  #pool?: Promise<Piscina<Job, bigint[]>>
+  #pool?: Promise<Pool>
+  #waiting: Piece[] = []
+  #busy = 0
 
   /** @param worker the module that does a `Job`, as the package's imports or a path name it */
   constructor(
@@ -26,7 +44,10 @@ export class PaillierThreads {
       for (let piece = next++; piece < pieces; piece = next++) {
         signal?.throwIfAborted()
         const items = job.items.slice((piece * total) / pieces, ((piece + 1) * total) / pieces)
-        results[piece] = await pool.run({...job, items} as Job)
+        results[piece] = await new Promise((resolve, reject) => {
+          const isFirst = this.#waiting.push({job: {...job, items} as Job, resolve, reject}) === 1
+          if (isFirst) atEndOfTurn(() => this.#handOut(pool))
+        })
       }
     }
     await Promise.all(Array.from({length: this.count}, work))
@@ -34,10 +55,38 @@ export class PaillierThreads {
   }
 
   async close(): Promise<void> {
-    await (await this.#pool)?.destroy()
+    const pool = await this.#pool
+    for (const piece of this.#waiting.splice(0)) piece.reject(new Error('The threads were closed'))
+    await pool?.destroy()
   }
 
-  async #start(): Promise<Piscina<Job, bigint[]>> {
+  #handOut(pool: Pool): void {
+    while (this.#busy < this.count && this.#waiting.length > 0) void this.#runTogether(pool, this.#takeAlike())
+  }
+
+  /** The oldest piece, and as many like it as leave the other idle threads their share. */
+  #takeAlike(): Piece[] {
+    const alike = this.#waiting.filter(({job}) => areAlike(job, this.#waiting[0]!.job))
+    const items = alike.reduce((sum, {job}) => sum + job.items.length, 0)
+    let room = Math.min(MOST_ITEMS, Math.ceil(items / (this.count - this.#busy)))
+    const taken = alike.filter(({job}, i) => (room -= job.items.length) >= 0 || i === 0)
+    this.#waiting = this.#waiting.filter(piece => !taken.includes(piece))
+    return taken
+  }
+
+  async #runTogether(pool: Pool, pieces: readonly Piece[]): Promise<void> {
+    this.#busy++
+    try {
+      const results = await pool.run({...pieces[0]!.job, items: pieces.flatMap<unknown>(({job}) => job.items)} as Job)
+      for (const piece of pieces) piece.resolve(results.splice(0, piece.job.items.length))
+    } catch (error) {
+      for (const piece of pieces) piece.reject(error)
+    }
+    this.#busy--
+    this.#handOut(pool)
+  }
+
+  async #start(): Promise<Pool> {
     const {Piscina} = await import('piscina')
     const filename = createRequire(import.meta.url).resolve(this.worker)
     // An idle thread makes randomisers, for which its event loop must turn. Atomics.wait would stop it.
