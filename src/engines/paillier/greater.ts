@@ -4,8 +4,20 @@
  * Each server knows its own digits, so a digit is compared in one exchange: C1 marks its value, C2 marks the values that
  * are above its own and the one that equals it, and a product looks the first up in the other two. A tree then joins
  * the digits, as in CrypTFlow2 (Rathee and others): greater = high greater, or high equal and low greater.
+ *
+ * Every digit of every number has a lane, so a few numbers fill a vector too: digit d of number i is lane d count + i.
  */
-import {keepLanes, lanesFrom, xor, type Bits, type Shares} from '../../circuits/bits.js'
+import {
+  bitAt,
+  bitsFrom,
+  joined,
+  keepLanes,
+  resized,
+  unstacked,
+  xor,
+  type Bits,
+  type Shares,
+} from '../../circuits/bits.js'
 import {Held} from '../../circuits/factors.js'
 import type {Gates} from '../../circuits/gates.js'
 
@@ -19,14 +31,27 @@ const digitBits = (count: number) => (count <= 64 ? 4 : 2)
 
 /** @param planes this server's own `count` numbers */
 export async function greater(gates: Gates, planes: readonly Bits[], count: number): Promise<Shares> {
-  const [step, words] = [digitBits(count), Math.max(1, Math.ceil(count / 32))]
-  const digits = []
-  for (let low = 0; low < planes.length; low += step) {
-    digits.push(marksOf(planes.slice(low, low + step).map(plane => plane.subarray(0, words) as Bits)))
-  }
-  let outcomes = await compareDigits(gates, digits)
-  while (outcomes.length > 1) outcomes = await joinPairs(gates, outcomes)
-  return lanesFrom(outcomes[0]!.greater, 0, count)
+  const step = digitBits(count)
+  let digits = Math.ceil(planes.length / step)
+  const digitPlanes = Array.from({length: step}, (_, bit) =>
+    picked(digits, count, digit => [planes[digit * step + bit], 0]),
+  )
+  let outcome = await compareDigits(gates, digitPlanes, digits * count)
+  for (; digits > 1; digits = Math.ceil(digits / 2)) outcome = await joinPairs(gates, outcome, digits, count)
+  return picked(1, count, () => [outcome.greater, 0])
+}
+
+/** Runs of `count` lanes, end to end. Each comes from some lane of a vector on, or is zero. */
+function picked<V extends Bits | Shares>(
+  runs: number,
+  count: number,
+  from: (run: number) => [V | undefined, number],
+): V {
+  const sources = Array.from({length: runs}, (_, run) => from(run))
+  return bitsFrom(runs * count, lane => {
+    const [vector, first] = sources[Math.floor(lane / count)]!
+    return vector ? bitAt(vector, first + (lane % count)) : 0
+  }) as V
 }
 
 /** Vector v marks the lanes where the digit is v. */
@@ -40,52 +65,35 @@ function marksOf(planes: readonly Bits[]): Bits[] {
 }
 
 /** C1's marks add up to 1, so the value 0 needs no product: it is what holds unless another mark is set. */
-async function compareDigits(gates: Gates, digits: readonly Bits[][]): Promise<Outcome[]> {
-  const terms = digits.flatMap(marks => {
-    const theirs = marks.map(lanes => gates.input('c2', lanes))
-    let below = theirs[0]!
-    return marks.slice(1).map((lanes, v) => {
-      const lookedUp = {greater: below, equal: xor(theirs[v + 1]!, theirs[0]!)}
-      below = xor(below, theirs[v + 1]!)
-      return [gates.input('c1', lanes), lookedUp] as const
+async function compareDigits(gates: Gates, planes: readonly Bits[], lanes: number): Promise<Outcome> {
+  const words = Math.max(1, Math.ceil(lanes / 32))
+  const [zero, ...others] = marksOf(planes.map(plane => resized(plane, words))) as [Bits, ...Bits[]]
+  const below = [zero]
+  for (const mark of others.slice(0, -1)) below.push(xor(below.at(-1)!, mark))
+  const products = await timesBoth(gates, gates.input('c1', joined(others)), {
+    greater: gates.input('c2', joined(below)),
+    equal: gates.input('c2', joined(others.map(mark => xor(mark, zero)))),
+  })
+  const sum = (stack: Shares) => unstacked(stack, words).reduce((a, b) => xor(a, b))
+  return {greater: sum(products.greater), equal: xor(gates.input('c2', zero), sum(products.equal))}
+}
+
+/** Of an odd number of digits, the lowest pairs with zeros. That spoils only its `equal`, which no lower digit needs. */
+async function joinPairs(gates: Gates, {greater, equal}: Outcome, digits: number, count: number): Promise<Outcome> {
+  const half = (vector: Shares, isHigh: 0 | 1) =>
+    picked(Math.ceil(digits / 2), count, pair => {
+      const digit = 2 * pair + isHigh - (digits % 2)
+      return [digit < 0 ? undefined : vector, digit * count]
     })
-  })
-  const products = await timesBoth(gates, terms)
-  return digits.map(marks => {
-    const own = products.splice(0, marks.length - 1)
-    return {
-      greater: own.map(product => product.greater).reduce((a, b) => xor(a, b)),
-      equal: xor(gates.input('c2', marks[0]!), ...own.map(product => product.equal)),
-    }
-  })
+  const products = await timesBoth(gates, half(equal, 1), {greater: half(greater, 0), equal: half(equal, 0)})
+  return {greater: xor(half(greater, 1), products.greater), equal: products.equal}
 }
 
-async function joinPairs(gates: Gates, outcomes: readonly Outcome[]): Promise<Outcome[]> {
-  const pairs = Array.from({length: outcomes.length >> 1}, (_, i) => [outcomes[2 * i]!, outcomes[2 * i + 1]!] as const)
-  const products = await timesBoth(
-    gates,
-    pairs.map(([low, high]) => [high.equal, low]),
-  )
-  const joined = products.map(({greater, equal}, i) => ({greater: xor(pairs[i]![1].greater, greater), equal}))
-  return [...joined, ...outcomes.slice(2 * pairs.length)]
-}
-
-/** Each factor times both vectors of its outcome. All lie end to end, so that short vectors share one draw of pads. */
-async function timesBoth(gates: Gates, terms: readonly (readonly [Shares, Outcome])[]): Promise<Outcome[]> {
-  const words = terms[0]![0].length
-  const joined = (part: (term: (typeof terms)[number]) => Shares) => {
-    const all = new Int32Array(terms.length * words) as Shares
-    terms.forEach((term, i) => all.set(part(term), i * words))
-    return all
-  }
-  const factor = new Held(
-    joined(([factor]) => factor),
-    2,
-  )
+async function timesBoth(gates: Gates, factor: Shares, outcome: Outcome): Promise<Outcome> {
+  const held = new Held(factor, 2)
   const [greater, equal] = await gates.multiply([
-    [factor, joined(([, outcome]) => outcome.greater)],
-    [factor, joined(([, outcome]) => outcome.equal)],
+    [held, outcome.greater],
+    [held, outcome.equal],
   ])
-  const piece = (all: Shares, i: number) => all.subarray(i * words, (i + 1) * words) as Shares
-  return terms.map((_, i) => ({greater: piece(greater!, i), equal: piece(equal!, i)}))
+  return {greater: greater!, equal: equal!}
 }
