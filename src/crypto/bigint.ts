@@ -1,6 +1,9 @@
 /** Non-negative big integers as big-endian bytes of a fixed width, so that no length depends on a value. */
 
-export const bitLength = (value: bigint): number => (value === 0n ? 0 : value.toString(2).length)
+export function bitLength(value: bigint): number {
+  const hex = value.toString(16)
+  return 4 * (hex.length - 1) + 32 - Math.clz32(parseInt(hex[0]!, 16))
+}
 
 export function fromBytes(bytes: Uint8Array): bigint {
   return BigInt(`0x0${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}`)

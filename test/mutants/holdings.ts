@@ -74,6 +74,27 @@ export default [
     test: holdings('share of the query'),
   },
   {
+    name: 'numbers that are cut from the same bytes',
+    file: 'src/crypto/random.ts',
+    find: 'unused = unused.subarray(length)',
+    replace: '',
+    test: freshness('no number shares bytes'),
+  },
+  {
+    name: 'numbers that overlap the one before',
+    file: 'src/crypto/random.ts',
+    find: 'unused = unused.subarray(length)',
+    replace: 'unused = unused.subarray(length - 1)',
+    test: freshness('no number shares bytes'),
+  },
+  {
+    name: 'a number that is cut short at the end of a draw',
+    file: 'src/crypto/random.ts',
+    find: 'unused.length < length',
+    replace: 'unused.length === 0',
+    test: freshness('no number shares bytes'),
+  },
+  {
     name: 'permutations that leave no row in place',
     file: 'src/crypto/random.ts',
     find: 'randomInt(i + 1)',

@@ -27,6 +27,13 @@ describe('the sources of randomness', () => {
     expect(new Set(new BigUint64Array(randomBytes(1 << 18).buffer)).size).toBe(1 << 15)
   })
 
+  // Spent bytes are wiped, so one that served again would be zero.
+  test.each([25, 3000, 5000])('no number shares bytes with another or lacks some, with %i each', length => {
+    const numbers = Array.from({length: 400}, () => toBytes([randomBits(8 * length)], length))
+    for (const at of [0, length - 1]) expect(numbers.filter(bytes => bytes[at] === 0).length).toBeLessThan(25)
+    expect(new Set(numbers.map(bytes => String(bytes.subarray(0, 8)))).size).toBe(400)
+  })
+
   test.each([
     ['permutations', 24, () => String(randomPermutation(4))],
     ['numbers that are not zero', 10, () => randomNonZero(11n)],

@@ -1,5 +1,5 @@
 /** Paillier arithmetic with the public key alone. */
-import {mod} from '@noble/curves/abstract/modular.js'
+import {invert, mod} from '@noble/curves/abstract/modular.js'
 import {randomNonZero} from '../random.js'
 import {Modulus} from './modulus.js'
 import {Stock} from './stock.js'
@@ -22,7 +22,7 @@ export class Evaluator implements Evaluation {
         (product, [factor, c]) => this.#times(product, sign * factor > 0n ? this.#square.pow(c, sign * factor) : 1n),
         1n,
       )
-    const subtracted = this.#square.invertAll(combinations.map(combination => productOf(combination, -1n)))
+    const subtracted = this.#invertAll(combinations.map(combination => productOf(combination, -1n)))
     return combinations.map((combination, i) =>
       this.#plus(this.#times(productOf(combination, 1n), subtracted[i]!), combination.constant ?? 0n),
     )
@@ -39,6 +39,24 @@ export class Evaluator implements Evaluation {
 
   randomiser(): bigint {
     return this.#square.pow(randomNonZero(this.#n), this.#n)
+  }
+
+  /** For the price of one inverse and three products each (Montgomery's trick). */
+  #invertAll(units: readonly bigint[]): bigint[] {
+    const before = [1n]
+    for (const unit of units) before.push(this.#times(before.at(-1)!, unit))
+    let rest = this.#invert(before.pop()!)
+    for (let i = units.length - 1; i >= 0; i--) {
+      before[i] = this.#times(before[i]!, rest)
+      rest = this.#times(rest, units[i]!)
+    }
+    return before
+  }
+
+  /** One step of Newton's method lifts an inverse modulo N to one modulo N^2. */
+  #invert(unit: bigint): bigint {
+    const low = invert(unit % this.#n, this.#n)
+    return mod(low * (2n - unit * low), this.#square.value)
   }
 
   /** With g = N + 1, g^m is 1 + mN. */

@@ -3,7 +3,6 @@
  * Node offers them only as Diffie-Hellman, which takes any odd modulus but has edge cases that all end here.
  */
 import {createDiffieHellman, type DiffieHellman} from 'node:crypto'
-import {invert} from '@noble/curves/abstract/modular.js'
 import {bitLength, fromBytes, toBytes} from '../bigint.js'
 
 /** Outside these sizes OpenSSL fails, or silently answers zero. */
@@ -40,18 +39,6 @@ export class Modulus {
       // Diffie-Hellman refuses the bases 0, 1 and -1, and the results 1 and -1, by an error or an empty answer.
     }
     return this.#plainPow(base, exponent)
-  }
-
-  /** The inverses of many numbers, for the price of one and three products each (Montgomery's trick). */
-  invertAll(numbers: readonly bigint[]): bigint[] {
-    const before = [1n]
-    for (const number of numbers) before.push((before.at(-1)! * number) % this.value)
-    let rest = invert(before.pop()!, this.value)
-    for (let i = numbers.length - 1; i >= 0; i--) {
-      before[i] = (before[i]! * rest) % this.value
-      rest = (rest * numbers[i]!) % this.value
-    }
-    return before
   }
 
   #plainPow(base: bigint, exponent: bigint): bigint {
