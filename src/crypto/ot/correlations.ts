@@ -7,12 +7,13 @@ import {BLOCK} from '../kernels.js'
 import {addon} from '../native.js'
 import type {Peer} from '../peer.js'
 import {randomBytes} from '../random.js'
+import {release} from '../release.js'
 import {extend, EXTENSION_BYTES} from './extension.js'
 import {Ferret, isOutput, OFFER_WORDS} from './ferret.js'
 import type {OtKernels, OtKeys} from './kernels/contract.js'
 import {NativeOtKernels} from './kernels/native.js'
 import {WasmOtKernels} from './kernels/wasm.js'
-import {BATCH_GROUPS, GROUP_ROWS, OUTPUT_GROUPS} from './parameters.js'
+import {BASE_ROWS, BATCH_GROUPS, GROUP_ROWS, OUTPUT_GROUPS} from './parameters.js'
 import type {Seeds} from './setup.js'
 
 export const OPENING_BYTES = EXTENSION_BYTES + BLOCK
@@ -56,9 +57,13 @@ export class Correlations {
   /** Makes the first base, and tosses the coin for the task's public keys, in one exchange. */
   static async open(peer: Peer, seeds: Seeds): Promise<Correlations> {
     const toss = randomBytes(BLOCK)
-    const [base, peerToss] = await extend(peer, seeds, toss)
+    const [rows, peerToss] = await extend(peer, seeds, toss)
     const keys = keysOf(peer, seeds, toss, peerToss)
-    return new Correlations(addon ? new NativeOtKernels(keys, addon) : new WasmOtKernels(keys), seeds.delta, base)
+    const kernels = addon ? new NativeOtKernels(keys, addon) : new WasmOtKernels(keys)
+    const base = kernels.allocate(BASE_ROWS)
+    base.set(rows)
+    release(rows)
+    return new Correlations(kernels, seeds.delta, base)
   }
 
   /** The output groups that have been offered since the start. */

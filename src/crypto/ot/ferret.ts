@@ -39,11 +39,11 @@ export class Ferret {
   #nodes: Int32Array | undefined
   #group = 0
 
+  /** @param base is only read, so two instances can share it */
   constructor(kernels: OtKernels, delta: Uint8Array, base: Int32Array) {
     this.#kernels = kernels
     this.#delta = new Int32Array(Uint8Array.from(delta).buffer)
-    this.#base = kernels.allocate(BASE_ROWS)
-    this.#base.set(base)
+    this.#base = base
   }
 
   /** The number of the next group. */
@@ -90,7 +90,9 @@ export class Ferret {
     const next = (this.#nextBase ??= this.#kernels.allocate(BASE_ROWS))
     const at = ((this.#group % BATCH_GROUPS) - OUTPUT_GROUPS) * GROUP_ROWS * ROW_WORDS
     this.expand(next.subarray(at, at + GROUP_ROWS * ROW_WORDS), mine, theirs)
-    if (this.#group % BATCH_GROUPS === 0) [this.#base, this.#nextBase] = [next, this.#base]
+    if (this.#group % BATCH_GROUPS > 0) return
+    this.#nextBase = this.#group > BATCH_GROUPS ? this.#base : undefined
+    this.#base = next
   }
 
   #offerGroup(offer: Int32Array, roots: Int32Array): void {
