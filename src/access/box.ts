@@ -1,7 +1,8 @@
 /** Sealing to a party's public X25519 key, as a grant carries a table's schema key to its client. */
-import {createPublicKey, diffieHellman, generateKeyPairSync, type KeyObject} from 'node:crypto'
+import {diffieHellman, generateKeyPairSync, type KeyObject} from 'node:crypto'
 import {SealingKey} from '../crypto/sealing-key.js'
 import {InputError} from '../errors.js'
+import {rawPublicKey} from '../raw-key.js'
 import {publicKeyOf, toBytes, toText} from './document.js'
 
 const X25519_BYTES = 32
@@ -32,6 +33,4 @@ function agree(privateKey: KeyObject, theirs: string): Uint8Array | undefined {
   }
 }
 
-export function publicTextOf(privateKey: KeyObject): string {
-  return toText(createPublicKey(privateKey).export({type: 'spki', format: 'der'}).subarray(-X25519_BYTES))
-}
+export const publicTextOf = (privateKey: KeyObject): string => toText(rawPublicKey(privateKey))

@@ -4,6 +4,7 @@
  */
 import {createPrivateKey, createPublicKey, generateKeyPairSync, sign, type KeyObject} from 'node:crypto'
 import {InputError} from '../errors.js'
+import {rawPublicKey} from '../raw-key.js'
 
 export class Identity {
   /** What peers pin: the 32 bytes of the public key, in base64url. */
@@ -12,7 +13,7 @@ export class Identity {
 
   private constructor(privateKey: KeyObject) {
     this.#privateKey = privateKey
-    this.publicKey = pinOf(createPublicKey(privateKey))
+    this.publicKey = pinOf(privateKey)
   }
 
   static generate(): Identity {
@@ -45,7 +46,7 @@ export class Identity {
 /** A public key in the form of `Identity.publicKey`. Throws unless it is an Ed25519 key. */
 export function pinOf(key: KeyObject): string {
   if (key.asymmetricKeyType !== 'ed25519') throw new TypeError('Not an Ed25519 key')
-  return key.export({type: 'spki', format: 'der'}).subarray(-32).toString('base64url')
+  return rawPublicKey(key).toString('base64url')
 }
 
 const [INTEGER, BIT_STRING, OID, UTF8_STRING, UTC_TIME, GENERALIZED_TIME, SEQUENCE, SET] = [

@@ -4,7 +4,6 @@ import {checkServerIdentity, createSecureContext, type PeerCertificate} from 'no
 import {
   AuthorizationError,
   connect,
-  credsAuthenticator,
   TimeoutError,
   UserAuthenticationExpiredError,
   type Authenticator,
@@ -166,26 +165,21 @@ async function tlsFilesOf({caFile, certFile, keyFile}: NatsOptions) {
   return {ca, cert, key}
 }
 
+/** A `.creds` file has two of these, each between lines of dashes: the user's JWT, and then its seed. */
+const CREDS_BLOCK = /-{3}\s*\n\s*(\w[\w.=-]*)\s*\n\s*-{3}/g
+
 async function authenticatorsOf({nkeySeed, credsFile}: NatsOptions): Promise<Authenticator[]> {
   const creds = await readIfNamed(credsFile, "the broker's credentials")
   if (creds !== undefined) {
-    const authenticator = credsAuthenticator(Buffer.from(creds))
-    if (works(authenticator)) return [authenticator]
+    const [jwt, seed = ''] = Array.from(creds.matchAll(CREDS_BLOCK), block => block[1]!)
+    const signing = authenticatorOf(seed)
+    if (signing) return [nonce => ({jwt: jwt!, ...signing(nonce)})]
     throw new InputError(`${credsFile!} is not a NATS .creds file.`)
   }
   if (nkeySeed === undefined) return []
   const authenticator = authenticatorOf(nkeySeed.trim())
   if (authenticator) return [authenticator]
   throw new InputError("The key for the broker is not a user's nkey seed.")
-}
-
-function works(authenticator: Authenticator): boolean {
-  try {
-    return Boolean(authenticator())
-  } catch {
-    // The library's words might quote the seed.
-    return false
-  }
 }
 
 async function readIfNamed(path: string | undefined, what: string): Promise<string | undefined> {

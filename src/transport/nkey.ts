@@ -2,7 +2,8 @@
  * The NKey of a user of the broker: an Ed25519 key pair, written as NATS writes it. The NKeys library takes a tenth of a
  * second for each step that OpenSSL takes at once, and a process that opens many connections would time out on it.
  */
-import {createPrivateKey, createPublicKey, generateKeyPairSync, sign, type KeyObject} from 'node:crypto'
+import {createPrivateKey, generateKeyPairSync, sign, type KeyObject} from 'node:crypto'
+import {rawPublicKey} from '../raw-key.js'
 
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567'
 const KEY_BYTES = 32
@@ -28,9 +29,7 @@ export function authenticatorOf(seed: string): ((nonce?: string) => {nkey: strin
   return nonce => ({nkey, sig: nonce ? sign(null, Buffer.from(nonce), key).toString('base64') : ''})
 }
 
-function publicKeyOf(privateKey: KeyObject): string {
-  return encode([...USER, ...createPublicKey(privateKey).export({type: 'spki', format: 'der'}).subarray(-KEY_BYTES)])
-}
+const publicKeyOf = (privateKey: KeyObject) => encode([...USER, ...rawPublicKey(privateKey)])
 
 /** Base 32 without padding, of the bytes and their CRC-16/XMODEM. */
 function encode(bytes: readonly number[]): string {

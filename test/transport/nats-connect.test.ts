@@ -53,6 +53,19 @@ test('a broker that issues its own users takes a .creds file', async context => 
     fileWith(block('NATS USER JWT', jwt(issuer, user, 'user', unlimited)) + block('USER NKEY SEED', nkeySeed))
 
   await (await connectFor(context, url, {nkeySeed, credsFile: issuedBy(account)})).ping()
+  const asNscWrites = [
+    block('NATS USER JWT', jwt(account, user, 'user', unlimited)),
+    '************************* IMPORTANT *************************\nNKEYs are sensitive.\n',
+    block('USER NKEY SEED', nkeySeed),
+    '*************************************************************\n',
+  ].join('\n')
+  for (const text of [
+    asNscWrites,
+    asNscWrites.replaceAll('\n', '\r\n'),
+    asNscWrites.replace(/\n\n\*[^]*?\.\n/, '\n'),
+  ]) {
+    await (await connectFor(context, url, {credsFile: fileWith(text)})).ping()
+  }
   await expect(connectFor(context, url, {nkeySeed})).rejects.toThrow('--broker-creds')
   await expect(connectFor(context, url, {credsFile: issuedBy(createAccount())})).rejects.toThrow(RefusedError)
   await expect(connectFor(context, url, {credsFile: fileWith(nkeySeed)})).rejects.toThrow('is not a NATS .creds file')
