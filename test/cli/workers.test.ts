@@ -26,7 +26,7 @@ const twoOf = (role: string, command: string) =>
       return start([BIN, role, command, '--threads', '2', '--home', home(copy)])
     }),
   )
-const [workers, replicas] = await Promise.all([twoOf('c1', 'worker'), twoOf('c2', 'serve'), serve('c1')])
+const [workers, replicas, c1] = await Promise.all([twoOf('c1', 'worker'), twoOf('c2', 'serve'), serve('c1')])
 await owner.upload(POINTS, {table: 'points', allow: ['partitioned'], minPartition: 2})
 await owner.grant(cards[0], {table: 'points'})
 
@@ -43,9 +43,21 @@ async function answer(partitions: number) {
   return JSON.parse(stdout)
 }
 
-/** Asks, kills whichever of the processes first logs the text three more times, and resolves to the answer. */
+/** The id of the next query that C1 starts. */
+async function nextQuery() {
+  const before = times('query started', c1)
+  await c1.printed('query started', before + 1)
+  return [...c1.output.stderr.matchAll(/"query":"(\w+)".*query started/g)][before][1]
+}
+
+/**
+ * Asks, kills whichever of the processes first logs the text three times for that query, and resolves to the answer.
+ * Lines of the query before may still be on their way.
+ */
 async function answerKillingOneOf(processes: Launched[], text: string) {
-  const busy = Promise.any(processes.map(one => one.printed(text, times(text, one) + 3).then(() => one)))
+  const busy = nextQuery().then(id =>
+    Promise.any(processes.map(one => one.printed(new RegExp(`${id}.*${text}`), 3).then(() => one))),
+  )
   const [answered] = await Promise.all([answer(13), busy.then(one => one.kill())])
   await expect.poll(() => queue.size(), PATIENT).toBe(0)
   return answered
