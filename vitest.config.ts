@@ -1,4 +1,5 @@
 import {defineConfig} from 'vitest/config'
+import {V8_FLAGS} from './test/support/v8-flags.js'
 
 /** These replace a module, change the environment or keep a browser. All others share processes, and so compiled code. */
 const ISOLATED = [
@@ -11,8 +12,7 @@ export default defineConfig({
     setupFiles: ['test/setup.ts'],
     // The tests of faults mostly wait, so one more than two cores' worth pays.
     maxWorkers: 3,
-    // The cores are all busy, so collecting garbage seldom and on one thread costs least.
-    execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=64', '--single-threaded-gc'],
+    execArgv: V8_FLAGS,
     // Time-outs only catch hangs: speed is the benchmarks' business.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -4,7 +4,7 @@ import {removeScratch} from './support/scratch.js'
 
 // The next file may run in this process.
 afterAll(() => {
-  vi.restoreAllMocks().unstubAllEnvs().useRealTimers()
+  vi.restoreAllMocks().clearAllMocks().unstubAllEnvs().useRealTimers()
   removeScratch()
 })
 

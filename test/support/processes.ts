@@ -6,12 +6,13 @@ import {join, resolve} from 'node:path'
 import {C1, C2, Client, Owner} from '../../api/index.js'
 import {startBroker} from './broker.js'
 import {WEAK_KEY} from './patients.js'
+import {V8_FLAGS} from './v8-flags.js'
 
 export const BIN = resolve('bin/run.js')
 
 /** A Node process whose output is kept. It does not outlive this one. */
 export function launch(args: string[], options: SpawnOptions = {}) {
-  const child = spawn(process.execPath, args, {...options, stdio: 'pipe'})
+  const child = spawn(process.execPath, [...V8_FLAGS, ...args], {...options, stdio: 'pipe'})
   const output = {stdout: '', stderr: ''}
   for (const name of ['stdout', 'stderr'] as const)
     child[name].setEncoding('utf8').on('data', text => (output[name] += text))
@@ -26,8 +27,8 @@ export function launch(args: string[], options: SpawnOptions = {}) {
     output,
     ended,
     kill: (signal: NodeJS.Signals = 'SIGKILL') => (child.kill(signal), ended),
-    /** Resolves once it has printed the text, on either stream, that many times. */
-    printed: (text: string, times = 1) =>
+    /** Resolves once it has printed the text, on either stream, that many times. A pattern must capture nothing. */
+    printed: (text: string | RegExp, times = 1) =>
       new Promise<void>((resolve, reject) => {
         const look = () => (output.stdout + output.stderr).split(text).length > times && resolve()
         child.stdout.on('data', look).setMaxListeners(0)
