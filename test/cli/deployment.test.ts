@@ -7,6 +7,7 @@ import {setTimeout as sleep} from 'node:timers/promises'
 import {test} from 'vitest'
 import {natsServerPath} from '../support/broker.js'
 import {ANSWER, PATIENTS, PATIENTS_FILE, QUESTION, QUESTION_FLAGS, WEAK_KEY_FLAGS} from '../support/patients.js'
+import {freePort} from '../support/ports.js'
 import {BIN, brokeredDeployment, launch, skyline, succeed} from '../support/processes.js'
 import {filesUnder, scratch} from '../support/scratch.js'
 
@@ -21,11 +22,6 @@ async function running(onTestFinished, clients: string[], options = {}) {
   const query = (client: string, ...args: string[]) =>
     skyline('client', 'query', ...args, '--json', '--home', parties.home(client))
   return {...parties, c1, c2, asOwner, query}
-}
-
-async function listenOnFreePort(server = createServer()) {
-  await once(server.listen(0, '127.0.0.1'), 'listening')
-  return {server, port: (server.address() as AddressInfo).port}
 }
 
 test.concurrent(
@@ -55,8 +51,7 @@ test.concurrent(
   'up runs a new folder until Ctrl-C, and its table is still there the next time',
   async ({expect, onTestFinished}) => {
     const folder = join(scratch(), 'a "demo"')
-    const {server, port} = await listenOnFreePort()
-    await once(server.close(), 'close')
+    const port = await freePort()
     const env = {...process.env, PATH: dirname(await natsServerPath()) + delimiter + process.env['PATH']}
     const home = name => ['--home', join(folder, name)]
 
@@ -178,7 +173,8 @@ test.concurrent(
         }
       })
       onTestFinished(() => void tap.close())
-      return `nats://127.0.0.1:${(await listenOnFreePort(tap)).port}`
+      await once(tap.listen(0, '127.0.0.1'), 'listening')
+      return `nats://127.0.0.1:${(tap.address() as AddressInfo).port}`
     }
     const {owner, cards, clients, home, broker, logs, deployment} = await running(onTestFinished, ['alice'], {
       route: recorded,

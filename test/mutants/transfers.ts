@@ -69,7 +69,7 @@ export default [
     ],
     ['offers in the clear', 'offer[i] = keys[2 * i - (i & 3)]!', 'offer[i] = 0', 'hides each sum'],
     ['one set of keys for all trees', '(this.#group % BATCH_GROUPS) * OFFER_BLOCKS', '0', 'hides each sum'],
-    ['a base that is never renewed', '= [next, this.#base]', '= [this.#base, next]', 'hides each sum'],
+    ['a base that is never renewed', 'this.#base = next', 'this.#nextBase = next', 'hides each sum'],
     ['no noise', '= holeOf(keys, tree)', '= holeOf(keys, tree) + NO_HOLE', 'one bit of noise'],
     ['noise in public places', '= holeOf(keys, tree)', '= tree', 'one bit of noise'],
     ['no codeword', 'this.#kernels.encode(rows, this.#base, this.#group++)', 'this.#group++', 'from new rows'],

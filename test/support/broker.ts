@@ -6,11 +6,11 @@ import {spawn} from 'node:child_process'
 import {once} from 'node:events'
 import {existsSync, readFileSync} from 'node:fs'
 import {mkdtemp, rm, writeFile} from 'node:fs/promises'
-import {createServer, type AddressInfo} from 'node:net'
 import {homedir, tmpdir, userInfo} from 'node:os'
 import {dirname, join, resolve} from 'node:path'
 import {createInterface} from 'node:readline'
 import {natsServerPath} from './nats-server.js'
+import {freePort} from './ports.js'
 
 export {natsServerPath}
 
@@ -147,12 +147,4 @@ async function dockerAnswers(): Promise<boolean> {
     () => true,
     () => false,
   )
-}
-
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const {port} = server.address() as AddressInfo
-  await once(server.close(), 'close')
-  return port
 }
