@@ -13,6 +13,7 @@ const MOST_ITEMS = 256
 
 interface Piece {
   readonly job: Job
+  readonly goesAlone?: boolean
   resolve(results: bigint[]): void
   reject(error: unknown): void
 }
@@ -26,6 +27,7 @@ export class PaillierThreads {
   #pool?: Promise<Pool>
   #waiting: Piece[] = []
   #busy = 0
+  #isClosed = false
 
   /** @param worker the module that does a `Job`, as the package's imports or a path name it */
   constructor(
@@ -55,6 +57,7 @@ export class PaillierThreads {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true
     const pool = await this.#pool
     for (const piece of this.#waiting.splice(0)) piece.reject(new Error('The threads were closed'))
     await pool?.destroy()
@@ -66,6 +69,7 @@ export class PaillierThreads {
 
   /** The oldest piece, and as many like it as leave the other idle threads their share. */
   #takeAlike(): Piece[] {
+    if (this.#waiting[0]!.goesAlone) return this.#waiting.splice(0, 1)
     const alike = this.#waiting.filter(({job}) => areAlike(job, this.#waiting[0]!.job))
     const items = alike.reduce((sum, {job}) => sum + job.items.length, 0)
     let room = Math.min(MOST_ITEMS, Math.ceil(items / (this.count - this.#busy)))
@@ -80,7 +84,10 @@ export class PaillierThreads {
       const results = await pool.run({...pieces[0]!.job, items: pieces.flatMap<unknown>(({job}) => job.items)} as Job)
       for (const piece of pieces) piece.resolve(results.splice(0, piece.job.items.length))
     } catch (error) {
-      for (const piece of pieces) piece.reject(error)
+      // One query's failure is not another's.
+      if (pieces.length > 1 && !this.#isClosed)
+        this.#waiting.unshift(...pieces.map(piece => ({...piece, goesAlone: true})))
+      else for (const piece of pieces) piece.reject(error)
     }
     this.#busy--
     this.#handOut(pool)

@@ -7,17 +7,7 @@
  *
  * Every digit of every number has a lane, so a few numbers fill a vector too: digit d of number i is lane d count + i.
  */
-import {
-  bitAt,
-  bitsFrom,
-  joined,
-  keepLanes,
-  resized,
-  unstacked,
-  xor,
-  type Bits,
-  type Shares,
-} from '../../circuits/bits.js'
+import {bitAt, joined, keepLanes, lanesFrom, unstacked, xor, type Bits, type Shares} from '../../circuits/bits.js'
 import {Held} from '../../circuits/factors.js'
 import type {Gates} from '../../circuits/gates.js'
 
@@ -36,9 +26,9 @@ export async function greater(gates: Gates, planes: readonly Bits[], count: numb
   const digitPlanes = Array.from({length: step}, (_, bit) =>
     picked(digits, count, digit => [planes[digit * step + bit], 0]),
   )
-  let outcome = await compareDigits(gates, digitPlanes, digits * count)
+  let outcome = await compareDigits(gates, digitPlanes)
   for (; digits > 1; digits = Math.ceil(digits / 2)) outcome = await joinPairs(gates, outcome, digits, count)
-  return picked(1, count, () => [outcome.greater, 0])
+  return lanesFrom(outcome.greater, 0, count)
 }
 
 /** Runs of `count` lanes, end to end. Each comes from some lane of a vector on, or is zero. */
@@ -47,11 +37,12 @@ function picked<V extends Bits | Shares>(
   count: number,
   from: (run: number) => [V | undefined, number],
 ): V {
-  const sources = Array.from({length: runs}, (_, run) => from(run))
-  return bitsFrom(runs * count, lane => {
-    const [vector, first] = sources[Math.floor(lane / count)]!
-    return vector ? bitAt(vector, first + (lane % count)) : 0
-  }) as V
+  const all = new Int32Array(Math.max(1, Math.ceil((runs * count) / 32)))
+  for (let run = 0, lane = 0; run < runs; run++, lane += count) {
+    const [vector, first] = from(run)
+    if (vector) for (let i = 0; i < count; i++) all[(lane + i) >> 5]! |= bitAt(vector, first + i) << (lane + i)
+  }
+  return all as V
 }
 
 /** Vector v marks the lanes where the digit is v. */
@@ -65,16 +56,15 @@ function marksOf(planes: readonly Bits[]): Bits[] {
 }
 
 /** C1's marks add up to 1, so the value 0 needs no product: it is what holds unless another mark is set. */
-async function compareDigits(gates: Gates, planes: readonly Bits[], lanes: number): Promise<Outcome> {
-  const words = Math.max(1, Math.ceil(lanes / 32))
-  const [zero, ...others] = marksOf(planes.map(plane => resized(plane, words))) as [Bits, ...Bits[]]
+async function compareDigits(gates: Gates, planes: readonly Bits[]): Promise<Outcome> {
+  const [zero, ...others] = marksOf(planes) as [Bits, ...Bits[]]
   const below = [zero]
   for (const mark of others.slice(0, -1)) below.push(xor(below.at(-1)!, mark))
   const products = await timesBoth(gates, gates.input('c1', joined(others)), {
     greater: gates.input('c2', joined(below)),
     equal: gates.input('c2', joined(others.map(mark => xor(mark, zero)))),
   })
-  const sum = (stack: Shares) => unstacked(stack, words).reduce((a, b) => xor(a, b))
+  const sum = (stack: Shares) => unstacked(stack, zero.length).reduce((a, b) => xor(a, b))
   return {greater: sum(products.greater), equal: xor(gates.input('c2', zero), sum(products.equal))}
 }
 

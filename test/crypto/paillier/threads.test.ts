@@ -51,10 +51,11 @@ test('every thread gets its share, and no call grows long', async () => {
   expect(Math.max(...sizes())).toBeLessThanOrEqual(256)
 })
 
-test('a job that fails in its thread is rejected, and the next is served', async () => {
+test('a job that fails in its thread is rejected, and no other with it', async () => {
   const {threads} = threadsOf(1)
-  await expect(threads.run(encrypting(['no number']))).rejects.toThrow('BigInt')
-  expect(decrypt(await threads.run(encrypting([5n])))).toEqual([5n])
+  const [before, failing, after] = [[4n], ['no number'], [5n]].map(items => threads.run(encrypting(items)))
+  await expect(failing).rejects.toThrow('BigInt')
+  expect([decrypt(await before), decrypt(await after)]).toEqual([[4n], [5n]])
 })
 
 test('closing rejects the jobs that run and those that wait', async () => {
