@@ -20,7 +20,7 @@ export const paillier: EngineDefinition = {
   offersTop: false,
   findsOneBy: 'zeroTest',
   usesAllThreads: true,
-  fixedCosts: {perTask: 10, perRound: 40},
+  fixedCosts: {perTask: 80, perRound: 20},
   cells: {
     bytes: key => key.ciphertextBytes,
     encrypt: async (items, {primes, publicKey}, threads) =>
