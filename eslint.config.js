@@ -6,12 +6,9 @@ import ts from 'typescript-eslint'
 const TOP = ['cli', 'experiments', 'api', 'machines', 'src']
 
 /** The folders of src/, from the top. docs/architecture.md says what each is for. */
-const SRC = [
-  ...['ui', 'viz', 'output', 'parties', 'partitions', 'access', 'engines', 'stored', 'query', 'synthetic', 'table'],
-  ...['store', 'queue', 'jetstream', 'circuits', 'crypto', 'channel', 'transport', 'text'],
-]
+const SRC = ['show', 'parties', 'trust', 'search', 'table', 'mpc', 'net', 'base']
 
-const unplaced = readdirSync(`${import.meta.dirname}/src`).filter(name => !name.includes('.') && !SRC.includes(name))
+const unplaced = readdirSync(`${import.meta.dirname}/src`).filter(name => !SRC.includes(name))
 if (unplaced.length > 0) throw new Error(`Give src/${unplaced[0]} its place in the order of folders.`)
 
 function mayNotImport(files, above) {
@@ -42,7 +39,6 @@ function mayNotImport(files, above) {
 const folderOrder = [
   ...TOP.map((folder, depth) => mayNotImport(`${folder}/**/*.{ts,tsx}`, TOP.slice(0, depth))),
   ...SRC.map((folder, depth) => mayNotImport(`src/${folder}/**/*.{ts,tsx}`, [...TOP, ...SRC.slice(0, depth)])),
-  mayNotImport('src/*.ts', [...TOP, ...SRC]),
 ]
 
 export default defineConfig(

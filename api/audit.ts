@@ -1,15 +1,15 @@
 /** The owner's reading of the servers' audit logs. */
-import {dayShape} from '../src/access/audit.js'
-import {InputError} from '../src/errors.js'
-import {FetchedLog} from '../src/parties/audit/fetched-log.js'
-import {reportOf, type AuditReport} from '../src/parties/audit/report.js'
-import {verifiedLogs} from '../src/parties/audit/verify.js'
-import {count} from '../src/text/wording.js'
+import {dayShape} from '../src/trust/audit/entries.js'
+import {InputError} from '../src/base/errors.js'
+import {FetchedLog} from '../src/trust/audit/fetched-log.js'
+import {reportOf, type AuditReport} from '../src/trust/audit/report.js'
+import {verifiedLogs} from '../src/parties/owner/verify-audit.js'
+import {count} from '../src/base/text/wording.js'
 import {checkOptions} from './check-options.js'
 import {AUDIT} from './option-types.js'
 import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
 
-export type {AuditChange, AuditEntry, AuditReport, AuditSum} from '../src/parties/audit/report.js'
+export type {AuditChange, AuditEntry, AuditReport, AuditSum} from '../src/trust/audit/report.js'
 
 export interface AuditOptions {
   /** The first UTC day, such as `2025-03-01`. */

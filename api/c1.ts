@@ -2,16 +2,16 @@
 import {totalmem} from 'node:os'
 import {c1Machine} from '../machines/parties/c1.js'
 import {workerMachine} from '../machines/partitioned/worker.js'
-import {LINK_CLASSES} from '../src/crypto/peer.js'
-import {InputError} from '../src/errors.js'
+import {LINK_CLASSES} from '../src/mpc/crypto/peer.js'
+import {InputError} from '../src/base/errors.js'
 import type {QueueLimits} from '../src/parties/c1/query-queue.js'
-import {MAX_TASK_SLOTS} from '../src/parties/c1/semaphore.js'
+import {MAX_TASK_SLOTS} from '../src/parties/c1/partitioned/semaphore.js'
 import {C1Server} from '../src/parties/c1/server.js'
-import type {TaskKeys} from '../src/parties/c1/task-keys.js'
-import {C1Worker} from '../src/parties/c1/worker.js'
-import {FolderHome} from '../src/parties/home.js'
-import type {TaskQueue} from '../src/queue/queue.js'
-import type {Store} from '../src/store/store.js'
+import type {TaskKeys} from '../src/parties/c1/partitioned/task-keys.js'
+import {C1Worker} from '../src/parties/c1/partitioned/worker.js'
+import {FolderHome} from '../src/trust/homes/home.js'
+import type {TaskQueue} from '../src/net/queue/queue.js'
+import type {Store} from '../src/net/store/store.js'
 import {checkOptions} from './check-options.js'
 import {C1_SERVE, C1_WORK} from './option-types.js'
 import {JoiningParty, type PartyOptions} from './party.js'
@@ -134,12 +134,12 @@ function linkOf({link}: C1WorkOptions): C1WorkOptions['link'] {
 
 async function brokersQueue({nats}: OpenEndpoint, {replicas}: C1WorkOptions): Promise<TaskQueue> {
   if (!nats) throw new InputError('A worker needs a queue of its own when it is given a transport.')
-  const {JetStreamQueue} = await import('../src/queue/jetstream.js')
+  const {JetStreamQueue} = await import('../src/net/queue/jetstream.js')
   return JetStreamQueue.open(nats, {replicas})
 }
 
 async function brokersStore({nats}: OpenEndpoint, {replicas}: C1WorkOptions): Promise<Store> {
   if (!nats) throw new InputError('C1 needs a store of its own when it is given a transport.')
-  const {JetStreamStore} = await import('../src/store/jetstream.js')
+  const {JetStreamStore} = await import('../src/net/store/jetstream.js')
   return JetStreamStore.open(nats, {replicas})
 }

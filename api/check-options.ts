@@ -3,8 +3,8 @@
  * absent one: `omitt` would upload the column that it was to keep back.
  */
 import {distance} from 'fastest-levenshtein'
-import {InputError} from '../src/errors.js'
-import {quote} from '../src/text/wording.js'
+import {InputError} from '../src/base/errors.js'
+import {quote} from '../src/base/text/wording.js'
 
 const isText = (value: unknown) => typeof value === 'string'
 const isRecord = (value: unknown): value is Record<string, unknown> =>

@@ -1,8 +1,8 @@
 /** The client: it queries the tables that an owner has granted it. */
 import {clientMachine} from '../machines/parties/client.js'
-import type {Explanation} from '../src/query/explanation.js'
-import {disclosureOf, modeOf} from '../src/query/modes.js'
-import type {Answer, Progress} from '../src/query/answer.js'
+import type {Explanation} from '../src/search/query/explanation.js'
+import {disclosureOf, modeOf} from '../src/search/query/modes.js'
+import type {Answer, Progress} from '../src/search/query/answer.js'
 import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
 import {ClientQuery, type ParsedQuery} from '../src/parties/client/query.js'
 import {summariseForClient, type TableSummary} from '../src/parties/summary.js'

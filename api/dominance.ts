@@ -1,14 +1,14 @@
 /** The secure dominance protocol as a building block for other two-server queries. */
-import {bitAt, laneOf, planesFrom, type Shares} from '../src/circuits/bits.js'
-import {dominates} from '../src/circuits/dominance.js'
-import {Gates} from '../src/circuits/gates.js'
-import {OtSetup} from '../src/crypto/ot/setup.js'
-import {OtSupply} from '../src/crypto/ot/supply.js'
-import {Peer} from '../src/crypto/peer.js'
-import {InputError} from '../src/errors.js'
-import {Mutex} from '../src/parties/mutex.js'
+import {bitAt, laneOf, planesFrom, type Shares} from '../src/mpc/circuits/bits.js'
+import {dominates} from '../src/mpc/circuits/dominance.js'
+import {Gates} from '../src/mpc/circuits/gates.js'
+import {OtSetup} from '../src/mpc/crypto/ot/setup.js'
+import {OtSupply} from '../src/mpc/crypto/ot/supply.js'
+import {Peer} from '../src/mpc/crypto/peer.js'
+import {InputError} from '../src/base/errors.js'
+import {Mutex} from '../src/base/mutex.js'
 import {LIMITS} from '../src/table/limits.js'
-import type {Wire} from '../src/channel/wire.js'
+import type {Wire} from '../src/net/channel/wire.js'
 
 /** One server's half. Both servers make the same calls in the same order, each with its own shares. */
 export class SecureDominance {

@@ -1,6 +1,6 @@
 /** `--explain`: what a query would show and take, without asking it. */
 import {explainQuery, type KnownTable} from '../src/parties/client/forecast.js'
-import type {Explanation} from '../src/query/explanation.js'
+import type {Explanation} from '../src/search/query/explanation.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
 
 /** With this option a call asks nothing and spends no quota. It resolves to an `Explanation` in place of an answer. */

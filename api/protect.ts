@@ -1,7 +1,7 @@
 /** A home's secrets under a passphrase. */
-import {InputError} from '../src/errors.js'
-import {FolderHome, type HomeOptions} from '../src/parties/home.js'
-import type {Passphrase} from '../src/parties/passphrase-source.js'
+import {InputError} from '../src/base/errors.js'
+import {FolderHome, type HomeOptions} from '../src/trust/homes/home.js'
+import type {Passphrase} from '../src/trust/homes/passphrase-source.js'
 import {checkOptions} from './check-options.js'
 import {HOME} from './option-types.js'
 

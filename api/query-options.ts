@@ -1,11 +1,11 @@
 /** A query as users give it, and the part of it that the servers get to see. */
-import {filterText, valueText, type FilterObject, type Value} from '../src/query/filter.js'
-import {checkRunOptions, checkTop, type RunOptions} from '../src/query/header.js'
-import type {EngineName} from '../src/query/choices.js'
-import type {Protocol} from '../src/query/modes.js'
-import {checkOffers, checkOffersTop} from '../src/engines/registry.js'
-import {InputError} from '../src/errors.js'
-import {columnsOf, type Question} from '../src/query/question.js'
+import {filterText, valueText, type FilterObject, type Value} from '../src/search/query/filter.js'
+import {checkRunOptions, checkTop, type RunOptions} from '../src/search/query/header.js'
+import type {EngineName} from '../src/search/query/choices.js'
+import type {Protocol} from '../src/search/query/modes.js'
+import {checkOffers, checkOffersTop} from '../src/search/engines/registry.js'
+import {InputError} from '../src/base/errors.js'
+import {columnsOf, type Question} from '../src/search/query/question.js'
 import type {Schema} from '../src/table/schema.js'
 import type {CallOptions} from './runtime/run-machine.js'
 

@@ -6,7 +6,7 @@ import {clientMachine} from '../machines/parties/client.js'
 import {type StateNote} from '../machines/steps.js'
 import {ownerMachine} from '../machines/parties/owner.js'
 import {workerMachine} from '../machines/partitioned/worker.js'
-import type {ChartState, ChartTransition, Statechart} from '../src/viz/statechart.js'
+import type {ChartState, ChartTransition, Statechart} from '../src/show/statecharts/statechart.js'
 
 export type {ChartState, ChartTransition, Statechart}
 

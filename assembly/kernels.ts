@@ -1,6 +1,6 @@
 /**
  * The hot loops, in WebAssembly SIMD. A block is 16 bytes. Pointers and strides are in bytes, and no kernel branches on
- * or indexes by a secret. Each has a plain twin in test/crypto/kernel-twins.ts, which says what it computes.
+ * or indexes by a secret. Each has a plain twin in test/mpc/crypto/kernel-twins.ts, which says what it computes.
  */
 
 export {branch, encode, markHoles, mend, orthomorphism, unzip} from './ferret'

@@ -6,7 +6,7 @@
 import {mkdtempSync, rmSync, writeFileSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
-import {generateCsv} from '../src/synthetic/generate.js'
+import {generateCsv} from '../src/table/synthetic/generate.js'
 import {brokeredDeployment, succeed} from '../test/support/processes.js'
 
 const n = Number(process.argv[2] ?? 1_000_000)

@@ -9,7 +9,7 @@ import {mkdtempSync, rmSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
 import {plainSkyline} from '../experiments/plain-skyline.js'
-import {generateCsv} from '../src/synthetic/generate.js'
+import {generateCsv} from '../src/table/synthetic/generate.js'
 import {brokeredDeployment, type Launched} from '../test/support/processes.js'
 
 const [CLIENTS, QUERIES, ROWS] = [8, Number(process.argv[2] ?? 200), 1000]

@@ -11,7 +11,7 @@ import {join} from 'node:path'
 import {setTimeout as sleep} from 'node:timers/promises'
 import {parseArgs} from 'node:util'
 import {plainSkyline} from '../experiments/plain-skyline.js'
-import {generateCsv} from '../src/synthetic/generate.js'
+import {generateCsv} from '../src/table/synthetic/generate.js'
 import {BIN, brokeredDeployment, launch, type Launched} from '../test/support/processes.js'
 
 const DEFAULTS = {large: 1_000_000, small: 200, session: 300, queries: 64, clients: 8, runs: 7}

@@ -7,7 +7,7 @@
  */
 import {synthetic, type Sample} from '../experiments/datasets.js'
 import {plainSkyline} from '../experiments/plain-skyline.js'
-import {paperModel, work} from '../src/partitions/cost-model.js'
+import {paperModel, work} from '../src/search/partitions/cost-model.js'
 import {brokerLoad} from './partitions/broker-load.js'
 import {calibrate} from './partitions/calibration.js'
 

@@ -5,11 +5,11 @@ import {performance} from 'node:perf_hooks'
 import {URL} from 'node:url'
 import {isMainThread, parentPort, Worker, workerData} from 'node:worker_threads'
 import {tsImport} from 'tsx/esm/api'
-import {dial} from '../dist/src/channel/dial.js'
-import {Identity} from '../dist/src/channel/identity.js'
-import {listen} from '../dist/src/channel/listen.js'
-import {memoryEnds, MemoryTransport} from '../dist/src/transport/memory.js'
-import {NatsTransport} from '../dist/src/transport/nats.js'
+import {dial} from '../dist/src/net/channel/dial.js'
+import {Identity} from '../dist/src/net/channel/identity.js'
+import {listen} from '../dist/src/net/channel/listen.js'
+import {memoryEnds, MemoryTransport} from '../dist/src/net/transport/memory.js'
+import {NatsTransport} from '../dist/src/net/transport/nats.js'
 
 const ONE_WAY_MS = 10
 

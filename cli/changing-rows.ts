@@ -1,6 +1,6 @@
 /** `append` and `update`, which differ only in what they do with a file's rows. */
 import type {Command} from '@oclif/core'
-import {count} from '../src/text/wording.js'
+import {count} from '../src/base/text/wording.js'
 import {partyFlags} from './flags/home.js'
 import {tableFlag, threadsFlag} from './flags/kinds.js'
 import {fileArgument, readingFlags, readingOptions, tableFlags} from './flags/table.js'

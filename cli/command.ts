@@ -4,9 +4,10 @@
  */
 import {Command} from '@oclif/core'
 import type {QueryOptions} from '../api/index.js'
-import {SkylineError} from '../src/errors.js'
-import {fipsError} from '../src/fips.js'
-import {printable} from '../src/text/printable.js'
+import {SkylineError} from '../src/base/errors.js'
+import {fipsError} from '../src/base/fips.js'
+import {printable} from '../src/base/text/printable.js'
+import {withFlags} from './flags/spelling.js'
 import {StatusLine} from './status-line.js'
 
 const SIGNAL_EXITS = {SIGINT: 130, SIGTERM: 143}
@@ -54,7 +55,7 @@ export abstract class SkylineCommand extends Command {
 
   protected notice(text: string): void {
     this.#status.erase()
-    process.stderr.write(`${printable(text)}\n`)
+    process.stderr.write(`${printable(withFlags(text))}\n`)
   }
 
   protected override catch(thrown: Error): Promise<void> {

@@ -18,7 +18,7 @@ export async function main(args: string[]): Promise<void> {
   for (const stream of [process.stdout, process.stderr]) stream.removeAllListeners('error').on('error', () => undefined)
   await execute({args, loadOptions: loadOptionsFor(args)})
   if (args[0] === '--version') {
-    const {kernelsInUse} = await import('../src/crypto/native.js')
+    const {kernelsInUse} = await import('../src/mpc/crypto/native.js')
     process.stdout.write(`kernels: ${kernelsInUse()}\n`)
   }
 }

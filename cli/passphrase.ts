@@ -1,15 +1,15 @@
 /** Reads a passphrase from the file that a variable names, or else from the terminal, without showing it. */
 import {createInterface} from 'node:readline'
 import {Writable} from 'node:stream'
-import {InputError} from '../src/errors.js'
-import {printable} from '../src/text/printable.js'
+import {InputError} from '../src/base/errors.js'
+import {printable} from '../src/base/text/printable.js'
 
 /** @param isNew has it typed twice, since a slip would lock the keys away for good */
 export async function readPassphrase(
   prompt: string,
   {variable, isNew = false}: {variable?: string; isNew?: boolean} = {},
 ): Promise<string | undefined> {
-  const {passphraseInFile} = await import('../src/parties/passphrase-source.js')
+  const {passphraseInFile} = await import('../src/trust/homes/passphrase-source.js')
   const stored = await passphraseInFile(variable)
   if (stored !== undefined || !process.stdin.isTTY) return stored
   const [typed, again] = await ask(isNew ? [prompt, 'Once more'] : [prompt])

@@ -3,10 +3,10 @@ import {once} from 'node:events'
 import {resolve} from 'node:path'
 import {Flags, type Interfaces} from '@oclif/core'
 import type {Answer, QueryOptions} from '../api/index.js'
-import type {Role} from '../src/access/card.js'
-import {InputError} from '../src/errors.js'
+import type {Role} from '../src/trust/access/card.js'
+import {InputError} from '../src/base/errors.js'
 import type {Observer} from '../src/parties/observation.js'
-import type {Explanation} from '../src/query/explanation.js'
+import type {Explanation} from '../src/search/query/explanation.js'
 import type {Schema} from '../src/table/schema.js'
 import type {Table} from '../src/table/table.js'
 import {SkylineCommand} from './command.js'
@@ -64,7 +64,7 @@ export abstract class QueryCommand extends SkylineCommand {
   protected async printExplanation(explanation: Explanation, {json}: OutputFlags): Promise<void> {
     if (json) return this.printJson(explanation)
     for (const notice of explanation.notices) this.notice(notice)
-    await this.print((await import('../src/output/explanation.js')).formatExplanation(explanation))
+    await this.print((await import('../src/show/output/explanation.js')).formatExplanation(explanation))
   }
 
   /** Most queries end before a browser has opened. */
@@ -77,8 +77,8 @@ export abstract class QueryCommand extends SkylineCommand {
   async #printAnswer(answer: Answer, {json, csv, distances}: OutputFlags): Promise<void> {
     if (json) return this.printJson(answer)
     const format = csv
-      ? (await import('../src/output/csv.js')).formatCsv
-      : (await import('../src/output/aligned.js')).formatAligned
+      ? (await import('../src/show/output/csv.js')).formatCsv
+      : (await import('../src/show/output/aligned.js')).formatAligned
     await this.print(format(answer.columns, answer.rows, {distances}))
     const {k, n, queryMs} = answer.stats
     if (!csv)
@@ -90,12 +90,12 @@ export abstract class QueryCommand extends SkylineCommand {
 
 async function plotter(path: string, trace: string | undefined, options: QueryOptions) {
   if (trace !== undefined && resolve(trace) === resolve(path)) throw new InputError('--plot and --trace name one file.')
-  const write = await (await import('../src/viz/files.js')).pictureFile('--plot', path, ['.svg'])
+  const write = await (await import('../src/show/figures/files.js')).pictureFile('--plot', path, ['.svg'])
   const held: {schema?: Schema; table?: Table} = {}
   return {
     hooks: {onSchema: (schema: Schema) => (held.schema = schema), onTable: (table: Table) => (held.table = table)},
     async draw(answer: Answer) {
-      const {plotOf} = await import('../src/viz/plot.js')
+      const {plotOf} = await import('../src/show/plots/plot.js')
       const {question} = (await import('../api/query-options.js')).parseQuery(options)
       await write(plotOf({schema: held.schema!, table: held.table, question, answer}))
     },

@@ -1,6 +1,6 @@
 /** One line on a terminal that shows the phase, the rows found and the time so far, and leaves nothing behind. */
 import type {Progress} from '../api/index.js'
-import {progressInWords} from '../src/output/progress.js'
+import {progressInWords} from '../src/show/output/progress.js'
 
 const REFRESH_MS = 100
 const ERASE_LINE = '\r\u001b[K'

@@ -1,7 +1,7 @@
 /** Tables and grants in words. */
-import {printable} from '../src/text/printable.js'
+import {printable} from '../src/base/text/printable.js'
 import type {GrantSummary, TableSummary} from '../src/parties/summary.js'
-import {count} from '../src/text/wording.js'
+import {count} from '../src/base/text/wording.js'
 
 export function describeTable(summary: TableSummary): string {
   const {table, version, rows, engine, modes, columns, queryable, key, figures = {}, grants} = summary

@@ -1,7 +1,7 @@
 /** A process that `skyline up` runs, whose log it passes on to standard error. */
 import {spawn, type ChildProcess} from 'node:child_process'
 import {createInterface} from 'node:readline'
-import {UnavailableError} from '../src/errors.js'
+import {UnavailableError} from '../src/base/errors.js'
 
 const NAMES = {broker: 'The broker', c1: 'C1', c2: 'C2'}
 

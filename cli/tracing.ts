@@ -1,8 +1,8 @@
 /** What `--trace` and `--watch` set up around a command. Each loads its code only if it is given. */
-import type {Role} from '../src/access/card.js'
-import type {InputError} from '../src/errors.js'
+import type {Role} from '../src/trust/access/card.js'
+import type {InputError} from '../src/base/errors.js'
 import type {Observation, Observer} from '../src/parties/observation.js'
-import type {Recording} from '../src/viz/trace.js'
+import type {Recording} from '../src/show/traces/trace.js'
 import type {TracingFlags} from './flags/pictures.js'
 
 interface Sink {
@@ -28,7 +28,7 @@ export async function openOnlooker(
   const recording = {parties, mode: parties.includes('client') ? mode : undefined}
   const sinks: Sink[] = []
   if (trace !== undefined) {
-    const {TraceFile} = await import('../src/viz/trace-file.js')
+    const {TraceFile} = await import('../src/show/traces/trace-file.js')
     sinks.push(new TraceFile(trace, recording, onFailure))
   }
   const live = watch ? await servePage(recording) : undefined
@@ -44,7 +44,7 @@ export async function openOnlooker(
 
 async function servePage(recording: Recording) {
   const {statecharts} = await import('../api/statecharts.js')
-  const {pageHtml} = await import('../src/viz/page-html.js')
-  const {Watch} = await import('../src/viz/watch.js')
+  const {pageHtml} = await import('../src/show/pages/replay/page-html.js')
+  const {Watch} = await import('../src/show/pages/replay/watch.js')
   return Watch.start(await pageHtml(statecharts()), recording)
 }

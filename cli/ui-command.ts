@@ -2,7 +2,7 @@
 import {once} from 'node:events'
 import {Flags} from '@oclif/core'
 import type {ClientUiOptions} from '../api/ui.js'
-import type {RunningPage} from '../src/ui/server.js'
+import type {RunningPage} from '../src/show/pages/query/server.js'
 import {SkylineCommand} from './command.js'
 
 export const portFlag = Flags.integer({

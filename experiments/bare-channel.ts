@@ -1,13 +1,18 @@
 /** The servers' real channel, with no parties around it. */
-import type {Role} from '../src/crypto/peer.js'
-import type {Channel} from '../src/channel/channel.js'
-import {dial} from '../src/channel/dial.js'
-import type {Identity} from '../src/channel/identity.js'
-import {listen} from '../src/channel/listen.js'
-import type {Transport} from '../src/transport/transport.js'
+import type {ServerRole} from '../src/mpc/crypto/peer.js'
+import type {Channel} from '../src/net/channel/channel.js'
+import {dial} from '../src/net/channel/dial.js'
+import type {Identity} from '../src/net/channel/identity.js'
+import {listen} from '../src/net/channel/listen.js'
+import type {Transport} from '../src/net/transport/transport.js'
 
 /** C1 dials, and repeats its hello until C2 listens. */
-export function bareChannel(transport: Transport, role: Role, identity: Identity, peerKey: string): Promise<Channel> {
+export function bareChannel(
+  transport: Transport,
+  role: ServerRole,
+  identity: Identity,
+  peerKey: string,
+): Promise<Channel> {
   if (role === 'c1') return dial(transport, {identity, address: role, to: {address: 'c2', party: 'c2', key: peerKey}})
   const identify = (key: string) => (key === peerKey ? 'c1' : undefined)
   return new Promise((onChannel, reject) => {

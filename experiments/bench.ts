@@ -1,8 +1,8 @@
 /** Runs experiments one after another, and keeps their results as they come. */
-import {MERGES, type EngineName} from '../src/query/choices.js'
-import type {Distribution} from '../src/synthetic/generate.js'
-import {InputError} from '../src/errors.js'
-import {threadCount} from '../src/parties/thread-count.js'
+import {MERGES, type EngineName} from '../src/search/query/choices.js'
+import type {Distribution} from '../src/table/synthetic/generate.js'
+import {InputError} from '../src/base/errors.js'
+import {threadCount} from '../src/base/thread-count.js'
 import type {CallOptions} from '../api/runtime/run-machine.js'
 import {communication} from './communication.js'
 import {fromFile, synthetic, type FileOptions} from './datasets.js'

@@ -1,6 +1,6 @@
 /** What an experiment is: a series of timed runs, and how to read them. */
-import type {EngineName, MERGES} from '../src/query/choices.js'
-import type {LineChart, Series} from '../src/viz/line-chart.js'
+import type {EngineName, MERGES} from '../src/search/query/choices.js'
+import type {LineChart, Series} from '../src/show/plots/line-chart.js'
 import type {CallOptions} from '../api/runtime/run-machine.js'
 import type {Dataset} from './datasets.js'
 import type {Scale} from './scale.js'

@@ -2,12 +2,12 @@
  * The paper's building blocks as it writes them: every mask is as long as the key, every value crosses in a ciphertext of
  * its own, and every outcome is a ciphertext. Only the comparison of two masked numbers is our circuit.
  */
-import type {Shares} from '../src/circuits/bits.js'
-import {randomBits, randomNonZero, randomPermutation} from '../src/crypto/random.js'
-import {nonNegative} from '../src/engines/paillier/comparison.js'
-import {encryptBits, lowestBits, type Masked} from '../src/engines/paillier/masking.js'
-import {beside, difference, products} from '../src/engines/paillier/multiplication.js'
-import type {Ciphertext, Encrypted, PaillierParty} from '../src/engines/paillier/party.js'
+import type {Shares} from '../src/mpc/circuits/bits.js'
+import {randomBits, randomNonZero, randomPermutation} from '../src/mpc/crypto/random.js'
+import {nonNegative} from '../src/search/engines/paillier/comparison.js'
+import {encryptBits, lowestBits, type Masked} from '../src/search/engines/paillier/masking.js'
+import {beside, difference, products} from '../src/search/engines/paillier/multiplication.js'
+import type {Ciphertext, Encrypted, PaillierParty} from '../src/search/engines/paillier/party.js'
 
 /** Masks lie just far enough below N, and above 0, for no sum to wrap around. */
 async function mask(party: PaillierParty, values: Encrypted): Promise<Masked[]> {

@@ -4,12 +4,12 @@
  */
 import {createRequire} from 'node:module'
 import {join} from 'node:path'
-import {bitAt} from '../src/circuits/bits.js'
-import {indexBits} from '../src/query/plan.js'
-import type {Mapped} from '../src/engines/paillier/mapping.js'
-import {recomposed} from '../src/engines/paillier/masking.js'
-import {beside, rowSums} from '../src/engines/paillier/multiplication.js'
-import type {Encrypted, PaillierParty} from '../src/engines/paillier/party.js'
+import {bitAt} from '../src/mpc/circuits/bits.js'
+import {indexBits} from '../src/search/query/plan.js'
+import type {Mapped} from '../src/search/engines/paillier/mapping.js'
+import {recomposed} from '../src/search/engines/paillier/masking.js'
+import {beside, rowSums} from '../src/search/engines/paillier/multiplication.js'
+import type {Encrypted, PaillierParty} from '../src/search/engines/paillier/party.js'
 import {atMost, markMinimum, sand, sbd, sleq, sless, sm, smin, sor} from './literal-blocks.js'
 
 /** For `PaillierThreads`. It lies in the build, beside the experiments' other worker. */

@@ -1,8 +1,8 @@
 /** An arithmetic thread straight on `paillier-bigint`: the literal baseline's, and what ours is tested against. */
 import {invert, mod} from '@noble/curves/abstract/modular.js'
 import {PrivateKey, PublicKey} from 'paillier-bigint'
-import type {Evaluation, Job, KeyHolding} from '../src/crypto/paillier/operations.js'
-import type {Primes} from '../src/crypto/paillier/private-key.js'
+import type {Evaluation, Job, KeyHolding} from '../src/mpc/crypto/paillier/operations.js'
+import type {Primes} from '../src/mpc/crypto/paillier/private-key.js'
 
 export function referenceEvaluator(n: bigint): Evaluation {
   const key = new PublicKey(n, n + 1n)

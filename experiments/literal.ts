@@ -4,28 +4,28 @@
  */
 import {createActor, toPromise} from 'xstate'
 import {fsspOnPaillier} from '../machines/protocol/fssp.js'
-import {bitsFrom} from '../src/circuits/bits.js'
-import {Gates} from '../src/circuits/gates.js'
-import {Records} from '../src/circuits/records.js'
-import {bitLength, toBytes} from '../src/crypto/bigint.js'
-import {OtSetup} from '../src/crypto/ot/setup.js'
-import {OtSupply} from '../src/crypto/ot/supply.js'
-import {Decryptor} from '../src/crypto/paillier/decryptor.js'
-import {PrivateKeyArithmetic} from '../src/crypto/paillier/key-holder.js'
-import {PrivateKey} from '../src/crypto/paillier/private-key.js'
-import {KEY_BITS} from '../src/crypto/paillier/public-key.js'
-import {PaillierThreads} from '../src/crypto/paillier/threads.js'
-import {Peer, type Role} from '../src/crypto/peer.js'
-import {Loop} from '../src/engines/loop.js'
-import {PaillierEngine} from '../src/engines/paillier/engine.js'
-import {type Mapped} from '../src/engines/paillier/mapping.js'
+import {bitsFrom} from '../src/mpc/circuits/bits.js'
+import {Gates} from '../src/mpc/circuits/gates.js'
+import {Records} from '../src/mpc/circuits/records.js'
+import {bitLength, toBytes} from '../src/mpc/crypto/bigint.js'
+import {OtSetup} from '../src/mpc/crypto/ot/setup.js'
+import {OtSupply} from '../src/mpc/crypto/ot/supply.js'
+import {Decryptor} from '../src/mpc/crypto/paillier/decryptor.js'
+import {PrivateKeyArithmetic} from '../src/mpc/crypto/paillier/key-holder.js'
+import {PrivateKey} from '../src/mpc/crypto/paillier/private-key.js'
+import {KEY_BITS} from '../src/mpc/crypto/paillier/public-key.js'
+import {PaillierThreads} from '../src/mpc/crypto/paillier/threads.js'
+import {Peer, type ServerRole} from '../src/mpc/crypto/peer.js'
+import {Loop} from '../src/search/engines/loop.js'
+import {PaillierEngine} from '../src/search/engines/paillier/engine.js'
+import {type Mapped} from '../src/search/engines/paillier/mapping.js'
 import {LITERAL_WORKER, literalSkyline} from './literal-loop.js'
 import {sm} from './literal-blocks.js'
-import {PaillierAtC1, PaillierAtC2, type Encrypted, type PaillierParty} from '../src/engines/paillier/party.js'
-import type {Plan} from '../src/query/plan.js'
-import type {Channel} from '../src/channel/channel.js'
-import {Identity} from '../src/channel/identity.js'
-import {MemoryTransport} from '../src/transport/memory.js'
+import {PaillierAtC1, PaillierAtC2, type Encrypted, type PaillierParty} from '../src/search/engines/paillier/party.js'
+import type {Plan} from '../src/search/query/plan.js'
+import type {Channel} from '../src/net/channel/channel.js'
+import {Identity} from '../src/net/channel/identity.js'
+import {MemoryTransport} from '../src/net/transport/memory.js'
 import {bareChannel} from './bare-channel.js'
 import {rough, type Experiment, type ExperimentContext} from './experiment.js'
 import {plainSkyline, requireSame} from './plain-skyline.js'
@@ -117,18 +117,18 @@ async function timeLoop(
 }
 
 interface Server {
-  readonly role: Role
+  readonly role: ServerRole
   readonly channel: Channel
   readonly link: OtSetup
   readonly threads: PaillierThreads
 }
 
-const streamOf = async (role: Role, channel: Channel) => (role === 'c1' ? channel.open() : channel.accept())
+const streamOf = async (role: ServerRole, channel: Channel) => (role === 'c1' ? channel.open() : channel.accept())
 
 /** C1 and then C2. */
 async function meet(threadCount: number, style: Style): Promise<Server[]> {
   const transport = new MemoryTransport()
-  const join = async (role: Role, identity: Identity, {publicKey}: Identity) => {
+  const join = async (role: ServerRole, identity: Identity, {publicKey}: Identity) => {
     const channel = await bareChannel(transport, role, identity, publicKey)
     const link = await OtSetup.open(await streamOf(role, channel), role)
     return {

@@ -1,7 +1,7 @@
 /** The paper's "Effect of Optimizations" and "Effect of Parallelism": partitions, lazy merging and threads. */
-import type {MERGES} from '../src/query/choices.js'
-import {sumBitsFor} from '../src/engines/paillier/fit.js'
-import {paperModel, work} from '../src/partitions/cost-model.js'
+import type {MERGES} from '../src/search/query/choices.js'
+import {sumBitsFor} from '../src/search/engines/paillier/fit.js'
+import {paperModel, work} from '../src/search/partitions/cost-model.js'
 import {synthetic} from './datasets.js'
 import {distinct, mean, QUERY_TIME, rough, seriesOf, type Experiment, type ExperimentContext} from './experiment.js'
 import {COLUMN_BITS} from './scale.js'

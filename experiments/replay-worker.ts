@@ -1,12 +1,12 @@
 /** One server's messages again, in its own order and sizes, with no computing between them. */
-import type {Role} from '../src/crypto/peer.js'
+import type {ServerRole} from '../src/mpc/crypto/peer.js'
 import type {MessageSeen} from '../src/parties/observation.js'
-import {Identity} from '../src/channel/identity.js'
-import {MemoryTransport, type MemoryEnd} from '../src/transport/memory.js'
+import {Identity} from '../src/net/channel/identity.js'
+import {MemoryTransport, type MemoryEnd} from '../src/net/transport/memory.js'
 import {bareChannel} from './bare-channel.js'
 
 export interface Script {
-  readonly role: Role
+  readonly role: ServerRole
   readonly end: MemoryEnd
   readonly pem: string
   readonly peerKey: string

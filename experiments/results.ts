@@ -3,11 +3,11 @@ import {access, constants, mkdir, readFile, rename, writeFile} from 'node:fs/pro
 import {arch, availableParallelism, cpus, platform, totalmem} from 'node:os'
 import {join} from 'node:path'
 import {z} from 'zod'
-import {InputError} from '../src/errors.js'
-import {formatAligned} from '../src/output/aligned.js'
-import {printable} from '../src/text/printable.js'
-import {codeOf} from '../src/parties/home.js'
-import {lineChart} from '../src/viz/line-chart.js'
+import {InputError} from '../src/base/errors.js'
+import {formatAligned} from '../src/show/output/aligned.js'
+import {printable} from '../src/base/text/printable.js'
+import {codeOf} from '../src/trust/homes/home.js'
+import {lineChart} from '../src/show/plots/line-chart.js'
 import type {Experiment, Point} from './experiment.js'
 
 const FORMAT = {format: 'skyline/experiment', version: 1} as const

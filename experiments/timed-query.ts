@@ -1,6 +1,6 @@
 /** One whole query, as `skyline run` makes it, with its answer checked. */
 import {clientMachine} from '../machines/parties/client.js'
-import type {Progress, Stats} from '../src/query/answer.js'
+import type {Progress, Stats} from '../src/search/query/answer.js'
 import {skyline, type SkylineOptions} from '../api/skyline.js'
 import type {Goal, Sample} from './datasets.js'
 import type {ExperimentContext} from './experiment.js'

@@ -1,7 +1,7 @@
 /** The cost of one row in one round, in a unit that carries from one machine to another. */
-import {Evaluator} from '../src/crypto/paillier/evaluator.js'
-import {PrivateKey} from '../src/crypto/paillier/private-key.js'
-import {count} from '../src/text/wording.js'
+import {Evaluator} from '../src/mpc/crypto/paillier/evaluator.js'
+import {PrivateKey} from '../src/mpc/crypto/paillier/private-key.js'
+import {count} from '../src/base/text/wording.js'
 import {synthetic} from './datasets.js'
 import {distinct, rough, type Experiment} from './experiment.js'
 import {TIMED_QUERY, timedQuery, type TimedQuery} from './timed-query.js'

@@ -3,7 +3,7 @@
  * observer may see.
  */
 import {isMachineSnapshot, type AnyActorRef, type InspectionEvent, type StateValue} from 'xstate'
-import type {Role} from '../src/access/card.js'
+import type {Role} from '../src/trust/access/card.js'
 import {now, type Observer} from '../src/parties/observation.js'
 
 export function inspector(party: Role, observer: Observer): (event: InspectionEvent) => void {

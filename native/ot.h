@@ -1,8 +1,8 @@
-/* The inner loops of oblivious transfer. src/crypto/ot/kernels/contract.ts says what each computes. */
+/* The inner loops of oblivious transfer. src/mpc/crypto/ot/kernels/contract.ts says what each computes. */
 #include <stddef.h>
 #include <stdint.h>
 
-/* As in src/crypto/ot/parameters.ts. */
+/* As in src/mpc/crypto/ot/parameters.ts. */
 enum { DIMENSION = 1 << 15, TERMS = 10, TREE_DEPTH = 8, GROUP_TREES = 16, GROUP_ROWS = GROUP_TREES << TREE_DEPTH };
 
 typedef struct { uint8_t bytes[16]; } Block;

@@ -1,4 +1,4 @@
-/* Loops over whole vectors. src/crypto/vectors.ts says what each computes. */
+/* Loops over whole vectors. src/mpc/crypto/vectors.ts says what each computes. */
 #include <stddef.h>
 #include <stdint.h>
 

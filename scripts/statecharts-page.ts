@@ -1,7 +1,7 @@
 /** The text of docs/statecharts.md, from the machines. */
 import {statecharts, type ChartState, type Statechart} from '../api/statecharts.js'
-import {mermaidOf} from '../src/viz/mermaid.js'
-import {inWords} from '../src/viz/statechart.js'
+import {mermaidOf} from '../src/show/statecharts/mermaid.js'
+import {inWords} from '../src/show/statecharts/statechart.js'
 
 export const STATECHARTS_PAGE = new URL('../docs/statecharts.md', import.meta.url)
 

@@ -4,9 +4,9 @@
  */
 import {once} from 'node:events'
 import {MessageChannel, type MessagePort} from 'node:worker_threads'
-import type {TaskKeys} from '../../src/parties/c1/task-keys.js'
-import {FILES, type Home} from '../../src/parties/home.js'
-import type {QueuedTask, TaskQueue} from '../../src/queue/queue.js'
+import type {TaskKeys} from '../../src/parties/c1/partitioned/task-keys.js'
+import {FILES, type Home} from '../../src/trust/homes/home.js'
+import type {QueuedTask, TaskQueue} from '../../src/net/queue/queue.js'
 
 export interface HomeCopy {
   readonly files: readonly (readonly [name: string, text: string])[]

@@ -1,10 +1,10 @@
 /** How the three threads of a local run reach each other. */
 import {MessageChannel} from 'node:worker_threads'
-import {InputError} from '../../src/errors.js'
-import {brokerServers} from '../../src/transport/broker-url.js'
-import {lendTransport} from '../../src/transport/bridge.js'
-import {memoryEnds, MemoryTransport} from '../../src/transport/memory.js'
-import type {Transport} from '../../src/transport/transport.js'
+import {InputError} from '../../src/base/errors.js'
+import {brokerServers} from '../../src/net/transport/broker-url.js'
+import {lendTransport} from '../../src/net/transport/bridge.js'
+import {memoryEnds, MemoryTransport} from '../../src/net/transport/memory.js'
+import type {Transport} from '../../src/net/transport/transport.js'
 import type {ThreadTransport} from './thread-messages.js'
 
 export interface NetworkOptions {

@@ -1,11 +1,11 @@
 /** One thread's hold on a server that runs on another. */
 import type {Worker} from 'node:worker_threads'
-import type {Card} from '../../src/access/card.js'
-import type {Deployment} from '../../src/access/deployment.js'
-import {UnavailableError} from '../../src/errors.js'
+import type {Card} from '../../src/trust/access/card.js'
+import type {Deployment} from '../../src/trust/access/deployment.js'
+import {UnavailableError} from '../../src/base/errors.js'
 import type {Observer} from '../../src/parties/observation.js'
-import type {MemoryEnd} from '../../src/transport/memory.js'
-import {decodeReason} from '../../src/transport/reason.js'
+import type {MemoryEnd} from '../../src/net/transport/memory.js'
+import {decodeReason} from '../../src/net/transport/reason.js'
 import {takeThread} from './spare-threads.js'
 import type {ThreadCommand, ThreadData, ThreadReport} from './thread-messages.js'
 

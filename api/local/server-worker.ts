@@ -1,18 +1,18 @@
 /** A server on a thread of its own. It makes its own identity here, and only its own copies get its secrets. */
 import {on} from 'node:events'
 import {parentPort, workerData} from 'node:worker_threads'
-import type {Deployment} from '../../src/access/deployment.js'
-import type {Role} from '../../src/crypto/peer.js'
-import {SkylineError} from '../../src/errors.js'
-import {TaskKeys} from '../../src/parties/c1/task-keys.js'
-import {enrolmentOf, makeIdentity, pinDeployment} from '../../src/parties/enrolment.js'
-import {MemoryHome} from '../../src/parties/home.js'
+import type {Deployment} from '../../src/trust/access/deployment.js'
+import type {ServerRole} from '../../src/mpc/crypto/peer.js'
+import {SkylineError} from '../../src/base/errors.js'
+import {TaskKeys} from '../../src/parties/c1/partitioned/task-keys.js'
+import {enrolmentOf, makeIdentity, pinDeployment} from '../../src/trust/homes/enrolment.js'
+import {MemoryHome} from '../../src/trust/homes/home.js'
 import type {Observation} from '../../src/parties/observation.js'
-import {MemoryQueue} from '../../src/queue/memory.js'
-import {SingleReadStore} from '../../src/store/single-read.js'
-import {MessagePortTransport} from '../../src/transport/bridge.js'
-import {MemoryTransport, type MemoryEnd} from '../../src/transport/memory.js'
-import {encodeReason} from '../../src/transport/reason.js'
+import {MemoryQueue} from '../../src/net/queue/memory.js'
+import {SingleReadStore} from '../../src/net/store/single-read.js'
+import {MessagePortTransport} from '../../src/net/transport/bridge.js'
+import {MemoryTransport, type MemoryEnd} from '../../src/net/transport/memory.js'
+import {encodeReason} from '../../src/net/transport/reason.js'
 import type {PartyConfig} from '../runtime/party-config.js'
 import {copyOf, restoreCopy} from './copies.js'
 import type {ThreadCommand, ThreadData, ThreadReport} from './thread-messages.js'
@@ -20,7 +20,7 @@ import {ServerThread} from './server-thread.js'
 
 const port = parentPort!
 const messages = on(port, 'message')
-const role = workerData as Role
+const role = workerData as ServerRole
 const server = role === 'c1' ? await import('../c1.js') : await import('../c2.js')
 const [{via: reach, threads, link, observed, copy}] = (await messages.next()).value as [ThreadData]
 const report = (message: ThreadReport) => port.postMessage(message)

@@ -1,13 +1,13 @@
 /** Starts the servers' threads. It imports next to nothing, so that they can load their code while this thread does. */
 import {createRequire} from 'node:module'
 import {Worker} from 'node:worker_threads'
-import type {Role} from '../../src/crypto/peer.js'
-import {refuseFips} from '../../src/fips.js'
+import type {ServerRole} from '../../src/mpc/crypto/peer.js'
+import {refuseFips} from '../../src/base/fips.js'
 
 /** Always the built file: on Node 20, a thread does not inherit the loader that lets tests and benchmarks run TypeScript. */
 const WORKER = createRequire(import.meta.url).resolve('#server-worker')
 
-const spares = new Map<Role, Worker>()
+const spares = new Map<ServerRole, Worker>()
 
 /** For a caller that is about to import and call `skyline`. A spare holds no key, and does not keep the process alive. */
 export function startSpareThreads(): void {
@@ -21,7 +21,7 @@ export function startSpareThreads(): void {
 }
 
 /** A thread that waits for its `ThreadData`. */
-export function takeThread(role: Role): Worker {
+export function takeThread(role: ServerRole): Worker {
   // In FIPS mode, starting a thread can abort the whole process.
   refuseFips()
   // Some of the parent's options, such as --input-type, would stop a thread from starting.

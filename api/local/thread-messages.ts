@@ -1,11 +1,11 @@
 /** What passes between the main thread and a server's thread, besides the transport. All of it is public. */
 import type {MessagePort} from 'node:worker_threads'
-import type {Card} from '../../src/access/card.js'
-import type {Deployment} from '../../src/access/deployment.js'
-import type {LinkClass} from '../../src/crypto/peer.js'
-import type {LogEntry} from '../../src/parties/log.js'
+import type {Card} from '../../src/trust/access/card.js'
+import type {Deployment} from '../../src/trust/access/deployment.js'
+import type {LinkClass} from '../../src/mpc/crypto/peer.js'
+import type {LogEntry} from '../../src/base/log.js'
 import type {Observation} from '../../src/parties/observation.js'
-import type {MemoryEnd} from '../../src/transport/memory.js'
+import type {MemoryEnd} from '../../src/net/transport/memory.js'
 import type {HomeCopy} from './copies.js'
 
 /** How a thread reaches the others: directly, through the user's transport on the main thread, or through a broker. */

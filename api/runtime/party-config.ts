@@ -1,13 +1,13 @@
 /** A party's place in a deployment: its home, and its way to the others. It holds no connection between calls. */
-import type {Role} from '../../src/access/card.js'
-import {InputError} from '../../src/errors.js'
+import type {Role} from '../../src/trust/access/card.js'
+import {InputError} from '../../src/base/errors.js'
 import {addressOf} from '../../src/parties/addresses.js'
-import {enrolmentOf, type Enrolment} from '../../src/parties/enrolment.js'
-import {emitWarning, type Home, type HomeOptions} from '../../src/parties/home.js'
+import {enrolmentOf, type Enrolment} from '../../src/trust/homes/enrolment.js'
+import {emitWarning, type Home, type HomeOptions} from '../../src/trust/homes/home.js'
 import {Endpoint} from '../../src/parties/endpoint.js'
 import type {Observer} from '../../src/parties/observation.js'
-import type {NatsTransport} from '../../src/transport/nats.js'
-import type {Transport} from '../../src/transport/transport.js'
+import type {NatsTransport} from '../../src/net/transport/nats.js'
+import type {Transport} from '../../src/net/transport/transport.js'
 
 /** What a broker may ask of a party besides the key on its card. */
 export interface BrokerAccess {
@@ -61,7 +61,7 @@ export async function withEndpoint<Result>(
 async function connect({deployment, keyring}: Enrolment, config: PartyConfig): Promise<NatsTransport> {
   const {broker: url, id: namespace} = deployment
   if (url === undefined) throw new InputError('This deployment names no broker, so each party needs a transport.')
-  const {NatsTransport} = await import('../../src/transport/nats.js')
+  const {NatsTransport} = await import('../../src/net/transport/nats.js')
   return NatsTransport.connect({
     url,
     namespace,

@@ -2,7 +2,7 @@
 import {createActor, toPromise, type Actor, type AnyStateMachine, type InputFrom} from 'xstate'
 import {inspector} from '../../machines/inspector.js'
 import {type Cancel, type Outcome} from '../../machines/steps.js'
-import type {Progress} from '../../src/query/answer.js'
+import type {Progress} from '../../src/search/query/answer.js'
 import type {PartyConfig} from './party-config.js'
 
 export interface CallOptions {

@@ -1,12 +1,12 @@
 /** Runs a server's machine until it is told to stop. */
 import {setTimeout as sleep} from 'node:timers/promises'
 import {waitFor, type AnyStateMachine} from 'xstate'
-import {InputError, UnavailableError} from '../../src/errors.js'
-import type {Log, LogEntry} from '../../src/parties/log.js'
+import {InputError, UnavailableError} from '../../src/base/errors.js'
+import type {Log, LogEntry} from '../../src/base/log.js'
 import type {Server, LongRequest} from '../../src/parties/request-router.js'
 import type {Monitor, ServerState} from '../../src/parties/monitor.js'
-import type {BrokerEvent} from '../../src/transport/nats.js'
-import {threadCount} from '../../src/parties/thread-count.js'
+import type {BrokerEvent} from '../../src/net/transport/nats.js'
+import {threadCount} from '../../src/base/thread-count.js'
 import {runMachine} from './run-machine.js'
 import {openEndpoint, type OpenEndpoint, type PartyConfig} from './party-config.js'
 

@@ -1,8 +1,8 @@
 /** Fits an engine's `fixedCosts` to the processor times that `skyline bench partitions` stored. */
 import {readFileSync} from 'node:fs'
 import {mean} from '../../experiments/experiment.js'
-import {work} from '../../src/partitions/cost-model.js'
-import {engineModel, type FixedCosts} from '../../src/partitions/engine-model.js'
+import {work} from '../../src/search/partitions/cost-model.js'
+import {engineModel, type FixedCosts} from '../../src/search/partitions/engine-model.js'
 
 interface Run {
   seed: number

@@ -1,5 +1,5 @@
 import {Flags} from '@oclif/core'
-import {DISTRIBUTIONS, generateCsv} from '../../src/synthetic/generate.js'
+import {DISTRIBUTIONS, generateCsv} from '../../src/table/synthetic/generate.js'
 import {SkylineCommand} from '../command.js'
 
 const CHUNK_LENGTH = 64 * 1024

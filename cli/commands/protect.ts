@@ -25,7 +25,7 @@ export default class Protect extends SkylineCommand {
     const {home} = partyOptions(flags, this.config)
     const [{protect}, {FolderHome}] = await Promise.all([
       import('../../api/protect.js'),
-      import('../../src/parties/home.js'),
+      import('../../src/trust/homes/home.js'),
     ])
     const wasProtected = await new FolderHome(home).isProtected()
     await protect({

@@ -1,6 +1,6 @@
 import type {PartyStatus} from '../../api/status.js'
-import {UnavailableError} from '../../src/errors.js'
-import {printable} from '../../src/text/printable.js'
+import {UnavailableError} from '../../src/base/errors.js'
+import {printable} from '../../src/base/text/printable.js'
 import {SkylineCommand} from '../command.js'
 import {partyFlags, partyOptions} from '../flags/home.js'
 import {jsonFlag} from '../flags/kinds.js'

@@ -1,6 +1,6 @@
 import {existsSync} from 'node:fs'
 import {delimiter, join} from 'node:path'
-import {InputError, UnavailableError} from '../../src/errors.js'
+import {InputError, UnavailableError} from '../../src/base/errors.js'
 import {SupervisedProcess} from '../supervised-process.js'
 import {SkylineCommand} from '../command.js'
 import {keyOptions} from '../flags/key.js'

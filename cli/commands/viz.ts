@@ -1,7 +1,7 @@
 import {Args, Flags} from '@oclif/core'
 import type {Statechart} from '../../api/statecharts.js'
-import {InputError} from '../../src/errors.js'
-import {quote} from '../../src/text/wording.js'
+import {InputError} from '../../src/base/errors.js'
+import {quote} from '../../src/base/text/wording.js'
 import {SkylineCommand} from '../command.js'
 
 const ENDINGS = {mermaid: ['.mmd', '.mermaid'], svg: ['.svg'], page: ['.html', '.htm']}
@@ -33,19 +33,19 @@ export default class Viz extends SkylineCommand {
       throw new InputError('A page is of no use on a terminal. Add --out PAGE.html.')
     }
     const format = trace === undefined ? (flags.format ?? (/\.svg$/i.test(out ?? '') ? 'svg' : 'mermaid')) : 'page'
-    const {pictureFile} = await import('../../src/viz/files.js')
+    const {pictureFile} = await import('../../src/show/figures/files.js')
     const write =
       out === undefined ? (text: string) => this.print(text) : await pictureFile('--out', out, ENDINGS[format])
     const charts = named((await import('../../api/statecharts.js')).statecharts(), args.machine)
 
     if (trace !== undefined) {
-      const {readTrace} = await import('../../src/viz/trace-file.js')
-      const {pageHtml} = await import('../../src/viz/page-html.js')
+      const {readTrace} = await import('../../src/show/traces/trace-file.js')
+      const {pageHtml} = await import('../../src/show/pages/replay/page-html.js')
       await write(await pageHtml(charts, await readTrace(trace, notice => this.notice(notice))))
     } else if (format === 'svg') {
-      await write(await (await import('../../src/viz/chart-sheet.js')).chartSheet(charts))
+      await write(await (await import('../../src/show/statecharts/chart-sheet.js')).chartSheet(charts))
     } else {
-      await write((await import('../../src/viz/mermaid.js')).mermaidOf(charts))
+      await write((await import('../../src/show/statecharts/mermaid.js')).mermaidOf(charts))
     }
   }
 }

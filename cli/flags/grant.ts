@@ -1,6 +1,6 @@
 /** Whose grant, and until when. */
 import {Flags} from '@oclif/core'
-import {InputError} from '../../src/errors.js'
+import {InputError} from '../../src/base/errors.js'
 import {argument} from './kinds.js'
 
 const UNIT_SECONDS = {s: 1, m: 60, h: 3600, d: 86_400, w: 7 * 86_400, y: 365 * 86_400}

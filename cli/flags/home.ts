@@ -2,8 +2,8 @@
 import {Flags, type Config, type Interfaces} from '@oclif/core'
 import type {PartyOptions} from '../../api/party.js'
 import type {BrokerAccess} from '../../api/runtime/party-config.js'
-import type {HomeOptions} from '../../src/parties/home.js'
-import {printable} from '../../src/text/printable.js'
+import type {HomeOptions} from '../../src/trust/homes/home.js'
+import {printable} from '../../src/base/text/printable.js'
 import {readPassphrase} from '../passphrase.js'
 
 export const homeFlags = {

@@ -1,10 +1,10 @@
 /** What a query asks, and how it runs. */
 import {Flags, type Interfaces} from '@oclif/core'
 import type {QueryOptions} from '../../api/index.js'
-import {MERGES} from '../../src/query/choices.js'
-import {PROTOCOLS} from '../../src/query/modes.js'
-import {InputError} from '../../src/errors.js'
-import {quote} from '../../src/text/wording.js'
+import {MERGES} from '../../src/search/query/choices.js'
+import {PROTOCOLS} from '../../src/search/query/modes.js'
+import {InputError} from '../../src/base/errors.js'
+import {quote} from '../../src/base/text/wording.js'
 import {repeatable} from './kinds.js'
 
 const helpGroup = 'QUERY'

@@ -1,8 +1,8 @@
 /** The sizes of the experiments. */
 import {Flags, type Interfaces} from '@oclif/core'
 import type {Sizes} from '../../experiments/scale.js'
-import {InputError} from '../../src/errors.js'
-import {quote} from '../../src/text/wording.js'
+import {InputError} from '../../src/base/errors.js'
+import {quote} from '../../src/base/text/wording.js'
 import {commaSeparated, repeatable} from './kinds.js'
 
 const helpGroup = 'SIZE'

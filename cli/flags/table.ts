@@ -1,8 +1,8 @@
 /** How a file is read and encrypted. */
 import {Flags, type Interfaces} from '@oclif/core'
-import {InputError} from '../../src/errors.js'
-import {ENGINES} from '../../src/query/choices.js'
-import {quote} from '../../src/text/wording.js'
+import {InputError} from '../../src/base/errors.js'
+import {ENGINES} from '../../src/search/query/choices.js'
+import {quote} from '../../src/base/text/wording.js'
 import {argument, commaSeparated, repeatable} from './kinds.js'
 
 const helpGroup = 'TABLE'

@@ -1,6 +1,6 @@
 /** One attempt at one task, from C1's side: what `c1 serve` and its workers both do with C2. */
 import {assign, setup, type AnyActorLogic, type AnyActorRef, type AnyMachineSnapshot} from 'xstate'
-import {UnavailableError} from '../../src/errors.js'
+import {UnavailableError} from '../../src/base/errors.js'
 import type {TaskCall} from '../../src/parties/c1/task-call.js'
 import type {Cost} from '../../src/parties/messages.js'
 import {dealMachine} from '../partitioned/deal.js'

@@ -1,6 +1,6 @@
 /** C1: the server that stores the tables, and its child for each query. */
 import {assign, setup} from 'xstate'
-import {UnavailableError} from '../../src/errors.js'
+import {UnavailableError} from '../../src/base/errors.js'
 import type {C1Query} from '../../src/parties/c1/query.js'
 import {c1TaskMachine} from './c1-task.js'
 import {keepError, step, watchingPeer, type Cancel, type Outcome, type StateNote} from '../steps.js'

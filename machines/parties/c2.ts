@@ -1,6 +1,6 @@
 /** C2: the server that holds the private key, and its child for each task. A whole query is one task. */
 import {setup, type AnyActorLogic, type AnyEventObject} from 'xstate'
-import {Decryptor} from '../../src/crypto/paillier/decryptor.js'
+import {Decryptor} from '../../src/mpc/crypto/paillier/decryptor.js'
 import type {C2Settings} from '../../src/parties/c2/server.js'
 import type {C2Task} from '../../src/parties/c2/task.js'
 import {dealMachine} from '../partitioned/deal.js'

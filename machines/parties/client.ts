@@ -1,6 +1,6 @@
 /** The client: it splits its query between the servers, and joins the two halves of the answer. */
 import {assign, fromCallback, setup, type AnyEventObject} from 'xstate'
-import {isTimeout, UnavailableError} from '../../src/errors.js'
+import {isTimeout, UnavailableError} from '../../src/base/errors.js'
 import type {ClientQuery, HalfArrived} from '../../src/parties/client/query.js'
 import {errorIn, keepError, NEVER_MS, step, type Cancel, type Outcome, type StateNote} from '../steps.js'
 

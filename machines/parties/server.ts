@@ -7,7 +7,7 @@ import {
   type AnyStateMachine,
   type DoneActorEvent,
 } from 'xstate'
-import {UnavailableError} from '../../src/errors.js'
+import {UnavailableError} from '../../src/base/errors.js'
 import type {IncomingRequest, ShortRequest, Server, LongRequest} from '../../src/parties/request-router.js'
 import {keepError, step, type Cancel, type Outcome, type StateNote} from '../steps.js'
 

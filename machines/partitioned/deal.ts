@@ -1,6 +1,6 @@
 /** The first line of Algorithm 7, at both servers: the table's rows are dealt to partitions, afresh for each query. */
 import {setup} from 'xstate'
-import type {Task} from '../../src/engines/task.js'
+import type {Task} from '../../src/search/engines/task.js'
 import {disposing, failed, NOTHING, step, type StateNote} from '../steps.js'
 import type {LoopOutcome} from '../protocol/fssp.js'
 

@@ -1,7 +1,7 @@
 /** Gets one task of a partitioned query done: by a worker if any runs, and else by `c1 serve` itself. */
 import {assign, setup} from 'xstate'
-import type {DispatchedTask} from '../../src/parties/c1/dispatch.js'
-import {MAX_ATTEMPTS} from '../../src/queue/queue.js'
+import type {DispatchedTask} from '../../src/parties/c1/partitioned/dispatch.js'
+import {MAX_ATTEMPTS} from '../../src/net/queue/queue.js'
 import {c1TaskMachine} from '../parties/c1-task.js'
 import {disposing, errorIn, failed, NOTHING, outputIsTrue, step, type Outcome, type StateNote} from '../steps.js'
 

@@ -3,8 +3,8 @@
  * The paper's exit test counts idle threads, and can end early or hang. This one ends when no task is out.
  */
 import {assign, enqueueActions, setup, type DoneActorEvent} from 'xstate'
-import type {DispatchedTask} from '../../src/parties/c1/dispatch.js'
-import type {PartitionedQuery} from '../../src/parties/c1/partitioned-query.js'
+import type {DispatchedTask} from '../../src/parties/c1/partitioned/dispatch.js'
+import type {PartitionedQuery} from '../../src/parties/c1/partitioned/query.js'
 import type {Cost} from '../../src/parties/messages.js'
 import {dispatchMachine, type Dispatched} from './dispatch.js'
 import {childFailed, failed, NOTHING, type Outcome, type StateNote} from '../steps.js'

@@ -1,6 +1,6 @@
 /** A worker of C1, and its child for each task that the queue delivers. The queue schedules, and delivers again. */
 import {setup} from 'xstate'
-import type {WorkerTask} from '../../src/parties/c1/worker.js'
+import type {WorkerTask} from '../../src/parties/c1/partitioned/worker.js'
 import {c1TaskMachine} from '../parties/c1-task.js'
 import {errorIn, keepError, NOTHING, watchingPeer, type Cancel, type Outcome, type StateNote} from '../steps.js'
 import {serverMachine} from '../parties/server.js'

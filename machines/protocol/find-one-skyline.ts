@@ -1,7 +1,7 @@
 /** FindOneSkyline (Algorithm 6) on each engine: from the least sum to the row that has it. */
 import {setup} from 'xstate'
-import type {PaillierEngine} from '../../src/engines/paillier/engine.js'
-import type {SharesEngine} from '../../src/engines/shares/engine.js'
+import type {PaillierEngine} from '../../src/search/engines/paillier/engine.js'
+import type {SharesEngine} from '../../src/search/engines/shares/engine.js'
 import {failed, NOTHING, step, type Outcome, type StateNote} from '../steps.js'
 
 interface Context<Engine> {

@@ -1,6 +1,6 @@
 /** The fully secure skyline protocol (Algorithm 5). Both servers run this machine in step, on either engine. */
 import {assign, setup, type AnyActorLogic, type AnyEventObject} from 'xstate'
-import type {DoneTest, Loop} from '../../src/engines/loop.js'
+import type {DoneTest, Loop} from '../../src/search/engines/loop.js'
 import {childFailed, failed, NOTHING, step, type Outcome, type StateNote} from '../steps.js'
 import {findOneOnPaillier, findOneOnShares} from './find-one-skyline.js'
 

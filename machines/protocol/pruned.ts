@@ -1,6 +1,6 @@
 /** The pruned mode: sample, filter, compact. Both servers run this machine in step, on shares. */
 import {assign, setup} from 'xstate'
-import type {Pruning} from '../../src/engines/pruned/pruning.js'
+import type {Pruning} from '../../src/search/engines/pruned/pruning.js'
 import {childFailed, failed, NOTHING, step, type StateNote} from '../steps.js'
 import {fsspOnShares, type LoopOutcome} from './fssp.js'
 

@@ -1,6 +1,6 @@
 /** The servers' halves of returning the result (the end of Algorithm 4). The client's machine does the unmasking. */
 import {setup} from 'xstate'
-import type {SharedAnswer} from '../../src/engines/answer/shared-answer.js'
+import type {SharedAnswer} from '../../src/search/engines/answer/shared-answer.js'
 import {failed, NOTHING, step, type Outcome, type StateNote} from '../steps.js'
 
 export interface ReturnContext {

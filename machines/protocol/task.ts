@@ -1,9 +1,9 @@
 /** One search at one server: on the whole table, on a partition, or on results that are merged. */
 import {assign, setup} from 'xstate'
-import type {Loop} from '../../src/engines/loop.js'
-import {Pruning} from '../../src/engines/pruned/pruning.js'
-import {TopRows} from '../../src/engines/shares/top-rows.js'
-import type {Task} from '../../src/engines/task.js'
+import type {Loop} from '../../src/search/engines/loop.js'
+import {Pruning} from '../../src/search/engines/pruned/pruning.js'
+import {TopRows} from '../../src/search/engines/shares/top-rows.js'
+import type {Task} from '../../src/search/engines/task.js'
 import {childFailed, disposing, failed, NOTHING, step, type StateNote} from '../steps.js'
 import {fsspOnPaillier, fsspOnShares, type LoopOutcome} from './fssp.js'
 import {pruned} from './pruned.js'

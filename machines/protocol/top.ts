@@ -1,6 +1,6 @@
 /** `--top`: the K rows with the least weighted sum of distances. It ends with a secret vector that marks them. */
 import {setup} from 'xstate'
-import type {TopRows} from '../../src/engines/shares/top-rows.js'
+import type {TopRows} from '../../src/search/engines/shares/top-rows.js'
 import {failed, NOTHING, step, type Outcome, type StateNote} from '../steps.js'
 
 export interface TopContext {

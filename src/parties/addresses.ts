@@ -1,5 +1,5 @@
 /** Where parties are found on a transport. */
-import {fingerprintOf, type Card} from '../access/card.js'
+import {fingerprintOf, type Card} from '../trust/access/card.js'
 
 /** The addresses that can be dialled, and who answers. At `c2-key`, replicas that hold the private key serve the rest. */
 export const SERVICES = {c1: 'c1', c2: 'c2', 'c2-key': 'c2'} as const

@@ -1,12 +1,12 @@
 /** An enrolled party on a transport: it dials the servers that its deployment names, and may listen itself. */
-import {roleOf, type Deployment} from '../access/deployment.js'
-import type {Keyring} from '../access/keyring.js'
-import type {Channel, Stream} from '../channel/channel.js'
-import {dial} from '../channel/dial.js'
-import {listen, type Listener, type ListenOptions} from '../channel/listen.js'
-import type {Transport} from '../transport/transport.js'
-import type {Enrolment} from './enrolment.js'
-import type {Home} from './home.js'
+import {roleOf, type Deployment} from '../trust/access/deployment.js'
+import type {Keyring} from '../trust/access/keyring.js'
+import type {Channel, ChannelStream} from '../net/channel/channel.js'
+import {dial} from '../net/channel/dial.js'
+import {listen, type Listener, type ListenOptions} from '../net/channel/listen.js'
+import type {Transport} from '../net/transport/transport.js'
+import type {Enrolment} from '../trust/homes/enrolment.js'
+import type {Home} from '../trust/homes/home.js'
 import {now, type Observer} from './observation.js'
 import {addressOf, SERVICES, type Service} from './addresses.js'
 
@@ -43,11 +43,11 @@ export class Endpoint implements Enrolment {
     return listen(this.transport, {identity: this.keyring.identity, address: service, identify, onChannel, onOutdated})
   }
 
-  open(channel: Channel): Stream {
+  open(channel: Channel): ChannelStream {
     return channel.open(this.#observerOf(channel))
   }
 
-  accept(channel: Channel): Promise<Stream> {
+  accept(channel: Channel): Promise<ChannelStream> {
     return channel.accept(this.#observerOf(channel))
   }
 
@@ -55,7 +55,7 @@ export class Endpoint implements Enrolment {
   async call<Result>(
     service: Service,
     signal: AbortSignal | undefined,
-    talk: (stream: Stream) => Promise<Result>,
+    talk: (stream: ChannelStream) => Promise<Result>,
   ): Promise<Result> {
     const channel = await this.dial(service, signal)
     const hangUp = () => void channel.close()

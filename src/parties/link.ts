@@ -2,8 +2,8 @@
  * How far apart the two servers are. C1 sends pings without waiting, and C2 echoes them. A busy server only ever makes a
  * round trip longer, so the shortest one counts.
  */
-import type {Wire} from '../channel/wire.js'
-import type {LinkClass} from '../crypto/peer.js'
+import type {Wire} from '../net/channel/wire.js'
+import type {LinkClass} from '../mpc/crypto/peer.js'
 
 /** Fewer exchanges repay their gates from about 4 ms, and a channel that has only just started adds 2 of its own. */
 const FAR_MS = 6

@@ -3,14 +3,14 @@
  * requests that a server understands depend on who the channel says is asking. A refusal ends the stream with its reason.
  */
 import {z} from 'zod'
-import {accessListShape, sealedSchemaShape, sealedSeedShape} from '../access/catalogue.js'
-import {bytes, count, digest, id} from '../access/document.js'
-import {grantShape} from '../access/grant.js'
-import {BOUNDS, headerShape} from '../query/header.js'
-import {manifestShape} from '../access/manifest.js'
-import {ticketRequestShape, queryShareShape, sealedTicketShape} from '../access/ticket.js'
-import {LINK_CLASSES} from '../crypto/peer.js'
-import {Message} from './message.js'
+import {accessListShape, sealedSchemaShape, sealedSeedShape} from '../trust/access/catalogue.js'
+import {bytes, count, digest, id} from '../base/document.js'
+import {grantShape} from '../trust/access/grant.js'
+import {BOUNDS, headerShape} from '../search/query/header.js'
+import {manifestShape} from '../trust/access/manifest.js'
+import {ticketRequestShape, queryShareShape, sealedTicketShape} from '../trust/access/ticket.js'
+import {LINK_CLASSES} from '../mpc/crypto/peer.js'
+import {Message} from '../net/channel/message.js'
 
 const [KB, MB] = [2 ** 10, 2 ** 20]
 

@@ -1,6 +1,6 @@
 /** What a party tells an tracing of its work. All of it is public: names of states, kinds, sizes, counts and times. */
-import type {Role} from '../access/card.js'
-import type {Party} from '../errors.js'
+import type {Role} from '../trust/access/card.js'
+import type {Party} from '../base/errors.js'
 
 export type Observation = StateChange | MessageSeen
 

@@ -1,8 +1,8 @@
 /** How two servers agree on the transfers that they make while idle. A channel holds one lot at most. */
-import type {Stream} from '../channel/channel.js'
-import {OtsAhead} from '../crypto/ot/ahead.js'
-import type {OtSetup} from '../crypto/ot/setup.js'
-import {RefusedError} from '../errors.js'
+import type {ChannelStream} from '../net/channel/channel.js'
+import {OtsAhead} from '../mpc/crypto/ot/ahead.js'
+import type {OtSetup} from '../mpc/crypto/ot/setup.js'
+import {RefusedError} from '../base/errors.js'
 import type {ShortRequest} from './request-router.js'
 
 /** Under a steady stream of small queries, most of each lot would be wasted. */
@@ -10,12 +10,12 @@ const IDLE_MS = 200
 
 /** C1 starts a lot, and names it in its request for the task that is to get it. */
 export class C1OtsAhead {
-  readonly #request: () => {stream: Stream; otSetup: Promise<OtSetup>}
+  readonly #request: () => {stream: ChannelStream; otSetup: Promise<OtSetup>}
   #lot: OtsAhead | undefined
   #timer: NodeJS.Timeout | undefined
 
   /** @param request opens a stream, on which it asks C2 to take part */
-  constructor(request: () => {stream: Stream; otSetup: Promise<OtSetup>}) {
+  constructor(request: () => {stream: ChannelStream; otSetup: Promise<OtSetup>}) {
     this.#request = request
   }
 
@@ -46,7 +46,7 @@ export class C2OtsAhead {
   #lot: OtsAhead | undefined
 
   /** It begins at once, as a task may be right behind the request. */
-  make(stream: Stream, otSetup: Promise<OtSetup>): ShortRequest {
+  make(stream: ChannelStream, otSetup: Promise<OtSetup>): ShortRequest {
     const {exchanged} = (this.#lot = new OtsAhead(otSetup, stream, 'c2', stream.id))
     return () => exchanged
   }

@@ -1,11 +1,11 @@
 /** A server's front door: it takes channels and their streams, and hands each request to the server's machine. */
-import {UnavailableError} from '../errors.js'
-import type {Channel, Peer, Stream} from '../channel/channel.js'
-import {GUEST} from '../channel/limits.js'
-import type {Listener} from '../channel/listen.js'
+import {UnavailableError} from '../base/errors.js'
+import type {Channel, RemoteParty, ChannelStream} from '../net/channel/channel.js'
+import {GUEST} from '../net/channel/limits.js'
+import type {Listener} from '../net/channel/listen.js'
 import type {Service} from './addresses.js'
-import {forOthers} from './disk-error.js'
-import {failureEntry, type Log} from './log.js'
+import {forOthers} from '../trust/homes/disk-error.js'
+import {failureEntry, type Log} from '../base/log.js'
 import type {Endpoint} from './endpoint.js'
 
 /** Anyone can open a channel. One on which no query is under way lives this long, or longer once it has shown a grant. */
@@ -35,7 +35,7 @@ export interface Server<W extends LongRequest> {
 }
 
 /** Reads the request that opens a stream. */
-type Route<W extends LongRequest> = (stream: Stream, channel: Channel) => Promise<W | ShortRequest>
+type Route<W extends LongRequest> = (stream: ChannelStream, channel: Channel) => Promise<W | ShortRequest>
 
 export class RequestRouter<W extends LongRequest> {
   readonly #endpoint: Endpoint
@@ -55,7 +55,7 @@ export class RequestRouter<W extends LongRequest> {
   }
 
   async listen(service: Service, route: Route<W>): Promise<void> {
-    const onOutdated = ({party}: Peer, reason: unknown) =>
+    const onOutdated = ({party}: RemoteParty, reason: unknown) =>
       this.#log(failureEntry('peer is outdated', reason, {from: party}))
     this.#listeners.push(await this.#endpoint.listen(service, channel => void this.#serve(channel, route), onOutdated))
   }
@@ -84,7 +84,7 @@ export class RequestRouter<W extends LongRequest> {
     }
   }
 
-  async #greet(stream: Stream, channel: Channel, route: Route<W>, guard: GuestGuard | undefined): Promise<void> {
+  async #greet(stream: ChannelStream, channel: Channel, route: Route<W>, guard: GuestGuard | undefined): Promise<void> {
     const fail = (error: unknown) => {
       this.#log(failureEntry('request failed', error, {from: channel.peer.party}))
       stream.fail(forOthers(error, this.#endpoint.keyring.card.role))
@@ -106,7 +106,7 @@ export class RequestRouter<W extends LongRequest> {
 
 /** Bounds a guest's short requests, and closes its channel once its time is up and its queries have ended. */
 class GuestGuard {
-  readonly #queries = new Set<Stream>()
+  readonly #queries = new Set<ChannelStream>()
   #shortRequests = 0
   #keptUntil = 0
 
@@ -130,7 +130,7 @@ class GuestGuard {
     this.#keptUntil = performance.now() + GRANTED_IDLE_MS
   }
 
-  waitFor(query: Stream): void {
+  waitFor(query: ChannelStream): void {
     this.#queries.add(query)
     void query.ended.then(() => this.#queries.delete(query))
   }

@@ -1,9 +1,9 @@
 /** The question that any party may put to either server: whether it answers, how fast, and what it runs. */
 import {createRequire} from 'node:module'
 import {z} from 'zod'
-import type {Wire} from '../channel/wire.js'
-import {kernelsInUse} from '../crypto/native.js'
-import {Message} from './message.js'
+import type {Wire} from '../net/channel/wire.js'
+import {kernelsInUse} from '../mpc/crypto/native.js'
+import {Message} from '../net/channel/message.js'
 
 const word = z.string().regex(/^[\w .+()-]{1,64}$/)
 

@@ -1,5 +1,5 @@
 /** The plan of one task, which both servers derive from the query's. */
-import type {Plan} from '../query/plan.js'
+import type {Plan} from '../search/query/plan.js'
 import type {TaskKind} from './messages.js'
 
 /** Only what goes to the client is limited: a partition that stopped early could lose a row of the answer. */

@@ -6,7 +6,7 @@ import {compare, toFloat} from './values/decimal.js'
 import {stepsIn} from './values/fixed-point.js'
 import type {MissingMarkers, Value} from './values/notation.js'
 import {canonical} from './values/text.js'
-import {list, quote} from '../text/wording.js'
+import {list, quote} from '../base/text/wording.js'
 
 /** More texts than this, or longer ones, are names or notes rather than categories. */
 const MOST_CATEGORIES = 32

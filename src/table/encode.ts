@@ -1,6 +1,6 @@
 /** Turns a table into the integers that the engines encrypt, and the schema that tells clients what they mean. */
 
-import {InputError} from '../errors.js'
+import {InputError} from '../base/errors.js'
 import type {EncodedColumn, EncodedTable} from './encoded.js'
 import {encodeCell} from './values/fixed-point.js'
 import {encodeRows} from './row.js'
@@ -9,7 +9,7 @@ import {cellsOf, type Table} from './table.js'
 import {powerOfTen} from './values/decimal.js'
 import {ShortNumber} from './values/short-number.js'
 import {canonical} from './values/text.js'
-import {quote} from '../text/wording.js'
+import {quote} from '../base/text/wording.js'
 
 export function schemaOf({names, columns, missing}: Table): Schema {
   const content = {

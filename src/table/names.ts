@@ -1,8 +1,8 @@
 /** Finds what the user means by a name, or else what they may have meant. */
 
 import {closest, distance} from 'fastest-levenshtein'
-import {InputError} from '../errors.js'
-import {list, quote} from '../text/wording.js'
+import {InputError} from '../base/errors.js'
+import {list, quote} from '../base/text/wording.js'
 
 /** An edit distance takes quadratic time, so only this many characters count. */
 const COMPARED = 200

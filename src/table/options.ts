@@ -1,7 +1,7 @@
 /** What a user can say about a file. Most of it is only needed where the file is ambiguous. */
 
 import {z} from 'zod'
-import {InputError} from '../errors.js'
+import {InputError} from '../base/errors.js'
 import type {DateOrder} from './values/date.js'
 import type {Censored} from './values/notation.js'
 import type {TimeFields} from './values/time.js'

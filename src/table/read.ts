@@ -1,18 +1,18 @@
 /** Reads a table: bytes, then records, then named columns, then a type for each column that can be queried. */
 
-import {InputError} from '../errors.js'
+import {InputError} from '../base/errors.js'
 import {summaryOf} from './describe.js'
 import {findName, matching} from './names.js'
 import {checkedOptions, type TableOptions, type Usage} from './options.js'
-import {layOut, type Layout} from './read/layout.js'
-import {readGrid, type TableSource} from './read/source.js'
+import {layOut, type Layout} from './layout/layout.js'
+import {readGrid, type TableSource} from './formats/source.js'
 import {paddingNotice} from './row.js'
 import type {FileColumn, FileTable, Table} from './table.js'
 import {ColumnReader} from './values/column-reader.js'
 import {MissingMarkers} from './values/notation.js'
 import {canonical} from './values/text.js'
 import {typeColumn, type Typed} from './values/typing.js'
-import {list, quote} from '../text/wording.js'
+import {list, quote} from '../base/text/wording.js'
 
 export type {Table, TableOptions, TableSource}
 

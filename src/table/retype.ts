@@ -1,6 +1,6 @@
 /** Types a table anew from its cells, once rows have been added or changed. Each cell keeps the meaning that it had. */
 
-import {InputError} from '../errors.js'
+import {InputError} from '../base/errors.js'
 import {figuresOf} from './describe.js'
 import {matching} from './names.js'
 import type {TableOptions} from './options.js'
@@ -12,7 +12,7 @@ import {equal} from './values/decimal.js'
 import {MissingMarkers} from './values/notation.js'
 import {Survey} from './values/survey.js'
 import {typeColumn} from './values/typing.js'
-import {quote} from '../text/wording.js'
+import {quote} from '../base/text/wording.js'
 
 type Cells = Table['cells']
 type Place = Table['place']

@@ -1,13 +1,13 @@
 /** A row as clients receive it: each cell in UTF-8, ended by a byte that UTF-8 never uses. Padding may follow. */
 
-import {InputError} from '../errors.js'
+import {InputError} from '../base/errors.js'
 import type {EncodedTable} from './encoded.js'
 import {encodeCell} from './values/fixed-point.js'
 import {LIMITS} from './limits.js'
 import type {Schema} from './schema.js'
 import type {Table} from './table.js'
 import {MissingMarkers} from './values/notation.js'
-import {count, quote} from '../text/wording.js'
+import {count, quote} from '../base/text/wording.js'
 
 const END_OF_CELL = 0xff
 

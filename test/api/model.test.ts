@@ -1,7 +1,7 @@
 /** Random sequences of the owner's commands against a plain table, with parties killed between and within them. */
 import fc from 'fast-check'
 import {expect, test} from 'vitest'
-import {ENGINES} from '../../src/query/choices.js'
+import {ENGINES} from '../../src/search/query/choices.js'
 import {expectedRows} from '../support/points.js'
 import {table, wardsDeployment} from '../support/wards.js'
 

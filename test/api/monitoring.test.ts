@@ -1,9 +1,9 @@
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {status} from '../../api/status.js'
 import {logDestination} from '../../cli/log-destination.js'
-import {DiskError} from '../../src/parties/disk-error.js'
-import {FolderHome} from '../../src/parties/home.js'
-import {MemoryTransport} from '../../src/transport/memory.js'
+import {DiskError} from '../../src/trust/homes/disk-error.js'
+import {FolderHome} from '../../src/trust/homes/home.js'
+import {MemoryTransport} from '../../src/net/transport/memory.js'
 import {emptyDeployment, holdNextTask, runningDeployment} from '../support/in-process.js'
 import {QUESTION} from '../support/patients.js'
 

@@ -2,7 +2,7 @@
 import {cpSync, readFileSync, rmSync} from 'node:fs'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {C2Admission} from '../../src/parties/c2/admission.js'
-import {ENGINES} from '../../src/query/choices.js'
+import {ENGINES} from '../../src/search/query/choices.js'
 import {rowsOf} from '../support/points.js'
 import {contentsOf, noticesOf, table, wardsDeployment} from '../support/wards.js'
 

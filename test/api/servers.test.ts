@@ -5,8 +5,8 @@ import {UnavailableError} from '../../api/index.js'
 import type {Observation} from '../../src/parties/observation.js'
 import {CatalogueUpdate} from '../../src/parties/owner/catalogue-update.js'
 import {revoking} from '../../src/parties/owner/changes.js'
-import {MemoryTransport} from '../../src/transport/memory.js'
-import {ChannelStream} from '../../src/channel/stream.js'
+import {MemoryTransport} from '../../src/net/transport/memory.js'
+import {MultiplexedStream} from '../../src/net/channel/stream.js'
 import {emptyDeployment, holdNextTask, runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
 import {forceSchedule} from '../support/schedules.js'
@@ -209,8 +209,8 @@ test.each([
 test('C2 logs every task of an answered query as done, however late it hears that its messages have left', async () => {
   const {owner, alice, logs} = await runningDeployment()
   await owner.upload(PATIENTS, {table, replace: true, allow: ['partitioned'], minPartition: 2})
-  const send = ChannelStream.prototype.send
-  const late = vi.spyOn(ChannelStream.prototype, 'send').mockImplementation(async function (kind, payload) {
+  const send = MultiplexedStream.prototype.send
+  const late = vi.spyOn(MultiplexedStream.prototype, 'send').mockImplementation(async function (kind, payload) {
     await send.call(this, kind, payload)
     if (kind === 'masked') await sleep(50)
   })

@@ -1,6 +1,6 @@
 import {expect, test, vi} from 'vitest'
 import {InputError, skyline} from '../../api/index.js'
-import {MemoryTransport} from '../../src/transport/memory.js'
+import {MemoryTransport} from '../../src/net/transport/memory.js'
 import {ANSWER, MANY_PATIENTS, PATIENTS, QUESTION, WEAK_KEY} from '../support/patients.js'
 
 test("one call answers from rows, over the user's own transport, and leaves that open", async () => {

@@ -3,7 +3,7 @@ import {expect, test} from 'vitest'
 import {StateMachine} from 'xstate'
 import {statecharts} from '../../api/statecharts.js'
 import {STATECHARTS_PAGE, statechartsPage} from '../../scripts/statecharts-page.js'
-import {arrowsOf, endsEarly} from '../../src/viz/statechart.js'
+import {arrowsOf, endsEarly} from '../../src/show/statecharts/statechart.js'
 
 const charts = statecharts()
 const fssp = charts.find(({name}) => name === 'fssp')!

@@ -1,6 +1,6 @@
 import {expect, test} from 'vitest'
-import {loadCatalogue} from '../../src/parties/enrolment.js'
-import {openNote} from '../../src/parties/owner/note.js'
+import {loadCatalogue} from '../../src/trust/homes/enrolment.js'
+import {openNote} from '../../src/parties/owner/versions/note.js'
 import {runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
 

@@ -5,7 +5,7 @@ import {statecharts} from '../../api/statecharts.js'
 import {ANSWER, PATIENTS_FILE, QUESTION_FLAGS, WEAK_KEY_FLAGS} from '../support/patients.js'
 import {BIN, launch, skyline, succeed} from '../support/processes.js'
 import {scratch} from '../support/scratch.js'
-import {parseSvg} from '../viz/svg.js'
+import {parseSvg} from '../show/plots/svg.js'
 
 const RUN = ['run', PATIENTS_FILE, ...QUESTION_FLAGS, ...WEAK_KEY_FLAGS]
 

@@ -2,9 +2,9 @@
 import fc from 'fast-check'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {C1, type TaskQueue} from '../../api/index.js'
-import {PartitionedQuery} from '../../src/parties/c1/partitioned-query.js'
-import {MemoryQueue} from '../../src/queue/memory.js'
-import {MemoryTransport} from '../../src/transport/memory.js'
+import {PartitionedQuery} from '../../src/parties/c1/partitioned/query.js'
+import {MemoryQueue} from '../../src/net/queue/memory.js'
+import {MemoryTransport} from '../../src/net/transport/memory.js'
 import {runningDeployment} from '../support/in-process.js'
 import {expectedRows, points, rowsOf} from '../support/points.js'
 

@@ -1,8 +1,8 @@
 /** The masks of the test for any lane, and the oblivious shuffle. */
-const anyLane = {file: 'src/circuits/any-lane.ts', test: ['test/secrecy/freshness.test.ts', 'test for any lane']}
+const anyLane = {file: 'src/mpc/circuits/any-lane.ts', test: ['test/secrecy/freshness.test.ts', 'test for any lane']}
 const masks = 'randomBytes(count)'
 
-const file = 'src/circuits/shuffle.ts'
+const file = 'src/mpc/circuits/shuffle.ts'
 const order = {file, find: 'randomPermutation(count)', test: ['test/secrecy/freshness.test.ts', 'the shuffle draws']}
 const pad = 'randomBytes(rows.words.byteLength)'
 

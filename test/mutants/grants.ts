@@ -12,7 +12,7 @@ export default [
   },
   {
     name: 'a task that starts after its grant has expired',
-    file: 'src/access/allowed-plan.ts',
+    file: 'src/trust/access/allowed-plan.ts',
     find: 'refuseIfExpired(grant)',
     replace: '',
     test: ['test/machines/partition-manager.test.ts', "C2's refusal of a worker's task"],
@@ -33,7 +33,7 @@ export default [
   },
   {
     name: "a query's limit overrides its grant's cap",
-    file: 'src/access/allowed-plan.ts',
+    file: 'src/trust/access/allowed-plan.ts',
     find: 'Math.min(header.limit ?? Infinity, maxRows ?? Infinity)',
     replace: 'header.limit ?? maxRows ?? Infinity',
     test: grants("the lesser of the query's limit"),

@@ -1,7 +1,7 @@
 /** The masks and randomisers of the `paillier` engine. */
 const caughtBy = name => ['test/secrecy/paillier.test.ts', name]
-const masking = {file: 'src/engines/paillier/masking.ts', test: caughtBy('a mask is fresh')}
-const zeroTest = {file: 'src/engines/paillier/zero-test.ts', test: caughtBy('the zero test')}
+const masking = {file: 'src/search/engines/paillier/masking.ts', test: caughtBy('a mask is fresh')}
+const zeroTest = {file: 'src/search/engines/paillier/zero-test.ts', test: caughtBy('the zero test')}
 
 export default [
   {...masking, name: 'no masks', find: 'randomBits(maskBits)', replace: '0n'},
@@ -22,21 +22,21 @@ export default [
   {...zeroTest, name: "no mask on the zero test's quotients", find: 'randomBits(this.#maskBits)', replace: '0n'},
   {
     name: 'no re-randomisation',
-    file: 'src/crypto/paillier/evaluator.ts',
+    file: 'src/mpc/crypto/paillier/evaluator.ts',
     find: 'this.randomisers.take()',
     replace: '1n',
     test: caughtBy('that C1 sends'),
   },
   {
     name: 'a stocked randomiser that serves again',
-    file: 'src/crypto/paillier/stock.ts',
+    file: 'src/mpc/crypto/paillier/stock.ts',
     find: 'this.#ready.pop()',
     replace: 'this.#ready.at(-1)',
     test: caughtBy('made ahead'),
   },
   {
     name: 'short exponents at the key holder',
-    file: 'src/crypto/paillier/key-holder.ts',
+    file: 'src/mpc/crypto/paillier/key-holder.ts',
     find: 'bitLength(this.#n) + 64',
     replace: '40',
     test: caughtBy("the key holder's randomisers"),

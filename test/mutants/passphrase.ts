@@ -1,6 +1,6 @@
-const file = 'src/access/passphrase.ts'
-const opens = ['test/parties/home.test.ts', 'holds no secret in the clear']
-const fresh = ['test/parties/home.test.ts', 'a salt and a key of its own']
+const file = 'src/trust/access/passphrase.ts'
+const opens = ['test/trust/homes/home.test.ts', 'holds no secret in the clear']
+const fresh = ['test/trust/homes/home.test.ts', 'a salt and a key of its own']
 
 export default [
   {
@@ -27,7 +27,7 @@ export default [
   },
   {
     name: "a protected home's new secret is written in the clear",
-    file: 'src/parties/home.ts',
+    file: 'src/trust/homes/home.ts',
     find: 'this.#writeSecret(name, text, await this.#currentKey())',
     replace: 'this.#writeSecret(name, text, undefined)',
     test: opens,

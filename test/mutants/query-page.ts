@@ -1,4 +1,4 @@
-const [file, tests] = ['src/ui/server.ts', 'test/ui/server.test.ts']
+const [file, tests] = ['src/show/pages/query/server.ts', 'test/show/pages/query/server.test.ts']
 
 export default [
   {

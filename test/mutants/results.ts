@@ -1,5 +1,5 @@
 /** The way of a result to the client. */
-const file = 'src/engines/answer/shared-answer.ts'
+const file = 'src/search/engines/answer/shared-answer.ts'
 const masks = 'randomBytes(this.#share.byteLength)'
 const freshHalves = ['test/secrecy/freshness.test.ts', 'each half of a result']
 
@@ -22,14 +22,14 @@ export default [
   },
   {
     name: "C2's half under a key that anyone can make",
-    file: 'src/access/ticket.ts',
+    file: 'src/trust/access/ticket.ts',
     find: 'new SealingKey(toBytes(replyKey),',
     replace: 'new SealingKey(new Uint8Array(KEY_BYTES),',
     test: ['test/secrecy/keys.test.ts', 'opens only under'],
   },
   {
     name: 'sealing with no salt',
-    file: 'src/crypto/sealing-key.ts',
+    file: 'src/mpc/crypto/sealing-key.ts',
     find: 'randomBytes(HEAD_BYTES)',
     replace: 'new Uint8Array(HEAD_BYTES)',
     test: ['test/secrecy/freshness.test.ts', 'sealed differently'],

@@ -1,5 +1,5 @@
 const statistics = 'test/parties/c1/client-statistics.test.ts'
-const auditLog = 'test/parties/audit/log.test.ts'
+const auditLog = 'test/trust/audit/log.test.ts'
 
 export default [
   {
@@ -25,35 +25,35 @@ export default [
   },
   {
     name: "quotas are counted from the log's lines alone",
-    file: 'src/parties/audit/chain.ts',
+    file: 'src/trust/audit/chain.ts',
     find: 'Math.max(used, tally.used[key] ?? 0)',
     replace: 'tally.used[key] ?? 0',
     test: [auditLog, 'refunds no quota'],
   },
   {
     name: "the owner takes an audit entry without its server's signature",
-    file: 'src/parties/audit/fetched-log.ts',
+    file: 'src/trust/audit/fetched-log.ts',
     find: ' && isSignedBy(key, entry.chained)',
     replace: '',
     test: [auditLog, 'without the key'],
   },
   {
     name: 'a starting server covers audit lines that are not of version 1',
-    file: 'src/parties/audit/chain.ts',
+    file: 'src/trust/audit/chain.ts',
     find: 'if (entry && !entry.chained) {',
     replace: 'if (entry) {',
     test: [auditLog, 'does not pass for one of version 1'],
   },
   {
     name: 'the owner takes whatever an audit entry covers',
-    file: 'src/parties/audit/fetched-log.ts',
+    file: 'src/trust/audit/fetched-log.ts',
     find: 'lines.filter(mayCover)',
     replace: 'lines',
     test: [auditLog, 'takes no cover'],
   },
   {
     name: 'a server takes a head that it did not sign',
-    file: 'src/parties/audit/chain.ts',
+    file: 'src/trust/audit/chain.ts',
     find: 'stored && isOwn(stored) ? stored : undefined',
     replace: 'stored',
     test: [auditLog, 'without the key'],

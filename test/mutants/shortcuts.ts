@@ -2,10 +2,10 @@
 const killedBy = name => ['test/secrecy/shortcuts.test.ts', name]
 const inOrder = count => `Uint32Array.from({length: ${count}}, (_, i) => i)`
 
-const coin = 'src/circuits/coin.ts'
-const sort = 'src/circuits/sort.ts'
-const sketch = 'src/engines/answer/sketch.ts'
-const pivots = 'src/engines/pruned/pivots.ts'
+const coin = 'src/mpc/circuits/coin.ts'
+const sort = 'src/mpc/circuits/sort.ts'
+const sketch = 'src/search/engines/answer/sketch.ts'
+const pivots = 'src/search/engines/pruned/pivots.ts'
 
 export default [
   {
@@ -27,18 +27,18 @@ export default [
     file: coin,
     find: 'draw % (i + 1)',
     replace: 'draw % i',
-    test: ['test/circuits/many-rows.test.ts', 'each permutation of a joint coin'],
+    test: ['test/mpc/circuits/many-rows.test.ts', 'each permutation of a joint coin'],
   },
   {
     name: 'no check of the commitment',
     file: coin,
     find: '.equals(commitment))',
     replace: '.length)',
-    test: ['test/circuits/many-rows.test.ts', 'refuses a coin'],
+    test: ['test/mpc/circuits/many-rows.test.ts', 'refuses a coin'],
   },
   {
     name: 'a deal with no commitment',
-    file: 'src/engines/task.ts',
+    file: 'src/search/engines/task.ts',
     find: 'JointCoin.tossCommitted(',
     replace: 'JointCoin.toss(',
     test: killedBy('dealt to partitions'),
@@ -56,28 +56,28 @@ export default [
     file: sort,
     find: 'level < levelsFor(count) || ',
     replace: '',
-    test: ['test/engines/shortcuts.test.ts', 'sorted at once sends the same'],
+    test: ['test/search/engines/shortcuts.test.ts', 'sorted at once sends the same'],
   },
   {
     name: 'all pairs that open the exact count',
-    file: 'src/engines/shares/shortcuts.ts',
+    file: 'src/search/engines/shares/shortcuts.ts',
     find: 'ends.at(-1)! + pad',
     replace: 'ends.at(-1)! + 1',
-    test: ['test/engines/shortcuts.test.ts', 'by all pairs at once sends the same traffic whatever'],
+    test: ['test/search/engines/shortcuts.test.ts', 'by all pairs at once sends the same traffic whatever'],
   },
   {
     name: 'a bound that opens whether there is more',
-    file: 'src/circuits/counting.ts',
+    file: 'src/mpc/circuits/counting.ts',
     find: '0, bounds.length - 1))',
     replace: '0, bounds.length))',
-    test: ['test/circuits/many-rows.test.ts', 'opens for a count'],
+    test: ['test/mpc/circuits/many-rows.test.ts', 'opens for a count'],
   },
   {
     name: 'all pairs that ignore the limit',
-    file: 'src/engines/shares/shortcuts.ts',
+    file: 'src/search/engines/shares/shortcuts.ts',
     find: 'size === limit && limit < rows',
     replace: 'false',
-    test: ['test/engines/shortcuts.test.ts', 'by all pairs at once gives no more'],
+    test: ['test/search/engines/shortcuts.test.ts', 'by all pairs at once gives no more'],
   },
   {
     name: 'a sketch in the stored order',
@@ -95,14 +95,14 @@ export default [
   },
   {
     name: 'rows that leave without their keep bits',
-    file: 'src/circuits/row-products.ts',
+    file: 'src/mpc/circuits/row-products.ts',
     find: 'await gates.and(new EachRow(keep, count), words as Shares)',
     replace: 'words',
     test: ['test/secrecy/views.test.ts', 'on shares, the fssp mode'],
   },
   {
     name: 'keep bits opened with no shuffle',
-    file: 'src/engines/selected-rows.ts',
+    file: 'src/search/engines/selected-rows.ts',
     find: 'await new Shuffle(gates, table.count).apply(',
     replace: '(',
     test: killedBy('only at shuffled places'),
@@ -130,14 +130,14 @@ export default [
   },
   {
     name: 'first rounds that depend on the stored order',
-    file: 'src/engines/pruned/least-rows.ts',
+    file: 'src/search/engines/pruned/least-rows.ts',
     find: 'gates.notBit(isUnsettled[i]!)',
     replace: 'gates.one',
     test: killedBy('the rows that tie'),
   },
   {
     name: 'a pass that opens a finer count',
-    file: 'src/engines/pruned/pruning.ts',
+    file: 'src/search/engines/pruned/pruning.ts',
     find: '(await openBound(this.#gates, count, [...bounds, rows])).bound',
     replace:
       "(await this.#gates.open('count', Int32Array.from(count)), await openBound(this.#gates, count, [...bounds, rows])).bound",
@@ -145,9 +145,9 @@ export default [
   },
   {
     name: 'a padded pass that keeps less than a quarter',
-    file: 'src/engines/pruned/pruning.ts',
+    file: 'src/search/engines/pruned/pruning.ts',
     find: 'pad > 1 ? quarterOf(rows) : 0',
     replace: '0',
-    test: ['test/engines/pruned.test.ts', 'up to a quarter'],
+    test: ['test/search/engines/pruned.test.ts', 'up to a quarter'],
   },
 ]

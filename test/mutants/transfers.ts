@@ -5,13 +5,13 @@ const mutantsOf = (file, mutants) =>
     file: `src/${file}.ts`,
     find,
     replace,
-    test: [`test/crypto/ot/${testFile}.test.ts`, test],
+    test: [`test/mpc/crypto/ot/${testFile}.test.ts`, test],
   }))
 
 const [PADS, KEYS] = ['send nothing but fresh pads', 'has keys that are fresh']
 
 export default [
-  ...mutantsOf('circuits/gates', [
+  ...mutantsOf('mpc/circuits/gates', [
     [
       'no pads on the operands of gates',
       'xorTo(message, to, operand, pads[i]!.draw.mask, pads[i]!.at)',
@@ -26,24 +26,24 @@ export default [
     ],
     ['one pad for all bits of a step', '{draw, at: lane * words, lane}', '{draw, at: 0, lane: 0}', PADS],
   ]),
-  ...mutantsOf('circuits/factors', [
+  ...mutantsOf('mpc/circuits/factors', [
     ['flips that are the shares themselves', 'xorTo(flips, 0, flips, factors)', 'flips.set(factors)', PADS],
     ["a held vector's pad that serves again", 'this.#left * draw.factors.length', '0', PADS],
     ['stacks whose pads overlap', 'this.#left -= vectors', 'this.#left -= 1', 'each vector of a stack'],
   ]),
-  ...mutantsOf('crypto/ot/base', [
+  ...mutantsOf('mpc/crypto/ot/base', [
     ['one scalar for all base transfers', 'choices.map(secret)', 'choices.map(() => a)', 'fresh scalars'],
   ]),
-  ...mutantsOf('crypto/ot/punctured-tree', [
+  ...mutantsOf('mpc/crypto/ot/punctured-tree', [
     ['a constant root for the trees of the set-up', 'randomBytes(BLOCK)', 'new Uint8Array(BLOCK)', 'fresh root'],
     ['sums of the set-up in the clear', 'left.reduce(xor, leftKey)', 'left.reduce(xor)', 'fresh root'],
   ]),
-  ...mutantsOf('crypto/ot/setup', [
+  ...mutantsOf('mpc/crypto/ot/setup', [
     ['a constant Delta', 'randomBytes(BLOCK)', 'new Uint8Array(BLOCK).fill(0x5a)', 'Delta of its own'],
     ['a session number that serves again', 'this.#used.add(session)', '', 'session number twice', 'supply'],
     ['transfers made ahead that two supplies share', '    this.#ahead = undefined\n', '', 'one task only', 'ahead'],
   ]),
-  ...mutantsOf('crypto/ot/ahead', [
+  ...mutantsOf('mpc/crypto/ot/ahead', [
     [
       'transfers made ahead that are handed over twice',
       '    this.#expanded = undefined\n',
@@ -52,15 +52,15 @@ export default [
       'ahead',
     ],
   ]),
-  ...mutantsOf('crypto/ot/extension', [
+  ...mutantsOf('mpc/crypto/ot/extension', [
     ['the same choice bits in every task', 'BLOCK, 0, 0, session)', 'BLOCK, 0, 0, 0)', 'base of its own'],
   ]),
-  ...mutantsOf('crypto/ot/correlations', [
+  ...mutantsOf('mpc/crypto/ot/correlations', [
     ["keys from C1's coin alone", '[toss, peerToss] : [peerToss, toss]', '[toss] : [peerToss]', KEYS],
     ["keys from C2's coin alone", '[toss, peerToss] : [peerToss, toss]', '[peerToss] : [toss]', KEYS],
     ['a fixed key for the hash', "hashKey: key('hash')", 'hashKey: new Uint8Array(BLOCK)', KEYS],
   ]),
-  ...mutantsOf('crypto/ot/ferret', [
+  ...mutantsOf('mpc/crypto/ot/ferret', [
     [
       'constant roots',
       'randomBytes(groups * GROUP_TREES * BLOCK)',
@@ -75,7 +75,7 @@ export default [
     ['no codeword', 'this.#kernels.encode(rows, this.#base, this.#group++)', 'this.#group++', 'from new rows'],
     ['one codeword for all groups', 'this.#base, this.#group++)', 'this.#base, 0 * this.#group++)', 'from new rows'],
   ]),
-  ...mutantsOf('crypto/ot/supply', [
+  ...mutantsOf('mpc/crypto/ot/supply', [
     ['the same hash indices in every group', 'group: number}', 'group: 0}', 'an index of its own'],
     [
       'transfers that are drawn again',

@@ -4,7 +4,7 @@ const test = ['test/secrecy/views.test.ts', 'on paillier, the fssp mode']
 export default [
   {
     name: "the picked row's place is opened",
-    file: 'src/engines/paillier/engine.ts',
+    file: 'src/search/engines/paillier/engine.ts',
     find: 'async dominated(): Promise<Shares> {',
     replace: "async dominated(): Promise<Shares> { await this.#party.gates.open('gates', this.#selector);",
     test,

@@ -2,7 +2,7 @@ import {afterEach, expect, test, vi} from 'vitest'
 import {LinkMeter} from '../../src/parties/link.js'
 import {runningDeployment} from '../support/in-process.js'
 import {QUESTION} from '../support/patients.js'
-import {Peer} from '../../src/crypto/peer.js'
+import {Peer} from '../../src/mpc/crypto/peer.js'
 
 afterEach(() => vi.useRealTimers())
 

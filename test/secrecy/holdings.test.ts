@@ -1,9 +1,9 @@
 /** What a server holds before a query starts: its side of the table, and its share of the query. */
 import {expect, test} from 'vitest'
-import {ENGINES} from '../../src/query/choices.js'
-import {splitQuery} from '../../src/query/shares.js'
-import {storedRows} from '../../src/stored/rows.js'
-import {openSeed} from '../../src/stored/seed.js'
+import {ENGINES} from '../../src/search/query/choices.js'
+import {splitQuery} from '../../src/search/query/shares.js'
+import {storedRows} from '../../src/search/stored/rows.js'
+import {openSeed} from '../../src/search/stored/seed.js'
 import {differences, staleness} from '../support/distinguisher.js'
 import {decryptor, key, upload} from '../support/queries.js'
 

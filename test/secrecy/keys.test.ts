@@ -1,9 +1,9 @@
 /** The symmetric keys of a whole deployment, and that of C2's half of a result, which passes through C1. */
 import {hkdfSync} from 'node:crypto'
 import {expect, onTestFinished, test, vi} from 'vitest'
-import {toBytes} from '../../src/access/document.js'
-import * as tickets from '../../src/access/ticket.js'
-import {Message} from '../../src/parties/message.js'
+import {toBytes} from '../../src/base/document.js'
+import * as tickets from '../../src/trust/access/ticket.js'
+import {Message} from '../../src/net/channel/message.js'
 import {runningDeployment} from '../support/in-process.js'
 import {QUESTION} from '../support/patients.js'
 

@@ -1,8 +1,8 @@
 /** No party can tell two queries apart by more than its mode declares. */
 import {expect, test} from 'vitest'
-import {MODES, protocolOf} from '../../src/query/modes.js'
-import {ENGINES} from '../../src/query/choices.js'
-import {engineOf} from '../../src/engines/registry.js'
+import {MODES, protocolOf} from '../../src/search/query/modes.js'
+import {ENGINES} from '../../src/search/query/choices.js'
+import {engineOf} from '../../src/search/engines/registry.js'
 import {query, upload} from '../support/queries.js'
 import {leaks} from '../support/views.js'
 

@@ -3,7 +3,7 @@ import {execFileSync} from 'node:child_process'
 import {writeFileSync} from 'node:fs'
 import {join} from 'node:path'
 import type {TestContext} from 'vitest'
-import {NatsTransport, type NatsOptions} from '../../src/transport/nats.js'
+import {NatsTransport, type NatsOptions} from '../../src/net/transport/nats.js'
 import {startBroker} from './broker.js'
 import {scratch} from './scratch.js'
 

@@ -1,5 +1,5 @@
 /** Tables of whole numbers as the library takes them, and their right answers. */
-import {generateCsv} from '../../src/synthetic/generate.js'
+import {generateCsv} from '../../src/table/synthetic/generate.js'
 import {rightAnswer} from './queries.js'
 
 /** Independent columns `x1`, `x2`, ... */

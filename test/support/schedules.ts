@@ -1,7 +1,7 @@
 /** Makes small tables take the paths that the cost model keeps for large ones. */
 import {onTestFinished, vi} from 'vitest'
-import * as passes from '../../src/engines/pruned/passes.js'
-import * as schedule from '../../src/engines/shares/schedule.js'
+import * as passes from '../../src/search/engines/pruned/passes.js'
+import * as schedule from '../../src/search/engines/shares/schedule.js'
 
 function until(spy) {
   onTestFinished(() => spy.mockRestore())

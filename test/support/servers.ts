@@ -1,10 +1,10 @@
 /** Two servers in one thread, joined by a wire that records what crosses it. */
 import {randomBytes} from 'node:crypto'
-import {bitAt, bitsFrom, planesFrom, wordsOf, xor} from '../../src/circuits/bits.js'
-import {Gates} from '../../src/circuits/gates.js'
-import {OtSetup} from '../../src/crypto/ot/setup.js'
-import {OtSupply} from '../../src/crypto/ot/supply.js'
-import {Peer} from '../../src/crypto/peer.js'
+import {bitAt, bitsFrom, planesFrom, wordsOf, xor} from '../../src/mpc/circuits/bits.js'
+import {Gates} from '../../src/mpc/circuits/gates.js'
+import {OtSetup} from '../../src/mpc/crypto/ot/setup.js'
+import {OtSupply} from '../../src/mpc/crypto/ot/supply.js'
+import {Peer} from '../../src/mpc/crypto/peer.js'
 
 export const ROLES = ['c1', 'c2'] as const
 

@@ -1,8 +1,8 @@
 /** One deployment for the tests of a file that stop no server. Each start of C1 waits for a rival, and runs base OTs. */
 import {afterAll} from 'vitest'
 import {C1, C2} from '../../api/index.js'
-import {loadCatalogue} from '../../src/parties/enrolment.js'
-import {MemoryTransport} from '../../src/transport/memory.js'
+import {loadCatalogue} from '../../src/trust/homes/enrolment.js'
+import {MemoryTransport} from '../../src/net/transport/memory.js'
 import {emptyDeployment} from './in-process.js'
 import {PATIENTS} from './patients.js'
 import {table, WARDS} from './wards.js'

@@ -7,9 +7,9 @@
  */
 import {AsyncLocalStorage} from 'node:async_hooks'
 import {vi} from 'vitest'
-import {toBytes} from '../../src/crypto/bigint.js'
-import * as random from '../../src/crypto/random.js'
-import * as queryShares from '../../src/query/shares.js'
+import {toBytes} from '../../src/mpc/crypto/bigint.js'
+import * as random from '../../src/mpc/crypto/random.js'
+import * as queryShares from '../../src/search/query/shares.js'
 import {differences, type View} from './distinguisher.js'
 import {decryptor, key, query, upload} from './queries.js'
 import * as servers from './servers.js'

@@ -2,7 +2,7 @@
 import {readdirSync, readFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {expect} from 'vitest'
-import {loadCatalogue} from '../../src/parties/enrolment.js'
+import {loadCatalogue} from '../../src/trust/homes/enrolment.js'
 import {emptyDeployment} from './in-process.js'
 
 export const table = 'wards'

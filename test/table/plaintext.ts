@@ -1,9 +1,9 @@
 /** Answers questions in the clear from the encoded table and query, as the servers would in secret. */
 
 import {encodeTable} from '../../src/table/encode.js'
-import {columnsOf, encodeQuestion} from '../../src/query/question.js'
+import {columnsOf, encodeQuestion} from '../../src/search/query/question.js'
 import {readTable} from '../../src/table/read.js'
-import {reviewQuestion} from '../../src/query/review.js'
+import {reviewQuestion} from '../../src/search/query/review.js'
 
 export const KEY = new Uint8Array(32).fill(7)
 

@@ -1,5 +1,5 @@
 import {Flags} from '@oclif/core'
-import {count} from '../../../src/text/wording.js'
+import {count} from '../../../src/base/text/wording.js'
 import {partyFlags} from '../../flags/home.js'
 import {jsonFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
@@ -28,7 +28,7 @@ export default class Audit extends OwnerCommand {
     const {since, server, verify, summary, csv} = flags
     const {signal, onNotice} = this.attended()
     const report = await (await this.owner(flags)).auditReport({since, server, verify, signal, onNotice})
-    const {auditCsv, auditLines, inOrder, summaryCsv, summaryLines} = await import('../../../src/output/audit.js')
+    const {auditCsv, auditLines, inOrder, summaryCsv, summaryLines} = await import('../../../src/show/output/audit.js')
     if (verify) {
       const entries = count(report.queries.length + report.changes.length, 'record')
       const verdict = `Both logs are whole, and they agree. ${(server ?? 'c1').toUpperCase()}'s has ${entries}.`

@@ -21,7 +21,7 @@ export default class Download extends OwnerCommand {
     const {args, flags} = await this.parse(Download)
     const table = await (await this.owner(flags)).download(args.table, this.attended())
     if (flags.json) return this.printJson(table)
-    const {csvLine, formatCsv} = await import('../../../src/output/csv.js')
+    const {csvLine, formatCsv} = await import('../../../src/show/output/csv.js')
     const {columns, rows} = table
     if (flags['row-numbers']) {
       await this.print(formatCsv(columns, rows))

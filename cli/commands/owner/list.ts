@@ -1,4 +1,4 @@
-import {UnavailableError} from '../../../src/errors.js'
+import {UnavailableError} from '../../../src/base/errors.js'
 import {partyFlags} from '../../flags/home.js'
 import {jsonFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'

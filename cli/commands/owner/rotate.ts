@@ -1,4 +1,4 @@
-import {count} from '../../../src/text/wording.js'
+import {count} from '../../../src/base/text/wording.js'
 import {partyFlags} from '../../flags/home.js'
 import {threadsFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'

@@ -2,10 +2,10 @@
  * The line from a holder of C1's identity to C2: one channel to one replica, which all its tasks share, with the base
  * OTs that are run once on it. A channel that fails or turns a task away is retired, and the next task dials afresh.
  */
-import type {OtsAhead} from '../../crypto/ot/ahead.js'
-import {OtSetup} from '../../crypto/ot/setup.js'
-import type {LinkClass} from '../../crypto/peer.js'
-import type {Channel, Stream} from '../../channel/channel.js'
+import type {OtsAhead} from '../../mpc/crypto/ot/ahead.js'
+import {OtSetup} from '../../mpc/crypto/ot/setup.js'
+import type {LinkClass} from '../../mpc/crypto/peer.js'
+import type {Channel, ChannelStream} from '../../net/channel/channel.js'
 import type {Endpoint} from '../endpoint.js'
 import {LinkMeter} from '../link.js'
 import {C1_TO_C2} from '../messages.js'
@@ -66,7 +66,7 @@ export class C2Connection {
   readonly #forget: () => void
   readonly #meter = new LinkMeter()
   /** The stream of the base OTs, until a task has paid for it. */
-  readonly #unpaid: Stream[] = []
+  readonly #unpaid: ChannelStream[] = []
   #otSetup: Promise<OtSetup> | undefined
   #ahead: C1OtsAhead | undefined
   #measurements = 0
@@ -105,7 +105,12 @@ export class C2Connection {
   }
 
   /** A task's stream, and all the streams that it pays for: the first task also pays for the base OTs. */
-  openTask(): {stream: Stream; otSetup: Promise<OtSetup>; paidFor: Stream[]; ahead: OtsAhead | undefined} {
+  openTask(): {
+    stream: ChannelStream
+    otSetup: Promise<OtSetup>
+    paidFor: ChannelStream[]
+    ahead: OtsAhead | undefined
+  } {
     const ahead = this.#ahead?.take()
     const otSetup = ahead?.handOver() ?? this.otSetup()
     // A task that C2 turns away never waits for it.

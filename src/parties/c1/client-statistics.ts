@@ -3,10 +3,10 @@
  * rows withholds, such as how many rows pass a filter. So wherever the limit can bite, every count is rounded up to a
  * power of two, and so is the progress, in its values and in its number of messages.
  */
-import type {Grant} from '../../access/grant.js'
-import type {Progress} from '../../query/answer.js'
-import type {Header} from '../../query/header.js'
-import {modeOf} from '../../query/modes.js'
+import type {Grant} from '../../trust/access/grant.js'
+import type {Progress} from '../../search/query/answer.js'
+import type {Header} from '../../search/query/header.js'
+import {modeOf} from '../../search/query/modes.js'
 import type {Cost} from '../messages.js'
 
 /** Every state is reported in the first rounds. Later, only new states are, and a count that has grown by a part. */

@@ -1,7 +1,7 @@
 /** How large a query is, from its public shape alone. */
-import type {PublicKey} from '../../crypto/paillier/public-key.js'
-import {engineOf} from '../../engines/registry.js'
-import {columnsOf, rowWords, widthOf, type Layout, type Plan} from '../../query/plan.js'
+import type {PublicKey} from '../../mpc/crypto/paillier/public-key.js'
+import {engineOf} from '../../search/engines/registry.js'
+import {columnsOf, rowWords, widthOf, type Layout, type Plan} from '../../search/query/plan.js'
 
 /** Measured at C1: how many times over it holds a row's text and ciphertexts, and the bytes for each compared bit. */
 const [COPIES, BYTES_A_BIT] = [3, 6]

@@ -1,13 +1,13 @@
 /** What C1 does for the owner: it hands out the catalogue and stored streams, and puts the next catalogue in force. */
 import type {z} from 'zod'
-import {serialOf, type Catalogue} from '../../access/catalogue.js'
-import {hashOf} from '../../access/document.js'
-import type {Manifest} from '../../access/manifest.js'
-import type {Stream} from '../../channel/channel.js'
+import {serialOf, type Catalogue} from '../../trust/access/catalogue.js'
+import {hashOf} from '../../base/document.js'
+import type {Manifest} from '../../trust/access/manifest.js'
+import type {ChannelStream} from '../../net/channel/channel.js'
 import type {Endpoint} from '../endpoint.js'
-import type {Log} from '../log.js'
+import type {Log} from '../../base/log.js'
 import {ACK} from '../messages.js'
-import {Mutex} from '../mutex.js'
+import {Mutex} from '../../base/mutex.js'
 import {changedMeanwhile} from '../owner/changes.js'
 import {CATALOGUE, COMMITTED, DELIVERY, type ownerToC1Shape} from '../owner/messages.js'
 import type {TableStore} from './table-store.js'
@@ -29,7 +29,7 @@ export class C1OwnerRequests {
     this.#context = context
   }
 
-  handle(request: z.infer<typeof ownerToC1Shape>, stream: Stream): Promise<void> {
+  handle(request: z.infer<typeof ownerToC1Shape>, stream: ChannelStream): Promise<void> {
     switch (request.type) {
       case 'catalogue':
         return CATALOGUE.send(stream, this.#context.tables.catalogue ?? null)
@@ -46,7 +46,7 @@ export class C1OwnerRequests {
     await this.#updates.settled()
   }
 
-  async #fetch(stream: Stream, hash: string, names: readonly string[]): Promise<void> {
+  async #fetch(stream: ChannelStream, hash: string, names: readonly string[]): Promise<void> {
     const {tables, onFetch} = this.#context
     const entry = tables.catalogue?.tables.find(({manifest}) => hashOf(manifest) === hash)
     if (!entry) throw changedMeanwhile()
@@ -55,7 +55,7 @@ export class C1OwnerRequests {
     await tables.send(entry.manifest, names, stream).finally(release)
   }
 
-  async #amend(stream: Stream, delivers: boolean): Promise<void> {
+  async #amend(stream: ChannelStream, delivers: boolean): Promise<void> {
     const {tables} = this.#context
     const delivery = delivers ? await DELIVERY.receive(stream) : undefined
     const release = delivery && tables.keep(delivery)
@@ -71,7 +71,7 @@ export class C1OwnerRequests {
     }
   }
 
-  async #exchange(stream: Stream): Promise<boolean> {
+  async #exchange(stream: ChannelStream): Promise<boolean> {
     const {tables, log, onCommit} = this.#context
     const previous = tables.catalogue
     await CATALOGUE.send(stream, previous ?? null)

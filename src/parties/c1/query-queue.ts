@@ -2,8 +2,8 @@
  * Which queries C1 runs, and which wait. Clients take turns, so a long line of one client's delays another's query by
  * one place at most. Large queries are bounded by memory and to a few places, so they cannot shut small ones out.
  */
-import type {Grant} from '../../access/grant.js'
-import {RefusedError, UnavailableError} from '../../errors.js'
+import type {Grant} from '../../trust/access/grant.js'
+import {RefusedError, UnavailableError} from '../../base/errors.js'
 
 /** Up to this, a query's memory is bounded by the number of places alone. */
 const SMALL_BYTES = 16 * 2 ** 20

@@ -1,24 +1,24 @@
 /** One client's query at C1: the steps that the `c1Query` machine takes, and the secrets between them. */
-import {fingerprintOf} from '../../access/card.js'
-import {entryOf} from '../../access/catalogue.js'
-import {hashOf, newId, toBytes} from '../../access/document.js'
-import {publicKeyOf} from '../../access/manifest.js'
-import {modeOf} from '../../query/modes.js'
-import {queryShareBytes} from '../../query/shares.js'
-import {streamsOf} from '../../stored/segment.js'
-import {InputError, UnavailableError} from '../../errors.js'
-import {partitioningOf, type Partitioning} from '../../partitions/partitioning.js'
-import type {Channel, Stream} from '../../channel/channel.js'
-import {endingOf, maxRowsOf, type AuditLog} from '../audit/log.js'
-import {forOthers} from '../disk-error.js'
-import {failureEntry, type Log} from '../log.js'
+import {fingerprintOf} from '../../trust/access/card.js'
+import {entryOf} from '../../trust/access/catalogue.js'
+import {hashOf, newId, toBytes} from '../../base/document.js'
+import {publicKeyOf} from '../../trust/access/manifest.js'
+import {modeOf} from '../../search/query/modes.js'
+import {queryShareBytes} from '../../search/query/shares.js'
+import {streamsOf} from '../../search/stored/segment.js'
+import {InputError, UnavailableError} from '../../base/errors.js'
+import {partitioningOf, type Partitioning} from '../../search/partitions/partitioning.js'
+import type {Channel, ChannelStream} from '../../net/channel/channel.js'
+import {endingOf, maxRowsOf, type AuditLog} from '../../trust/audit/log.js'
+import {forOthers} from '../../trust/homes/disk-error.js'
+import {failureEntry, type Log} from '../../base/log.js'
 import {UPDATE, type Cost, type QueryRequest, type Update} from '../messages.js'
 import type {LongRequest} from '../request-router.js'
 import {ClientStatistics} from './client-statistics.js'
 import {footprintOf} from './footprint.js'
-import type {DispatchContext} from './dispatch.js'
+import type {DispatchContext} from './partitioned/dispatch.js'
 import {C1Admission} from './admission.js'
-import {PartitionedQuery} from './partitioned-query.js'
+import {PartitionedQuery} from './partitioned/query.js'
 import type {QueryQueue} from './query-queue.js'
 import {TaskCall, type AdmittedQuery, type ResultRelay, type TaskRoute} from './task-call.js'
 import type {TableStore} from './table-store.js'
@@ -39,7 +39,7 @@ export class C1Query implements LongRequest, ResultRelay {
   readonly #id = newId()
   readonly #context: C1Context
   readonly #channel: Channel
-  readonly #stream: Stream
+  readonly #stream: ChannelStream
   readonly #request: QueryRequest
   readonly #arrivedAt = performance.now()
   readonly #started: Promise<void>
@@ -60,7 +60,7 @@ export class C1Query implements LongRequest, ResultRelay {
   #outbox: Promise<void> = Promise.resolve()
   #cost: Cost | undefined
 
-  constructor(context: C1Context, channel: Channel, stream: Stream, request: QueryRequest) {
+  constructor(context: C1Context, channel: Channel, stream: ChannelStream, request: QueryRequest) {
     this.#context = context
     this.#channel = channel
     this.#stream = stream

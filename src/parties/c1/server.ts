@@ -1,32 +1,32 @@
 /** C1, the server that stores tables and drives queries: what it answers to clients and to the owner. */
-import {serialOf, type Catalogue} from '../../access/catalogue.js'
-import {layoutOf} from '../../access/manifest.js'
-import type {Channel, Stream} from '../../channel/channel.js'
-import {OutdatedPeerError} from '../../channel/version.js'
-import type {LinkClass} from '../../crypto/peer.js'
-import {InputError} from '../../errors.js'
-import type {TaskQueue} from '../../queue/queue.js'
-import type {Store} from '../../store/store.js'
-import {changesBetween, downloadOf} from '../audit/changes.js'
-import {AuditLog} from '../audit/log.js'
-import {auditRequestShape} from '../audit/messages.js'
+import {serialOf, type Catalogue} from '../../trust/access/catalogue.js'
+import {layoutOf} from '../../trust/access/manifest.js'
+import type {Channel, ChannelStream} from '../../net/channel/channel.js'
+import {OutdatedPeerError} from '../../net/channel/version.js'
+import type {LinkClass} from '../../mpc/crypto/peer.js'
+import {InputError} from '../../base/errors.js'
+import type {TaskQueue} from '../../net/queue/queue.js'
+import type {Store} from '../../net/store/store.js'
+import {changesBetween, downloadOf} from '../../trust/audit/changes.js'
+import {AuditLog} from '../../trust/audit/log.js'
+import {auditRequestShape} from '../../trust/audit/messages.js'
 import type {Endpoint} from '../endpoint.js'
-import type {Log} from '../log.js'
+import type {Log} from '../../base/log.js'
 import {CLIENT_TO_C1, DESCRIPTIONS} from '../messages.js'
 import {OWNER_TO_C1} from '../owner/messages.js'
 import {RequestRouter, type ShortRequest, type Server} from '../request-router.js'
 import {sendStatus, STATUS_REQUEST, statusRequestShape} from '../status.js'
 import {C1Admission} from './admission.js'
 import {usualBitsOf} from './footprint.js'
-import {lockHome, type Unlock} from './home-lock.js'
+import {lockHome, type Unlock} from '../../trust/homes/lock.js'
 import {C1OwnerRequests} from './owner-requests.js'
 import {C1Query, type C1Context} from './query.js'
 import {QueryQueue, type QueueLimits} from './query-queue.js'
-import {MAX_TASK_SLOTS, Semaphore} from './semaphore.js'
+import {MAX_TASK_SLOTS, Semaphore} from './partitioned/semaphore.js'
 import {TableStore} from './table-store.js'
 import {taskContextOf} from './task-call.js'
-import type {TaskKeys} from './task-keys.js'
-import {WorkerRequests, workerToC1Shape} from './worker-requests.js'
+import type {TaskKeys} from './partitioned/task-keys.js'
+import {WorkerRequests, workerToC1Shape} from './partitioned/worker-requests.js'
 
 /** How long a starting server waits for a running one to answer. */
 const RIVAL_MS = 500
@@ -125,7 +125,7 @@ export class C1Server implements Server<C1Query> {
     throw rivalError()
   }
 
-  async #route(stream: Stream, channel: Channel): Promise<C1Query | ShortRequest> {
+  async #route(stream: ChannelStream, channel: Channel): Promise<C1Query | ShortRequest> {
     const status = () => sendStatus(stream)
     switch (channel.peer.party) {
       case 'client': {
@@ -148,7 +148,7 @@ export class C1Server implements Server<C1Query> {
     }
   }
 
-  async #describe(channel: Channel, stream: Stream, table: string | undefined): Promise<void> {
+  async #describe(channel: Channel, stream: ChannelStream, table: string | undefined): Promise<void> {
     const {tables, audit, tasks} = this.#context
     const descriptions = await new C1Admission(tables.catalogue, audit, channel.peer.key).describe(table)
     if (descriptions.length > 0) this.router.keep(channel)

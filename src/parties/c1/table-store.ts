@@ -3,20 +3,20 @@
  * written first and count only once a catalogue names them, so a change is all or nothing.
  */
 import {EventEmitter, once} from 'node:events'
-import {isAuthentic, serialOf, streamSetsOf, type Catalogue, type CatalogueEntry} from '../../access/catalogue.js'
-import {toBytes} from '../../access/document.js'
-import {inStoreOrder, type Manifest, type StreamRecord, type StreamSet} from '../../access/manifest.js'
-import {partsOf, StorageKey} from '../../access/storage-key.js'
-import type {Wire} from '../../channel/wire.js'
-import {release} from '../../crypto/release.js'
-import {InputError, UnavailableError} from '../../errors.js'
-import {sealedStore} from '../../store/sealed.js'
-import type {Store} from '../../store/store.js'
-import {loadCatalogue, type Enrolment} from '../enrolment.js'
-import {FILES, save} from '../home.js'
-import {failureEntry, type Log} from '../log.js'
+import {isAuthentic, serialOf, streamSetsOf, type Catalogue, type CatalogueEntry} from '../../trust/access/catalogue.js'
+import {toBytes} from '../../base/document.js'
+import {inStoreOrder, type Manifest, type StoredStream, type StoredStreamSet} from '../../trust/access/manifest.js'
+import {partsOf, StorageKey} from '../../trust/access/storage-key.js'
+import type {Wire} from '../../net/channel/wire.js'
+import {release} from '../../mpc/crypto/release.js'
+import {InputError, UnavailableError} from '../../base/errors.js'
+import {sealedStore} from '../../trust/access/sealed-store.js'
+import type {Store} from '../../net/store/store.js'
+import {loadCatalogue, type Enrolment} from '../../trust/homes/enrolment.js'
+import {FILES, save} from '../../trust/homes/home.js'
+import {failureEntry, type Log} from '../../base/log.js'
 import type {Delivery} from '../owner/messages.js'
-import {destroyFormat1Keys, needsFormat1Keys} from './format-1-keys.js'
+import {destroyFormat1Keys, needsFormat1Keys} from '../../trust/homes/format-1-keys.js'
 
 const PREFIX = 'table/'
 const RETRY_MS = 30_000
@@ -24,7 +24,7 @@ const RETRY_MS = 30_000
 /** Sets of streams, and the sealed key that they are under. Those of format 1 are under C1's permanent key. */
 interface Stored {
   readonly storageKey: string | undefined
-  readonly sets: readonly StreamSet[]
+  readonly sets: readonly StoredStreamSet[]
 }
 
 const storedOf = (entry: CatalogueEntry): Stored => ({storageKey: entry.storageKey, sets: streamSetsOf(entry)})
@@ -186,7 +186,7 @@ export class TableStore {
   }
 
   #find({segments: [segment]}: Manifest, names: readonly string[]) {
-    const found = new Map<string, StreamRecord & {parts: AsyncIterable<Uint8Array>}>()
+    const found = new Map<string, StoredStream & {parts: AsyncIterable<Uint8Array>}>()
     for (const {storageKey, sets} of this.#held) {
       if (sets[0]?.id !== segment.id) continue
       for (const {id, streams} of sets) {
@@ -198,7 +198,7 @@ export class TableStore {
     return inStoreOrder([...found.values()])
   }
 
-  async *#read(storageKey: string | undefined, set: string, {name, bytes, hash}: StreamRecord) {
+  async *#read(storageKey: string | undefined, set: string, {name, bytes, hash}: StoredStream) {
     const key = storageKey === undefined ? undefined : this.#open(storageKey)
     const store = sealedStore(this.#store, key?.wrapping ?? this.#c1.keyring.derive('store'))
     const blobs = key

@@ -1,16 +1,16 @@
 /** One attempt at one task, from C1's side. `c1 serve` and its workers make the same call. */
-import {newId, toBytes} from '../../access/document.js'
-import {SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
-import type {Deployment} from '../../access/deployment.js'
-import {publicKeyOf} from '../../access/manifest.js'
-import {PaillierThreads} from '../../crypto/paillier/threads.js'
-import type {LinkClass} from '../../crypto/peer.js'
-import type {SealedRows} from '../../stored/sealed-rows.js'
-import type {Plan} from '../../query/plan.js'
-import {maxHalfBytes} from '../../engines/answer/halves.js'
-import {Task} from '../../engines/task.js'
-import {UnavailableError} from '../../errors.js'
-import type {Stream} from '../../channel/channel.js'
+import {newId, toBytes} from '../../base/document.js'
+import {SEAL_OVERHEAD} from '../../mpc/crypto/sealing-key.js'
+import type {Deployment} from '../../trust/access/deployment.js'
+import {publicKeyOf} from '../../trust/access/manifest.js'
+import {PaillierThreads} from '../../mpc/crypto/paillier/threads.js'
+import type {LinkClass} from '../../mpc/crypto/peer.js'
+import type {SealedRows} from '../../search/stored/sealed-rows.js'
+import type {Plan} from '../../search/query/plan.js'
+import {maxHalfBytes} from '../../search/engines/answer/halves.js'
+import {Task} from '../../search/engines/task.js'
+import {UnavailableError} from '../../base/errors.js'
+import type {ChannelStream} from '../../net/channel/channel.js'
 import type {Endpoint} from '../endpoint.js'
 import {ACK, C1_TO_C2, type QueryCredentials, type Cost, type TaskKind} from '../messages.js'
 import {planFor} from '../task-plan.js'
@@ -66,8 +66,8 @@ export class TaskCall {
   readonly #admitted: AdmittedQuery
   readonly #route: TaskRoute
   #connection: C2Connection | undefined
-  #stream: Stream | undefined
-  #paidFor: Stream[] = []
+  #stream: ChannelStream | undefined
+  #paidFor: ChannelStream[] = []
   /** The traffic for transfers that were made ahead, as far as this task has used them. */
   #spared = {messages: 0, bytes: 0}
   #task: Task | undefined

@@ -4,8 +4,8 @@
  * query runs, the large ones take short turns, and between turns C1 holds back what C2 has sent them. The servers work
  * in lock step, so that rests C2 too. Only public sizes and the clock decide.
  */
-import type {Wire} from '../../channel/wire.js'
-import {UnavailableError} from '../../errors.js'
+import type {Wire} from '../../net/channel/wire.js'
+import {UnavailableError} from '../../base/errors.js'
 
 /** A query gives way to one that is this many times smaller, unless its own steps are too short to matter. */
 const [SMALLER_BY, LEAST_BITS] = [4, 2 ** 16]

@@ -5,13 +5,13 @@
  */
 import {setTimeout as sleep} from 'node:timers/promises'
 import {deflateRawSync, inflateRawSync} from 'node:zlib'
-import {accessListShape} from '../../access/catalogue.js'
-import {decode} from '../../access/document.js'
-import type {SealingKey} from '../../crypto/sealing-key.js'
-import {channelSubject} from '../../transport/subjects.js'
-import type {Subscription} from '../../transport/transport.js'
+import {accessListShape} from '../../trust/access/catalogue.js'
+import {decode} from '../../base/document.js'
+import type {SealingKey} from '../../mpc/crypto/sealing-key.js'
+import {channelSubject} from '../../net/transport/subjects.js'
+import type {Subscription} from '../../net/transport/transport.js'
 import type {Endpoint} from '../endpoint.js'
-import {failureEntry, type Log} from '../log.js'
+import {failureEntry, type Log} from '../../base/log.js'
 import type {C2Admission} from './admission.js'
 
 const SUBJECT = channelSubject('c2', 'c2-key', 'lists')

@@ -1,11 +1,11 @@
 /** What C2 takes from the owner, and shares with its replicas: the newest access list, and the keys that it names. */
 import type {z} from 'zod'
-import {hashOf} from '../../access/document.js'
-import type {Channel, Stream} from '../../channel/channel.js'
-import {RefusedError} from '../../errors.js'
+import {hashOf} from '../../base/document.js'
+import type {Channel, ChannelStream} from '../../net/channel/channel.js'
+import {RefusedError} from '../../base/errors.js'
 import type {Endpoint} from '../endpoint.js'
-import {MemoryHome} from '../home.js'
-import type {Log} from '../log.js'
+import {MemoryHome} from '../../trust/homes/home.js'
+import type {Log} from '../../base/log.js'
 import {ACK} from '../messages.js'
 import {HOLDINGS, type ownerToC2Shape} from '../owner/messages.js'
 import type {LongRequest, RequestRouter, ShortRequest} from '../request-router.js'
@@ -47,7 +47,7 @@ export class C2OwnerRequests {
     await Promise.all([this.#replicas?.close(), this.keys.close()])
   }
 
-  async handle({list}: z.infer<typeof ownerToC2Shape>, stream: Stream): Promise<void> {
+  async handle({list}: z.infer<typeof ownerToC2Shape>, stream: ChannelStream): Promise<void> {
     const newest = list ? await this.#admission.learn(list) : this.#admission.newest
     const lacks = this.keys.lacking
     await HOLDINGS.send(stream, {serial: newest?.serial ?? 0, list: newest ? hashOf(newest) : null, lacks})
@@ -60,7 +60,7 @@ export class C2OwnerRequests {
     if (this.#replicas) void this.keys.seek()
   }
 
-  #routeReplica(stream: Stream, {peer}: Channel): Promise<ShortRequest> {
+  #routeReplica(stream: ChannelStream, {peer}: Channel): Promise<ShortRequest> {
     if (peer.party !== 'c2') return Promise.reject(new RefusedError('Only a replica of C2 may ask for its key.'))
     return Promise.resolve(() => this.keys.lend(stream))
   }

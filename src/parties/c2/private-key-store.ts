@@ -4,17 +4,17 @@
  */
 import {setTimeout as sleep} from 'node:timers/promises'
 import {z} from 'zod'
-import {keyIdsOf, type AccessList} from '../../access/catalogue.js'
-import {keyIdShape} from '../../access/deployment.js'
-import {TICKET_LIFETIME_MS} from '../../access/ticket.js'
-import type {Wire} from '../../channel/wire.js'
-import type {Decryptor} from '../../crypto/paillier/decryptor.js'
-import type {PrivateKey} from '../../crypto/paillier/private-key.js'
-import {UnavailableError} from '../../errors.js'
+import {keyIdsOf, type AccessList} from '../../trust/access/catalogue.js'
+import {keyIdShape} from '../../trust/access/deployment.js'
+import {TICKET_LIFETIME_MS} from '../../trust/access/ticket.js'
+import type {Wire} from '../../net/channel/wire.js'
+import type {Decryptor} from '../../mpc/crypto/paillier/decryptor.js'
+import type {PrivateKey} from '../../mpc/crypto/paillier/private-key.js'
+import {UnavailableError} from '../../base/errors.js'
 import type {Endpoint} from '../endpoint.js'
-import {Message} from '../message.js'
-import {Mutex} from '../mutex.js'
-import {loadPrivateKeys, MAX_PRIVATE_KEY_BYTES, privateKeyOf, savePrivateKeys} from '../paillier-key.js'
+import {Message} from '../../net/channel/message.js'
+import {Mutex} from '../../base/mutex.js'
+import {loadPrivateKeys, MAX_PRIVATE_KEY_BYTES, privateKeyOf, savePrivateKeys} from '../../trust/homes/paillier-key.js'
 
 const SEEK_PAUSE_MS = 250
 

@@ -1,17 +1,17 @@
 /** C2, the server that holds the private key: what it answers to clients, C1, the owner and its own replicas. */
-import {fingerprintOf} from '../../access/card.js'
-import type {TicketRequest} from '../../access/ticket.js'
-import {OtSetup} from '../../crypto/ot/setup.js'
-import type {Decryptor} from '../../crypto/paillier/decryptor.js'
-import type {PrivateKey} from '../../crypto/paillier/private-key.js'
-import {PaillierThreads} from '../../crypto/paillier/threads.js'
-import {RefusedError} from '../../errors.js'
-import type {Channel, Stream} from '../../channel/channel.js'
-import {AuditLog, outcomeOf} from '../audit/log.js'
-import {auditRequestShape} from '../audit/messages.js'
+import {fingerprintOf} from '../../trust/access/card.js'
+import type {TicketRequest} from '../../trust/access/ticket.js'
+import {OtSetup} from '../../mpc/crypto/ot/setup.js'
+import type {Decryptor} from '../../mpc/crypto/paillier/decryptor.js'
+import type {PrivateKey} from '../../mpc/crypto/paillier/private-key.js'
+import {PaillierThreads} from '../../mpc/crypto/paillier/threads.js'
+import {RefusedError} from '../../base/errors.js'
+import type {Channel, ChannelStream} from '../../net/channel/channel.js'
+import {AuditLog, outcomeOf} from '../../trust/audit/log.js'
+import {auditRequestShape} from '../../trust/audit/messages.js'
 import {echo} from '../link.js'
 import {sendStatus, STATUS_REQUEST, statusRequestShape} from '../status.js'
-import type {Log} from '../log.js'
+import type {Log} from '../../base/log.js'
 import type {Endpoint} from '../endpoint.js'
 import {C1_TO_C2, CLIENT_TO_C2, TICKET} from '../messages.js'
 import {OWNER_TO_C2} from '../owner/messages.js'
@@ -63,7 +63,7 @@ export class C2Server implements Server<C2Task> {
     await this.#context.audit.settled()
   }
 
-  async #route(stream: Stream, channel: Channel): Promise<C2Task | ShortRequest> {
+  async #route(stream: ChannelStream, channel: Channel): Promise<C2Task | ShortRequest> {
     const status = () => sendStatus(stream)
     switch (channel.peer.party) {
       case 'c1': {
@@ -92,7 +92,7 @@ export class C2Server implements Server<C2Task> {
     }
   }
 
-  async #issueTicket(channel: Channel, stream: Stream, application: TicketRequest): Promise<void> {
+  async #issueTicket(channel: Channel, stream: ChannelStream, application: TicketRequest): Promise<void> {
     const {admission, audit} = this.#context
     const {key} = channel.peer
     try {
@@ -118,7 +118,7 @@ class ChannelOtState {
     this.otSetup.catch(() => undefined)
   }
 
-  async open(stream: Stream): Promise<void> {
+  async open(stream: ChannelStream): Promise<void> {
     if (!this.#settle) throw new RefusedError('This channel has run its base OTs already.')
     this.#settle(OtSetup.open(stream, 'c2'))
     this.#settle = undefined

@@ -1,18 +1,18 @@
 /** One task at C2: the steps that the `c2Task` machine takes, and the secrets between them. */
-import {fingerprintOf} from '../../access/card.js'
-import {toBytes} from '../../access/document.js'
-import type {Keyring} from '../../access/keyring.js'
-import {replyKeyFor, type Ticket} from '../../access/ticket.js'
-import type {OtSetup} from '../../crypto/ot/setup.js'
-import type {Sealer} from '../../stored/sealed-rows.js'
-import type {Plan} from '../../query/plan.js'
-import {Task} from '../../engines/task.js'
-import {RefusedError, UnavailableError} from '../../errors.js'
-import type {Stream} from '../../channel/channel.js'
-import {modeOf} from '../../query/modes.js'
-import {endingOf, maxRowsOf, outcomeOf, type AuditLog} from '../audit/log.js'
-import {forOthers} from '../disk-error.js'
-import {failureEntry, type Log} from '../log.js'
+import {fingerprintOf} from '../../trust/access/card.js'
+import {toBytes} from '../../base/document.js'
+import type {Keyring} from '../../trust/access/keyring.js'
+import {replyKeyFor, type Ticket} from '../../trust/access/ticket.js'
+import type {OtSetup} from '../../mpc/crypto/ot/setup.js'
+import type {Sealer} from '../../search/stored/sealed-rows.js'
+import type {Plan} from '../../search/query/plan.js'
+import {Task} from '../../search/engines/task.js'
+import {RefusedError, UnavailableError} from '../../base/errors.js'
+import type {ChannelStream} from '../../net/channel/channel.js'
+import {modeOf} from '../../search/query/modes.js'
+import {endingOf, maxRowsOf, outcomeOf, type AuditLog} from '../../trust/audit/log.js'
+import {forOthers} from '../../trust/homes/disk-error.js'
+import {failureEntry, type Log} from '../../base/log.js'
 import {ACK, type TaskKind, type TaskRequest} from '../messages.js'
 import type {LongRequest} from '../request-router.js'
 import {planFor} from '../task-plan.js'
@@ -30,7 +30,7 @@ export interface C2Context {
 export class C2Task implements LongRequest {
   readonly job: TaskKind
   readonly #context: C2Context
-  readonly #stream: Stream
+  readonly #stream: ChannelStream
   readonly #otSetup: Promise<OtSetup>
   readonly #request: TaskRequest
   #admitted: {ticket: Ticket; plan: Plan} | undefined
@@ -39,7 +39,7 @@ export class C2Task implements LongRequest {
   /** The most rows in the half that it has sent the client. */
   #released = 0
 
-  constructor(context: C2Context, stream: Stream, otSetup: Promise<OtSetup>, request: TaskRequest) {
+  constructor(context: C2Context, stream: ChannelStream, otSetup: Promise<OtSetup>, request: TaskRequest) {
     this.job = request.job
     this.#context = context
     this.#stream = stream

@@ -1,12 +1,12 @@
 /** A table as C1 offers it to a client, checked against the owner's signatures and opened with the client's key. */
-import {isIssuedBy} from '../../access/deployment.js'
-import {hashOfBytes, toBytes} from '../../access/document.js'
-import {openSchema} from '../../access/sealed-schema.js'
-import {KEY_BYTES} from '../../crypto/sealing-key.js'
-import {UnavailableError} from '../../errors.js'
+import {isIssuedBy} from '../../trust/access/deployment.js'
+import {hashOfBytes, toBytes} from '../../base/document.js'
+import {openSchema} from '../../trust/access/sealed-schema.js'
+import {KEY_BYTES} from '../../mpc/crypto/sealing-key.js'
+import {UnavailableError} from '../../base/errors.js'
 import type {Schema} from '../../table/schema.js'
-import type {Wire} from '../../channel/wire.js'
-import type {Enrolment} from '../enrolment.js'
+import type {Wire} from '../../net/channel/wire.js'
+import type {Enrolment} from '../../trust/homes/enrolment.js'
 import {CLIENT_TO_C1, DESCRIPTIONS, type TableDescription} from '../messages.js'
 
 export interface GrantedTable extends Readonly<Omit<TableDescription, 'schema'>> {

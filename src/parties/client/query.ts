@@ -1,25 +1,25 @@
 /** One query at the client: the steps that the `client` machine takes, and the secrets between them. */
 import {randomBytes} from 'node:crypto'
-import {hashOf, toText} from '../../access/document.js'
-import type {Header, RunOptions} from '../../query/header.js'
-import {planOf} from '../../access/allowed-plan.js'
-import {KEY_BYTES, SEAL_OVERHEAD} from '../../crypto/sealing-key.js'
-import {replyKeyFor} from '../../access/ticket.js'
-import type {Explanation} from '../../query/explanation.js'
-import type {Plan} from '../../query/plan.js'
-import {shapeOf, splitQuery} from '../../query/shares.js'
-import {maxHalfBytes, unmask} from '../../engines/answer/halves.js'
-import {UnavailableError} from '../../errors.js'
-import {partitionsNotice} from '../../partitions/partitioning.js'
-import {encodeQuestion, type Question} from '../../query/question.js'
-import {answerRows} from '../../query/answer-rows.js'
-import {questionNotices} from '../../query/review.js'
+import {hashOf, toText} from '../../base/document.js'
+import type {Header, RunOptions} from '../../search/query/header.js'
+import {planOf} from '../../trust/access/allowed-plan.js'
+import {KEY_BYTES, SEAL_OVERHEAD} from '../../mpc/crypto/sealing-key.js'
+import {replyKeyFor} from '../../trust/access/ticket.js'
+import type {Explanation} from '../../search/query/explanation.js'
+import type {Plan} from '../../search/query/plan.js'
+import {shapeOf, splitQuery} from '../../search/query/shares.js'
+import {maxHalfBytes, unmask} from '../../search/engines/answer/halves.js'
+import {UnavailableError} from '../../base/errors.js'
+import {partitionsNotice} from '../../search/partitions/partitioning.js'
+import {encodeQuestion, type Question} from '../../search/query/question.js'
+import {answerRows} from '../../search/query/answer-rows.js'
+import {questionNotices} from '../../search/query/review.js'
 import {decodeRow, storedValue} from '../../table/row.js'
-import {count} from '../../text/wording.js'
-import type {Channel, Stream} from '../../channel/channel.js'
+import {count} from '../../base/text/wording.js'
+import type {Channel, ChannelStream} from '../../net/channel/channel.js'
 import type {Endpoint} from '../endpoint.js'
 import {CLIENT_TO_C1, CLIENT_TO_C2, TICKET, UPDATE, type Cost} from '../messages.js'
-import type {Answer, Progress} from '../../query/answer.js'
+import type {Answer, Progress} from '../../search/query/answer.js'
 import {checkKeyFits, expectedRows, explainQuery, knownTable, pruningAdvice, SLOW_SECONDS} from './forecast.js'
 import type {KnownTable} from './forecast.js'
 import {fetchGrantedTables, type GrantedTable} from './granted-table.js'
@@ -52,7 +52,7 @@ export class ClientQuery {
   #encoded!: {header: Header; plan: Plan; shares: {c1: Uint8Array; c2: Uint8Array}}
   #sentAt!: number
   #ticket!: string
-  #stream!: Stream
+  #stream!: ChannelStream
   #cost!: Cost
   #result!: ReturnType<typeof unmask>
   #answer!: Answer

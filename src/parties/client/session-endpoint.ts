@@ -1,6 +1,6 @@
 /** A client's endpoint that keeps its channels between calls, so that a later query needs no handshake. */
-import type {Channel, Stream} from '../../channel/channel.js'
-import {InputError} from '../../errors.js'
+import type {Channel, ChannelStream} from '../../net/channel/channel.js'
+import {InputError} from '../../base/errors.js'
 import type {Service} from '../addresses.js'
 import {Endpoint} from '../endpoint.js'
 import {GRANTED_IDLE_MS} from '../request-router.js'
@@ -44,7 +44,7 @@ export class SessionEndpoint extends Endpoint {
 
   /** Closing what is lent closes only its streams, which ends their requests at the server as hanging up would. */
   #lend(channel: Channel, kept: Kept): Channel {
-    const streams: Stream[] = []
+    const streams: ChannelStream[] = []
     let isLent = true
     kept.idleSince = undefined
     return {

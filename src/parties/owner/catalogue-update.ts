@@ -1,20 +1,20 @@
 /** One change of the owner's: the steps that the `owner` machine takes, and the secrets between them. */
-import {isAuthentic, serialOf, signCatalogue, type Catalogue} from '../../access/catalogue.js'
-import {hashOf} from '../../access/document.js'
-import {inStoreOrder} from '../../access/manifest.js'
-import {partsOf} from '../../access/storage-key.js'
-import type {Channel, Stream} from '../../channel/channel.js'
-import {release} from '../../crypto/release.js'
-import {SkylineError, UnavailableError} from '../../errors.js'
+import {isAuthentic, serialOf, signCatalogue, type Catalogue} from '../../trust/access/catalogue.js'
+import {hashOf} from '../../base/document.js'
+import {inStoreOrder} from '../../trust/access/manifest.js'
+import {partsOf} from '../../trust/access/storage-key.js'
+import type {Channel, ChannelStream} from '../../net/channel/channel.js'
+import {release} from '../../mpc/crypto/release.js'
+import {SkylineError, UnavailableError} from '../../base/errors.js'
 import type {Endpoint} from '../endpoint.js'
-import {loadCatalogue} from '../enrolment.js'
-import {FILES, save} from '../home.js'
+import {loadCatalogue} from '../../trust/homes/enrolment.js'
+import {FILES, save} from '../../trust/homes/home.js'
 import {ACK} from '../messages.js'
 import type {Change} from './changes.js'
 import {CATALOGUE, COMMITTED, DELIVERY, HOLDINGS, OWNER_TO_C1, OWNER_TO_C2} from './messages.js'
 import {dropRetiredKey, findPrivateKey, privateKeyFor} from './private-keys.js'
-import {fetchTable, type StoredTable} from './stored-table.js'
-import type {Encrypted, Needs, StreamChange} from './stream-change.js'
+import {fetchTable, type StoredTable} from './versions/stored-table.js'
+import type {Encrypted, Needs, StreamChange} from './versions/stream-change.js'
 
 /** A change is in force without C2, so the owner does not wait long for it. */
 const C2_PATIENCE_MS = 5000
@@ -25,7 +25,7 @@ export class CatalogueUpdate {
   readonly #change: Change | undefined
   readonly #warn: (warning: string) => void
   #channel: Channel | undefined
-  #stream!: Stream
+  #stream!: ChannelStream
   #needs: Needs | undefined
   #stored: StoredTable | undefined
   #encrypted: Encrypted | undefined
@@ -187,7 +187,7 @@ export class CatalogueUpdate {
   }
 
   /** Takes the newer of C1's catalogue and the owner's own, since either may have been restored from a back-up. */
-  async #adopt(stream: Stream): Promise<void> {
+  async #adopt(stream: ChannelStream): Promise<void> {
     const atC1 = (await CATALOGUE.receive(stream)) ?? undefined
     if (atC1 && !isAuthentic(this.#owner.deployment, atC1)) {
       throw new UnavailableError("C1's catalogue is not as the owner signed it.", 'c1')
@@ -198,7 +198,7 @@ export class CatalogueUpdate {
   }
 
   /** The owner's copy changes only after C1's, so a command that C1 never heard takes no effect later. */
-  async #commitOn(stream: Stream): Promise<boolean> {
+  async #commitOn(stream: ChannelStream): Promise<boolean> {
     const next = this.#catalogue
     await CATALOGUE.send(stream, next && serialOf(next) > this.#serialAtC1 ? next : null)
     const {isSwept} = await COMMITTED.receive(stream)

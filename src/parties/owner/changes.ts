@@ -1,13 +1,13 @@
 /** The owner's changes to who may query what. Each maps the contents in force to the next. */
-import {fingerprintOf, type Card} from '../../access/card.js'
-import {entryOf, grantOf, grantsFor, MAX_GRANTS} from '../../access/catalogue.js'
-import type {CatalogueContents, CatalogueEntry} from '../../access/catalogue.js'
-import {roleOf} from '../../access/deployment.js'
-import type {Grant} from '../../access/grant.js'
-import {InputError, RefusedError, UnavailableError} from '../../errors.js'
-import {list, quote} from '../../text/wording.js'
-import type {Enrolment} from '../enrolment.js'
-import {grantSigner, type LastingTerms} from './sign-grant.js'
+import {fingerprintOf, type Card} from '../../trust/access/card.js'
+import {entryOf, grantOf, grantsFor, MAX_GRANTS} from '../../trust/access/catalogue.js'
+import type {CatalogueContents, CatalogueEntry} from '../../trust/access/catalogue.js'
+import {roleOf} from '../../trust/access/deployment.js'
+import type {Grant} from '../../trust/access/grant.js'
+import {InputError, RefusedError, UnavailableError} from '../../base/errors.js'
+import {list, quote} from '../../base/text/wording.js'
+import type {Enrolment} from '../../trust/homes/enrolment.js'
+import {grantSigner, type LastingTerms} from './grants/sign-grant.js'
 
 /** @param serial of the list that will hold the result */
 export type Change = (contents: CatalogueContents, serial: number) => CatalogueContents

@@ -1,14 +1,14 @@
 /** The owner's first step: the Paillier key pair, and the deployment that names it and both servers. */
-import type {Card} from '../../access/card.js'
-import {deploymentShape, SAFE_KEY_BITS, type Deployment} from '../../access/deployment.js'
-import {hashOf, newId, toText} from '../../access/document.js'
-import {PrivateKey} from '../../crypto/paillier/private-key.js'
-import {KEY_BITS} from '../../crypto/paillier/public-key.js'
-import {InputError} from '../../errors.js'
-import {brokerServers} from '../../transport/broker-url.js'
-import {keyringOf, makeIdentity} from '../enrolment.js'
-import {FILES, load, save, type Home} from '../home.js'
-import {savePrivateKeys} from '../paillier-key.js'
+import type {Card} from '../../trust/access/card.js'
+import {deploymentShape, SAFE_KEY_BITS, type Deployment} from '../../trust/access/deployment.js'
+import {hashOf, newId, toText} from '../../base/document.js'
+import {PrivateKey} from '../../mpc/crypto/paillier/private-key.js'
+import {KEY_BITS} from '../../mpc/crypto/paillier/public-key.js'
+import {InputError} from '../../base/errors.js'
+import {brokerServers} from '../../net/transport/broker-url.js'
+import {keyringOf, makeIdentity} from '../../trust/homes/enrolment.js'
+import {FILES, load, save, type Home} from '../../trust/homes/home.js'
+import {savePrivateKeys} from '../../trust/homes/paillier-key.js'
 
 export interface KeyOptions {
   /** The length of the Paillier modulus. Default: 2048. */

@@ -1,10 +1,10 @@
 /** What the owner says to the two servers, to read its tables and to change what is in force. */
 import {z} from 'zod'
-import {accessListShape, catalogueShape, sealedStorageKeyShape} from '../../access/catalogue.js'
-import {keyIdShape} from '../../access/deployment.js'
-import {count, digest} from '../../access/document.js'
-import {streamSetShape} from '../../access/manifest.js'
-import {Message} from '../message.js'
+import {accessListShape, catalogueShape, sealedStorageKeyShape} from '../../trust/access/catalogue.js'
+import {keyIdShape} from '../../trust/access/deployment.js'
+import {count, digest} from '../../base/document.js'
+import {streamSetShape} from '../../trust/access/manifest.js'
+import {Message} from '../../net/channel/message.js'
 
 const [KB, MB] = [2 ** 10, 2 ** 20]
 

@@ -1,11 +1,11 @@
 /** The owner's Paillier keys: one in its home, and in the catalogue those that rotation has made. */
-import {currentKeyId, keyIdsOf, type Catalogue, type CatalogueContents} from '../../access/catalogue.js'
-import {toBytes, toText} from '../../access/document.js'
-import type {PrivateKey} from '../../crypto/paillier/private-key.js'
-import {InputError} from '../../errors.js'
-import type {Enrolment} from '../enrolment.js'
-import {FILES} from '../home.js'
-import {loadPrivateKeys, privateKeyOf, savePrivateKeys} from '../paillier-key.js'
+import {currentKeyId, keyIdsOf, type Catalogue, type CatalogueContents} from '../../trust/access/catalogue.js'
+import {toBytes, toText} from '../../base/document.js'
+import type {PrivateKey} from '../../mpc/crypto/paillier/private-key.js'
+import {InputError} from '../../base/errors.js'
+import type {Enrolment} from '../../trust/homes/enrolment.js'
+import {FILES} from '../../trust/homes/home.js'
+import {loadPrivateKeys, privateKeyOf, savePrivateKeys} from '../../trust/homes/paillier-key.js'
 import type {Change} from './changes.js'
 
 /** Makes `key` the one for new tables. The older ones stay for as long as a table is under them. */

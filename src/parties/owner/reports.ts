@@ -1,13 +1,13 @@
 /** What the owner is told of its tables and grants, and of what a change has let out. */
-import {entryOf, grantsFor, type CatalogueContents, type CatalogueEntry} from '../../access/catalogue.js'
-import type {Grant} from '../../access/grant.js'
-import type {Keyring} from '../../access/keyring.js'
-import {disclosureOf} from '../../query/modes.js'
-import {count, list} from '../../text/wording.js'
-import {loadCatalogue, type Enrolment} from '../enrolment.js'
+import {entryOf, grantsFor, type CatalogueContents, type CatalogueEntry} from '../../trust/access/catalogue.js'
+import type {Grant} from '../../trust/access/grant.js'
+import type {Keyring} from '../../trust/access/keyring.js'
+import {disclosureOf} from '../../search/query/modes.js'
+import {count, list} from '../../base/text/wording.js'
+import {loadCatalogue, type Enrolment} from '../../trust/homes/enrolment.js'
 import {columnsIn, summarise, summariseGrant, type GrantSummary, type TableSummary} from '../summary.js'
-import {openNote, openViewNote, schemaIn} from './note.js'
-import type {VersionFromTable} from './upload.js'
+import {openNote, openViewNote, schemaIn} from './versions/note.js'
+import type {VersionFromTable} from './versions/upload.js'
 
 export function tableReport(owner: Keyring, contents: CatalogueContents, entry: CatalogueEntry): TableSummary {
   const note = openNote(owner, entry)

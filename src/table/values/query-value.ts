@@ -1,6 +1,6 @@
 /** Reads a value that the user typed for a column: plainly, or as the column's cells are written, but never by a guess. */
 
-import {InputError} from '../../errors.js'
+import {InputError} from '../../base/errors.js'
 import {nearest} from '../names.js'
 import type {Column, OrderedColumn} from '../schema.js'
 import {parseCategory} from './category.js'
@@ -11,7 +11,7 @@ import {parseMeasure} from './measure.js'
 import {parseValue, type MissingMarkers, type Value} from './notation.js'
 import {isCurrency, isOverlong, MAX_NUMBER_LENGTH, parseNumber, type DecimalMark} from './number.js'
 import {parseDuration, parseTime} from './time.js'
-import {count, list, quote} from '../../text/wording.js'
+import {count, list, quote} from '../../base/text/wording.js'
 
 type Refuse = (reason: string) => never
 type ColumnOf<Type> = OrderedColumn & {type: Type}

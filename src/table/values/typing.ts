@@ -1,10 +1,10 @@
 /** Gives a column its type, or says why it has none. No cell is dropped, and no column retyped, without a word. */
 
-import {InputError} from '../../errors.js'
+import {InputError} from '../../base/errors.js'
 import {LIMITS} from '../limits.js'
 import type {Column} from '../schema.js'
 import type {FileColumn} from '../table.js'
-import {count, list, quote} from '../../text/wording.js'
+import {count, list, quote} from '../../base/text/wording.js'
 import type {Categories} from './category.js'
 import type {ColumnReader, Reading} from './column-reader.js'
 import {FIRST_SHORT_YEAR} from './date.js'

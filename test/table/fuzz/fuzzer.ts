@@ -7,7 +7,7 @@ import assert from 'node:assert/strict'
 import {gzipSync} from 'node:zlib'
 import fc from 'fast-check'
 import {parquetWriteBuffer} from 'hyparquet-writer'
-import {InputError} from '../../../src/errors.js'
+import {InputError} from '../../../src/base/errors.js'
 import {withFigures} from '../../../src/table/describe.js'
 import {encodeTable} from '../../../src/table/encode.js'
 import {readTable} from '../../../src/table/read.js'
@@ -17,7 +17,7 @@ import {schemaShape} from '../../../src/table/schema.js'
 import {lacksValue} from '../../../src/table/table.js'
 import {queryDistance, queryPosition} from '../../../src/table/values/query-value.js'
 import {integersOf, KEY} from '../plaintext.js'
-import {number, partsOf, sheetData, text, zipOf} from '../read/workbooks.js'
+import {number, partsOf, sheetData, text, zipOf} from '../formats/workbooks.js'
 
 const COLUMNS = [
   '1|2.50|-3e-2|1,234.5|(7)|.|NA',

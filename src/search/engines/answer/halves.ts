@@ -1,0 +1,71 @@
+/**
+ * The two halves of a result, and the client's last step in Algorithm 4: taking C1's masks off C2's masked values.
+ * A half is two words of head, the rows, and on the `paillier` engine each round's queried attributes. The head says
+ * whether there are `more` rows, and whether the rows come as a sketch. If not, rows of zeros stand among them.
+ * The attributes are masked by addition, and all else by XOR.
+ */
+import {bytesOf, wordsOf, xorTo} from '../../../mpc/circuits/bits.js'
+import {Records} from '../../../mpc/circuits/records.js'
+import {listFromBytes} from '../../../mpc/crypto/bigint.js'
+import {UnavailableError} from '../../../base/errors.js'
+import {engineOf} from '../registry.js'
+import {ROW_NUMBER_BYTES, rowWords, type Plan} from '../../query/plan.js'
+import {mostSent, solveSketch} from './sketch.js'
+
+export interface ReturnedRow {
+  readonly row: number
+  readonly text: Uint8Array
+  /** On the `paillier` engine, p in each of the query's targets. */
+  readonly attributes?: bigint[]
+}
+
+const HEAD_BYTES = 8
+
+/** A result is held whole, by both servers and the client. Padding may not blow it up past this. */
+const MAX_PADDING_BYTES = 1 << 28
+
+const attributesOf = (plan: Plan) => engineOf(plan.layout.engine).attributes(plan)
+
+const roundBytes = (plan: Plan) => 4 * rowWords(plan.layout) + attributesOf(plan).count * attributesOf(plan).bytes
+
+export function maxHalfBytes(plan: Plan): number {
+  const rounds = Math.min(plan.limit ?? Infinity, plan.top ?? Infinity, plan.layout.rows + plan.pad)
+  const {rows, words} = mostSent(plan.layout.rows, rounds)
+  return HEAD_BYTES + 4 * words + Math.max(rounds, rows) * roundBytes(plan)
+}
+
+/** The largest `pad` that rows of this length allow. */
+export const mostPadding = (plan: Plan): number => Math.floor(MAX_PADDING_BYTES / roundBytes(plan))
+
+/** The rows of the answer, by row number. Padding rounds yield the number 0, and are dropped. */
+export function unmask(plan: Plan, masks: Uint8Array, masked: Uint8Array): {rows: ReturnedRow[]; more: boolean} {
+  const mismatch = () => new UnavailableError('The query was aborted: the halves from C1 and C2 do not match.')
+  const plain = (start: number, end: number) => {
+    const words = wordsOf(new Uint8Array(masked.subarray(start, end)))
+    xorTo(words, 0, words, wordsOf(masks.subarray(start, end)))
+    return words
+  }
+  if (masked.length !== masks.length || masks.length < HEAD_BYTES) throw mismatch()
+  const head = plain(0, HEAD_BYTES)
+  const [more, isSketch, width] = [head[0] === 1, head[1] === 1, rowWords(plan.layout)]
+  const entries = (masks.length - HEAD_BYTES) / (isSketch ? 4 : roundBytes(plan))
+  if (head.some(word => word >>> 1 > 0) || !Number.isInteger(entries)) throw mismatch()
+
+  const end = isSketch ? masks.length : HEAD_BYTES + 4 * entries * width
+  const words = plain(HEAD_BYTES, end)
+  const records = isSketch ? solveSketch(words, plan.layout.rows, width) : new Records(words, width)
+  if (!records) throw mismatch()
+  const {count, bytes} = attributesOf(plan)
+  const [r, sums] = [masks, masked].map(half => (count > 0 ? listFromBytes(half.subarray(end), bytes) : []))
+  const attributes = sums!.map((sum, i) => sum - r![i]!)
+
+  const rows = Array.from({length: records.count}, (_, round): ReturnedRow => {
+    const {words} = records.range(round, round + 1)
+    const found = {row: words[0]!, text: bytesOf(words).subarray(ROW_NUMBER_BYTES)}
+    return count > 0 ? {...found, attributes: attributes.splice(0, count)} : found
+  }).filter(({row}) => row !== 0)
+  rows.sort((a, b) => a.row - b.row)
+
+  if (!rows.every(({row}, i) => row > (rows[i - 1]?.row ?? 0))) throw mismatch()
+  return {rows, more}
+}

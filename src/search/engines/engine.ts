@@ -1,0 +1,138 @@
+/** What an engine is: a way to store cells, and to do the loop's arithmetic on them. */
+import type {SharedBit, Shares} from '../../mpc/circuits/bits.js'
+import type {Gates} from '../../mpc/circuits/gates.js'
+import type {Decryptor} from '../../mpc/crypto/paillier/decryptor.js'
+import type {PublicKey} from '../../mpc/crypto/paillier/public-key.js'
+import type {PaillierThreads} from '../../mpc/crypto/paillier/threads.js'
+import type {LinkClass} from '../../mpc/crypto/peer.js'
+import type {Protocol} from '../query/modes.js'
+import type {Plan} from '../query/plan.js'
+import type {SharedQuery} from '../query/shares.js'
+import type {SharedRows} from '../stored/rows.js'
+import type {Sealer} from '../stored/sealed-rows.js'
+import type {CellFormat} from '../stored/segment.js'
+
+/** An entry of the registry. */
+export interface EngineDefinition {
+  readonly protocols: readonly Protocol[]
+  /** Whether it can select the K nearest rows. */
+  readonly offersTop: boolean
+  /** Which FindOneSkyline machine runs on its `Engine`. */
+  readonly findsOneBy: 'digits' | 'zeroTest'
+  /** Whether one task keeps all of a server's threads busy. If not, partitions gain from further copies of a server. */
+  readonly usesAllThreads: boolean
+  /** For `--partitions auto`, in units of the work on one row in one round. bench/partitions/calibration.ts measures them. */
+  readonly fixedCosts: {readonly perTask: number; readonly perRound: number}
+  readonly cells: CellFormat
+
+  /** The widest queried column, if a key of this length is too short for the query. */
+  tooWideColumn(plan: Plan, keyBits: number): number | undefined
+
+  /** How many numbers of how many bytes `PickedCells.mask` gives for each round. */
+  attributes(plan: Plan): {count: number; bytes: number}
+
+  /** The likely time of a query whose answer has so many rows. */
+  seconds(plan: Plan, link: LinkClass, answerRows: number): number
+
+  /** Applies the filters, and maps the rows to the query point. */
+  map(inputs: TaskInputs): Promise<MappedTable>
+}
+
+export interface MappedTable {
+  readonly engine: Engine
+  readonly live: Shares
+  readonly shortcuts?: Shortcuts
+}
+
+export type ServerKeys =
+  | {readonly role: 'c1'; readonly key: PublicKey; readonly threads: PaillierThreads}
+  | {readonly role: 'c2'; readonly decryptor: Decryptor; readonly sealer: Sealer}
+
+/** What one server brings to a task. */
+export interface TaskInputs {
+  readonly gates: Gates
+  readonly server: ServerKeys
+  readonly plan: Plan
+  readonly rows: SharedRows
+  readonly query: SharedQuery
+  /** Aborts once the task has ended. */
+  readonly signal: AbortSignal
+}
+
+/**
+ * One server's half of the arithmetic of Algorithm 5, on rows that are already mapped to the query point.
+ * An engine opens nothing, and knows nothing of modes, limits or bands: those are the `Loop`'s.
+ */
+export interface Engine {
+  /** Sums each row, and makes all sums distinct without changing their order. */
+  perturb(): Promise<void>
+
+  /** Flags every row but these. */
+  flag(live: Shares): Promise<void>
+
+  /**
+   * Finds the least sum among the live rows, and tells whether there was any. An engine that knows that early may run
+   * `endsLoop` beside its own messages, and stop once that says yes.
+   */
+  findMinimum(endsLoop: (anyLive: SharedBit) => Promise<boolean>): Promise<SharedBit>
+
+  /** The row that the engine's FindOneSkyline last picked. If no row was live, no lane is set. */
+  readonly selector: Shares
+
+  /** The live rows that the picked row dominates. */
+  dominated(): Promise<Shares>
+
+  /** Where flags are open, the share of the rows that may still be live when the others are dropped. */
+  readonly dropsAt: number
+
+  /** Drops all rows but these. */
+  keep(lanes: readonly number[]): void
+
+  /** Whether the rows of the answer leave in the order of the rounds, as `picked` does, or by a bit for each row. */
+  readonly selectsBy: 'selectors' | 'keepBits'
+
+  readonly picked: PickedCells
+}
+
+/** The cells of the row picked in each round, in the engine's `CellFormat`. */
+export interface PickedCells {
+  /** As C1 stores them, target by target. */
+  stored(): Uint8Array[]
+  /** This server's half of their values, for the client: masks at C1, and at C2 the masked values. */
+  mask(): Promise<Uint8Array>
+}
+
+/** Those of an engine whose cells are its bit planes alone. */
+export const NO_CELLS: PickedCells = {stored: () => [], mask: () => Promise.resolve(new Uint8Array())}
+
+/** What a search found, still secret. `more` is whether a limit cut it short. */
+export type Selection = {readonly more: SharedBit; readonly picked: PickedCells} & (
+  | {readonly selectors: readonly Shares[]}
+  /** At most `size` lanes are set. */
+  | {readonly keep: Shares; readonly size: number}
+  /** Where positions are opened. */
+  | {readonly places: readonly number[]}
+)
+
+/**
+ * Algorithms that the loop changes to after so many rounds. Those follow from public values, and to have got so far shows
+ * no more than the size of the answer does.
+ */
+export interface Shortcuts {
+  /** Later rounds are cheaper on rows that are sorted by their sums. */
+  readonly sort?: {
+    readonly afterRounds: number
+    /** @param carried vectors that move with the rows */
+    shuffle(carried: readonly Shares[]): Promise<void>
+    sort(): Promise<{engine: Engine; carried: Shares[]}>
+    /** Puts a vector back in the stored order. */
+    restore(vector: Shares): Promise<Shares>
+  }
+  /** Finds the whole answer afresh, in no rounds at all. */
+  readonly allPairs?: {
+    readonly afterRounds: number
+    compare(): Promise<void>
+    /** Opens the rounds that the loop would have run. */
+    count(): Promise<Selection & {size: number}>
+  }
+}

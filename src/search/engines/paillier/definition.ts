@@ -1,0 +1,44 @@
+/** The paper's engine: a Paillier ciphertext of each cell at C1, and the key at C2. */
+import {toBytes} from '../../../mpc/crypto/bigint.js'
+import type {LinkClass} from '../../../mpc/crypto/peer.js'
+import {indexBits, mappedWidths, widthOf, type Plan} from '../../query/plan.js'
+import type {EngineDefinition} from '../engine.js'
+import {PaillierEngine} from './engine.js'
+import {attributeBytesFor, tooWideFor} from './fit.js'
+import {mapRows} from './mapping.js'
+import {PaillierAtC1, PaillierAtC2} from './party.js'
+
+/** With the default key, on two cores. A far link has 20 ms each way. */
+function seconds(plan: Plan, link: LinkClass, answerRows: number): number {
+  const {rows} = plan.layout
+  const [perRow, exchanges] = [0.006 + 0.002 * mappedWidths(plan).length, 20 + 7 * indexBits(rows)]
+  return 1 + (answerRows + 1) * (perRow * rows + exchanges * (link === 'far' ? 0.023 : 0.003))
+}
+
+export const paillier: EngineDefinition = {
+  protocols: ['fssp', 'bssp'],
+  offersTop: false,
+  findsOneBy: 'zeroTest',
+  usesAllThreads: true,
+  fixedCosts: {perTask: 80, perRound: 20},
+  cells: {
+    bytes: key => key.ciphertextBytes,
+    encrypt: async (items, {primes, publicKey}, threads) =>
+      toBytes(await threads.run({operation: 'encrypt', primes, items}), publicKey.ciphertextBytes),
+  },
+  seconds,
+  tooWideColumn: tooWideFor,
+  attributes: plan => ({
+    count: plan.targets.length,
+    bytes: attributeBytesFor(Math.max(0, ...plan.targets.map(column => widthOf(plan, column)))),
+  }),
+  async map(inputs) {
+    const {gates, server, signal} = inputs
+    const party =
+      server.role === 'c1'
+        ? new PaillierAtC1(gates, server.key, server.threads, signal)
+        : new PaillierAtC2(gates, server.decryptor, signal)
+    const mapped = await mapRows(party, inputs)
+    return {live: mapped.live, engine: new PaillierEngine(party, mapped)}
+  },
+}

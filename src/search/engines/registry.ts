@@ -1,0 +1,29 @@
+/** The engines by name. Nothing outside this folder tests a name: it asks the engine's definition. */
+import {InputError} from '../../base/errors.js'
+import {ENGINES, type EngineName} from '../query/choices.js'
+import type {Protocol} from '../query/modes.js'
+import type {EngineDefinition} from './engine.js'
+import {paillier} from './paillier/definition.js'
+import {shares} from './shares/definition.js'
+
+const REGISTRY: Record<EngineName, EngineDefinition> = {shares, paillier}
+
+export function engineOf(name: EngineName = ENGINES[0]): EngineDefinition {
+  if (!ENGINES.includes(name)) throw new InputError(`--engine must be one of ${ENGINES.join(', ')}.`)
+  return REGISTRY[name]
+}
+
+/** Throws unless the engine offers the protocol. @param asked how the user asked for it */
+export function checkOffers(name: EngineName, protocol: Protocol, asked = `--protocol ${protocol}`): void {
+  refuseUnless(({protocols}) => protocols.includes(protocol), name, asked)
+}
+
+export function checkOffersTop(name: EngineName): void {
+  refuseUnless(({offersTop}) => offersTop, name, '--top')
+}
+
+function refuseUnless(offers: (engine: EngineDefinition) => boolean, name: EngineName, asked: string): void {
+  if (offers(engineOf(name))) return
+  const others = ENGINES.filter(other => offers(REGISTRY[other]))
+  throw new InputError(`${asked} works only on the ${others.join(' or ')} engine, not on ${name}.`)
+}

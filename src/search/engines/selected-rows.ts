@@ -1,0 +1,18 @@
+/** Takes the rows of a selection out of a table, as shared rows for a later task or for the client. */
+import {lanesSet} from '../../mpc/circuits/bits.js'
+import type {Gates} from '../../mpc/circuits/gates.js'
+import {toPlanes, toRecords, type Records, type RowSource} from '../../mpc/circuits/records.js'
+import {selectRows} from '../../mpc/circuits/select.js'
+import {Shuffle} from '../../mpc/circuits/shuffle.js'
+import type {Selection} from './engine.js'
+
+/** Keep bits are opened after a shuffle. That shows how many are set, so they must not be padded. */
+export async function selectedRows(gates: Gates, selection: Selection, table: RowSource): Promise<Records> {
+  if ('places' in selection) return table.gather(selection.places)
+  if ('selectors' in selection) return selectRows(gates, selection.selectors, table)
+  const keep = toRecords([selection.keep], table.count)
+  const shuffled = await new Shuffle(gates, table.count).apply(keep.beside(table))
+  const lanes = lanesSet(await gates.open('kept', toPlanes(shuffled, 1)[0]!))
+  if (lanes.length !== selection.size) throw gates.peer.fault('fell out of step')
+  return shuffled.gather(lanes).field(keep.width)
+}

@@ -1,0 +1,79 @@
+/** Algorithm 1's mapping on bit planes. All that follows sees only its result: a plain skyline, where less is better. */
+import {atLeast, distances, zeroPlanes} from '../../../mpc/circuits/arithmetic.js'
+import {spread, xor, type Shares} from '../../../mpc/circuits/bits.js'
+import {Held, type Factor} from '../../../mpc/circuits/factors.js'
+import type {Gates, Product} from '../../../mpc/circuits/gates.js'
+import {QUERY_EXTRA_BITS} from '../../query/plan.js'
+import type {SharedNumber, SharedQuery} from '../../query/shares.js'
+import {admit} from '../admission.js'
+import {chooseColumns, type ChosenColumns} from '../chosen-columns.js'
+import type {TaskInputs} from '../engine.js'
+
+export interface MappedRows {
+  /** The paper's t, column by column, each lowest plane first. `mappedWidths` gives their bits. */
+  readonly t: readonly (readonly Shares[])[]
+  /** The rows that take part. No lane past the last row is set. */
+  readonly live: Shares
+}
+
+export async function mapRows({gates, rows, query}: TaskInputs): Promise<MappedRows> {
+  const columns = await chooseColumns(gates, rows, query)
+  const [live, distances] = await gates.together([
+    () => admit(gates, rows.live, columns, query),
+    () => targetDistances(gates, columns, query),
+  ])
+  return {t: [...distances, ...groupColumns(gates, columns)], live}
+}
+
+/** |4p - Q|. For a range, Q is the point of it that is nearest to each row. */
+export async function targetDistances(
+  gates: Gates,
+  columns: ChosenColumns,
+  {points}: SharedQuery,
+): Promise<Shares[][]> {
+  const words = columns.targets[0]!.present.length
+  const isRange = points[0]!.length > 1
+  const cells = columns.targets.map(({planes}) => [
+    ...zeroPlanes(QUERY_EXTRA_BITS, words),
+    ...planes.map(plane => new Held(plane, isRange ? 4 : 2)),
+  ])
+  const nearest = isRange ? await clamp(gates, cells, points, words) : points.map(([point]) => point!)
+  return distances(
+    gates,
+    cells.map((a, j) => ({a, b: nearest[j]!})),
+    words,
+  )
+}
+
+/** Each number, or the end of its range that it lies beyond. If the ends are reversed, it is always one of them. */
+async function clamp(
+  gates: Gates,
+  numbers: readonly (readonly Factor[])[],
+  ranges: readonly (readonly SharedNumber[])[],
+  words: number,
+): Promise<Shares[][]> {
+  const comparisons = numbers.flatMap((a, j) => ranges[j]!.map(b => ({a, b})))
+  const reached = await atLeast(gates, comparisons, words)
+  let clamped = numbers.map(number => number.map(plane => gates.sharesOf(plane, words)))
+  for (const end of [0, 1]) {
+    const changes = await gates.multiply(
+      clamped.flatMap((planes, j) => {
+        const isBeyond = end === 0 ? gates.not(reached[2 * j]!) : reached[2 * j + 1]!
+        const factor = new Held(isBeyond, Math.min(128, planes.length))
+        return planes.map((plane, bit): Product => [factor, xor(plane, spread(ranges[j]![end]![bit]!, words))])
+      }),
+    )
+    let next = 0
+    clamped = clamped.map(planes => planes.map(plane => xor(plane, changes[next++]!)))
+  }
+  return clamped
+}
+
+/**
+ * A row's group g, and its complement. To be no worse in both is to be in the same group, so a row dominates only its own
+ * group, and nothing after the mapping knows of groups. Their sum is the same in every row.
+ */
+export function groupColumns(gates: Gates, {groups}: ChosenColumns): Shares[][] {
+  const code = groups.flatMap(({planes}) => planes)
+  return code.length === 0 ? [] : [code, code.map(plane => gates.not(plane))]
+}

@@ -1,0 +1,70 @@
+/** One server's share of the rows that a task works on, and how it comes from the stored table. */
+import {wordsFor, wordsOf, type Shares} from '../../mpc/circuits/bits.js'
+import {Records, type RowSource} from '../../mpc/circuits/records.js'
+import {xorKeystream} from '../../mpc/crypto/aes.js'
+import {UnavailableError} from '../../base/errors.js'
+import {columnsOf, rowWords, widthOf, type Plan} from '../query/plan.js'
+import {streamKey} from './seed.js'
+import {streamNames} from './segment.js'
+import {isWide, KeystreamRows} from './wide-rows.js'
+
+export interface SharedColumn {
+  readonly present: Shares
+  readonly planes: readonly Shares[]
+}
+
+export interface SharedRows {
+  readonly count: number
+  readonly live: Shares
+  /** The columns that the query touches, by position. */
+  readonly columns: ReadonlyMap<number, SharedColumn>
+  /** Each row's number and text. */
+  readonly text: RowSource
+  /** For each of the query's targets, what C1 holds in the engine's `CellFormat`. C2 has none of it. */
+  readonly cells: readonly Uint8Array[]
+}
+
+/** C1 has the streams, and C2 the seed. */
+export type StoredShare = {readonly streams: ReadonlyMap<string, Uint8Array>} | {readonly seed: Uint8Array}
+
+export async function storedRows(plan: Plan, held: StoredShare, cellBytes: number): Promise<SharedRows> {
+  const {layout} = plan
+  const names = streamNames(layout)
+  const count = layout.rows
+  const words = wordsFor(count)
+
+  const stored = (streams: ReadonlyMap<string, Uint8Array>, name: string, bytes: number) => {
+    const stream = streams.get(name)
+    if (stream?.length !== bytes) throw new UnavailableError(`The stored stream "${name}" is damaged.`, 'c1')
+    return stream
+  }
+  const share = async (name: string, length: number) =>
+    wordsOf(
+      'seed' in held
+        ? await xorKeystream(streamKey(held.seed, layout, name), new Uint8Array(4 * length))
+        : stored(held.streams, name, 4 * length),
+    )
+  const vectors = async (name: string, length: number) => {
+    const all = await share(name, length * words)
+    return Array.from({length}, (_, i) => all.subarray(i * words, (i + 1) * words) as Shares)
+  }
+
+  const columns = new Map<number, SharedColumn>()
+  for (const column of columnsOf(plan)) {
+    const [present, ...planes] = await vectors(names.bits(column), 1 + widthOf(plan, column))
+    columns.set(column, {present: present!, planes})
+  }
+  const cellsOf = (column: number) =>
+    'streams' in held && cellBytes > 0 ? stored(held.streams, names.cells(column), count * cellBytes) : new Uint8Array()
+  const width = rowWords(layout)
+  return {
+    count,
+    columns,
+    live: (await vectors(names.live, 1))[0]!,
+    text:
+      'seed' in held && isWide(width)
+        ? new KeystreamRows(streamKey(held.seed, layout, names.rows), count, width)
+        : new Records(await share(names.rows, count * width), width),
+    cells: plan.targets.map(cellsOf),
+  }
+}

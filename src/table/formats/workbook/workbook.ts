@@ -1,0 +1,122 @@
+/** An xlsx workbook: one of its sheets, with each cell as the user sees it. */
+
+import {InputError} from '../../../base/errors.js'
+import {Grid} from '../../layout/grid.js'
+import {LIMITS} from '../../limits.js'
+import {findName} from '../../names.js'
+import {count, list, quote} from '../../../base/text/wording.js'
+import {columnOf, MergedCells} from './merges.js'
+import {numberText} from './number.js'
+import {damaged, isTrue, TextRuns, unescapeText, visit, Workbook, type Attributes} from './parts.js'
+
+export function readWorkbook(zip: Uint8Array, wanted: string | undefined): Grid {
+  const workbook = new Workbook(zip)
+  const names = workbook.sheets.map(({name}) => name)
+  if (wanted !== undefined) return readSheet(workbook, findName(names, wanted, 'sheet'))
+
+  // A cover or a page of notes has one column, or no row below its first.
+  const isTable = (grid: Grid) => grid.length > 1 && grid.width > 1
+  let chosen: {grid: Grid; sheet: number} | undefined
+  for (const [sheet, {hidden, path}] of workbook.sheets.entries()) {
+    if (hidden || (chosen && isTable(chosen.grid)) || !workbook.has(path)) continue
+    const grid = readSheet(workbook, sheet)
+    if (grid.length > 0 && (!chosen || isTable(grid))) chosen = {grid, sheet}
+  }
+  if (!chosen) throw new InputError('Every visible sheet of the workbook is empty.')
+  const others = names.filter((_, sheet) => sheet !== chosen.sheet)
+  if (others.length > 0) chosen.grid.notices.push(`--sheet reads another sheet: ${list(others)}.`)
+  return chosen.grid
+}
+
+function readSheet(workbook: Workbook, sheet: number): Grid {
+  const {name, path} = workbook.sheets[sheet]!
+  const xml = workbook.part(path)
+  const grid = new Grid('row')
+  grid.description = `sheet ${quote(name)} of an xlsx workbook`
+
+  const merged = new MergedCells(xml)
+  const zeros = new ZeroResults()
+  const runs = new TextRuns()
+  let [row, column, hiddenRows] = [0, -1, 0]
+  let cells: string[] = []
+  let cell: Cell = {attributes: {}}
+  visit(xml, {
+    open(tag, attributes) {
+      if (tag === 'row') {
+        ;[row, column, cells] = [Number(attributes.r ?? row + 1), -1, []]
+        if (isTrue(attributes.hidden)) hiddenRows++
+      } else if (tag === 'c') {
+        column = attributes.r ? columnOf(attributes.r) : column + 1
+        cell = {attributes}
+      } else if (tag === 'col' && (isTrue(attributes.hidden) || attributes.width === '0')) {
+        const last = Math.min(Number(attributes.max), LIMITS.columns)
+        for (let at = Math.max(1, Number(attributes.min)); at <= last; at++) grid.hidden.add(at - 1)
+      }
+    },
+    close(tag, text) {
+      if (tag === 'v') cell.value = text
+      else if (tag === 'f') cell.formula = text
+      else if (tag === 'is') cell.inline = runs.take()
+      else if (tag === 'row') grid.add(merged.fill(row, cells), row)
+      else if (tag === 'c') {
+        const shown = cellText(workbook, cell)
+        if (shown !== '') cells[column] = shown
+        if (cell.formula !== undefined && !workbook.calculated) zeros.note(grid.length, column, cell)
+        if ((cell.attributes.t ?? 'n') !== 'n') return
+        if (shown.includes('.')) grid.pointed.add(column)
+        if (shown.endsWith('%')) grid.percent.add(column)
+      } else runs.close(tag, text)
+    },
+  })
+  zeros.restoreFormulas(grid)
+  merged.clearCopies(grid)
+  if (xml.length === 0) throw new InputError(`Sheet ${quote(name)} is listed, but is not in the file. Save it again.`)
+  if (hiddenRows > 0) grid.notices.push(`The sheet hides ${count(hiddenRows, 'row')}. Hidden rows are read too.`)
+  return grid
+}
+
+interface Cell {
+  attributes: Attributes
+  value?: string
+  formula?: string
+  inline?: string
+}
+
+/** Libraries that write workbooks calculate nothing, and save 0 for the result of every formula. */
+class ZeroResults {
+  /** By column. None, once one of its formulas has another result. */
+  readonly #formulas = new Map<number, {record: number; formula: string}[] | undefined>()
+
+  note(record: number, column: number, {value = '', formula = ''}: Cell): void {
+    if (!this.#formulas.has(column)) this.#formulas.set(column, [])
+    if (Number(value) === 0) this.#formulas.get(column)?.push({record, formula})
+    else this.#formulas.set(column, undefined)
+  }
+
+  restoreFormulas(grid: Grid): void {
+    for (const [column, formulas = []] of this.#formulas) {
+      for (const {record, formula} of formulas) {
+        if (record < grid.length && grid.cell(record, column) !== '') grid.replace(record, column, `=${formula}`)
+      }
+    }
+  }
+}
+
+function cellText(workbook: Workbook, {attributes: {t: type = 'n', s: style}, value, formula, inline}: Cell): string {
+  if (inline !== undefined) return inline
+  // A formula that was never calculated has no value, and must not pass for an empty cell.
+  if (!value) return formula === undefined || (type === 'str' && value === '') ? '' : `=${formula}`
+  switch (type) {
+    case 'n':
+      return numberText(value, workbook.formats[Number(style ?? 0)] ?? 'number', workbook.from1904)
+    case 's': {
+      const text = workbook.strings[Number(value)]
+      if (text === undefined) throw damaged()
+      return text
+    }
+    case 'b':
+      return isTrue(value) ? 'TRUE' : 'FALSE'
+    default:
+      return unescapeText(value)
+  }
+}

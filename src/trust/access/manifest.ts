@@ -1,0 +1,65 @@
+/** A manifest is the owner's signed word on one version of a table: its public shape, its hashes and what it allows. */
+import {z} from 'zod'
+import {PublicKey} from '../../mpc/crypto/paillier/public-key.js'
+import {ENGINES} from '../../search/query/choices.js'
+import {MODES} from '../../search/query/modes.js'
+import type {Layout} from '../../search/query/plan.js'
+import {nameShape} from './card.js'
+import {keyIdShape, type Deployment} from './deployment.js'
+import {blob, count, digest, id, instant, signature, toBytes, twoVersions} from '../../base/document.js'
+import type {Grant} from './grant.js'
+import {narrowed} from './view.js'
+
+/** Streams that are stored, and removed, together. In format 2 a `hash` is a salted commitment. */
+export const streamSetShape = z.strictObject({
+  id: z.string().regex(/^[\w-]{1,80}$/),
+  streams: z.array(z.strictObject({name: z.string().max(100), bytes: count, hash: digest})),
+})
+export type StoredStreamSet = z.infer<typeof streamSetShape>
+export type StoredStream = StoredStreamSet['streams'][number]
+
+const segmentShape = z.strictObject({
+  ...streamSetShape.shape,
+  rows: count,
+  widths: z.array(z.int().min(4).max(256)),
+  textBytes: count,
+  sealedSeed: digest,
+})
+
+export const manifestShape = twoVersions(
+  'skyline/manifest',
+  {
+    deployment: id,
+    table: nameShape,
+    /** Kept by every version, and by no later table of the same name: grants name this. */
+    tableId: id,
+    tableVersion: z.int().positive(),
+    uploadedAt: instant,
+    engine: z.enum(ENGINES),
+    keyId: keyIdShape,
+    modes: z.array(z.enum(MODES)).min(1).max(MODES.length),
+    minPartition: z.int().positive(),
+    /** The hash of the sealed schema, which is random to whoever lacks its key. */
+    schema: digest,
+    segments: z.tuple([segmentShape]),
+    signature,
+  },
+  {publicKey: blob(4096)},
+)
+
+export type Manifest = z.infer<typeof manifestShape>
+
+/** The table as the holder of `grant` may query it, or else all of it. */
+export function layoutOf({engine, tableId, segments}: Manifest, grant?: Grant): Layout {
+  const [{id, rows, widths, textBytes}] = segments
+  const whole = {engine, tableId, segmentId: id, rows, widths, textBytes}
+  return grant?.view ? narrowed(whole, grant.view) : whole
+}
+
+export const publicKeyOf = (manifest: Manifest, deployment: Deployment): PublicKey =>
+  PublicKey.fromBytes(toBytes(manifest.publicKey ?? deployment.paillier.publicKey))
+
+/** The order in which streams travel to and from the store. Sorted by hash, it tells the broker no stream's name. */
+export function inStoreOrder<Stream extends StoredStream>(streams: readonly Stream[]): Stream[] {
+  return streams.toSorted((a, b) => (a.hash < b.hash ? -1 : a.hash > b.hash ? 1 : 0))
+}

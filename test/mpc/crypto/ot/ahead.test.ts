@@ -1,0 +1,65 @@
+import {setTimeout as sleep} from 'node:timers/promises'
+import {expect, it} from 'vitest'
+import {bytesOf, wordsOf, xor} from '../../../../src/mpc/circuits/bits.js'
+import {OtsAhead} from '../../../../src/mpc/crypto/ot/ahead.js'
+import {OtSupply} from '../../../../src/mpc/crypto/ot/supply.js'
+import {Peer} from '../../../../src/mpc/crypto/peer.js'
+import {C2OtsAhead} from '../../../../src/parties/ots-ahead.js'
+import {newSession, ROLES} from '../../../support/servers.js'
+
+async function makeAhead() {
+  const {links, number, wires} = await newSession()
+  return ROLES.map((role, i) => new OtsAhead(Promise.resolve(links[i]), wires[i], role, number))
+}
+
+/** Draws as a task would, checks the last draw, and tells what crossed. */
+async function task(counts, link, otSetups?) {
+  const {links, number, wires, sent} = await newSession()
+  const peers = ROLES.map((role, i) => new Peer(wires[i], role, link))
+  const [a, b] = await Promise.all(
+    peers.map(async (peer, i) => {
+      const ots = new OtSupply(peer, (otSetups ?? links)[i], number)
+      let pads
+      for (const count of counts) pads = await ots.sliced(count, 1)
+      return pads
+    }),
+  )
+  const cross = (receiver, sender) => wordsOf(receiver.choices).map((word, i) => word & wordsOf(sender.mask)[i])
+  expect(Buffer.compare(bytesOf(xor(wordsOf(a.base), wordsOf(b.base))), bytesOf(xor(cross(a, b), cross(b, a))))).toBe(0)
+  const bytes = sent.flat().reduce((sum, {payload}) => sum + payload.length, 0)
+  return {messages: sent.flat().length, bytes, exchanges: peers[0].exchanges}
+}
+
+it.each([
+  ['near', 2 ** 13],
+  ['far', 2 ** 17],
+])('waits for no transfers after the start, while %s servers draw %i at a time', async (link, count) => {
+  expect(await task(Array(12).fill(count), link)).toMatchObject({exchanges: 2})
+})
+
+it('waits once for a draw of any size, and spends under five bits a transfer', async () => {
+  const {exchanges, bytes} = await task([128, 2 ** 21], 'near')
+  expect(exchanges).toBe(3)
+  expect((8 * (bytes - 2 * 175_000)) / (2 * (9 / 8) * 2 ** 21)).toBeLessThan(5)
+})
+
+it('spares a task its waiting, and gives the same account of its traffic', async () => {
+  const counts = [128, 2 ** 20, 2 ** 21, 128]
+  const lots = await makeAhead()
+  await lots[0].exchanged
+  const otSetups = await Promise.all([lots[0].handOver(), sleep(30).then(() => lots[1].handOver())])
+  const [helped, alone] = [await task(counts, 'far', otSetups), await task(counts, 'far')]
+  const {spared} = lots[0]
+  expect(helped).toMatchObject({exchanges: 0, messages: alone.messages - spared.messages})
+  expect(helped.bytes).toBe(alone.bytes - spared.bytes)
+  expect(helped.bytes).toBeGreaterThan(0)
+})
+
+it('gives transfers that were made ahead to one task only', async () => {
+  const lots = await makeAhead()
+  const otSetups = await Promise.all(lots.map(lot => lot.handOver()))
+  await expect(lots[0].handOver()).rejects.toThrow(/another task/)
+  expect(await task([128], 'near', otSetups)).toMatchObject({bytes: 0})
+  expect(await task([128], 'near', otSetups)).toMatchObject({exchanges: 2})
+  expect(() => new C2OtsAhead().handOver(7)).toThrow(/not made/)
+})

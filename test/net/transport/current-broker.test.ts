@@ -1,0 +1,17 @@
+/** The tests that face the broker, once more on a current release. The system's own may be as old as 2.9. */
+import {describe} from 'vitest'
+import {currentNatsServerPath} from '../../support/nats-server.js'
+
+const binary = await currentNatsServerPath()
+process.env['SKYLINE_TEST_NATS_SERVER'] = binary
+
+describe.skipIf(!binary)('on a current broker', () => {
+  describe('the transport', async () => void (await import('./nats.test.js')))
+  describe('its contract', async () => void (await import('./contract.test.js')))
+  describe('connecting', async () => void (await import('./nats-connect.test.js')))
+  describe("the store's and the queue's contracts", async () => void (await import('../store/contract.test.js')))
+  describe('their faults', async () => void (await import('../store/jetstream.test.js')))
+  describe('their recovery', async () => void (await import('../store/recovery.test.js')))
+  describe('the configuration', async () => void (await import('../../parties/broker-config.test.js')))
+  describe('the stored deployment', async () => void (await import('../../cli/stored-deployment.test.js')))
+})

@@ -1,0 +1,97 @@
+import {request} from 'node:http'
+import {afterAll, expect, test, vi} from 'vitest'
+import {clientUi, ui} from '../../../../api/ui.js'
+import {commandOf} from '../../../../src/show/pages/query/form.js'
+import {servePage} from '../../../../src/show/pages/query/server.js'
+import {runningDeployment} from '../../../support/in-process.js'
+import {MemoryTransport} from '../../../../src/net/transport/memory.js'
+
+const route = vi.fn(({body}) => body)
+const onBug = vi.fn()
+const page = await servePage({'/echo': route, '/bug': () => Promise.reject(new Error('a secret'))}, {onBug})
+afterAll(() => page.close())
+
+const {origin, port, searchParams} = new URL(page.url)
+const token = searchParams.get('token')!
+const authorization = `Bearer ${token}`
+
+function send(url: string, headers: Record<string, string> = {}, body?: string) {
+  return new Promise<{status: number; text: string}>((resolve, reject) => {
+    request(url, {method: body === undefined ? 'GET' : 'POST', headers}, async response => {
+      resolve({status: response.statusCode!, text: (await response.toArray()).join('')})
+    })
+      .on('error', reject)
+      .end(body)
+  })
+}
+
+test('the printed address opens the page, and its token makes calls', async () => {
+  expect(page.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/\?token=[\w-]{43}$/)
+  expect(await send(page.url)).toEqual({status: 200, text: expect.stringContaining("default-src 'none'")})
+  expect(await send(`${origin}/echo`, {authorization, origin}, '7')).toEqual({status: 200, text: '{"result":7}\n'})
+})
+
+test.each([
+  ['without the token', {}, `${origin}/`],
+  ['with a wrong token', {authorization: `Bearer ${'A'.repeat(43)}`}, `${origin}/?token=${'A'.repeat(43)}`],
+  ['from another origin', {authorization, origin: 'http://site.example'}, page.url],
+  ['from another port', {authorization, origin: 'http://127.0.0.1:1'}, page.url],
+  ['from a sandbox', {authorization, origin: 'null'}, page.url],
+  ['for another host', {authorization, host: `site.example:${port}`}, page.url],
+])('a request %s is refused', async (_, headers, address) => {
+  route.mockClear()
+  const statuses = [await send(address, headers), await send(`${origin}/echo`, headers, '7')].map(({status}) => status)
+  expect(statuses).toEqual([403, 403])
+  expect(route).not.toHaveBeenCalled()
+})
+
+test('a bad body, a bug and a port in use are each told in a sentence', async () => {
+  const faultOf = async (path: string, body: string) =>
+    JSON.parse((await send(origin + path, {authorization}, body)).text).fault.message
+  expect(await faultOf('/echo', '{')).toBe('The request is not JSON.')
+  expect(await faultOf('/echo', `"${'x'.repeat(2 ** 20)}"`)).toContain('longer than a megabyte')
+  expect(await faultOf('/bug', '1')).toBe('This is a bug in secure-skyline.')
+  expect(onBug).toHaveBeenCalledExactlyOnceWith(new Error('a secret'))
+  await expect(servePage({}, {port: Number(port)})).rejects.toThrow(`Cannot listen on port ${port}`)
+})
+
+const goal = {column: 'age', wish: 'near', value: '41', to: '', scale: ''} as const
+const form = {table: 'patients', goals: [goal], filters: [], mode: 'fssp' as const, hideColumns: false}
+
+test('a preview tells the servers nothing', async () => {
+  const transport = new MemoryTransport()
+  const {home} = await runningDeployment({transport})
+  const observer = vi.fn()
+  const {url, close} = await clientUi({home: home('alice'), transport, observer})
+  const headers = {authorization: `Bearer ${new URL(url).searchParams.get('token')}`}
+  await send(new URL('/tables', url).href, headers, '{}')
+  expect(observer).toHaveBeenCalled()
+  observer.mockClear()
+  expect((await send(new URL('/preview', url).href, headers, JSON.stringify(form))).text).toContain('"servers":["')
+  expect(observer).not.toHaveBeenCalled()
+  await close()
+})
+
+test('a command line keeps every name and value as one word', () => {
+  const goals = [
+    {...goal, column: "it's $(x)", wish: 'between' as const, value: '-1', to: '2'},
+    {...goal, column: '-b', wish: 'min' as const},
+  ]
+  const filters = [{column: 'c', operator: 'in' as const, values: ['x,y', '', 'z']}]
+  expect(commandOf(['skyline'], {...form, goals, filters, mode: 'partitioned', hideColumns: true})).toBe(
+    `skyline --near 'it'\\''s $(x)=-1..2' --min=-b --where 'c in "x,y",z' --partitions auto --hide-columns`,
+  )
+})
+
+test('a column of a file that has two readings is offered as one that cannot be queried, with the reason', async () => {
+  const file = Buffer.from('price,seen\n1,01/02/2020\n2,03/04/2020\n')
+  const trial = await ui(file)
+  const url = new URL(trial.url)
+  const {text} = await send(`${url.origin}/tables`, {authorization: `Bearer ${url.searchParams.get('token')}`}, '{}')
+  await trial.close()
+  expect(JSON.parse(text).result.tables[0].columns).toEqual([
+    expect.objectContaining({name: 'price', type: 'number'}),
+    {name: 'seen', reason: expect.stringContaining('--date-order')},
+  ])
+  await expect(ui(file, {columns: ['seen']})).rejects.toThrow('is ambiguous')
+})

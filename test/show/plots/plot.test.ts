@@ -1,0 +1,170 @@
+import {writeFileSync} from 'node:fs'
+import {join} from 'node:path'
+import {pathToFileURL} from 'node:url'
+import {expect, test} from 'vitest'
+import {encodeTable} from '../../../src/table/encode.js'
+import type {Question} from '../../../src/search/query/question.js'
+import {readTable} from '../../../src/table/read.js'
+import {plotOf} from '../../../src/show/plots/plot.js'
+import {browserTest} from '../../support/browser.js'
+import {PATIENTS} from '../../support/patients.js'
+import {scratch} from '../../support/scratch.js'
+import {parseSvg, pointsOf} from './svg.js'
+
+async function plot(
+  rows: Record<string, unknown>[],
+  question: Question,
+  chosen: number[],
+  holdsFile = true,
+  options = {},
+) {
+  const table = await readTable({rows}, options)
+  const cellsOf = (row: number) => Object.fromEntries(table.names.map((name, at) => [name, table.cells[at]![row - 1]!]))
+  const answer = {rows: chosen.map(row => ({row, values: cellsOf(row)})), more: false, stats: {n: table.rows}}
+  const {schema} = encodeTable(table, new Uint8Array(32))
+  const svg = plotOf({schema, question, answer, table: holdsFile ? table : undefined})
+  expect(svg).not.toMatch(/NaN|Infinity|undefined/)
+  return {svg, ...parseSvg(svg)}
+}
+
+const NEAR = {near: {age: '41', trestbps: '125'}}
+
+test("the answer, the query and the other rows lie where the axes' labels say", async () => {
+  const {withClass} = await plot(PATIENTS, NEAR, [1, 2])
+  const tick = (label: string) => withClass('tick').find(({text}) => text === label)!.attributes
+  const at = (age: string, pressure: string) => [Number(tick(age)['x']), Number(tick(pressure)['y']) - 4]
+  const near = (place: number[]) => place.map(length => expect.closeTo(length, -0.1))
+  const dots = withClass('answer').map(({attributes}) => [Number(attributes['cx']), Number(attributes['cy'])])
+  expect(dots).toEqual([near(at('40', '140')), near(at('39', '120'))])
+  expect(pointsOf(withClass('query')[0]!)).toEqual([near(at('41', '125'))])
+  expect(pointsOf(withClass('others').at(-1)!)).toEqual([near(at('45', '130')), near(at('37', '140'))])
+})
+
+test("a client's plot depends on the returned rows alone", async () => {
+  const changed = [...PATIENTS.slice(0, 2), {age: 60, trestbps: 200}, {age: 33, trestbps: 129}]
+  const [one, other] = [await plot(PATIENTS, NEAR, [1, 2], false), await plot(changed, NEAR, [1, 2], false)]
+  expect(one.withClass('others')).toEqual([])
+  expect(one.svg).toBe(other.svg)
+})
+
+test('more than two columns are parallel coordinates, with --min and --max at the best end of their axes', async () => {
+  const rows = [
+    {a: 0, b: 10, c: 5},
+    {a: 10, b: 0, c: 10},
+    {a: 5, b: 5, c: 0},
+    {a: 5, b: null, c: 5},
+  ]
+  const {elements, withClass} = await plot(rows, {near: {c: '5'}, min: ['a'], max: ['b']}, [1])
+  const answerLines = withClass('course').map(pointsOf)
+  expect(answerLines).toEqual([pointsOf(withClass('query')[0]!)])
+  expect(answerLines[0]).toHaveLength(3)
+  expect(elements.filter(({parent}) => parent === withClass('others').at(-1))).toHaveLength(2)
+})
+
+test('names, cells and filters stay text', async () => {
+  const [name, other] = ['</text><script>x()</script>', '"&\u0007\ufffe']
+  for (const min of [[name], [name, other], [name, other, 'c']]) {
+    const rows = [1, 2].map(value => ({[name]: value, [other]: value, c: value}))
+    const {elements, texts} = await plot(rows, {min, where: ['c=<img src=x>']}, [1])
+    expect(elements.filter(({name}) => /script|img/.test(name))).toEqual([])
+    expect(texts).toContain('where c=<img src=x>')
+    expect(elements.some(({text}) => text.includes(`${name}: 1`))).toBe(true)
+  }
+})
+
+test('dates, times and percentages are labelled as such', async () => {
+  const rows = [
+    {day: '2020-01-01', at: '08:00', share: '10%'},
+    {day: '2024-01-01', at: '12:00', share: '50%'},
+  ]
+  const {texts} = await plot(rows, {near: {day: '2021-06-01'}, min: ['at', 'share']}, [1])
+  expect(texts).toEqual(expect.arrayContaining(['2020', '2024', '8:00:00', '12:00:00', '10%', '50%']))
+})
+
+test.each([
+  ['an empty answer', PATIENTS, {min: ['age', 'trestbps']}, []],
+  ['one row', [{a: 0, b: -3}], {max: ['a', 'b']}, [1]],
+  ['a column without values', [{a: 1, b: null}], {min: ['a', 'b']}, []],
+  ['a query far outside', PATIENTS, {near: {age: '1e400', trestbps: '-1e-400'}}, [3]],
+  ['one date', [{a: '2020-02-29'}], {min: ['a']}, [1]],
+])('%s can be drawn', async (_, rows, question, chosen) => {
+  for (const holdsFile of [true, false]) {
+    expect((await plot(rows, question, chosen, holdsFile)).withClass('answer')).toHaveLength(chosen.length)
+  }
+})
+
+test('a large table makes a small file, and says when its grey lines are a sample', async () => {
+  const rows = Array.from({length: 30_000}, (_, i) => ({a: i % 173, b: (i * 7) % 101, c: i % 89}))
+  const [flat, parallel] = [await plot(rows, {min: ['a', 'b']}, [1]), await plot(rows, {min: ['a', 'b', 'c']}, [1])]
+  expect(flat.svg.length + parallel.svg.length).toBeLessThan(400_000)
+  expect(parallel.texts).toContain('1 in 20 of the other rows')
+})
+
+const TIED = [1, 1, 2, 1].map(a => ({a, b: 3 - a, c: a}))
+
+test.each([[['a', 'b']], [['a', 'b', 'c']]])('rows that tie on %j share a mark that names them all', async min => {
+  const {texts, withClass, elements} = await plot(TIED, {min}, [1, 2, 3, 4])
+  expect(withClass('row')).toHaveLength(2)
+  expect(texts).toEqual(expect.arrayContaining(['rows 1, 2, 4', 'row 3']))
+  const tips = elements.filter(({name}) => name === 'title').map(({text}) => text)
+  expect(tips).toContainEqual(expect.stringMatching(/^row 1 .*; row 2 .*; row 4 /))
+})
+
+test('the labels of lines that end together are moved apart', async () => {
+  const rows = Array.from({length: 12}, (_, a) => ({a, b: -a, c: 7}))
+  const {elements} = await plot(
+    rows,
+    {min: ['a', 'b', 'c']},
+    rows.map((_, index) => index + 1),
+  )
+  const heights = elements.filter(({text}) => /^row \d+$/.test(text)).map(({attributes}) => Number(attributes['y']))
+  expect(heights).toHaveLength(12)
+  for (let at = 1; at < 12; at++) expect(heights[at]! - heights[at - 1]!).toBeGreaterThan(12)
+})
+
+test('an axis has no tick finer than its column, and a year no comma', async () => {
+  const rows = [
+    {year: 2007, day: '2020-01-01', price: 10_000},
+    {year: 2009, day: '2020-01-02', price: 30_000},
+  ]
+  const {withClass} = await plot(rows, {min: ['year', 'day']}, [1])
+  expect(withClass('tick').map(({text}) => text)).toEqual(['2007', '2008', '2009', '2020-01-01', '2020-01-02'])
+  expect((await plot(rows, {min: ['price']}, [1])).texts).toContain('30,000')
+})
+
+browserTest('pointing at a line, or tabbing to it, brings it forward and shows its label', async open => {
+  const rows = Array.from({length: 40}, (_, a) => ({a, b: -a, c: a}))
+  const path = join(scratch(), 'plot.svg')
+  writeFileSync(
+    path,
+    (
+      await plot(
+        rows,
+        {min: ['a', 'b', 'c']},
+        rows.map((_, index) => index + 1),
+      )
+    ).svg,
+  )
+  const page = await open(pathToFileURL(path).href)
+  const labels = () => page.locator('.row text:visible').allTextContents()
+  expect(await labels()).toEqual([])
+  await page.keyboard.press('Tab')
+  expect(await labels()).toEqual(['row 40'])
+  expect(await page.evaluate('getComputedStyle(document.querySelectorAll(".row")[1]).opacity')).toBe('0.25')
+  const {x, y, width, height} = (await page.locator('.row .course').last().boundingBox())!
+  await page.mouse.move(x + 0.1 * width, y + 0.8 * height)
+  expect(await labels()).toContain('row 1')
+})
+
+test('ordered categories label their axis, and a range is drawn from end to end', async () => {
+  const rows = [
+    {stage: 'early', age: 30},
+    {stage: 'late', age: 60},
+  ]
+  const order = {stage: ['early', 'middle', 'late']}
+  const {withClass} = await plot(rows, {near: {age: '40..50'}, max: ['stage']}, [2], true, {order})
+  const tick = (label: string) => withClass('tick').find(({text}) => text === label)!.attributes
+  const [left, right] = /^M([\d.]+) [\d.]+H([\d.]+)/.exec(withClass('range')[0]!.attributes['d']!)!.slice(1)
+  expect([left, right]).toEqual([tick('40')['x'], tick('50')['x']])
+  expect(Number(withClass('answer')[0]!.attributes['cy'])).toBeCloseTo(Number(tick('late')['y']) - 4)
+})
