@@ -133,15 +133,15 @@ export class ColumnReader {
     return notation.type === 'number' && notation.decimal !== this.#usualMark && cell.includes(this.#usualMark)
   }
 
-  /** Cells that are not missing, from all over the column. */
+  /** The first cell that is not missing of each of up to `SAMPLE` equal stretches of the column. */
   #sample(cells: readonly string[]): string[] {
     const sample = []
-    const stride = Math.max(1, cells.length / SAMPLE)
+    const stretch = Math.ceil(cells.length / SAMPLE)
     for (let row = 0; row < cells.length; row++) {
       const text = cells[row]!.trim()
       if (this.missing.hasAmongValues(text)) continue
       sample.push(text)
-      row = Math.ceil((Math.floor(row / stride) + 1) * stride) - 1
+      row += stretch - 1 - (row % stretch)
     }
     return sample
   }
