@@ -7,10 +7,10 @@ import {FolderHome} from '../../src/trust/homes/home.js'
 import {JetStreamQueue} from '../../src/net/queue/jetstream.js'
 import {JetStreamStore} from '../../src/net/store/jetstream.js'
 import {brokerFor, connectFor} from '../support/connections.js'
-import {currentNatsServerPath, natsServerPath} from '../support/nats-server.js'
+import {natsServerPath, oldestNatsServerPath} from '../support/nats-server.js'
 import {scratch} from '../support/scratch.js'
 
-const current = await currentNatsServerPath()
+const oldest = await oldestNatsServerPath()
 const quiet = {onWarning: () => {}}
 
 function stored() {
@@ -32,7 +32,7 @@ async function reload(broker, config: string) {
   return outcome
 }
 
-describe.each([await natsServerPath(), ...(current ? [current] : [])])('%s', binary => {
+describe.each([await natsServerPath(), ...(oldest ? [oldest] : [])])('%s', binary => {
   test("serves stored data under the first release's configuration, and reloads today's", async context => {
     const {folder, owner} = stored()
     const broker = await brokerFor(context, '', binary)
@@ -57,9 +57,9 @@ describe.each([await natsServerPath(), ...(current ? [current] : [])])('%s', bin
   })
 })
 
-test.skipIf(!current)("--sync and the operator's own settings outlast a new configuration", async context => {
+test("--sync and the operator's own settings outlast a new configuration", async context => {
   const {owner} = stored()
-  const broker = await brokerFor(context, '', current)
+  const broker = await brokerFor(context, '')
   writeFileSync(join(dirname(broker.configFile), 'own.conf'), 'server_name: ours\n')
   install(broker, await owner.brokerConfig({store: '/srv', sync: true, include: 'own.conf'}))
   await broker.restart()

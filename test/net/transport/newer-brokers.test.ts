@@ -9,9 +9,9 @@ import {JetStreamQueue} from '../../../src/net/queue/jetstream.js'
 import {JetStreamStore} from '../../../src/net/store/jetstream.js'
 import {startCluster} from '../../support/broker.js'
 import {brokerFor, certificate, connectFor} from '../../support/connections.js'
-import {currentNatsServerPath} from '../../support/nats-server.js'
+import {natsServerPath} from '../../support/nats-server.js'
 
-const binary = await currentNatsServerPath()
+const binary = await natsServerPath()
 const never = new AbortController().signal
 const patiently = {timeout: 60_000}
 
@@ -21,12 +21,12 @@ const permissions = storagePermissions({namespace: 'test', address: 'c1'})
 const admitting = (permissions: object) => ({authorization: {users: [{nkey: key.getPublicKey(), permissions}]}})
 
 async function cluster(context, config = '') {
-  const brokers = await startCluster(binary!, config)
+  const brokers = await startCluster(binary, config)
   context.onTestFinished(() => Promise.all(brokers.map(broker => broker.stop())))
   return {brokers, url: brokers.map(({url}) => url).join()}
 }
 
-describe.skipIf(!binary).concurrent('a current broker', () => {
+describe.concurrent('a current broker', () => {
   test('that wants TLS first is reached with the flag, and without it after a wait and a warning', async context => {
     const tls = certificate()
     const {url} = await brokerFor(context, {tls: {...tls, handshake_first: true}}, binary)

@@ -1,11 +1,11 @@
-/** The tests that face the broker, once more on a current release. The system's own may be as old as 2.9. */
+/** The tests that face the broker, once more on the oldest release that is supported. */
 import {describe} from 'vitest'
-import {currentNatsServerPath} from '../../support/nats-server.js'
+import {oldestNatsServerPath} from '../../support/nats-server.js'
 
-const binary = await currentNatsServerPath()
+const binary = await oldestNatsServerPath()
 process.env['SKYLINE_TEST_NATS_SERVER'] = binary
 
-describe.skipIf(!binary)('on a current broker', () => {
+describe.skipIf(!binary)('on the oldest broker', () => {
   describe('the transport', async () => void (await import('./nats.test.js')))
   describe('its contract', async () => void (await import('./contract.test.js')))
   describe('connecting', async () => void (await import('./nats-connect.test.js')))
