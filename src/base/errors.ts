@@ -6,8 +6,18 @@ export type Party = 'owner' | 'client' | 'c1' | 'c2' | 'broker'
 /** Programs test these, so none is ever renamed. The first of each class stands for all its causes that have no other. */
 export const ERROR_CODES = {
   input: ['BAD_INPUT', 'UNKNOWN_OPTION', 'WRONG_OPTION_TYPE'],
-  refused: ['REFUSED', 'NO_GRANT', 'GRANT_EXPIRED', 'GRANT_ENDED', 'OUTSIDE_GRANT', 'QUOTA_SPENT', 'MODE_NOT_ALLOWED'],
-  unavailable: ['UNAVAILABLE', 'UNREACHABLE', 'BUSY', 'TIMED_OUT', 'TABLE_CHANGED'],
+  refused: [
+    'REFUSED',
+    'NO_GRANT',
+    'GRANT_EXPIRED',
+    'GRANT_ENDED',
+    'OUTSIDE_GRANT',
+    'QUOTA_SPENT',
+    'BUDGET_SPENT',
+    'EPSILON_SPENT',
+    'MODE_NOT_ALLOWED',
+  ],
+  unavailable: ['UNAVAILABLE', 'UNREACHABLE', 'BUSY', 'TIMED_OUT', 'TABLE_CHANGED', 'CHEATING'],
 } as const
 
 type CodeOf<Class extends keyof typeof ERROR_CODES> = (typeof ERROR_CODES)[Class][number]
@@ -65,6 +75,22 @@ export class UnavailableError extends SkylineError {
   ) {
     super(message, details)
     this.code = details?.code ?? 'UNAVAILABLE'
+  }
+}
+
+/** A party sent, whole and authenticated, what the protocol rules out. A crash or a lost message is never this. */
+export class CheatingError extends UnavailableError {
+  /**
+   * @param check the one that failed, as in "the check of the OT extension"
+   * @param party the one that sent it, where that is known
+   */
+  constructor(
+    readonly check: string,
+    party?: 'c1' | 'c2',
+  ) {
+    super(`${party?.toUpperCase() ?? 'A server'} failed ${check}, so it is cheating or faulty.`, party, {
+      code: 'CHEATING',
+    })
   }
 }
 
