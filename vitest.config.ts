@@ -3,7 +3,7 @@ import {V8_FLAGS} from './test/support/v8-flags.js'
 
 /** These replace a module, change the environment or keep a browser. All others share processes, and so compiled code. */
 const ISOLATED = [
-  'test/{api/options,net/channel/handshake,secrecy/keys,net/transport/current-broker,show/plots/plot}.test.ts',
+  'test/{api/options,net/channel/handshake,secrecy/keys,net/transport/oldest-broker,show/plots/plot}.test.ts',
   'test/show/pages/**/*.test.ts',
 ]
 

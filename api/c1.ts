@@ -2,7 +2,6 @@
 import {totalmem} from 'node:os'
 import {c1Machine} from '../machines/parties/c1.js'
 import {workerMachine} from '../machines/partitioned/worker.js'
-import {LINK_CLASSES} from '../src/mpc/crypto/peer.js'
 import {InputError} from '../src/base/errors.js'
 import type {QueueLimits} from '../src/parties/c1/query-queue.js'
 import {MAX_TASK_SLOTS} from '../src/parties/c1/partitioned/semaphore.js'
@@ -12,11 +11,12 @@ import {C1Worker} from '../src/parties/c1/partitioned/worker.js'
 import {FolderHome} from '../src/trust/homes/home.js'
 import type {TaskQueue} from '../src/net/queue/queue.js'
 import type {Store} from '../src/net/store/store.js'
-import {checkOptions} from './check-options.js'
-import {C1_SERVE, C1_WORK} from './option-types.js'
+import {checkOptions} from '../src/base/options/check.js'
 import {JoiningParty, type PartyOptions} from './party.js'
 import type {OpenEndpoint, PartyConfig} from './runtime/party-config.js'
-import {serve, type RunningServer, type ServeOptions} from './runtime/serve.js'
+import {serve, type RunningServer} from './runtime/serve.js'
+import type {Options} from '../src/base/options/declare.js'
+import {C1_SERVE, C1_WORK} from './server-options.js'
 
 const [DEFAULT_MAX_QUERIES, DEFAULT_MAX_QUEUED] = [16, 256]
 
@@ -25,29 +25,13 @@ const BEING_CHECKED = 64
 
 const MB = 2 ** 20
 
-export interface C1WorkOptions extends ServeOptions {
-  /** Copies of the store and the queue on a cluster of brokers. Default: 3 for new ones, if the URL names three. */
-  replicas?: number | undefined
-  /**
-   * Carries tasks from the server to its workers, in place of the broker's JetStream. It sees only what C1 has sealed.
-   * A server with a store of its own has workers only if it is given this too.
-   */
-  queue?: TaskQueue | undefined
-  /** Plans for servers that are side by side, or some milliseconds apart. Default: as the round trip to C2 shows. */
-  link?: 'near' | 'far' | undefined
-  /** @internal */
-  taskKeys?: TaskKeys | undefined
-}
+export type C1WorkOptions = Options<typeof C1_WORK>
 
-export interface C1ServeOptions extends C1WorkOptions {
-  /** Used in place of the broker's JetStream. It sees only what C1 has sealed. */
-  store?: Store | undefined
-  /** Queries at once, past which they wait their turn. One client may have half of them. Default: 16. */
-  maxQueries?: number | undefined
-  /** Queries that wait, past which a client is told to try again. One client may have half of them. Default: 256. */
-  maxQueued?: number | undefined
-  /** Megabytes for running queries, past which a large one waits. Default: half of the machine's or container's. */
-  maxMemory?: number | undefined
+export type C1ServeOptions = Options<typeof C1_SERVE>
+
+/** Under `run`, a server and its workers share these. */
+interface SharedKeys {
+  taskKeys?: TaskKeys | undefined
 }
 
 export class C1 extends JoiningParty {
@@ -67,8 +51,8 @@ export class C1 extends JoiningParty {
 }
 
 /** @internal */
-export async function serveC1(config: PartyConfig, options: C1ServeOptions): Promise<RunningServer> {
-  const [limits, link] = [limitsOf(options), linkOf(options)]
+export async function serveC1(config: PartyConfig, options: C1ServeOptions & SharedKeys): Promise<RunningServer> {
+  const [limits, link] = [limitsOf(options), options.link]
   return serve(
     config,
     {
@@ -91,8 +75,8 @@ export async function serveC1(config: PartyConfig, options: C1ServeOptions): Pro
 }
 
 /** @internal */
-export async function workForC1(config: PartyConfig, options: C1WorkOptions): Promise<RunningServer> {
-  const own = {link: linkOf(options), taskKeys: options.taskKeys}
+export async function workForC1(config: PartyConfig, options: C1WorkOptions & SharedKeys): Promise<RunningServer> {
+  const own = {link: options.link, taskKeys: options.taskKeys}
   return serve(
     config,
     {
@@ -115,21 +99,12 @@ function limitsOf({
   maxQueued = DEFAULT_MAX_QUEUED,
   maxMemory,
 }: C1ServeOptions): QueueLimits {
-  const whole = (flag: string, value: number, least: number) => {
-    if (Number.isSafeInteger(value) && value >= least) return value
-    throw new InputError(`${flag} must be a whole number, at least ${least}.`)
-  }
   const available = Math.min(totalmem(), process.constrainedMemory() || Infinity)
   return {
-    places: whole('--max-queries', maxQueries, 1),
-    queued: whole('--max-queued', maxQueued, 0),
-    memoryBytes: maxMemory === undefined ? available / 2 : whole('--max-memory', maxMemory, 1) * MB,
+    places: maxQueries,
+    queued: maxQueued,
+    memoryBytes: maxMemory === undefined ? available / 2 : maxMemory * MB,
   }
-}
-
-function linkOf({link}: C1WorkOptions): C1WorkOptions['link'] {
-  if (link === undefined || LINK_CLASSES.includes(link)) return link
-  throw new InputError(`--link must be one of ${LINK_CLASSES.join(', ')}.`)
 }
 
 async function brokersQueue({nats}: OpenEndpoint, {replicas}: C1WorkOptions): Promise<TaskQueue> {

@@ -1,18 +1,16 @@
 /** C2: the server that holds the private key and helps C1 on masked values. It never holds a table. */
 import {c2Machine, decryptorOf} from '../machines/parties/c2.js'
 import {C2Server} from '../src/parties/c2/server.js'
-import {checkOptions} from './check-options.js'
-import {C2_SERVE} from './option-types.js'
+import {checkOptions} from '../src/base/options/check.js'
 import {JoiningParty, type PartyOptions} from './party.js'
 import type {PartyConfig} from './runtime/party-config.js'
-import {serve, type RunningServer, type ServeOptions} from './runtime/serve.js'
+import {serve, type RunningServer} from './runtime/serve.js'
+import type {Options} from '../src/base/options/declare.js'
+import {C2_SERVE} from './server-options.js'
 
 const DEFAULT_MAX_TASKS = 64
 
-export interface C2ServeOptions extends ServeOptions {
-  /** Tasks at once, past which C1 is told to try again. A whole query is one task. Default: 64. */
-  maxTasks?: number | undefined
-}
+export type C2ServeOptions = Options<typeof C2_SERVE>
 
 export class C2 extends JoiningParty {
   constructor(options: PartyOptions) {

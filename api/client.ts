@@ -1,4 +1,5 @@
 /** The client: it queries the tables that an owner has granted it. */
+import {z} from 'zod'
 import {clientMachine} from '../machines/parties/client.js'
 import type {Explanation} from '../src/search/query/explanation.js'
 import {disclosureOf, modeOf} from '../src/search/query/modes.js'
@@ -6,14 +7,14 @@ import type {Answer, Progress} from '../src/search/query/answer.js'
 import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
 import {ClientQuery, type ParsedQuery} from '../src/parties/client/query.js'
 import {summariseForClient, type TableSummary} from '../src/parties/summary.js'
-import {checkArgument, checkOptions} from './check-options.js'
-import {isExplaining, type Explaining} from './explain.js'
-import {CALL, QUERY} from './option-types.js'
+import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {JoiningParty, type PartyOptions} from './party.js'
-import {runMachine, type CallOptions} from './runtime/run-machine.js'
+import {runMachine} from './runtime/run-machine.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
 import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
 import {holdEndpoint, type ClientSession} from './session.js'
+import {CALL, type CallOptions} from './call-options.js'
+import {QUERY} from './run-options.js'
 
 export class Client extends JoiningParty {
   constructor(options: PartyOptions) {
@@ -25,10 +26,8 @@ export class Client extends JoiningParty {
     return tablesOf(this.config, options)
   }
 
-  query(table: string, options: QueryOptions & Explaining): Promise<Explanation>
-  query(table: string, options: QueryOptions): Promise<Answer>
-  query(table: string, options: QueryOptions): Promise<Answer | Explanation> {
-    return askOrExplain(this.config, table, options)
+  query(table: string, options: QueryOptions): Promise<Answer> {
+    return checkAndAsk(this.config, table, options)
   }
 
   /** What each party would learn from this query, and how long it would take. It is not asked, and spends no quota. */
@@ -39,7 +38,7 @@ export class Client extends JoiningParty {
   /** Keeps the connection and the channels open over many queries, until it is closed. */
   async session(): Promise<ClientSession> {
     const {config, close} = await holdEndpoint(this.config)
-    const query = askOrExplain.bind(undefined, config) as Client['query']
+    const query = checkAndAsk.bind(undefined, config)
     return {query, tables: options => tablesOf(config, options), close}
   }
 }
@@ -52,12 +51,12 @@ async function tablesOf(config: PartyConfig, options: Pick<CallOptions, 'signal'
   })
 }
 
-async function askOrExplain(config: PartyConfig, table: string, given: QueryOptions): Promise<Answer | Explanation> {
-  return isExplaining(given) ? explain(config, table, given) : ask(config, table, checked(table, given))
+async function checkAndAsk(config: PartyConfig, table: string, given: QueryOptions): Promise<Answer> {
+  return ask(config, table, checked(table, given))
 }
 
 function checked(table: string, options: QueryOptions): QueryOptions {
-  checkArgument('table', table, 'a string')
+  checkArgument('table', table, z.string())
   return checkOptions(options, QUERY)
 }
 

@@ -1,57 +1,43 @@
 /** The owner: it founds a deployment, keeps its tables, and says who may query them. */
 import {stat} from 'node:fs/promises'
+import {z} from 'zod'
 import {fingerprintOf, type Card} from '../src/trust/access/card.js'
 import {grantOf, isOfFormat1, type Catalogue} from '../src/trust/access/catalogue.js'
 import type {Deployment} from '../src/trust/access/deployment.js'
 import {InputError} from '../src/base/errors.js'
 import {enrolmentOf, loadCatalogue, type Enrolment} from '../src/trust/homes/enrolment.js'
-import {rememberedBrokerConfig, type BrokerOptions} from '../src/parties/owner/broker-config.js'
+import {rememberedBrokerConfig} from '../src/parties/owner/broker-config.js'
 import {readNextVersion} from '../src/parties/owner/versions/carry-over.js'
 import {consult} from '../src/parties/owner/catalogue-update.js'
-import {deleting, granting, renewing, revoking, tableIn, type GrantTerms} from '../src/parties/owner/changes.js'
-import {createDeployment, type KeyOptions} from '../src/parties/owner/create-deployment.js'
-import {NarrowGrant, type NarrowTerms} from '../src/parties/owner/grants/narrow-grant.js'
+import {deleting, granting, renewing, revoking, tableIn} from '../src/parties/owner/changes.js'
+import {createDeployment} from '../src/parties/owner/create-deployment.js'
+import {NarrowGrant} from '../src/parties/owner/grants/narrow-grant.js'
 import {privateKeyFor} from '../src/parties/owner/private-keys.js'
 import {dryRunReport, grantReport, noticesOnGrant, noticesOnUpload, tableReport} from '../src/parties/owner/reports.js'
 import {Revision, type Edit} from '../src/parties/owner/versions/revision.js'
 import {fetchTable} from '../src/parties/owner/versions/stored-table.js'
-import {VersionFromTable, type UploadTerms} from '../src/parties/owner/versions/upload.js'
+import {VersionFromTable} from '../src/parties/owner/versions/upload.js'
 import {readCard} from '../src/trust/homes/public-file.js'
 import type {GrantSummary, TableSummary} from '../src/parties/summary.js'
 import type {AnswerRow} from '../src/search/query/answer.js'
-import {filterText, type FilterObject} from '../src/search/query/filter.js'
-import {readTable, type TableOptions} from '../src/table/read.js'
+import {filterText} from '../src/search/query/filter.js'
+import {readTable} from '../src/table/read.js'
 import {readAudit, type AuditEntry, type AuditOptions, type AuditReport} from './audit.js'
-import {checkArgument, checkOptions} from './check-options.js'
-import {AUDIT, BROKER, BROKER_TLS, CALL, FOUNDING, GRANT, OF_TABLE, READING, TABLE, UPLOAD} from './option-types.js'
+import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {configOf, type PartyOptions} from './party.js'
 import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
 import {changeAndMigrate, migrate, rotateKeys, updateCatalogue} from './runtime/update-catalogue.js'
 import type {ChangeOptions} from './runtime/update-catalogue.js'
-import {sourceOf, tableOptionsOf, type Source} from './source.js'
+import {SOURCE, sourceOf, tableOptionsOf, type Source} from './source.js'
+import type {Options} from '../src/base/options/declare.js'
+import {BROKER} from './broker-options.js'
+import {CALL} from './call-options.js'
+import {cardOrPath, CHANGE, FOUNDING, GRANT, LIST, OF_TABLE, RENEW, REVOKE, ROWS, UPLOAD} from './owner-options.js'
 
-const CHANGE = {...CALL, threads: UPLOAD.threads}
-const ROWS = {...OF_TABLE, ...CHANGE, ...READING, omit: TABLE.omit}
-
-export interface FoundingOptions extends KeyOptions {
-  /** The servers' cards, or the paths of their `card.json`. */
-  c1: Card | string
-  c2: Card | string
-  /** The broker's URL. It may be left out only if every party is given a transport. */
-  nats?: string | undefined
-}
-
-export interface UploadOptions extends UploadTerms, TableOptions, ChangeOptions {
-  /** Reads and checks the file, and resolves with what would be stored. It reaches no other party. */
-  dryRun?: boolean | undefined
-}
-
-export type RowOptions = {table: string} & Omit<TableOptions, 'columns' | 'only' | 'text' | 'order'> & ChangeOptions
-
-export interface GrantOptions extends Omit<NarrowTerms, 'where'>, ChangeOptions {
-  /** Filters, as in a query. The client's queries run on the rows that pass all of them. */
-  where?: readonly (string | FilterObject)[] | undefined
-}
+export type FoundingOptions = Options<typeof FOUNDING>
+export type UploadOptions = Options<typeof UPLOAD>
+export type RowOptions = Options<typeof ROWS>
+export type GrantOptions = Options<typeof GRANT>
 
 /** A table after a change of its rows. */
 export interface ChangeSummary extends TableSummary {
@@ -74,15 +60,15 @@ export class Owner {
 
   /** Makes the owner's identity and the key pair. The deployment is public, and is also `deployment.json` in the home. */
   async init(options: FoundingOptions): Promise<Deployment> {
-    const {c1, c2, nats, ...key} = checkOptions(options, FOUNDING, ['c1', 'c2'])
+    const {c1, c2, nats, ...key} = checkOptions(options, FOUNDING)
     const parties = {c1: await readCard(c1, 'c1'), c2: await readCard(c2, 'c2'), broker: nats}
     return createDeployment(this.#config.home, parties, key)
   }
 
   /** Encrypts a table and stores it with C1: all of it, or nothing. */
   async upload(source: Source, given: UploadOptions): Promise<TableSummary> {
-    checkArgument('source', source, 'a path, bytes or an array of rows')
-    const options = checkOptions(given, UPLOAD, ['table'])
+    checkArgument('source', source, SOURCE)
+    const options = checkOptions(given, UPLOAD)
     const owner = await this.#enrolment()
     const [file, flags] = [sourceOf(source), tableOptionsOf(options)]
     const upload = new VersionFromTable(
@@ -105,22 +91,22 @@ export class Owner {
 
   /** Adds rows, numbered on from the highest number ever used. */
   async append(source: Source, given: RowOptions): Promise<ChangeSummary> {
-    checkArgument('source', source, 'a path, bytes or an array of rows')
-    const options = checkOptions(given, ROWS, ['table'])
+    checkArgument('source', source, SOURCE)
+    const options = checkOptions(given, ROWS)
     return this.#revise({type: 'append', source: sourceOf(source), options: tableOptionsOf(options)}, options)
   }
 
   /** Replaces the rows that have these rows' keys. They keep their numbers. */
   async update(source: Source, given: RowOptions): Promise<ChangeSummary> {
-    checkArgument('source', source, 'a path, bytes or an array of rows')
-    const options = checkOptions(given, ROWS, ['table'])
+    checkArgument('source', source, SOURCE)
+    const options = checkOptions(given, ROWS)
     return this.#revise({type: 'update', source: sourceOf(source), options: tableOptionsOf(options)}, options)
   }
 
   /** Removes the rows with these keys for good. The others keep their numbers. */
   async erase(keys: RowKey | readonly RowKey[], given: {table: string} & ChangeOptions): Promise<ChangeSummary> {
-    checkArgument('keys', keys, 'a string or a number, or an array of them')
-    const options = checkOptions(given, {...CHANGE, table: OF_TABLE.table}, ['table'])
+    checkArgument('keys', keys, z.union([rowKey, z.array(rowKey)]))
+    const options = checkOptions(given, OF_TABLE)
     const texts = [keys].flat().map(String)
     if (texts.length === 0) throw new InputError('Name the key of at least one row to erase.')
     return this.#revise({type: 'erase', keys: texts}, options)
@@ -128,7 +114,7 @@ export class Owner {
 
   /** The stored table, with its cells as the files spelt them. */
   async download(table: string, options: Omit<ChangeOptions, 'threads'> = {}): Promise<DownloadedTable> {
-    checkArgument('table', table, 'a string')
+    checkArgument('table', table, z.string())
     const {signal} = checkOptions(options, CALL)
     return withEndpoint(this.#config, async owner => {
       const catalogue = await consult(owner, signal)
@@ -153,8 +139,8 @@ export class Owner {
 
   /** Lets a client query a table, or some of its columns and rows, in place of its earlier grant. */
   async grant(client: Card | string, given: GrantOptions): Promise<GrantSummary> {
-    checkArgument('client', client, 'a string or an object')
-    const options = checkOptions(given, {...GRANT, ...CHANGE}, ['table'])
+    checkArgument('client', client, cardOrPath)
+    const options = checkOptions(given, GRANT)
     const [owner, card] = [await this.#enrolment(), await readCard(client, 'client')]
     const {table, columns} = options
     const where = options.where?.map(filter => (typeof filter === 'string' ? filter : filterText(filter)))
@@ -182,10 +168,10 @@ export class Owner {
    */
   async renew(
     client: Card | string,
-    given: Pick<GrantTerms, 'table' | 'expires'> & ChangeOptions,
+    given: Options<typeof RENEW>,
   ): Promise<GrantSummary> {
-    checkArgument('client', client, 'a string or an object')
-    const options = checkOptions(given, {...OF_TABLE, ...CHANGE, expires: GRANT.expires}, ['table'])
+    checkArgument('client', client, cardOrPath)
+    const options = checkOptions(given, RENEW)
     const owner = await this.#enrolment()
     const catalogue = await changeAndMigrate(this.#config, renewing(owner, await clientOf(client), options), options)
     return reportOn(owner, catalogue, options.table).grants.at(-1)!
@@ -197,17 +183,17 @@ export class Owner {
    */
   async revoke(
     client: Card | string,
-    given: {table?: string | undefined; all?: boolean | undefined} & ChangeOptions,
+    given: Options<typeof REVOKE>,
   ): Promise<void> {
-    checkArgument('client', client, 'a string or an object')
-    const {table, all = false, ...options} = checkOptions(given, {...OF_TABLE, ...CHANGE, all: 'true or false'})
+    checkArgument('client', client, cardOrPath)
+    const {table, all = false, ...options} = checkOptions(given, REVOKE)
     if (all === (table !== undefined)) throw new InputError('Pass either --table or --all.')
     await changeAndMigrate(this.#config, revoking(await clientOf(client), table), options)
   }
 
   /** Deletes a table, and ends its grants for good. */
   async delete(table: string, given: ChangeOptions = {}): Promise<void> {
-    checkArgument('table', table, 'a string')
+    checkArgument('table', table, z.string())
     const options = checkOptions(given, CHANGE)
     await changeAndMigrate(this.#config, deleting(table), options)
   }
@@ -216,8 +202,8 @@ export class Owner {
    * The tables and their grants. It also brings the servers or the owner up to date, if one was restored from a back-up.
    * With `offline` it reads the owner's own copy instead, as of the last change that C1 acknowledged.
    */
-  async list(given: ChangeOptions & {offline?: boolean} = {}): Promise<TableSummary[]> {
-    const {offline = false, ...options} = checkOptions(given, {...CHANGE, offline: 'true or false'})
+  async list(given: Options<typeof LIST> = {}): Promise<TableSummary[]> {
+    const {offline = false, ...options} = checkOptions(given, LIST)
     const owner = await this.#enrolment()
     const catalogue = await (offline ? loadCatalogue(owner) : updateCatalogue(this.#config, undefined, options))
     return catalogue?.tables.map(entry => tableReport(owner.keyring, catalogue, entry)) ?? []
@@ -230,19 +216,16 @@ export class Owner {
 
   /** The same, with the owner's changes, and the sums for each client and table. */
   async auditReport(given: AuditOptions = {}): Promise<AuditReport> {
-    const options = checkOptions(given, AUDIT)
-    return readAudit(this.#config, options)
+    return readAudit(this.#config, given)
   }
 
   /** A `nats.conf` that admits the owner, both servers, these clients and all granted ones. It needs no connection. */
-  async brokerConfig(given: BrokerOptions & {clients?: readonly (Card | string)[]} = {}): Promise<string> {
+  async brokerConfig(given: Options<typeof BROKER> = {}): Promise<string> {
     const {clients = [], ...options} = checkOptions(given, BROKER)
-    const files = options.tls && checkOptions(options.tls, BROKER_TLS, ['cert', 'key'])
-    const tls = files && {cert: files.cert, key: files.key}
     const owner = await this.#enrolment()
     const granted = (await loadCatalogue(owner))?.grants.map(({client}) => client) ?? []
     const named = await Promise.all(clients.map(client => readCard(client, 'client')))
-    return rememberedBrokerConfig(owner, [...named, ...granted], {...options, tls})
+    return rememberedBrokerConfig(owner, [...named, ...granted], options)
   }
 
   async #revise(edit: Edit, options: {table: string} & ChangeOptions): Promise<ChangeSummary> {
@@ -257,7 +240,8 @@ export class Owner {
   }
 }
 
-type RowKey = string | number | bigint
+const rowKey = z.union([z.string(), z.number(), z.bigint()])
+type RowKey = z.infer<typeof rowKey>
 
 const reportOn = ({keyring}: Enrolment, catalogue: Catalogue, table: string) =>
   tableReport(keyring, catalogue, tableIn(catalogue, table))

@@ -1,30 +1,23 @@
 /** What the four parties share: a home, an identity, and a deployment that they pin. */
+import {z} from 'zod'
 import type {Card, Role} from '../src/trust/access/card.js'
 import type {Deployment} from '../src/trust/access/deployment.js'
 import {makeIdentity, pinDeployment} from '../src/trust/homes/enrolment.js'
-import {FolderHome, type HomeOptions} from '../src/trust/homes/home.js'
-import type {Observer} from '../src/parties/observation.js'
+import {FolderHome} from '../src/trust/homes/home.js'
 import {readDeployment} from '../src/trust/homes/public-file.js'
-import type {Transport} from '../src/net/transport/transport.js'
-import {checkArgument, checkOptions} from './check-options.js'
-import {PARTY} from './option-types.js'
-import type {BrokerAccess, PartyConfig} from './runtime/party-config.js'
+import {checkArgument, checkOptions} from '../src/base/options/check.js'
+import type {PartyConfig} from './runtime/party-config.js'
+import {pick, type Options} from '../src/base/options/declare.js'
+import {CALL, type CallOptions} from './call-options.js'
+import {BROKER_ACCESS, IDENTITY, PARTY, type PartyOptions} from './party-options.js'
 
-export interface PartyOptions extends BrokerAccess, HomeOptions {
-  /** The folder that holds this party's keys and settings. */
-  home: string
-  /** Used in place of the deployment's broker, and left open. */
-  transport?: Transport | undefined
-  /** @internal */
-  observer?: Observer | undefined
-}
+export type {PartyOptions}
 
 /** @internal */
 export function configOf(role: Role, given: PartyOptions): PartyConfig {
-  const options = checkOptions(given, PARTY, ['home'])
-  const {home, transport, observer, onWarning, brokerCa, brokerCert, brokerKey, brokerCreds, brokerTlsFirst} = options
-  const broker = {brokerCa, brokerCert, brokerKey, brokerCreds, brokerTlsFirst}
-  return {role, home: new FolderHome(home, options), transport, observer, onWarning, ...broker}
+  const options = checkOptions(given, PARTY)
+  const {transport, observer, onWarning} = options
+  return {role, home: new FolderHome(options.home, options), transport, observer, onWarning, ...pick(BROKER_ACCESS, options)}
 }
 
 /** A party that makes its own identity, and joins a deployment that an owner has founded. */
@@ -37,18 +30,18 @@ export abstract class JoiningParty {
   }
 
   /** Makes this party's identity, unless its home has one. The card is public, and is also `card.json` in the home. */
-  async init(options: {name?: string | undefined} = {}): Promise<Card> {
-    const {name} = checkOptions(options, {name: 'a string'})
+  async init(options: Options<typeof IDENTITY> = {}): Promise<Card> {
+    const {name} = checkOptions(options, IDENTITY)
     return makeIdentity(this.config.home, this.config.role, name)
   }
 
   /** Pins a deployment, or the `deployment.json` at that path. Check its owner's fingerprint with the owner. */
   async join(
     deployment: Deployment | string,
-    options: {onNotice?: ((notice: string) => void) | undefined} = {},
+    options: CallOptions = {},
   ): Promise<Deployment> {
-    checkArgument('deployment', deployment, 'a string or an object')
-    const {onNotice} = checkOptions(options, {onNotice: 'a function'})
+    checkArgument('deployment', deployment, z.union([z.string(), z.looseObject({})]).describe('a deployment or its path'))
+    const {onNotice} = checkOptions(options, CALL)
     const checked = await readDeployment(deployment)
     for (const warning of await pinDeployment(this.config.home, this.config.role, checked)) onNotice?.(warning)
     return checked

@@ -4,7 +4,6 @@
  */
 import {timeoutError} from '../machines/parties/client.js'
 import {NEVER_MS} from '../machines/steps.js'
-import type {LinkClass} from '../src/mpc/crypto/peer.js'
 import {explainQuery, knownFile, THROWAWAY_KEY} from '../src/parties/client/forecast.js'
 import {modeOf, type Mode} from '../src/search/query/modes.js'
 import {ENGINES, type EngineName} from '../src/search/query/choices.js'
@@ -14,49 +13,35 @@ import type {Answer} from '../src/search/query/answer.js'
 import {engineOf} from '../src/search/engines/registry.js'
 import {enrolmentOf, makeIdentity, pinDeployment} from '../src/trust/homes/enrolment.js'
 import {MemoryHome} from '../src/trust/homes/home.js'
-import type {Observer} from '../src/parties/observation.js'
 import {granting} from '../src/parties/owner/changes.js'
-import {createDeployment, keyBitsOf, type KeyOptions} from '../src/parties/owner/create-deployment.js'
+import {createDeployment, keyBitsOf} from '../src/parties/owner/create-deployment.js'
 import {VersionFromTable} from '../src/parties/owner/versions/upload.js'
 import {threadCount} from '../src/base/thread-count.js'
 import {schemaOf} from '../src/table/encode.js'
 import {columnsOf, encodeQuestion, usageOf, type Question} from '../src/search/query/question.js'
 import {isSpread} from '../src/search/query/weights.js'
 import {withFigures} from '../src/table/describe.js'
-import {readTable, type Table, type TableOptions} from '../src/table/read.js'
+import {readTable, type Table} from '../src/table/read.js'
 import {reviewQuestion} from '../src/search/query/review.js'
 import {memoryEnds} from '../src/net/transport/memory.js'
 import {updateCatalogue} from './runtime/update-catalogue.js'
-import {checkArgument, checkOptions} from './check-options.js'
+import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {ask} from './client.js'
-import {isExplaining, type Explaining} from './explain.js'
 import {pairsFor} from './local/copies.js'
-import {networkOf, type NetworkOptions} from './local/network.js'
+import {networkOf} from './local/network.js'
 import {ServerThread} from './local/server-thread.js'
-import {SKYLINE} from './option-types.js'
-import {parseQuery, type QueryOptions} from './query-options.js'
+import {parseQuery} from './query-options.js'
 import type {PartyConfig} from './runtime/party-config.js'
-import {sourceOf, tableOptionsOf, type Source} from './source.js'
+import {SOURCE, sourceOf, tableOptionsOf, type Source} from './source.js'
+import type {Options} from '../src/base/options/declare.js'
+import {SKYLINE} from './run-options.js'
 
 const TABLE = 'table'
 
-export interface SkylineOptions extends QueryOptions, TableOptions, KeyOptions, NetworkOptions {
-  /** Default: `shares`. `paillier` is the paper's. */
-  engine?: EngineName | undefined
-  /** Each party's threads for Paillier arithmetic, and for partitions. Default: one for each core. */
-  threads?: number | undefined
-  /** Has the servers plan for being side by side, or far apart. Default: `near`, or through a broker as they measure it. */
-  link?: LinkClass | undefined
-  /** @internal */
-  observer?: Observer | undefined
-  /** @internal Handed the file's cells, for a plot. */
-  onTable?: ((table: Table) => void) | undefined
-}
+export type SkylineOptions = Options<typeof SKYLINE>
 
-export function skyline(source: Source, options: SkylineOptions & Explaining): Promise<Explanation>
-export function skyline(source: Source, options: SkylineOptions): Promise<Answer>
-export async function skyline(source: Source, given: SkylineOptions): Promise<Answer | Explanation> {
-  return isExplaining(given) ? explain(source, given) : answer(source, checked(source, given))
+export async function skyline(source: Source, given: SkylineOptions): Promise<Answer> {
+  return answer(source, checked(source, given))
 }
 
 /** What each party would learn from this query, and how long it would take. The file is read, and nothing is encrypted. */
@@ -71,7 +56,7 @@ export async function explain(source: Source, given: SkylineOptions): Promise<Ex
 }
 
 function checked(source: Source, options: SkylineOptions): SkylineOptions {
-  checkArgument('source', source, 'a path, bytes or an array of rows')
+  checkArgument('source', source, SOURCE)
   return checkOptions(options, SKYLINE)
 }
 

@@ -5,10 +5,11 @@ import type {Endpoint} from '../src/parties/endpoint.js'
 import {FILES, FolderHome, load} from '../src/trust/homes/home.js'
 import {askStatus, ownSoftware} from '../src/parties/status.js'
 import {transportFailure} from '../src/net/transport/reason.js'
-import {checkOptions} from './check-options.js'
-import {PARTY, SIGNAL} from './option-types.js'
+import {checkOptions} from '../src/base/options/check.js'
 import {configOf, type PartyOptions} from './party.js'
 import {openEndpoint} from './runtime/party-config.js'
+import {CALL} from './call-options.js'
+import {PARTY} from './party-options.js'
 
 /** The shortest of so many round trips counts, since the first also warms both ends. */
 const TRIPS = 3
@@ -36,7 +37,7 @@ export interface Status {
 
 /** Rejects only if the home cannot be used. A party that does not answer is part of the result. */
 export async function status(given: PartyOptions & {signal?: AbortSignal | undefined}): Promise<Status> {
-  const {signal, ...options} = checkOptions(given, {...PARTY, ...SIGNAL}, ['home'])
+  const {signal, ...options} = checkOptions(given, {...PARTY, signal: CALL.signal})
   const {home} = options
   const card = await load(new FolderHome(home), FILES.card, cardShape)
   if (!card) throw new InputError(`${home} is no party's home: it has no ${FILES.card}.`)

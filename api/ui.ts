@@ -7,41 +7,32 @@ import {progressInWords} from '../src/show/output/progress.js'
 import {knownFile, knownTable, type KnownTable} from '../src/parties/client/forecast.js'
 import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
 import {enrolmentOf} from '../src/trust/homes/enrolment.js'
-import {keyBitsOf, type KeyOptions} from '../src/parties/owner/create-deployment.js'
-import {threadCount} from '../src/base/thread-count.js'
+import {keyBitsOf} from '../src/parties/owner/create-deployment.js'
 import type {Answer} from '../src/search/query/answer.js'
 import {ENGINES} from '../src/search/query/choices.js'
 import {MODES, protocolOf} from '../src/search/query/modes.js'
 import {withFigures} from '../src/table/describe.js'
-import {readTable, type Table, type TableOptions} from '../src/table/read.js'
+import {readTable, type Table} from '../src/table/read.js'
 import type {Schema} from '../src/table/schema.js'
 import {commandOf, optionsOf} from '../src/show/pages/query/form.js'
 import {askShape, formShape, type Form, type GrantView, type Overview} from '../src/show/pages/query/messages.js'
 import {inPageWords} from '../src/show/pages/query/next-steps.js'
-import {servePage, type PageOptions, type Routes, type RunningPage} from '../src/show/pages/query/server.js'
+import {servePage, type Routes, type RunningPage} from '../src/show/pages/query/server.js'
 import {answerView, columnViews, previewOf} from '../src/show/pages/query/views.js'
-import {checkArgument, checkOptions} from './check-options.js'
+import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {ask} from './client.js'
 import {explainOn} from './explain.js'
-import {LOCAL, PARTY} from './option-types.js'
-import {configOf, type PartyOptions} from './party.js'
+import {configOf} from './party.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
 import {withEndpoint} from './runtime/party-config.js'
 import {skyline, type SkylineOptions} from './skyline.js'
-import {sourceOf, tableOptionsOf, type Source} from './source.js'
+import {SOURCE, sourceOf, tableOptionsOf, type Source} from './source.js'
+import {pick, type Options} from '../src/base/options/declare.js'
+import {PARTY} from './party-options.js'
+import {CLIENT_UI, UI} from './ui-options.js'
 
-const PAGE = {port: 'a number', onBug: 'a function', typedArguments: 'an array of strings'} as const
-
-interface CommandOptions extends PageOptions {
-  /** @internal What followed the command's name, less the port, for the command line that the page offers. */
-  typedArguments?: string[] | undefined
-}
-
-export type ClientUiOptions = PartyOptions & CommandOptions
-export type UiOptions = TableOptions &
-  KeyOptions &
-  CommandOptions &
-  Pick<SkylineOptions, 'engine' | 'threads' | 'onNotice'>
+export type ClientUiOptions = Options<typeof CLIENT_UI>
+export type UiOptions = Options<typeof UI>
 
 /** A table that the page can ask about. */
 interface Offered {
@@ -57,8 +48,8 @@ interface Offered {
 
 /** Serves the page for the tables that this client may query. It needs no server until a browser opens it. */
 export async function clientUi(given: ClientUiOptions): Promise<RunningPage> {
-  const options = checkOptions(given, {...PARTY, ...PAGE}, ['home'])
-  const config = configOf('client', options)
+  const options = checkOptions(given, CLIENT_UI)
+  const config = configOf('client', pick(PARTY, options))
   const {deployment} = await enrolmentOf(config.home, 'client')
   const flags = options.typedArguments ?? ['--home', options.home]
   const fetchOffered = async (signal: AbortSignal): Promise<Offered[]> => {
@@ -83,13 +74,11 @@ export async function clientUi(given: ClientUiOptions): Promise<RunningPage> {
 
 /** Serves the page for a file. Each question is answered as by `skyline`, with fresh keys. */
 export async function ui(source: Source, given: UiOptions = {}): Promise<RunningPage> {
-  const types = {...LOCAL, ...PAGE, onNotice: 'a function'} as const
-  const {port, onBug, onNotice, typedArguments, ...options} = checkOptions(given, types)
+  const {port, onBug, onNotice, typedArguments, ...options} = checkOptions(given, UI)
   const {engine = ENGINES[0]} = options
   const modes = MODES.filter(mode => engineOf(engine).protocols.includes(protocolOf(mode)))
   const keyBits = keyBitsOf(options)
-  threadCount(options.threads)
-  checkArgument('source', source, 'a path, bytes or an array of rows')
+  checkArgument('source', source, SOURCE)
 
   // Standard input can be read only once.
   const again = source === '-' ? await buffer(process.stdin) : source

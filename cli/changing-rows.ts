@@ -2,10 +2,11 @@
 import type {Command} from '@oclif/core'
 import {count} from '../src/base/text/wording.js'
 import {partyFlags} from './flags/home.js'
-import {tableFlag, threadsFlag} from './flags/kinds.js'
-import {fileArgument, readingFlags, readingOptions, tableFlags} from './flags/table.js'
+import {fileArgument} from './flags/kinds.js'
 import {OwnerCommand} from './owner-command.js'
 import {describeTable} from './summaries.js'
+import {ROWS} from '../api/owner-options.js'
+import {flagsOf, optionsOf} from './flags/declared.js'
 
 const WORDS = {
   append: {summary: 'Add rows to a table, numbered on from the highest number ever used.', done: 'Added'},
@@ -19,25 +20,12 @@ export function rowsCommand(change: keyof typeof WORDS): Command.Class {
       "The file has the table's columns, in any order, and writes its cells as the table does. The whole table is stored afresh, so the servers do not learn which rows changed."
     static override examples = [`<%= config.bin %> owner ${change} week.csv --table patients --home owner`]
     static override args = {file: fileArgument}
-    static override flags = {
-      ...partyFlags,
-      ...readingFlags,
-      omit: tableFlags.omit,
-      table: tableFlag,
-      threads: threadsFlag,
-    }
+    static override flags = {...partyFlags, ...flagsOf(ROWS)}
 
     async run(): Promise<void> {
       const {args, flags} = await this.parse(ChangeRows)
-      const {table, omit, threads} = flags
       const owner = await this.owner(flags)
-      const summary = await owner[change](args.file, {
-        table,
-        omit,
-        threads,
-        ...readingOptions(flags),
-        ...this.attended(),
-      })
+      const summary = await owner[change](args.file, {...optionsOf(ROWS, flags), ...this.attended()})
       await this.print(`${WORDS[change].done} ${count(summary.changed, 'row')}.\n${describeTable(summary)}`)
     }
   }

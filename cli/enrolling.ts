@@ -1,9 +1,11 @@
 /** `init` and `join`, which are the same for C1, C2 and a client. */
-import {Flags, type Command} from '@oclif/core'
+import type {Command} from '@oclif/core'
 import type {JoiningParty, PartyOptions} from '../api/party.js'
 import {SkylineCommand} from './command.js'
 import {homeFlags, partyOptions} from './flags/home.js'
 import {argument} from './flags/kinds.js'
+import {IDENTITY} from '../api/party-options.js'
+import {flagsOf, optionsOf} from './flags/declared.js'
 
 type Role = 'c1' | 'c2' | 'client'
 
@@ -17,15 +19,12 @@ export function initCommand(role: Role): Command.Class {
     static override examples = [
       `<%= config.bin %> ${role} init --home ${role}${role === 'client' ? ' --name "Dr Lee"' : ''}`,
     ]
-    static override flags = {
-      ...homeFlags,
-      name: Flags.string({summary: `The name on its card. Default: ${role}.`, helpValue: 'NAME'}),
-    }
+    static override flags = {...homeFlags, ...flagsOf(IDENTITY)}
 
     async run(): Promise<void> {
       const {flags} = await this.parse(Init)
       const options = partyOptions(flags, this.config)
-      const card = await (await partyOf(role, options)).init({name: flags.name})
+      const card = await (await partyOf(role, options)).init(optionsOf(IDENTITY, flags))
       const {fingerprintOf} = await import('../api/index.js')
       await this.print(`${fingerprintOf(card.identityKey)}\n`)
       this.notice(`Send card.json, in ${options.home}, to the owner, and confirm this fingerprint with them.`)

@@ -4,10 +4,12 @@ import type {RunningServer} from '../api/index.js'
 import type {PartyOptions} from '../api/party.js'
 import type {ServeOptions} from '../api/runtime/serve.js'
 import {SkylineCommand} from './command.js'
-import {partyOptions} from './flags/home.js'
-import type {serverFlags} from './flags/server.js'
+import {partyFlags, partyOptions} from './flags/home.js'
+import {tracingFlags} from './flags/pictures.js'
 import {logDestination} from './log-destination.js'
 import {openOnlooker} from './tracing.js'
+
+export const serverFlags = {...partyFlags, ...tracingFlags}
 
 export const DRAINING =
   'Prints "ready" once it takes work, and logs to standard error. SIGINT or SIGTERM lets running work finish; a second one aborts it.'
@@ -45,8 +47,6 @@ export abstract class ServerCommand extends SkylineCommand {
       const onWarning = (warning: string) => logger.warn(warning)
       const party = {...partyOptions(flags, this.config), onWarning, observer: tracing.observer}
       server = await start(party, {
-        threads: flags.threads,
-        metrics: flags.metrics,
         signal: aborting.signal,
         onLog: ({level, message, details}) => logger[level](details, message),
       })

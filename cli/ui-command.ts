@@ -1,16 +1,8 @@
 /** What `ui` and `client ui` share. */
 import {once} from 'node:events'
-import {Flags} from '@oclif/core'
 import type {ClientUiOptions} from '../api/ui.js'
 import type {RunningPage} from '../src/show/pages/query/server.js'
 import {SkylineCommand} from './command.js'
-
-export const portFlag = Flags.integer({
-  summary: 'The port on 127.0.0.1. Default: any free one.',
-  helpValue: 'P',
-  min: 0,
-  max: 65_535,
-})
 
 export abstract class UiCommand extends SkylineCommand {
   protected async serveUntilSignal(

@@ -1,7 +1,7 @@
 /** What an experiment is: a series of timed runs, and how to read them. */
 import type {EngineName, MERGES} from '../src/search/query/choices.js'
 import type {LineChart, Series} from '../src/show/plots/line-chart.js'
-import type {CallOptions} from '../api/runtime/run-machine.js'
+import type {CallOptions} from '../api/call-options.js'
 import type {Dataset} from './datasets.js'
 import type {Scale} from './scale.js'
 

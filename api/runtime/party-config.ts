@@ -8,21 +8,11 @@ import {Endpoint} from '../../src/parties/endpoint.js'
 import type {Observer} from '../../src/parties/observation.js'
 import type {NatsTransport} from '../../src/net/transport/nats.js'
 import type {Transport} from '../../src/net/transport/transport.js'
+import type {Options} from '../../src/base/options/declare.js'
+import type {BROKER_ACCESS} from '../party-options.js'
 
-/** What a broker may ask of a party besides the key on its card. */
-export interface BrokerAccess {
-  /** A PEM file with the authority behind the broker's TLS certificate, if the system does not trust it already. */
-  brokerCa?: string | undefined
-  /** PEM files of a client certificate and its key, for a broker that verifies its clients. */
-  brokerCert?: string | undefined
-  brokerKey?: string | undefined
-  /** A NATS `.creds` file, for a broker that issues its own users. It is used in place of the key on the card. */
-  brokerCreds?: string | undefined
-  /** For a broker that wants the TLS handshake before anything else. */
-  brokerTlsFirst?: boolean | undefined
-}
 
-export interface PartyConfig extends Readonly<BrokerAccess>, Pick<HomeOptions, 'onWarning'> {
+export interface PartyConfig extends Readonly<Options<typeof BROKER_ACCESS>>, Pick<HomeOptions, 'onWarning'> {
   readonly role: Role
   readonly home: Home
   /** Else the deployment's broker. */

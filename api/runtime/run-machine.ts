@@ -4,12 +4,8 @@ import {inspector} from '../../machines/inspector.js'
 import {type Cancel, type Outcome} from '../../machines/steps.js'
 import type {Progress} from '../../src/search/query/answer.js'
 import type {PartyConfig} from './party-config.js'
+import type {CallOptions} from '../call-options.js'
 
-export interface CallOptions {
-  /** Ends the call at every party. The call then rejects with the signal's reason. */
-  signal?: AbortSignal | undefined
-  onProgress?: ((progress: Progress) => void) | undefined
-}
 
 export function runMachine<Machine extends AnyStateMachine>(
   {role, observer}: PartyConfig,

@@ -9,6 +9,8 @@ import type {BrokerEvent} from '../../src/net/transport/nats.js'
 import {threadCount} from '../../src/base/thread-count.js'
 import {runMachine} from './run-machine.js'
 import {openEndpoint, type OpenEndpoint, type PartyConfig} from './party-config.js'
+import type {Options} from '../../src/base/options/declare.js'
+import type {SERVE} from '../server-options.js'
 
 /** A server may be started together with its broker, so it gives that a few seconds. */
 const [PATIENCE_MS, NAP_MS] = [3000, 200]
@@ -19,16 +21,7 @@ const BROKER_EVENTS: Record<BrokerEvent['type'], Omit<LogEntry, 'details'>> = {
   leaving: {level: 'warn', message: 'broker is shutting down'},
 }
 
-export interface ServeOptions {
-  /** Threads for Paillier arithmetic. Default: one for each core. */
-  threads?: number | undefined
-  /** Told of each query and change. No entry holds a key, a share or a value. */
-  onLog?: Log | undefined
-  /** `[HOST:]PORT`, at which to serve `/healthz` and `/metrics`. The host defaults to 127.0.0.1. */
-  metrics?: string | number | undefined
-  /** Stops the server at once, aborting whatever runs. */
-  signal?: AbortSignal | undefined
-}
+export type ServeOptions = Options<typeof SERVE>
 
 export interface RunningServer {
   /** Takes no more work, and resolves as `stopped` does, once what is running has finished. */

@@ -9,15 +9,12 @@ import {enrolmentOf} from '../../src/trust/homes/enrolment.js'
 import {rotating} from '../../src/parties/owner/private-keys.js'
 import {Revision} from '../../src/parties/owner/versions/revision.js'
 import type {StreamChange} from '../../src/parties/owner/versions/stream-change.js'
-import {runMachine, type CallOptions} from './run-machine.js'
+import {runMachine} from './run-machine.js'
 import {withEndpoint, type PartyConfig} from './party-config.js'
+import type {Options} from '../../src/base/options/declare.js'
+import type {CHANGE} from '../owner-options.js'
 
-export interface ChangeOptions extends CallOptions {
-  /** Told how a file was read, and warned of what is outstanding, such as a C2 that has not heard of the change. */
-  onNotice?: ((notice: string) => void) | undefined
-  /** Threads for Paillier arithmetic. Default: one for each core. */
-  threads?: number | undefined
-}
+export type ChangeOptions = Options<typeof CHANGE>
 
 /** Resolves with the catalogue that is then in force, once C1 has it on disk. */
 export function updateCatalogue(

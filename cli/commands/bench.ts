@@ -6,9 +6,11 @@ import {InputError} from '../../src/base/errors.js'
 import {list, quote} from '../../src/base/text/wording.js'
 import {SkylineCommand} from '../command.js'
 import {optimiseOnlyHotCode} from '../compiler.js'
-import {repeatable, threadsFlag} from '../flags/kinds.js'
+import {repeatable} from '../flags/kinds.js'
 import {sizeFlags, sizesOf} from '../flags/sizes.js'
-import {readingFlags, readingOptions} from '../flags/table.js'
+import {READING} from '../../src/table/options.js'
+import {THREADS} from '../../src/base/thread-count.js'
+import {flagsOf, optionsOf} from '../flags/declared.js'
 
 const helpGroup = 'TABLE'
 
@@ -39,7 +41,7 @@ export default class Bench extends SkylineCommand {
       summary: 'Time Algorithm 5 as written against the tuned loop, after any named experiments.',
     }),
     engine: Flags.option({options: ENGINES})({summary: "Default: paillier, the paper's."}),
-    threads: threadsFlag,
+    ...flagsOf(THREADS),
     dist: Flags.option({options: ['corr', 'inde', 'anti'] as const, multiple: true})({
       summary: 'A kind of table for rows, columns and keys. Default: all three.',
       multipleNonGreedy: true,
@@ -48,16 +50,16 @@ export default class Bench extends SkylineCommand {
     file: Flags.string({summary: 'A table of your own, for rows, columns and keys.', helpValue: 'F', helpGroup}),
     max: repeatable('A column of the file in which higher is better.', 'COL', helpGroup),
     min: repeatable('A column of the file in which lower is better.', 'COL', helpGroup),
-    ...readingFlags,
+    ...flagsOf(READING),
     ...sizeFlags,
   }
 
   async run(): Promise<void> {
     const {argv, flags} = await this.parse(Bench)
-    const {engine, threads, file, max, min, out = join('skyline-bench', timestamp())} = flags
+    const {engine, file, max, min, out = join('skyline-bench', timestamp())} = flags
     const named = (argv as string[]).map(experimentOf)
     const names = flags.literal ? [...named, 'literal' as const] : named.length > 0 ? named : PAPER_EXPERIMENTS
-    const options = {...readingOptions(flags), engine, threads, file, max, min, out, ...this.attended()}
+    const options = {...optionsOf({...READING, ...THREADS}, flags), engine, file, max, min, out, ...this.attended()}
     optimiseOnlyHotCode()
     const {FULL, QUICK, resized} = await import('../../experiments/scale.js')
     const {bench} = await import('../../experiments/bench.js')

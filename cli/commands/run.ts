@@ -1,12 +1,9 @@
-import {Flags} from '@oclif/core'
 import {startSpareThreads} from '../../api/local/spare-threads.js'
 import {optimiseOnlyHotCode} from '../compiler.js'
-import {keyFlags, keyOptions} from '../flags/key.js'
-import {threadsFlag} from '../flags/kinds.js'
-import {queryFlags, queryOptions} from '../flags/query.js'
-import {linkFlag} from '../flags/server.js'
-import {fileArgument, tableFlags, tableOptions} from '../flags/table.js'
+import {fileArgument} from '../flags/kinds.js'
 import {outputFlags, QueryCommand} from '../query-command.js'
+import {SKYLINE} from '../../api/run-options.js'
+import {flagsOf, optionsOf} from '../flags/declared.js'
 
 export default class Run extends QueryCommand {
   static override summary = 'Answer a query on a file, playing all four parties on this machine.'
@@ -18,28 +15,11 @@ export default class Run extends QueryCommand {
     '<%= config.bin %> run patients.csv --near age=41 --near trestbps=125 --top 2 --scale age=sd --scale trestbps=sd',
   ]
   static override args = {file: fileArgument}
-  static override flags = {
-    ...queryFlags,
-    ...tableFlags,
-    ...keyFlags,
-    ...outputFlags,
-    threads: threadsFlag,
-    link: linkFlag,
-    nats: Flags.string({summary: 'Talk through this open broker, not through memory.', helpValue: 'URL'}),
-  }
+  static override flags = {...flagsOf(SKYLINE), ...outputFlags}
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Run)
-    const {threads, link, nats} = flags
-    const options = {
-      ...queryOptions(flags),
-      ...tableOptions(flags),
-      ...keyOptions(flags),
-      threads,
-      link,
-      nats,
-      ...this.attended(),
-    }
+    const options = {...optionsOf(SKYLINE, flags), ...this.attended()}
     optimiseOnlyHotCode()
     if (!flags.explain) startSpareThreads()
     const {explain, skyline} = await import('../../api/skyline.js')

@@ -1,7 +1,7 @@
-import {keyFlags, keyOptions} from '../flags/key.js'
-import {threadsFlag} from '../flags/kinds.js'
-import {fileArgument, tableFlags, tableOptions} from '../flags/table.js'
-import {portFlag, UiCommand} from '../ui-command.js'
+import {fileArgument} from '../flags/kinds.js'
+import {UiCommand} from '../ui-command.js'
+import {UI} from '../../api/ui-options.js'
+import {flagsOf, optionsOf} from '../flags/declared.js'
 
 export default class Ui extends UiCommand {
   static override summary = 'Serve a page from which to query a file, playing all four parties on this machine.'
@@ -11,12 +11,11 @@ export default class Ui extends UiCommand {
     '<%= config.bin %> ui diamonds.csv --omit id --port 8080',
   ]
   static override args = {file: fileArgument}
-  static override flags = {...tableFlags, ...keyFlags, threads: threadsFlag, port: portFlag}
+  static override flags = flagsOf(UI)
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Ui)
-    const {threads, port} = flags
-    const options = {...tableOptions(flags), ...keyOptions(flags), threads, port}
+    const options = optionsOf(UI, flags)
     const {ui} = await import('../../api/ui.js')
     await this.serveUntilSignal(hooks => ui(args.file, {...options, ...hooks, onNotice: notice => this.notice(notice)}))
   }

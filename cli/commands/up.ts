@@ -3,8 +3,9 @@ import {delimiter, join} from 'node:path'
 import {InputError, UnavailableError} from '../../src/base/errors.js'
 import {SupervisedProcess} from '../supervised-process.js'
 import {SkylineCommand} from '../command.js'
-import {keyOptions} from '../flags/key.js'
 import {nextSteps, trialArguments, trialFlags} from '../flags/trial.js'
+import {KEY} from '../../api/owner-options.js'
+import {optionsOf} from '../flags/declared.js'
 
 /** A closing terminal sends SIGHUP, which nats-server takes as an order to reload, and would outlive. */
 const SIGNAL_EXITS = {SIGTERM: 0, SIGHUP: 129, SIGINT: 130, SIGQUIT: 131}
@@ -21,7 +22,7 @@ export default class Up extends SkylineCommand {
     const {brokerConfigIn, setUpTrial, trialPort} = await import('../../api/trial.js')
     const natsServer = findNatsServer()
     const port = await trialPort(args.dir)
-    if (port === undefined) await setUpTrial(args.dir, {port: flags.port, ...keyOptions(flags)})
+    if (port === undefined) await setUpTrial(args.dir, {port: flags.port, ...optionsOf(KEY, flags)})
     else if ((flags.port ?? port) !== port) throw new InputError(`${args.dir} was set up for --port ${port}.`)
 
     const children: SupervisedProcess[] = []

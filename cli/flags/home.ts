@@ -1,10 +1,9 @@
 /** Where a party keeps its keys, and how it reaches the broker. */
-import {Flags, type Config, type Interfaces} from '@oclif/core'
-import type {PartyOptions} from '../../api/party.js'
-import type {BrokerAccess} from '../../api/runtime/party-config.js'
-import type {HomeOptions} from '../../src/trust/homes/home.js'
+import {Flags, type Config} from '@oclif/core'
 import {printable} from '../../src/base/text/printable.js'
 import {readPassphrase} from '../passphrase.js'
+import {BROKER_ACCESS, type PartyOptions} from '../../api/party-options.js'
+import {flagsOf, optionsOf} from './declared.js'
 
 export const homeFlags = {
   home: Flags.string({
@@ -14,35 +13,14 @@ export const homeFlags = {
   }),
 }
 
-const brokerFile = (summary: string, env: string) =>
-  Flags.string({summary, env, helpValue: 'FILE', helpGroup: 'BROKER'})
+export const partyFlags = {...homeFlags, ...flagsOf(BROKER_ACCESS)}
 
-export const partyFlags = {
-  ...homeFlags,
-  'broker-ca': brokerFile("A PEM file with the authority behind the broker's TLS certificate.", 'SKYLINE_BROKER_CA'),
-  'broker-cert': brokerFile('A client certificate to show to the broker, in PEM form.', 'SKYLINE_BROKER_CERT'),
-  'broker-key': brokerFile('The key of that certificate.', 'SKYLINE_BROKER_KEY'),
-  'broker-creds': brokerFile('A NATS .creds file, for a broker that issues its own users.', 'SKYLINE_BROKER_CREDS'),
-  'broker-tls-first': Flags.boolean({
-    summary: 'For a broker that wants the TLS handshake before anything else.',
-    env: 'SKYLINE_BROKER_TLS_FIRST',
-    helpGroup: 'BROKER',
-  }),
-}
-
-export function partyOptions(
-  flags: Partial<Interfaces.InferredFlags<typeof partyFlags>>,
-  config: Config,
-): PartyOptions & BrokerAccess & HomeOptions {
+export function partyOptions(flags: {home?: string | undefined}, config: Config): PartyOptions {
   const home = flags.home ?? config.configDir
   return {
     home,
     passphrase: () => readPassphrase(`Passphrase for ${home}`),
     onWarning: warning => process.stderr.write(`Warning: ${printable(warning)}\n`),
-    brokerCa: flags['broker-ca'],
-    brokerCert: flags['broker-cert'],
-    brokerKey: flags['broker-key'],
-    brokerCreds: flags['broker-creds'],
-    brokerTlsFirst: flags['broker-tls-first'],
+    ...optionsOf(BROKER_ACCESS, flags),
   }
 }

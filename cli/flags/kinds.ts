@@ -8,12 +8,11 @@ export const repeatable = (summary: string, helpValue: string, helpGroup?: strin
 /** oclif would otherwise wait for a missing argument on standard input. */
 export const argument = (description: string) => Args.string({description, required: true, ignoreStdin: true})
 
-export const threadsFlag = Flags.integer({
-  summary: 'Threads for Paillier arithmetic, and for partitions. Default: one for each core.',
-  helpValue: 'N',
-})
+export const fileArgument = argument(
+  'A CSV, TSV, xlsx, JSON, JSON Lines or Parquet file, which may be gzipped, or - for standard input.',
+)
 
-export const tableFlag = Flags.string({summary: "The table's name.", helpValue: 'T', required: true})
+export const clientArgument = argument("The client's card.json, name or fingerprint.")
 
 export const jsonFlag = Flags.boolean({summary: 'Print JSON.'})
 

@@ -1,10 +1,15 @@
-/** How many threads a party may use for Paillier arithmetic. */
+/** How many threads a party may use. */
 import {availableParallelism} from 'node:os'
-import {InputError} from './errors.js'
+import {flag, whole} from './options/declare.js'
 
 const MAX_THREADS = 256
 
-export function threadCount(asked = Math.min(availableParallelism(), MAX_THREADS)): number {
-  if (Number.isInteger(asked) && asked >= 1 && asked <= MAX_THREADS) return asked
-  throw new InputError(`--threads must be a whole number from 1 to ${MAX_THREADS}.`)
+export const THREADS = {
+  threads: flag(
+    whole(1, MAX_THREADS),
+    'Threads for Paillier arithmetic, and for partitions. Default: one for each core.',
+    {value: 'N'},
+  ),
 }
+
+export const threadCount = (asked = Math.min(availableParallelism(), MAX_THREADS)): number => asked

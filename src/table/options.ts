@@ -2,45 +2,57 @@
 
 import {z} from 'zod'
 import {InputError} from '../base/errors.js'
-import type {DateOrder} from './values/date.js'
-import type {Censored} from './values/notation.js'
-import type {TimeFields} from './values/time.js'
+import {checkOptions} from '../base/options/check.js'
+import {flagsUnder, pick, texts, whole, type Options} from '../base/options/declare.js'
+import {option} from '../base/text/option-names.js'
+import {quote} from '../base/text/wording.js'
 
-export interface TableOptions {
-  /** The columns that can be queried. Default: all that can. */
-  columns?: string[] | undefined
-  /** Columns that never leave the owner, not even by name. */
-  omit?: string[] | undefined
-  /** Omits every column but these. */
-  only?: string[] | undefined
-  /** Columns of categories that only look like numbers or dates. */
-  text?: string[] | undefined
-  /** For each of these columns, its categories from low to high. */
-  order?: Record<string, string[]> | undefined
-  /** More markers for a missing cell, such as `-200`. */
-  missing?: string[] | undefined
-  /** Texts that are data, though they look like a missing cell, as `NA` does, or like the label of a row of totals. */
-  keep?: string[] | undefined
-  /** Whether `<0.01` is read as its limit or as a missing cell. */
-  censored?: Censored | undefined
-  /** Whether a row names the columns. Default: as the cells suggest. */
-  header?: boolean | undefined
-  /** One character, or `tab` or `space`. */
-  delimiter?: string | undefined
-  /** The decimal mark, `.` or `,`. */
-  decimal?: string | undefined
-  dateOrder?: DateOrder | undefined
-  /** The first of the hundred years that a year of two digits falls in. Default: 1969. */
-  century?: number | undefined
-  /** Whether `22:31` is hours and minutes, or minutes and seconds. */
-  timeFields?: TimeFields | undefined
-  /** A text file's encoding, such as `shift_jis`. Default: Unicode, or else Windows-1252. */
-  encoding?: string | undefined
-  /** What the outer keys of a JSON object of objects are. */
-  records?: 'rows' | 'columns' | undefined
-  /** A workbook's sheet, by name. Default: the first that holds a table. */
-  sheet?: string | undefined
+const flag = flagsUnder('TABLE')
+
+/** How cells are written. They name no column, and so can be applied before the columns are known. */
+export const READING = {
+  missing: flag(texts, 'One more marker for a missing cell, such as -200.', {value: 'TEXT'}),
+  keep: flag(texts, 'A marker such as NA that is a value, or the label of a row that is no total.', {value: 'TEXT'}),
+  censored: flag(z.enum(['limit', 'missing']), 'How to read <0.01 or >90.'),
+  header: flag(z.boolean(), 'Whether the first row names the columns, where that is unclear.', {negatable: true}),
+  delimiter: flag(
+    z
+      .string()
+      .regex(/^(?:[^"\r\n]|\\t|tab|space)$/u)
+      .describe('"tab", "space", or one character other than a quote or a line end'),
+    'What sets cells apart, where that is unclear.',
+    {value: 'C'},
+  ),
+  decimal: flag(z.string().regex(/^[.,]$/).describe('"." or ","'), 'The decimal mark, where that is unclear.', {value: 'C'}),
+  dateOrder: flag(z.enum(['dmy', 'mdy']), 'How to read 03/04/2020.'),
+  century: flag(
+    whole(1000, 9900).describe('a year, such as 1930'),
+    'The first of the hundred years that two-digit years fall in. Default: 1969.',
+    {value: 'YEAR'},
+  ),
+  timeFields: flag(z.enum(['hm', 'ms']), 'Whether 22:31 is hours and minutes, or minutes and seconds.'),
+  encoding: flag(z.string(), 'A legacy encoding, such as shift_jis.', {value: 'NAME'}),
+  records: flag(z.enum(['rows', 'columns']), 'What the outer keys of a JSON object of objects are.'),
+  sheet: flag(z.string(), 'The sheet of a workbook. Default: the first that holds a table.', {value: 'NAME'}),
 }
+
+export const TABLE = {
+  columns: flag(texts, 'The columns that can be queried. Default: all that can, or under run those in the query.', {
+    value: 'A,B',
+    commas: true,
+  }),
+  omit: flag(texts, 'A column that never leaves the owner, not even by name.', {value: 'COL'}),
+  only: flag(texts, 'Omit every column but these.', {value: 'A,B', commas: true}),
+  text: flag(texts, 'A column of categories that look like numbers or dates.', {value: 'COL'}),
+  order: flag(
+    z.record(z.string(), texts.min(1).describe('a list of categories')),
+    "A column's categories from low to high. Put one with a comma in double quotes.",
+    {value: 'COL=a,b,c', read: ordersOf},
+  ),
+  ...READING,
+}
+
+export type TableOptions = Options<typeof TABLE>
 
 /** What a question does with the table, where one is known before the file is read. It can settle how cells are meant. */
 export interface Usage {
@@ -54,53 +66,27 @@ export interface Usage {
   readonly onUntyped?: ((name: string, reason: string) => void) | undefined
 }
 
-const texts = (flag: string) => z.array(z.string(`${flag} takes text.`), `${flag} takes a list.`).optional()
-const oneOf = <const Choice extends string>(flag: string, ...choices: Choice[]) =>
-  z.enum(choices, `${flag} must be ${choices.join(' or ')}.`).optional()
-const YEAR = '--century must be a year, such as 1930.'
-const ORDER = '--order takes a list of categories for each column.'
-
 /** The options as an upload stores them. */
-export const tableOptionsShape = z.object({
-  columns: texts('--columns'),
-  omit: texts('--omit'),
-  only: texts('--only'),
-  text: texts('--text'),
-  order: z.record(z.string(), z.array(z.string(ORDER), ORDER).min(1, ORDER), ORDER).optional(),
-  missing: texts('--missing'),
-  keep: texts('--keep'),
-  censored: oneOf('--censored', 'limit', 'missing'),
-  header: z.boolean('--header is true or false.').optional(),
-  delimiter: z
-    .string()
-    .regex(
-      /^(?:[^"\r\n]|\\t|tab|space)$/u,
-      '--delimiter must be "tab", "space", or one character other than a quote or a line end.',
-    )
-    .optional(),
-  decimal: z
-    .string()
-    .regex(/^[.,]$/, '--decimal must be "." or ",".')
-    .optional(),
-  dateOrder: oneOf('--date-order', 'dmy', 'mdy'),
-  century: z.int(YEAR).min(1000, YEAR).max(9900, YEAR).optional(),
-  timeFields: oneOf('--time-fields', 'hm', 'ms'),
-  encoding: z.string('--encoding takes a name.').optional(),
-  records: oneOf('--records', 'rows', 'columns'),
-  sheet: z.string('--sheet takes a name.').optional(),
-} satisfies Record<keyof TableOptions, z.ZodType>)
+export const tableOptionsShape = z.object(TABLE)
 
 /** The table's options alone, out of any that a call takes. Bad ones are refused. */
-export function checkedOptions(options: TableOptions): TableOptions {
-  const {data, error} = tableOptionsShape.safeParse(options)
-  if (error) throw new InputError(error.issues[0]!.message)
-  return data
-}
+export const checkedOptions = (options: TableOptions): TableOptions => checkOptions(pick(TABLE, options), TABLE)
 
-/** The options that name no column, and so can be applied before the columns are known. */
-export function formatOptions(options: TableOptions): TableOptions {
-  const naming = ['columns', 'omit', 'only', 'text', 'order']
-  return Object.fromEntries(
-    Object.entries(checkedOptions(options)).filter(([key, value]) => value !== undefined && !naming.includes(key)),
-  )
+export const formatOptions = (options: TableOptions): TableOptions => pick(READING, checkedOptions(options))
+
+/** The first `=` ends the name, unless the name is in double quotes. */
+function ordersOf(typed: readonly string[]): Record<string, string[]> {
+  const orders = new Map<string, string[]>()
+  for (const text of typed) {
+    const [, quoted, bare, list = ''] = /^\s*(?:"([^"]+)"\s*|([^=]+))=(.+)$/s.exec(text) ?? []
+    const name = quoted ?? bare?.trim()
+    if (!name) throw new InputError(`${option('order')} ${quote(text)} must be a column, = and its categories from low to high.`)
+    if (orders.has(name)) throw new InputError(`${option('order')} names column ${quote(name)} twice.`)
+    const items = `${list},`.matchAll(/\s*"((?:[^"]|"")*)"\s*,|([^,]*),/g)
+    orders.set(
+      name,
+      Array.from(items, ([, inQuotes, plain]) => inQuotes?.replaceAll('""', '"') ?? plain!),
+    )
+  }
+  return Object.fromEntries(orders)
 }

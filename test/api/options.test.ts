@@ -59,12 +59,22 @@ test('so is a near miss inside an option, and one that would keep columns back f
   expect(await codeOf(() => owner.grant('card.json', {table, omitColumns: ['age']}))).toBe('UNKNOWN_OPTION')
 })
 
-test('any other unknown option is a warning and a notice', async () => {
-  const [warn, onNotice] = [vi.spyOn(process, 'emitWarning').mockReturnValue(), vi.fn()]
-  await skyline(PATIENTS, {...QUESTION, explain: true, colour: 'red', onNotice})
-  const text = expect.stringContaining('no option "colour"')
-  expect(warn.mock.calls).toEqual([[text, {type: 'SkylineWarning', code: 'UNKNOWN_OPTION'}]])
-  expect(onNotice).toHaveBeenCalledWith(text)
+test.each(Object.entries({
+  upload: () => owner.upload(PATIENTS, {table, exclude: ['age']}),
+  grant: () => owner.grant('card.json', {table, filter: 'age>40'}),
+  query: () => client.query(table, {...QUESTION, colour: 'red'}),
+  skyline: () => skyline(PATIENTS, {...QUESTION, explain: true}),
+  party: () => new Client({home, broker: 'nats://broker.invalid'}),
+}))('any unknown option of %s is an error', async (_, call) => {
+  expect(await codeOf(call)).toBe('UNKNOWN_OPTION')
+})
+
+test('an error names the option as the library does, and says what it takes', async () => {
+  await expect(skyline(PATIENTS, {...QUESTION, keyBits: 512, band: 1.5})).rejects.toMatchObject({
+    code: 'BAD_INPUT',
+    options: ['band'],
+    message: '`band` must be a whole number from 1 to 1,000,000.',
+  })
 })
 
 test('maxMemory reaches the queue, in bytes', async () => {

@@ -17,7 +17,7 @@ test('explaining asks nothing and spends no quota, but refuses what the query wo
   await owner.grant(alice.card, {table: 'patients', quota: 1, maxRows: 3})
   const machines = new Set()
   observe(seen => seen.type === 'state' && machines.add(seen.machine))
-  const {learns, estimate} = await alice.query('patients', {...QUESTION, where: ['age in 39,40,41'], explain: true})
+  const {learns, estimate} = await alice.explain('patients', {...QUESTION, where: ['age in 39,40,41']})
   expect([...machines].filter(name => !['c1', 'c2'].includes(name))).toEqual(['client'])
   expect(learns.c1.join(' ')).toMatch(
     /compared.*"age", "trestbps".*"age" is filtered, with at most 4 terms.*at most 3 rows/,
@@ -35,7 +35,7 @@ test('an explanation names no hidden column, and says what the other modes show 
   const servers = async protocol => (await explain(VISITS, {...options, protocol})).learns.c2.join(' ')
   expect(await servers('fssp')).not.toMatch(/positive|ward|share a group/)
   expect(await servers('bssp')).toMatch(/share a group.*marks the columns/)
-  const text = formatExplanation(await skyline(PATIENTS, {...QUESTION, explain: true}))
+  const text = formatExplanation(await explain(PATIENTS, QUESTION))
   expect(text).toMatch(/client would learn[^]*C1[^]*C2[^]*broker would learn[^]*Estimated time/)
 })
 

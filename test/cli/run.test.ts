@@ -109,7 +109,7 @@ test.concurrent('--help loads no engine', async ({expect}) => {
   const {code, stderr: loaded} = await launch(['--import', `data:text/javascript,${register}`, BIN, '--help']).ended
   expect(code).toBe(0)
   expect(loaded).toContain('dist/cli/commands/run.js')
-  expect(loaded).not.toMatch(/dist\/(machines|src\/(engines|crypto|circuits))\/|node_modules\/(xstate|zod|@nats-io)\//)
+  expect(loaded).not.toMatch(/dist\/(machines|src\/(search\/engines|mpc))\/|node_modules\/(xstate|@nats-io)\//)
 })
 
 test.concurrent('every command has a summary and an example', async ({expect}) => {

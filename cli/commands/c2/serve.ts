@@ -1,21 +1,16 @@
-import {Flags} from '@oclif/core'
-import {serverFlags} from '../../flags/server.js'
-import {DRAINING, ServerCommand} from '../../server-command.js'
+import {DRAINING, ServerCommand, serverFlags} from '../../server-command.js'
+import {C2_SERVE} from '../../../api/server-options.js'
+import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Serve extends ServerCommand {
   static override summary = 'Run C2, which holds the private key and helps C1 on masked values.'
   static override description = `For replicas, run it on copies of the home. ${DRAINING}`
   static override examples = ['<%= config.bin %> c2 serve --home c2']
-  static override flags = {
-    ...serverFlags,
-    'max-tasks': Flags.integer({summary: 'Tasks at once. A whole query is one. Default: 64.', helpValue: 'N'}),
-  }
+  static override flags = {...serverFlags, ...flagsOf(C2_SERVE)}
 
   async run(): Promise<void> {
     const {flags} = await this.parse(Serve)
     const {C2} = await import('../../../api/c2.js')
-    await this.serveUntilSignal('c2', flags, (party, options) =>
-      new C2(party).serve({...options, maxTasks: flags['max-tasks']}),
-    )
+    await this.serveUntilSignal('c2', flags, (party, hooks) => new C2(party).serve({...optionsOf(C2_SERVE, flags), ...hooks}))
   }
 }

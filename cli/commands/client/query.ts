@@ -1,8 +1,8 @@
-import {Flags} from '@oclif/core'
 import {partyFlags, partyOptions} from '../../flags/home.js'
 import {argument} from '../../flags/kinds.js'
-import {queryFlags, queryOptions} from '../../flags/query.js'
 import {outputFlags, QueryCommand} from '../../query-command.js'
+import {QUERY} from '../../../api/run-options.js'
+import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Query extends QueryCommand {
   static override summary = 'Ask for the best rows of a table. Neither server learns the query or the answer.'
@@ -12,16 +12,11 @@ export default class Query extends QueryCommand {
     '<%= config.bin %> client query patients --near age=50..55 --min chol --by ward --hide-columns --explain',
   ]
   static override args = {table: argument("The table's name.")}
-  static override flags = {
-    ...queryFlags,
-    ...outputFlags,
-    ...partyFlags,
-    threads: Flags.integer({summary: 'Has no effect here: each server sets its own.', helpValue: 'N', min: 1}),
-  }
+  static override flags = {...flagsOf(QUERY), ...outputFlags, ...partyFlags}
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Query)
-    const options = {...queryOptions(flags), ...this.attended()}
+    const options = {...optionsOf(QUERY, flags), ...this.attended()}
     const {Client} = await import('../../../api/client.js')
     if (flags.explain) {
       return this.printExplanation(

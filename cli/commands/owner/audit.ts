@@ -3,6 +3,8 @@ import {count} from '../../../src/base/text/wording.js'
 import {partyFlags} from '../../flags/home.js'
 import {jsonFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
+import {AUDIT} from '../../../api/audit-options.js'
+import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Audit extends OwnerCommand {
   static override summary = 'Print who asked about which table and how it ended, and what the owner changed.'
@@ -12,12 +14,8 @@ export default class Audit extends OwnerCommand {
   ]
   static override flags = {
     ...partyFlags,
-    since: Flags.string({summary: 'The first UTC day to show, or to verify.', helpValue: 'YYYY-MM-DD'}),
-    server: Flags.option({summary: 'Whose log to show. Default: c1.', options: ['c1', 'c2'] as const})(),
+    ...flagsOf(AUDIT),
     summary: Flags.boolean({summary: 'Print only the sums for each client and table.'}),
-    verify: Flags.boolean({
-      summary: "Check both servers' logs, and each against the other. Exit 2 if an entry was changed or removed.",
-    }),
     all: Flags.boolean({summary: "With --json, list the owner's changes among the queries.", exclusive: ['summary']}),
     csv: Flags.boolean({summary: 'Print CSV.', exclusive: ['json']}),
     json: jsonFlag,
@@ -25,9 +23,9 @@ export default class Audit extends OwnerCommand {
 
   async run(): Promise<void> {
     const {flags} = await this.parse(Audit)
-    const {since, server, verify, summary, csv} = flags
-    const {signal, onNotice} = this.attended()
-    const report = await (await this.owner(flags)).auditReport({since, server, verify, signal, onNotice})
+    const options = optionsOf(AUDIT, flags)
+    const {server, verify, summary, csv} = {...flags, ...options}
+    const report = await (await this.owner(flags)).auditReport({...options, ...this.attended()})
     const {auditCsv, auditLines, inOrder, summaryCsv, summaryLines} = await import('../../../src/show/output/audit.js')
     if (verify) {
       const entries = count(report.queries.length + report.changes.length, 'record')

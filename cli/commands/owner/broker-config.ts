@@ -1,6 +1,8 @@
 import {Args, Flags} from '@oclif/core'
 import {homeFlags} from '../../flags/home.js'
 import {OwnerCommand} from '../../owner-command.js'
+import {BROKER} from '../../../api/broker-options.js'
+import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class BrokerConfig extends OwnerCommand {
   static override summary = 'Print a nats.conf that admits the owner, both servers, these clients and all granted ones.'
@@ -12,19 +14,7 @@ export default class BrokerConfig extends OwnerCommand {
   static override args = {card: Args.string({description: "A client's card.json.", ignoreStdin: true})}
   static override flags = {
     ...homeFlags,
-    store: Flags.string({
-      summary: 'Where the broker keeps the encrypted tables. Needed the first time.',
-      helpValue: 'DIR',
-    }),
-    sync: Flags.boolean({
-      summary: 'Flush each write to the disk, so that a power cut loses no upload. Needs nats-server 2.10.',
-      allowNo: true,
-    }),
-    include: Flags.string({
-      summary: "A file beside nats.conf with the operator's own settings, which override the printed ones.",
-      helpValue: 'FILE',
-    }),
-    reset: Flags.boolean({summary: 'Forget the flags that were given before.'}),
+    ...flagsOf(BROKER),
     'tls-cert': Flags.string({summary: "The broker's TLS certificate.", helpValue: 'FILE', dependsOn: ['tls-key']}),
     'tls-key': Flags.string({
       summary: "The key of the broker's certificate.",
@@ -35,9 +25,9 @@ export default class BrokerConfig extends OwnerCommand {
 
   async run(): Promise<void> {
     const {argv, flags} = await this.parse(BrokerConfig)
-    const {store, sync, include, reset, 'tls-cert': cert, 'tls-key': key} = flags
+    const {'tls-cert': cert, 'tls-key': key} = flags
     const tls = cert === undefined || key === undefined ? undefined : {cert, key}
     const owner = await this.owner(flags)
-    await this.print(await owner.brokerConfig({clients: argv as string[], store, tls, sync, include, reset}))
+    await this.print(await owner.brokerConfig({...optionsOf(BROKER, flags), clients: argv as string[], tls}))
   }
 }

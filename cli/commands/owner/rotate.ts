@@ -1,17 +1,18 @@
 import {count} from '../../../src/base/text/wording.js'
 import {partyFlags} from '../../flags/home.js'
-import {threadsFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
+import {CHANGE} from '../../../api/owner-options.js'
+import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Rotate extends OwnerCommand {
   static override summary = 'Replace the Paillier key pair and the storage keys. Tables and grants go on working.'
   static override description = 'No party joins again or restarts. If it is cut short, run it again.'
   static override examples = ['<%= config.bin %> owner rotate --home owner']
-  static override flags = {...partyFlags, threads: threadsFlag}
+  static override flags = {...partyFlags, ...flagsOf(CHANGE)}
 
   async run(): Promise<void> {
     const {flags} = await this.parse(Rotate)
-    const tables = await (await this.owner(flags)).rotate({threads: flags.threads, ...this.attended()})
+    const tables = await (await this.owner(flags)).rotate({...optionsOf(CHANGE, flags), ...this.attended()})
     await this.print(`Rotated the keys, and encrypted ${count(tables.length, 'table')} afresh.\n`)
   }
 }

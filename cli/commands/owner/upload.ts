@@ -1,12 +1,11 @@
 import {createInterface} from 'node:readline'
-import {Flags} from '@oclif/core'
-import {MODES, type Mode} from '../../../src/search/query/modes.js'
 import {printable} from '../../../src/base/text/printable.js'
 import {partyFlags} from '../../flags/home.js'
-import {commaSeparated, repeatable, tableFlag, threadsFlag} from '../../flags/kinds.js'
-import {fileArgument, tableFlags, tableOptions} from '../../flags/table.js'
+import {fileArgument} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
 import {describeTable} from '../../summaries.js'
+import {UPLOAD} from '../../../api/owner-options.js'
+import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Upload extends OwnerCommand {
   static override summary = 'Encrypt a table, store it with C1, and print which columns clients will receive.'
@@ -18,36 +17,18 @@ export default class Upload extends OwnerCommand {
     '<%= config.bin %> owner upload march.csv --table patients --replace --home owner',
   ]
   static override args = {file: fileArgument}
-  static override flags = {
-    ...partyFlags,
-    ...tableFlags,
-    table: tableFlag,
-    replace: Flags.boolean({summary: 'Make a new version of a table that exists.'}),
-    key: Flags.string({
-      summary: 'The column that identifies rows, for update and erase. It may be omitted.',
-      helpValue: 'COL',
-    }),
-    describe: Flags.boolean({
-      summary: "Let clients see each queryable column's range, spread and few categories.",
-      allowNo: true,
-    }),
-    'dry-run': Flags.boolean({summary: 'Print how the file is read and what clients would receive, and send nothing.'}),
-    allow: repeatable(`The modes that clients may use, of ${MODES.join(', ')}. Default: fssp.`, 'MODE,...'),
-    'min-partition': Flags.integer({summary: 'The fewest rows in a partition. Default: 64.', helpValue: 'N'}),
-    threads: threadsFlag,
-  }
+  static override flags = {...partyFlags, ...flagsOf(UPLOAD)}
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Upload)
-    const {table, replace, key, describe, threads, 'min-partition': minPartition, 'dry-run': dryRun} = flags
-    const allow = commaSeparated(flags.allow) as Mode[] | undefined
+    const options = optionsOf(UPLOAD, flags)
+    const {dryRun} = options
     const attended = this.attended()
     const read: string[] = []
     const summary = await (
       await this.owner(flags)
     ).upload(args.file, {
-      ...{table, replace, key, describe, threads, minPartition, allow, dryRun},
-      ...tableOptions(flags),
+      ...options,
       ...attended,
       onNotice: dryRun ? notice => read.push(`${printable(notice)}\n`) : attended.onNotice,
       confirm: process.stdin.isTTY && process.stderr.isTTY && args.file !== '-' ? ask : undefined,

@@ -1,0 +1,34 @@
+/** The options of a query, and of the calls that play all four parties. */
+import {z} from 'zod'
+import {callback, flag} from '../src/base/options/declare.js'
+import {THREADS} from '../src/base/thread-count.js'
+import {QUESTION} from '../src/search/query/options.js'
+import {TABLE} from '../src/table/options.js'
+import type {Schema} from '../src/table/schema.js'
+import type {Table} from '../src/table/table.js'
+import {CALL} from './call-options.js'
+import {ENGINE, KEY} from './owner-options.js'
+import {CONNECTION} from './party-options.js'
+import {LINK} from './server-options.js'
+
+export const QUERY = {
+  ...QUESTION,
+  ...CALL,
+  /** Gives each row its cells as numbers, dates and so on, beside their text. */
+  typed: z.boolean().optional(),
+  /** Told how the answer's cells are to be read, for a plot. */
+  onSchema: callback<(schema: Schema) => void>().optional(),
+}
+
+/** How a file is read and encrypted. */
+export const LOCAL = {...ENGINE, ...TABLE, ...KEY, ...THREADS}
+
+export const SKYLINE = {
+  ...QUERY,
+  ...LOCAL,
+  ...LINK,
+  ...CONNECTION,
+  nats: flag(z.string(), 'Talk through this open broker, not through memory.', {value: 'URL'}),
+  /** Handed the file's cells, for a plot. */
+  onTable: callback<(table: Table) => void>().optional(),
+}
