@@ -166,10 +166,7 @@ export class Owner {
    * Moves a grant's expiry, and keeps the rest of it and the day's count.
    * @param client its card or the card's path, its fingerprint, or the name on its card
    */
-  async renew(
-    client: Card | string,
-    given: Options<typeof RENEW>,
-  ): Promise<GrantSummary> {
+  async renew(client: Card | string, given: Options<typeof RENEW>): Promise<GrantSummary> {
     checkArgument('client', client, cardOrPath)
     const options = checkOptions(given, RENEW)
     const owner = await this.#enrolment()
@@ -181,10 +178,7 @@ export class Owner {
    * Ends a client's grant for a table, or all its grants.
    * @param client its card or the card's path, its fingerprint, or the name on its card
    */
-  async revoke(
-    client: Card | string,
-    given: Options<typeof REVOKE>,
-  ): Promise<void> {
+  async revoke(client: Card | string, given: Options<typeof REVOKE>): Promise<void> {
     checkArgument('client', client, cardOrPath)
     const {table, all = false, ...options} = checkOptions(given, REVOKE)
     if (all === (table !== undefined)) throw new InputError('Pass either --table or --all.')

@@ -17,7 +17,14 @@ export type {PartyOptions}
 export function configOf(role: Role, given: PartyOptions): PartyConfig {
   const options = checkOptions(given, PARTY)
   const {transport, observer, onWarning} = options
-  return {role, home: new FolderHome(options.home, options), transport, observer, onWarning, ...pick(BROKER_ACCESS, options)}
+  return {
+    role,
+    home: new FolderHome(options.home, options),
+    transport,
+    observer,
+    onWarning,
+    ...pick(BROKER_ACCESS, options),
+  }
 }
 
 /** A party that makes its own identity, and joins a deployment that an owner has founded. */
@@ -36,11 +43,12 @@ export abstract class JoiningParty {
   }
 
   /** Pins a deployment, or the `deployment.json` at that path. Check its owner's fingerprint with the owner. */
-  async join(
-    deployment: Deployment | string,
-    options: CallOptions = {},
-  ): Promise<Deployment> {
-    checkArgument('deployment', deployment, z.union([z.string(), z.looseObject({})]).describe('a deployment or its path'))
+  async join(deployment: Deployment | string, options: CallOptions = {}): Promise<Deployment> {
+    checkArgument(
+      'deployment',
+      deployment,
+      z.union([z.string(), z.looseObject({})]).describe('a deployment or its path'),
+    )
     const {onNotice} = checkOptions(options, CALL)
     const checked = await readDeployment(deployment)
     for (const warning of await pinDeployment(this.config.home, this.config.role, checked)) onNotice?.(warning)

@@ -11,7 +11,6 @@ import type {Transport} from '../../src/net/transport/transport.js'
 import type {Options} from '../../src/base/options/declare.js'
 import type {BROKER_ACCESS} from '../party-options.js'
 
-
 export interface PartyConfig extends Readonly<Options<typeof BROKER_ACCESS>>, Pick<HomeOptions, 'onWarning'> {
   readonly role: Role
   readonly home: Home

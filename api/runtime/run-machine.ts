@@ -6,7 +6,6 @@ import type {Progress} from '../../src/search/query/answer.js'
 import type {PartyConfig} from './party-config.js'
 import type {CallOptions} from '../call-options.js'
 
-
 export function runMachine<Machine extends AnyStateMachine>(
   {role, observer}: PartyConfig,
   machine: Machine,

@@ -23,7 +23,14 @@ export const READING = {
     'What sets cells apart, where that is unclear.',
     {value: 'C'},
   ),
-  decimal: flag(z.string().regex(/^[.,]$/).describe('"." or ","'), 'The decimal mark, where that is unclear.', {value: 'C'}),
+  decimal: flag(
+    z
+      .string()
+      .regex(/^[.,]$/)
+      .describe('"." or ","'),
+    'The decimal mark, where that is unclear.',
+    {value: 'C'},
+  ),
   dateOrder: flag(z.enum(['dmy', 'mdy']), 'How to read 03/04/2020.'),
   century: flag(
     whole(1000, 9900).describe('a year, such as 1930'),
@@ -80,7 +87,8 @@ function ordersOf(typed: readonly string[]): Record<string, string[]> {
   for (const text of typed) {
     const [, quoted, bare, list = ''] = /^\s*(?:"([^"]+)"\s*|([^=]+))=(.+)$/s.exec(text) ?? []
     const name = quoted ?? bare?.trim()
-    if (!name) throw new InputError(`${option('order')} ${quote(text)} must be a column, = and its categories from low to high.`)
+    if (!name)
+      throw new InputError(`${option('order')} ${quote(text)} must be a column, = and its categories from low to high.`)
     if (orders.has(name)) throw new InputError(`${option('order')} names column ${quote(name)} twice.`)
     const items = `${list},`.matchAll(/\s*"((?:[^"]|"")*)"\s*,|([^,]*),/g)
     orders.set(

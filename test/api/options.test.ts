@@ -59,13 +59,15 @@ test('so is a near miss inside an option, and one that would keep columns back f
   expect(await codeOf(() => owner.grant('card.json', {table, omitColumns: ['age']}))).toBe('UNKNOWN_OPTION')
 })
 
-test.each(Object.entries({
-  upload: () => owner.upload(PATIENTS, {table, exclude: ['age']}),
-  grant: () => owner.grant('card.json', {table, filter: 'age>40'}),
-  query: () => client.query(table, {...QUESTION, colour: 'red'}),
-  skyline: () => skyline(PATIENTS, {...QUESTION, explain: true}),
-  party: () => new Client({home, broker: 'nats://broker.invalid'}),
-}))('any unknown option of %s is an error', async (_, call) => {
+test.each(
+  Object.entries({
+    upload: () => owner.upload(PATIENTS, {table, exclude: ['age']}),
+    grant: () => owner.grant('card.json', {table, filter: 'age>40'}),
+    query: () => client.query(table, {...QUESTION, colour: 'red'}),
+    skyline: () => skyline(PATIENTS, {...QUESTION, explain: true}),
+    party: () => new Client({home, broker: 'nats://broker.invalid'}),
+  }),
+)('any unknown option of %s is an error', async (_, call) => {
   expect(await codeOf(call)).toBe('UNKNOWN_OPTION')
 })
 

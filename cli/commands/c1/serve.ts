@@ -11,6 +11,8 @@ export default class Serve extends ServerCommand {
   async run(): Promise<void> {
     const {flags} = await this.parse(Serve)
     const {C1} = await import('../../../api/c1.js')
-    await this.serveUntilSignal('c1', flags, (party, hooks) => new C1(party).serve({...optionsOf(C1_SERVE, flags), ...hooks}))
+    await this.serveUntilSignal('c1', flags, (party, hooks) =>
+      new C1(party).serve({...optionsOf(C1_SERVE, flags), ...hooks}),
+    )
   }
 }

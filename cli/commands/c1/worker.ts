@@ -11,6 +11,8 @@ export default class Worker extends ServerCommand {
   async run(): Promise<void> {
     const {flags} = await this.parse(Worker)
     const {C1} = await import('../../../api/c1.js')
-    await this.serveUntilSignal('worker', flags, (party, hooks) => new C1(party).work({...optionsOf(C1_WORK, flags), ...hooks}))
+    await this.serveUntilSignal('worker', flags, (party, hooks) =>
+      new C1(party).work({...optionsOf(C1_WORK, flags), ...hooks}),
+    )
   }
 }

@@ -11,6 +11,8 @@ export default class Serve extends ServerCommand {
   async run(): Promise<void> {
     const {flags} = await this.parse(Serve)
     const {C2} = await import('../../../api/c2.js')
-    await this.serveUntilSignal('c2', flags, (party, hooks) => new C2(party).serve({...optionsOf(C2_SERVE, flags), ...hooks}))
+    await this.serveUntilSignal('c2', flags, (party, hooks) =>
+      new C2(party).serve({...optionsOf(C2_SERVE, flags), ...hooks}),
+    )
   }
 }

@@ -52,7 +52,8 @@ export function pick<Declared extends Declarations>(declared: Declared, options:
 
 // Schemas that many options share. Where a schema has a description, errors say that a value "must be" that.
 
-export const whole = (least: number, most?: number) => (most === undefined ? z.int().min(least) : z.int().min(least).max(most))
+export const whole = (least: number, most?: number) =>
+  most === undefined ? z.int().min(least) : z.int().min(least).max(most)
 
 export const texts = z.array(z.string())
 

@@ -26,5 +26,9 @@ function numberIn({format, minValue, maxValue}: z.ZodNumber): string {
   const [least, most] = [minValue, maxValue].map(bound =>
     Math.abs(bound ?? Infinity) < Number.MAX_SAFE_INTEGER ? bound!.toLocaleString('en-US') : undefined,
   )
-  return least === undefined ? noun : most === undefined ? `${noun}, at least ${least}` : `${noun} from ${least} to ${most}`
+  return least === undefined
+    ? noun
+    : most === undefined
+      ? `${noun}, at least ${least}`
+      : `${noun} from ${least} to ${most}`
 }

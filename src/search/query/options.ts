@@ -65,7 +65,10 @@ export const QUESTION = {
     'Split the rows into N partitions, which can run side by side. This shows the servers more.',
     {value: 'N|auto'},
   ),
-  merge: flag(z.enum(MERGES), "Merge the partitions' results once they hold enough rows, or two by two. Default: lazy."),
+  merge: flag(
+    z.enum(MERGES),
+    "Merge the partitions' results once they hold enough rows, or two by two. Default: lazy.",
+  ),
   timeout: flag(
     z.union([z.number().positive(), z.literal(Infinity)]).describe('a number of seconds above 0'),
     'Give up after this long, with exit 4.',

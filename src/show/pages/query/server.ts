@@ -40,7 +40,7 @@ export interface RunningPage {
 export async function servePage(routes: Routes, {port = 0, onBug}: PageOptions): Promise<RunningPage> {
   if (!Number.isInteger(port) || port < 0 || port > 65_535) throw new InputError('--port must be from 0 to 65535.')
   const token = randomBytes(32).toString('base64url')
-  const [script, style] = [await built('#ui.js'), await built('#ui.css')]
+  const [script, style] = [await built('#pages/query/main.js'), await built('#pages/query/page.css')]
   const page = htmlOf({title: 'secure-skyline', script, style, connects: true, showsFigures: true})
   const running = new Set<Promise<void>>()
 

@@ -12,7 +12,10 @@ export interface PageData {
 }
 
 export async function pageHtml(charts: readonly Statechart[], trace?: readonly TraceLine[]): Promise<string> {
-  const [script, style] = [await built('#page.js'), (await built('#page.css')) + DIAGRAM_STYLE]
+  const [script, style] = [
+    await built('#pages/replay/main.js'),
+    (await built('#pages/replay/page.css')) + DIAGRAM_STYLE,
+  ]
   const diagrams = (await diagramsOf(charts)).map(diagram => ({...diagram, drawing: diagram.drawing.source}))
   // No `<` is left with which a trace could end the element that holds it.
   const data = JSON.stringify({diagrams, trace} satisfies PageData).replaceAll('<', '\\u003c')

@@ -1,9 +1,9 @@
 /** The query page. A question and its answer live in this script's memory alone, and are gone when the tab closes. */
 import {render} from 'preact'
 import {useEffect, useRef, useState} from 'preact/hooks'
-import type {AnswerView, Form, Overview, TableView} from '../messages.js'
+import type {AnswerView, Form, Overview, TableView} from '../../query/messages.js'
 import {Answer} from './answer.js'
-import {call, type Outcome} from './call.js'
+import {call, type Outcome} from '../call.js'
 import {Choice} from './controls.js'
 import {FaultNote, Sentences} from './parts.js'
 import {PreviewCard} from './preview.js'

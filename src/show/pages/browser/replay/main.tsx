@@ -1,6 +1,6 @@
 /** The script of the protocol's page. It shows the trace that the page holds, or else follows the server that sent it. */
 import {tag} from '../../../figures/markup.js'
-import type {PageData} from '../page-html.js'
+import type {PageData} from '../../replay/page-html.js'
 import {inWords} from '../../../statecharts/statechart.js'
 import type {Header, TraceLine} from '../../../traces/trace.js'
 import {find, show} from './dom.js'

@@ -1,5 +1,5 @@
 /** What the client knows of a table before it asks: its columns, and the terms of the grant. */
-import type {ColumnView, TableView} from '../messages.js'
+import type {ColumnView, TableView} from '../../query/messages.js'
 import {counted} from './parts.js'
 
 const TYPES = {

@@ -1,7 +1,7 @@
 /** What asking would show each party. The server works that out on this machine, and tells C1 and C2 nothing. */
 import {useEffect, useState} from 'preact/hooks'
-import type {Form, Preview} from '../messages.js'
-import {call, type Outcome} from './call.js'
+import type {Form, Preview} from '../../query/messages.js'
+import {call, type Outcome} from '../call.js'
 import {Command, FaultNote, Sentences} from './parts.js'
 import {isComplete} from './question.js'
 

@@ -1,5 +1,5 @@
 /** Inputs that fit a column's type. None lets the browser remember what was typed. */
-import type {ColumnView} from '../messages.js'
+import type {ColumnView} from '../../query/messages.js'
 
 export const hasOrder = ({type}: ColumnView) => type !== undefined && type !== 'text' && type !== 'empty'
 

@@ -1,5 +1,5 @@
 /** The page's calls to the server that sent it. */
-import type {Fault, Report} from '../messages.js'
+import type {Fault, Report} from '../query/messages.js'
 
 export type Outcome<Result> =
   {readonly result: Result; readonly fault?: undefined} | {readonly result?: undefined; readonly fault: Fault}

@@ -1,6 +1,6 @@
 /** What several of the page's cards show: a fault, a command line, and counts. */
 import {useState} from 'preact/hooks'
-import type {Fault} from '../messages.js'
+import type {Fault} from '../../query/messages.js'
 
 export const counted = (count: number, one: string, many = `${one}s`) =>
   `${count.toLocaleString('en-US')} ${count === 1 ? one : many}`

@@ -1,6 +1,6 @@
 /** The controls of a question. */
 import {useState} from 'preact/hooks'
-import type {Form, TableView} from '../messages.js'
+import type {Form, TableView} from '../../query/messages.js'
 import {Choice, Count, hasOrder} from './controls.js'
 import {Filters, goalFor, Goals} from './criteria.js'
 

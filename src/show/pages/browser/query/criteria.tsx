@@ -1,7 +1,7 @@
 /** The two lists of a question: what makes a row good, and which rows count at all. */
 import type {ComponentChildren} from 'preact'
 import {useLayoutEffect, useRef} from 'preact/hooks'
-import type {ColumnView, Filter, Goal} from '../messages.js'
+import type {ColumnView, Filter, Goal} from '../../query/messages.js'
 import {Choice, ColumnChoice, hasOrder, Value, Values} from './controls.js'
 
 interface ListProps<Item> {

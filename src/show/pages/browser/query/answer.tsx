@@ -1,6 +1,6 @@
 /** An answer: a plot and a sortable table, in which pointing at a row lights it in both. */
 import {useLayoutEffect, useMemo, useRef, useState} from 'preact/hooks'
-import type {AnswerView, RowView} from '../messages.js'
+import type {AnswerView, RowView} from '../../query/messages.js'
 import {Command, counted} from './parts.js'
 
 const PAGE_ROWS = 200

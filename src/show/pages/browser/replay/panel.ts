@@ -1,6 +1,6 @@
 /** One party's card: its line of machines, the chart with the active state lit, and what that state means. */
 import {Markup, tag, type Content} from '../../../figures/markup.js'
-import type {PageData} from '../page-html.js'
+import type {PageData} from '../../replay/page-html.js'
 import {inWords, isInLoop, reveals} from '../../../statecharts/statechart.js'
 import {stateOf, type Frame} from './actors.js'
 import {find, onPick, show} from './dom.js'
