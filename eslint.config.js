@@ -2,6 +2,7 @@ import {readdirSync} from 'node:fs'
 import js from '@eslint/js'
 import {defineConfig} from 'eslint/config'
 import ts from 'typescript-eslint'
+import noCycle from './scripts/no-cycle.js'
 
 const TOP = ['cli', 'experiments', 'api', 'machines', 'src']
 
@@ -49,7 +50,9 @@ export default defineConfig(
     files: TOP.map(folder => `${folder}/**/*.{ts,tsx}`),
     extends: [ts.configs.strictTypeChecked],
     languageOptions: {parserOptions: {projectService: true}},
+    plugins: {local: {rules: {'no-cycle': noCycle}}},
     rules: {
+      'local/no-cycle': 'error',
       // Indexing is checked by the compiler; `!` marks an index that a loop's bounds already prove.
       '@typescript-eslint/no-non-null-assertion': 'off',
       '@typescript-eslint/no-confusing-void-expression': ['error', {ignoreArrowShorthand: true}],

@@ -1,5 +1,5 @@
 import {expect, test} from 'vitest'
-import {explain, skyline} from '../../api/skyline.js'
+import {explain} from '../../api/skyline.js'
 import {formatExplanation} from '../../src/show/output/explanation.js'
 import {runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
