@@ -2,6 +2,7 @@
 import {FetchedLog} from '../src/trust/audit/fetched-log.js'
 import {reportOf, type AuditReport} from '../src/trust/audit/report.js'
 import {verifiedLogs} from '../src/parties/owner/verify-audit.js'
+import {option} from '../src/base/text/option-names.js'
 import {count} from '../src/base/text/wording.js'
 import {checkOptions} from '../src/base/options/check.js'
 import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
@@ -19,7 +20,7 @@ export async function readAudit(config: PartyConfig, options: AuditOptions): Pro
     if (verify) return reportOf((await verifiedLogs(owner, since, signal))[server], since)
     const {entries, unreadable} = await owner.call(server, signal, stream => FetchedLog.fetch(stream, since))
     if (unreadable > 0)
-      onNotice?.(`${count(unreadable, 'line')} could not be read. --verify tells a crash from damage.`)
+      onNotice?.(`${count(unreadable, 'line')} could not be read. ${option('verify')} tells a crash from damage.`)
     return reportOf(entries)
   })
 }

@@ -8,6 +8,7 @@ import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
 import {ClientQuery, type ParsedQuery} from '../src/parties/client/query.js'
 import {summariseForClient, type TableSummary} from '../src/parties/summary.js'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
+import {option} from '../src/base/text/option-names.js'
 import {JoiningParty, type PartyOptions} from './party.js'
 import {runMachine} from './runtime/run-machine.js'
 import {parseQuery, type QueryOptions} from './query-options.js'
@@ -73,7 +74,7 @@ export async function ask(config: PartyConfig, table: string, options: QueryOpti
   const {answer, schema} = await runQuery(config, query, options)
   options.onSchema?.(schema)
   if (answer.more) {
-    const bound = answer.rows.length === options.limit ? '--limit' : "the grant's --max-rows"
+    const bound = answer.rows.length === options.limit ? option('limit') : "the grant's cap"
     options.onNotice?.(`The answer has more rows than these ${answer.rows.length}, which is ${bound}.`)
   }
   return answer

@@ -29,6 +29,26 @@ export const NEVER_MS = 2 ** 31 - 1
 export const step = <Input, Output>(run: (input: Input, signal: AbortSignal) => Output | Promise<Output>) =>
   fromPromise<Output, Input>(async ({input, signal}) => run(input, signal))
 
+/** Carries a step's result to the next step, and shows none of it to a snapshot. */
+export class Handle<Value> {
+  readonly #value: Value
+
+  constructor(value: Value) {
+    this.#value = value
+  }
+
+  get value(): Value {
+    return this.#value
+  }
+}
+
+/** An actor for a step that takes what the last one returned. */
+export const handing = <Input, Output>(run: (input: Input, signal: AbortSignal) => Output | Promise<Output>) =>
+  step(async ({value}: Handle<Input>, signal) => new Handle(await run(value, signal)))
+
+/** An input: what the step that led to this state returned. XState's types do not know which event that was. */
+export const lastOutput = ({event}: {event: AnyEventObject}) => event['output'] as never
+
 /** Lives as long as its machine. Stopping an actor skips exit actions, but not this clean-up. */
 export const disposing = fromCallback<EventObject, {dispose(): void}>(
   ({input}) =>

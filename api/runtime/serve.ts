@@ -1,7 +1,7 @@
 /** Runs a server's machine until it is told to stop. */
 import {setTimeout as sleep} from 'node:timers/promises'
 import {waitFor, type AnyStateMachine} from 'xstate'
-import {InputError, UnavailableError} from '../../src/base/errors.js'
+import {UnavailableError} from '../../src/base/errors.js'
 import type {Log, LogEntry} from '../../src/base/log.js'
 import type {Server, LongRequest} from '../../src/parties/request-router.js'
 import type {Monitor, ServerState} from '../../src/parties/monitor.js'
@@ -48,9 +48,6 @@ export async function serve(
   }: {machine: AnyStateMachine; build: Build; capacity: number; unit: 'queries' | 'tasks'},
   {threads, onLog, metrics, signal}: ServeOptions,
 ): Promise<RunningServer> {
-  if (!Number.isSafeInteger(capacity) || capacity < 1) {
-    throw new InputError('The limit on queries or tasks at once must be a whole number, at least 1.')
-  }
   let monitor: Monitor | undefined
   let stateNow = (): ServerState => ({state: 'starting', hasBroker: false, running: 0, queued: 0})
   const log: Log = entry => {

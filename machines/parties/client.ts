@@ -1,6 +1,7 @@
 /** The client: it splits its query between the servers, and joins the two halves of the answer. */
 import {assign, fromCallback, setup, type AnyEventObject} from 'xstate'
 import {isTimeout, UnavailableError} from '../../src/base/errors.js'
+import {option} from '../../src/base/text/option-names.js'
 import type {ClientQuery, HalfArrived} from '../../src/parties/client/query.js'
 import {errorIn, keepError, NEVER_MS, step, type Cancel, type Outcome, type StateNote} from '../steps.js'
 
@@ -17,7 +18,7 @@ export interface Context extends Input {
 }
 
 export const timeoutError = (seconds: number) =>
-  new UnavailableError(`The query was aborted: it timed out after ${seconds} s (--timeout).`, undefined, {
+  new UnavailableError(`The query was aborted: it timed out after ${seconds} s (${option('timeout')}).`, undefined, {
     code: 'TIMED_OUT',
   })
 

@@ -1,6 +1,6 @@
 import {Flags} from '@oclif/core'
 import {count} from '../../../src/base/text/wording.js'
-import {partyFlags} from '../../flags/home.js'
+import {partyFlags, partyOptions} from '../../flags/home.js'
 import {jsonFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
 import {AUDIT} from '../../../api/audit-options.js'
@@ -15,8 +15,7 @@ export default class Audit extends OwnerCommand {
   static override flags = {
     ...partyFlags,
     ...flagsOf(AUDIT),
-    summary: Flags.boolean({summary: 'Print only the sums for each client and table.'}),
-    all: Flags.boolean({summary: "With --json, list the owner's changes among the queries.", exclusive: ['summary']}),
+    summary: Flags.boolean({summary: 'Print only the sums for each client and table. JSON always has them.'}),
     csv: Flags.boolean({summary: 'Print CSV.', exclusive: ['json']}),
     json: jsonFlag,
   }
@@ -25,8 +24,15 @@ export default class Audit extends OwnerCommand {
     const {flags} = await this.parse(Audit)
     const options = optionsOf(AUDIT, flags)
     const {server, verify, summary, csv} = {...flags, ...options}
-    const report = await (await this.owner(flags)).auditReport({...options, ...this.attended()})
-    const {auditCsv, auditLines, inOrder, summaryCsv, summaryLines} = await import('../../../src/show/output/audit.js')
+    const [{readAudit}, {configOf}] = await Promise.all([
+      import('../../../api/audit.js'),
+      import('../../../api/party.js'),
+    ])
+    const report = await readAudit(configOf('owner', partyOptions(flags, this.config)), {
+      ...options,
+      ...this.attended(),
+    })
+    const {auditCsv, auditLines, summaryCsv, summaryLines} = await import('../../../src/show/output/audit.js')
     if (verify) {
       const entries = count(report.queries.length + report.changes.length, 'record')
       const verdict = `Both logs are whole, and they agree. ${(server ?? 'c1').toUpperCase()}'s has ${entries}.`
@@ -36,7 +42,7 @@ export default class Audit extends OwnerCommand {
       }
       this.notice(verdict)
     }
-    if (flags.json) return this.printJson(summary ? report.summary : flags.all ? inOrder(report) : report.queries)
+    if (flags.json) return this.printJson(report)
     if (!csv && report.queries.length === 0) this.notice('Nobody has asked.')
     const [ofSummary, ofEntries] = csv ? [summaryCsv, auditCsv] : [summaryLines, auditLines]
     await this.print(summary ? ofSummary(report) : ofEntries(report))

@@ -10,7 +10,7 @@ const FIELDS = [
 ]
 const SUM_FIELDS = ['client', 'name', 'table', 'queries', 'answered', 'refused', 'rows', 'first', 'last']
 
-export function inOrder({queries, changes}: AuditReport): (AuditEntry | AuditChange)[] {
+function inOrder({queries, changes}: AuditReport): (AuditEntry | AuditChange)[] {
   return [...changes, ...queries].sort((a, b) => Date.parse(a.time) - Date.parse(b.time))
 }
 
