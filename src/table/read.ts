@@ -1,10 +1,11 @@
 /** Reads a table: bytes, then records, then named columns, then a type for each column that can be queried. */
 
 import {InputError} from '../base/errors.js'
+import {option} from '../base/text/option-names.js'
 import {summaryOf} from './describe.js'
 import {findName, matching} from './names.js'
 import {checkedOptions, type TableOptions, type Usage} from './options.js'
-import {layOut, type Layout} from './layout/layout.js'
+import {layOut, type FileColumns} from './layout/layout.js'
 import {readGrid, type TableSource} from './formats/source.js'
 import {paddingNotice} from './row.js'
 import type {FileColumn, FileTable, Table} from './table.js'
@@ -60,7 +61,7 @@ export async function readTable(
     notices: [
       ...layout.notices,
       ...(hidden.length > 0
-        ? [`The sheet hides ${list(hidden)}. Hidden columns are read too, unless you --omit them.`]
+        ? [`The sheet hides ${list(hidden)}. Hidden columns are read too, unless you ${option('omit')} them.`]
         : []),
       ...(summaries.length > 0 ? [`Columns to query: ${summaries.join(', ')}.`] : []),
       ...typed.flatMap(({notice}) => notice ?? []),
@@ -74,18 +75,19 @@ async function readLayout(source: TableSource, options: TableOptions, usage: Usa
   const grid = await readGrid(source, options, usage)
   const keep = (options.keep ?? []).map(canonical)
   const both = options.missing?.find(marker => keep.includes(canonical(marker)))
-  if (both !== undefined) throw new InputError(`${quote(both)} cannot be in both --missing and --keep.`)
+  if (both !== undefined)
+    throw new InputError(`${quote(both)} cannot be in both ${option('missing')} and ${option('keep')}.`)
   const markers = new Set([...(options.missing ?? []), ...grid.markers.filter(marker => !keep.includes(marker))])
   const missing = new MissingMarkers([...markers], keep)
   const layout = layOut(grid, missing, options, new Set([...keep, ...usage.values]))
   return {layout, missing, delimiter: grid.delimiter, nested: grid.keys !== undefined}
 }
 
-const columnsFor = ({columns}: Layout, options: TableOptions, {chooseColumns}: Usage) =>
+const columnsFor = ({columns}: FileColumns, options: TableOptions, {chooseColumns}: Usage) =>
   chooseColumns && columns.length > 0 ? chooseColumns(columns.map(({name}) => name)) : options.columns
 
 /** The columns that the options name, in the file's order. */
-function select(layout: Layout, {columns, omit = [], only, text = [], order = {}}: TableOptions, nested: boolean) {
+function select(layout: FileColumns, {columns, omit = [], only, text = [], order = {}}: TableOptions, nested: boolean) {
   // An empty list of records has no keys, so it has whichever columns are asked for.
   const asked = [...new Set([...(columns ?? []), ...(only ?? [])])].map(name => ({name, cells: []}))
   const all: readonly FileColumn[] = layout.rows === 0 && layout.columns.length === 0 ? asked : layout.columns
@@ -112,7 +114,7 @@ function select(layout: Layout, {columns, omit = [], only, text = [], order = {}
   const wanted = columns?.map(find)
   const both = wanted?.find(column => !isKept(column))
   if (both) {
-    const why = unwanted.has(both) ? 'is omitted' : 'is not in --only'
+    const why = unwanted.has(both) ? 'is omitted' : `is not in ${option('only')}`
     throw new InputError(`Column ${quote(both.name)} ${why}, so it cannot be queried.`)
   }
   const asText = text.map(find)
@@ -120,7 +122,9 @@ function select(layout: Layout, {columns, omit = [], only, text = [], order = {}
   for (const [typed, categories] of Object.entries(order)) {
     const column = find(typed)
     if (orders.has(column) || asText.includes(column)) {
-      throw new InputError(`Column ${quote(column.name)} can have one --order, and then no --text.`)
+      throw new InputError(
+        `Column ${quote(column.name)} can have one ${option('order')}, and then no ${option('text')}.`,
+      )
     }
     orders.set(column, categories)
   }

@@ -1,6 +1,7 @@
 /** A row as clients receive it: each cell in UTF-8, ended by a byte that UTF-8 never uses. Padding may follow. */
 
 import {InputError} from '../base/errors.js'
+import {option} from '../base/text/option-names.js'
 import type {EncodedTable} from './encoded.js'
 import {encodeCell} from './values/fixed-point.js'
 import {LIMITS} from './limits.js'
@@ -32,10 +33,10 @@ export function paddingNotice({
   })
   const padded = rows * longest.length
   if (padded < NOTABLE_PADDING || padded < 8 * total) return []
-  const name = quote(names[longest.column]!)
+  const name = names[longest.column]!
   return [
-    `Column ${name} has a cell of ${count(longest.length, 'character')} on ${place(longest.row)}. Every row is padded ` +
-      `to the longest, so the table takes ${Math.round(padded / 1e6)} MB or more. Shorten it, or pass --omit ${name}.`,
+    `Column ${quote(name)} has a cell of ${count(longest.length, 'character')} on ${place(longest.row)}. Every row is padded ` +
+      `to the longest, so the table takes ${Math.round(padded / 1e6)} MB or more. Shorten it, or pass ${option('omit', name)}.`,
   ]
 }
 
@@ -55,7 +56,7 @@ export function encodeRows({rows, cells, place}: Table): Pick<EncodedTable, 'tex
         : `All ${count(rows, 'row')} are padded to that length, which reaches the limit of 1 GiB`
     throw new InputError(
       `The longest row, on ${place(longest.row)}, takes ${count(longest.bytes, 'byte')}. ${excess}. ` +
-        'Shorten it, or leave a long column out with --omit.',
+        `Shorten it, or leave a long column out with ${option('omit')}.`,
     )
   }
 

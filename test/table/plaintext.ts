@@ -1,5 +1,6 @@
 /** Answers questions in the clear from the encoded table and query, as the servers would in secret. */
 
+import {withFlags} from '../../cli/flags/spelling.js'
 import {encodeTable} from '../../src/table/encode.js'
 import {columnsOf, encodeQuestion} from '../../src/search/query/question.js'
 import {readTable} from '../../src/table/read.js'
@@ -51,8 +52,8 @@ export async function answer(content, question, options = {}) {
   return passing.filter(row => !passing.some(other => dominates(distances(other), distances(row)))).map(row => row + 1)
 }
 
-/** Matches a refusal of bad input whose message holds all these parts. */
+/** Matches a refusal of bad input whose message, as the command line shows it, holds all these parts. */
 export const refusal =
   (...parts) =>
   error =>
-    error.exitCode === 2 && parts.every(part => error.message.includes(part))
+    error.exitCode === 2 && parts.every(part => withFlags(error.message).includes(part))

@@ -69,5 +69,5 @@ test.each([
 test('sd is a distance only where the table was described', async () => {
   const table = await read(fileOf(['1.5', '2', '2.5']))
   expect(queryDistance(withFigures(table).columns[1], 'sd')).toEqual({numerator: 5n, denominator: 1n})
-  expect(() => queryDistance(table.columns[1], 'sd')).toThrow('--describe')
+  expect(() => queryDistance(table.columns[1], 'sd')).toThrow('`describe`')
 })

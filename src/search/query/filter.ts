@@ -1,6 +1,7 @@
 /** Filters as users write them: `price<=6000`, `cut!=Fair`, `ward not in A,B`. */
 
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {matching} from '../../table/names.js'
 import {quote} from '../../base/text/wording.js'
 import {BOUNDS} from './header.js'
@@ -51,7 +52,7 @@ export function parseFilter(text: string, names: readonly string[] = []): Filter
   const filter = readings.find(({name}) => matching(names, name).length > 0) ?? readings[0]
   if (!filter) {
     throw new InputError(
-      `--where ${quote(text)} must be a column, then one of ${COMPARISONS.join(' ')} and a value, ` +
+      `${option('where')} ${quote(text)} must be a column, then one of ${COMPARISONS.join(' ')} and a value, ` +
         'or "in" or "not in" and values with commas between them.',
     )
   }
@@ -59,11 +60,11 @@ export function parseFilter(text: string, names: readonly string[] = []): Filter
   // Without the names, a reading that looks wrong may not be the one that is meant.
   if (names.length === 0 && readings.length > 1) return filter
   if (values.some(value => value.trim() === '')) {
-    throw new InputError(`--where ${quote(text)} has ${values.length > 1 ? 'an empty' : 'no'} value.`)
+    throw new InputError(`${option('where')} ${quote(text)} has ${values.length > 1 ? 'an empty' : 'no'} value.`)
   }
   if (values.length > BOUNDS.values) {
     throw new InputError(
-      `--where ${quote(text)} lists ${values.length} values. A list can have at most ${BOUNDS.values}.`,
+      `${option('where')} ${quote(text)} lists ${values.length} values. A list can have at most ${BOUNDS.values}.`,
     )
   }
   return filter

@@ -4,6 +4,7 @@
  */
 
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import type {EncodedFilter, Interval} from '../../table/encoded.js'
 import type {Column} from '../../table/schema.js'
 import type {MissingMarkers} from '../../table/values/notation.js'
@@ -80,7 +81,7 @@ function intervalOf({column, missing, schemaKey}: Coding, operator: Operator, va
     if (!testsEquality(operator)) {
       throw new InputError(
         `Column ${quote(column.name)} holds text, which only =, !=, "in" and "not in" can filter. ` +
-          'Give its categories an order with --order.',
+          `Give its categories an order with ${option('order')}.`,
       )
     }
     const code = textCode(schemaKey, value)

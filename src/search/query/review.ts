@@ -1,6 +1,7 @@
 /** What a user should be told of a question that is valid, but may not be what was meant. */
 
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {nearest} from '../../table/names.js'
 import type {Column, Schema} from '../../table/schema.js'
 import {cellsOf, lacksValue, type Table} from '../../table/table.js'
@@ -46,7 +47,7 @@ export function reviewQuestion(table: Table, question: Question): string[] {
     const obstacle = table.obstacles.get(columnFor(name).name)
     if (obstacle)
       throw new InputError(
-        `${obstacle} So it is text, which cannot be ordered. Give its categories an order with --order.`,
+        `${obstacle} So it is text, which cannot be ordered. Give its categories an order with ${option('order')}.`,
       )
   }
   return [
@@ -75,7 +76,7 @@ export function reviewGrantFilters(table: Table, where: readonly string[]): stri
       const value = byLowerCase.get(text.toLowerCase())
       if (value === undefined || excluded.includes(text) || table.missing.has(text)) continue
       throw new InputError(
-        `--where excludes ${quote(value)}, but column ${quote(column.name)} has ${quote(text)}, which would pass: ` +
+        `${option('where')} excludes ${quote(value)}, but column ${quote(column.name)} has ${quote(text)}, which would pass: ` +
           'letter case counts. Exclude every spelling, or list with "in" the values that may pass.',
       )
     }

@@ -2,6 +2,7 @@
 
 import {isUtf8} from 'node:buffer'
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {quote} from '../../base/text/wording.js'
 
 const BYTE_ORDER_MARKS = [
@@ -51,7 +52,7 @@ export async function toUtf8(
   const text = isAsIs ? (isUtf8(body) ? '' : body.toString()) : await decode(body, encoding)
   const lineAt = (index: number) => text.slice(0, index).replace(/[^\n]+/g, '').length + 1
   if ((isAsIs || (named && !marked)) && text.includes('\ufffd')) {
-    const claim = marked ? 'The file is marked as UTF-8' : `--encoding says ${quote(encoding)}`
+    const claim = marked ? 'The file is marked as UTF-8' : `${option('encoding')} says ${quote(encoding)}`
     throw new InputError(`${claim}, but line ${lineAt(text.indexOf('\ufffd'))} is in another encoding.`)
   }
   const utf8 = isAsIs ? body : Buffer.from(text)
@@ -69,7 +70,7 @@ export async function toUtf8(
       : absent && `it has no ${quote(absent)}`
     if (sign) {
       throw new InputError(
-        `The file is not in Unicode, and in Windows-1252 ${sign}. Name its encoding with --encoding, such as ` +
+        `The file is not in Unicode, and in Windows-1252 ${sign}. Name its encoding with ${option('encoding')}, such as ` +
           'shift_jis, gb18030, big5, euc-kr, windows-1251, windows-1250, macintosh or windows-1252.',
       )
     }
@@ -81,7 +82,8 @@ export async function toUtf8(
 async function decode(bytes: Buffer, encoding: string): Promise<string> {
   const {default: iconv} = await import('iconv-lite')
   const exists: boolean = iconv.encodingExists(encoding) && !/^(?:hex|base64|_.*)$/i.test(encoding)
-  if (!exists) throw new InputError(`--encoding ${quote(encoding)} is not known. Try shift_jis or windows-1251.`)
+  if (!exists)
+    throw new InputError(`${option('encoding')} ${quote(encoding)} is not known. Try shift_jis or windows-1251.`)
   return iconv.decode(bytes, encoding)
 }
 

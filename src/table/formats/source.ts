@@ -4,6 +4,7 @@ import {createReadStream} from 'node:fs'
 import {stat} from 'node:fs/promises'
 import {promisify} from 'node:util'
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {printable} from '../../base/text/printable.js'
 import {toUtf8} from './encoding.js'
 import {readObjects} from './objects.js'
@@ -46,7 +47,8 @@ export async function readGrid(source: TableSource, options: TableOptions, usage
   if (start.startsWith('PK\x03\x04')) return (await import('./workbook/workbook.js')).readWorkbook(bytes, options.sheet)
   const other = OTHER_FORMATS.find(([magic]) => magic.test(start))
   if (other) throw new InputError(`The file is ${other[1]}.`)
-  if (options.sheet !== undefined) throw new InputError('--sheet is for xlsx workbooks, and this file is not one.')
+  if (options.sheet !== undefined)
+    throw new InputError(`${option('sheet')} is for xlsx workbooks, and this file is not one.`)
   if (/^PAR[1E](?![ -~\t\r\n])/.test(start) && bytes.length > 4)
     return (await import('./parquet/parquet.js')).readParquet(bytes)
 

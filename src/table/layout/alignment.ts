@@ -1,6 +1,7 @@
 /** Puts each name above its column. A delimiter too few or too many moves cells into the wrong ones, and nothing tells which. */
 
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {count, quote} from '../../base/text/wording.js'
 import type {Grid} from './grid.js'
 import {extent} from './row-shape.js'
@@ -54,7 +55,7 @@ function checkSizes(grid: Grid, header: readonly string[] | undefined, records: 
         : `Put quotes around a cell that holds ${quote(grid.delimiter!)}`
     throw new InputError(
       `Line ${grid.line(record)} has ${count(size, 'cell')}, but the ${header ? 'header' : 'first row'} has ` +
-        `${model.length}. ${cure}, or name the right --delimiter.`,
+        `${model.length}. ${cure}, or name the right ${option('delimiter')}.`,
     )
   }
 }

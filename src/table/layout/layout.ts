@@ -1,6 +1,7 @@
 /** Cuts the table out of a file's records: its names and its rows, without titles, footnotes, totals and blank columns. */
 
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {LIMITS} from '../limits.js'
 import type {TableOptions} from '../options.js'
 import type {FileColumn} from '../table.js'
@@ -13,7 +14,7 @@ import {isRowCount, isRule} from './row-shape.js'
 import {findSummaries} from './totals.js'
 import {onOneScale} from '../formats/workbook/number.js'
 
-export interface Layout {
+export interface FileColumns {
   readonly rows: number
   readonly columns: readonly FileColumn[]
   readonly place: (row: number) => string
@@ -21,7 +22,12 @@ export interface Layout {
 }
 
 /** @param kept labels of rows that are data, whatever they add up to */
-export function layOut(grid: Grid, missing: MissingMarkers, options: TableOptions, kept: ReadonlySet<string>): Layout {
+export function layOut(
+  grid: Grid,
+  missing: MissingMarkers,
+  options: TableOptions,
+  kept: ReadonlySet<string>,
+): FileColumns {
   if (grid.length === 0 && !grid.keys) throw new InputError('The file is empty.')
   const notices: string[] = []
   const {header, records} = grid.keys
@@ -80,17 +86,17 @@ function findRows(
   records = records.subarray(0, end)
 
   const body = records
-  const {totals, doubtful} = findSummaries(end, grid.width, (row, column) => grid.cell(body[row]!, column), kept)
-  for (const row of totals) skip(body[row]!, 'the totals of other rows, which --keep LABEL reads as data')
+  const {totals, possible} = findSummaries(end, grid.width, (row, column) => grid.cell(body[row]!, column), kept)
+  for (const row of totals) skip(body[row]!, `the totals of other rows, which ${option('keep', 'LABEL')} reads as data`)
   const isTotal = new Set(totals)
   if (totals.length > 0) records = records.filter((_, row) => !isTotal.has(row))
 
   for (const [what, lines] of skipped) notices.push(`Skipped ${spanOf(grid, lines)} as ${what}.`)
   if (!names) {
-    const unless = options.header === undefined ? ` If ${grid.place(record)} names them, pass --header.` : ''
+    const unless = options.header === undefined ? ` If ${grid.place(record)} names them, pass ${option('header')}.` : ''
     notices.push(`There is no header, so the columns are named 1, 2, and so on.${unless}`)
   }
-  for (const row of doubtful.filter(row => !isTotal.has(row))) {
+  for (const row of possible.filter(row => !isTotal.has(row))) {
     const which = row === end - 1 ? 'The last row' : 'A row'
     notices.push(
       `${which}, on ${grid.place(body[row]!)}, may be a summary. It is read as data; if it is none, delete it.`,

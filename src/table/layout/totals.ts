@@ -10,7 +10,7 @@ import {parseTime} from '../values/time.js'
 export interface Summaries {
   readonly totals: number[]
   /** Rows that look like totals, but not beyond doubt. */
-  readonly doubtful: number[]
+  readonly possible: number[]
 }
 
 const TOTAL = 'totals?|totale[sn]?|totaal|totalt|sum|summe|suma|somme|gesamt|gesamtsumme|insgesamt|razem|celkem|toplam'
@@ -88,7 +88,7 @@ export function findSummaries(
   const isKept = (row: number) =>
     labelled.some(column => !isAmount(cell(row, column)) && kept.has(cell(row, column).trim()))
   const mayHide = rows > 3 && rows <= MOST_ROWS && (worded.length > 0 || !isAmount(cell(rows - 1, labelled[0] ?? 0)))
-  if (rows < 2 || labels.size > MOST_ROWS || (labels.size === 0 && !mayHide)) return {totals: [], doubtful: []}
+  if (rows < 2 || labels.size > MOST_ROWS || (labels.size === 0 && !mayHide)) return {totals: [], possible: []}
 
   const summed = numeric.slice(0, Math.max(MOST_COLUMNS, labels.size > 0 ? MOST_ROWS / rows : 0))
   const amounts = summed.map(column => {
@@ -101,12 +101,12 @@ export function findSummaries(
   search.findTotals(row => summed.some(column => FORMULA.test(cell(row, column))))
   if (mayHide) search.findUnlabelled(row => cell(row, labelled[0]!).trim() === '')
   const sorted = (found: Set<number>) => [...found].filter(row => !isKept(row)).sort((a, b) => a - b)
-  return {totals: sorted(search.totals), doubtful: sorted(search.doubtful)}
+  return {totals: sorted(search.totals), possible: sorted(search.possible)}
 }
 
 class Search {
   readonly totals = new Set<number>()
-  readonly doubtful = new Set<number>()
+  readonly possible = new Set<number>()
 
   /** @param amounts each column, in each decimal mark that it may have */
   constructor(
@@ -155,7 +155,7 @@ class Search {
       const isMean = isLast && SAYS_MEAN.test(label) && this.#isMean(row, own => besideLabels.get(own)! / plain)
       const isLikely = isAtEnd && (isExact || SAYS_TOTAL.test(label))
       if ((isSum && (isExact || this.rows > 2)) || isMean || (isLikely && hasFormula(row))) this.totals.add(row)
-      else if (isLikely) this.doubtful.add(row)
+      else if (isLikely) this.possible.add(row)
     }
   }
 
@@ -172,7 +172,7 @@ class Search {
       const isTelling = columns > 1 || (isAtEnd && (this.amounts.length === 1 || isUnnamed(row)))
       if (digits > 3 && isTelling) this.totals.add(row)
       else if (isAtEnd && columns > 1 && isUnnamed(row)) this.totals.add(row)
-      else if (isAtEnd && (columns > 1 || digits > 3)) this.doubtful.add(row)
+      else if (isAtEnd && (columns > 1 || digits > 3)) this.possible.add(row)
     }
   }
 

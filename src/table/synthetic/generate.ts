@@ -1,33 +1,29 @@
 /** The independent, correlated and anti-correlated tables of Börzsönyi, Kossmann and Stocker, "The Skyline Operator". */
 
-import {InputError} from '../../base/errors.js'
+import {z} from 'zod'
+import {checkOptions} from '../../base/options/check.js'
+import {whole, type Options} from '../../base/options/declare.js'
 import {LIMITS} from '../limits.js'
 import {seededRandom} from './random.js'
 
 export const DISTRIBUTIONS = ['inde', 'corr', 'anti'] as const
 export type Distribution = (typeof DISTRIBUTIONS)[number]
 
-export interface SyntheticOptions {
-  dist: Distribution
-  /** Rows. */
-  n: number
-  /** Columns. */
-  m: number
-  /** Values are whole numbers below `2^bits`. Default: 16. */
-  bits?: number | undefined
+const SYNTHETIC = {
+  dist: z.enum(DISTRIBUTIONS),
+  rows: whole(0, LIMITS.rows),
+  columns: whole(1, LIMITS.columns),
+  /** Values are whole numbers below `2^bits`, and come from one random draw of 48 bits. Default: 16. */
+  bits: whole(1, 48).optional(),
   /** Default: 1. */
-  seed?: number | string | undefined
+  seed: z.union([z.number(), z.string()]).optional(),
 }
 
-/** As many bits as one random draw has. */
-const MAX_BITS = 48
+type Shape = Omit<Options<typeof SYNTHETIC>, 'rows' | 'columns'> & {n: number; m: number}
 
 /** The lines of a CSV file, each with its newline, under the header `x1,x2,...`. */
-export function generateCsv({dist, n, m, bits = 16, seed = 1}: SyntheticOptions): Iterable<string> {
-  if (!DISTRIBUTIONS.includes(dist)) throw new InputError(`--dist must be one of ${DISTRIBUTIONS.join(', ')}.`)
-  requireWhole('-n', n, 0, LIMITS.rows)
-  requireWhole('-m', m, 1, LIMITS.columns)
-  requireWhole('--bits', bits, 1, MAX_BITS)
+export function generateCsv({n, m, ...options}: Shape): Iterable<string> {
+  const {dist, bits = 16, seed = 1} = checkOptions({...options, rows: n, columns: m}, SYNTHETIC)
   return {
     *[Symbol.iterator]() {
       const random = seededRandom(String(seed))
@@ -38,11 +34,6 @@ export function generateCsv({dist, n, m, bits = 16, seed = 1}: SyntheticOptions)
       }
     },
   }
-}
-
-function requireWhole(flag: string, value: number, least: number, most: number): void {
-  if (Number.isInteger(value) && value >= least && value <= most) return
-  throw new InputError(`${flag} must be a whole number from ${least} to ${most}.`)
 }
 
 /**

@@ -1,6 +1,7 @@
 /** Reads a value that the user typed for a column: plainly, or as the column's cells are written, but never by a guess. */
 
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {nearest} from '../names.js'
 import type {Column, OrderedColumn} from '../schema.js'
 import {parseCategory} from './category.js'
@@ -57,7 +58,7 @@ export function queryDistance(column: OrderedColumn, typed: string): Position {
   const text = typed.trim()
   const refuse = refusing(column, text)
   if (text.toLowerCase() === 'sd') {
-    const sd = column.figures?.sd ?? refuse('needs a table that was uploaded with --describe')
+    const sd = column.figures?.sd ?? refuse(`needs a table that was uploaded with ${option('describe')}`)
     const {digits, scale} = parseNumber(String(sd), '.')!
     return {numerator: digits, denominator: powerOfTen(scale)}
   }
@@ -78,7 +79,7 @@ export function checkDistances(column: OrderedColumn): void {
   if (hasDistances(column)) return
   throw new InputError(
     `The values of column ${quote(column.name)} are too far apart in size for exact distances. ` +
-      'It serves --min, --max and --where, but not --near or --top.',
+      `It serves ${option('min')}, ${option('max')} and ${option('where')}, but not ${option('near')} or ${option('top')}.`,
   )
 }
 
@@ -89,7 +90,7 @@ export function checkNotMissing(column: Column, missing: MissingMarkers, typed: 
   if (column.type === 'text' || column.type === 'category' ? !missing.has(text) : !missing.hasAmongValues(text)) return
   throw new InputError(
     `${quote(text)} marks a missing cell in column ${quote(column.name)}, which passes no filter. ` +
-      `If it is a value, read the file with --keep ${quote(text)}.`,
+      `If it is a value, read the file with ${option('keep', text)}.`,
   )
 }
 
@@ -153,7 +154,7 @@ function timeFor({form, twoFields}: ColumnOf<'time'>, text: string, refuse: Refu
   if (mayBeMinutes) {
     refuse(
       `is ambiguous beside times read as ${form}. Write hours, minutes and seconds, as in 0:45:00, or read the file ` +
-        'with --time-fields',
+        `with ${option('timeFields')}`,
     )
   }
   // Whoever asks for `0:25:00` of cells like `22:31` may take them for minutes.
@@ -161,7 +162,7 @@ function timeFor({form, twoFields}: ColumnOf<'time'>, text: string, refuse: Refu
   if (form === 'h:m' && (value.form === 'm:s' || isShort)) {
     refuse(
       'is ambiguous beside times of two fields, which are read as hours and minutes. Write it as they are, or read ' +
-        'the file with --time-fields hm or --time-fields ms',
+        `the file with ${option('timeFields', 'hm')} or ${option('timeFields', 'ms')}`,
     )
   }
   return value

@@ -1,6 +1,7 @@
 /** Gives a column its type, or says why it has none. No cell is dropped, and no column retyped, without a word. */
 
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {LIMITS} from '../limits.js'
 import type {Column} from '../schema.js'
 import type {FileColumn} from '../table.js'
@@ -35,10 +36,13 @@ export interface Request {
   readonly place: (row: number) => string
 }
 
-const CENSORED = 'which gives only a limit. Pass --censored limit or --censored missing'
+const CENSORED = `which gives only a limit. Pass ${option('censored', 'limit')} or ${option('censored', 'missing')}`
 const CLASHES = {
   units: ['units', ''],
-  forms: ['times of two and three fields', ' Pass --time-fields hm if two are hours and minutes, or else ms.'],
+  forms: [
+    'times of two and three fields',
+    ` Pass ${option('timeFields', 'hm')} if two are hours and minutes, or else ms.`,
+  ],
   zones: ['times with and without a zone', ''],
 } as const
 
@@ -80,8 +84,8 @@ class Typing {
     if (reading.ambiguous !== undefined) {
       const choice =
         reading.survey.notation.type === 'date'
-          ? 'has either the day or the month first. Pass --date-order dmy or --date-order mdy'
-          : 'has either decimals or thousands. Name the decimal mark with --decimal . or --decimal , to settle it'
+          ? `has either the day or the month first. Pass ${option('dateOrder', 'dmy')} or ${option('dateOrder', 'mdy')}`
+          : `has either decimals or thousands. Name the decimal mark with ${option('decimal', '.')} or ${option('decimal', ',')} to settle it`
       throw new InputError(`${this.#subject} is ambiguous: ${this.#cell(reading.ambiguous)} ${choice}.`)
     }
     return this.#ordered(reading.survey)
@@ -103,7 +107,7 @@ class Typing {
 
   #listed(order: readonly string[]): Column {
     const categories = order.map(canonical)
-    const flag = `--order for column ${quote(this.source.name)}`
+    const flag = `${option('order')} for column ${quote(this.source.name)}`
     if (categories.length > LIMITS.categories) {
       throw new InputError(`${flag} is over the limit of ${LIMITS.categories} categories.`)
     }
@@ -115,7 +119,7 @@ class Typing {
     if (row < 0) return column
     throw new InputError(
       `${this.#subject} has ${this.#cell(row)}, which is not among ${list(categories)}. ` +
-        'Add it to --order, or mark it with --missing.',
+        `Add it to ${option('order')}, or mark it with ${option('missing')}.`,
     )
   }
 
@@ -143,7 +147,7 @@ class Typing {
     if (strays.length > Math.max(2, values / 10) && (!this.request.named || words > 3)) return this.#demoted(obstacle)
     if (obstacle.includes(CENSORED)) throw new InputError(obstacle)
     throw new InputError(
-      `${obstacle} Correct it, mark it with --missing, or read the column as categories with --text.`,
+      `${obstacle} Correct it, mark it with ${option('missing')}, or read the column as categories with ${option('text')}.`,
     )
   }
 
@@ -203,7 +207,7 @@ class Typing {
       column.form === 'h:m' &&
       this.#cells.some(cell => /^\s*(?:2[5-9]|[3-9]\d):/.test(cell))
     ) {
-      const notice = `${this.#subject} is read as hours and minutes. For minutes and seconds, pass --time-fields ms.`
+      const notice = `${this.#subject} is read as hours and minutes. For minutes and seconds, pass ${option('timeFields', 'ms')}.`
       return {column, notice}
     }
     if (column.type !== 'date' || !survey.latestShortYear) return {column}
@@ -220,8 +224,8 @@ class Typing {
     if (!isPast || seconds < Date.now() / 1000) return
     const year = new Date(seconds * 1000).getUTCFullYear()
     throw new InputError(
-      `${this.#subject} is ambiguous: ${this.#cell(row)} is in ${year - 100} or in ${year}. Pass --century with the ` +
-        `first of the hundred years that its dates fall in, such as --century ${new Date().getUTCFullYear() - 99}.`,
+      `${this.#subject} is ambiguous: ${this.#cell(row)} is in ${year - 100} or in ${year}. Pass ${option('century')} with the ` +
+        `first of the hundred years that its dates fall in, such as ${option('century', new Date().getUTCFullYear() - 99)}.`,
     )
   }
 }

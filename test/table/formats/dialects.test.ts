@@ -101,6 +101,6 @@ test.each([
 
 test('one long cell that pads every row gets a warning, unless it is omitted', async () => {
   const content = `n,note\n${'1,a\n'.repeat(1000)}2,${'x'.repeat(50_000)}\n`
-  expect((await read(content, {columns: []})).notices.at(-1)).toMatch(/"note".*line 1002.*50 MB.*--omit "note"/)
+  expect((await read(content, {columns: []})).notices.at(-1)).toMatch(/"note".*line 1002.*50 MB.*`omit: "note"`/)
   expect((await read(content, {omit: ['note']})).notices.join()).not.toContain('padded')
 })

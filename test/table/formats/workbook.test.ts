@@ -70,7 +70,7 @@ test('the first visible sheet with a table is read, unless another is named', as
   const bytes = workbook(sheets, {hidden: 'Old'})
   const {names, notices} = await read(bytes)
   expect(names[0]).toBe('data')
-  expect(notices.join()).toMatch(/sheet "Data".*--sheet.*"More"/)
+  expect(notices.join()).toMatch(/sheet "Data".*`sheet`.*"More"/)
   expect((await read(bytes, {sheet: 'more'})).names[0]).toBe('more')
   await expect(read(bytes, {sheet: 'Date'})).rejects.toSatisfy(refusal('Did you mean "Data"?'))
 })

@@ -44,8 +44,8 @@ test.each([
 })
 
 test.each([
-  [{dist: 'zipf'}, '--dist'],
-  [{n: -1}, '-n'],
-  [{m: 1.5}, '-m'],
-  [{bits: 49}, '--bits'],
-])('the options %j are refused', (options, flag) => expect(() => csv(options)).toThrow(`${flag} must`))
+  [{dist: 'zipf'}, 'dist'],
+  [{n: -1}, 'rows'],
+  [{m: 1.5}, 'columns'],
+  [{bits: 49}, 'bits'],
+])('the options %j are refused', (options, name) => expect(() => csv(options)).toThrow(`\`${name}\` must`))

@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import {describe, expect, test} from 'vitest'
+import {withFlags} from '../../../cli/flags/spelling.js'
 import {encodeTable, schemaOf} from '../../../src/table/encode.js'
 import {readTable} from '../../../src/table/read.js'
 import {decodeRow, storedValue} from '../../../src/table/row.js'
@@ -146,7 +147,7 @@ test.each([
 ])('case %# stays text, and the reason is kept', async (cells, reason) => {
   const table = await read(fileOf(cells))
   expect(table.columns[1].type).toBe('text')
-  expect(table.obstacles.get('x')).toContain(reason)
+  expect(withFlags(table.obstacles.get('x'))).toContain(reason)
 })
 
 test.each(['1B|2B|3B|SS', '12A|12B|14C', 'None|.|mild', 'f|f', "'0042|'0043", '<30|>30'])(
@@ -166,7 +167,7 @@ test('a kept marker is a category, for the owner and for a client', async () => 
   expect([...encoded.columns[1].present]).toEqual([1, 1, 0])
   const asking = text => () => checkNotMissing(schema.columns[1], MissingMarkers.of(schemaShape.parse(schema)), text)
   expect(asking('NA')).not.toThrow()
-  expect(asking('N/A')).toThrow('--keep "N/A"')
+  expect(asking('N/A')).toThrow('`keep: "N/A"`')
 })
 
 test("a database's \\N is missing among words too", async () => {
@@ -206,8 +207,8 @@ describe('values too far apart for a fixed point', () => {
 
   test('have no distances', async () => {
     const column = await columnOf('1e-300|0.5')
-    expect(() => checkDistances(column)).toThrow('--near')
-    expect(() => queryDistance(column, '1')).toThrow('--top')
+    expect(() => checkDistances(column)).toThrow('`near`')
+    expect(() => queryDistance(column, '1')).toThrow('`top`')
   })
 })
 
@@ -231,8 +232,8 @@ describe('a value in a query', () => {
   })
 
   test.each([
-    ['22:31|25:00', {}, '0:24:00', '--time-fields'],
-    ['22:31|25:00', {}, '24min', '--time-fields'],
+    ['22:31|25:00', {}, '0:24:00', 'timeFields'],
+    ['22:31|25:00', {}, '24min', 'timeFields'],
     ['44269|44165', {}, '2021-01-01', 'serial days'],
     ['1 kB|2 MB', {}, '5', 'needs a unit'],
     ['1 kB|2 MB', {}, '5 kg', 'kg'],

@@ -1,6 +1,7 @@
 /** One JSON object that holds a table: around a list of records as APIs send it, or in any orientation of pandas. */
 
 import {InputError} from '../../../base/errors.js'
+import {option} from '../../../base/text/option-names.js'
 import {count, list, quote} from '../../../base/text/wording.js'
 import {LIMITS} from '../../limits.js'
 import {matching} from '../../names.js'
@@ -136,7 +137,7 @@ function orientationOf(keyed: Fields, typed: readonly string[]): 'rows' | 'colum
   if (mixedWithin !== mixedAcross) return mixedWithin ? 'rows' : 'columns'
   throw new InputError(
     `The JSON is an object of objects, whose keys ${list(outer.slice(0, 3))} could name rows or columns. ` +
-      'Pass --records rows or --records columns.',
+      `Pass ${option('records', 'rows')} or ${option('records', 'columns')}.`,
   )
 }
 

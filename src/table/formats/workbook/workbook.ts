@@ -1,6 +1,7 @@
 /** An xlsx workbook: one of its sheets, with each cell as the user sees it. */
 
 import {InputError} from '../../../base/errors.js'
+import {option} from '../../../base/text/option-names.js'
 import {Grid} from '../../layout/grid.js'
 import {LIMITS} from '../../limits.js'
 import {findName} from '../../names.js'
@@ -24,7 +25,7 @@ export function readWorkbook(zip: Uint8Array, wanted: string | undefined): Grid 
   }
   if (!chosen) throw new InputError('Every visible sheet of the workbook is empty.')
   const others = names.filter((_, sheet) => sheet !== chosen.sheet)
-  if (others.length > 0) chosen.grid.notices.push(`--sheet reads another sheet: ${list(others)}.`)
+  if (others.length > 0) chosen.grid.notices.push(`${option('sheet')} reads another sheet: ${list(others)}.`)
   return chosen.grid
 }
 
