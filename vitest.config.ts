@@ -5,6 +5,7 @@ import {V8_FLAGS} from './test/support/v8-flags.js'
 const ISOLATED = [
   'test/{api/options,net/channel/handshake,secrecy/keys,net/transport/oldest-broker,show/plots/plot}.test.ts',
   'test/show/pages/**/*.test.ts',
+  'test/base/release.test.ts',
 ]
 
 export default defineConfig({

@@ -3,7 +3,7 @@
  * a shared bit times a number takes one pair of transfers (Gilboa, 1999), and only a comparison needs gates.
  */
 import type {LongPads} from '../crypto/ot/supply.js'
-import {release} from '../crypto/release.js'
+import {release} from '../../base/release.js'
 import {bitAt, bytesOf, wordsOf, xor, xorTo, zeros, type Shares} from './bits.js'
 import {joinAll, spansOf, type Planes} from './carries.js'
 import {inBlocks} from './factors.js'

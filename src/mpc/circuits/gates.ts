@@ -4,7 +4,7 @@
  */
 import type {OtSupply} from '../crypto/ot/supply.js'
 import type {Peer} from '../crypto/peer.js'
-import {release} from '../crypto/release.js'
+import {release} from '../../base/release.js'
 import {gateByBits, gateByVector, xorTo, type GatePads} from '../crypto/vectors.js'
 import {
   bitAt,

@@ -3,7 +3,7 @@ import {createCipheriv, type Cipher} from 'node:crypto'
 import {setImmediate as nextTurn} from 'node:timers/promises'
 import {heap, view, type Address} from './kernels.js'
 import {addon} from './native.js'
-import {release} from './release.js'
+import {release} from '../../base/release.js'
 
 /** The size of call at which AES is cheapest: smaller ones pay for the call, and larger ones leave the cache. */
 export const AES_CALL_BYTES = 32768

@@ -24,7 +24,7 @@ import type {Gates} from '../../../mpc/circuits/gates.js'
 import {Records, type RowSource} from '../../../mpc/circuits/records.js'
 import {keptRows, piecesOf} from '../../../mpc/circuits/row-products.js'
 import {addProduct} from '../../../mpc/crypto/matrix-product.js'
-import {release} from '../../../mpc/crypto/release.js'
+import {release} from '../../../base/release.js'
 
 const SPARE_SUMS = 64
 

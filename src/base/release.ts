@@ -7,8 +7,8 @@ import {MessageChannel} from 'node:worker_threads'
 const nowhere = new MessageChannel().port1
 nowhere.close()
 
-/** Smaller buffers are cheaper to leave, and may lie in Node's shared pool. */
-const LEAST_BYTES = 16384
+/** Smaller buffers are cheaper to leave, and may be Node's shared pool, whose size differs between releases. */
+const LEAST_BYTES = 2 * Buffer.poolSize
 
 /** Frees all the memory behind this view: no other view of it may still be in use. */
 export function release({buffer}: Uint8Array | Int32Array): void {
