@@ -14,7 +14,7 @@ import type {OtKernels, OtKeys} from './kernels/contract.js'
 import {NativeOtKernels} from './kernels/native.js'
 import {WasmOtKernels} from './kernels/wasm.js'
 import {BASE_ROWS, BATCH_GROUPS, GROUP_ROWS, OUTPUT_GROUPS} from './parameters.js'
-import type {Seeds} from './setup.js'
+import type {Seeds} from './seeds.js'
 
 export const OPENING_BYTES = EXTENSION_BYTES + BLOCK
 

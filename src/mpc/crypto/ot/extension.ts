@@ -12,7 +12,7 @@ import type {BlockCipher} from '../aes.js'
 import {BLOCK, heap, heapWords, kernels, reserve, view} from '../kernels.js'
 import type {Peer} from '../peer.js'
 import {BASE_ROWS, ROW_WORDS} from './parameters.js'
-import {holeOf, TREE_DEPTH, TREES, type Seeds} from './setup.js'
+import {holeOf, TREE_DEPTH, TREES, type Seeds} from './seeds.js'
 
 const PLANE_BYTES = BASE_ROWS / 8
 /** An odd number of cache lines, which spreads the planes over all cache sets. */

@@ -9,7 +9,8 @@ import type {Peer} from '../peer.js'
 import {Correlations, offerBytes, OPENING_BYTES, type Group} from './correlations.js'
 import type {LongPads, OtKernels, Run, SlicedPads} from './kernels/contract.js'
 import {GROUP_ROWS, ROW_WORDS} from './parameters.js'
-import type {MadeAhead, OtSetup, Seeds} from './setup.js'
+import type {Seeds} from './seeds.js'
+import type {MadeAhead, OtSetup} from './setup.js'
 
 export type {LongPads, SlicedPads}
 
