@@ -63,3 +63,15 @@ it('gives transfers that were made ahead to one task only', async () => {
   expect(await task([128], 'near', otSetups)).toMatchObject({exchanges: 2})
   expect(() => new C2OtsAhead().handOver(7)).toThrow(/not made/)
 })
+
+it('makes each lot in a session of its own, which no task can claim again', async () => {
+  const extensions = []
+  for (let lot = 0; lot < 2; lot++) {
+    const {links, number, wires, sent} = await newSession()
+    const lots = ROLES.map((role, i) => new OtsAhead(Promise.resolve(links[i]), wires[i], role, number))
+    await Promise.all(lots.map(lot => lot.handOver()))
+    for (const link of links) expect(() => link.claim(number)).toThrow(/not free/)
+    for (const messages of sent) extensions.push(messages.find(({kind}) => kind === 'ot-extension').payload)
+  }
+  expect(new Set(extensions.map(payload => payload.subarray(1000, 1032).join())).size).toBe(4)
+})
