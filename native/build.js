@@ -1,4 +1,7 @@
-/** Builds dist/kernels.node with the C compiler at hand. It never fails: without it, WebAssembly does the same work. */
+/**
+ * Builds dist/kernels.node with the C compiler at hand. Without it WebAssembly does the same work, so a failure stops no
+ * install. Only with `--required` does it set the exit code.
+ */
 import {execFileSync} from 'node:child_process'
 import console from 'node:console'
 import {mkdirSync, mkdtempSync, renameSync, rmSync} from 'node:fs'
@@ -9,14 +12,19 @@ import {fileURLToPath, URL} from 'node:url'
 const [sources, dist] = ['.', '../dist'].map(path => fileURLToPath(new URL(path, import.meta.url)))
 const FLAGS = ['-std=gnu11', '-O2', '-Wall', '-Wextra', '-fPIC', '-fvisibility=hidden']
 const LINK = process.platform === 'darwin' ? ['-bundle', '-undefined', 'dynamic_lookup'] : ['-shared']
+const CC = process.env.CC || 'cc'
+const CAUSES = {
+  ENOENT: `there is no C compiler "${CC}". Install one, and run "skyline kernels"`,
+  EACCES: `this user may not write to ${dist}. Run "skyline kernels" as the one who installed the package`,
+  EROFS: `${dist} is read-only`,
+}
 
 let scratch
 try {
   if (process.arch !== 'x64' || process.platform === 'win32') throw new Error('they are for x86-64 on Unix')
   mkdirSync(dist, {recursive: true})
   scratch = mkdtempSync(join(dist, 'native-'))
-  const compile = (...args) =>
-    execFileSync(process.env.CC || 'cc', [...FLAGS, ...args], {cwd: scratch, stdio: ['ignore', 2, 2]})
+  const compile = (...args) => execFileSync(CC, [...FLAGS, ...args], {cwd: scratch, stdio: ['ignore', 2, 2]})
   compile('-mavx2', '-maes', '-mvaes', '-c', join(sources, 'ot.c'), '-o', 'vaes.o')
   compile('-mavx2', '-maes', '-c', join(sources, 'ot.c'), '-o', 'aesni.o')
   compile('-mavx2', '-O3', '-c', join(sources, 'vectors.c'), '-o', 'vectors.o')
@@ -24,7 +32,9 @@ try {
   // A running server keeps the file that it has loaded.
   renameSync(join(scratch, 'kernels.node'), join(dist, 'kernels.node'))
 } catch (error) {
-  console.warn(`The native kernels were not built (${error.message.split('\n')[0]}), so WebAssembly will be used.`)
+  const cause = CAUSES[error.code] ?? error.message.split('\n')[0]
+  console.warn(`The native kernels were not built: ${cause}.`)
+  if (process.argv.includes('--required')) process.exitCode = 1
 } finally {
   if (scratch) rmSync(scratch, {recursive: true, force: true})
 }

@@ -51,7 +51,13 @@ export default [
       'one task only',
       'ahead',
     ],
-    ['every lot of OTs made ahead gets session 0', 'setup.claim(session)', '{...setup.claim(session), session: 0}', 'a session of its own', 'ahead'],
+    [
+      'every lot of OTs made ahead gets session 0',
+      'setup.claim(session)',
+      '{...setup.claim(session), session: 0}',
+      'a session of its own',
+      'ahead',
+    ],
   ]),
   ...mutantsOf('mpc/crypto/ot/extension', [
     ['the same choice bits in every task', 'BLOCK, 0, 0, session)', 'BLOCK, 0, 0, 0)', 'base of its own'],

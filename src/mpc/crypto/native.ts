@@ -16,15 +16,20 @@ export interface Addon {
   slicedPads(state: Uint8Array, rows: Int32Array, ...padsAndSizes: (Uint8Array | number)[]): void
 }
 
-/** The builds that this processor can run, by the instructions that they need, fastest first. */
-export const addons = load()
+const built = load()
 
-function load(): Readonly<Record<string, Addon>> {
+/** The builds that this processor can run, by the instructions that they need, fastest first. */
+export const addons = built ?? {}
+
+/** Whether `skyline kernels` has something to build here. */
+export const nativeKernelsAreMissing = !built && process.arch === 'x64' && process.platform !== 'win32'
+
+function load(): Readonly<Record<string, Addon>> | undefined {
   const require = createRequire(import.meta.url)
   try {
     return require(join(dirname(require.resolve('#kernels.wasm')), 'kernels.node')) as Record<string, Addon>
   } catch {
-    return {}
+    return undefined
   }
 }
 

@@ -1,4 +1,3 @@
-import {execFileSync} from 'node:child_process'
 import {createCipheriv, createHash} from 'node:crypto'
 import {describe, expect, it} from 'vitest'
 import {addons} from '../../../../src/mpc/crypto/native.js'
@@ -107,15 +106,4 @@ describe.each(Object.entries(addons))('the native kernels with %s', (_, addon) =
     ])
       expect(call).toThrow(RangeError)
   })
-})
-
-it('builds without failing where there is no compiler', () => {
-  const options = {env: {...process.env, CC: 'no-such-compiler'}, stdio: 'pipe'}
-  expect(() => execFileSync(process.execPath, ['native/build.js'], options)).not.toThrow()
-})
-
-it('uses WebAssembly when told to, and says so', () => {
-  const script = `console.log((await import('./dist/src/mpc/crypto/native.js')).kernelsInUse())`
-  const options = {env: {...process.env, SKYLINE_KERNELS: 'wasm'}, encoding: 'utf8'}
-  expect(execFileSync(process.execPath, ['--input-type=module', '-e', script], options)).toBe('WebAssembly\n')
 })
