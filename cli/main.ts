@@ -18,8 +18,13 @@ export async function main(args: string[]): Promise<void> {
   for (const stream of [process.stdout, process.stderr]) stream.removeAllListeners('error').on('error', () => undefined)
   await execute({args, loadOptions: loadOptionsFor(args)})
   if (args[0] === '--version') {
-    const {kernelsInUse} = await import('../src/mpc/crypto/native.js')
+    const {kernelsInUse, nativeKernelsAreMissing} = await import('../src/mpc/crypto/native.js')
     process.stdout.write(`kernels: ${kernelsInUse()}\n`)
+    if (nativeKernelsAreMissing) {
+      process.stdout.write(
+        'Run "skyline kernels" to build the native ones, which make large queries about twice as fast.\n',
+      )
+    }
   }
 }
 
