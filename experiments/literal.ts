@@ -6,7 +6,6 @@ import {createActor, toPromise} from 'xstate'
 import {fsspOnPaillier} from '../machines/protocol/fssp.js'
 import {bitsFrom} from '../src/mpc/circuits/bits.js'
 import {Gates} from '../src/mpc/circuits/gates.js'
-import {Records} from '../src/mpc/circuits/records.js'
 import {bitLength, toBytes} from '../src/mpc/crypto/bigint.js'
 import {OtSetup} from '../src/mpc/crypto/ot/setup.js'
 import {OtSupply} from '../src/mpc/crypto/ot/supply.js'
@@ -22,7 +21,6 @@ import {type Mapped} from '../src/search/engines/paillier/mapping.js'
 import {LITERAL_WORKER, literalSkyline} from './literal-loop.js'
 import {sm} from './literal-blocks.js'
 import {PaillierAtC1, PaillierAtC2, type Encrypted, type PaillierParty} from '../src/search/engines/paillier/party.js'
-import type {Plan} from '../src/search/query/plan.js'
 import type {Channel} from '../src/net/channel/channel.js'
 import {Identity} from '../src/net/channel/identity.js'
 import {MemoryTransport} from '../src/net/transport/memory.js'
@@ -157,15 +155,12 @@ async function sideOf(
 /** The machine and the engine that answer queries, on rows that are mapped already and have no text. */
 async function tunedSkyline(side: PaillierParty, mapped: Mapped): Promise<readonly Encrypted[]> {
   const count = mapped.t[0]!.length
-  const layout = {engine: 'paillier', tableId: '', segmentId: '', rows: count, widths: [], textBytes: 0} as const
-  const plan: Plan = {layout, targets: [], filters: [], protocol: 'fssp', band: 1, pad: 1}
   const live = side.gates.input(
     'c1',
     bitsFrom(count, () => 1),
   )
-  const rows = {count, live, columns: new Map(), text: Records.blank(count, 4), cells: []}
   const engine = new PaillierEngine(side, mapped)
-  const loop = new Loop(side.gates, plan, rows, () => Promise.resolve({engine, live}))
+  const loop = new Loop(side.gates, {protocol: 'fssp', band: 1, pad: 1}, {count}, () => Promise.resolve({engine, live}))
   const {error} = await toPromise(createActor(fsspOnPaillier, {input: {loop}}).start())
   if (error) throw error as Error
   return engine.pickedRows

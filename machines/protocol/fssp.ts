@@ -1,18 +1,17 @@
 /** The fully secure skyline protocol (Algorithm 5). Both servers run this machine in step, on either engine. */
 import {assign, setup, type AnyActorLogic, type AnyEventObject} from 'xstate'
 import type {DoneTest, Loop} from '../../src/search/engines/loop.js'
-import {childFailed, failed, NOTHING, step, type Outcome, type StateNote} from '../steps.js'
+import {childFailed, failed, Handle, NOTHING, step, type StateNote} from '../steps.js'
 import {findOneOnPaillier, findOneOnShares} from './find-one-skyline.js'
+import type {SearchOutcome} from './search.js'
+
+export type LoopOutcome = SearchOutcome
 
 export interface LoopContext {
   readonly loop: Loop
   /** Runs of FindOneSkyline so far, padding included. */
   readonly rounds: number
   readonly error?: unknown
-}
-
-export interface LoopOutcome extends Outcome {
-  readonly rounds: number
 }
 
 const input = ({context}: {context: LoopContext}) => context.loop
@@ -30,7 +29,7 @@ const nextRound = [
 ] as const
 
 export const fssp = setup({
-  types: {context: {} as LoopContext, input: {} as {loop: Loop}, output: {} as LoopOutcome},
+  types: {context: {} as LoopContext, input: {} as {loop: Loop}, output: {} as SearchOutcome},
   actors: {
     map: step((loop: Loop) => loop.map()),
     perturb: step((loop: Loop) => loop.perturb()),
@@ -63,7 +62,8 @@ export const fssp = setup({
   id: 'fssp',
   description: 'The loop at both servers: each round picks one skyline row, and flags the rows that it dominates.',
   context: ({input}) => ({loop: input.loop, rounds: 0}),
-  output: ({context: {rounds, error}}) => ({rounds, error}),
+  output: ({context: {loop, rounds, error}}) =>
+    error ? {rounds, error} : {rounds, error, found: new Handle(loop.selection)},
   initial: 'mappingToQuery',
   states: {
     mappingToQuery: {

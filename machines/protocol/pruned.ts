@@ -1,8 +1,9 @@
 /** The pruned mode: sample, filter, compact. Both servers run this machine in step, on shares. */
 import {assign, setup} from 'xstate'
 import type {Pruning} from '../../src/search/engines/pruned/pruning.js'
-import {childFailed, failed, NOTHING, step, type StateNote} from '../steps.js'
-import {fsspOnShares, type LoopOutcome} from './fssp.js'
+import {childFailed, failed, Handle, NOTHING, step, type StateNote} from '../steps.js'
+import {fsspOnShares} from './fssp.js'
+import type {SearchOutcome} from './search.js'
 
 export interface Context {
   readonly pruning: Pruning
@@ -13,7 +14,7 @@ export interface Context {
 
 const input = ({context}: {context: Context}) => context.pruning
 const newLoop = ({context}: {context: Context}) => ({loop: context.pruning.newLoop()})
-const keepRounds = {type: 'keepRounds', params: ({event}: {event: {output: LoopOutcome}}) => event.output} as const
+const keepRounds = {type: 'keepRounds', params: ({event}: {event: {output: SearchOutcome}}) => event.output} as const
 const secret = {learns: NOTHING} satisfies StateNote
 
 const nextPass = [
@@ -23,7 +24,7 @@ const nextPass = [
 ] as const
 
 export const pruned = setup({
-  types: {context: {} as Context, input: {} as {pruning: Pruning}, output: {} as LoopOutcome},
+  types: {context: {} as Context, input: {} as {pruning: Pruning}, output: {} as SearchOutcome},
   actors: {
     fssp: fsspOnShares,
     map: step((pruning: Pruning) => pruning.map()),
@@ -41,12 +42,13 @@ export const pruned = setup({
     rowsAreLeft: ({context}) => context.pruning.isPaused,
     childFailed,
   },
-  actions: {keepRounds: assign((_, {rounds}: LoopOutcome) => ({rounds}))},
+  actions: {keepRounds: assign((_, {rounds}: SearchOutcome) => ({rounds}))},
 }).createMachine({
   id: 'pruned',
   description: 'The pruned mode at both servers: a few passes rule most rows out, and the rest are searched.',
   context: ({input: {pruning}}) => ({pruning, rounds: 0}),
-  output: ({context: {rounds, error}}) => ({rounds, error}),
+  output: ({context: {pruning, rounds, error}}) =>
+    error ? {rounds, error} : {rounds, error, found: new Handle(pruning.selection)},
   initial: 'mappingToQuery',
   states: {
     mappingToQuery: {

@@ -1,139 +1,125 @@
 /** One search at one server: on the whole table, on a partition, or on results that are merged. */
-import {assign, setup} from 'xstate'
-import type {Loop} from '../../src/search/engines/loop.js'
-import {Pruning} from '../../src/search/engines/pruned/pruning.js'
-import {TopRows} from '../../src/search/engines/shares/top-rows.js'
-import type {Task} from '../../src/search/engines/task.js'
-import {childFailed, disposing, failed, NOTHING, step, type StateNote} from '../steps.js'
-import {fsspOnPaillier, fsspOnShares, type LoopOutcome} from './fssp.js'
-import {pruned} from './pruned.js'
+import {assign, setup, type AnyEventObject} from 'xstate'
+import type {FoundIn} from '../../src/search/engines/answer/shared-answer.js'
+import {mostRowsIn, type Selection, type TaskInputs} from '../../src/search/engines/engine.js'
+import {sealSelection, type Task, type TaskResult} from '../../src/search/engines/task.js'
+import {SEARCHES, searchOf} from '../kinds/registry.js'
+import {childFailed, disposing, failed, Handle, NOTHING, step, type Outcome, type StateNote} from '../steps.js'
 import {returnToClient} from './return-to-client.js'
-import {topMachine} from './top.js'
+import type {Search, SearchOutcome} from './search.js'
 
-interface Context {
-  readonly task: Task
+export interface TaskOutcome extends Outcome {
   readonly rounds: number
-  readonly error?: unknown
+  /** The most rows in the result, as both servers know it. */
+  readonly released: number
+  /** Unless it failed. */
+  readonly result?: Handle<TaskResult> | undefined
 }
 
-const input = ({context}: {context: Context}) => context.task
+interface Context extends Partial<Outcome>, Omit<TaskOutcome, 'error'> {
+  readonly task: Task
+  readonly loaded?: Handle<TaskInputs>
+}
 
-const countRounds = {type: 'countRounds', params: ({event}: {event: {output: LoopOutcome}}) => event.output} as const
+interface Step {
+  context: Context
+  event: AnyEventObject
+}
 
-const afterSearch = {
-  onDone: [
-    {guard: 'childFailed', target: 'failed'},
-    {guard: 'returnsToClient', target: 'returningToClient', actions: countRounds},
-    {target: 'storingResult', actions: countRounds},
-  ],
-  onError: 'failed',
-} as const
+const input = ({context}: Step) => context.task
+const outcomeIn = ({event}: Step) => event['output'] as SearchOutcome
 
-const loop = {
-  id: 'fssp',
-  input: ({context}: {context: Context}) => ({loop: context.task.search as Loop}),
-  ...afterSearch,
-} as const
+/** What each entry of the registry gives, under a name of its own. */
+const eachSearch = <Value>(nameOf: (name: string) => string, valueOf: (name: string, search: Search) => Value) =>
+  Object.fromEntries(Object.entries(SEARCHES).map(([name, search]) => [nameOf(name), valueOf(name, search)]))
 
-const loopNote: StateNote = {paper: 'Algorithm 5', learns: 'Both: the number of rounds.'}
+const guardOf = (name: string) => `needs${name.replace(/^./, first => first.toUpperCase())}`
+
+const searchStates = eachSearch(String, (name, {id, input, description, meta}) => ({
+  description,
+  meta,
+  invoke: {
+    id,
+    src: name,
+    input: ({context}: Step) => input(context.loaded!.value),
+    onDone: [
+      {guard: 'childFailed', target: 'failed'},
+      {guard: 'returnsToClient', target: 'returningToClient', actions: 'countRounds'},
+      {target: 'storingResult', actions: 'countRounds'},
+    ],
+    onError: 'failed',
+  },
+}))
+
+const toSearch = Object.keys(SEARCHES).map(name => ({guard: guardOf(name), target: name, actions: 'keepLoaded'}))
 
 export const taskMachine = setup({
-  types: {context: {} as Context, input: {} as {task: Task}, output: {} as LoopOutcome},
+  types: {context: {} as Context, input: {} as {task: Task}, output: {} as TaskOutcome},
   actors: {
+    ...(eachSearch(String, (_, {machine}) => machine) as object),
     disposing,
-    load: step((task: Task) => task.load()),
-    fsspOnShares,
-    fsspOnPaillier,
-    pruned,
-    top: topMachine,
+    load: step(async (task: Task) => new Handle(await task.load())),
     returnToClient,
-    storeResult: step((task: Task) => task.storeResult()),
+    storeResult: step(
+      async ([inputs, found]: [Handle<TaskInputs>, Handle<Selection>]) =>
+        new Handle(await sealSelection(inputs.value, found.value)),
+    ),
+    deliver: step(({task, result}: Context) => task.deliver(result!.value)),
   },
   guards: {
-    selectsTop: ({context}) => context.task.search instanceof TopRows,
-    prunes: ({context}) => context.task.search instanceof Pruning,
-    findsByZeroTest: ({context}) => context.task.engine.findsOneBy === 'zeroTest',
+    ...(eachSearch(guardOf, name => (now: Step) => searchOf(input(now).plan) === name) as object),
     returnsToClient: ({context}) => context.task.returnsToClient,
     childFailed,
   },
   actions: {
-    countRounds: assign((_, {rounds}: LoopOutcome) => ({rounds})),
+    keepLoaded: assign({loaded: ({event}) => event['output'] as Handle<TaskInputs>}),
+    countRounds: assign(now => ({rounds: outcomeIn(now).rounds, released: mostRowsIn(outcomeIn(now).found!.value)})),
   },
 }).createMachine({
   id: 'task',
   description: 'One search at one server: on the table, on a partition, or on results that are merged.',
-  context: ({input}) => ({task: input.task, rounds: 0}),
-  output: ({context: {rounds, error}}) => ({rounds, error}),
+  context: ({input}) => ({task: input.task, rounds: 0, released: 0}),
+  output: ({context: {rounds, released, result, error}}) => ({rounds, released, result, error}),
   invoke: {src: 'disposing', input},
   initial: 'loading',
   states: {
     loading: {
       description: "C1 takes the rows' ciphertext and C2 makes their keystream, which are the two shares.",
       meta: {learns: 'Both: how many rows there are.'} satisfies StateNote,
-      invoke: {
-        src: 'load',
-        input,
-        onDone: [
-          {guard: 'selectsTop', target: 'selectingTop'},
-          {guard: 'prunes', target: 'pruning'},
-          {guard: 'findsByZeroTest', target: 'loopingOnPaillier'},
-          {target: 'loopingOnShares'},
-        ],
-        onError: 'failed',
-      },
+      invoke: {src: 'load', input, onDone: toSearch as never, onError: 'failed'},
     },
-    loopingOnShares: {
-      description: 'Runs the loop as circuits on XOR shares.',
-      meta: loopNote,
-      invoke: {src: 'fsspOnShares', ...loop},
-    },
-    loopingOnPaillier: {
-      description: 'Runs the loop on Paillier ciphertexts.',
-      meta: loopNote,
-      invoke: {src: 'fsspOnPaillier', ...loop},
-    },
-    pruning: {
-      description: 'Rules most rows out in a few passes, and searches the rest.',
-      meta: {learns: 'Both: the size of the result, and a power of two for each pass.'} satisfies StateNote,
-      invoke: {
-        id: 'pruned',
-        src: 'pruned',
-        input: ({context}) => ({pruning: context.task.search as Pruning}),
-        ...afterSearch,
-      },
-    },
-    selectingTop: {
-      description: 'Selects the K nearest rows, in no rounds. Each slot of the answer counts as one.',
-      meta: {learns: NOTHING} satisfies StateNote,
-      invoke: {
-        id: 'top',
-        src: 'top',
-        input: ({context}) => ({top: context.task.search as TopRows}),
-        onDone: [
-          {guard: 'childFailed', target: 'failed'},
-          {
-            target: 'returningToClient',
-            actions: assign({rounds: ({context}) => (context.task.search as TopRows).slots}),
-          },
-        ],
-        onError: 'failed',
-      },
-    },
+    ...(searchStates as object),
     returningToClient: {
-      description: 'Sends the client the selected rows, in two halves.',
+      description: "Makes this server's half of the result, for the client.",
       meta: {paper: 'Algorithm 4, returning the results', learns: NOTHING} satisfies StateNote,
       invoke: {
         id: 'returnToClient',
         src: 'returnToClient',
-        input: ({context}) => ({answer: context.task.answer()}),
-        onDone: [{guard: 'childFailed', target: 'failed'}, {target: 'done'}],
+        input: now => {
+          const [{gates, rows}, {isMerge}] = [now.context.loaded!.value, now.context.task]
+          return new Handle<FoundIn>({gates, found: outcomeIn(now).found!.value, text: rows.text, isMerge})
+        },
+        onDone: [
+          {guard: 'childFailed', target: 'failed'},
+          {target: 'delivering', actions: assign({result: ({event}) => event.output.result})},
+        ],
         onError: 'failed',
       },
     },
     storingResult: {
       description: 'Encrypts the selected rows under a new seed, for a later merge.',
       meta: {paper: 'Algorithm 7', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'storeResult', input, onDone: 'done', onError: 'failed'},
+      invoke: {
+        src: 'storeResult',
+        input: now => [now.context.loaded!, outcomeIn(now).found as Handle<Selection>],
+        onDone: {target: 'delivering', actions: assign({result: ({event}) => event.output})},
+        onError: 'failed',
+      },
+    },
+    delivering: {
+      description: 'Hands the result on.',
+      meta: {learns: NOTHING} satisfies StateNote,
+      invoke: {src: 'deliver', input: ({context}) => context, onDone: 'done', onError: 'failed'},
     },
     done: {type: 'final', description: 'The task is finished.', meta: {learns: NOTHING} satisfies StateNote},
     failed,

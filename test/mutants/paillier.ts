@@ -4,6 +4,13 @@ const masking = {file: 'src/search/engines/paillier/masking.ts', test: caughtBy(
 const zeroTest = {file: 'src/search/engines/paillier/zero-test.ts', test: caughtBy('the zero test')}
 
 export default [
+  {
+    name: "a padded round's attributes are not zeroed",
+    file: 'src/search/engines/paillier/engine.ts',
+    find: 'await timesBits(party, p, spread(this.#anyLive, wordsFor(p.length)))',
+    replace: 'p',
+    test: caughtBy('a padded round'),
+  },
   {...masking, name: 'no masks', find: 'randomBits(maskBits)', replace: '0n'},
   {...masking, name: 'short masks', find: 'randomBits(maskBits)', replace: 'randomBits(maskBits - 24)'},
   {

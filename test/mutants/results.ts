@@ -1,10 +1,10 @@
 /** The way of a result to the client. */
 const file = 'src/search/engines/answer/shared-answer.ts'
-const masks = 'randomBytes(this.#share.byteLength)'
+const masks = 'randomBytes(share.byteLength)'
 const freshHalves = ['test/secrecy/freshness.test.ts', 'each half of a result']
 
 export default [
-  {name: 'no masks', file, find: masks, replace: 'new Uint8Array(this.#share.byteLength)', test: freshHalves},
+  {name: 'no masks', file, find: masks, replace: 'new Uint8Array(share.byteLength)', test: freshHalves},
   {name: 'no mask on the head', file, find: masks, replace: `${masks}.fill(0, 0, 4)`, test: freshHalves},
   {
     name: 'rows in the order of the rounds',

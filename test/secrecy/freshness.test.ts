@@ -64,7 +64,11 @@ test("a partition is sealed under a fresh seed, which C1 is not sent, and C2's s
   async function seal() {
     const seen = {sent: []}
     const sealer = {seal: plain => ((seen.seed = Buffer.from(plain.subarray(-32))), new Uint8Array(1))}
-    await sealRows({send: async (_, payload) => seen.sent.push(Buffer.from(payload))}, sealer, Records.blank(2, 8))
+    await sealRows(
+      {sendMasked: async (_, payload) => seen.sent.push(Buffer.from(payload))},
+      sealer,
+      Records.blank(2, 8),
+    )
     expect(Buffer.concat(seen.sent).includes(seen.seed.subarray(0, 8))).toBe(false)
     return seen
   }
@@ -78,10 +82,10 @@ test('one message is sealed differently each time', async () => {
 })
 
 /** Calls `use` with each message that this server sends, and the peer's answer if it is an exchange. */
-function listen({peer}, use) {
-  const [send, swap] = [peer.send.bind(peer), peer.swap.bind(peer)]
-  peer.send = (kind, payload) => (use(payload.slice()), send(kind, payload))
-  peer.swap = async (kind, payload) => {
+function listen(gates, use) {
+  const [send, swap] = [gates.sendMasked.bind(gates), gates.swapMasked.bind(gates)]
+  gates.sendMasked = (kind, payload) => (use(payload.slice()), send(kind, payload))
+  gates.swapMasked = async (kind, payload) => {
     const [mine, theirs] = [payload.slice(), await swap(kind, payload)]
     use(mine, theirs.slice())
     return theirs

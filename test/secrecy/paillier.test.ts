@@ -2,11 +2,12 @@
 import {checkPrimeSync} from 'node:crypto'
 import {pow as power} from '@noble/curves/abstract/modular.js'
 import {afterEach, expect, test, vi} from 'vitest'
-import {bitLength, toBytes} from '../../src/mpc/crypto/bigint.js'
+import {bitLength, listFromBytes, toBytes} from '../../src/mpc/crypto/bigint.js'
 import {Evaluator} from '../../src/mpc/crypto/paillier/evaluator.js'
 import {PrivateKeyArithmetic} from '../../src/mpc/crypto/paillier/key-holder.js'
 import {PrivateKey} from '../../src/mpc/crypto/paillier/private-key.js'
 import * as random from '../../src/mpc/crypto/random.js'
+import {attributeBytesFor} from '../../src/search/engines/paillier/fit.js'
 import {mask} from '../../src/search/engines/paillier/masking.js'
 import {PaillierAtC2} from '../../src/search/engines/paillier/party.js'
 import {ZeroTest} from '../../src/search/engines/paillier/zero-test.js'
@@ -123,4 +124,12 @@ test('two keys share no prime, and each has primes of half its length that lie f
   expect(new Set([p, q, ...key.primes]).size).toBe(4)
   expect(Math.min(bitLength(p), bitLength(q))).toBe(256)
   expect(bitLength(p > q ? p - q : q - p)).toBeGreaterThan(200)
+})
+
+test('a padded round gives the client zeros, and not the cells of a row outside the answer', async () => {
+  const rows = [[1n], [11n], [13n]]
+  const {halves} = await query({engine: 'paillier', widths: [4], rows, targets: [{column: 0, value: 0n}], pad: 3})
+  const bytes = attributeBytesFor(4)
+  const [masks, masked] = halves.map(half => listFromBytes(half.subarray(-3 * bytes), bytes))
+  expect(masked.map((sum, i) => sum - masks[i]).toSorted()).toEqual([0n, 0n, 1n])
 })

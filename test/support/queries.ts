@@ -9,6 +9,7 @@ import {PrivateKey} from '../../src/mpc/crypto/paillier/private-key.js'
 import {PaillierThreads} from '../../src/mpc/crypto/paillier/threads.js'
 import {shapeOf, splitQuery} from '../../src/search/query/shares.js'
 import {unmask} from '../../src/search/engines/answer/halves.js'
+import {openSeed} from '../../src/search/stored/seed.js'
 import {encryptSegment} from '../../src/search/stored/segment.js'
 import {engineOf} from '../../src/search/engines/registry.js'
 import {Task} from '../../src/search/engines/task.js'
@@ -71,11 +72,13 @@ export async function query(question) {
   const {targets, filters = [], protocol = 'fssp', band = 1, pad = 1, limit, partitions, inspect} = question
   const {layout, sealedSeed, streams} = question.segment ?? (await upload(question))
   const asked = {targets, filters, groups: question.groups, hidden: question.hidden, top: question.top}
-  const plan = {layout, ...shapeOf(asked), protocol, band, pad}
+  const {layers = 1, isRanked} = question
+  const kind = asked.top ? 'top' : layers > 1 ? 'layers' : 'skyline'
+  const plan = {layout, parts: [layout], ...shapeOf(asked), kind, protocol, band, pad, layers, isRanked}
   const shares = splitQuery(layout, asked)
   const servers = [
-    {role: 'c1', key: key.publicKey, threads},
-    {role: 'c2', decryptor, sealer},
+    {role: 'c1', paillier: {key: key.publicKey, threads}},
+    {role: 'c2', paillier: decryptor, sealer},
   ]
 
   async function run(machine, from, toClient) {
@@ -84,7 +87,6 @@ export async function query(question) {
     let exchanges
     const outputs = await Promise.all(
       servers.map(async (server, i) => {
-        const keep = async output => void (made[i] = output)
         const task = new Task({
           server,
           otSetup: links[i],
@@ -94,10 +96,11 @@ export async function query(question) {
           plan: toClient ? {...plan, limit} : plan,
           queryShare: shares[server.role],
           from: from[i],
-          to: toClient ? {client: keep} : {parcels: keep},
+          to: toClient ? 'client' : 'sealedRows',
         })
         const output = await toPromise(createActor(machine, {input: {task, partitions}, inspect}).start())
         exchanges = task.exchanges
+        made[i] = output.result?.value[toClient ? 'half' : 'sealedRows']
         if (!output.error) return output
         close()
         throw output.error
@@ -106,13 +109,13 @@ export async function query(question) {
     return {made, sent, rounds: outputs[0].rounds, exchanges}
   }
 
-  let from = [{sealedSeed, streams}, {sealedSeed}]
+  let from = [{parts: [{streams}]}, {parts: [{seed: openSeed(sealedSeed, decryptor)}]}]
   if (partitions) {
     const results = []
     for (const hand of (await run(dealMachine, from, false)).made[0]) {
-      results.push(...(await run(taskMachine, [{parcels: [hand]}, {parcels: []}], false)).made[0])
+      results.push(...(await run(taskMachine, [{sealedRows: [hand]}, {sealedRows: []}], false)).made[0])
     }
-    from = [{parcels: question.tamper?.(results) ?? results}, {parcels: []}]
+    from = [{sealedRows: question.tamper?.(results) ?? results}, {sealedRows: []}]
   }
   const {made, sent, rounds, exchanges} = await run(taskMachine, from, true)
   return {...unmask({...plan, limit}, made[0], made[1]), halves: made, sent, rounds, exchanges}

@@ -111,7 +111,7 @@ export async function timesBits(gates: Gates, scalings: readonly Scaling[]): Pro
   const mine = partsOf(message)
   const pads: Pads[] = []
   for (const [i, scaling] of scalings.entries()) pads.push(await offer(gates, scaling, mine[i]!))
-  const theirs = partsOf(wordsOf(await gates.peer.swap('numbers', bytesOf(message))))
+  const theirs = partsOf(wordsOf(await gates.swapMasked('numbers', bytesOf(message))))
   return scalings.map((scaling, i) => finish(scaling, pads[i]!, theirs[i]!))
 }
 
@@ -203,7 +203,7 @@ export function summandsOf(gates: Gates, {words, limbs, count}: Additive, bits: 
   }
   const mine = toPlanes(records, bits)
   const none = new Array<Shares>(bits).fill(zeros(mine[0]!.length))
-  return gates.peer.role === 'c1' ? [mine, none] : [none, mine]
+  return gates.role === 'c1' ? [mine, none] : [none, mine]
 }
 
 /** Whether each number x, with |x| < 2^bits, is negative: bit `bits` of the sum of its shares. */

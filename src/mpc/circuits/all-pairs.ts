@@ -116,7 +116,7 @@ export function allPairsWork(link: LinkClass, widths: readonly number[], rows: n
 
 /** The live rows that fewer than `band` live rows dominate. There is at least one row. */
 export async function bandAmong(gates: Gates, points: Points, live: Shares, band: number): Promise<Shares> {
-  const tiles = [...tilesOf(await worstUnless(gates, live, points), TILE[gates.peer.link])]
+  const tiles = [...tilesOf(await worstUnless(gates, live, points), TILE[gates.link])]
   const counts = tiles.map((): Shares[][] => [])
   const tally = async (tile: number, matrix: Shares) =>
     counts[tile]!.push(await dominatorsIn(gates, matrix, wordsFor(tiles[tile]!.count), band))

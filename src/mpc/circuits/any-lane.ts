@@ -97,7 +97,7 @@ export class AnyLaneTest {
     const nonZero = async (bytes: Uint8Array) => {
       const first = next
       const mine = bytes.map(byte => byte ^ masks[next++]!)
-      const theirs = await this.#gates.peer.swap('masked-bytes', mine)
+      const theirs = await this.#gates.swapMasked('masked-bytes', mine)
       return Array.from(mine, (byte, i) => this.#gates.notBit(tables(byte ^ theirs[i]!, first + i)))
     }
     for (const [i, bit] of (await nonZero(hashes)).entries()) outcomes[i >> 3]! |= bit << (i & 7)

@@ -56,7 +56,7 @@ export async function atLeast(gates: Gates, comparisons: readonly Comparison[], 
     return {a, b, subtracts: true, carry}
   })
   const size = sizeOf(additions)
-  if (comparisonWork(gates.peer.link, ...size).exchanges! < size[0]) {
+  if (comparisonWork(gates.link, ...size).exchanges! < size[0]) {
     const spans = additions.map(addition => spansOf(gates, addition))
     return (await joinAll(gates, spans)).map(({value}) => value)
   }
@@ -69,7 +69,7 @@ export async function atLeast(gates: Gates, comparisons: readonly Comparison[], 
 async function carriesOf(gates: Gates, additions: readonly Addition[], bothWays = false): Promise<Shares[][][]> {
   const ways = bothWays ? 2 : 1
   const [width, lanes, arePaidFor] = sizeOf(additions)
-  const {link} = gates.peer
+  const {link} = gates
   if (timeOf(link, prefixWork(width, lanes)) < timeOf(link, rippleWork(width, ways * lanes, arePaidFor))) {
     const spans = additions.map(addition => spansOf(gates, addition))
     return (await joinPrefixes(gates, spans)).map(prefixes =>

@@ -19,13 +19,13 @@ export class JointCoin {
   }
 
   /** Two exchanges: each server commits to its seed first, so that not even one that waits for the other's can steer it. */
-  static async tossCommitted({peer}: Gates): Promise<JointCoin> {
+  static async tossCommitted(gates: Gates): Promise<JointCoin> {
     const commitmentTo = (seed: Uint8Array, role: string) => createHash('sha256').update(role).update(seed).digest()
     const mine = randomBytes(COIN_BYTES)
-    const commitment = await peer.swap('coin-commitment', commitmentTo(mine, peer.role))
-    const theirs = await peer.swap('coin', mine)
-    if (!commitmentTo(theirs, peer.role === 'c1' ? 'c2' : 'c1').equals(commitment)) {
-      throw peer.fault('opened another coin than the one that it had committed to')
+    const commitment = await gates.swapMasked('coin-commitment', commitmentTo(mine, gates.role))
+    const theirs = await gates.swapMasked('coin', mine)
+    if (!commitmentTo(theirs, gates.role === 'c1' ? 'c2' : 'c1').equals(commitment)) {
+      throw gates.fault('opened another coin than the one that it had committed to')
     }
     return new JointCoin(mine.map((byte, i) => byte ^ theirs[i]!))
   }

@@ -1,9 +1,10 @@
 /**
  * The gates of the GMW protocol, on vectors. Circuits are written once, and both servers run them in step.
- * Only `open` shows either server anything: all else that crosses is under a pad bit that serves once.
+ * This is a task's one door to the peer. Only `open` shows either server anything: all else that crosses is under a
+ * mask that serves once.
  */
 import type {OtSupply} from '../crypto/ot/supply.js'
-import type {Peer} from '../crypto/peer.js'
+import type {LinkClass, Peer, ServerRole} from '../crypto/peer.js'
 import {release} from '../../base/release.js'
 import {gateByBits, gateByVector, xorTo, type GatePads} from '../crypto/vectors.js'
 import {
@@ -31,25 +32,32 @@ import {
   type Factor,
   type Pad,
 } from './factors.js'
-import {LockstepPeer} from './lockstep.js'
+import {Lockstep} from './lockstep.js'
 
 export type Product = readonly [factor: Factor, operand: Shares]
 
 export class Gates {
   /** C1 carries the public constants: its share of 1 is 1, and C2's is 0. */
   readonly one: SharedBit
-  readonly #peer: LockstepPeer
+  readonly role: ServerRole
+  readonly link: LinkClass
+  readonly #peer: Peer
+  readonly #lockstep: Lockstep
+  #hasOpened = false
 
   constructor(
     peer: Peer,
     readonly ots: OtSupply,
   ) {
-    this.#peer = new LockstepPeer(peer)
+    this.#peer = peer
+    this.#lockstep = new Lockstep(peer)
+    this.role = peer.role
+    this.link = peer.link
     this.one = (peer.role === 'c1' ? 1 : 0) as SharedBit
   }
 
-  get peer(): Peer {
-    return this.#peer
+  get hasOpened(): boolean {
+    return this.#hasOpened
   }
 
   notBit(bit: SharedBit): SharedBit {
@@ -61,8 +69,8 @@ export class Gates {
   }
 
   /** Shares of a vector that the server `owner` knows. The other passes any vector of that length. */
-  input(owner: Peer['role'], bits: Bits): Shares {
-    return owner === this.peer.role ? (bits as Int32Array as Shares) : zeros(bits.length)
+  input(owner: ServerRole, bits: Bits): Shares {
+    return owner === this.role ? (bits as Int32Array as Shares) : zeros(bits.length)
   }
 
   sharesOf(factor: Factor, words: number): Shares {
@@ -106,9 +114,31 @@ export class Gates {
 
   /** Shows a secret to both servers. */
   async open(kind: string, vector: Shares): Promise<Bits> {
-    const opened = wordsOf(await this.peer.swap(kind, bytesOf(vector)))
+    this.#hasOpened ||= kind !== 'coin'
+    const opened = wordsOf(await this.#lockstep.swap(kind, bytesOf(vector)))
     xorTo(opened, 0, opened, vector)
     return opened as Bits
+  }
+
+  /** One exchange of equally long messages, each under a fresh mask of its sender's. */
+  swapMasked(kind: string, payload: Uint8Array): Promise<Uint8Array> {
+    return this.#lockstep.swap(kind, payload)
+  }
+
+  /** A message one way, under a fresh mask or encrypted. Not within `together`. */
+  sendMasked(kind: string, payload: Uint8Array): Promise<void> {
+    return this.#lockstep.alone().send(kind, payload)
+  }
+
+  /** @param bytes its length, or a bound on that */
+  receiveMasked(kind: string, bytes: number | {readonly most: number}): Promise<Uint8Array> {
+    const peer = this.#lockstep.alone()
+    return typeof bytes === 'number' ? peer.receive(kind, bytes) : peer.receiveUpTo(kind, bytes.most)
+  }
+
+  /** The error for a peer that left the protocol. */
+  fault(deed: string): Error {
+    return this.#peer.fault(deed)
   }
 
   /**
@@ -116,7 +146,7 @@ export class Gates {
    * deepest. Each awaits one exchange at a time, and may call `together` itself.
    */
   together<const Branches extends readonly (() => unknown)[]>(branches: Branches): Promise<Results<Branches>> {
-    return this.#peer.together(branches) as Promise<Results<Branches>>
+    return this.#lockstep.together(branches) as Promise<Results<Branches>>
   }
 
   async #multiplySecrets(products: readonly Product[]): Promise<Shares[]> {
@@ -124,7 +154,7 @@ export class Gates {
     const unsent = new Set<Draw>()
     for (const {draw} of pads) if (!draw.peerFlips) unsent.add(draw)
     const message = maskOperands(products, pads, unsent)
-    const reply = await this.peer.swap('gates', bytesOf(message))
+    const reply = await this.swapMasked('gates', bytesOf(message))
     release(message)
     return finishProducts(products, pads, unsent, wordsOf(reply))
   }

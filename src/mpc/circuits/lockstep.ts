@@ -4,7 +4,7 @@
  * Only one branch runs at any time, until it needs the peer or ends, and then the next one does. So both servers draw
  * their transfers and order their messages alike, whatever else a branch awaits, and branches may share any state.
  */
-import {Peer} from '../crypto/peer.js'
+import type {Peer} from '../crypto/peer.js'
 
 /** A branch that waits for the peer's half of an exchange. */
 interface Waiting {
@@ -16,30 +16,16 @@ interface Waiting {
 /** The longest kind that a stream carries. */
 const KIND_LENGTH = 64
 
-/** The peer as circuits see it: outside `together`, it is the peer itself. */
-export class LockstepPeer extends Peer {
+export class Lockstep {
   readonly #peer: Peer
   /** Takes the next exchange of the branch that is running, if one is. */
   #onExchange: ((waiting: Waiting) => void) | undefined
 
   constructor(peer: Peer) {
-    super(peer, peer.role, peer.link)
     this.#peer = peer
   }
 
-  override send(kind: string, payload: Uint8Array): Promise<void> {
-    return this.#alone().send(kind, payload)
-  }
-
-  override receive(kind: string, bytes: number): Promise<Uint8Array> {
-    return this.#alone().receive(kind, bytes)
-  }
-
-  override receiveUpTo(kind: string, maxBytes: number): Promise<Uint8Array> {
-    return this.#alone().receiveUpTo(kind, maxBytes)
-  }
-
-  override swap(kind: string, payload: Uint8Array): Promise<Uint8Array> {
+  swap(kind: string, payload: Uint8Array): Promise<Uint8Array> {
     const onExchange = this.#onExchange
     return onExchange ? new Promise(resume => onExchange({kind, payload, resume})) : this.#peer.swap(kind, payload)
   }
@@ -89,7 +75,8 @@ export class LockstepPeer extends Peer {
     return waiting.map(({payload}) => new Uint8Array(reply.subarray(at, (at += payload.length))))
   }
 
-  #alone(): Peer {
+  /** The peer, for a message one way. */
+  alone(): Peer {
     if (this.#onExchange) throw new Error('Circuits that run together may only swap messages')
     return this.#peer
   }

@@ -177,7 +177,7 @@ async function lookUp(gates: Gates, {words: shares, count}: Additive, size: numb
   const [modulus, words] = [2 ** Math.ceil(Math.log2(size)), Math.ceil(count / 32)]
   const marksOf = (owner: 'c1' | 'c2', sign: number, [from, to]: Ranks) => {
     const marks = new Int32Array(modulus * words) as Bits
-    for (let i = 0; i < count && owner === gates.peer.role; i++) {
+    for (let i = 0; i < count && owner === gates.role; i++) {
       for (let rank = from; rank < Math.min(to, size); rank++) {
         marks[((rank + sign * shares[i]!) & (modulus - 1)) * words + (i >> 5)]! |= 1 << i
       }

@@ -46,7 +46,6 @@ export function inverseOf(order: Uint32Array): Uint32Array {
 }
 
 async function permute(gates: Gates, rows: Records, order: Uint32Array, turns: readonly string[]): Promise<Records> {
-  const {peer} = gates
   const {count, width} = rows
   const pad = wordsOf(randomBytes(rows.words.byteLength))
   // This server's shares of its own pad in the peer's network, and of the peer's pad in its own.
@@ -55,14 +54,14 @@ async function permute(gates: Gates, rows: Records, order: Uint32Array, turns: r
   for (const runs of batchesOf(await route(order), width)) await passSwitches(gates, runs, ownPad, peerPad)
 
   for (const turn of turns) {
-    if (turn === peer.role) {
-      const padded = wordsOf(await peer.receive('shuffle', pad.byteLength))
+    if (turn === gates.role) {
+      const padded = wordsOf(await gates.receiveMasked('shuffle', pad.byteLength))
       xorTo(padded, 0, padded, rows.words)
       rows = new Records(padded, width).gather(order)
       xorTo(rows.words, 0, rows.words, peerPad.words)
     } else {
       xorTo(pad, 0, pad, rows.words)
-      await peer.send('shuffle', bytesOf(pad))
+      await gates.sendMasked('shuffle', bytesOf(pad))
       rows = ownPad
     }
   }
@@ -92,10 +91,10 @@ function* batchesOf(layers: readonly Layer[], width: number): Generator<Run[]> {
 }
 
 /** A switch adds its setting times the difference of its two rows to both of them. */
-async function passSwitches({peer, ots}: Gates, runs: readonly Run[], ownPad: Records, peerPad: Records) {
+async function passSwitches(gates: Gates, runs: readonly Run[], ownPad: Records, peerPad: Records) {
   const {width} = ownPad
   const count = runs.reduce((sum, {first, end}) => sum + end - first, 0)
-  const pads = await ots.long(count, 4 * width)
+  const pads = await gates.ots.long(count, 4 * width)
   const partOf = (bytes: Uint8Array, {first, end, at}: Run) =>
     new Records(wordsOf(bytes), width).range(at, at + end - first)
 
@@ -104,7 +103,7 @@ async function passSwitches({peer, ots}: Gates, runs: readonly Run[], ownPad: Re
     for (let i = first, to = at; i < end; i++, to++) flips[to >> 5]! |= bitAt(crossed, i) << to
   }
   xorTo(flips, 0, flips, wordsOf(pads.choices))
-  const peerFlips = wordsOf(await peer.swap('switches', bytesOf(flips)))
+  const peerFlips = wordsOf(await gates.swapMasked('switches', bytesOf(flips)))
 
   for (const run of runs) {
     const [offered, mask] = [partOf(pads.zero, run), partOf(pads.mask, run).words]
@@ -112,7 +111,7 @@ async function passSwitches({peer, ots}: Gates, runs: readonly Run[], ownPad: Re
     xorTo(mask, 0, mask, differences(ownPad, run))
     addToBoth(ownPad, run, offered.words)
   }
-  const reply = new Uint8Array(await peer.swap('differences', pads.mask))
+  const reply = new Uint8Array(await gates.swapMasked('differences', pads.mask))
 
   for (const run of runs) {
     const [chosen, difference] = [partOf(pads.chosen, run), differences(peerPad, run)]

@@ -23,13 +23,10 @@ export interface EngineDefinition {
   readonly usesAllThreads: boolean
   /** For `--partitions auto`, in units of the work on one row in one round. bench/partitions/calibration.ts measures them. */
   readonly fixedCosts: {readonly perTask: number; readonly perRound: number}
+  /** Only an engine that has these needs a Paillier key. */
+  readonly ciphertexts?: Ciphertexts
   readonly cells: CellFormat
-
-  /** The widest queried column, if a key of this length is too short for the query. */
   tooWideColumn(plan: Plan, keyBits: number): number | undefined
-
-  /** How many numbers of how many bytes `PickedCells.mask` gives for each round. */
-  attributes(plan: Plan): {count: number; bytes: number}
 
   /** The likely time of a query whose answer has so many rows. */
   seconds(plan: Plan, link: LinkClass, answerRows: number): number
@@ -38,15 +35,25 @@ export interface EngineDefinition {
   map(inputs: TaskInputs): Promise<MappedTable>
 }
 
+/** A ciphertext of each cell, which C1 stores beside the bit planes that every engine has. */
+export interface Ciphertexts extends CellFormat {
+  /** The widest queried column, if a key of this length is too short for the query. */
+  tooWideColumn(plan: Plan, keyBits: number): number | undefined
+
+  /** How many numbers of how many bytes `PickedCells.mask` gives for each round. */
+  attributes(plan: Plan): {count: number; bytes: number}
+}
+
 export interface MappedTable {
   readonly engine: Engine
   readonly live: Shares
   readonly shortcuts?: Shortcuts
 }
 
+/** `paillier` is for an engine with `ciphertexts`. */
 export type ServerKeys =
-  | {readonly role: 'c1'; readonly key: PublicKey; readonly threads: PaillierThreads}
-  | {readonly role: 'c2'; readonly decryptor: Decryptor; readonly sealer: Sealer}
+  | {readonly role: 'c1'; readonly paillier?: {readonly key: PublicKey; readonly threads: PaillierThreads} | undefined}
+  | {readonly role: 'c2'; readonly paillier?: Decryptor | undefined; readonly sealer: Sealer}
 
 /** What one server brings to a task. */
 export interface TaskInputs {
@@ -88,10 +95,8 @@ export interface Engine {
   /** Drops all rows but these. */
   keep(lanes: readonly number[]): void
 
-  /** Whether the rows of the answer leave in the order of the rounds, as `picked` does, or by a bit for each row. */
-  readonly selectsBy: 'selectors' | 'keepBits'
-
-  readonly picked: PickedCells
+  /** With these, the rows of the answer leave in the order of the rounds too. Without, they leave by a bit for each row. */
+  readonly picked?: PickedCells
 }
 
 /** The cells of the row picked in each round, in the engine's `CellFormat`. */
@@ -102,17 +107,23 @@ export interface PickedCells {
   mask(): Promise<Uint8Array>
 }
 
-/** Those of an engine whose cells are its bit planes alone. */
-export const NO_CELLS: PickedCells = {stored: () => [], mask: () => Promise.resolve(new Uint8Array())}
-
 /** What a search found, still secret. `more` is whether a limit cut it short. */
-export type Selection = {readonly more: SharedBit; readonly picked: PickedCells} & (
+export type Selection = {readonly more: SharedBit; readonly picked?: PickedCells | undefined} & (
   | {readonly selectors: readonly Shares[]}
   /** At most `size` lanes are set. */
   | {readonly keep: Shares; readonly size: number}
   /** Where positions are opened. */
   | {readonly places: readonly number[]}
 )
+
+/** Rows, or in their place a few words, such as figures. */
+export type Found = Selection | {readonly values: Shares}
+
+/** The most rows that it can give the client. Both servers know that. */
+export function mostRowsIn(found: Found): number {
+  if ('values' in found) return 0
+  return 'keep' in found ? found.size : ('places' in found ? found.places : found.selectors).length
+}
 
 /**
  * Algorithms that the loop changes to after so many rounds. Those follow from public values, and to have got so far shows
@@ -136,3 +147,5 @@ export interface Shortcuts {
     count(): Promise<Selection & {size: number}>
   }
 }
+
+export const NO_CELLS = undefined

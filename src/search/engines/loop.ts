@@ -98,13 +98,13 @@ export class Loop {
 
   /** Flags the selected row, and each row that K selected rows now dominate. */
   async retire(): Promise<void> {
-    const {selector, selectsBy} = this.#engine
+    const {selector, picked} = this.#engine
     const {counter, overflow} = await increment(this.#gates, this.#counts, this.#dominated)
     this.#rounds++
     this.#counts = counter
     this.#live = xor(this.#live, selector, overflow)
     if (opensPositions(this.#options.protocol)) await this.#retireInTheOpen(selector)
-    else if (selectsBy === 'selectors') this.#selectors.push(selector)
+    else if (picked) this.#selectors.push(selector)
     else this.#keep = xor(this.#keep, selector)
     await this.#engine.flag(this.#live)
   }
@@ -138,7 +138,7 @@ export class Loop {
   get selection(): Selection {
     const found = opensPositions(this.#options.protocol)
       ? {places: this.#selectedPlaces}
-      : this.#engine.selectsBy === 'selectors'
+      : this.#engine.picked
         ? {selectors: this.#selectors}
         : {keep: this.#keep, size: this.#rounds}
     return this.#byAllPairs ?? {...found, more: this.#anyLive, picked: this.#engine.picked}
@@ -159,7 +159,7 @@ export class Loop {
   async #retireInTheOpen(selector: Shares): Promise<void> {
     const placeOf = (lane: number) => this.#places?.[lane] ?? lane
     const selected = lanesSet(await this.#gates.open('selected', selector))
-    if (selected.length !== 1) throw this.#gates.peer.fault('fell out of step')
+    if (selected.length !== 1) throw this.#gates.fault('fell out of step')
     this.#selectedPlaces.push(placeOf(selected[0]!))
 
     // Before round K only rows that failed a filter would show, and after the last, whether there are more.

@@ -1,5 +1,6 @@
 /** The engines by name. Nothing outside this folder tests a name: it asks the engine's definition. */
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {ENGINES, type EngineName} from '../query/choices.js'
 import type {Protocol} from '../query/modes.js'
 import type {EngineDefinition} from './engine.js'
@@ -9,17 +10,17 @@ import {shares} from './shares/definition.js'
 const REGISTRY: Record<EngineName, EngineDefinition> = {shares, paillier}
 
 export function engineOf(name: EngineName = ENGINES[0]): EngineDefinition {
-  if (!ENGINES.includes(name)) throw new InputError(`--engine must be one of ${ENGINES.join(', ')}.`)
+  if (!ENGINES.includes(name)) throw new InputError(`${option('engine')} must be one of ${ENGINES.join(', ')}.`)
   return REGISTRY[name]
 }
 
 /** Throws unless the engine offers the protocol. @param asked how the user asked for it */
-export function checkOffers(name: EngineName, protocol: Protocol, asked = `--protocol ${protocol}`): void {
+export function checkOffers(name: EngineName, protocol: Protocol, asked = option('protocol', protocol)): void {
   refuseUnless(({protocols}) => protocols.includes(protocol), name, asked)
 }
 
 export function checkOffersTop(name: EngineName): void {
-  refuseUnless(({offersTop}) => offersTop, name, '--top')
+  refuseUnless(({offersTop}) => offersTop, name, option('top'))
 }
 
 function refuseUnless(offers: (engine: EngineDefinition) => boolean, name: EngineName, asked: string): void {

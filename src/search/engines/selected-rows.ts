@@ -13,6 +13,6 @@ export async function selectedRows(gates: Gates, selection: Selection, table: Ro
   const keep = toRecords([selection.keep], table.count)
   const shuffled = await new Shuffle(gates, table.count).apply(keep.beside(table))
   const lanes = lanesSet(await gates.open('kept', toPlanes(shuffled, 1)[0]!))
-  if (lanes.length !== selection.size) throw gates.peer.fault('fell out of step')
+  if (lanes.length !== selection.size) throw gates.fault('fell out of step')
   return shuffled.gather(lanes).field(keep.width)
 }

@@ -11,6 +11,8 @@ import {isWide, KeystreamRows} from './wide-rows.js'
 export interface SharedColumn {
   readonly present: Shares
   readonly planes: readonly Shares[]
+  /** Planes that are equal just where the cells are, if the owner has stored fewer of those. */
+  readonly group?: readonly Shares[] | undefined
 }
 
 export interface SharedRows {

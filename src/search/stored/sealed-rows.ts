@@ -4,10 +4,10 @@
  * encrypted. C2 seals the seed for its replicas, and C1 keeps the seal beside them.
  */
 import {bytesOf, wordsOf, xorTo} from '../../mpc/circuits/bits.js'
+import type {Gates} from '../../mpc/circuits/gates.js'
 import {Records, toPlanes, toRecords, widthFor} from '../../mpc/circuits/records.js'
 import {xorKeystream} from '../../mpc/crypto/aes.js'
 import {fromBytes, toBytes} from '../../mpc/crypto/bigint.js'
-import type {Peer} from '../../mpc/crypto/peer.js'
 import {randomBytes} from '../../mpc/crypto/random.js'
 import {UnavailableError} from '../../base/errors.js'
 import {columnsOf, rowWords, widthOf, type Plan} from '../query/plan.js'
@@ -54,17 +54,17 @@ function unpackRows(plan: Plan, records: Records, cells: readonly Uint8Array[]):
 }
 
 /** C2's half of sealing rows. */
-export async function sealRows(peer: Peer, sealer: Sealer, records: Records): Promise<void> {
+export async function sealRows(gates: Gates, sealer: Sealer, records: Records): Promise<void> {
   const seed = randomBytes(SEED_BYTES)
   const label = Buffer.concat([toBytes([BigInt(records.count)], COUNT_BYTES), randomBytes(LABEL_BYTES - COUNT_BYTES)])
-  await peer.send('parcel', Buffer.concat([label, await xorKeystream(seed, bytesOf(records.words.slice()))]))
-  await peer.send('parcel-seal', sealer.seal(Buffer.concat([label, seed])))
+  await gates.sendMasked('parcel', Buffer.concat([label, await xorKeystream(seed, bytesOf(records.words.slice()))]))
+  await gates.sendMasked('parcel-seal', sealer.seal(Buffer.concat([label, seed])))
 }
 
 /** C1's half. */
-export async function receiveSealedRows(peer: Peer, records: Records, cells: Uint8Array): Promise<SealedRows> {
-  const theirs = await peer.receive('parcel', LABEL_BYTES + records.words.byteLength)
-  const seal = await peer.receiveUpTo('parcel-seal', MAX_SEAL_BYTES)
+export async function receiveSealedRows(gates: Gates, records: Records, cells: Uint8Array): Promise<SealedRows> {
+  const theirs = await gates.receiveMasked('parcel', LABEL_BYTES + records.words.byteLength)
+  const seal = await gates.receiveMasked('parcel-seal', {most: MAX_SEAL_BYTES})
   const encrypted = wordsOf(theirs.subarray(LABEL_BYTES))
   xorTo(encrypted, 0, encrypted, records.words)
   return {rows: records.count, seal, body: Buffer.concat([theirs.subarray(0, LABEL_BYTES), bytesOf(encrypted), cells])}
@@ -72,20 +72,20 @@ export async function receiveSealedRows(peer: Peer, records: Records, cells: Uin
 
 /** C1's half of turning sealed rows back into shared ones: it hands C2 the seals. */
 export async function unsealAtC1(
-  peer: Peer,
+  gates: Gates,
   plan: Plan,
-  parcels: readonly SealedRows[],
+  sealed: readonly SealedRows[],
   cellBytes: number,
 ): Promise<SharedRows> {
   const width = recordWords(plan)
-  await peer.send('parcel-count', toBytes([BigInt(parcels.length)], COUNT_BYTES))
+  await gates.sendMasked('parcel-count', toBytes([BigInt(sealed.length)], COUNT_BYTES))
   const parts: {records: Records; cells: Uint8Array}[] = []
-  for (const {rows, seal, body} of parcels) {
+  for (const {rows, seal, body} of sealed) {
     const cellsAt = LABEL_BYTES + 4 * rows * width
     if (body.length !== cellsAt + rows * plan.targets.length * cellBytes) {
       throw new UnavailableError('The query was aborted: a partition is damaged.', 'c1')
     }
-    await peer.send('parcel-seal', Buffer.concat([body.subarray(0, LABEL_BYTES), seal]))
+    await gates.sendMasked('parcel-seal', Buffer.concat([body.subarray(0, LABEL_BYTES), seal]))
     const cells = body.subarray(cellsAt)
     parts.push({records: new Records(wordsOf(body.subarray(LABEL_BYTES, cellsAt)), width), cells})
   }
@@ -107,16 +107,16 @@ export async function unsealAtC1(
 }
 
 /** C2's half: its share is the keystream. */
-export async function unsealAtC2(peer: Peer, plan: Plan, sealer: Sealer): Promise<SharedRows> {
+export async function unsealAtC2(gates: Gates, plan: Plan, sealer: Sealer): Promise<SharedRows> {
   const width = recordWords(plan)
   const parts = []
   let room = plan.layout.rows
-  for (let left = fromBytes(await peer.receive('parcel-count', COUNT_BYTES)); left > 0n; left--) {
-    const message = await peer.receiveUpTo('parcel-seal', LABEL_BYTES + MAX_SEAL_BYTES)
+  for (let left = fromBytes(await gates.receiveMasked('parcel-count', COUNT_BYTES)); left > 0n; left--) {
+    const message = await gates.receiveMasked('parcel-seal', {most: LABEL_BYTES + MAX_SEAL_BYTES})
     const [label, opened] = [message.subarray(0, LABEL_BYTES), sealer.open(message.subarray(LABEL_BYTES))]
     const rows = Number(fromBytes(label.subarray(0, COUNT_BYTES)))
     if (Buffer.compare(label, opened.subarray(0, LABEL_BYTES)) !== 0 || (room -= rows) < 0) {
-      throw peer.fault('sent a seal that does not belong to its partition')
+      throw gates.fault('sent a seal that does not belong to its partition')
     }
     const keystream = await xorKeystream(opened.subarray(LABEL_BYTES), new Uint8Array(4 * rows * width))
     parts.push(new Records(wordsOf(keystream), width))

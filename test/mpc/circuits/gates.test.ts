@@ -82,7 +82,7 @@ describe('circuits that run together', () => {
 
   it.each([
     ['fails', () => Promise.reject(new Error('Broken')), /Broken/],
-    ['sends one way', gates => gates.peer.send('test', new Uint8Array(1)), /only swap/],
+    ['sends one way', gates => gates.sendMasked('test', new Uint8Array(1)), /only swap/],
   ])('fail if one %s', async (_, branch, message) => {
     const run = atBoth(gates => gates.together([() => gates.open('test', zeros(4)), () => branch(gates)]))
     await expect(run).rejects.toThrow(message)

@@ -189,9 +189,9 @@ it('draws each permutation of a joint coin equally often', () => {
 
 it('refuses a coin that is not the one committed to', async () => {
   const tossing = atBoth((gates, i) => {
-    const swap = gates.peer.swap.bind(gates.peer)
+    const swap = gates.swapMasked.bind(gates)
     if (i === 0)
-      vi.spyOn(gates.peer, 'swap').mockImplementation((kind, mine) =>
+      vi.spyOn(gates, 'swapMasked').mockImplementation((kind, mine) =>
         swap(kind, kind === 'coin' ? mine.map(byte => ~byte) : mine),
       )
     return JointCoin.tossCommitted(gates)

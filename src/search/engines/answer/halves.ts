@@ -24,7 +24,7 @@ const HEAD_BYTES = 8
 /** A result is held whole, by both servers and the client. Padding may not blow it up past this. */
 const MAX_PADDING_BYTES = 1 << 28
 
-const attributesOf = (plan: Plan) => engineOf(plan.layout.engine).attributes(plan)
+const attributesOf = (plan: Plan) => engineOf(plan.layout.engine).ciphertexts?.attributes(plan) ?? {count: 0, bytes: 0}
 
 const roundBytes = (plan: Plan) => 4 * rowWords(plan.layout) + attributesOf(plan).count * attributesOf(plan).bytes
 
@@ -37,14 +37,20 @@ export function maxHalfBytes(plan: Plan): number {
 /** The largest `pad` that rows of this length allow. */
 export const mostPadding = (plan: Plan): number => Math.floor(MAX_PADDING_BYTES / roundBytes(plan))
 
+const mismatch = () => new UnavailableError('The query was aborted: the halves from C1 and C2 do not match.')
+
+/** A result that is so many words in place of rows. */
+export function unmaskValues(masks: Uint8Array, masked: Uint8Array, words: number): Int32Array {
+  if (masks.length !== 4 * words || masked.length !== 4 * words) throw mismatch()
+  const values = wordsOf(new Uint8Array(masked))
+  xorTo(values, 0, values, wordsOf(masks))
+  return values
+}
+
 /** The rows of the answer, by row number. Padding rounds yield the number 0, and are dropped. */
 export function unmask(plan: Plan, masks: Uint8Array, masked: Uint8Array): {rows: ReturnedRow[]; more: boolean} {
-  const mismatch = () => new UnavailableError('The query was aborted: the halves from C1 and C2 do not match.')
-  const plain = (start: number, end: number) => {
-    const words = wordsOf(new Uint8Array(masked.subarray(start, end)))
-    xorTo(words, 0, words, wordsOf(masks.subarray(start, end)))
-    return words
-  }
+  const plain = (start: number, end: number) =>
+    unmaskValues(masks.subarray(start, end), masked.subarray(start, end), (end - start) / 4)
   if (masked.length !== masks.length || masks.length < HEAD_BYTES) throw mismatch()
   const head = plain(0, HEAD_BYTES)
   const [more, isSketch, width] = [head[0] === 1, head[1] === 1, rowWords(plan.layout)]

@@ -10,7 +10,7 @@ import type {Ciphertext, Encrypted, PaillierParty} from './party.js'
  * C2 knows c = z + r and C1 knows r, so that bit is bit l of c, xor bit l of r, xor the borrow [c mod 2^l < r mod 2^l].
  */
 export async function nonNegative({gates}: PaillierParty, differences: Parts, bits: number): Promise<Shares> {
-  const offset = gates.peer.role === 'c1' ? 1n << BigInt(bits) : 0n
+  const offset = gates.role === 'c1' ? 1n << BigInt(bits) : 0n
   const mine = planesFrom(
     differences.map(({part}) => part - offset),
     bits + 1,

@@ -1,10 +1,10 @@
 /** The paper's engine: a Paillier ciphertext of each cell at C1, and the key at C2. */
 import {toBytes} from '../../../mpc/crypto/bigint.js'
 import type {LinkClass} from '../../../mpc/crypto/peer.js'
-import {indexBits, mappedWidths, widthOf, type Plan} from '../../query/plan.js'
-import type {EngineDefinition} from '../engine.js'
+import {indexBits, mappedWidths, type Plan} from '../../query/plan.js'
+import type {Ciphertexts, EngineDefinition} from '../engine.js'
 import {PaillierEngine} from './engine.js'
-import {attributeBytesFor, tooWideFor} from './fit.js'
+import {attributeBytesFor, cellBitsOf, tooWideFor} from './fit.js'
 import {mapRows} from './mapping.js'
 import {PaillierAtC1, PaillierAtC2} from './party.js'
 
@@ -15,29 +15,30 @@ function seconds(plan: Plan, link: LinkClass, answerRows: number): number {
   return 1 + (answerRows + 1) * (perRow * rows + exchanges * (link === 'far' ? 0.023 : 0.003))
 }
 
+const ciphertexts: Ciphertexts = {
+  bytes: key => key.ciphertextBytes,
+  encrypt: async (items, {primes, publicKey}, threads) =>
+    toBytes(await threads.run({operation: 'encrypt', primes, items}), publicKey.ciphertextBytes),
+  tooWideColumn: tooWideFor,
+  attributes: plan => ({count: plan.targets.length, bytes: attributeBytesFor(cellBitsOf(plan))}),
+}
+
 export const paillier: EngineDefinition = {
   protocols: ['fssp', 'bssp'],
   offersTop: false,
   findsOneBy: 'zeroTest',
   usesAllThreads: true,
   fixedCosts: {perTask: 80, perRound: 20},
-  cells: {
-    bytes: key => key.ciphertextBytes,
-    encrypt: async (items, {primes, publicKey}, threads) =>
-      toBytes(await threads.run({operation: 'encrypt', primes, items}), publicKey.ciphertextBytes),
-  },
-  seconds,
+  ciphertexts,
+  cells: ciphertexts,
   tooWideColumn: tooWideFor,
-  attributes: plan => ({
-    count: plan.targets.length,
-    bytes: attributeBytesFor(Math.max(0, ...plan.targets.map(column => widthOf(plan, column)))),
-  }),
+  seconds,
   async map(inputs) {
     const {gates, server, signal} = inputs
     const party =
       server.role === 'c1'
-        ? new PaillierAtC1(gates, server.key, server.threads, signal)
-        : new PaillierAtC2(gates, server.decryptor, signal)
+        ? new PaillierAtC1(gates, server.paillier!.key, server.paillier!.threads, signal)
+        : new PaillierAtC2(gates, server.paillier!, signal)
     const mapped = await mapRows(party, inputs)
     return {live: mapped.live, engine: new PaillierEngine(party, mapped)}
   },

@@ -16,7 +16,6 @@ import {ZeroTest} from './zero-test.js'
 
 export class PaillierEngine implements Engine {
   readonly dropsAt = 1
-  readonly selectsBy = 'selectors'
   readonly role: ServerRole
 
   readonly #party: PaillierParty
@@ -37,7 +36,7 @@ export class PaillierEngine implements Engine {
   readonly #picked: Encrypted[] = []
 
   constructor(party: PaillierParty, {p, t, cellBits, sumBits}: Mapped) {
-    this.role = party.gates.peer.role
+    this.role = party.gates.role
     this.#party = party
     this.#p = p
     this.#t = t

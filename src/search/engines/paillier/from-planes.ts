@@ -8,9 +8,8 @@ import type {Encrypted, PaillierParty} from './party.js'
 /** C1 draws a mask r for each row, and a circuit adds it. C2 alone is shown x + r, and encrypts it. C1 takes r off. */
 export async function encryptPlanes(party: PaillierParty, planes: readonly Shares[], rows: number): Promise<Encrypted> {
   const {gates} = party
-  const {peer} = gates
   const maskBits = planes.length + STATISTICAL_BITS
-  const masks = Array.from({length: rows}, () => (peer.role === 'c1' ? randomBits(maskBits) : 0n))
+  const masks = Array.from({length: rows}, () => (gates.role === 'c1' ? randomBits(maskBits) : 0n))
   const maskPlanes = planesFrom(masks, maskBits).map(plane => gates.input('c1', plane))
   const masked = await sum(gates, [planes, maskPlanes], planes[0]!.length)
 
@@ -20,8 +19,8 @@ export async function encryptPlanes(party: PaillierParty, planes: readonly Share
   masked.forEach((plane, bit) => {
     for (let row = 0; row < rows; row++) mine[row * stride + (bit >> 5)]! |= bitAt(plane, row) << bit
   })
-  if (peer.role === 'c1') await peer.send('masked-planes', bytesOf(mine))
-  else xorTo(mine, 0, mine, wordsOf(await peer.receive('masked-planes', mine.byteLength)))
+  if (gates.role === 'c1') await gates.sendMasked('masked-planes', bytesOf(mine))
+  else xorTo(mine, 0, mine, wordsOf(await gates.receiveMasked('masked-planes', mine.byteLength)))
 
   const seen = (row: number) =>
     mine.subarray(row * stride, (row + 1) * stride).reduceRight((high, word) => (high << 32n) | BigInt(word >>> 0), 0n)

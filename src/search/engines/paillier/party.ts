@@ -66,12 +66,12 @@ export class PaillierAtC1 implements PaillierParty {
       return {ciphertexts, slotBits, addend: addends.reduce((a, b) => a + b)}
     })
     const packets = await this.#threads.run({operation: 'pack', n: this.key.n, items}, this.#signal)
-    await this.gates.peer.send(kind, toBytes(packets, this.key.ciphertextBytes))
+    await this.gates.sendMasked(kind, toBytes(packets, this.key.ciphertextBytes))
     return []
   }
 
   async fromC2(kind: string, count: number): Promise<Encrypted> {
-    const bytes = await this.gates.peer.receive(kind, count * this.key.ciphertextBytes)
+    const bytes = await this.gates.receiveMasked(kind, count * this.key.ciphertextBytes)
     return this.fromBytes(count, () => bytes)
   }
 
@@ -101,7 +101,7 @@ export class PaillierAtC2 implements PaillierParty {
 
   async toC2(kind: string, values: Encrypted, slotBits: number): Promise<bigint[]> {
     const slots = slotsIn(this.key, slotBits)
-    const bytes = await this.gates.peer.receive(kind, Math.ceil(values.length / slots) * this.key.ciphertextBytes)
+    const bytes = await this.gates.receiveMasked(kind, Math.ceil(values.length / slots) * this.key.ciphertextBytes)
     const packets = await this.#decryptor.decrypt(listFromBytes(bytes, this.key.ciphertextBytes), this.#signal)
     return values.map((_, i) =>
       BigInt.asUintN(slotBits, packets[Math.floor(i / slots)]! >> BigInt((i % slots) * slotBits)),
@@ -111,7 +111,7 @@ export class PaillierAtC2 implements PaillierParty {
   async fromC2(kind: string, count: number, plaintext: (i: number) => bigint): Promise<Encrypted> {
     const plaintexts = Array.from({length: count}, (_, i) => plaintext(i))
     const ciphertexts = await this.#decryptor.encrypt(plaintexts, this.#signal)
-    await this.gates.peer.send(kind, toBytes(ciphertexts, this.key.ciphertextBytes))
+    await this.gates.sendMasked(kind, toBytes(ciphertexts, this.key.ciphertextBytes))
     return this.fromBytes(count)
   }
 

@@ -70,7 +70,7 @@ export class ZeroTest {
   async findZero(): Promise<void> {
     const seen = await this.#party.toC2('blinded', this.#sums, this.#slotBits, () => 0n)
     const zeros = seen.flatMap((value, place) => (value % this.#modulus === 0n ? [place] : []))
-    if (zeros.length !== 1) throw this.#party.gates.peer.fault('sent a zero test without exactly one zero')
+    if (zeros.length !== 1) throw this.#party.gates.fault('sent a zero test without exactly one zero')
     this.#zeroAt = zeros[0]
   }
 

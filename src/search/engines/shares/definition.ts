@@ -18,7 +18,6 @@ export const shares: EngineDefinition = {
   cells: {bytes: () => 0, encrypt: () => Promise.resolve(new Uint8Array())},
   seconds: (plan, link, answerRows) => timeFor(plan, link, answerRows) / 1000,
   tooWideColumn: () => undefined,
-  attributes: () => ({count: 0, bytes: 0}),
   map: async inputs => loopOn(inputs.gates, await mapProblem(inputs), inputs.plan),
 }
 

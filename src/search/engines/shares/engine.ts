@@ -8,7 +8,7 @@ import {FirstLane, firstLaneTests, type FirstLine} from '../../../mpc/circuits/f
 import type {Gates} from '../../../mpc/circuits/gates.js'
 import {leastIn, secretDigits, type Digit} from '../../../mpc/circuits/minimum.js'
 import {toPlanes, toRecords} from '../../../mpc/circuits/records.js'
-import {NO_CELLS, type Engine} from '../engine.js'
+import type {Engine} from '../engine.js'
 import type {Problem, Shape} from './problem.js'
 import {roundFormOf} from './schedule.js'
 
@@ -26,8 +26,6 @@ export const sumsOf = (gates: Gates, {shape, points, live}: Problem): Promise<Sh
 export class SharesEngine implements Engine {
   /** Dropping rows wastes the pads that are held for them, so it waits until half have gone. */
   readonly dropsAt = 1 / 2
-  readonly selectsBy = 'keepBits'
-  readonly picked = NO_CELLS
 
   readonly #gates: Gates
   readonly #isSorted: boolean

@@ -33,5 +33,5 @@ export function shapeOf(plan: Plan, link: LinkClass, rows: number): Shape {
 export async function mapProblem(inputs: TaskInputs): Promise<Problem> {
   const {plan, gates, rows} = inputs
   const {t, live} = await mapRows(inputs)
-  return {shape: shapeOf(plan, gates.peer.link, rows.count), points: {count: rows.count, columns: t}, live}
+  return {shape: shapeOf(plan, gates.link, rows.count), points: {count: rows.count, columns: t}, live}
 }

@@ -6,7 +6,7 @@ import type {Gates} from '../../../mpc/circuits/gates.js'
 import {Sort} from '../../../mpc/circuits/sort.js'
 import {opensPositions} from '../../query/modes.js'
 import type {Plan} from '../../query/plan.js'
-import {NO_CELLS, type MappedTable, type Shortcuts} from '../engine.js'
+import type {MappedTable, Shortcuts} from '../engine.js'
 import {SharesEngine, sumsOf} from './engine.js'
 import type {Problem} from './problem.js'
 import {scheduleOf} from './schedule.js'
@@ -60,7 +60,7 @@ function byAllPairs(gates: Gates, problem: Problem, afterRounds: number): Shortc
       while (ends.at(-1)! < Math.min(rows, limit)) ends.push(Math.min(ends.at(-1)! + pad, limit))
       const {bound: size, exceeds: more} = await openBound(gates, await countLanes(gates, keep, rows), ends)
       if (size === limit && limit < rows) keep = await withLeastSums(gates, problem, keep, limit)
-      return {keep, size, more, picked: NO_CELLS}
+      return {keep, size, more}
     },
   }
 }

@@ -34,7 +34,7 @@ it('goes through the sums, minima and rows of the table', async () => {
   })
 
   const atC1 = smin.mock.calls.flatMap(([party, sums], call) =>
-    party.gates.peer.role === 'c1'
+    party.gates.role === 'c1'
       ? [{sums: decrypt(sums), minimum: decrypt([smin.mock.settledResults[call].value])[0]}]
       : [],
   )

@@ -1,0 +1,19 @@
+/** What the machine of a task needs of each machine that searches. */
+import type {AnyStateMachine} from 'xstate'
+import type {Found, TaskInputs} from '../../src/search/engines/engine.js'
+import type {Handle, Outcome, StateNote} from '../steps.js'
+
+export interface SearchOutcome<Result = Found> extends Outcome {
+  readonly rounds: number
+  /** Unless it failed. */
+  readonly found?: Handle<Result> | undefined
+}
+
+/** A state of the task, and the machine that runs in it. That ends with a `SearchOutcome`. */
+export interface Search {
+  readonly id: string
+  readonly machine: AnyStateMachine
+  readonly input: (inputs: TaskInputs) => unknown
+  readonly description: string
+  readonly meta: StateNote
+}
