@@ -1,9 +1,10 @@
 /** The fully secure skyline protocol (Algorithm 5). Both servers run this machine in step, on either engine. */
 import {assign, setup, type AnyActorLogic, type AnyEventObject} from 'xstate'
-import type {DoneTest, Loop} from '../../src/search/engines/loop.js'
+import {Loop, type DoneTest} from '../../src/search/engines/loop.js'
+import {engineOf} from '../../src/search/engines/registry.js'
 import {childFailed, failed, Handle, NOTHING, step, type StateNote} from '../steps.js'
 import {findOneOnPaillier, findOneOnShares} from './find-one-skyline.js'
-import type {SearchOutcome} from './search.js'
+import type {Search, SearchOutcome} from './search.js'
 
 export type LoopOutcome = SearchOutcome
 
@@ -193,3 +194,16 @@ export const fssp = setup({
 
 export const fsspOnShares = fssp.provide({actors: {findOneSkyline: findOneOnShares}})
 export const fsspOnPaillier = fssp.provide({actors: {findOneSkyline: findOneOnPaillier}})
+
+const looping = (machine: Search['machine'], description: string): Search => ({
+  id: 'fssp',
+  machine,
+  input: inputs => ({
+    loop: new Loop(inputs.gates, inputs.plan, inputs.rows, () => engineOf(inputs.plan.layout.engine).map(inputs)),
+  }),
+  description,
+  meta: {paper: 'Algorithm 5', learns: 'Both: the number of rounds.'},
+})
+
+export const loopingOnShares = looping(fsspOnShares, 'Runs the loop as circuits on XOR shares.')
+export const loopingOnPaillier = looping(fsspOnPaillier, 'Runs the loop on Paillier ciphertexts.')

@@ -1,9 +1,9 @@
 /** The pruned mode: sample, filter, compact. Both servers run this machine in step, on shares. */
 import {assign, setup} from 'xstate'
-import type {Pruning} from '../../src/search/engines/pruned/pruning.js'
+import {Pruning} from '../../src/search/engines/pruned/pruning.js'
 import {childFailed, failed, Handle, NOTHING, step, type StateNote} from '../steps.js'
 import {fsspOnShares} from './fssp.js'
-import type {SearchOutcome} from './search.js'
+import type {Search, SearchOutcome} from './search.js'
 
 export interface Context {
   readonly pruning: Pruning
@@ -126,3 +126,11 @@ export const pruned = setup({
     failed,
   },
 })
+
+export const pruning: Search = {
+  id: 'pruned',
+  machine: pruned,
+  input: inputs => ({pruning: new Pruning(inputs)}),
+  description: 'Rules most rows out in a few passes, and searches the rest.',
+  meta: {learns: 'Both: the size of the result, and a power of two for each pass.'},
+}
