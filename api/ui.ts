@@ -1,6 +1,8 @@
 /** The query page, for a client of a deployment or on a file. */
 import {basename} from 'node:path'
 import {buffer} from 'node:stream/consumers'
+import {z} from 'zod'
+import {LOCAL} from './run-options.js'
 import {engineOf} from '../src/search/engines/registry.js'
 import {InputError} from '../src/base/errors.js'
 import {progressInWords} from '../src/show/output/progress.js'
@@ -14,10 +16,11 @@ import {MODES, protocolOf} from '../src/search/query/modes.js'
 import {withFigures} from '../src/table/describe.js'
 import {readTable, type Table} from '../src/table/read.js'
 import type {Schema} from '../src/table/schema.js'
-import {commandOf, optionsOf} from '../src/show/pages/query/form.js'
-import {askShape, formShape, type Form, type GrantView, type Overview} from '../src/show/pages/query/messages.js'
-import {inPageWords} from '../src/show/pages/query/next-steps.js'
-import {servePage, type Routes, type RunningPage} from '../src/show/pages/query/server.js'
+import {inPageWords} from '../src/show/pages/faults.js'
+import {htmlOf} from '../src/show/pages/html.js'
+import type {GrantView, Interim, Overview} from '../src/show/pages/query/messages.js'
+import {servePage, type Routes, type RunningPage} from '../src/show/pages/server.js'
+import {QUESTION} from '../src/search/query/options.js'
 import {answerView, columnViews, previewOf} from '../src/show/pages/query/views.js'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {ask} from './client.js'
@@ -29,8 +32,9 @@ import {skyline, type SkylineOptions} from './skyline.js'
 import {SOURCE, sourceOf, tableOptionsOf, type Source} from './source.js'
 import {pick, type Options} from '../src/base/options/declare.js'
 import {PARTY} from './party-options.js'
-import {CLIENT_UI, UI} from './ui-options.js'
+import {CLIENT_UI, PAGE, UI} from './ui-options.js'
 
+export type {RunningPage}
 export type ClientUiOptions = Options<typeof CLIENT_UI>
 export type UiOptions = Options<typeof UI>
 
@@ -41,8 +45,6 @@ interface Offered {
   readonly grant?: GrantView
   /** By name, why a column of the file cannot be queried. */
   readonly untyped?: ReadonlyMap<string, string>
-  /** The words of a command line before its question. */
-  readonly command: readonly string[]
   ask(options: QueryOptions & Pick<SkylineOptions, 'onTable'>): Promise<Answer>
 }
 
@@ -51,7 +53,6 @@ export async function clientUi(given: ClientUiOptions): Promise<RunningPage> {
   const options = checkOptions(given, CLIENT_UI)
   const config = configOf('client', pick(PARTY, options))
   const {deployment} = await enrolmentOf(config.home, 'client')
-  const flags = options.typedArguments ?? ['--home', options.home]
   const fetchOffered = async (signal: AbortSignal): Promise<Offered[]> => {
     const tables = await withEndpoint(config, client =>
       client.call('c1', signal, stream => fetchGrantedTables(client, stream)),
@@ -64,17 +65,17 @@ export async function clientUi(given: ClientUiOptions): Promise<RunningPage> {
         name: manifest.table,
         known: knownTable(granted, deployment.paillier.bits),
         grant: {expiresAt, quota, quotaLeft, maxRows, isFiltered: grant.view?.isFiltered ?? false},
-        command: ['skyline', 'client', 'query', manifest.table, ...flags],
         ask: query => ask(config, manifest.table, query),
       }
     })
   }
-  return servePage(routesOf(fetchOffered, false), options)
+  return serve(fetchOffered, false, options)
 }
 
 /** Serves the page for a file. Each question is answered as by `skyline`, with fresh keys. */
 export async function ui(source: Source, given: UiOptions = {}): Promise<RunningPage> {
-  const {port, onBug, onNotice, typedArguments, ...options} = checkOptions(given, UI)
+  const checked = checkOptions(given, UI)
+  const options = pick(LOCAL, checked)
   const {engine = ENGINES[0]} = options
   const modes = MODES.filter(mode => engineOf(engine).protocols.includes(protocolOf(mode)))
   const keyBits = keyBitsOf(options)
@@ -87,30 +88,38 @@ export async function ui(source: Source, given: UiOptions = {}): Promise<Running
   const table = withFigures(await readTable(sourceOf(again), tableOptionsOf(options), usage))
   // Hiding the columns types them all, unless it is told which.
   const typed = untyped.size > 0 ? {columns: table.columns.map(({name}) => name)} : {}
-  for (const notice of table.notices) onNotice?.(notice)
-  const path = typeof source === 'string' ? source : 'FILE'
+  for (const notice of table.notices) checked.onNotice?.(notice)
   const offered: Offered = {
     name: typeof again === 'string' ? basename(again) : 'table',
     known: knownFile(table, {engine, modes, keyBits}),
-    command: ['skyline', 'run', ...(typedArguments ?? [path])],
     untyped,
     ask: query => skyline(again, {...options, ...(query.hideColumns && typed), ...query}),
   }
-  return servePage(
-    routesOf(() => Promise.resolve([offered]), true),
-    {port, onBug},
-  )
+  return serve(() => Promise.resolve([offered]), true, checked)
 }
 
-function routesOf(fetchOffered: (signal: AbortSignal) => Promise<Offered[]>, isTrial: boolean): Routes {
+const askedShape = z.object({
+  table: z.string(),
+  options: z.looseObject({}),
+  plotWidth: z.int().min(280).max(2000).optional(),
+})
+
+async function serve(
+  fetchOffered: (signal: AbortSignal) => Promise<Offered[]>,
+  isTrial: boolean,
+  page: Options<typeof PAGE>,
+): Promise<RunningPage> {
   /** Previews are made from these, so that the servers do not see a question being typed. */
   const offered = new Map<string, Offered>()
-  const tableOf = (form: Form | undefined) => {
-    const table = form && offered.get(form.table)
+  const told = (message: string) => inPageWords(message, page)
+  function read(body: unknown) {
+    const {data} = askedShape.safeParse(body)
+    const table = data && offered.get(data.table)
     if (!table) throw new InputError('The page and its server do not agree on this question. Reload the page.')
-    return {form, table}
+    const options: QueryOptions = checkOptions(data.options, QUESTION)
+    return {table, options, width: data.plotWidth, command: page.commandFor?.(table.name, options)}
   }
-  return {
+  const routes: Routes = {
     async '/tables'({signal}): Promise<Overview> {
       const tables = await fetchOffered(signal)
       for (const table of tables) offered.set(table.name, table)
@@ -121,25 +130,23 @@ function routesOf(fetchOffered: (signal: AbortSignal) => Promise<Offered[]>, isT
           grant,
           modes,
           rows: layout.rows,
-          columns: columnViews(schema, untyped),
+          columns: columnViews(schema, name => (untyped?.has(name) ? told(untyped.get(name)!) : undefined)),
         })),
       }
     },
 
     '/preview'({body}) {
-      const {form, table} = tableOf(formShape.safeParse(body).data)
-      return previewOf(explainOn(table.known, optionsOf(form)), commandOf(table.command, form))
+      const {table, options, command} = read(body)
+      return {...previewOf(explainOn(table.known, options), told), command}
     },
 
     async '/ask'({body, signal, report}) {
-      const {data} = askShape.safeParse(body)
-      const {form, table} = tableOf(data?.form)
-      const options = optionsOf(form)
+      const {table, options, width, command} = read(body)
       const held: {schema?: Schema; table?: Table} = {}
       const answer = await table.ask({
         ...options,
         signal,
-        onNotice: notice => report({notice: inPageWords(notice)}),
+        onNotice: notice => report({notice: told(notice)} satisfies Interim),
         onProgress: progress => report({progress: progressInWords(progress)}),
         onSchema: schema => (held.schema = schema),
         onTable: cells => (held.table = cells),
@@ -149,9 +156,10 @@ function routesOf(fetchOffered: (signal: AbortSignal) => Promise<Offered[]>, isT
         table: held.table,
         question: parseQuery(options).question,
         answer,
-        width: data?.plotWidth,
+        width,
       }
-      return answerView(plot, table.known.schema, commandOf(table.command, form))
+      return {...answerView(plot, table.known.schema), command}
     },
   }
+  return servePage(await htmlOf('query', 'secure-skyline'), routes, page)
 }

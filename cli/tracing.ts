@@ -19,7 +19,7 @@ export interface Tracing {
 }
 
 /** @param onFailure told if the trace can no longer be written */
-export async function openOnlooker(
+export async function openTracing(
   {trace, watch, protocol, partitions}: TracingFlags & {protocol?: string | undefined; partitions?: unknown},
   parties: readonly Role[],
   onFailure: (error: InputError) => void,
@@ -42,9 +42,11 @@ export async function openOnlooker(
   }
 }
 
+export {openTracing as openOnlooker}
+
 async function servePage(recording: Recording) {
   const {statecharts} = await import('../api/statecharts.js')
   const {pageHtml} = await import('../src/show/pages/replay/page-html.js')
-  const {Watch} = await import('../src/show/pages/replay/watch.js')
-  return Watch.start(await pageHtml(statecharts()), recording)
+  const {watch} = await import('../src/show/pages/replay/watch.js')
+  return watch(await pageHtml(statecharts()), recording)
 }

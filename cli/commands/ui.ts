@@ -17,6 +17,9 @@ export default class Ui extends UiCommand {
     const {args, flags} = await this.parse(Ui)
     const options = optionsOf(UI, flags)
     const {ui} = await import('../../api/ui.js')
-    await this.serveUntilSignal(hooks => ui(args.file, {...options, ...hooks, onNotice: notice => this.notice(notice)}))
+    await this.serveUntilSignal(
+      () => ['run'],
+      hooks => ui(args.file, {...options, ...hooks, onNotice: notice => this.notice(notice)}),
+    )
   }
 }

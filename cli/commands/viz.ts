@@ -35,7 +35,7 @@ export default class Viz extends SkylineCommand {
     const format = trace === undefined ? (flags.format ?? (/\.svg$/i.test(out ?? '') ? 'svg' : 'mermaid')) : 'page'
     const {pictureFile} = await import('../../src/show/figures/files.js')
     const write =
-      out === undefined ? (text: string) => this.print(text) : await pictureFile('--out', out, ENDINGS[format])
+      out === undefined ? (text: string) => this.print(text) : await pictureFile('out', out, ENDINGS[format])
     const charts = named((await import('../../api/statecharts.js')).statecharts(), args.machine)
 
     if (trace !== undefined) {

@@ -1,4 +1,4 @@
-/** What a party tells an tracing of its work. All of it is public: names of states, kinds, sizes, counts and times. */
+/** What a party tells an observer of its work. All of it is public: names of states, kinds, sizes, counts and times. */
 import type {Role} from '../trust/access/card.js'
 import type {Party} from '../base/errors.js'
 

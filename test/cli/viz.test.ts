@@ -47,6 +47,7 @@ test('bad names and paths are exit 2 before any work, and replace nothing', asyn
     [[...RUN, '--plot', table], '--plot takes a file whose name ends in .svg'],
     [[...RUN, '--plot', `${table}.d/answer.svg`], 'no such file or directory'],
     [[...RUN, '--trace', table], 'will not replace it'],
+    [[...RUN, '--explain', '--watch'], 'cannot also be provided'],
   ] as const
   for (const [args, cause] of cases) {
     expect(await skyline(...args)).toEqual({code: 2, stdout: '', stderr: expect.stringContaining(cause)})
@@ -67,7 +68,9 @@ test('without their flags, a run loads none of the pictures', async () => {
   const parts = [...new Set(stderr.match(/dist\/bundle\/[\w/-]+\.js/g))].map(file => readFileSync(file, 'utf8'))
   const loaded = [stderr, ...parts.flatMap(part => part.match(/^\/\/ \S+$/gm) ?? [])].join('\n')
   expect(loaded).toContain('machines/parties/client.ts')
-  expect(loaded.match(/src\/viz\/.*|statecharts\.[jt]s|@viz-js|d3-scale/)?.[0]).toBeUndefined()
+  expect(
+    loaded.match(/src\/show\/(plots|pages|traces|figures).*|statecharts\.[jt]s|@viz-js|d3-scale/)?.[0],
+  ).toBeUndefined()
 })
 
 test('a mistyped command leaves an earlier trace alone, and a good one replaces it', async () => {

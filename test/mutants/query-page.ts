@@ -1,4 +1,4 @@
-const [file, tests] = ['src/show/pages/query/server.ts', 'test/show/pages/query/server.test.ts']
+const [file, tests] = ['src/show/pages/server.ts', 'test/show/pages/server.test.ts']
 
 export default [
   {

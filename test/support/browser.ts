@@ -30,7 +30,7 @@ export function browserTest(name: string, body: (open: Open) => Promise<void>) {
       onTestFinished(() => page.close())
       page.on('pageerror', error => faults.push(error.message))
       page.on('console', message => message.type() === 'error' && faults.push(message.text()))
-      const expected = [url, ...['/events', '/tables', '/preview', '/ask'].map(path => new URL(path, url).href)]
+      const expected = [url, ...['/trace', '/tables', '/preview', '/ask'].map(path => new URL(path, url).href)]
       page.on('request', request => expected.includes(request.url()) || faults.push(request.url()))
       await page.goto(url)
       return page

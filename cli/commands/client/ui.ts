@@ -12,8 +12,9 @@ export default class Ui extends UiCommand {
   async run(): Promise<void> {
     const {flags} = await this.parse(Ui)
     const {clientUi} = await import('../../../api/ui.js')
-    await this.serveUntilSignal(hooks =>
-      clientUi({...optionsOf(CLIENT_UI, flags), ...partyOptions(flags, this.config), ...hooks}),
+    await this.serveUntilSignal(
+      table => ['client', 'query', table],
+      hooks => clientUi({...optionsOf(CLIENT_UI, flags), ...partyOptions(flags, this.config), ...hooks}),
     )
   }
 }

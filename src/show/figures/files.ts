@@ -3,6 +3,7 @@ import {access, constants, stat, writeFile} from 'node:fs/promises'
 import {dirname} from 'node:path'
 import {getSystemErrorMap} from 'node:util'
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 
 /** Rethrows whatever is not the system's error. */
 export function fileError(deed: 'read' | 'write', path: string, error: unknown): InputError {
@@ -15,9 +16,11 @@ export function fileError(deed: 'read' | 'write', path: string, error: unknown):
  * Checks a picture's path before the work begins, and returns what writes it afterwards. The ending keeps a slip of the
  * hand from replacing a table or a trace.
  */
-export async function pictureFile(flag: string, path: string, endings: readonly string[]) {
+export async function pictureFile(name: string, path: string, endings: readonly string[]) {
   if (!endings.some(ending => path.toLowerCase().endsWith(ending))) {
-    throw new InputError(`${flag} takes a file whose name ends in ${endings.join(' or ')}, not ${path}.`)
+    throw new InputError(
+      `${option(name.replace('--', ''))} takes a file whose name ends in ${endings.join(' or ')}, not ${path}.`,
+    )
   }
   const fail = (error: unknown) => Promise.reject(fileError('write', path, error))
   const existing = await stat(path).catch(() => undefined)

@@ -9,7 +9,7 @@ import {fitted} from '../figures/figure.js'
 import {extentOf, scaleOver, type Scale} from './scales.js'
 
 export interface Wanted {
-  /** The middle of a range. For `--min` and `--max`, the best end of the axis. */
+  /** The middle of a range. For `min` and `max`, the best end of the axis. */
   readonly query: number
   readonly range?: readonly [number, number] | undefined
 }
@@ -31,7 +31,7 @@ const CALENDAR = [-62_167_219_200, 253_402_300_799] as const
 const MAX_LABEL_WIDTH = 110
 const DAY_MS = 86_400_000
 
-/** In the order of `--near`, `--min` and `--max`. */
+/** In the order of `near`, `min` and `max`. */
 export function dimensionsOf(schema: Schema, question: Question): Dimension[] {
   const goals = new Map(goalsOf(question).map(({name, goal}) => [findColumn(schema, name), goal]))
   const missing = MissingMarkers.of(schema)

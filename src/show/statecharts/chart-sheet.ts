@@ -33,7 +33,7 @@ function headingOf({name, description}: Statechart, top: number): Content {
   return [tag('text', {class: 'title', y: top - 36}, name), tag('text', {class: 'caption', y: top - 17}, description)]
 }
 
-function section({chart, width, height, drawing}: Diagram, column: number, top: number) {
+function section({chart, width, height, arrows, states}: Diagram, column: number, top: number) {
   const x = column + GUTTER
   let y = top
   const paragraph = (text: string, kind?: string) =>
@@ -55,8 +55,10 @@ function section({chart, width, height, drawing}: Diagram, column: number, top: 
     y += 10
     return lines
   })
+  const shapes = states.map(({name, drawing}) => tag('g', {class: 'state', 'data-state': name}, drawing))
+  const transform = `translate(${(column - width) / 2} ${top})`
   return {
-    drawing: [tag('g', {transform: `translate(${(column - width) / 2} ${top})`}, drawing), notes],
+    drawing: [tag('g', {class: 'diagram', transform}, arrows, shapes), notes],
     bottom: Math.max(y, top + height),
   }
 }

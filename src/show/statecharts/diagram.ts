@@ -8,10 +8,12 @@ export interface Diagram {
   readonly chart: Statechart
   readonly width: number
   readonly height: number
-  readonly drawing: Markup
+  /** With their labels. */
+  readonly arrows: Markup
+  readonly states: readonly {readonly name: string; readonly drawing: Markup}[]
 }
 
-/** Its colours are those of whatever holds it. */
+/** For an element of the class `diagram`, in which each state has the class `state`. Its colours are those of whatever holds it. */
 export const DIAGRAM_STYLE = `
 .diagram text{font-size:12px;text-anchor:middle;fill:var(--ink)}
 .diagram .state rect{fill:var(--paper);stroke:var(--grey)}
@@ -61,11 +63,11 @@ function diagramOf(graphviz: Viz, chart: Statechart): Diagram {
     return [rounded(x + (width - graphWidth) / 2), rounded(graphHeight - y + MARGIN)]
   }
 
-  const nodes = layout.objects.map(({name, pos}) => {
+  const states = main.map(state => stateAt(point(layout.objects.find(({name}) => name === state.name)!.pos), state))
+  const labels = layout.objects.map(({name, pos}) => {
     const [x, y] = point(pos)
     if (name === START) return tag('circle', {class: 'head', cx: x, cy: y, r: 4})
-    const state = main.find(state => state.name === name)
-    return state ? stateAt([x, y], state) : labelAt([x, y], linesOf(arrows[Number(name)]?.label ?? ANY_STEP))
+    return !main.some(state => state.name === name) && labelAt([x, y], linesOf(arrows[Number(name)]?.label ?? ANY_STEP))
   })
   const edges = layout.edges.map(({pos, dir, label = '', lp}) => {
     // A pointed edge gives its tip first, and then a spline that stops short of it.
@@ -83,10 +85,10 @@ function diagramOf(graphviz: Viz, chart: Statechart): Diagram {
     return stateAt([centre, height + 18 + STATE_HEIGHT / 2], state)
   })
   if (ends.length > 0) {
-    ends.push(tag('text', {class: 'aside', x: width / 2, y: height + 10}, 'or it ends early'))
+    labels.push(tag('text', {class: 'aside', x: width / 2, y: height + 10}, 'or it ends early'))
     height += 18 + STATE_HEIGHT + MARGIN
   }
-  return {chart, width, height, drawing: tag('g', {class: 'diagram'}, edges, nodes, ends)}
+  return {chart, width, height, arrows: tag('g', {}, edges, labels), states: [...states, ...ends]}
 }
 
 /** A label is a node that its arrow passes through, so that it cannot be taken for a neighbour's. A loop's stands beside it. */
@@ -131,7 +133,7 @@ function longestPath(arrows: readonly Arrow[], path: readonly string[]): readonl
     .reduce((longest, other) => (other.length > longest.length ? other : longest), path)
 }
 
-function stateAt([x, y]: Point, state: ChartState): Markup {
+function stateAt([x, y]: Point, state: ChartState): Diagram['states'][number] {
   const [width, height] = [widthOfState(state), heightOfState(state)]
   const top = y - height / 2
   const outline = (shift: number) => ({
@@ -141,21 +143,16 @@ function stateAt([x, y]: Point, state: ChartState): Markup {
     height,
     rx: state.final ? STATE_HEIGHT / 2 : 6,
   })
-  return tag(
+  const drawing = tag(
     'g',
-    {
-      class: endsEarly(state) ? 'state early' : 'state',
-      'data-state': state.name,
-      tabindex: 0,
-      role: 'button',
-      'aria-label': inWords(state.name),
-    },
+    {class: endsEarly(state) ? 'early' : undefined},
     tag('title', {}, state.description),
     state.runs.length > 0 && tag('rect', outline(3)),
     tag('rect', outline(0)),
     wordsOf(state).map((line, index) => tag('text', {x, y: top + 17 + index * NAME_LINE}, line)),
     reveals(state) && tag('circle', {class: 'reveals', cx: x + width / 2 - 3, cy: top + 2, r: 4.5}),
   )
+  return {name: state.name, drawing}
 }
 
 function curve([start, ...controls]: readonly Point[]): Markup {

@@ -10,6 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs'
 import {InputError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import type {Observation} from '../../parties/observation.js'
 import {fileError} from '../figures/files.js'
 import {Recorder} from './recorder.js'
@@ -45,7 +46,8 @@ export class TraceFile {
   /** @param onFailure told if a later write fails. The recording then stops, and the work goes on. */
   constructor(path: string, recording: Recording, onFailure: (error: InputError) => void) {
     try {
-      if (holdsSomethingElse(path)) throw new InputError(`${path} is not a trace, so --trace will not replace it.`)
+      if (holdsSomethingElse(path))
+        throw new InputError(`${path} is not a trace, so ${option('trace')} will not replace it.`)
       this.#descriptor = openSync(path, 'a')
     } catch (error) {
       throw fileError('write', path, error)
@@ -142,7 +144,7 @@ function headerOf(path: string, text: string): Header {
   if (value?.format === FORMAT && typeof value.version === 'number' && value.version !== VERSION) {
     throw new InputError(`${path} is a trace of version ${value.version}, and this release reads version ${VERSION}.`)
   }
-  throw new InputError(`${path} is not a trace. Record one with --trace.`)
+  throw new InputError(`${path} is not a trace. Record one with ${option('trace')}.`)
 }
 
 function lineOf(

@@ -1,23 +1,23 @@
-/** The page's calls to the server that sent it. */
-import type {Fault, Report} from '../query/messages.js'
+/** A page's calls to the server that sent it. */
+import type {Fault} from '../faults.js'
+import type {Report} from '../server.js'
 
 export type Outcome<Result> =
   {readonly result: Result; readonly fault?: undefined} | {readonly result?: undefined; readonly fault: Fault}
-export type Interim = Exclude<Report<never>, {result: never} | {fault: Fault}>
 
 const token = new URLSearchParams(location.search).get('token') ?? ''
 
 const STOPPED: Fault = {
   message: 'The program that serves this page has stopped.',
   nextStep: 'Start it again in its terminal, and open the new address that it prints.',
+  options: [],
 }
 
 /** Resolves with nothing if the signal ends it. */
-export async function call<Result>(
+export async function call<Result, Interim = never>(
   path: string,
   body: unknown,
-  signal: AbortSignal,
-  onInterim?: (interim: Interim) => void,
+  {signal, onInterim}: {signal?: AbortSignal; onInterim?: (interim: Interim) => void} = {},
 ): Promise<Outcome<Result> | undefined> {
   try {
     const headers = {Authorization: `Bearer ${token}`, 'Content-Type': 'application/json'}
@@ -28,13 +28,13 @@ export async function call<Result>(
       const lines = chunk.value.split('\n')
       lines[0] = rest + lines[0]!
       rest = lines.pop()!
-      for (const report of lines.map(line => JSON.parse(line) as Report<Result>)) {
-        if ('result' in report || 'fault' in report) outcome = report
-        else onInterim?.(report)
+      for (const report of lines.map(line => JSON.parse(line) as Report<Result, Interim>)) {
+        if ('interim' in report) onInterim?.(report.interim)
+        else outcome = report
       }
     }
     return outcome
   } catch {
-    return signal.aborted ? undefined : {fault: STOPPED}
+    return signal?.aborted ? undefined : {fault: STOPPED}
   }
 }

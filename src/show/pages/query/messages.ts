@@ -1,5 +1,6 @@
 /** What the query page and its server say to each other. */
-import {z} from 'zod'
+import type {Options} from '../../../base/options/declare.js'
+import type {QUESTION} from '../../../search/query/options.js'
 
 export interface Overview {
   /** Whether one process plays all four parties, so that nothing is hidden from this machine. */
@@ -38,46 +39,19 @@ export interface ColumnView {
   readonly spread?: string | undefined
 }
 
-const goalShape = z.strictObject({
-  column: z.string(),
-  wish: z.enum(['near', 'between', 'min', 'max']),
-  value: z.string(),
-  /** The upper end, for `between`. */
-  to: z.string(),
-  scale: z.string(),
-})
+export interface Asked {
+  readonly table: string
+  readonly options: Options<typeof QUESTION>
+}
 
-const filterShape = z.strictObject({
-  column: z.string(),
-  operator: z.enum(['=', '!=', '<', '<=', '>=', '>', 'in', 'not in']),
-  values: z.array(z.string()),
-})
-
-/** A question as the page's controls hold it. */
-export const formShape = z.strictObject({
-  table: z.string(),
-  goals: z.array(goalShape),
-  filters: z.array(filterShape),
-  by: z.string().optional(),
-  top: z.number().optional(),
-  band: z.number().optional(),
-  limit: z.number().optional(),
-  pad: z.number().optional(),
-  mode: z.enum(['fssp', 'pruned', 'bssp', 'partitioned']),
-  hideColumns: z.boolean(),
-})
-
-export const askShape = z.strictObject({form: formShape, plotWidth: z.int().min(280).max(2000)})
-
-export type Form = z.infer<typeof formShape>
-export type Goal = Form['goals'][number]
-export type Filter = Form['filters'][number]
+export type Interim = {readonly notice: string} | {readonly progress: string}
 
 export interface Preview {
   readonly servers: readonly string[]
   readonly others: readonly {readonly who: string; readonly what: readonly string[]}[]
   readonly notices: readonly string[]
-  readonly command: string
+  /** Absent if no command started the page. */
+  readonly command: string | undefined
 }
 
 export interface AnswerView {
@@ -88,7 +62,8 @@ export interface AnswerView {
   /** SVG, in which every cell is escaped. */
   readonly plot: string
   readonly csv: string
-  readonly command: string
+  /** Absent if no command started the page. */
+  readonly command: string | undefined
 }
 
 export interface RowView {
@@ -97,12 +72,3 @@ export interface RowView {
   /** Each cell's place in its column's order. Null for a missing cell, and for text. */
   readonly keys: readonly (number | null)[]
 }
-
-export interface Fault {
-  readonly message: string
-  readonly nextStep: string
-}
-
-/** Each response is JSON Lines: any number of notices and reports of progress, and then a result or a fault. */
-export type Report<Result> =
-  {readonly notice: string} | {readonly progress: string} | {readonly result: Result} | {readonly fault: Fault}

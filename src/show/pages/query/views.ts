@@ -11,12 +11,11 @@ import {MissingMarkers} from '../../../table/values/notation.js'
 import {duration} from '../../../base/text/duration.js'
 import {plotOf, titleOf, type Plot} from '../../plots/plot.js'
 import type {AnswerView, ColumnView, Preview} from './messages.js'
-import {inPageWords} from './next-steps.js'
 
-export function columnViews({names, columns}: Schema, untyped?: ReadonlyMap<string, string>): ColumnView[] {
+export function columnViews({names, columns}: Schema, reasonFor: (name: string) => string | undefined): ColumnView[] {
   return names.map(name => {
     const column = columns.find(column => column.name === name)
-    if (!column) return {name, reason: untyped?.get(name)}
+    if (!column) return {name, reason: reasonFor(name)}
     const {range, categories, sd} = column.figures ?? {}
     return {
       name,
@@ -36,8 +35,8 @@ function typeOf(column: Column): ColumnView['type'] {
 
 export function previewOf(
   {learns: {client, c1, c2, broker}, estimate, notices}: Explanation,
-  command: string,
-): Preview {
+  inPageWords: (message: string) => string,
+): Omit<Preview, 'command'> {
   const both = c1.filter(line => c2.includes(line))
   const others = {'C1 alone': c1, 'C2 alone': c2, 'The broker': broker, You: client}
   return {
@@ -50,12 +49,11 @@ export function previewOf(
       `It should take ${duration(estimate.seconds)} if the servers are side by side.`,
       ...notices.map(inPageWords),
     ],
-    command,
   }
 }
 
 /** The compared columns come first, and then the distances. @param schema with every column that can be queried */
-export function answerView(plot: Plot & {answer: Answer}, schema: Schema, command: string): AnswerView {
+export function answerView(plot: Plot & {answer: Answer}, schema: Schema): Omit<AnswerView, 'command'> {
   const {answer, question} = plot
   const [header, ...lines] = tabulate(answer.columns, answer.rows, {distances: true}).map(line => line.slice(1))
   const compared = goalsOf(question).map(({name}) => name)
@@ -82,7 +80,6 @@ export function answerView(plot: Plot & {answer: Answer}, schema: Schema, comman
     queryMs: answer.stats.queryMs,
     plot: plotOf(plot),
     csv: formatCsv(answer.columns, answer.rows, {distances: true}),
-    command,
   }
 }
 

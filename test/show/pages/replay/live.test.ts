@@ -4,7 +4,7 @@ import {expect, onTestFinished} from 'vitest'
 import {statecharts} from '../../../../api/statecharts.js'
 import {now} from '../../../../src/parties/observation.js'
 import {pageHtml} from '../../../../src/show/pages/replay/page-html.js'
-import {Watch} from '../../../../src/show/pages/replay/watch.js'
+import {watch} from '../../../../src/show/pages/replay/watch.js'
 import {browserTest, drawn, lit} from '../../../support/browser.js'
 import {PATIENTS, PATIENTS_FILE, QUESTION_FLAGS, WEAK_KEY_FLAGS} from '../../../support/patients.js'
 import {BIN, brokeredDeployment, launch, type Launched} from '../../../support/processes.js'
@@ -13,7 +13,7 @@ import {parseSvg} from '../../plots/svg.js'
 
 async function addressOf(command: Launched) {
   await command.printed('http://')
-  return /http:\/\/127\.0\.0\.1:\d+\//.exec(command.output.stderr)![0]
+  return /http:\/\/127\.0\.0\.1:\d+\/\?token=[\w-]+/.exec(command.output.stderr)![0]
 }
 
 function start(...args: string[]) {
@@ -32,10 +32,11 @@ browserTest('a page that is open before a run has its table follows it to the en
   run.child.stdin.end(readFileSync(PATIENTS_FILE))
   await page.locator('.client .active[data-state=done]').waitFor()
   await run.printed('until Ctrl-C')
-  expect(await page.locator('.status').textContent()).toBe('finished')
+  await page.getByRole('button', {name: 'Play'}).click()
+  await page.locator('.owner .active:not([data-state=done])').waitFor()
   expect(await run.kill('SIGINT')).toMatchObject({code: 130, stdout: 'row,age,trestbps\n1,40,140\n2,39,120\n'})
 
-  await page.getByText('ended', {exact: true}).waitFor()
+  expect(await page.locator('.status').textContent()).toBe('finished')
   await page.getByRole('button', {name: 'testing dominance'}).last().click()
   await drawn(page)
   expect(await lit(page, 'c1')).toEqual(['testingDominance'])
@@ -65,20 +66,35 @@ browserTest("a deployed party shows only its own states, and a client's plot onl
   await serverPage.getByText('ended', {exact: true}).waitFor()
 })
 
-browserTest('a click counts though the page would have changed under it, and its choice stays', async open => {
-  const watch = await Watch.start(await pageHtml(statecharts()), {parties: ['c1']})
-  onTestFinished(() => watch.close())
+async function watching(party: 'c1' | 'client') {
+  const live = await watch(await pageHtml(statecharts()), {parties: [party]})
+  onTestFinished(() => live.close().catch(() => undefined))
   const enter = (machine: string, state: string) =>
-    watch.observe({type: 'state', party: 'c1', time: now(), actor: 'c1', machine, state, counts: {}})
+    live.observe({type: 'state', party, time: now(), actor: party, machine, state, counts: {}})
+  return {...live, enter}
+}
+
+browserTest('the badge keeps a time-out once the command has gone', async open => {
+  const {url, enter, close} = await watching('client')
+  const page = await open(url)
+  await page.getByText('live', {exact: true}).waitFor()
+  enter('client', 'timedOut')
+  await close()
+  await page.locator('.active[data-state=timedOut]').waitFor()
+  expect(await page.locator('.status').textContent()).toBe('timed out')
+})
+
+browserTest('a click counts though the page would have changed under it, and its choice stays', async open => {
+  const {url, enter} = await watching('c1')
   enter('c1', 'serving')
-  const page = await open(watch.url)
+  const page = await open(url)
   await page.locator('.active').waitFor()
-  await page.evaluate(`new EventSource('events').onmessage = ({data}) => (window.heard = data)`)
+  const other = await open(url)
 
   await page.locator('[data-state=draining]').hover()
   await page.mouse.down()
   enter('client', 'encoding')
-  await expect.poll(() => page.evaluate('window.heard'), {timeout: 10_000}).toContain('encoding')
+  await other.locator('.active[data-state=encoding]').waitFor()
   await drawn(page)
   await page.mouse.up()
   await page.locator('.active[data-state=encoding]').waitFor()

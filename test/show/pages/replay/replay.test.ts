@@ -114,12 +114,15 @@ browserTest('a replay steps, scrubs, plays and pauses, and explains the lit stat
 
   await page.locator('.c1 [data-state=flagging]').click()
   expect(await page.locator('.c1 .note').textContent()).toContain('except under bssp')
-  await page.locator('.c1 [data-pin=c1Query]').click()
+  await page.locator('.c1 nav button:text-is("c1Query")').click()
   expect(await lit(page, 'c1')).toEqual(['computing'])
 
   await page.keyboard.press('Home')
   await page.getByLabel('Speed').selectOption('1')
+  await page.locator('.client [data-state=unmasking]').click()
+  await page.getByRole('button', {name: 'your choice'}).waitFor()
   await press(page, 'Play')
+  expect(await page.locator('.client .note h3').textContent()).not.toBe('unmasking')
   await press(page, 'Pause')
   expect(await position(page)).toBeGreaterThan(0)
   expect(await position(page)).toBeLessThan(timeline.steps.length)
@@ -129,23 +132,24 @@ browserTest('a replay steps, scrubs, plays and pauses, and explains the lit stat
   expect([await lit(page, 'client'), await lit(page, 'c2')]).toEqual([['done'], ['stopped']])
 })
 
-browserTest('at no step does anything leave its card, on a phone, a tablet or a desktop', async open => {
+browserTest('at no step does a card move, or anything leave it, on a phone, a tablet or a desktop', async open => {
   const page = await open(url)
   for (const width of [360, 800, 1280]) {
     await page.setViewportSize({width, height: 800})
     const strays = await page.evaluate(`(async () => {
-      const slider = document.querySelector('input'), strays = new Set()
+      const slider = document.querySelector('input'), strays = new Set(), tops = new Set()
       for (let step = 0; step <= slider.max; step += 3) {
         slider.value = step
         slider.dispatchEvent(new Event('input'))
         await new Promise(requestAnimationFrame)
+        tops.add([...document.querySelectorAll('.card:not(.player)')].map(card => card.offsetTop).join())
         for (const part of document.querySelectorAll('.card :is(svg, p, h3, td, b, button, output, .flight span)')) {
           const [own, card] = [part, part.closest('.card')].map(element => element.getBoundingClientRect())
           const isOut = own.left < card.left || own.right > card.right || own.bottom > card.bottom || card.right > innerWidth
           if (own.width > 0 && isOut) strays.add(part.outerHTML.slice(0, 80))
         }
       }
-      return [...strays]
+      return [...strays, ...[...tops].slice(1)]
     })()`)
     expect(strays, `${width} pixels`).toEqual([])
   }
@@ -178,9 +182,9 @@ browserTest('whatever a trace names stays text', async open => {
   const hostile = '</script><img src=x onerror=alert(1)>"\'<!--'
   const page = await open(
     await pageOf([
-      {...(lines[0] as Header), parties: ['c1']},
-      {type: 'state', party: 'c1', actor: `__proto__/${hostile}`, machine: hostile, state: hostile},
-      {type: 'messages', party: 'c1', peer: 'c2', kind: hostile},
+      {...(lines[0] as Header), parties: ['client']},
+      {type: 'state', party: 'client', actor: `__proto__/${hostile}`, machine: hostile, state: hostile},
+      {type: 'messages', party: 'client', peer: 'c2', kind: hostile},
       [0, 1],
       [1, 1, 1, 1, 1, 1],
     ]),
@@ -191,11 +195,17 @@ browserTest('whatever a trace names stays text', async open => {
   expect(await page.locator('img').count()).toBe(0)
 })
 
-test("a party's phases add up to its whole time, start-up included", () => {
-  for (const {phases, steps, startUp} of timeline.tracks.values()) {
+test("a party's phases add up to its whole time, and neither start-up nor idle time is among them", () => {
+  for (const {phases, steps, startUp, idle} of timeline.tracks.values()) {
     expect(startUp.time).toBe(steps[0]!.time)
-    expect([...phases.values()].reduce((sum, {time}) => sum + time, 0)).toBe(steps.at(-1)!.time)
+    expect([startUp, idle, ...phases.values()].reduce((sum, {time}) => sum + time, 0)).toBe(steps.at(-1)!.time)
+    expect([...phases.values()].filter(({state}) => /^(done|serving|startingUp)$/.test(state))).toEqual([])
   }
+})
+
+test('a query that succeeds ends in done at C1', () => {
+  const ofQuery = timeline.tracks.get('c1')!.steps.flatMap(({line}) => line.filter(at => at.machine === 'c1Query'))
+  expect(ofQuery.at(-1)!.state).toBe('done')
 })
 
 browserTest('a state is read by keyboard, and the focus outlasts each step', async open => {
@@ -204,10 +214,12 @@ browserTest('a state is read by keyboard, and the focus outlasts each step', asy
   await scrubTo(page, stepOf('client', 'encoding'))
   await page.locator('.client nav button').focus()
   await page.keyboard.press('Tab')
-  await page.keyboard.press('Enter')
-  expect(await page.locator('.client .note h3').textContent()).toBe('describing')
+  await page.keyboard.press('ArrowDown')
+  const {states} = charts.find(({name}) => name === 'client')!
+  const next = states[states.findIndex(({name}) => name === 'encoding') + 1]!
+  expect(await page.locator('.client .note.chosen').textContent()).toContain(next.description)
 
-  for (const control of ['.c1 .state', '.c1 nav button', '.sequence .row']) {
+  for (const control of ['.c1 .charts', '.c1 nav button', '.sequence .row']) {
     await scrubTo(page, stepOf('client', 'encoding'))
     await page.locator(control).first().focus()
     const card = await focused()
@@ -226,7 +238,7 @@ browserTest("a chosen state's explanation is on the screen of a phone and of a l
   ]) {
     const page = await open(url, {viewport})
     await scrubTo(page, stepOf('c1', 'breakingTies'))
-    await page.locator('.c1 .state').first().click()
+    await page.locator('.c1 .state:visible').first().click()
     const {y, height} = (await page.locator('.c1 .note').boundingBox())!
     expect([y >= 0, y + height <= viewport.height + 1]).toEqual([true, true])
   }

@@ -1,7 +1,8 @@
 /** The two lists of a question: what makes a row good, and which rows count at all. */
 import type {ComponentChildren} from 'preact'
 import {useLayoutEffect, useRef} from 'preact/hooks'
-import type {ColumnView, Filter, Goal} from '../../query/messages.js'
+import type {ColumnView} from '../../query/messages.js'
+import type {Filter, Goal} from './form.js'
 import {Choice, ColumnChoice, hasOrder, Value, Values} from './controls.js'
 
 interface ListProps<Item> {

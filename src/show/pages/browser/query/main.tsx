@@ -1,9 +1,10 @@
 /** The query page. A question and its answer live in this script's memory alone, and are gone when the tab closes. */
 import {render} from 'preact'
 import {useEffect, useRef, useState} from 'preact/hooks'
-import type {AnswerView, Form, Overview, TableView} from '../../query/messages.js'
+import type {AnswerView, Interim, Overview, TableView} from '../../query/messages.js'
 import {Answer} from './answer.js'
 import {call, type Outcome} from '../call.js'
+import {askedOf, type Form} from './form.js'
 import {Choice} from './controls.js'
 import {FaultNote, Sentences} from './parts.js'
 import {PreviewCard} from './preview.js'
@@ -12,13 +13,14 @@ import {Columns, Terms} from './table.js'
 
 const NO_TABLE = {
   message: 'You have not been granted any table.',
+  options: [],
   nextStep: "Send your card.json to the table's owner, ask for a grant, and then look again.",
 }
 
 function Page() {
   const [overview, setOverview] = useState<Outcome<Overview>>()
   const [chosen, setChosen] = useState<string>()
-  const look = () => call<Overview>('/tables', {}, new AbortController().signal)
+  const look = () => call<Overview>('/tables', {})
   const open = () => void look().then(setOverview)
   useEffect(open, [])
   /** A refusal must stay on the screen, even if it means that the table is gone. */
@@ -88,8 +90,14 @@ function Workspace({table, onAsked}: {table: TableView; onAsked: () => void}) {
     const update = (change: (run: Run) => Partial<Run>) => setRun(run => run && {...run, ...change(run)})
     setRun({form, cancel: () => cancelling.abort(), notices: []})
     const plotWidth = Math.round(Math.min(Math.max(results.current!.clientWidth - 36, 280), 2000))
-    const end = await call<AnswerView>('/ask', {form, plotWidth}, cancelling.signal, interim =>
-      update(({notices}) => ('notice' in interim ? {notices: [...notices, interim.notice]} : interim)),
+    const end = await call<AnswerView, Interim>(
+      '/ask',
+      {...askedOf(form), plotWidth},
+      {
+        signal: cancelling.signal,
+        onInterim: interim =>
+          update(({notices}) => ('notice' in interim ? {notices: [...notices, interim.notice]} : interim)),
+      },
     )
     update(() => ({end: end ?? 'cancelled'}))
     onAsked()
@@ -143,4 +151,4 @@ function Workspace({table, onAsked}: {table: TableView; onAsked: () => void}) {
   )
 }
 
-render(<Page />, document.body)
+render(<Page />, document.querySelector('#page')!)

@@ -1,6 +1,6 @@
 /** What several of the page's cards show: a fault, a command line, and counts. */
 import {useState} from 'preact/hooks'
-import type {Fault} from '../../query/messages.js'
+import type {Fault} from '../../faults.js'
 
 export const counted = (count: number, one: string, many = `${one}s`) =>
   `${count.toLocaleString('en-US')} ${count === 1 ? one : many}`
@@ -26,8 +26,9 @@ export function Sentences({lines}: {lines: readonly string[]}) {
   )
 }
 
-export function Command({command}: {command: string}) {
+export function Command({command}: {command: string | undefined}) {
   const [copied, setCopied] = useState<string>()
+  if (command === undefined) return null
   const copy = () =>
     navigator.clipboard.writeText(command).then(
       () => setCopied(command),

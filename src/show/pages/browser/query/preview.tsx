@@ -1,6 +1,7 @@
 /** What asking would show each party. The server works that out on this machine, and tells C1 and C2 nothing. */
 import {useEffect, useState} from 'preact/hooks'
-import type {Form, Preview} from '../../query/messages.js'
+import type {Preview} from '../../query/messages.js'
+import {askedOf, type Form} from './form.js'
 import {call, type Outcome} from '../call.js'
 import {Command, FaultNote, Sentences} from './parts.js'
 import {isComplete} from './question.js'
@@ -13,7 +14,7 @@ export function PreviewCard({form}: {form: Form}) {
     if (!isComplete(form)) return
     const superseded = new AbortController()
     const refresh = async () => {
-      const outcome = await call<Preview>('/preview', form, superseded.signal)
+      const outcome = await call<Preview>('/preview', askedOf(form), {signal: superseded.signal})
       if (outcome) setLatest({form, outcome})
     }
     const timer = setTimeout(() => void refresh(), TYPING_MS)

@@ -1,6 +1,7 @@
 /** The controls of a question. */
 import {useState} from 'preact/hooks'
-import type {Form, TableView} from '../../query/messages.js'
+import type {TableView} from '../../query/messages.js'
+import type {Form} from './form.js'
 import {Choice, Count, hasOrder} from './controls.js'
 import {Filters, goalFor, Goals} from './criteria.js'
 

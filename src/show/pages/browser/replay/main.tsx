@@ -1,87 +1,89 @@
-/** The script of the protocol's page. It shows the trace that the page holds, or else follows the server that sent it. */
-import {tag} from '../../../figures/markup.js'
-import type {PageData} from '../../replay/page-html.js'
+/** The protocol's page. It shows the trace that the page holds, or else follows the server that sent it. */
+import {render} from 'preact'
 import {inWords} from '../../../statecharts/statechart.js'
 import type {Header, TraceLine} from '../../../traces/trace.js'
-import {find, show} from './dom.js'
+import type {PageData} from '../../replay/page-html.js'
+import {call} from '../call.js'
 import {Panel} from './panel.js'
 import {Phases} from './phases.js'
-import {Player} from './player.js'
+import {Playback} from './playback.js'
+import {actOnKey, Player} from './player.js'
 import {Sequence} from './sequence.js'
 import {Timeline} from './timeline.js'
 
-const data = JSON.parse(find(document, '#data').textContent) as PageData
+const RETRY_MS = 2000
+
+const data = JSON.parse(document.querySelector('#data')!.textContent) as PageData
 const diagrams = new Map(data.diagrams.map(diagram => [diagram.chart.name, diagram]))
 const charts = new Map(data.diagrams.map(({chart}) => [chart.name, chart]))
 
-show(
-  document.body,
-  tag(
-    'header',
-    {class: 'masthead'},
-    tag('h1', {}, 'secure-skyline'),
-    tag('span', {class: 'status', role: 'status'}, 'replay'),
-    tag('span', {class: 'mode'}),
-    tag(
-      'span',
-      {class: 'legend soft'},
-      tag('span', {}, tag('i', {class: 'dot'}), 'a server learns something'),
-      tag('span', {}, tag('i', {class: 'stack'}), 'runs a machine of its own'),
-    ),
-  ),
-  tag('main'),
-)
+let playback: Playback | undefined
+let source: 'replay' | 'connecting' | 'live' | 'reconnecting' | 'ended' = data.trace ? 'replay' : 'connecting'
 
-let current: {timeline: Timeline; player: Player} | undefined
-
-function begin(header: Header): NonNullable<typeof current> {
-  const timeline = new Timeline(charts, header)
-  const seek = (time: number) => player.seek(time)
-  const panels = [...timeline.tracks.keys()].map(party => new Panel(party, timeline, diagrams))
-  const views = [...panels, new Sequence(timeline, seek), new Phases(timeline, seek)]
-  const player = new Player(timeline, !data.trace, (time, until, isAsked) => {
-    for (const view of views) view.moveTo(time, until, isAsked)
-  })
-  show(find(document, '.mode'), header.mode !== undefined && ['mode: ', tag('b', {}, header.mode)])
-  const main = find(document, 'main')
-  main.className = panels.length > 1 ? 'together' : 'alone'
-  main.replaceChildren(player.element, ...views.map(({element}) => element))
-  return {timeline, player}
+function Page() {
+  const {outcome, mode, tracks} = playback?.timeline ?? {}
+  const status = data.trace || outcome === undefined ? source : outcome === 'done' ? 'finished' : inWords(outcome)
+  return (
+    <>
+      <style>{data.diagramStyle}</style>
+      <header class="masthead">
+        <h1>secure-skyline</h1>
+        <span class="status" role="status" data-status={status}>
+          {status}
+        </span>
+        {mode && (
+          <span class="mode">
+            mode: <b>{mode}</b>
+          </span>
+        )}
+        <span class="legend soft">
+          <span class="dot">a server learns something</span>
+          <span class="stack">runs a machine of its own</span>
+        </span>
+      </header>
+      {playback && tracks && (
+        <main class={tracks.size > 1 ? 'together' : 'alone'}>
+          <Player playback={playback} />
+          {[...tracks.keys()].map(party => (
+            <Panel key={party} party={party} playback={playback!} diagrams={diagrams} />
+          ))}
+          <Sequence playback={playback} />
+          <Phases playback={playback} />
+        </main>
+      )}
+    </>
+  )
 }
+
+const draw = () => render(<Page />, document.querySelector('#page')!)
 
 /** A header, which only ever comes first, begins a new trace. */
 function take(lines: readonly TraceLine[]): void {
-  const [first] = lines
-  const isNew = first !== undefined && 'format' in first
-  if (isNew) current = begin(first)
-  current?.timeline.append(lines.slice(isNew ? 1 : 0) as Exclude<TraceLine, Header>[])
-  current?.player.refresh()
+  const isNew = 'format' in lines[0]!
+  if (isNew) playback = new Playback(new Timeline(charts, lines[0] as Header), !data.trace, draw)
+  playback!.timeline.append(lines.slice(Number(isNew)) as Exclude<TraceLine, Header>[])
+  playback!.refresh()
 }
 
-function follow(): void {
-  const report = (status: string) => {
-    const element = find(document, '.status')
-    element.dataset['status'] = status
-    show(element, status)
-  }
-  report('connecting')
-  const events = new EventSource('events')
-  events.addEventListener('open', () => report('live'))
-  events.addEventListener('error', () => report('reconnecting'))
-  events.addEventListener('message', event => {
-    take(JSON.parse(event.data as string) as TraceLine[])
-    const outcome = current?.timeline.outcome
-    if (outcome !== undefined) report(outcome === 'done' ? 'finished' : inWords(outcome))
+async function follow(): Promise<void> {
+  const outcome = await call<null, string>('/trace', null, {
+    onInterim(lines) {
+      source = 'live'
+      take(JSON.parse(`[${lines.trimEnd().replaceAll('\n', ',')}]`) as TraceLine[])
+    },
   })
-  events.addEventListener('end', () => {
-    events.close()
-    report('ended')
-    current?.player.finish()
-  })
+  source = outcome?.fault ? 'reconnecting' : 'ended'
+  if (source === 'ended') playback?.finish()
+  else setTimeout(() => void follow(), RETRY_MS)
+  draw()
 }
 
-addEventListener('keydown', event => current?.player.press(event))
-addEventListener('pointerdown', event => current?.player.hold(event))
-for (const type of ['pointerup', 'pointercancel', 'blur']) addEventListener(type, () => current?.player.release())
+addEventListener('keydown', event => playback && actOnKey(playback, event))
+// Nothing moves while a button is down, or the click would end on something else than it began on.
+addEventListener('pointerdown', ({button, target}) =>
+  playback?.hold(button === 0 && !(target as Element).matches('input, select')),
+)
+for (const type of ['pointerup', 'pointercancel', 'blur']) addEventListener(type, () => playback?.hold(false))
 if (data.trace) take(data.trace)
-else follow()
+else void follow()
+draw()

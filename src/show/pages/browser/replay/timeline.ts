@@ -12,7 +12,7 @@ export interface Step {
   readonly phase: Phase
 }
 
-/** One party's totals for the innermost state of a line. */
+/** One party's totals for the innermost state of a line that has not ended. */
 export interface Phase {
   readonly machine: string
   readonly state: string
@@ -33,11 +33,16 @@ export interface Exchange {
   readonly bytes: number
 }
 
+const newPhase = (machine: string, state: string): Phase => ({machine, state, visits: [], time: 0, bytes: 0})
+
 class Track {
   readonly steps: Step[] = []
   /** Loading code and making keys, before the party's machine has a state. */
-  readonly startUp: Phase = {machine: '', state: 'startingUp', visits: [{time: 0}], time: 0, bytes: 0}
-  readonly phases = new Map([['', this.startUp]])
+  readonly startUp: Phase = {...newPhase('', 'startingUp'), visits: [{time: 0}]}
+  /** A server with no query in hand, or a party whose machine has ended. */
+  readonly idle = newPhase('', 'betweenJobs')
+  /** Those of its work. */
+  readonly phases = new Map<string, Phase>()
   /** For each actor, the machine that it last ran as a child. */
   readonly lastChild = new Map<string, string>()
   clock = 0
@@ -53,14 +58,14 @@ export class Timeline {
   readonly tracks: ReadonlyMap<Party, Track>
   readonly steps: Step[] = []
   readonly exchanges: Exchange[] = []
+  readonly mode: string | undefined
   readonly #subjects: Subject[] = []
-  readonly #isPartitioned: boolean
 
   constructor(
     readonly charts: Charts,
     {parties, mode}: Header,
   ) {
-    this.#isPartitioned = mode === 'partitioned'
+    this.mode = mode
     const recorded = ORDER.filter(party => parties.includes(party))
     this.tracks = new Map(recorded.map(party => [party, new Track(new Actors(charts))]))
   }
@@ -70,10 +75,13 @@ export class Timeline {
     return Math.max(...[...this.tracks.values()].map(({clock}) => clock))
   }
 
-  /** The state in which the client has ended, if it was recorded and has. */
+  /** The state in which the client has ended, or the owner if it never let the client begin. */
   get outcome(): string | undefined {
-    const root = this.tracks.get('client')?.steps.at(-1)?.line[0]
-    return root && stateOf(this.charts, root)?.final ? root.state : undefined
+    const [client, owner] = (['client', 'owner'] as const).map(party => {
+      const root = this.tracks.get(party)?.steps.at(-1)?.line[0]
+      return root && stateOf(this.charts, root)?.final ? root.state : undefined
+    })
+    return client ?? (owner === 'done' ? undefined : owner)
   }
 
   /** Which part of a partitioned query a line works on. Only C1's manager knows partitions: to the others they are tasks. */
@@ -83,7 +91,7 @@ export class Timeline {
     if (number) return `${kind ?? 'task'} ${number}`
     if (actor.includes('/lastMerge')) return 'last merge'
     const [, root, copy, work] = /^(c2|worker)(?:\.(\d+))?\/work\.(\d+)/.exec(actor) ?? []
-    if (!work || (root === 'c2' && !this.#isPartitioned)) return undefined
+    if (!work || (root === 'c2' && this.mode !== 'partitioned')) return undefined
     return copy ? `thread ${copy}, task ${work}` : `task ${work}`
   }
 
@@ -110,13 +118,19 @@ export class Timeline {
     const [last, inner] = [track.steps.at(-1), line.at(-1)!]
     if (line.length > 1) track.lastChild.set(line.at(-2)!.actor, inner.machine)
 
-    const key = `${inner.machine}\n${inner.state}`
-    const phase = track.phases.get(key) ?? {machine: inner.machine, state: inner.state, visits: [], time: 0, bytes: 0}
-    track.phases.set(key, phase)
+    const phase = this.#phaseOf(track, party, line)
     const left = last?.phase ?? track.startUp
     left.time += track.clock - (last?.time ?? 0)
     const step = {time: track.clock, party, line, phase}
     for (const list of [phase.visits, track.steps, this.steps]) list.push(step)
+  }
+
+  #phaseOf({phases, idle}: Track, party: Party, line: readonly Frame[]): Phase {
+    const frame = line.findLast(frame => !stateOf(this.charts, frame)?.final)
+    // A server's own machine only starts the children that do its work.
+    if (!frame || (frame === line[0] && (party === 'c1' || party === 'c2'))) return idle
+    const key = `${frame.machine}\n${frame.state}`
+    return phases.get(key) ?? phases.set(key, newPhase(frame.machine, frame.state)).get(key)!
   }
 
   #exchange(track: Track, {party, peer, kind}: Subject & {type: 'messages'}, event: MessagesEvent): void {

@@ -1,14 +1,22 @@
 import {request} from 'node:http'
 import {afterAll, expect, test, vi} from 'vitest'
-import {clientUi, ui} from '../../../../api/ui.js'
-import {commandOf} from '../../../../src/show/pages/query/form.js'
-import {servePage} from '../../../../src/show/pages/query/server.js'
-import {runningDeployment} from '../../../support/in-process.js'
-import {MemoryTransport} from '../../../../src/net/transport/memory.js'
+import {clientUi, ui} from '../../../api/ui.js'
+import {commandLine} from '../../../cli/command-line.js'
+import {withFlags} from '../../../cli/flags/spelling.js'
+import {InputError} from '../../../src/base/errors.js'
+import {faultOf} from '../../../src/show/pages/faults.js'
+import {htmlOf} from '../../../src/show/pages/html.js'
+import {servePage} from '../../../src/show/pages/server.js'
+import {runningDeployment} from '../../support/in-process.js'
+import {MemoryTransport} from '../../../src/net/transport/memory.js'
 
 const route = vi.fn(({body}) => body)
 const onBug = vi.fn()
-const page = await servePage({'/echo': route, '/bug': () => Promise.reject(new Error('a secret'))}, {onBug})
+const page = await servePage(
+  await htmlOf('query', ''),
+  {'/echo': route, '/bug': () => Promise.reject(new Error('a secret'))},
+  {onBug},
+)
 afterAll(() => page.close())
 
 const {origin, port, searchParams} = new URL(page.url)
@@ -46,17 +54,22 @@ test.each([
 })
 
 test('a bad body, a bug and a port in use are each told in a sentence', async () => {
-  const faultOf = async (path: string, body: string) =>
+  const messageOf = async (path: string, body: string) =>
     JSON.parse((await send(origin + path, {authorization}, body)).text).fault.message
-  expect(await faultOf('/echo', '{')).toBe('The request is not JSON.')
-  expect(await faultOf('/echo', `"${'x'.repeat(2 ** 20)}"`)).toContain('longer than a megabyte')
-  expect(await faultOf('/bug', '1')).toBe('This is a bug in secure-skyline.')
+  expect(await messageOf('/echo', '{')).toBe('The request is not JSON.')
+  expect(await messageOf('/echo', `"${'x'.repeat(2 ** 20)}"`)).toContain('longer than a megabyte')
+  expect(await messageOf('/bug', '1')).toBe('This is a bug in secure-skyline.')
   expect(onBug).toHaveBeenCalledExactlyOnceWith(new Error('a secret'))
-  await expect(servePage({}, {port: Number(port)})).rejects.toThrow(`Cannot listen on port ${port}`)
+  await expect(servePage('', {}, {port: Number(port)})).rejects.toThrow(`Cannot listen on port ${port}`)
 })
 
-const goal = {column: 'age', wish: 'near', value: '41', to: '', scale: ''} as const
-const form = {table: 'patients', goals: [goal], filters: [], mode: 'fssp' as const, hideColumns: false}
+test('a message names an option by its control, or else as the command does, and leaves quoted text alone', () => {
+  const error = new InputError('`top` cannot go with `protocol: "pruned"` in "`by`". Use `dateOrder: "dmy"`.')
+  expect(faultOf(error, {spell: withFlags})).toMatchObject({
+    message: '"The nearest few" cannot go with "Mode: pruned" in "`by`". Use --date-order dmy.',
+    options: ['top', 'protocol', 'dateOrder'],
+  })
+})
 
 test('a preview tells the servers nothing', async () => {
   const transport = new MemoryTransport()
@@ -67,25 +80,30 @@ test('a preview tells the servers nothing', async () => {
   await send(new URL('/tables', url).href, headers, '{}')
   expect(observer).toHaveBeenCalled()
   observer.mockClear()
-  expect((await send(new URL('/preview', url).href, headers, JSON.stringify(form))).text).toContain('"servers":["')
+  expect(
+    (
+      await send(
+        new URL('/preview', url).href,
+        headers,
+        JSON.stringify({table: 'patients', options: {near: {age: 41}}}),
+      )
+    ).text,
+  ).toContain('"servers":["')
   expect(observer).not.toHaveBeenCalled()
   await close()
 })
 
 test('a command line keeps every name and value as one word', () => {
-  const goals = [
-    {...goal, column: "it's $(x)", wish: 'between' as const, value: '-1', to: '2'},
-    {...goal, column: '-b', wish: 'min' as const},
-  ]
-  const filters = [{column: 'c', operator: 'in' as const, values: ['x,y', '', 'z']}]
-  expect(commandOf(['skyline'], {...form, goals, filters, mode: 'partitioned', hideColumns: true})).toBe(
+  const where = [{column: 'c', operator: 'in', values: ['x,y', 'z']}]
+  const options = {near: {"it's $(x)": '-1..2'}, min: ['-b'], max: [], where, partitions: 'auto', hideColumns: true}
+  expect(commandLine(['skyline'], {...options, pad: undefined})).toBe(
     `skyline --near 'it'\\''s $(x)=-1..2' --min=-b --where 'c in "x,y",z' --partitions auto --hide-columns`,
   )
 })
 
 test('a column of a file that has two readings is offered as one that cannot be queried, with the reason', async () => {
   const file = Buffer.from('price,seen\n1,01/02/2020\n2,03/04/2020\n')
-  const trial = await ui(file)
+  const trial = await ui(file, {spell: withFlags})
   const url = new URL(trial.url)
   const {text} = await send(`${url.origin}/tables`, {authorization: `Bearer ${url.searchParams.get('token')}`}, '{}')
   await trial.close()
