@@ -1,1 +1,0 @@
-export type {RunningPage} from '../server.js'
