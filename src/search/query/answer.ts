@@ -3,8 +3,12 @@ import type {EngineName} from './choices.js'
 import type {Protocol} from './modes.js'
 
 export interface AnswerRow {
-  /** Counts the file's data rows from 1. */
+  /** In a joint table, the name of the row's owner. */
+  readonly owner?: string
+  /** Counts the file's data rows from 1. A grant that withholds a column or a row may give a label in its place. */
   readonly row: number
+  /** Under `layers`: from 1, the skyline. */
+  readonly layer?: number
   /** Each cell as the file spells it. */
   readonly values: Readonly<Record<string, string>>
   /** How far the row is in each `near` column, exactly. Dates count days, and times and dates with times count seconds. */
@@ -25,6 +29,26 @@ export interface Answer {
   rows: AnswerRow[]
   /** Whether a limit cut the answer short. */
   more: boolean
+  /** With `more`, which limit: the query's own, the grant's cap on an answer, or what was left of its budget. */
+  cut?: 'limit' | 'cap' | 'budget'
+  /** The rows that the grant may still release, unless there is no such limit. Of several grants, the least. */
+  budgetLeft?: number
+  /** In a joint table, the owners whose rows were searched. */
+  owners?: string[]
+  stats: Stats
+}
+
+/** What `count` and `mean` return in place of rows. Every figure has noise in it. */
+export interface Figures {
+  count: number
+  /** By column, in its own unit. A category counts as its rank from 0, and a date as the days since 1970. */
+  means: Record<string, number>
+  /** At least 19 times in 20, a figure is no further than this from the truth. */
+  margins: {count: number; means: Record<string, number>}
+  /** What the query cost, and what the grant has left. Of several grants, the least. */
+  epsilon: number
+  epsilonLeft?: number
+  owners?: string[]
   stats: Stats
 }
 

@@ -53,6 +53,9 @@ export const headerShape = z.strictObject({
 })
 export type Header = z.infer<typeof headerShape>
 
+/** The hashes of the manifests of the parts that are asked. */
+export const manifestsOf = ({manifest}: Header): string[] => [manifest]
+
 /** How a query is to run: its header, less what depends on the table. */
 export type RunOptions = Omit<Header, 'manifest' | keyof QueryShape>
 

@@ -2,7 +2,8 @@
 import type {EngineName} from './choices.js'
 import type {Protocol} from './modes.js'
 
-export interface Layout {
+/** One owner's stored rows, as a grant lets them be queried. */
+export interface Part {
   readonly engine: EngineName
   readonly tableId: string
   readonly segmentId: string
@@ -14,6 +15,9 @@ export interface Layout {
   /** Where a narrow grant's part of the table is stored: its streams of rows and of live rows, and each column's place. */
   readonly view?: {readonly rows: string; readonly live: string; readonly columns: readonly number[]} | undefined
 }
+
+/** The shape of all the parts, end to end. */
+export type Layout = Part
 
 /** What the servers see of a question. With `hidden`, the three lists of columns are empty. */
 export interface QueryShape {
@@ -33,8 +37,10 @@ export interface QueryShape {
 
 export interface Plan extends QueryShape {
   readonly layout: Layout
+  readonly parts: readonly Part[]
   readonly protocol: Protocol
   readonly band: number
+  readonly layers: number
   /** The done test is opened every `pad` rounds. */
   readonly pad: number
   readonly limit?: number | undefined
@@ -90,6 +96,9 @@ export function columnsOf(plan: LaidOut): number[] {
 export const QUERY_EXTRA_BITS = 2
 
 export const isGrouped = (plan: LaidOut): boolean => slotsOf(plan).groups.length > 0
+
+/** How many of the mapped columns are distances. They come first. */
+export const comparedCount = (plan: LaidOut): number => slotsOf(plan).targets.length
 
 /** The bits of each column of the mapped rows t: the distances, and with groups also a group's code and its complement. */
 export function mappedWidths(plan: LaidOut): number[] {

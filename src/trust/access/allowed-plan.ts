@@ -10,7 +10,17 @@ import {hashOf} from '../../base/document.js'
 import {refuseIfExpired, type Grant} from './grant.js'
 import {layoutOf, type Manifest} from './manifest.js'
 
-/** The plan of a query that this manifest and grant allow. Throws if they do not. */
+/** One owner's part of a table, and that owner's leave to query it. */
+export interface GrantedPart {
+  readonly manifest: Manifest
+  readonly grant: Grant
+}
+
+/** The plan of a query that all these manifests and grants allow. Throws if they do not. */
+export function allowedPlan(header: Header, [part]: readonly GrantedPart[]): Plan {
+  return planOf(header, part!.manifest, part!.grant)
+}
+
 export function planOf(header: Header, manifest: Manifest, grant: Grant): Plan {
   refuseIfExpired(grant)
   if (header.manifest !== hashOf(manifest)) {
@@ -37,7 +47,7 @@ export function planOn(layout: Layout, header: Omit<Header, 'manifest'>, maxRows
   const {targets, filters, groups, terms, ranges, hidden, top, protocol, band, pad} = header
   const limit = Math.min(header.limit ?? Infinity, maxRows ?? Infinity)
   const shape = {targets, filters, groups, terms, ranges, hidden, top}
-  const plan = {layout, ...shape, protocol, band, pad, limit: limit === Infinity ? undefined : limit}
+  const plan = {layout, parts: [layout], ...shape, protocol, band, layers: 1, pad, limit: limit === Infinity ? undefined : limit}
   checkShape(plan)
   if (top !== undefined) {
     checkTop(top, header, isGrouped(plan))
