@@ -8,6 +8,7 @@ import {option} from '../../src/base/text/option-names.js'
 import {quote} from '../../src/base/text/wording.js'
 import {commaSeparated} from './kinds.js'
 import {flagName, withFlags} from './spelling.js'
+import {pairsOf} from '../../src/base/options/pairs.js'
 
 type Typed = boolean | string | string[] | undefined
 
@@ -58,17 +59,4 @@ function valueOf(name: string, schema: z.ZodType, {read, commas}: Flag, typed: N
   if (schema.safeParse(typed).success || !forms.some(form => form instanceof z.ZodNumber)) return typed
   if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(typed)) return Number(typed)
   throw new InputError(`${option(name)} must be ${expected(schema)}, not ${quote(typed)}.`)
-}
-
-function pairsOf(name: string, pairs: readonly string[]): Record<string, string> {
-  const values = new Map<string, string>()
-  for (const pair of pairs) {
-    // A column's name may hold an equals sign. No number or date does, and a category only as in `<=50K`.
-    const [, column, value] = /^(.*[^<>])=(.+)$/s.exec(pair) ?? /^(.+)=(.+)$/s.exec(pair) ?? []
-    if (column === undefined || value === undefined)
-      throw new InputError(`${option(name)} takes COL=VALUE, not ${quote(pair)}.`)
-    if (values.has(column)) throw new InputError(`${option(name)} names column ${quote(column)} twice.`)
-    values.set(column, value)
-  }
-  return Object.fromEntries(values)
 }

@@ -47,7 +47,16 @@ export function planOn(layout: Layout, header: Omit<Header, 'manifest'>, maxRows
   const {targets, filters, groups, terms, ranges, hidden, top, protocol, band, pad} = header
   const limit = Math.min(header.limit ?? Infinity, maxRows ?? Infinity)
   const shape = {targets, filters, groups, terms, ranges, hidden, top}
-  const plan = {layout, parts: [layout], ...shape, protocol, band, layers: 1, pad, limit: limit === Infinity ? undefined : limit}
+  const plan = {
+    layout,
+    parts: [layout],
+    ...shape,
+    protocol,
+    band,
+    layers: 1,
+    pad,
+    limit: limit === Infinity ? undefined : limit,
+  }
   checkShape(plan)
   if (top !== undefined) {
     checkTop(top, header, isGrouped(plan))

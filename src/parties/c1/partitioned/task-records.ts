@@ -8,6 +8,7 @@ import {PROTOCOLS} from '../../../search/query/modes.js'
 import {decodeReason, encodeReason} from '../../../net/transport/reason.js'
 import {costShape, credentialsShape} from '../../messages.js'
 import type {TaskOutput, TaskSpec} from './task-spec.js'
+import type {Plan} from '../../../search/query/plan.js'
 
 const VERSION = 2
 
@@ -18,8 +19,6 @@ const sealedRowsShape = z.array(z.strictObject({rows: count, seal: binary, body:
 const planShape = z.looseObject({
   layout: z.looseObject({
     engine: z.enum(ENGINES),
-    tableId: id,
-    segmentId: z.string(),
     rows: count,
     widths: z.array(count),
     textBytes: count,
@@ -33,7 +32,11 @@ const planShape = z.looseObject({
 
 /** The table is dealt by `c1 serve` itself, so a queued task always starts from sealed rows. */
 const specShape = z.strictObject({
-  admitted: z.looseObject({brief: credentialsShape, plan: planShape, share: binary}),
+  admitted: z.looseObject({
+    brief: credentialsShape,
+    plan: z.custom<Plan>(plan => planShape.safeParse(plan).success),
+    share: binary,
+  }),
   from: z.strictObject({parcels: sealedRowsShape}),
   isLast: z.boolean(),
 })
