@@ -4,21 +4,54 @@ import type {Column, Figures, OrderedColumn} from './schema.js'
 import {cellsOf, lacksValue, type Table} from './table.js'
 import {compare, toFloat} from './values/decimal.js'
 import {stepsIn} from './values/fixed-point.js'
-import type {MissingMarkers, Value} from './values/notation.js'
+import {isBelow, isCensored, onAxis, type MissingMarkers, type Value} from './values/notation.js'
+import {twinsIn} from './values/spellings.js'
 import {canonical} from './values/text.js'
-import {list, quote} from '../base/text/wording.js'
+import {unitName} from './values/unit.js'
+import {count, list, quote} from '../base/text/wording.js'
 
 /** More texts than this, or longer ones, are names or notes rather than categories. */
 const MOST_CATEGORIES = 32
 const LONGEST_CATEGORY = 100
 
-const NOUNS = {
+const CENSORED = {limit: 'at their limit', beyond: 'just beyond their limit', missing: 'as missing'}
+export const NOUNS = {
   number: 'numbers',
   date: 'dates',
   time: 'times',
   category: 'ordered categories',
   text: 'text',
   empty: 'no values',
+}
+
+/** A column without all that tells of its cells, and has no bearing on how they are read. */
+export function withoutFacts(column: Column): Column {
+  const facts = ['figures', 'incomplete', 'twins', 'spread', 'limits']
+  return Object.fromEntries(Object.entries(column).filter(([field]) => !facts.includes(field))) as Column
+}
+
+/** A column with what a client must know of these of its cells, so that an answer never seems whole and is not. */
+export function withFacts(column: Column, cells: readonly string[], missing: MissingMarkers): Column {
+  const limits = column.type === 'number' && column.censored ? limitsOf(column, cells, missing) : []
+  return {
+    ...withoutFacts(column),
+    incomplete: cells.some(cell => lacksValue(column, missing, cell)),
+    ...(column.twins && twinsIn(column, cells, missing) && {twins: true}),
+    ...(limits.length > 0 && {limits}),
+  }
+}
+
+/** A table's columns as they are in some of its rows. They tell nothing of the others' cells. */
+export function columnsWithin(table: Table, passes: Uint8Array): Column[] {
+  const within = (column: Column) => cellsOf(table, column).filter((_, row) => passes[row] === 1)
+  return table.columns.map(column => withFacts(column, within(column), table.missing))
+}
+
+function limitsOf(column: OrderedColumn, cells: readonly string[], missing: MissingMarkers): string[] {
+  const censored = [...new Set(cells)].filter(cell => isCensored(cell.trim()) && missing.read(column, cell))
+  const place = (cell: string) => onAxis(column, missing.read(column, cell)!)
+  censored.sort((a, b) => compare(place(a), place(b)))
+  return [censored.findLast(isBelow), censored.find(cell => !isBelow(cell))].flatMap(cell => cell?.trim() ?? [])
 }
 
 /** The same table with figures for each column that can be queried. They then go into its schema. */
@@ -80,9 +113,8 @@ export function figuresInWords(column: Column): string {
   if (!range || !('scale' in column)) return ''
   const ends = `${quote(range[0])} to ${quote(range[1])}`
   if (sd === undefined) return ends
-  const inSeconds = column.type === 'time' || (column.type === 'date' && column.counts === 'seconds')
-  const unit = inSeconds ? ' s' : column.type === 'date' ? ' days' : column.type === 'category' ? ' ranks' : ''
-  return `${ends}, sd ${Number((sd * toFloat({digits: 1n, scale: column.scale})).toPrecision(4))}${unit}`
+  const size = Number((sd * toFloat({digits: 1n, scale: column.scale})).toPrecision(4))
+  return `${ends}, sd ${size} ${unitName(column) ?? ''}`.trimEnd()
 }
 
 /** Such as `"price" (numbers, in €, decimal comma, 3 missing)`. */
@@ -97,14 +129,15 @@ function traitsOf(column: Column): (string | false | undefined)[] {
   switch (column.type) {
     case 'number':
       return [
-        column.unit && `in ${column.unit}`,
+        unitName(column) && `in ${unitName(column)!}`,
         column.measure === 'magnitude'
           ? 'k, M and B for thousands, millions and billions'
-          : column.measure && !column.unit && `mixed units of ${column.measure}`,
+          : column.measure && !column.unit && 'from mixed units',
         column.decimal === ',' && 'decimal comma',
         column.grouped && `${column.decimal === ',' ? 'points' : 'commas'} between thousands`,
         column.dash && 'a dash for zero',
-        column.censored && `censored values ${column.censored === 'limit' ? 'at their limit' : 'as missing'}`,
+        column.censored && `censored values ${CENSORED[column.censored]}`,
+        column.round !== undefined && `rounded to ${count(column.round, 'decimal')}`,
         column.mantissa !== undefined && 'order only',
       ]
     case 'date':
@@ -114,6 +147,6 @@ function traitsOf(column: Column): (string | false | undefined)[] {
     case 'category':
       return [list(column.categories).replaceAll('", "', '" < "')]
     default:
-      return []
+      return column.type === 'text' ? [column.code && 'codes', column.ignoreCase && 'in any letter case'] : []
   }
 }

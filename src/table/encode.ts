@@ -4,21 +4,16 @@ import {InputError} from '../base/errors.js'
 import type {EncodedColumn, EncodedTable} from './encoded.js'
 import {encodeCell} from './values/fixed-point.js'
 import {encodeRows} from './row.js'
-import {versionFor, type Column, type Schema} from './schema.js'
+import type {Column, Schema} from './schema.js'
 import {cellsOf, type Table} from './table.js'
 import {powerOfTen} from './values/decimal.js'
 import {ShortNumber} from './values/short-number.js'
-import {canonical} from './values/text.js'
+import {comparedAs} from './values/text.js'
 import {quote} from '../base/text/wording.js'
 
 export function schemaOf({names, columns, missing}: Table): Schema {
-  const content = {
-    names,
-    columns,
-    missing: [...missing.markers],
-    ...(missing.kept.length > 0 && {keep: [...missing.kept]}),
-  }
-  return {version: versionFor(content), ...content}
+  const keep = missing.kept.length > 0 && {keep: [...missing.kept]}
+  return {version: 3, names, columns, missing: [...missing.markers], ...keep}
 }
 
 export function encodeTable(table: Table, schemaKey: Uint8Array): {schema: Schema; encoded: EncodedTable} {
@@ -31,7 +26,7 @@ export function encodeTable(table: Table, schemaKey: Uint8Array): {schema: Schem
 
 function encodeColumn(table: Table, column: Column, schemaKey: Uint8Array): EncodedColumn {
   const plain = (cell: string) => encodeCell(column, table.missing, schemaKey, cell)
-  const encode = column.type === 'text' ? withoutCollisions(column, plain) : plain
+  const encode = column.type === 'text' ? withoutCollisions(column, table, plain) : plain
   const words = Math.ceil(column.width / 32)
   const values = new Uint32Array(table.rows * words)
   const present = new Uint8Array(table.rows)
@@ -64,15 +59,15 @@ function shortEncoder({missing}: Table, column: Column): ((cell: string) => numb
 type Encoder = (cell: string) => bigint | undefined
 
 /** Codes each distinct text once, and makes sure that no two share a code. */
-function withoutCollisions(column: Column, encode: Encoder): Encoder {
+function withoutCollisions(column: Column & {type: 'text'}, {missing}: Table, encode: Encoder): Encoder {
   const codes = new Map<string, bigint>()
   const taken = new Set<bigint>()
   return cell => {
-    const text = canonical(cell)
+    if (missing.has(cell.trim())) return undefined
+    const text = comparedAs(column, cell)
     const known = codes.get(text)
     if (known !== undefined) return known
-    const code = encode(cell)
-    if (code === undefined) return undefined
+    const code = encode(cell)!
     if (taken.has(code)) {
       throw new InputError(
         `By a rare chance, two texts in column ${quote(column.name)} have the same code. Try again, which draws a new key.`,

@@ -2,12 +2,12 @@
 
 import {closest, distance} from 'fastest-levenshtein'
 import {InputError} from '../base/errors.js'
+import {folded} from './values/text.js'
 import {list, quote} from '../base/text/wording.js'
 
 /** An edit distance takes quadratic time, so only this many characters count. */
 const COMPARED = 200
 
-const folded = (name: string) => name.normalize('NFKC').trim().replace(/\s+/g, ' ').toLowerCase()
 const lettersOf = (name: string) => folded(name).replace(/[\s_-]/g, '')
 /** A header's first name may stand behind a comment mark. */
 const unmarked = (name: string) => lettersOf(name).replace(/^(?:#+|%|\/\/)(?=.)/, '')

@@ -6,14 +6,20 @@ import {checkOptions} from '../base/options/check.js'
 import {flagsUnder, pick, texts, whole, type Options} from '../base/options/declare.js'
 import {option} from '../base/text/option-names.js'
 import {quote} from '../base/text/wording.js'
+import {findName, matching} from './names.js'
+import type {Column} from './schema.js'
+import {isZone} from './values/zone.js'
 
 const flag = flagsUnder('TABLE')
+const column = (summary: string) => flag(texts, summary, {value: 'COL'})
+
+export const ZONE = z.string().refine(isZone).describe('a time zone, such as Europe/Paris or +01:00')
 
 /** How cells are written. They name no column, and so can be applied before the columns are known. */
 export const READING = {
   missing: flag(texts, 'One more marker for a missing cell, such as -200.', {value: 'TEXT'}),
   keep: flag(texts, 'A marker such as NA that is a value, or the label of a row that is no total.', {value: 'TEXT'}),
-  censored: flag(z.enum(['limit', 'missing']), 'How to read <0.01 or >90.'),
+  censored: flag(z.enum(['limit', 'beyond', 'missing']), 'Whether <0.01 is its limit, just beyond it, or missing.'),
   header: flag(z.boolean(), 'Whether the first row names the columns, where that is unclear.', {negatable: true}),
   delimiter: flag(
     z
@@ -38,9 +44,31 @@ export const READING = {
     {value: 'YEAR'},
   ),
   timeFields: flag(z.enum(['hm', 'ms']), 'Whether 22:31 is hours and minutes, or minutes and seconds.'),
-  encoding: flag(z.string(), 'A legacy encoding, such as shift_jis.', {value: 'NAME'}),
+  zone: flag(ZONE, 'The time zone of cells, and of days in a query, that name none.', {value: 'NAME'}),
+  encoding: flag(z.string(), 'An encoding other than UTF-8, such as windows-1252.', {value: 'NAME'}),
   records: flag(z.enum(['rows', 'columns']), 'What the outer keys of a JSON object of objects are.'),
-  sheet: flag(z.string(), 'The sheet of a workbook. Default: the first that holds a table.', {value: 'NAME'}),
+  sheet: flag(z.string(), 'The sheet of a workbook, or a named table in it. Default: the first that holds a table.', {
+    value: 'NAME',
+  }),
+}
+
+/** What a column holds, where its cells do not tell. */
+export const TYPING = {
+  text: column('A column of categories, each exactly as it is spelt, even if they look like numbers or dates.'),
+  ignoreCase: column('A column of categories, whose letter case and width do not count.'),
+  code: column('A column of codes of up to 16 ASCII characters, which "COL starts P" can filter.'),
+  date: column('A column of dates that look like numbers, such as 20191230.'),
+  number: column('A column of numbers that look like dates or codes.'),
+  order: flag(
+    z.record(z.string(), texts.min(1).describe('a list of categories')),
+    "A column's categories from low to high. Put one with a comma in double quotes.",
+    {value: 'COL=a,b,c', read: ordersOf},
+  ),
+  places: flag(
+    z.record(z.string(), z.union([whole(0, 70), z.string().regex(/^(?:[1-6]?\d|70)$/)]).describe('0 to 70')),
+    'Compare COL with N decimals, and round any cell that has more.',
+    {value: 'COL=N'},
+  ),
 }
 
 export const TABLE = {
@@ -48,27 +76,77 @@ export const TABLE = {
     value: 'A,B',
     commas: true,
   }),
-  omit: flag(texts, 'A column that never leaves the owner, not even by name.', {value: 'COL'}),
+  omit: column('A column that never leaves the owner, not even by name.'),
   only: flag(texts, 'Omit every column but these.', {value: 'A,B', commas: true}),
-  text: flag(texts, 'A column of categories that look like numbers or dates.', {value: 'COL'}),
-  order: flag(
-    z.record(z.string(), texts.min(1).describe('a list of categories')),
-    "A column's categories from low to high. Put one with a comma in double quotes.",
-    {value: 'COL=a,b,c', read: ordersOf},
-  ),
+  ...TYPING,
   ...READING,
 }
 
 export type TableOptions = Options<typeof TABLE>
 
-/** What a question does with the table, where one is known before the file is read. It can settle how cells are meant. */
+const KINDS = ['text', 'ignoreCase', 'code', 'date', 'number'] as const
+
+/** What the options say of one column. */
+export interface Declared {
+  readonly kind?: (typeof KINDS)[number] | undefined
+  readonly order?: readonly string[] | undefined
+  readonly places?: number | undefined
+}
+
+export const declaredNames = (options: TableOptions): string[] => [
+  ...KINDS.flatMap(kind => options[kind] ?? []),
+  ...Object.keys({...options.order, ...options.places}),
+]
+
+export function declaredOf(options: TableOptions, names: readonly string[], name: string): Declared {
+  const namesIt = (typed: string) => matching(names, typed).length > 0 && names[findName(names, typed)] === name
+  const given = <Value>(record: Record<string, Value> = {}) =>
+    Object.entries(record).filter(([typed]) => namesIt(typed))
+  const [kinds, orders] = [KINDS.filter(kind => options[kind]?.some(namesIt)), given(options.order)]
+  const rivals = [...kinds.filter(kind => orders.length === 0 || kind !== 'ignoreCase'), ...orders.map(() => 'order')]
+  if (rivals.length > 1) {
+    throw new InputError(`Column ${quote(name)} can be in only one of ${rivals.map(one => option(one)).join(' and ')}.`)
+  }
+  const places = given(options.places)[0]?.[1]
+  return {kind: kinds[0], order: orders[0]?.[1], places: places === undefined ? undefined : Number(places)}
+}
+
+/** What was declared of the columns that a table keeps, unless a column is now declared otherwise. */
+export function typesAfter(was: TableOptions, given: TableOptions, isKept: (name: string) => boolean): TableOptions {
+  const stays = (now: string[]) => (name: string) => isKept(name) && matching(now, name).length === 0
+  const merged = <Value>(now: string[], earlier: Record<string, Value> = {}, later: Record<string, Value> = {}) => ({
+    ...Object.fromEntries(Object.entries(earlier).filter(([name]) => stays(now)(name))),
+    ...later,
+  })
+  const [kinds, orders] = [KINDS.flatMap(kind => given[kind] ?? []), Object.keys(given.order ?? {})]
+  const lists = KINDS.map(kind => {
+    const earlier = was[kind]?.filter(stays(kind === 'ignoreCase' ? kinds : [...kinds, ...orders])) ?? []
+    return [kind, [...earlier, ...(given[kind] ?? [])]] as const
+  })
+  const unordered = kinds.filter(name => !given.ignoreCase?.includes(name))
+  return {
+    ...Object.fromEntries(lists),
+    order: merged([...unordered, ...orders], was.order, given.order),
+    places: merged(Object.keys(given.places ?? {}), was.places, given.places),
+  }
+}
+
+/** What will be done with a table, where that is known before the file is read. It can settle how cells are meant. */
 export interface Usage {
-  /** The columns whose order it needs. */
-  readonly ordered: readonly string[]
-  /** The values of its filters. */
-  readonly values: readonly string[]
-  /** The columns that it names, where that takes the file's names to tell. They stand in for `columns`. */
+  /** The columns that will be named. One such as `items.0.price` opens a list by position. */
+  readonly names?: readonly string[]
+  /** The columns whose order is needed. */
+  readonly ordered?: readonly string[]
+  /** The values of filters. */
+  readonly values?: readonly string[]
+  /** The columns that are only filtered, and by no value that names a time zone. */
+  readonly filteredOnly?: readonly string[]
+  /** For columns with a range over midnight: the second of the day that is furthest from it. */
+  readonly dayStarts?: Readonly<Record<string, number>>
+  /** The columns to type, where that takes the file's names to tell. They stand in for `columns`. */
   readonly chooseColumns?: ((names: string[]) => string[]) | undefined
+  /** By its name in the file: a column whose type this one must have. */
+  readonly modelOf?: (name: string, names: string[]) => Column | undefined
   /** With this, a column that no option names and that cannot be typed is left out of queries, and is no error. */
   readonly onUntyped?: ((name: string, reason: string) => void) | undefined
 }

@@ -2,9 +2,9 @@
 
 import {InputError} from '../base/errors.js'
 import {option} from '../base/text/option-names.js'
-import {summaryOf} from './describe.js'
+import {summaryOf, withFacts} from './describe.js'
 import {findName, matching} from './names.js'
-import {checkedOptions, type TableOptions, type Usage} from './options.js'
+import {checkedOptions, declaredNames, declaredOf, type TableOptions, type Usage} from './options.js'
 import {layOut, type FileColumns} from './layout/layout.js'
 import {readGrid, type TableSource} from './formats/source.js'
 import {paddingNotice} from './row.js'
@@ -13,61 +13,74 @@ import {ColumnReader} from './values/column-reader.js'
 import {MissingMarkers} from './values/notation.js'
 import {canonical} from './values/text.js'
 import {typeColumn, type Typed} from './values/typing.js'
-import {list, quote} from '../base/text/wording.js'
+import {count, list, quote} from '../base/text/wording.js'
 
 export type {Table, TableOptions, TableSource}
 
-const UNKNOWN_USAGE: Usage = {ordered: [], values: []}
-
-export async function readTable(
-  source: TableSource,
-  given: TableOptions = {},
-  usage = UNKNOWN_USAGE,
-): Promise<FileTable> {
+export async function readTable(source: TableSource, given: TableOptions = {}, usage: Usage = {}): Promise<FileTable> {
   const options = checkedOptions(given)
   const {layout, missing, delimiter, nested} = await readLayout(source, options, usage)
-  const {rows, place} = layout
-  const {kept, named, asText, orders} = select(
-    layout,
-    {...options, columns: columnsFor(layout, options, usage)},
-    nested,
-  )
+  const {rows, place, hiddenRows} = layout
+  const {kept, named, all} = select(layout, {...options, columns: columnsFor(layout, options, usage)}, nested)
   const names = kept.map(({name}) => name)
   const cells = kept.map(column => column.cells)
-  const ordered = new Set(usage.ordered.flatMap(name => matching(names, name)).map(at => kept[at]))
 
   const reader = new ColumnReader(kept, missing, options, delimiter)
   const typed = (named ?? kept).map((source): Typed & {source: FileColumn} => {
-    const request = {named: named !== undefined, asText: asText.includes(source), ordered: ordered.has(source), place}
+    const isMeant = (typed: string) => matching(names, typed).some(at => kept[at] === source)
+    const request = {
+      ...declaredOf(options, all, source.name),
+      named: named !== undefined,
+      model: usage.modelOf?.(source.name, names),
+      ordered: usage.ordered?.some(isMeant),
+      filteredOnly: usage.filteredOnly?.some(isMeant),
+      dayStart: Object.entries(usage.dayStarts ?? {}).find(([name]) => isMeant(name))?.[1],
+      place,
+    }
     try {
-      return {source, ...typeColumn(source, {...request, order: orders.get(source)}, reader)}
+      return {source, ...typeColumn(source, request, reader)}
     } catch (error) {
-      if (!usage.onUntyped || !(error instanceof InputError) || named || orders.has(source)) throw error
+      if (!usage.onUntyped || !(error instanceof InputError) || named || request.order || request.kind) throw error
       usage.onUntyped(source.name, error.message)
       return {source, notice: `${error.message} Until then it cannot be queried.`}
     }
   })
   const summaries = typed.flatMap(({source, column}) => (column ? summaryOf(column, source.cells, missing) : []))
-  const hidden = kept.filter(column => column.hidden).map(({name}) => name)
+  const hidden = hiddenIn({names, fileColumns: layout.columns, hiddenRows, place})
   return {
     rows,
     names,
     cells,
-    columns: typed.flatMap(({column}) => column ?? []),
+    columns: typed.flatMap(({source, column}) => (column ? withFacts(column, source.cells, missing) : [])),
     obstacles: new Map(typed.flatMap(({source, obstacle}) => (obstacle ? [[source.name, obstacle]] : []))),
     missing,
     place,
     fileColumns: layout.columns,
+    hiddenRows,
     notices: [
       ...layout.notices,
-      ...(hidden.length > 0
-        ? [`The sheet hides ${list(hidden)}. Hidden columns are read too, unless you ${option('omit')} them.`]
-        : []),
+      ...(hidden ? [`${hidden} What it hides is read too.`] : []),
       ...(summaries.length > 0 ? [`Columns to query: ${summaries.join(', ')}.`] : []),
       ...typed.flatMap(({notice}) => notice ?? []),
       ...paddingNotice({rows, names, cells, place}),
     ],
   }
+}
+
+/** Refuses a table that would release what its owner does not see in the spreadsheet. */
+export function refuseHidden(table: FileTable): void {
+  const hidden = hiddenIn(table)
+  if (!hidden) return
+  throw new InputError(
+    `${hidden} Delete such rows, and name such columns in ${option('omit')}. Or pass ${option('includeHidden')}.`,
+  )
+}
+
+function hiddenIn(table: Pick<FileTable, 'names' | 'fileColumns' | 'hiddenRows' | 'place'>) {
+  const {names, fileColumns, hiddenRows = [], place} = table
+  const columns = fileColumns.filter(({name, hidden}) => hidden && names.includes(name)).map(({name}) => name)
+  const rows = hiddenRows.length > 0 && `${count(hiddenRows.length, 'row')}, from ${place(hiddenRows[0]!)} on`
+  return (columns.length > 0 || rows) && `The sheet hides ${[list(columns), rows].filter(Boolean).join(' and ')}.`
 }
 
 /** The grid is held only in here, so it is freed before the columns are typed. */
@@ -79,7 +92,7 @@ async function readLayout(source: TableSource, options: TableOptions, usage: Usa
     throw new InputError(`${quote(both)} cannot be in both ${option('missing')} and ${option('keep')}.`)
   const markers = new Set([...(options.missing ?? []), ...grid.markers.filter(marker => !keep.includes(marker))])
   const missing = new MissingMarkers([...markers], keep)
-  const layout = layOut(grid, missing, options, new Set([...keep, ...usage.values]))
+  const layout = layOut(grid, missing, options, new Set([...keep, ...(usage.values ?? [])]))
   return {layout, missing, delimiter: grid.delimiter, nested: grid.keys !== undefined}
 }
 
@@ -87,7 +100,8 @@ const columnsFor = ({columns}: FileColumns, options: TableOptions, {chooseColumn
   chooseColumns && columns.length > 0 ? chooseColumns(columns.map(({name}) => name)) : options.columns
 
 /** The columns that the options name, in the file's order. */
-function select(layout: FileColumns, {columns, omit = [], only, text = [], order = {}}: TableOptions, nested: boolean) {
+function select(layout: FileColumns, options: TableOptions, nested: boolean) {
+  const {columns, omit = [], only} = options
   // An empty list of records has no keys, so it has whichever columns are asked for.
   const asked = [...new Set([...(columns ?? []), ...(only ?? [])])].map(name => ({name, cells: []}))
   const all: readonly FileColumn[] = layout.rows === 0 && layout.columns.length === 0 ? asked : layout.columns
@@ -117,16 +131,6 @@ function select(layout: FileColumns, {columns, omit = [], only, text = [], order
     const why = unwanted.has(both) ? 'is omitted' : `is not in ${option('only')}`
     throw new InputError(`Column ${quote(both.name)} ${why}, so it cannot be queried.`)
   }
-  const asText = text.map(find)
-  const orders = new Map<FileColumn, string[]>()
-  for (const [typed, categories] of Object.entries(order)) {
-    const column = find(typed)
-    if (orders.has(column) || asText.includes(column)) {
-      throw new InputError(
-        `Column ${quote(column.name)} can have one ${option('order')}, and then no ${option('text')}.`,
-      )
-    }
-    orders.set(column, categories)
-  }
-  return {kept, named: wanted && kept.filter(column => wanted.includes(column)), asText, orders}
+  declaredNames(options).forEach(find)
+  return {kept, named: wanted && kept.filter(column => wanted.includes(column)), all: names}
 }

@@ -1,9 +1,8 @@
 /** Types a table anew from its cells, once rows have been added or changed. Each cell keeps the meaning that it had. */
 
 import {InputError} from '../base/errors.js'
-import {figuresOf} from './describe.js'
-import {matching} from './names.js'
-import type {TableOptions} from './options.js'
+import {figuresOf, withFacts} from './describe.js'
+import {declaredOf, type TableOptions} from './options.js'
 import type {Column, Schema} from './schema.js'
 import {cellsOf, type Table} from './table.js'
 import {ColumnReader} from './values/column-reader.js'
@@ -20,18 +19,19 @@ type NumberColumn = Column & {type: 'number'}
 
 /** A stored table as it is, from its cells in the order of `schema.names`. */
 export function tableOf(schema: Schema, cells: Cells, place: Place): Table {
-  const {names, columns} = schema
-  const rows = cells[0]?.length ?? 0
-  return {rows, names, cells, columns, obstacles: new Map(), missing: MissingMarkers.of(schema), place, notices: []}
+  const [{names}, missing] = [schema, MissingMarkers.of(schema)]
+  const columns = schema.columns.map(column => ({
+    ...withFacts(column, cellsOf({names, cells}, column), missing),
+    ...(column.figures && {figures: column.figures}),
+  }))
+  return {rows: cells[0]?.length ?? 0, names, cells, columns, obstacles: new Map(), missing, place, notices: []}
 }
 
 /** A stored table that has lost rows. Its columns stay as they were, whichever cells showed their notation, with new figures. */
 export function withFewerRows(earlier: Schema, cells: Cells, place: Place): Table {
   const table = tableOf(earlier, cells, place)
-  const columns = earlier.columns.map(column =>
-    column.figures ? {...column, figures: figuresOf(table, column)} : column,
-  )
-  return {...table, columns}
+  const described = (column: Column) => (column.figures ? {...column, figures: figuresOf(table, column)} : column)
+  return {...table, columns: table.columns.map(described)}
 }
 
 /**
@@ -40,23 +40,21 @@ export function withFewerRows(earlier: Schema, cells: Cells, place: Place): Tabl
  * @param options those of the upload, which settle what the earlier cells did not need settled
  */
 export function retypeTable(earlier: Schema, cells: Cells, options: TableOptions, place: Place): Table {
-  const table = tableOf(earlier, cells, place)
+  const table = tableOf({...earlier, columns: []}, cells, place)
   const columns = earlier.columns.map(before => {
     const column = retypeColumn(table, before, options)
-    return before.figures ? {...column, figures: figuresOf(table, column)} : column
+    return {...column, ...(before.figures && {figures: {}})}
   })
-  return {...table, columns}
+  return {...withFewerRows({...earlier, columns}, cells, place), notices: table.notices}
 }
 
 function retypeColumn(table: Table, before: Column, options: TableOptions): Column {
   const {missing, place} = table
   const source = {name: before.name, cells: cellsOf(table, before)}
-  const isEmpty = before.type === 'empty'
-  const namesIt = (typed: string) => matching(table.names, typed).includes(table.names.indexOf(before.name))
-  const asText = before.type === 'text' || (isEmpty && (options.text ?? []).some(namesIt))
-  const order = before.type === 'category' && !before.boolean ? before.categories : undefined
   const reader = new ColumnReader([], missing, {...options, ...optionsOf(before, options)})
-  const {column = before, obstacle} = typeColumn(source, {named: true, asText, ordered: !isEmpty, order, place}, reader)
+  const request = {...declaredOf(options, table.names, before.name), named: true, model: before, place}
+  const {column = before, obstacle, notice} = typeColumn(source, request, reader)
+  if (notice && column.twins && !before.twins) table.notices.push(notice)
   // A column that loses its last value keeps its type, for the rows to come.
   if (column.type === 'empty') return before
   if (column.type === 'date' && column.century === FIRST_SHORT_YEAR && !('century' in before)) delete column.century
@@ -75,8 +73,8 @@ function inEarlierUnit(table: Table, before: NumberColumn, column: NumberColumn)
   const {unit, measure} = before
   if (unit && !measure && !column.unit && !column.measure) return {...column, unit}
   if (!measure || unit || (column.measure === measure && !column.unit)) return column
-  const {type, decimal, censored, dash} = column
-  const notation = {type, decimal, measure, ...(censored && {censored}), ...(dash && {dash})}
+  const notation = {...column, measure}
+  delete notation.unit
   const survey = new Survey(notation, cellsOf(table, column), table.missing)
   return survey.strays.length > 0 || survey.clash ? column : survey.column(column.name)
 }

@@ -13,7 +13,7 @@ export interface Table {
   readonly cells: readonly (readonly string[])[]
   /** The columns that can be queried. */
   readonly columns: Column[]
-  /** For text columns with values in them, by name: which cell keeps them from being ordered. */
+  /** By a column's name: the cells that keep it from some use, as a word among numbers keeps it from being ordered. */
   readonly obstacles: ReadonlyMap<string, string>
   readonly missing: MissingMarkers
   /** Where the user finds the row at this index, such as `line 7`. */
@@ -35,6 +35,8 @@ export interface FileColumn {
 export interface FileTable extends Table {
   /** All of the file's columns, omitted ones too. They are for the owner alone. */
   readonly fileColumns: readonly FileColumn[]
+  /** The indexes of the rows that a spreadsheet does not show. */
+  readonly hiddenRows?: readonly number[]
 }
 
 export function cellsOf(table: Pick<Table, 'names' | 'cells'>, column: Pick<Column, 'name'>): readonly string[] {
@@ -45,7 +47,6 @@ export function lacksValue(column: Column, missing: MissingMarkers, cell: string
   if (column.type === 'empty') return true
   if (column.type === 'text') return missing.has(cell.trim())
   // The cell is one of the column's own, so with a digit in front it is a value, unless the user's marker matches it.
-  const first = cell.charCodeAt(0)
-  if (first > 0x30 && first <= 0x39 && missing.markers.length === 0 && !cell.includes('#')) return false
+  if (missing.markers.length === 0 && /^(?!0000-)-?\d[^#]*$/.test(cell)) return false
   return missing.read(column, cell) === null
 }

@@ -55,7 +55,7 @@ test('texts that differ only in outer spaces or in how accents are composed shar
 })
 
 test('two texts with one code stop the upload', async () => {
-  const code = vi.spyOn(texts, 'textCode').mockReturnValueOnce(5n).mockReturnValueOnce(5n)
+  const code = vi.spyOn(texts, 'storedText').mockReturnValueOnce(5n).mockReturnValueOnce(5n)
   onTestFinished(() => code.mockRestore())
   await expect(encode('n,t\n1,a\n2,b')).rejects.toSatisfy(refusal('"t"', 'same code'))
 })

@@ -1,4 +1,4 @@
-/** Filters as users write them: `price<=6000`, `cut!=Fair`, `ward not in A,B`. */
+/** Filters as users write them: `price<=6000`, `cut!=Fair`, `ward not in A,B`, `dx starts I21`. */
 
 import {InputError} from '../../base/errors.js'
 import {option} from '../../base/text/option-names.js'
@@ -8,7 +8,7 @@ import {BOUNDS} from './header.js'
 
 export const COMPARISONS = ['<', '<=', '=', '!=', '>=', '>'] as const
 export const LISTS = ['in', 'not in'] as const
-export type Operator = (typeof COMPARISONS)[number] | (typeof LISTS)[number]
+export type Operator = (typeof COMPARISONS)[number] | (typeof LISTS)[number] | 'starts'
 
 export interface Filter {
   readonly name: string
@@ -22,8 +22,8 @@ export type Value = string | number | bigint | boolean | Date
 
 /** A filter that needs no quoting. */
 export type FilterObject =
-  | {readonly column: string; readonly operator: (typeof COMPARISONS)[number]; readonly value: Value}
-  | {readonly column: string; readonly operator: (typeof LISTS)[number]; readonly values: readonly Value[]}
+  | {readonly column: string; readonly operator: (typeof COMPARISONS)[number] | 'starts'; readonly value: Value}
+  | {readonly column: string; readonly operator: (typeof LISTS)[number] | 'starts'; readonly values: readonly Value[]}
 
 /** Whether the operator needs no order among a column's values. */
 export const testsEquality = (operator: Operator): boolean => !/[<>]/.test(operator)
@@ -40,7 +40,7 @@ const COMPARISON = new RegExp(
 )
 const SPELLINGS: Record<string, Operator | undefined> = {'==': '=', '<>': '!='}
 
-const LIST_OPERATOR = /(?<=\S\s+)(?<not>not\s+)?in(?=[\s("]|$)/gi
+const LIST_OPERATOR = /(?<=\S\s+)(?:(?<not>not\s+)?in|(?<starts>starts(?:\s+with)?))(?=[\s("]|$)/gi
 const LIST_ITEM = new RegExp(String.raw`\s*(?:${QUOTED}\s*|(?<bare>[^,"][^,]*|))(?:,|$)`, 'y')
 
 /**
@@ -53,7 +53,7 @@ export function parseFilter(text: string, names: readonly string[] = []): Filter
   if (!filter) {
     throw new InputError(
       `${option('where')} ${quote(text)} must be a column, then one of ${COMPARISONS.join(' ')} and a value, ` +
-        'or "in" or "not in" and values with commas between them.',
+        'or "in", "not in" or "starts" and values with commas between them.',
     )
   }
   const {values} = filter
@@ -78,17 +78,18 @@ function asComparison(text: string): Filter[] {
 }
 
 function asLists(text: string): Filter[] {
-  return [...text.matchAll(LIST_OPERATOR)].flatMap(({0: operator, index, groups}) => {
+  return [...text.matchAll(LIST_OPERATOR)].flatMap(({0: words, index, groups}) => {
     const before = text.slice(0, index).trim()
     const quoted = new RegExp(`^${QUOTED}$`).exec(before)?.[1]
     const name = quoted === undefined ? before : unescaped(quoted)
-    const values = itemsOf(text.slice(index + operator.length).trim())
-    return values ? [{name, operator: groups?.['not'] ? 'not in' : 'in', values} as const] : []
+    const values = listItems(text.slice(index + words.length).trim())
+    const operator = groups?.['starts'] ? 'starts' : groups?.['not'] ? 'not in' : 'in'
+    return values ? [{name, operator, values} as const] : []
   })
 }
 
 /** The values of a list, as in a line of CSV. SQL's brackets around it, and its single quotes, may stand. */
-function itemsOf(list: string): string[] | undefined {
+export function listItems(list: string): string[] | undefined {
   const text = list.replace(/^\(([^()]*)\)$/, '$1')
   const items = []
   LIST_ITEM.lastIndex = 0
@@ -115,12 +116,13 @@ export function filterText(filter: FilterObject): string {
   const isPlain = (text: string) => /^[\p{L}\p{N}_.:+-]+$/u.test(text)
   const spelt = (text: string) => (isPlain(text) ? text : inQuotes(text))
   const name = spelt(filter.column)
-  if ('values' in filter && LISTS.includes(filter.operator)) {
-    return `${name} ${filter.operator} ${filter.values.map(valueText).map(spelt).join(',')}`
+  if (filter.operator === 'starts' || ('values' in filter && LISTS.includes(filter.operator))) {
+    const values = 'values' in filter ? filter.values : [filter.value]
+    return `${name} ${filter.operator} ${values.map(valueText).map(spelt).join(',')}`
   }
   if (!('value' in filter) || !COMPARISONS.includes(filter.operator)) {
     throw new InputError(
-      `The filter on ${quote(filter.column)} needs one of ${COMPARISONS.join(' ')} and a value, or "in" or "not in" and values.`,
+      `The filter on ${quote(filter.column)} needs one of ${COMPARISONS.join(' ')} and a value, or "in", "not in" or "starts" and values.`,
     )
   }
   const value = valueText(filter.value)

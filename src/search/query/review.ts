@@ -2,15 +2,65 @@
 
 import {InputError} from '../../base/errors.js'
 import {option} from '../../base/text/option-names.js'
+import {count, list, quote} from '../../base/text/wording.js'
 import {nearest} from '../../table/names.js'
+import type {Usage} from '../../table/options.js'
 import type {Column, Schema} from '../../table/schema.js'
 import {cellsOf, lacksValue, type Table} from '../../table/table.js'
+import {parseDate} from '../../table/values/date.js'
+import {toFloat} from '../../table/values/decimal.js'
 import {MissingMarkers} from '../../table/values/notation.js'
-import {canonical} from '../../table/values/text.js'
-import {count, list, quote} from '../../base/text/wording.js'
+import {ColumnError} from '../../table/values/query-value.js'
+import {comparedAs, folded} from '../../table/values/text.js'
+import {parseTime} from '../../table/values/time.js'
 import {excludes, filterText, parseFilter, testsEquality, type Filter} from './filter.js'
-import {passingIntervals, type Coding} from './intervals.js'
+import {checkFilters, passingIntervals, prefixAdvice, type Coding} from './intervals.js'
 import {columnsOf, filtersOf, findColumn, goalsOf, type Question} from './question.js'
+
+type TextColumn = Column & {type: 'text'}
+
+const DAY = 86_400
+const WILDCARD = /.[*%]$/
+/** For checks that compare no stored text. */
+const ANY_KEY = new Uint8Array(32)
+
+/** What a question says of how a file's cells are meant. */
+export function usageOf(question: Question): Usage {
+  const filters = (question.where ?? []).map(text => parseFilter(text))
+  const ordered = [...goalsOf(question), ...filters.filter(({operator}) => !testsEquality(operator))]
+  const hasZone = ({values}: Filter) =>
+    values.some(value => value.split('..').some(end => parseDate(end.trim(), 'dmy')?.offset !== undefined))
+  const instants = [...columnsOf({...question, where: []}), ...filters.filter(hasZone).map(({name}) => name)].map(
+    folded,
+  )
+  const unfiltered = Object.entries(question.near ?? {}).filter(([near]) =>
+    filters.every(({name}) => folded(name) !== folded(near)),
+  )
+  const dayStarts = unfiltered.flatMap(([name, range]) => {
+    const [from = 0, to = 0] = range
+      .split('..')
+      .flatMap(end => parseTime(end.trim()) ?? [])
+      .map(toFloat)
+    return range.includes('..') && to < from && from < DAY ? [[name, (from + to) / 2] as const] : []
+  })
+  return {
+    names: columnsOf(question),
+    ordered: ordered.map(({name}) => name),
+    values: filters.flatMap(({values}) => values),
+    filteredOnly: filters.map(({name}) => name).filter(name => !instants.includes(folded(name))),
+    dayStarts: Object.fromEntries(dayStarts),
+  }
+}
+
+/** Runs a check against a table's schema, and adds to its refusal the cells at fault, which only the file's holder may see. */
+export function namingCells<Result>(table: Table, check: () => Result): Result {
+  try {
+    return check()
+  } catch (error) {
+    const obstacle = error instanceof ColumnError && table.obstacles.get(error.column)
+    throw obstacle ? new InputError(`${obstacle} ${error.message}`) : error
+  }
+}
 
 /** What follows from the schema, which every client has. It lists categories only if the owner chose so. */
 export function questionNotices(schema: Schema, schemaKey: Uint8Array, {where}: Question): string[] {
@@ -18,8 +68,12 @@ export function questionNotices(schema: Schema, schemaKey: Uint8Array, {where}: 
   return filtersOf(schema, where).flatMap(([position, filters]) => {
     const column = schema.columns[position]!
     const categories = column.type === 'text' && column.figures?.categories
+    const wildcards =
+      column.type === 'text' ? filters.flatMap(({values}) => values).filter(value => WILDCARD.test(value)) : []
     return [
-      ...(categories ? filters.flatMap(filter => unknownCategories(column, categories, missing, filter)) : []),
+      ...(categories
+        ? filters.flatMap(filter => unknownCategories(column, categories, missing, filter))
+        : wildcards.map(value => `${quote(value)} is taken letter for letter. ${prefixAdvice(column, value)}`)),
       ...contradiction({column, missing, schemaKey}, filters),
     ]
   })
@@ -44,11 +98,12 @@ export function reviewQuestion(table: Table, question: Question): string[] {
   const columnFor = (name: string) => table.columns[findColumn(table, name)]!
   const filters = (question.where ?? []).map(text => parseFilter(text, table.names))
   for (const {name} of [...goalsOf(question), ...filters.filter(({operator}) => !testsEquality(operator))]) {
-    const obstacle = table.obstacles.get(columnFor(name).name)
-    if (obstacle)
-      throw new InputError(
-        `${obstacle} So it is text, which cannot be ordered. Give its categories an order with ${option('order')}.`,
-      )
+    const column = columnFor(name)
+    const obstacle = column.type === 'text' && table.obstacles.get(column.name)
+    if (!obstacle) continue
+    throw new InputError(
+      `${obstacle} So it is text, which cannot be ordered. Give its categories an order with ${option('order')}.`,
+    )
   }
   return [
     ...leftOut(table, new Set(columnsOf(question, table.names).map(columnFor))),
@@ -62,25 +117,35 @@ export function reviewQuestion(table: Table, question: Question): string[] {
 }
 
 /**
- * What the owner should be told of a grant's filters, where a slip releases rows. Throws if they exclude a text, and let
- * the same text in another letter case pass.
+ * What the owner should be told of a grant's new filters, where a slip releases rows. Throws if they exclude a text that
+ * no row has, or one that passes in another letter case, or if some cell may or may not pass them.
  */
 export function reviewGrantFilters(table: Table, where: readonly string[]): string[] {
+  const {missing} = table
   return filtersOf(table, where).flatMap(([position, filters]) => {
     const column = table.columns[position]!
-    if (column.type !== 'text') return []
-    const texts = new Set(Array.from(new Set(cellsOf(table, column)), canonical))
-    const excluded = filters.flatMap(({operator, values}) => (excludes(operator) ? values.map(canonical) : []))
-    const byLowerCase = new Map(excluded.map(value => [value.toLowerCase(), value]))
+    if (column.type !== 'text') {
+      namingCells(table, () => checkFilters({column, missing, schemaKey: ANY_KEY}, filters))
+      return []
+    }
+    const texts = new Set(Array.from(new Set(cellsOf(table, column)), cell => comparedAs(column, cell)))
+    const excluded = filters.flatMap(({operator, values}) =>
+      excludes(operator) ? values.map(value => comparedAs(column, value)) : [],
+    )
+    const byFolded = new Map(excluded.map(value => [folded(value), value]))
     for (const text of texts) {
-      const value = byLowerCase.get(text.toLowerCase())
-      if (value === undefined || excluded.includes(text) || table.missing.has(text)) continue
+      const value = byFolded.get(folded(text))
+      if (value === undefined || excluded.includes(text) || missing.has(text)) continue
       throw new InputError(
         `${option('where')} excludes ${quote(value)}, but column ${quote(column.name)} has ${quote(text)}, which would pass: ` +
           'letter case counts. Exclude every spelling, or list with "in" the values that may pass.',
       )
     }
-    return filters.flatMap(filter => unknownCategories(column, texts, table.missing, filter))
+    return filters.flatMap(filter => {
+      const unknown = unknownCategories(column, texts, missing, filter)
+      if (unknown.length === 0 || !excludes(filter.operator)) return unknown
+      throw new InputError(`${unknown[0]!} So ${option('where')} would withhold nothing by it.`)
+    })
   })
 }
 
@@ -98,17 +163,25 @@ function leftOut(table: Table, columns: ReadonlySet<Column>): string[] {
   return [`Left out ${count(rows.size, 'row')} for a missing cell in ${list([...names])}.`]
 }
 
+/** Throws for a wildcard. A code that is spelt nearly alike means something else, so none is offered. */
 function unknownCategories(
-  {name}: Column,
+  column: TextColumn,
   cells: Iterable<string>,
   missing: MissingMarkers,
-  {values}: Filter,
+  {operator, values}: Filter,
 ): string[] {
-  const categories = Array.from(cells, canonical).filter(text => !missing.has(text))
-  return values
-    .filter(value => !categories.includes(canonical(value)) && !missing.has(canonical(value)))
-    .map(value => {
-      const hint = categories.length > 0 ? ` Did you mean ${quote(nearest(categories, value)!)}?` : ''
-      return `No row has ${quote(value)} in column ${quote(name)}.${hint}`
-    })
+  const categories = [...cells].filter(cell => !missing.has(cell.trim())).map(cell => comparedAs(column, cell))
+  const isPrefix = operator === 'starts'
+  const occurs = (value: string) => categories.some(text => (isPrefix ? text.startsWith(value) : text === value))
+  const unknown = values.filter(value => !occurs(comparedAs(column, value)) && !missing.has(value.trim()))
+  return unknown.map(value => {
+    const none = `No row has ${isPrefix ? 'a code that starts with ' : ''}${quote(value)} in column ${quote(column.name)}.`
+    if (WILDCARD.test(value)) throw new InputError(`${none} ${prefixAdvice(column, value)}`)
+    const isCode = column.code ?? /\d/.test(value)
+    const guess = nearest(
+      categories.filter(text => !isCode || folded(text) === folded(value)),
+      value,
+    )
+    return guess === undefined ? none : `${none} Did you mean ${quote(guess)}?`
+  })
 }

@@ -53,7 +53,7 @@ export async function readGrid(source: TableSource, options: TableOptions, usage
     return (await import('./parquet/parquet.js')).readParquet(bytes)
 
   const typed = [...(options.columns ?? []), ...(options.omit ?? []), ...(options.only ?? [])]
-  const {utf8, encoding} = await toUtf8(bytes, options.encoding, [...typed, ...usage.values])
+  const {utf8, encoding} = await toUtf8(bytes, options.encoding, [...typed, ...(usage.values ?? [])])
   const byLines = /\.(?:jsonl|ndjson)$/i.test(name)
   const isJson = byLines || /\.json$/i.test(name) || JSON_START.test(utf8.toString('utf8', 0, 4096))
   const grid =

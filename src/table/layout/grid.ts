@@ -21,8 +21,9 @@ export class Grid {
   startsQuoted = false
   /** What the format itself writes for a missing cell. */
   readonly markers: string[] = []
-  /** The columns that a spreadsheet does not show. */
+  /** The columns, and the lines, that a spreadsheet does not show. */
   readonly hidden = new Set<number>()
+  readonly hiddenLines = new Set<number>()
   /** Columns with a number that the format shows as a percentage, and stores as a fraction like its other numbers. */
   readonly percent = new Set<number>()
 

@@ -18,6 +18,7 @@ export interface FileColumns {
   readonly rows: number
   readonly columns: readonly FileColumn[]
   readonly place: (row: number) => string
+  readonly hiddenRows: number[]
   readonly notices: string[]
 }
 
@@ -37,6 +38,9 @@ export function layOut(
   if (rows > LIMITS.rows) throw new InputError(`The table has more than ${count(LIMITS.rows, 'row')}, the limit.`)
 
   const names = nameColumns(header ?? [], Math.max(grid.width, header?.length ?? 0), notices)
+  const hiddenRows = [...Array(grid.hiddenLines.size && rows).keys()].filter(row =>
+    grid.hiddenLines.has(grid.line(records[row]!)),
+  )
   const {columns: taken, place} = grid.take(records)
   const all = names.map((name, column) => {
     const cells = taken[column] ?? new Array<string>(rows).fill('')
@@ -51,7 +55,7 @@ export function layOut(
   const isUsed = ({cells}: FileColumn, column: number) => Boolean(header?.[column]) || cells.some(cell => cell.trim())
   const columns = header ? all.filter(isUsed) : all.slice(0, all.findLastIndex(isUsed) + 1)
   notices.unshift(`Read ${count(rows, 'row')} and ${count(columns.length, 'column')} from ${grid.description}.`)
-  return {rows, columns, place, notices: [...notices, ...grid.notices]}
+  return {rows, columns, place, hiddenRows, notices: [...notices, ...grid.notices]}
 }
 
 /** The header, and the records that are rows. Whatever is skipped gets a notice. */

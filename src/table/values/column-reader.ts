@@ -22,9 +22,10 @@ export interface Reading {
 type TwoWay = 'number' | 'date'
 
 const SAMPLE = 500
+const ANY_UNIT = {unit: ''}
 
 /** The cells that one notation of a type may read and the other not, or not alike. */
-const HINGES = {number: /[.,．，]/, date: /^\D*\d\d?[-/.] ?\d\d?[-/.]/}
+const HINGES = {number: /[.,．，]/, date: /^\D*\d\d?[-/.] ?\d\d?[-/.]|^\d{3,4}(?:19|20)\d\d$/}
 
 export class ColumnReader {
   /** Files with semicolons come from where the comma is the decimal mark, and `1.234` may be over a thousand. */
@@ -41,18 +42,19 @@ export class ColumnReader {
   }
 
   /** Nothing, if no sampled cell is a value. Units and durations count only if every cell then has a value. */
-  read(column: FileColumn): Reading | undefined {
-    const sample = this.#sample(column.cells)
+  read(column: FileColumn, only?: TwoWay): Reading | undefined {
+    const sample = sampleOf(column.cells, this.missing)
     const number = this.#numberNotation(column.cells, sample)
     const {century, timeFields} = this.options
     const time: ValueNotation = {type: 'time', ...(timeFields && {twoFields: timeFields})}
-    const likeliest = mostFitting([number, {type: 'date', ...(century && {century})}, time], sample)
+    const date: ValueNotation = {type: 'date', ...(century && {century})}
+    const likeliest = only ? {number, date}[only] : mostFitting([number, date, time], sample)
     const plain = likeliest && this.#readIn(likeliest, column)
-    if (plain && isWhole(plain.survey)) return plain
+    if (plain && (isWhole(plain.survey) || only === 'date')) return plain
 
     let nearer: Survey | undefined
     const measures = measuresFor(column.name, sample).map(measure => ({...number, measure}))
-    for (const notation of [...measures, {...time, durations: true}]) {
+    for (const notation of [...measures, {...time, durations: true}, {...number, ...ANY_UNIT}]) {
       if (!mostlyFits(notation, sample)) continue
       const reading = this.#readIn(notation, column)
       if (!isTelling(reading.survey)) continue
@@ -117,14 +119,14 @@ export class ColumnReader {
     const [agreed] = shown.size === 1 ? shown : []
     if (type === 'date' || agreed === 1) return agreed === undefined ? undefined : surveys[agreed]
     // Prices are often copied from a shop, and the columns beside them written by a program.
-    if (hasPointedThousands(this.#sample(cells), agreed === 0)) return undefined
+    if (hasPointedThousands(sampleOf(cells, this.missing), agreed === 0)) return undefined
     return agreed === 0 || (this.#usualMark === '.' && !/[,，]/.test(cells[row]!)) ? surveys[0] : undefined
   }
 
   /** Which of a type's two notations alone reads a column, if one does. A native number shows nothing of the text's. */
   #shownBy({cells, pointed}: FileColumn, type: TwoWay): number[] {
-    const texts = pointed ? [] : this.#sample(cells.slice(0, 10 * SAMPLE))
-    const fitting = [0, 1].filter(way => texts.every(text => parseValue(NOTATIONS[type][way]!, text)))
+    const texts = pointed ? [] : sampleOf(cells.slice(0, 10 * SAMPLE), this.missing)
+    const fitting = [0, 1].filter(way => texts.every(text => parseValue({...NOTATIONS[type][way]!, ...ANY_UNIT}, text)))
     return fitting.length === 1 ? fitting : []
   }
 
@@ -132,19 +134,19 @@ export class ColumnReader {
   #groupsUnusually(notation: ValueNotation, cell: string): boolean {
     return notation.type === 'number' && notation.decimal !== this.#usualMark && cell.includes(this.#usualMark)
   }
+}
 
-  /** The first cell that is not missing of each of up to `SAMPLE` equal stretches of the column. */
-  #sample(cells: readonly string[]): string[] {
-    const sample = []
-    const stretch = Math.ceil(cells.length / SAMPLE)
-    for (let row = 0; row < cells.length; row++) {
-      const text = cells[row]!.trim()
-      if (this.missing.hasAmongValues(text)) continue
-      sample.push(text)
-      row += stretch - 1 - (row % stretch)
-    }
-    return sample
+/** The first cell that is not missing of each of up to `SAMPLE` equal stretches of a column. */
+export function sampleOf(cells: readonly string[], missing: MissingMarkers): string[] {
+  const sample = []
+  const stretch = Math.ceil(cells.length / SAMPLE)
+  for (let row = 0; row < cells.length; row++) {
+    const text = cells[row]!.trim()
+    if (missing.hasAmongValues(text)) continue
+    sample.push(text)
+    row += stretch - 1 - (row % stretch)
   }
+  return sample
 }
 
 const isWhole = (survey: Survey) => survey.strays.length === 0 && !survey.clash
@@ -180,7 +182,7 @@ function measuresFor(name: string, sample: readonly string[]): Measure[] {
 
 /** `5 m` beside `500` is no million, unless it has a currency or another cell has a magnitude that is no unit. */
 function isTelling({notation, symbols, units}: Survey): boolean {
-  if (notation.type !== 'number') return true
+  if (notation.type !== 'number' || !notation.measure) return true
   const weak = notation.measure === 'magnitude' && ![...units.keys()].some(Boolean) ? ['', 'm', 'mm', 't'] : ['']
   return [...symbols].some(symbol => !weak.includes(symbol))
 }

@@ -1,8 +1,8 @@
 /** Dates, with or without a time, as exact seconds since 1970: `2014-07-04T09:30Z`, `04/07/2014`, `July 4, 2014`. */
 
-import {powerOfTen, type Decimal} from './decimal.js'
+import {powerOfTen, toFloat, type Decimal} from './decimal.js'
 import {parseTime} from './time.js'
-import {parseZone} from './zone.js'
+import {offsetOfLocal, parseZone, type Zone} from './zone.js'
 
 export type DateOrder = 'dmy' | 'mdy'
 
@@ -13,7 +13,7 @@ export interface WrittenDate extends Decimal {
   readonly offset: number | undefined
   /** Whether the year has two digits, so that its century is a convention. */
   readonly shortYear: boolean
-  /** For a day or a month without a time: the seconds that it lasts. */
+  /** For a day, a month or a year without a time: the seconds that it lasts. */
   readonly span: number | undefined
 }
 
@@ -35,29 +35,35 @@ const STAMPS: [RegExp, string][] = [
   [/^([a-z]{3}) +(\d\d?) (\d\d:\d\d:\d\d(?: \S+){0,2}) (\d{4})$/i, '$1 $2 $4 $3'],
   // Oracle: `03-FEB-24 08.15.00.000000 AM`
   [/^(\d\d-[a-z]{3}-\d{2,4} \d\d)\.(\d\d)\.(?=\d\d)/i, '$1:$2:'],
-  // ISO 8601 without separators: `20240305T140211Z`
-  [/^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/, '$1-$2-$3T$4:$5:$6'],
+  // ISO 8601 and HL7, without separators: `20240305T140211Z`, `202403051402`
+  [/^((?:19|20)\d\d|\d{4}(?=\d{4}T))(\d\d)(\d\d)T?(\d\d)(\d\d)/, '$1-$2-$3T$4:$5'],
+  [/(?<=T\d\d:\d\d)(?=\d\d)/, ':'],
 ]
 
 const YEAR = String.raw`(?<year>\d{4}|\d\d)`
 const DAY = String.raw`(?<day>\d\d?)(?:st|nd|rd|th)?`
 const NAME = String.raw`(?<month>[a-z]{3,9})\.?`
+/** Only nearby years may stand without a day or separators, since `1234-05` is more likely a part number. */
+const NEAR_YEAR = String.raw`(?<year>(?:19|20)\d\d)`
 const ANY_ORDER = [
   String.raw`(?<year>\d{4})(?<gap>[-/.])(?<month>\d\d?|[a-z]{3,9})\k<gap>${DAY}`,
   String.raw`(?<year>\d{4})年(?<month>\d\d?)月${DAY}日`,
   String.raw`${DAY}\.?[-/\s]?(?:of )?${NAME},?[-/\s]?${YEAR}`,
   String.raw`${NAME}[-/\s]${DAY}(?:,\s?|[-/\s])${YEAR}`,
-  // A month stands for its first day. Only nearby years count, since `1234-05` is more likely a part number.
-  String.raw`(?<year>(?:19|20)\d\d)-(?<month>\d\d)`,
-  String.raw`(?<month>\d\d?)/(?<year>(?:19|20)\d\d)`,
+  String.raw`${NEAR_YEAR}(?:(?<month>0\d|1[0-2])(?<day>\d\d)?)?(?:\.0)?`,
+  // A month, a quarter or a year stands for its first day.
+  String.raw`${NEAR_YEAR}(?:-(?<month>\d\d)|[- ]?Q(?<quarter>[1-4]))`,
+  String.raw`(?<month>\d\d?)/${NEAR_YEAR}`,
   String.raw`${NAME},?[-\s](?<year>\d{4})`,
 ]
 /** Between dots a short year needs a day and a month of two digits, since `1.2.10` is more likely a version. */
 const NO_VERSION = String.raw`(?!\d\.\d+\.\d\d$|\d+\.\d\.\d\d$)`
 const inOrder = (first: string, second: string) =>
-  [...ANY_ORDER, String.raw`${NO_VERSION}(?<${first}>\d\d?)(?<gap>[-/]|\. ?)(?<${second}>\d\d?)\k<gap>${YEAR}`].map(
-    form => new RegExp(`^${form}$`, 'i'),
-  )
+  [
+    ...ANY_ORDER,
+    String.raw`${NO_VERSION}(?<${first}>\d\d?)(?<gap>[-/]|\. ?)(?<${second}>\d\d?)\k<gap>${YEAR}`,
+    String.raw`(?<${first}>\d\d?)(?<${second}>\d\d)${NEAR_YEAR}`,
+  ].map(form => new RegExp(`^${form}$`, 'i'))
 const FORMS = {dmy: inOrder('day', 'month'), mdy: inOrder('month', 'day')}
 
 /**
@@ -79,11 +85,22 @@ export function parseDate(text: string, order: DateOrder, century = FIRST_SHORT_
   return {digits, scale: time.scale, offset, shortYear: day.shortYear, span: clock ? undefined : day.span}
 }
 
+/** A date that names no zone, as the instant at which this zone's clocks show it. A day may then last 23 hours. */
+export function placedIn(zone: Zone | undefined, date: WrittenDate): WrittenDate {
+  if (zone === undefined || date.offset !== undefined) return date
+  const [start, end] = [0, date.span ?? 0].map(later => 60 * offsetOfLocal(zone, toFloat(date) + later)) as [
+    number,
+    number,
+  ]
+  const digits = date.digits - BigInt(start) * powerOfTen(date.scale)
+  return {...date, digits, span: date.span && date.span + start - end}
+}
+
 function parseDay(text: string, order: DateOrder, century: number) {
   for (const form of FORMS[order]) {
     const fields = form.exec(text)?.groups
     if (!fields) continue
-    const {year = '', month = '', day = '1'} = fields
+    const {year = '', quarter, month = String(3 * Number(quarter ?? 1) - 2), day = '1'} = fields
     const shortYear = year.length === 2
     const fullYear = shortYear ? century + ((Number(year) + 100 - (century % 100)) % 100) : Number(year)
     const index = (Number(month) || MONTHS.findIndex(name => name.startsWith(month.toLowerCase())) + 1) - 1
@@ -92,7 +109,8 @@ function parseDay(text: string, order: DateOrder, century: number) {
     // `Date` turns 30 February into a day in March.
     const exists = date.getUTCMonth() === index && date.getUTCDate() === Number(day)
     const start = date.getTime()
-    const end = fields.day ? date.setUTCDate(Number(day) + 1) : date.setUTCMonth(index + 1)
+    const months = fields.month ? 1 : quarter ? 3 : 12
+    const end = fields.day ? date.setUTCDate(Number(day) + 1) : date.setUTCMonth(index + months)
     return exists ? {seconds: start / 1000, span: (end - start) / 1000, shortYear} : undefined
   }
   return undefined

@@ -41,6 +41,19 @@ export function times(a: Decimal, b: Decimal): Decimal {
   return decimal(a.digits * b.digits, a.scale + b.scale)
 }
 
+/** The quotient, if its digits end. A divisor of twos and fives divides ten to the power of its length in bits. */
+export function over(a: Decimal, b: Decimal): Decimal | undefined {
+  const places = b.digits.toString(2).length
+  const dividend = a.digits * powerOfTen(places)
+  return dividend % b.digits === 0n ? decimal(dividend / b.digits, a.scale - b.scale + places) : undefined
+}
+
+/** A half goes away from zero. */
+export function rounded({digits, scale}: Decimal, places: number): Decimal {
+  const step = powerOfTen(Math.max(0, scale - places))
+  return decimal((2n * digits + (digits < 0n ? -step : step)) / (2n * step), Math.min(scale, places))
+}
+
 /** The nearest float, for statistics. Nothing that is stored or compared comes from it. */
 export function toFloat({digits, scale}: Decimal): number {
   return scale === 0 ? Number(digits) : Number(`${digits.toString()}e-${scale}`)

@@ -3,8 +3,8 @@
 import type {Column, OrderedColumn} from '../schema.js'
 import {SECONDS_A_DAY} from './date.js'
 import {powerOfTen, type Decimal} from './decimal.js'
-import type {MissingMarkers} from './notation.js'
-import {textCode} from './text.js'
+import {onAxis, type MissingMarkers} from './notation.js'
+import {storedText} from './text.js'
 
 /** A place on a column's axis of stored integers. A query may fall between two of them, or beyond the ends. */
 export interface Position {
@@ -28,7 +28,8 @@ export function floatingWidth(mantissa: number, signed: boolean): number {
   return widthFor(signed ? -greatest : 0n, greatest)
 }
 
-export function positionOf(column: OrderedColumn, value: Decimal): Position {
+export function positionOf(column: OrderedColumn, written: Decimal): Position {
+  const value = onAxis(column, written)
   const {numerator, denominator} =
     column.type === 'number' && column.mantissa ? floatingCode(value, column.mantissa) : stepsIn(column, value)
   return {numerator: numerator + (column.signed ? denominator << BigInt(column.width - 1) : 0n), denominator}
@@ -61,7 +62,7 @@ export function encodeCell(
   cell: string,
 ): bigint | undefined {
   if (column.type === 'empty') return undefined
-  if (column.type === 'text') return missing.has(cell.trim()) ? undefined : textCode(schemaKey, cell)
+  if (column.type === 'text') return missing.has(cell.trim()) ? undefined : storedText(column, schemaKey, cell)
   const value = missing.read(column, cell)
   if (!value) return undefined
   const {numerator, denominator} = positionOf(column, value)

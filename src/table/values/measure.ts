@@ -3,7 +3,7 @@
  * different things in different kinds, so a column is read in one kind throughout. Every factor is an exact decimal.
  */
 
-import {decimal, equal, times, type Decimal} from './decimal.js'
+import {over, times, type Decimal} from './decimal.js'
 import {isCurrency, parseNumber, type DecimalMark, type WrittenNumber} from './number.js'
 
 type Units = [symbols: string, factor: number][]
@@ -19,6 +19,7 @@ const SI: Units = [
   ['G', 1e9],
   ['T', 1e12],
 ]
+const PER_DECI = SI.slice(0, 5).map<Units[0]>(([prefix, factor]) => [prefix, Number((10 * factor).toPrecision(1))])
 const THOUSANDS: Units = ['', 'k K', 'M m', 'G g', 'T t', 'P'].map((prefixes, power) => [prefixes, 1000 ** power])
 const BINARY: Units = ['K', 'M', 'G', 'T', 'P'].map((prefix, power) => [prefix, 1024 ** (power + 1)])
 
@@ -90,7 +91,7 @@ export const MEASURES = {
   'bit rate': kind(...prefixed(THOUSANDS, 'bps b/s bit/s bits/sec')),
   'byte rate': kind(...prefixed(THOUSANDS, 'B/s'), ...prefixed(BINARY, 'iB/s')),
   molarity: kind(...prefixed(SI.slice(0, 5), 'M mol/L mol/l')),
-  concentration: kind(...prefixed(SI.slice(0, 5), 'g/L g/l')),
+  concentration: kind(...prefixed(SI.slice(0, 5), 'g/L g/l'), ...prefixed(PER_DECI, 'g/dL g/dl')),
 }
 
 export type Measure = keyof typeof MEASURES
@@ -107,7 +108,7 @@ const MAX_LENGTH = 100
 
 /**
  * The value of trimmed text in the kind's base unit.
- * @param only the one unit that a column has. Values then stay in it.
+ * @param only the one unit that a column has. Values are then put in it, if that is exact.
  */
 export function parseMeasure(
   text: string,
@@ -125,6 +126,6 @@ export function parseMeasure(
   if (number.digits === 0n) return {...number, symbol}
   const factor = units.get(symbol)
   const own = measure === 'magnitude' || only === undefined ? undefined : units.get(only)
-  if (!factor || (own && !equal(factor, own))) return undefined
-  return {...number, ...times(number, own ? decimal(1n) : factor), symbol}
+  const value = factor && (own ? over(times(number, factor), own) : times(number, factor))
+  return value && {...number, ...value, symbol}
 }

@@ -1,33 +1,23 @@
 /** How a column writes its values, and which of its cells stand for no value. */
 
-import {parseCategory, type Categories} from './category.js'
-import {parseDate, type DateOrder, type WrittenDate} from './date.js'
-import {equal, type Decimal} from './decimal.js'
-import {MEASURE_NAMES, parseMeasure, type Measure, type WrittenMeasure} from './measure.js'
-import {isDash, parseNumber, type DecimalMark} from './number.js'
+import type {Column, OrderedColumn, Schema} from '../schema.js'
+import {parseCategory} from './category.js'
+import {parseDate, placedIn, SECONDS_A_DAY, type WrittenDate} from './date.js'
+import {decimal, equal, plus, rounded, toFloat, type Decimal} from './decimal.js'
+import {MEASURE_NAMES, parseMeasure, type WrittenMeasure} from './measure.js'
+import {isDash, parseNumber, parseQuantity, type DecimalMark} from './number.js'
 import {canonical} from './text.js'
-import {parseDuration, parseTime, type TimeFields, type WrittenTime} from './time.js'
+import {parseDuration, parseTime, type WrittenTime} from './time.js'
+import type {Zone} from './zone.js'
 
-/** What a value beyond a limit of detection, such as `<0.01`, is read as. */
-export type Censored = 'limit' | 'missing'
+type NotationOf<Type> = Pick<Of<Type>, Extract<keyof Of<Type>, 'type' | 'decimal'>> & Partial<Of<Type>>
+type Of<Type> = Extract<OrderedColumn, {type: Type}>
 
-export interface NumberNotation {
-  readonly type: 'number'
-  readonly decimal: DecimalMark
-  readonly unit?: string | undefined
-  readonly measure?: Measure | undefined
-  readonly censored?: Censored | undefined
-  /** Whether a lone dash is zero. */
-  readonly dash?: boolean | undefined
-}
+/** A column's fields, without those that only a pass over all its cells can give. */
+export type NumberNotation = NotationOf<'number'>
+export type Notation = NumberNotation | NotationOf<'date'> | NotationOf<'time'> | Of<'category'>
 
-export type Notation =
-  | NumberNotation
-  | {readonly type: 'date'; readonly order?: DateOrder | undefined; readonly century?: number | undefined}
-  | {readonly type: 'time'; readonly twoFields?: TimeFields | undefined; readonly durations?: boolean | undefined}
-  | ({readonly type: 'category'} & Categories)
-
-export type Value = Decimal & Partial<WrittenMeasure & WrittenDate & WrittenTime>
+export type Value = Decimal & Partial<WrittenMeasure & WrittenDate & WrittenTime & {beyond: bigint}>
 
 /** The notations that a cell shows by itself. Magnitudes, mixed units and durations take a whole column to tell. */
 export const NOTATIONS = {
@@ -68,20 +58,48 @@ export function isCensored(text: string): boolean {
   return BEYOND_LIMIT.test(text) ? mayBeValue(text) || NOT_DETECTED.test(text) : NOT_DETECTED.test(text)
 }
 
+/** The zone of a column's cells that name none. A column without one holds no instants, only what a calendar shows. */
+export const zoneOf = (column: Column | Notation): Zone | undefined =>
+  column.type === 'date' ? (column.zone ?? column.offset) : undefined
+
+/** The same column, whose days, and a query's values that name no zone, are read in this one. */
+export const askedIn = (column: Column, zone: Zone | undefined): Column =>
+  column.type === 'date' && zoneOf(column) !== undefined && zone !== undefined ? {...column, askedIn: zone} : column
+
+export const inZone = (schema: Schema, zone: Zone | undefined): Schema => ({
+  ...schema,
+  columns: schema.columns.map(column => askedIn(column, zone)),
+})
+
+/** Whether a censored cell lies below its limit, and not above it. */
+export const isBelow = (text: string) => /^\s*[<≤]/.test(text)
+
+/** Where a value lies on its column's axis. That is the value itself, unless the column says otherwise. */
+export function onAxis(notation: Notation, value: Value): Value {
+  const moved = (digits: bigint | number, scale = 0) => ({...value, ...plus(value, decimal(BigInt(digits), scale))})
+  if (notation.type === 'number') return value.beyond && notation.step ? moved(value.beyond, notation.step) : value
+  if (notation.type === 'date') return notation.wallClock ? moved(60 * (value.offset ?? 0)) : value
+  return notation.type === 'time' && toFloat(value) < (notation.dayStart ?? -Infinity) ? moved(SECONDS_A_DAY) : value
+}
+
 export function parseValue(notation: Notation, written: string): Value | undefined {
   if (notation.type === 'category') return parseCategory(notation, written)
   // An apostrophe keeps a spreadsheet from changing a cell. Before a leading zero it guards a code, not a value.
   const text = written.startsWith("'") && !/^'0\d+$/.test(written) ? written.slice(1) : written
   switch (notation.type) {
     case 'number': {
-      const {decimal, measure, unit, censored, dash} = notation
+      const {decimal: mark, measure, unit, censored, dash} = notation
       if (dash && isDash(text)) return ZERO
-      const amount = censored === 'limit' ? text.replace(BEYOND_LIMIT, '') : text
-      return measure ? parseMeasure(amount, decimal, measure, unit) : parseNumber(amount, decimal)
+      const amount = censored && censored !== 'missing' ? text.replace(BEYOND_LIMIT, '') : text
+      const parse = unit === undefined ? parseNumber : parseQuantity
+      const value = measure ? parseMeasure(amount, mark, measure, unit) : parse(amount, mark)
+      return value && amount !== text && /^[<>][^=]/.test(text) ? {...value, beyond: isBelow(text) ? -1n : 1n} : value
     }
-    case 'date':
+    case 'date': {
       // A column has no order only if its dates read the same in both.
-      return parseDate(text, notation.order ?? 'dmy', notation.century)
+      const date = parseDate(text, notation.order ?? 'dmy', notation.century)
+      return date && placedIn((date.span && notation.askedIn) ?? zoneOf(notation), date)
+    }
     case 'time': {
       const time = parseTime(text, notation.twoFields)
       if (time || !notation.durations) return time
@@ -144,7 +162,8 @@ export class MissingMarkers {
     if (this.has(text)) return null
     const value = parseValue(notation, text)
     const isNumber = notation.type === 'number'
-    if (value) return isNumber && this.#numbers[notation.decimal].some(marker => equal(marker, value)) ? null : value
+    if (value && isNumber && this.#numbers[notation.decimal].some(marker => equal(marker, value))) return null
+    if (value) return notation.round === undefined ? value : {...value, ...rounded(value, notation.round)}
     return this.hasAmongValues(text) || (isNumber && notation.censored === 'missing' && isCensored(text))
       ? null
       : undefined

@@ -17,6 +17,7 @@ export const MAX_NUMBER_LENGTH = 1000
 const SIGN = '[-+\u2212\u2013]'
 const CODES = 'USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|KRW'
 const CURRENCY = String.raw`[A-Z]{0,2}\p{Sc}|${CODES}|kr\.?|zł|Kč|Fr\.|Rs\.?`
+/** Enough to tell a lone cell from a name. A column may have any unit: see `parseQuantity`. */
 const MEASURE =
   '[mk]?g|lbs?|oz|[mck]?m|m²|mi|ft|[mµn]?s|min|h|km/h|mph|°[CF]?|m?[lL]|[kKMGT]i?B|[kMG]?(?:Hz|Wh?)|hp|mAh|kcal'
 const UNIT = `[%‰]|${CURRENCY}|${MEASURE}`
@@ -74,6 +75,15 @@ export function parseNumber(text: string, mark: DecimalMark): WrittenNumber | un
   const magnitude = BigInt(whole.replace(/\D/g, '') + fraction)
   const value = decimal(signs === '' || signs === '+' ? magnitude : -magnitude, fraction.length - Number(exponent))
   return {digits: value.digits, scale: value.scale, unit: prefix ?? suffix, grouped: /[.,]/.test(whole)}
+}
+
+const QUANTITY = /^([-+\u2212]?[\d.,'’\s]{0,80}\d(?:e[-+]?\d+)?)\s?(?=.*\p{L})((?:[\p{L}°%/×*[{]|10[*^]).{0,30})$/iu
+
+/** A number, and whatever unit follows it: `120 mmHg`, `5.2 10^9/L`. */
+export function parseQuantity(text: string, mark: DecimalMark): WrittenNumber | undefined {
+  const [, amount = '', unit = ''] = QUANTITY.exec(text) ?? []
+  const number = parseNumber(amount, mark)
+  return parseNumber(text, mark) ?? (number && {...number, unit: unit.normalize('NFKC')})
 }
 
 /** Whether trimmed text spells a number with either decimal mark. */

@@ -5,12 +5,12 @@ import {option} from '../../base/text/option-names.js'
 import {nearest} from '../names.js'
 import type {Column, OrderedColumn} from '../schema.js'
 import {parseCategory} from './category.js'
-import {parseDate, SECONDS_A_DAY} from './date.js'
+import {parseDate, placedIn, SECONDS_A_DAY} from './date.js'
 import {compare, decimal, equal, powerOfTen, times, type Decimal} from './decimal.js'
 import {positionOf, stepsIn, type Position} from './fixed-point.js'
 import {parseMeasure} from './measure.js'
-import {parseValue, type MissingMarkers, type Value} from './notation.js'
-import {isCurrency, isOverlong, MAX_NUMBER_LENGTH, parseNumber, type DecimalMark} from './number.js'
+import {parseValue, zoneOf, type MissingMarkers, type Value} from './notation.js'
+import {isCurrency, isOverlong, MAX_NUMBER_LENGTH, parseNumber, parseQuantity, type DecimalMark} from './number.js'
 import {parseDuration, parseTime} from './time.js'
 import {count, list, quote} from '../../base/text/wording.js'
 
@@ -19,6 +19,19 @@ type ColumnOf<Type> = OrderedColumn & {type: Type}
 
 /** `99:59`, the most that two fields of two digits can be as minutes and seconds. */
 const MOST_MINUTES = decimal(5999n)
+
+/** A column does not serve a use, for cells of which a client knows nothing. Whoever holds the file can name them. */
+export class ColumnError extends InputError {
+  constructor(
+    readonly column: string,
+    message: string,
+  ) {
+    super(`Column ${quote(column)} ${message}`)
+  }
+}
+
+/** A client lacks the options that read a file, so a remedy says who has them. */
+export const readWith = (...options: string[]) => `Whoever holds the file can read it with ${options.join(' or ')}`
 
 const refusing =
   (column: Column, text: string): Refuse =>
@@ -73,15 +86,28 @@ export function queryDistance(column: OrderedColumn, typed: string): Position {
 }
 
 /** Whether differences between stored integers are differences between values. */
-export const hasDistances = (column: OrderedColumn) => column.type !== 'number' || column.mantissa === undefined
+export const hasDistances = (column: OrderedColumn) =>
+  column.type !== 'number' || !(column.mantissa ?? column.mayBeDates)
 
 export function checkDistances(column: OrderedColumn): void {
-  if (hasDistances(column)) return
-  throw new InputError(
-    `The values of column ${quote(column.name)} are too far apart in size for exact distances. ` +
-      `It serves ${option('min')}, ${option('max')} and ${option('where')}, but not ${option('near')} or ${option('top')}.`,
+  if (column.type !== 'number' || hasDistances(column)) return
+  const {name, mantissa} = column
+  throw new ColumnError(
+    name,
+    mantissa
+      ? `has values too far apart in size for exact distances, as in ${option('near')} and ${option('top')}. ` +
+          `${readWith(option('places', `${name}=12`))}, which rounds them to 12 decimals.`
+      : `may hold dates or numbers, whose distances differ. ${readWith(option('date', name), option('number', name))}.`,
   )
 }
+
+/** For a column that is grouped by, or whose values a filter or a preference lists. */
+export function checkEquality({name, type, twins}: Column): void {
+  if (twins) throw new ColumnError(name, `has two spellings of what may be one value. ${twinsRemedy(name, type)}.`)
+}
+
+export const twinsRemedy = (name: string, type: Column['type']) =>
+  `${readWith(option(type === 'text' ? 'ignoreCase' : 'number', name))} to join them, or ${option('text', name)} to keep them apart`
 
 /** A filter cannot ask for a missing cell. */
 export function checkNotMissing(column: Column, missing: MissingMarkers, typed: string): void {
@@ -90,7 +116,7 @@ export function checkNotMissing(column: Column, missing: MissingMarkers, typed: 
   if (column.type === 'text' || column.type === 'category' ? !missing.has(text) : !missing.hasAmongValues(text)) return
   throw new InputError(
     `${quote(text)} marks a missing cell in column ${quote(column.name)}, which passes no filter. ` +
-      `If it is a value, read the file with ${option('keep', text)}.`,
+      `${readWith(option('keep', text))}, if it is a value.`,
   )
 }
 
@@ -98,8 +124,11 @@ function numberFor(column: ColumnOf<'number'>, text: string, refuse: Refuse): De
   if (isOverlong(text)) refuse(`is too long for a number: the limit is ${count(MAX_NUMBER_LENGTH, 'character')}`)
   const own = amountFor(column, text, column.decimal)
   const other = amountFor(column, text, column.decimal === '.' ? ',' : '.')
-  if (!own && !other && parseDate(text, 'dmy')) {
-    refuse("is a date, but the column holds numbers. If they are a spreadsheet's serial days, format them as dates")
+  if (!parseNumber(text, '.') && parseDate(text, 'dmy')) {
+    const serial = "If they are a spreadsheet's serial days, format them as dates"
+    refuse(
+      `is a date, but the column holds numbers. ${column.mayBeDates ? readWith(option('date', column.name)) : serial}`,
+    )
   }
   const value = own ?? other ?? refuse(column.measure ? `is no amount of the column's units` : 'is not a number')
   if (own?.grouped && other && !column.grouped) {
@@ -128,7 +157,9 @@ function amountFor({measure, unit}: ColumnOf<'number'>, text: string, mark: Deci
   if (measured) return measured
   if (duration && duration.form !== 'h:m') return {...duration, symbol: 's'}
   // A magnitude is a way to write any amount of money.
-  return parseNumber(text, mark) ?? (unit && isCurrency(unit) ? parseMeasure(text, mark, 'magnitude') : undefined)
+  const money =
+    unit && isCurrency(unit) ? (parseNumber(text, mark) ?? parseMeasure(text, mark, 'magnitude')) : undefined
+  return money ?? (unit ? parseQuantity : parseNumber)(text, mark)
 }
 
 function dateFor(column: ColumnOf<'date'>, text: string, refuse: Refuse): Value {
@@ -138,12 +169,14 @@ function dateFor(column: ColumnOf<'date'>, text: string, refuse: Refuse): Value 
   if (!column.order && other && !equal(value, other))
     refuse('could be day first or month first. Write it as YYYY-MM-DD')
 
-  if (value.offset !== undefined) {
-    if (column.offset === undefined && value.offset !== 0) refuse('names a time zone, but the column has none')
-    return value
+  const zone = column.askedIn ?? zoneOf(column)
+  if (value.offset && zone === undefined) refuse('names a time zone, but the column has none')
+  if (value.offset === undefined && zone === 'mixed' && !column.wallClock) {
+    refuse(
+      `needs a time zone, since the column has several. Pass ${option('zone')}, or write it as 2020-04-23T00:00+02:00`,
+    )
   }
-  if (column.offset === 'mixed') refuse('needs a time zone, as in 2020-04-23T18:30+02:00: the column has several')
-  return {...value, digits: value.digits - BigInt((column.offset ?? 0) * 60) * powerOfTen(value.scale)}
+  return placedIn(zone, value)
 }
 
 function timeFor({form, twoFields}: ColumnOf<'time'>, text: string, refuse: Refuse): Decimal {
@@ -153,16 +186,16 @@ function timeFor({form, twoFields}: ColumnOf<'time'>, text: string, refuse: Refu
   const mayBeMinutes = value.form === 'h:m' && (form === 'm:s' || (form === 'h:m:s' && value.digits > SECONDS_A_DAY))
   if (mayBeMinutes) {
     refuse(
-      `is ambiguous beside times read as ${form}. Write hours, minutes and seconds, as in 0:45:00, or read the file ` +
-        `with ${option('timeFields')}`,
+      `is ambiguous beside times read as ${form}. Write hours, minutes and seconds, as in 0:45:00. ` +
+        readWith(option('timeFields')),
     )
   }
   // Whoever asks for `0:25:00` of cells like `22:31` may take them for minutes.
   const isShort = value.form === 'h:m:s' && compare(value, MOST_MINUTES) <= 0 && !/[ap]\.?m/i.test(text)
   if (form === 'h:m' && (value.form === 'm:s' || isShort)) {
     refuse(
-      'is ambiguous beside times of two fields, which are read as hours and minutes. Write it as they are, or read ' +
-        `the file with ${option('timeFields', 'hm')} or ${option('timeFields', 'ms')}`,
+      'is ambiguous beside times of two fields, which are read as hours and minutes. Write it as they are. ' +
+        readWith(option('timeFields', 'hm'), option('timeFields', 'ms')),
     )
   }
   return value

@@ -14,7 +14,8 @@ export class ShortNumber {
 
   /** None, unless bare digits mean themselves in this notation. */
   static readerFor(notation: Notation, missing: MissingMarkers): ShortNumber | undefined {
-    if (notation.type !== 'number' || notation.measure || missing.markers.some(marker => /\p{Nd}/u.test(marker))) return
+    if (notation.type !== 'number' || notation.measure || notation.round !== undefined) return
+    if (missing.markers.some(marker => /\p{Nd}/u.test(marker))) return
     return new ShortNumber(notation.decimal.charCodeAt(0))
   }
 

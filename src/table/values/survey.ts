@@ -5,7 +5,7 @@ import type {OrderedColumn} from '../schema.js'
 import {SECONDS_A_DAY} from './date.js'
 import {powerOfTen, toFloat} from './decimal.js'
 import {floatingWidth, widthFor} from './fixed-point.js'
-import type {MissingMarkers, Notation, Value} from './notation.js'
+import {onAxis, type MissingMarkers, type Notation, type Value} from './notation.js'
 import {isCurrency} from './number.js'
 import {ShortNumber} from './short-number.js'
 import type {TimeForm} from './time.js'
@@ -23,11 +23,14 @@ export class Survey {
   readonly offsets = new Map<number | undefined, number>()
   /** The units or magnitudes of a measure, as they are written. */
   readonly symbols = new Set<string>()
+  /** The offset that the stamps have in each quarter of an hour, by its start. Clocks change only between two. */
+  readonly stamps = new Map<number, number>()
   /** Of the dates whose year has two digits, the latest. */
   latestShortYear: {seconds: number; row: number} | undefined
 
   #grouped = false
   #wholeDays = true
+  #allZoned = true
   /** The least and greatest digits at each scale, so that nothing is scaled until the greatest scale is known. */
   readonly #ranges = new Map<number, {least: bigint; greatest: bigint}>()
 
@@ -53,7 +56,7 @@ export class Survey {
         continue
       }
       const value = missing.read(notation, cells[row]!)
-      if (value) this.#add(value, row)
+      if (value) this.#add(onAxis(notation, value), row)
       else if (value === undefined) this.strays.push(row)
     }
   }
@@ -71,7 +74,12 @@ export class Survey {
       if (shortYear && toFloat(value) > (this.latestShortYear?.seconds ?? -Infinity)) {
         this.latestShortYear = {seconds: toFloat(value), row}
       }
+      this.#allZoned &&= offset !== undefined
+      // A bare day is at home in any zone.
+      if (value.span) return
       if (!this.offsets.has(offset)) this.offsets.set(offset, row)
+      const start = Math.floor(toFloat(value) / 900) * 900
+      if (offset !== undefined) this.stamps.set(start, (this.stamps.get(start) ?? offset) === offset ? offset : NaN)
     } else if (form) {
       if (!this.forms.has(form)) this.forms.set(form, row)
     } else {
@@ -80,6 +88,26 @@ export class Survey {
       // A bare zero is at home among any unit.
       if (!this.units.has(unit) && (unit ?? digits !== 0n)) this.units.set(unit, row)
     }
+  }
+
+  /** The survey of the same cells with more fields in their notation. A zone moves no cell that names its own. */
+  under(fields: Partial<ValueNotation>): Survey {
+    const notation = {...this.notation, ...fields} as ValueNotation
+    const movesNone = (field: string) => this.#allZoned && (field === 'zone' || field === 'offset')
+    return Object.keys(fields).every(movesNone)
+      ? Object.assign(this, {notation})
+      : new Survey(notation, this.cells, this.missing)
+  }
+
+  /** If the only values of very many decimals are 16^-65, as which SAS's zero is exported: the decimals of the others. */
+  get scaleBesideSasZero(): number | undefined {
+    const isZero = (digits: bigint, scale: number) =>
+      /^5(?:4|39[78]\d*)?e-79$/.test(toFloat({digits, scale}).toExponential().replace('.', ''))
+    const others = [...this.#ranges].filter(
+      ([scale, {least, greatest}]) => !isZero(least, scale) || !isZero(greatest, scale),
+    )
+    const scale = Math.max(0, ...others.map(([own]) => own))
+    return others.length < this.#ranges.size && scale < 40 ? scale : undefined
   }
 
   /** The least value, roughly. */
@@ -94,45 +122,47 @@ export class Survey {
     const counted = named.every(([unit]) => isCurrency(unit!)) ? named : [...units]
     if (counted.length > 1) return {of: 'units', rows: counted.slice(0, 2).map(([, row]) => row)}
     if (forms.has('h:m') && forms.size > 1) return {of: 'forms', rows: [...forms.values()]}
-    if (offsets.size < 2 || !offsets.has(undefined)) return undefined
+    if (offsets.size < 2 || !offsets.has(undefined) || 'zone' in this.notation) return undefined
     const zoned = [...offsets].find(([offset]) => offset !== undefined)!
     return {of: 'zones', rows: [zoned[1], offsets.get(undefined)!]}
   }
 
-  /** The column that holds these values. Its width may be over the limit. */
-  column(name: string): OrderedColumn {
+  /**
+   * The column that holds these values. Its width may be over the limit.
+   * @param like a column that it is to be no coarser than
+   */
+  column(name: string, like?: OrderedColumn): OrderedColumn {
     const {notation} = this
-    const inDays = notation.type === 'date' && this.#wholeDays
-    const scale = Math.max(...this.#ranges.keys())
+    const inSeconds = notation.round !== undefined || (like?.type === 'date' && like.counts === 'seconds')
+    const inDays = notation.type === 'date' && this.#wholeDays && !inSeconds
+    const scale = Math.max(notation.round ?? 0, like?.scale ?? 0, ...this.#ranges.keys())
     const ends = [...this.#ranges].flatMap(([own, {least, greatest}]) =>
       [least, greatest].map(digits => (digits * powerOfTen(scale - own)) / (inDays ? SECONDS_A_DAY : 1n)),
     )
-    const least = ends.reduce((a, b) => (b < a ? b : a))
-    const greatest = ends.reduce((a, b) => (b > a ? b : a))
+    const least = ends.reduce((a, b) => (b < a ? b : a), 0n)
+    const greatest = ends.reduce((a, b) => (b > a ? b : a), 0n)
     const stored = {name, width: widthFor(least, greatest), signed: least < 0n, scale}
 
     switch (notation.type) {
       case 'number': {
+        const mantissa = like?.type === 'number' ? like.mantissa : undefined
         const unit = [...this.units.keys()].find(Boolean)
         return {
-          ...(stored.width > LIMITS.width ? this.#floating(stored) : stored),
           ...notation,
+          ...(stored.width > LIMITS.width || mantissa ? this.#floating(stored, mantissa) : stored),
           grouped: this.#grouped,
           ...(unit && {unit}),
           ...(notation.measure === 'magnitude' && !this.symbols.has('') && {suffixed: true}),
         }
       }
-      case 'date': {
-        const [offset] = this.offsets.size > 1 ? ['mixed' as const] : this.offsets.keys()
-        return {...stored, ...notation, counts: inDays ? 'days' : 'seconds', ...(offset !== undefined && {offset})}
-      }
+      case 'date':
+        return {...notation, ...stored, counts: inDays ? 'days' : 'seconds'}
       case 'time':
-        return {...stored, ...notation, form: [...this.forms.keys()][0] ?? 'h:m:s'}
+        return {...notation, ...stored, form: [...this.forms.keys()][0] ?? 'h:m:s'}
     }
   }
 
-  #floating({name, signed}: {name: string; signed: boolean}) {
-    let mantissa = 1
+  #floating({name, signed}: {name: string; signed: boolean}, mantissa = 1) {
     for (const cell of this.cells) {
       const digits = this.missing.read(this.notation, cell)?.digits.toString() ?? ''
       let end = digits.length

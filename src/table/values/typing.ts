@@ -2,53 +2,53 @@
 
 import {InputError} from '../../base/errors.js'
 import {option} from '../../base/text/option-names.js'
-import {LIMITS} from '../limits.js'
-import type {Column} from '../schema.js'
-import type {FileColumn} from '../table.js'
 import {count, list, quote} from '../../base/text/wording.js'
+import {LIMITS} from '../limits.js'
+import type {Declared} from '../options.js'
+import type {Column, OrderedColumn} from '../schema.js'
+import type {FileColumn} from '../table.js'
 import type {Categories} from './category.js'
-import type {ColumnReader, Reading} from './column-reader.js'
+import {sampleOf, type ColumnReader, type Reading} from './column-reader.js'
 import {FIRST_SHORT_YEAR} from './date.js'
 import {widthFor} from './fixed-point.js'
-import {isCensored, type MissingMarkers} from './notation.js'
+import {isCensored, NOTATIONS, parseValue, type MissingMarkers} from './notation.js'
 import {isOverlong, MAX_NUMBER_LENGTH} from './number.js'
-import type {Survey} from './survey.js'
-import {canonical, TEXT_WIDTH} from './text.js'
-import {AMBIGUOUS_ZONE} from './zone.js'
+import {twinsRemedy} from './query-value.js'
+import {twinsIn} from './spellings.js'
+import type {Survey, ValueNotation} from './survey.js'
+import {canonical, CODE_LENGTH, CODE_WIDTH, isCode, TEXT_WIDTH} from './text.js'
+import {AMBIGUOUS_ZONE, zoneWith} from './zone.js'
 
 export interface Typed {
   /** Absent if the column cannot be queried. */
   readonly column?: Column
   /** What the user should know of how it was read. */
   readonly notice?: string
-  /** For text with values in it: the cell that keeps it from being ordered. */
+  /** The cells that keep it from some use. */
   readonly obstacle?: string
 }
 
-export interface Request {
+export interface Request extends Declared {
   /** Whether the user named the column, so that not being able to query it is an error. */
   readonly named: boolean
-  readonly asText: boolean
-  /** Whether it is known to be wanted for its order, so that it holds no codes. */
-  readonly ordered: boolean
-  /** The categories that the user gave it, from low to high. */
-  readonly order?: readonly string[] | undefined
+  /** What it was before its rows changed, or what it is in a joint table. */
+  readonly model?: Column | undefined
+  /** As in `Usage`. */
+  readonly ordered?: boolean | undefined
+  readonly filteredOnly?: boolean | undefined
+  readonly dayStart?: number | undefined
   readonly place: (row: number) => string
 }
 
-const CENSORED = `which gives only a limit. Pass ${option('censored', 'limit')} or ${option('censored', 'missing')}`
+const CENSORED = `which gives only a limit. Pass ${option('censored', 'limit')}, or else beyond or missing`
 const CLASHES = {
   units: ['units', ''],
-  forms: [
-    'times of two and three fields',
-    ` Pass ${option('timeFields', 'hm')} if two are hours and minutes, or else ms.`,
-  ],
-  zones: ['times with and without a zone', ''],
+  forms: ['times of two and three fields', ` Pass ${option('timeFields', 'hm')} if two are hours and minutes, or ms.`],
+  zones: ['times with and without a zone', ` Pass ${option('zone')} for those without.`],
 } as const
 
-export function typeColumn(source: FileColumn, request: Request, reader: ColumnReader): Typed {
-  return new Typing(source, request, reader).result()
-}
+export const typeColumn = (source: FileColumn, request: Request, reader: ColumnReader): Typed =>
+  new Typing(source, request, reader).result()
 
 class Typing {
   readonly #subject: string
@@ -67,28 +67,56 @@ class Typing {
     this.#missing = reader.missing
   }
 
+  /** What the user declares comes first, then the model, and then the one reading that the cells allow. */
   result(): Typed {
-    const {order, asText} = this.request
-    const empty: Column = {name: this.source.name, type: 'empty', width: 4}
-    if (order) return {column: this.#listed(order)}
-    if (this.#cells.every(cell => this.#missing.has(cell.trim()))) return {column: empty}
-    if (asText) return {column: this.#text}
-    if (this.#isBoolean()) return {column: this.#ranked({categories: ['false', 'true'], boolean: true})}
+    const {kind, model} = this.request
+    const ignoreCase = (kind === 'ignoreCase' || (model && 'ignoreCase' in model)) && {ignoreCase: true}
+    const order = this.request.order ?? (model?.type === 'category' && !model.boolean && model.categories)
+    if (order) return {column: this.#listed({categories: order.map(canonical), ...ignoreCase})}
+    if (kind === 'code' || (model && 'code' in model)) return {column: this.#codes()}
+    if (kind === 'text' || ignoreCase) return {column: {...this.#text, ...ignoreCase}}
+    const typed = model?.type === 'text' ? {column: this.#text} : this.#byCells()
+    return kind ? typed : this.#withTwins(typed)
+  }
 
-    const reading = this.reader.read(this.source)
+  #byCells(): Typed {
+    const {kind, model} = this.request
+    const empty: Column = {name: this.source.name, type: 'empty', width: 4}
+    if (!kind && this.#cells.every(cell => this.#missing.has(cell.trim()))) return {column: empty}
+    if (!kind && this.#isBoolean()) return {column: this.#listed({categories: ['false', 'true'], boolean: true})}
+
+    const only = kind === 'date' || model?.type === 'date' ? 'date' : kind && 'number'
+    const reading = this.reader.read(this.source, only)
     if (!reading) return this.#withoutValues()
     if (reading.survey.strays.length > 0) return this.#withStrays(reading)
-    if (reading.survey.values === 0) return {column: empty}
-    const obstacle = this.#clash(reading.survey) ?? this.#codes(reading.survey)
-    if (obstacle) return this.#demoted(obstacle)
-    if (reading.ambiguous !== undefined) {
-      const choice =
-        reading.survey.notation.type === 'date'
-          ? `has either the day or the month first. Pass ${option('dateOrder', 'dmy')} or ${option('dateOrder', 'mdy')}`
-          : `has either decimals or thousands. Name the decimal mark with ${option('decimal', '.')} or ${option('decimal', ',')} to settle it`
-      throw new InputError(`${this.#subject} is ambiguous: ${this.#cell(reading.ambiguous)} ${choice}.`)
-    }
-    return this.#ordered(reading.survey)
+    if (reading.survey.values === 0 && !kind) return {column: empty}
+    const survey = this.#settled(reading.survey)
+    const clash = this.#clash(survey)
+    if (clash) return this.#demoted(clash)
+    if (reading.ambiguous === undefined) return this.#ordered(survey)
+    const choice =
+      survey.notation.type === 'date'
+        ? `the day or the month first. Pass ${option('dateOrder', 'dmy')} or ${option('dateOrder', 'mdy')}`
+        : `decimals or thousands. Name the decimal mark with ${option('decimal', '.')} or ${option('decimal', ',')} to settle it`
+    throw new InputError(`${this.#subject} is ambiguous: ${this.#cell(reading.ambiguous)} has either ${choice}.`)
+  }
+
+  /** The same cells under what only a first pass over them could tell, and under what the user asks of them. */
+  #settled(survey: Survey): Survey {
+    const {notation, offsets, stamps} = survey
+    const {places, model, filteredOnly, dayStart} = this.request
+    const round = places ?? survey.scaleBesideSasZero
+    let more: Partial<ValueNotation> | false | undefined
+    if (notation.type === 'date' && offsets.size > 0) {
+      const [offset] = offsets.size > 1 ? ['mixed' as const] : offsets.keys()
+      const fitting = () => zoneWith(stamps, model?.type === 'date' ? model.zone : undefined)
+      const zone = this.reader.options.zone ?? (offset === 'mixed' && !offsets.has(undefined) && fitting())
+      const wallClock = offset === 'mixed' && !zone && filteredOnly
+      more = {...(offset !== undefined && {offset}), ...(zone && {zone}), ...(wallClock && {wallClock})}
+    } else if (notation.type === 'number') {
+      more = notation.censored === 'beyond' && {step: (round ?? survey.column('').scale) + 1}
+    } else more = notation.type === 'time' && !notation.durations && dayStart !== undefined && {dayStart}
+    return survey.under({...more, ...(round !== undefined && {round})})
   }
 
   #cell(row: number): string {
@@ -96,30 +124,33 @@ class Typing {
   }
 
   #demoted(obstacle: string): Typed {
+    if (this.request.kind) throw new InputError(obstacle)
     return {column: this.#text, obstacle, notice: `${obstacle} It is read as text, which has no order.`}
   }
 
-  #ranked({categories, boolean}: Categories): Column & {type: 'category'} {
-    const width = widthFor(0n, BigInt(categories.length - 1))
-    const stored = {name: this.source.name, width, signed: false, scale: 0}
-    return {...stored, type: 'category', categories: [...categories], ...(boolean && {boolean})}
-  }
-
-  #listed(order: readonly string[]): Column {
-    const categories = order.map(canonical)
-    const flag = `${option('order')} for column ${quote(this.source.name)}`
+  #listed({categories, ...spelling}: Categories): Column {
+    const subject = `${option('order')} for column ${quote(this.source.name)}`
     if (categories.length > LIMITS.categories) {
-      throw new InputError(`${flag} is over the limit of ${LIMITS.categories} categories.`)
+      throw new InputError(`${subject} is over the limit of ${LIMITS.categories} categories.`)
     }
-    if (categories.includes('')) throw new InputError(`${flag} has an empty category.`)
-    const twice = categories.find((category, rank) => categories.indexOf(category) < rank)
-    if (twice) throw new InputError(`${flag} has ${quote(twice)} twice.`)
-    const column = this.#ranked({categories})
+    const twice = categories.find((category, rank) => category === '' || categories.indexOf(category) < rank)
+    if (twice !== undefined)
+      throw new InputError(`${subject} has ${twice ? `${quote(twice)} twice` : 'an empty category'}.`)
+    const stored = {name: this.source.name, width: widthFor(0n, BigInt(categories.length - 1)), signed: false, scale: 0}
+    const column: OrderedColumn = {...stored, type: 'category', categories: [...categories], ...spelling}
     const row = this.#cells.findIndex(cell => this.#missing.read(column, cell) === undefined)
     if (row < 0) return column
     throw new InputError(
       `${this.#subject} has ${this.#cell(row)}, which is not among ${list(categories)}. ` +
-        `Add it to ${option('order')}, or mark it with ${option('missing')}.`,
+        `List them all with ${option('order')}, or mark it with ${option('missing')}.`,
+    )
+  }
+
+  #codes(): Column {
+    const row = this.#cells.findIndex(cell => !isCode(cell.trim()) && !this.#missing.has(cell.trim()))
+    if (row < 0) return {name: this.source.name, type: 'text', width: CODE_WIDTH, code: true}
+    throw new InputError(
+      `${this.#subject} has ${this.#cell(row)}, but a code is at most ${CODE_LENGTH} ASCII characters.`,
     )
   }
 
@@ -139,16 +170,16 @@ class Typing {
   #withStrays({survey, nearer}: Reading): Typed {
     const {strays, values} = survey
     const obstacle = (nearer?.strays.length === 0 ? this.#clash(nearer) : undefined) ?? this.#stray(nearer ?? survey)
+    if (this.request.kind) throw new InputError(`${obstacle} Correct it, or mark it with ${option('missing')}.`)
     if (strays.length > values) {
-      return strays.length > 10 * (nearer ?? survey).values ? {column: this.#text, obstacle} : this.#demoted(obstacle)
+      return strays.length > 10 * values ? {column: this.#text, obstacle} : this.#demoted(obstacle)
     }
     // Many words among the numbers make a column of codes, like ticket numbers. A few are slips, or unknown markers.
     const words = new Set(strays.map(row => this.#cells[row]!.trim())).size
     if (strays.length > Math.max(2, values / 10) && (!this.request.named || words > 3)) return this.#demoted(obstacle)
     if (obstacle.includes(CENSORED)) throw new InputError(obstacle)
-    throw new InputError(
-      `${obstacle} Correct it, mark it with ${option('missing')}, or read the column as categories with ${option('text')}.`,
-    )
+    const asText = this.request.model ? '' : `, or read the column as categories with ${option('text')}`
+    throw new InputError(`${obstacle} Correct it, mark it with ${option('missing')}${asText}.`)
   }
 
   #stray(survey: Survey): string {
@@ -176,32 +207,55 @@ class Typing {
     return `${this.#subject} mixes ${what}: ${clash.rows.map(row => this.#cell(row)).join(' and ')}.${cure}`
   }
 
-  /** As numbers, the codes `0117` and `117` would be one. In a column of months, `07` and `7` are one. */
-  #codes({notation}: Survey): string | undefined {
-    const isPadded = (cell: string) => cell.charCodeAt(0) <= 0x30 && /^\s*0\d/.test(cell)
-    if (notation.type !== 'number' || this.request.ordered || !this.#cells.some(isPadded)) return
-    const isCalendar = /month|day|week|hour|minute|second|\bage\b/i.test(this.source.name)
-    const firstRows = new Map<string, number>()
-    for (const [row, cell] of this.#cells.entries()) {
-      const text = cell.trim()
-      if (isCalendar && text.length <= 2) continue
-      const unpadded = text.replace(/^0+(?=\d)/, '')
-      const first = firstRows.get(unpadded)
-      if (first === undefined) firstRows.set(unpadded, row)
-      else if (this.#cells[first]!.trim() !== text) {
-        return `${this.#subject} has codes that differ in leading zeros: ${this.#cell(first)} and ${this.#cell(row)}.`
-      }
+  /** Numbers that are wanted for their order, or that the format declares, are measures. Padding declares a code. */
+  #withTwins(typed: Typed): Typed {
+    const [{column}, {ordered, named, model}] = [typed, this.request]
+    const mayBeCodes = column?.type === 'number' && column.decimal === '.' && !ordered && !this.source.pointed
+    const twins = (mayBeCodes || column?.type === 'text') && twinsIn(column, this.#cells, this.#missing)
+    if (!twins) return typed
+    const rows = twins.map(cell => this.#cells.indexOf(cell)).sort((a, b) => a - b)
+    const both = rows.map(row => this.#cell(row)).join(' and ')
+    if (mayBeCodes && !model && twins.some(cell => /^\s*0\d[\d.]/.test(cell))) {
+      return this.#demoted(`${this.#subject} has codes that differ in leading zeros: ${both}.`)
     }
-    return undefined
+    const obstacle = `${this.#subject} has ${both}.`
+    const notice = `${obstacle} So it cannot be grouped by, or filtered by equality. ${twinsRemedy(column.name, column.type)}.`
+    if (named && !model && column.type === 'text') throw new InputError(notice)
+    return {obstacle, notice, ...typed, column: {...column, twins: true}}
+  }
+
+  /** Digits such as `20191230`. With the year last, not even their order is that of the dates. */
+  #withCompactDates(column: Column & {type: 'number'}): Typed {
+    const texts = [...new Set(sampleOf(this.#cells, this.#missing))]
+    const dates = texts.filter(text => /^\d{6}/.test(text) && NOTATIONS.date.some(way => parseValue(way, text)))
+    if (dates.length < Math.max(2, 0.75 * texts.length)) return {column}
+    const obstacle = `${this.#subject} has ${this.#cell(this.#cells.findIndex(cell => cell.trim() === dates[0]))}.`
+    if (this.request.model || !dates.some(text => /^\d{3,4}(?:19|20)\d\d$/.test(text))) {
+      return {column: {...column, mayBeDates: true}, obstacle}
+    }
+    const {name} = column
+    return this.#unfit(
+      `${obstacle} That may be a date or a number. Pass ${option('date', name)} or ${option('number', name)}.`,
+    )
+  }
+
+  #unfit(notice: string): Typed {
+    if (this.request.named) throw new InputError(notice)
+    return {notice}
   }
 
   #ordered(survey: Survey): Typed {
     const column = survey.column(this.source.name)
     if (column.width > LIMITS.width) {
-      const notice = `${this.#subject} is too wide to query: its digits need ${column.width} bits, and the limit is ${LIMITS.width}.`
-      if (this.request.named) throw new InputError(notice)
-      return {notice}
+      const excess = `its digits need ${column.width} bits, and the limit is ${LIMITS.width}`
+      return this.#unfit(`${this.#subject} is too wide to query: ${excess}.`)
     }
+    if (column.type === 'number' && column.mantissa) {
+      const scales = this.#cells.map(cell => this.#missing.read(column, cell)).map(value => value?.scale ?? 0)
+      const finest = scales.reduce((best, scale, row) => (scale > scales[best]! ? row : best), 0)
+      return {column, obstacle: `${this.#subject} has ${this.#cell(finest)}.`}
+    }
+    if (column.type === 'number' && !this.request.kind) return this.#withCompactDates(column)
     if (
       column.type === 'time' &&
       column.form === 'h:m' &&

@@ -1,4 +1,7 @@
-/** Time zones as a stamp names them: `Z`, `+05:30`, `GMT-5`, `CEST`, `+0100 CET`, `+01:00[Europe/Paris]`. */
+/** Time zones: as a stamp names them, such as `Z`, `+05:30`, `CEST` or `+01:00[Europe/Paris]`, and as a column has them. */
+
+/** A name such as `Europe/Paris`, or minutes ahead of UTC. `mixed` stands for offsets that no one zone has. */
+export type Zone = string | number
 
 /** An offset settles the zone, whatever name follows it. */
 const OFFSET = /^(?:UTC|GMT)?([-+])(\d|[01]\d)(?::?([0-5]\d))?(?: [A-Z]{2,5}| \([^)]+\)|\[[^\]]+\])?$/i
@@ -23,4 +26,43 @@ export function parseZone(text: string): number | undefined {
   if (!sign) return undefined
   const ahead = Number(hours) * 60 + Number(minutes)
   return sign === '-' ? 0 - ahead : ahead
+}
+
+const DAY = 86_400
+const clocks = new Map<string, {format: Intl.DateTimeFormat; days: Map<number, number>}>()
+
+/** Minutes ahead of UTC at an instant. Throws for an unknown zone. `Intl` is slow, so it is asked once for a day. */
+export function offsetAt(zone: Zone, seconds: number): number {
+  if (typeof zone === 'number') return zone
+  if (/^[-+]|^mixed$/.test(zone)) return parseZone(zone) ?? 0
+  const {format, days} = clocks.get(zone) ?? {
+    format: new Intl.DateTimeFormat('en', {timeZone: zone, timeZoneName: 'longOffset'}),
+    days: new Map<number, number>(),
+  }
+  if (days.size === 0) clocks.set(zone, {format, days})
+  const ask = (at: number) => parseZone(/GMT(?:.\d\d:\d\d)?/.exec(format.format(at * 1000))![0])!
+  const on = (day: number) => days.get(day) ?? days.set(day, ask(day * DAY)).get(day)!
+  const day = Math.floor(seconds / DAY)
+  return on(day) === on(day + 1) ? on(day) : ask(seconds)
+}
+
+/** The offset of what a zone's clocks show. A time that they skip or repeat has the offset from before the change. */
+export function offsetOfLocal(zone: Zone, local: number): number {
+  const [before, after] = [offsetAt(zone, local - DAY), offsetAt(zone, local + DAY)]
+  return [before, after].find(offset => offsetAt(zone, local - offset * 60) === offset) ?? before
+}
+
+/** A zone that has each of these offsets at its instant. Any such zone puts each stamp in its own local day. */
+export function zoneWith(offsets: ReadonlyMap<number, number>, likeliest?: string): string | undefined {
+  const stamps = [...offsets]
+  const zones = [...(likeliest ? [likeliest] : []), ...Intl.supportedValuesOf('timeZone')]
+  return zones.find(zone => stamps.every(([seconds, offset]) => offsetAt(zone, seconds) === offset))
+}
+
+export function isZone(name: string): boolean {
+  try {
+    return /^[-+]|^mixed$/.test(name) ? parseZone(name) !== undefined : Number.isFinite(offsetAt(name, 0))
+  } catch {
+    return false
+  }
 }

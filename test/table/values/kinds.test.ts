@@ -175,12 +175,6 @@ test("a database's \\N is missing among words too", async () => {
   expect([...encoded.columns[1].present]).toEqual([1, 0])
 })
 
-test('a schema says version 2 only if version 1 cannot say what it means', async () => {
-  const version = async (cells, options = {}) => schemaOf(await read(fileOf(cells), options)).version
-  expect(await version('1.5|2')).toBe(1)
-  expect([await version('1k|2M'), await version('true'), await version('a', {keep: ['NA']})]).toEqual([2, 2, 2])
-})
-
 describe('values too far apart for a fixed point', () => {
   const number = fc.tuple(fc.integer({min: -999, max: 999}), fc.constantFrom(-1200, -301, -300, -299, -2, 0, 1, 280))
   const exact = ([digits, exponent]) => BigInt(digits) * 10n ** BigInt(exponent + 1210)

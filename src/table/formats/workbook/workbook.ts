@@ -5,7 +5,7 @@ import {option} from '../../../base/text/option-names.js'
 import {Grid} from '../../layout/grid.js'
 import {LIMITS} from '../../limits.js'
 import {findName} from '../../names.js'
-import {count, list, quote} from '../../../base/text/wording.js'
+import {list, quote} from '../../../base/text/wording.js'
 import {columnOf, MergedCells} from './merges.js'
 import {numberText} from './number.js'
 import {damaged, isTrue, TextRuns, unescapeText, visit, Workbook, type Attributes} from './parts.js'
@@ -38,18 +38,18 @@ function readSheet(workbook: Workbook, sheet: number): Grid {
   const merged = new MergedCells(xml)
   const zeros = new ZeroResults()
   const runs = new TextRuns()
-  let [row, column, hiddenRows] = [0, -1, 0]
+  let [row, column] = [0, -1]
   let cells: string[] = []
   let cell: Cell = {attributes: {}}
   visit(xml, {
     open(tag, attributes) {
       if (tag === 'row') {
         ;[row, column, cells] = [Number(attributes.r ?? row + 1), -1, []]
-        if (isTrue(attributes.hidden)) hiddenRows++
+        if (isTrue(attributes.hidden) || Number(attributes.ht) === 0) grid.hiddenLines.add(row)
       } else if (tag === 'c') {
         column = attributes.r ? columnOf(attributes.r) : column + 1
         cell = {attributes}
-      } else if (tag === 'col' && (isTrue(attributes.hidden) || attributes.width === '0')) {
+      } else if (tag === 'col' && (isTrue(attributes.hidden) || Number(attributes.width) === 0)) {
         const last = Math.min(Number(attributes.max), LIMITS.columns)
         for (let at = Math.max(1, Number(attributes.min)); at <= last; at++) grid.hidden.add(at - 1)
       }
@@ -72,7 +72,6 @@ function readSheet(workbook: Workbook, sheet: number): Grid {
   zeros.restoreFormulas(grid)
   merged.clearCopies(grid)
   if (xml.length === 0) throw new InputError(`Sheet ${quote(name)} is listed, but is not in the file. Save it again.`)
-  if (hiddenRows > 0) grid.notices.push(`The sheet hides ${count(hiddenRows, 'row')}. Hidden rows are read too.`)
   return grid
 }
 
