@@ -10,6 +10,7 @@ import {masked} from './arithmetic.js'
 import {resized, unstacked, wordsFor, xor, xorOfEarlier, type Shares} from './bits.js'
 import type {Work} from './cost.js'
 import type {Gates} from './gates.js'
+import {addToBoth, paired} from './lanes.js'
 
 /** There and back. */
 export const compactionWork = (lanes: number, planes: number, stages: number): Work => ({
@@ -82,44 +83,4 @@ export class Compaction {
 function inWholeBlocks(vector: Shares, lanes: number): Shares {
   const words = Math.max(8, lanes / 32)
   return resized(vector, Math.ceil(vector.length / words) * words)
-}
-
-/** In a word, the lanes whose bit `span` is clear. */
-const lowerLanes = (span: number) => (2 ** 32 - 1) / (2 ** span + 1)
-
-/** A lane for each switch: its lower lane, and with `both` its upper one added. Two words' switches fill one word. */
-function paired(vector: Shares, span: number, both: boolean): Shares {
-  const pairs = new Int32Array(vector.length / 2)
-  const upper = both ? -1 : 0
-  if (span < 32) {
-    const lower = lowerLanes(span) | 0
-    for (let i = 0; i < pairs.length; i++) {
-      const [a, b] = [vector[2 * i]!, vector[2 * i + 1]!]
-      pairs[i] = ((a ^ ((a >>> span) & upper)) & lower) | (((b ^ ((b >>> span) & upper)) & lower) << span)
-    }
-  } else {
-    for (let words = span / 32, i = 0; i < pairs.length; i++) {
-      const at = 2 * i - (i & (words - 1))
-      pairs[i] = vector[at]! ^ (vector[at + words]! & upper)
-    }
-  }
-  return pairs as Shares
-}
-
-/** Adds each switch's lane, laid out as by `paired`, to both lanes that it joins. */
-function addToBoth(vector: Shares, span: number, changes: Shares): void {
-  if (span < 32) {
-    const lower = lowerLanes(span) | 0
-    for (let i = 0; i < changes.length; i++) {
-      const [a, b] = [changes[i]! & lower, (changes[i]! >>> span) & lower]
-      vector[2 * i]! ^= a | (a << span)
-      vector[2 * i + 1]! ^= b | (b << span)
-    }
-  } else {
-    for (let words = span / 32, i = 0; i < changes.length; i++) {
-      const at = 2 * i - (i & (words - 1))
-      vector[at]! ^= changes[i]!
-      vector[at + words]! ^= changes[i]!
-    }
-  }
 }

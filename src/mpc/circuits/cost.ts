@@ -28,6 +28,12 @@ export function timeOf(link: LinkClass, ...works: readonly Work[]): number {
   )
 }
 
+export const repeated = (times: number, {exchanges = 0, transfers = 0, products = 0}: Work): Work => ({
+  exchanges: times * exchanges,
+  transfers: times * transfers,
+  products: times * products,
+})
+
 export function cheapest<Option>(options: readonly Option[], time: (option: Option) => number): Option {
   return options.reduce((best, option) => (time(option) < time(best) ? option : best))
 }

@@ -55,6 +55,15 @@ export class Held {
     return {draw, at: this.#left * draw.factors.length, lane: 0}
   }
 
+  /** The same vector, with the pads that are left in memory of their own. It takes them from this one, and renews singly. */
+  rest(): Held {
+    const [rest, draw] = [new Held(this.shares, 1), this.#draw]
+    const words = this.#left * (draw?.factors.length ?? 0)
+    rest.#draw = draw && {...draw, base: draw.base.slice(0, words), mask: draw.mask.slice(0, words)}
+    ;[rest.#left, this.#left, this.#draw] = [this.#left, 0, undefined]
+    return rest
+  }
+
   async renew(ots: OtSupply, vectors = 1): Promise<void> {
     const uses = Math.max(1, Math.floor(this.uses / vectors)) * vectors
     this.#draw = await drawForVectors(ots, [this.shares], uses)
