@@ -9,7 +9,7 @@ import {asPaired} from '../../../mpc/circuits/lanes.js'
 import {lanesFor} from '../../../mpc/circuits/network.js'
 import {Records, toPlanes} from '../../../mpc/circuits/records.js'
 import type {EncodedColumn} from '../../../table/encoded.js'
-import type {Layout, Plan} from '../../query/plan.js'
+import type {Part, Plan} from '../../query/plan.js'
 
 /**
  * `order` is the switches of a Benes network that sorts the rows by the column, missing cells first.
@@ -85,8 +85,8 @@ function ranksOf(digits: readonly Uint16Array[], sorted: Uint32Array): Records {
 
 /** The indexes that a query reads. Parts have no common order or ranks, and a hidden column's would have to be chosen too. */
 export function indexesFor(plan: Plan): {column: number; kind: IndexKind}[] {
-  const {targets, groups = [], layout, parts = [layout]} = plan as Plan & {parts?: Layout[]}
-  const {rows, widths, indexed} = parts[0] as Layout & {indexed?: boolean}
+  const {targets, groups = [], parts} = plan
+  const {rows, widths, indexed} = parts[0] as Part & {indexed?: boolean}
   if (parts.length > 1 || !indexed) return []
   const having = (kind: IndexKind, columns: readonly number[]) =>
     columns.filter(column => indexShape(kind, rows, widths[column]!)).map(column => ({column, kind}))
