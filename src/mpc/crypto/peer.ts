@@ -1,5 +1,5 @@
 /** The other server, as a protocol sees it. Nearly every message has a length that both know beforehand. */
-import {UnavailableError} from '../../base/errors.js'
+import {CheatingError, UnavailableError} from '../../base/errors.js'
 import type {Wire} from '../../net/channel/wire.js'
 
 export type ServerRole = 'c1' | 'c2'
@@ -11,6 +11,7 @@ export type LinkClass = (typeof LINK_CLASSES)[number]
 export class Peer {
   readonly #wire: Wire
   #exchanges = 0
+  #swaps = 0
   #lastWent: 'out' | 'in' | 'both ways' = 'both ways'
 
   /** @param role this server's own */
@@ -25,6 +26,16 @@ export class Peer {
   /** The one-way trips on the critical path so far. Messages that follow each other in one direction make one trip. */
   get exchanges(): number {
     return this.#exchanges
+  }
+
+  /** The exchanges in which both servers sent. They agree on this count at every step of a protocol. */
+  get swaps(): number {
+    return this.#swaps
+  }
+
+  /** The other server's role. */
+  get other(): ServerRole {
+    return this.role === 'c1' ? 'c2' : 'c1'
   }
 
   send(kind: string, payload: Uint8Array): Promise<void> {
@@ -45,6 +56,7 @@ export class Peer {
   /** Both servers send at once, the same number of bytes: one exchange, which takes half a round trip. */
   async swap(kind: string, payload: Uint8Array): Promise<Uint8Array> {
     this.#count('both ways')
+    this.#swaps++
     const [theirs] = await Promise.all([this.#receiveExactly(kind, payload.length), this.#wire.send(kind, payload)])
     return theirs
   }
@@ -54,10 +66,14 @@ export class Peer {
     return {reply: this.#receiveExactly(kind, payload.length), sent: this.#wire.send(kind, payload)}
   }
 
-  /** The error for a peer that left the protocol. */
+  /** The error for a message that is malformed or out of place, as a crash or another release might cause. */
   fault(deed: string): UnavailableError {
-    const other = this.role === 'c1' ? 'c2' : 'c1'
-    return new UnavailableError(`The query was aborted: ${other.toUpperCase()} ${deed}.`, other)
+    return new UnavailableError(`The query was aborted: ${this.other.toUpperCase()} ${deed}.`, this.other)
+  }
+
+  /** The error for a whole message that fails a check, such as "the check of the OT extension". */
+  cheated(check: string): CheatingError {
+    return new CheatingError(check, this.other)
   }
 
   async #receiveExactly(kind: string, bytes: number): Promise<Uint8Array> {
