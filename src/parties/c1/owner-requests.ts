@@ -1,7 +1,9 @@
-/** What C1 does for the owner: it hands out the catalogue and stored streams, and puts the next catalogue in force. */
+/** What C1 does for an owner: it hands out that owner's catalogue and streams, and puts its next catalogue in force. */
 import type {z} from 'zod'
+import type {Card} from '../../trust/access/card.js'
 import {serialOf, type Catalogue} from '../../trust/access/catalogue.js'
 import {hashOf} from '../../base/document.js'
+import {memberOf, newestOf} from '../../trust/access/joint-table.js'
 import type {Manifest} from '../../trust/access/manifest.js'
 import type {ChannelStream} from '../../net/channel/channel.js'
 import type {Endpoint} from '../endpoint.js'
@@ -9,76 +11,100 @@ import type {Log} from '../../base/log.js'
 import {ACK} from '../messages.js'
 import {Mutex} from '../../base/mutex.js'
 import {changedMeanwhile} from '../owner/changes.js'
-import {CATALOGUE, COMMITTED, DELIVERY, type ownerToC1Shape} from '../owner/messages.js'
+import {C1_STANDING, CATALOGUE, COMMITTED, DELIVERY, LOST} from '../owner/messages.js'
+import type {C1Standing, FetchPurpose, ownerToC1Shape} from '../owner/messages.js'
 import type {TableStore} from './table-store.js'
+
+type Request = z.infer<typeof ownerToC1Shape>
 
 interface Context {
   readonly tables: TableStore
   readonly log: Log
   /** Called the moment that a change is in force. */
-  readonly onCommit: (previous: Catalogue | undefined, next: Catalogue) => void
+  readonly onCommit: (previous: Catalogue | undefined, next: Catalogue, owner: Card) => void
   /** Called before any of a table is sent. */
-  readonly onFetch: (manifest: Manifest) => void
+  readonly onFetch: (manifest: Manifest, purpose: FetchPurpose, owner: Card) => void
 }
 
 export class C1OwnerRequests {
+  readonly #founder: Card
   readonly #context: Context
-  readonly #updates = new Mutex()
+  /** One for each owner, so that none can hold up another. */
+  readonly #updates = new Map<string, Mutex>()
 
-  constructor(_c1: Endpoint, context: Context) {
+  constructor(c1: Endpoint, context: Context) {
+    this.#founder = c1.deployment.owner
     this.#context = context
   }
 
-  handle(request: z.infer<typeof ownerToC1Shape>, stream: ChannelStream): Promise<void> {
+  /** @param owner the one at the other end of the channel */
+  async handle(request: Request, stream: ChannelStream, owner = this.#founder): Promise<void> {
     switch (request.type) {
       case 'catalogue':
-        return CATALOGUE.send(stream, this.#context.tables.catalogue ?? null)
+        return C1_STANDING.send(stream, this.#standingOf(owner))
+      case 'lost':
+        return LOST.send(stream, await this.#context.tables.lost(owner.identityKey))
       case 'fetch':
-        return this.#fetch(stream, request.manifest, request.streams)
+        return this.#fetch(stream, owner, request)
       case 'amend':
-        return this.#amend(stream, request.delivers)
+        return this.#amend(stream, owner, request.delivers)
     }
   }
 
   /** Resolves once all that it has begun to write is on disk. */
   async close(): Promise<void> {
     this.#context.tables.close()
-    await this.#updates.settled()
+    for (const updates of this.#updates.values()) await updates.settled()
   }
 
-  async #fetch(stream: ChannelStream, hash: string, names: readonly string[]): Promise<void> {
-    const {tables, onFetch} = this.#context
-    const entry = tables.catalogue?.tables.find(({manifest}) => hashOf(manifest) === hash)
-    if (!entry) throw changedMeanwhile()
-    onFetch(entry.manifest)
-    const release = tables.hold(entry.manifest)
-    await tables.send(entry.manifest, names, stream).finally(release)
-  }
-
-  async #amend(stream: ChannelStream, delivers: boolean): Promise<void> {
+  #standingOf({identityKey}: Card): C1Standing {
     const {tables} = this.#context
+    const copies = tables.catalogues
+      .flatMap(({catalogue}) => catalogue.tables.flatMap(({manifest, joint}) => (manifest.joint && joint) ?? []))
+      .filter(joint => memberOf(joint, identityKey))
+    const names = [...new Set(copies.map(({table}) => table))]
+    return {
+      catalogue: tables.catalogueOf(identityKey),
+      admission: tables.admissionOf(identityKey),
+      jointTables: names.map(name => newestOf(copies.filter(({table}) => table === name))!),
+    }
+  }
+
+  async #fetch(stream: ChannelStream, owner: Card, request: Request & {type: 'fetch'}): Promise<void> {
+    const {tables, onFetch} = this.#context
+    const entry = tables.catalogueOf(owner.identityKey)?.tables.find(({manifest}) => hashOf(manifest) === request.manifest)
+    if (!entry) throw changedMeanwhile()
+    onFetch(entry.manifest, request.purpose, owner)
+    const release = tables.hold(entry.manifest)
+    await tables.streamsOf(owner.identityKey).send(entry.manifest, request.streams, stream).finally(release)
+  }
+
+  async #amend(stream: ChannelStream, owner: Card, delivers: boolean): Promise<void> {
+    const [{tables}, {identityKey}] = [this.#context, owner]
     const delivery = delivers ? await DELIVERY.receive(stream) : undefined
-    const release = delivery && tables.keep(delivery)
+    const release = delivery && tables.keep(identityKey, delivery)
     try {
       if (delivery) {
-        await tables.receive(delivery, stream)
+        await tables.streamsOf(identityKey).receive(delivery, stream)
         await ACK.send(stream, {})
       }
       // Commands that run at once take turns, so that none builds on a catalogue that another is replacing.
-      await COMMITTED.send(stream, {isSwept: await this.#updates.take(() => this.#exchange(stream))})
+      const updates = this.#updates.get(identityKey) ?? new Mutex()
+      this.#updates.set(identityKey, updates)
+      await COMMITTED.send(stream, {isSwept: await updates.take(() => this.#exchange(stream, owner))})
     } finally {
       release?.()
     }
   }
 
-  async #exchange(stream: ChannelStream): Promise<boolean> {
+  async #exchange(stream: ChannelStream, owner: Card): Promise<boolean> {
     const {tables, log, onCommit} = this.#context
-    const previous = tables.catalogue
-    await CATALOGUE.send(stream, previous ?? null)
+    const standing = this.#standingOf(owner)
+    await C1_STANDING.send(stream, standing)
     const next = await CATALOGUE.receive(stream)
-    if (!next) return tables.retry()
-    return tables.commit(next, () => {
-      onCommit(previous, next)
+    if (!next) return tables.retry(owner.identityKey)
+    return tables.commit(owner, next, () => {
+      onCommit(standing.catalogue, next, owner)
       log({level: 'info', message: 'catalogue changed', details: {serial: serialOf(next)}})
     })
   }

@@ -1,44 +1,53 @@
 /**
- * C1's tables: their streams in the store, and on its own disk the catalogue that says which are in force. Streams are
- * written first and count only once a catalogue names them, so a change is all or nothing.
+ * C1's tables: their streams in the store, and on its own disk each owner's catalogue, which says which are in force.
+ * Streams are written first and count only once a catalogue names them, so a change is all or nothing.
  */
 import {EventEmitter, once} from 'node:events'
-import {isAuthentic, serialOf, streamSetsOf, type Catalogue, type CatalogueEntry} from '../../trust/access/catalogue.js'
-import {toBytes} from '../../base/document.js'
-import {inStoreOrder, type Manifest, type StoredStream, type StoredStreamSet} from '../../trust/access/manifest.js'
-import {partsOf, StorageKey} from '../../trust/access/storage-key.js'
-import type {Wire} from '../../net/channel/wire.js'
-import {release} from '../../base/release.js'
-import {InputError, UnavailableError} from '../../base/errors.js'
-import {sealedStore} from '../../trust/access/sealed-store.js'
-import type {Store} from '../../net/store/store.js'
-import {loadCatalogue, type Enrolment} from '../../trust/homes/enrolment.js'
-import {FILES, save} from '../../trust/homes/home.js'
+import {InputError} from '../../base/errors.js'
 import {failureEntry, type Log} from '../../base/log.js'
-import type {Delivery} from '../owner/messages.js'
+import {Mutex} from '../../base/mutex.js'
+import type {Store} from '../../net/store/store.js'
+import {fingerprintOf, type Card} from '../../trust/access/card.js'
+import {admittedBy, catalogueShape, entryOf, isAuthentic, setIdOf} from '../../trust/access/catalogue.js'
+import type {Catalogue, CatalogueEntry} from '../../trust/access/catalogue.js'
+import {isFounder, ownerOf, type Admission} from '../../trust/access/deployment.js'
+import type {Grant} from '../../trust/access/grant.js'
+import {isOfOldFormat, type Manifest} from '../../trust/access/manifest.js'
+import {isSeedKeyId} from '../../trust/access/seed-key.js'
+import {storedOf, StreamStore, type Stored} from '../../trust/access/stream-store.js'
+import {checkSuccessor, type OwnersCatalogue} from '../../trust/access/succession.js'
+import type {Enrolment} from '../../trust/homes/enrolment.js'
 import {destroyFormat1Keys, needsFormat1Keys} from '../../trust/homes/format-1-keys.js'
+import {FILES, save} from '../../trust/homes/home.js'
+import {fileOf, loadForAllOwners} from '../../trust/homes/owners-files.js'
 
-const PREFIX = 'table/'
 const RETRY_MS = 30_000
 
-/** Sets of streams, and the sealed key that they are under. Those of format 1 are under C1's permanent key. */
-interface Stored {
-  readonly storageKey: string | undefined
-  readonly sets: readonly StoredStreamSet[]
+export interface StoredPart extends OwnersCatalogue {
+  readonly entry: CatalogueEntry
 }
 
-const storedOf = (entry: CatalogueEntry): Stored => ({storageKey: entry.storageKey, sets: streamSetsOf(entry)})
+export interface PartHealth extends StoredPart {
+  /** Whether the store lacks some of the table's own streams. */
+  readonly isLost: boolean
+  /** The grants of whose views it lacks some. */
+  readonly lostViews: readonly Grant[]
+  /** Whether the promise about a cheating server waits for a migration. */
+  readonly isUncovered: boolean
+}
 
 export class TableStore {
   readonly #c1: Enrolment
   readonly #store: Store
   readonly #log: Log
   readonly #events = new EventEmitter().setMaxListeners(0)
-  /** What queries are loading, or the owner is reading or writing. */
-  readonly #held = new Set<Stored>()
-  #catalogue: Catalogue | undefined
+  readonly #commits = new Mutex()
+  /** These three are by the owner's identity key. */
+  readonly #catalogues = new Map<string, OwnersCatalogue>()
+  readonly #streams = new Map<string, StreamStore>()
   /** Set while a removal has failed. */
-  #retry: NodeJS.Timeout | undefined
+  readonly #retries = new Map<string, NodeJS.Timeout>()
+  readonly #admissions = new Map<string, Admission>()
   #isClosed = false
 
   constructor(c1: Enrolment, store: Store, log: Log) {
@@ -47,18 +56,58 @@ export class TableStore {
     this.#log = log
   }
 
+  /** The founder's. */
   get catalogue(): Catalogue | undefined {
-    return this.#catalogue
+    return this.catalogueOf(this.#c1.deployment.owner.identityKey)
+  }
+
+  /** In the order of the owners' names. */
+  get catalogues(): OwnersCatalogue[] {
+    return [...this.#catalogues.values()].sort((a, b) => (a.owner.name < b.owner.name ? -1 : 1))
+  }
+
+  catalogueOf(ownerKey: string): Catalogue | undefined {
+    return this.#catalogues.get(ownerKey)?.catalogue
+  }
+
+  /** One, unless the table is joint. */
+  partsOf(table: string): StoredPart[] {
+    return this.catalogues.flatMap(owned => {
+      const entry = entryOf(owned.catalogue, table)
+      return entry ? [{...owned, entry}] : []
+    })
+  }
+
+  /** An owner that has a catalogue stays admitted, whatever the founder signs later. */
+  admissionOf(ownerKey: string): Admission | undefined {
+    return this.#admissions.get(ownerKey)
+  }
+
+  /** The card of the founder, or of an admitted owner. */
+  cardOf(ownerKey: string): Card | undefined {
+    const {owner} = this.#c1.deployment
+    return ownerKey === owner.identityKey ? owner : this.admissionOf(ownerKey)?.owner
+  }
+
+  /** Of every admitted owner, and every client that has a grant. */
+  cards(): Card[] {
+    const clients = this.catalogues.flatMap(({catalogue}) => catalogue.grants.map(({client}) => client))
+    return [...[...this.#admissions.values()].map(({owner}) => owner), ...clients]
   }
 
   async open(): Promise<void> {
-    this.#catalogue = await loadCatalogue(this.#c1)
+    const {home, deployment} = this.#c1
+    for (const catalogue of await loadForAllOwners(home, FILES.catalogue, catalogueShape)) {
+      const file = fileOf(deployment, ownerOf(deployment, catalogue.list), FILES.catalogue)
+      if (!isAuthentic(deployment, catalogue)) throw new InputError(`${home.pathOf(file)} is not as the owner signed it.`)
+      this.#take(catalogue)
+    }
     await this.#endMigration()
   }
 
   close(): void {
     this.#isClosed = true
-    clearTimeout(this.#retry)
+    for (const timer of this.#retries.values()) clearTimeout(timer)
   }
 
   /** Resolves once another catalogue is in force, or with false once the signal aborts. */
@@ -69,154 +118,123 @@ export class TableStore {
     )
   }
 
+  streamsOf(ownerKey: string): StreamStore {
+    const prefix = isFounder(this.#c1.deployment, {identityKey: ownerKey}) ? 'table/' : `${fingerprintOf(ownerKey)}/`
+    const streams = this.#streams.get(ownerKey) ?? new StreamStore(this.#c1.keyring, this.#store, prefix)
+    this.#streams.set(ownerKey, streams)
+    return streams
+  }
+
   /** Keeps a version that is in force, with its views and its key, until the returned function is called. */
-  hold({signature}: Manifest): () => void {
-    return this.keep(storedOf(this.#catalogue!.tables.find(({manifest}) => manifest.signature === signature)!))
+  hold(manifest: Manifest): () => void {
+    const {identityKey} = ownerOf(this.#c1.deployment, manifest)
+    const entry = this.catalogueOf(identityKey)!.tables.find(other => other.manifest.signature === manifest.signature)!
+    return this.keep(identityKey, storedOf(entry))
   }
 
   /** Keeps streams from being removed, whether or not they are in force, until the returned function is called. */
-  keep(stored: Stored): () => void {
-    this.#held.add(stored)
+  keep(ownerKey: string, stored: Stored): () => void {
+    const {held} = this.streamsOf(ownerKey)
+    held.add(stored)
     return () => {
-      if (!this.#held.delete(stored)) return
-      for (const {id} of stored.sets) if (!this.#needed().has(id)) void this.#sweep(`${PREFIX}${id}/`)
+      if (held.delete(stored)) for (const {id} of stored.sets) void this.#sweep(ownerKey, id)
     }
   }
 
-  /** Those of the named streams that a held version has. Blobs are sealed by name, so nothing is hashed again. */
-  async load(manifest: Manifest, names: readonly string[]): Promise<Map<string, Uint8Array>> {
-    const loading = this.#find(manifest, names).map(async ({name, bytes, parts}) => {
-      let stream: Uint8Array | undefined
-      let at = 0
-      for await (const part of parts) {
-        if (part.length === bytes) return [name, part] as const
-        stream ??= new Uint8Array(bytes)
-        stream.set(part, at)
-        at += part.length
-        release(part)
-      }
-      return [name, stream ?? new Uint8Array()] as const
+  /** Those of the named streams that a held version has. */
+  load(manifest: Manifest, names: readonly string[]): Promise<Map<string, Uint8Array>> {
+    return this.streamsOf(ownerOf(this.#c1.deployment, manifest).identityKey).load(manifest, names)
+  }
+
+  /** The ids of that owner's sets of streams of which the store lacks a part. */
+  async lost(ownerKey: string): Promise<string[]> {
+    const lost = await this.streamsOf(ownerKey).lost(this.#inForce(ownerKey))
+    // A change may have removed some meanwhile.
+    return lost.filter(id => this.#inForce(ownerKey).some(({sets}) => sets.some(set => set.id === id)))
+  }
+
+  /** Of every part of every table. It asks the store. */
+  async health(): Promise<PartHealth[]> {
+    const ofOwners = this.catalogues.map(async ({owner, catalogue}) => {
+      const lost = await this.lost(owner.identityKey)
+      // A Paillier key that is still in force may have sealed an earlier seed of a table that has been migrated.
+      const keepsOldKey = !(catalogue.list.keyIds?.every(isSeedKeyId) ?? false)
+      return catalogue.tables.map(entry => {
+        const {manifest} = entry
+        const isGone = (viewId?: string) => lost.includes(setIdOf(manifest, viewId))
+        const lostViews = catalogue.grants.filter(({tableId, view}) => tableId === manifest.tableId && view && isGone(view.id))
+        const isUncovered = isOfOldFormat(manifest) || (keepsOldKey && manifest.tableVersion > 1)
+        return {owner, catalogue, entry, isLost: isGone(), lostViews, isUncovered}
+      })
     })
-    return new Map(await Promise.all(loading))
-  }
-
-  /** Sends the owner the named streams of a held version. */
-  async send(manifest: Manifest, names: readonly string[], wire: Wire): Promise<void> {
-    for (const {parts} of this.#find(manifest, names)) {
-      for await (const part of parts) {
-        for (const [start, end] of partsOf(part.length)) await wire.send('stream', part.subarray(start, end))
-      }
-    }
-  }
-
-  async receive({storageKey, sets}: Delivery, wire: Wire): Promise<void> {
-    const key = this.#open(storageKey)
-    const store = sealedStore(this.#store, key.wrapping)
-    for (const {id, streams} of sets) {
-      for (const {name, bytes, hash} of inStoreOrder(streams)) {
-        const commitment = key.commitment()
-        for (const [start, end] of partsOf(bytes)) {
-          const part = await wire.receive('stream', end - start)
-          commitment.update(part)
-          await store.put(`${PREFIX}${id}/${key.blobName(name, start)}`, part)
-        }
-        if (commitment.digest('base64url') !== hash) {
-          throw new InputError('An uploaded stream is not the one that its manifest names.')
-        }
-      }
-    }
+    return (await Promise.all(ofOwners)).flat()
   }
 
   /**
    * Resolves with whether the streams that went out of force have left the store.
    * @param onInForce called before the store is touched, so that the broker cannot delay it
    */
-  async commit(next: Catalogue, onInForce: () => void): Promise<boolean> {
-    if (!isAuthentic(this.#c1.deployment, next) || serialOf(next) <= serialOf(this.#catalogue)) {
-      throw new InputError("That catalogue is not the owner's, or is no newer than the one that C1 holds.")
-    }
-    await save(this.#c1.home, FILES.catalogue, next)
-    this.#catalogue = next
+  async commit(owner: Card, next: Catalogue, onInForce: () => void): Promise<boolean> {
+    const {home, deployment} = this.#c1
+    await this.#commits.take(async () => {
+      checkSuccessor(deployment, this.catalogues, owner.identityKey, next)
+      await save(home, fileOf(deployment, owner, FILES.catalogue), next)
+      this.#take(next)
+    })
     onInForce()
     this.#events.emit('change')
     // Only now is the catalogue sure to be the newest. One that was restored from a back-up may not name every table.
-    return this.#cleanUp()
+    return this.#cleanUp(owner.identityKey)
   }
 
   /** Tries a failed removal again. Resolves with whether none is outstanding. */
-  async retry(): Promise<boolean> {
-    return this.#retry === undefined || this.#cleanUp()
+  async retry(ownerKey: string): Promise<boolean> {
+    return !this.#retries.has(ownerKey) || this.#cleanUp(ownerKey)
   }
 
-  async #cleanUp(): Promise<boolean> {
-    clearTimeout(this.#retry)
-    this.#retry = undefined
-    const outcomes = [await this.#endMigration(), await this.#sweep(PREFIX)]
-    return outcomes.every(Boolean)
+  #take(catalogue: Catalogue): void {
+    const {deployment} = this.#c1
+    const {list} = catalogue
+    const owner = ownerOf(deployment, list)
+    this.#catalogues.set(owner.identityKey, {owner, catalogue})
+    for (const admission of list.admission ? [list.admission] : admittedBy(deployment, list)) {
+      this.#admissions.set(admission.owner.identityKey, admission)
+    }
+  }
+
+  #inForce(ownerKey: string): Stored[] {
+    return this.catalogueOf(ownerKey)?.tables.map(storedOf) ?? []
+  }
+
+  async #cleanUp(ownerKey: string): Promise<boolean> {
+    clearTimeout(this.#retries.get(ownerKey))
+    this.#retries.delete(ownerKey)
+    const hasMigrated = !isFounder(this.#c1.deployment, {identityKey: ownerKey}) || (await this.#endMigration())
+    return (await this.#sweep(ownerKey)) && hasMigrated
   }
 
   #endMigration(): Promise<boolean> {
-    return this.#attempt("format 1's keys stay in the home for now", async () => {
-      if (!needsFormat1Keys(this.#catalogue)) await destroyFormat1Keys(this.#c1.home)
+    return this.#attempt(this.#c1.deployment.owner.identityKey, "format 1's keys stay in the home for now", async () => {
+      if (!needsFormat1Keys(this.catalogue)) await destroyFormat1Keys(this.#c1.home)
     })
   }
 
-  #sweep(prefix: string): Promise<boolean> {
-    return this.#attempt('old streams stay in the store for now', async () => {
-      for (const name of await this.#store.list(prefix)) {
-        if (!this.#needed().has(name.split('/')[1] ?? '')) await this.#store.delete(name)
-      }
-    })
+  #sweep(ownerKey: string, set?: string): Promise<boolean> {
+    return this.#attempt(ownerKey, 'old streams stay in the store for now', () =>
+      this.streamsOf(ownerKey).sweep(() => this.#inForce(ownerKey), set),
+    )
   }
 
-  async #attempt(failure: string, removal: () => Promise<void>): Promise<boolean> {
+  async #attempt(ownerKey: string, failure: string, removal: () => Promise<void>): Promise<boolean> {
     try {
       await removal()
       return true
     } catch (error) {
       this.#log(failureEntry(failure, error))
-      if (!this.#isClosed) this.#retry ??= setTimeout(() => void this.#cleanUp(), RETRY_MS).unref()
+      if (!this.#isClosed && !this.#retries.has(ownerKey)) {
+        this.#retries.set(ownerKey, setTimeout(() => void this.#cleanUp(ownerKey), RETRY_MS).unref())
+      }
       return false
     }
-  }
-
-  #needed(): Set<string> {
-    const stored = [...this.#held, ...(this.#catalogue?.tables.map(storedOf) ?? [])]
-    return new Set(stored.flatMap(({sets}) => sets.map(({id}) => id)))
-  }
-
-  #find({segments: [segment]}: Manifest, names: readonly string[]) {
-    const found = new Map<string, StoredStream & {parts: AsyncIterable<Uint8Array>}>()
-    for (const {storageKey, sets} of this.#held) {
-      if (sets[0]?.id !== segment.id) continue
-      for (const {id, streams} of sets) {
-        for (const stream of streams.filter(({name}) => names.includes(name))) {
-          found.set(stream.name, {...stream, parts: this.#read(storageKey, id, stream)})
-        }
-      }
-    }
-    return inStoreOrder([...found.values()])
-  }
-
-  async *#read(storageKey: string | undefined, set: string, {name, bytes, hash}: StoredStream) {
-    const key = storageKey === undefined ? undefined : this.#open(storageKey)
-    const store = sealedStore(this.#store, key?.wrapping ?? this.#c1.keyring.derive('store'))
-    const blobs = key
-      ? partsOf(bytes).map(([start, end]) => ({blob: key.blobName(name, start), length: end - start}))
-      : [{blob: hash, length: bytes}]
-    for (const {blob, length} of blobs) {
-      const part = await store.get(`${PREFIX}${set}/${blob}`, length)
-      if (!part) {
-        const why = "The broker's store lacks part of this table. The owner must upload it again."
-        throw new UnavailableError(why, 'broker')
-      }
-      yield part
-    }
-  }
-
-  #open(storageKey: string): StorageKey {
-    const secret = this.#c1.keyring.open(toBytes(storageKey))
-    if (!secret) throw new UnavailableError("A table's storage key is not sealed to this C1.", 'c1')
-    return new StorageKey(secret)
   }
 }

@@ -11,7 +11,7 @@ import {loadCatalogue} from '../../trust/homes/enrolment.js'
 import {FILES, save} from '../../trust/homes/home.js'
 import {ACK} from '../messages.js'
 import type {Change} from './changes.js'
-import {CATALOGUE, COMMITTED, DELIVERY, HOLDINGS, OWNER_TO_C1, OWNER_TO_C2} from './messages.js'
+import {C1_STANDING, CATALOGUE, COMMITTED, DELIVERY, C2_STANDING, OWNER_TO_C1, OWNER_TO_C2} from './messages.js'
 import {dropRetiredKey, findPrivateKey, privateKeyFor} from './private-keys.js'
 import {fetchTable, type StoredTable} from './versions/stored-table.js'
 import type {Encrypted, Needs, StreamChange} from './versions/stream-change.js'
@@ -169,7 +169,7 @@ export class CatalogueUpdate {
   #callC2(signal: AbortSignal) {
     return this.#owner.call('c2', signal, async stream => {
       await OWNER_TO_C2.send(stream, {type: 'list', list: this.#catalogue?.list ?? null})
-      const holdings = await HOLDINGS.receive(stream)
+      const holdings = await C2_STANDING.receive(stream)
       for (const keyId of holdings.lacks) {
         const key = await findPrivateKey(this.#owner, this.#catalogue, keyId)
         await stream.send('key', key?.toBytes() ?? new Uint8Array())
@@ -182,13 +182,13 @@ export class CatalogueUpdate {
   #serialNowAtC1(signal: AbortSignal): Promise<number> {
     return this.#owner.call('c1', signal, async stream => {
       await OWNER_TO_C1.send(stream, {type: 'catalogue'})
-      return serialOf((await CATALOGUE.receive(stream)) ?? undefined)
+      return serialOf((await C1_STANDING.receive(stream)).catalogue)
     })
   }
 
   /** Takes the newer of C1's catalogue and the owner's own, since either may have been restored from a back-up. */
   async #adopt(stream: ChannelStream): Promise<void> {
-    const atC1 = (await CATALOGUE.receive(stream)) ?? undefined
+    const atC1 = (await C1_STANDING.receive(stream)).catalogue
     if (atC1 && !isAuthentic(this.#owner.deployment, atC1)) {
       throw new UnavailableError("C1's catalogue is not as the owner signed it.", 'c1')
     }

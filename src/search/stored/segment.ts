@@ -24,6 +24,7 @@ const WHOLE_BYTES = 2 ** 24
 
 export interface Segment {
   readonly layout: Layout
+  readonly seed: Uint8Array
   readonly sealedSeed: Uint8Array
   readonly streams: ReadonlyMap<string, OutgoingStream>
 }
@@ -151,7 +152,7 @@ export async function encryptSegment(
     const values = Array.from(order, row => valueOf(column, row))
     streams.set(STREAMS.cells(position), await cells.encrypt(values, key, threads))
   }
-  return {layout, sealedSeed: sealSeed(seed, key.publicKey), streams, writer}
+  return {layout, seed, sealedSeed: sealSeed(seed, key.publicKey), streams, writer}
 }
 
 /** The longest text, padded so that a row fills whole blocks. */

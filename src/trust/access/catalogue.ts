@@ -1,24 +1,26 @@
 /**
- * The access list says which manifests, grants and keys are in force. The owner signs a new one, with the next serial,
+ * The access list says which manifests, grants and keys are in force. Each owner has its own, and signs a new one, with the next serial,
  * for each change: whatever it no longer names is replaced or revoked. The catalogue is the list with all that it names,
  * as C1 and the owner keep it on disk. C2 gets the list alone.
  */
 import {z} from 'zod'
-import {isIssuedBy, keyIdShape, type Deployment} from './deployment.js'
-import {blob, digest, hashOf, hashOfBytes, id, signature, toBytes, twoVersions} from '../../base/document.js'
+import {admissionShape, isIssuedBy, issuerOf, keyIdShape, MAX_ADMITTED, type Deployment} from './deployment.js'
+import {blob, bytes, digest, hashOf, hashOfBytes, id, signature, toBytes} from '../../base/document.js'
+import {versioned} from './formats.js'
+import {jointTableShape} from './joint-table.js'
+import {sealedSchemaShape} from './sealed-schema.js'
 import {grantShape, type Grant} from './grant.js'
-import type {Keyring} from './keyring.js'
-import {manifestShape, streamSetShape, type StoredStreamSet} from './manifest.js'
+import {ratchetedShape, type Keyring} from './keyring.js'
+import {manifestShape, streamSetShape, type Manifest, type StoredStreamSet} from './manifest.js'
 
 export const MAX_TABLES = 1000
 export const MAX_GRANTS = 10_000
 
-/** Padding may double a schema or a note of 4 MB. */
-export const sealedSchemaShape = blob(9 * 2 ** 20)
+export {sealedSchemaShape}
 export const sealedSeedShape = blob(8192)
 export const sealedStorageKeyShape = blob(256)
 
-export const accessListShape = twoVersions(
+export const accessListShape = versioned(
   'skyline/access-list',
   {
     deployment: id,
@@ -30,13 +32,15 @@ export const accessListShape = twoVersions(
   {
     /** By these, C2 tells a grant that was signed again from one that was revoked. */
     grantNumbers: z.array(z.int().positive()).max(MAX_GRANTS),
-    /** The Paillier key for new tables, then any older ones that tables are still under. */
-    keyIds: z
-      .array(keyIdShape)
-      .min(1)
-      .max(MAX_TABLES + 1),
+    /** The key for new seeds, then any older ones that tables are still under. */
+    keyIds: z.array(keyIdShape).max(MAX_TABLES + 1),
     /** The hash of the catalogue's tables and keys, with all that is sealed in them. */
     contents: digest,
+  },
+  {
+    admission: admissionShape.optional(),
+    /** In the founder's list, the other owners. */
+    admitted: z.array(admissionShape).max(MAX_ADMITTED).optional(),
   },
 )
 export type AccessList = z.infer<typeof accessListShape>
@@ -58,10 +62,16 @@ const entryShape = z.strictObject({
   /** Sealed to C1's card. A table of format 1 has none, and no views. */
   storageKey: sealedStorageKeyShape.optional(),
   views: z.array(viewEntryShape).optional(),
+  /** Opens this version's notes. Before format 3 they are under the owner's first key. */
+  noteKey: ratchetedShape.optional(),
+  /** What made this version, for C1's audit log. */
+  change: z.enum(['upload', 'replace', 'append', 'update', 'upsert', 'erase', 'rotate', 'migrate']).optional(),
+  /** The joint table of which it is a part. */
+  joint: jointTableShape.optional(),
 })
 export type CatalogueEntry = z.infer<typeof entryShape>
 
-export const catalogueShape = twoVersions(
+export const catalogueShape = versioned(
   'skyline/catalogue',
   {
     list: accessListShape,
@@ -69,8 +79,12 @@ export const catalogueShape = twoVersions(
     grants: z.array(grantShape).max(MAX_GRANTS),
   },
   {
-    /** The private keys that rotation made, newest first, sealed for the owner: its back-up may be older than they are. */
+    /** The Paillier keys that rotation made before format 3, sealed for the owner, while a table is under them. */
     keys: z.array(z.strictObject({keyId: keyIdShape, sealed: blob(8192)})),
+  },
+  {
+    /** Newest first. `forC2` is the private half, sealed to C2's card, and that again for the owner. */
+    seedKeys: z.array(z.strictObject({keyId: keyIdShape, publicKey: bytes(32), forC2: ratchetedShape})),
   },
 )
 export type Catalogue = z.infer<typeof catalogueShape>
@@ -82,10 +96,10 @@ export type CatalogueContents = Pick<Catalogue, 'tables' | 'grants' | 'keys'>
 export const serialOf = (catalogue: Catalogue | undefined) => catalogue?.list.serial ?? 0
 
 export const currentKeyId = (deployment: Deployment, contents: CatalogueContents | undefined): string =>
-  contents?.keys?.[0]?.keyId ?? deployment.paillier.keyId
+  contents?.keys?.[0]?.keyId ?? deployment.paillier.keyId!
 
 export const keyIdsOf = (deployment: Deployment, list: AccessList | undefined): string[] =>
-  list?.keyIds ?? [deployment.paillier.keyId]
+  list?.keyIds ?? (deployment.paillier.keyId === undefined ? [] : [deployment.paillier.keyId])
 
 /** Leaves out the views that no grant names, and the keys that no table needs. */
 export function signCatalogue(
@@ -114,10 +128,10 @@ export function signCatalogue(
 
 /** Whether the owner's signature on the list covers the rest, through its hashes. */
 export function isAuthentic(deployment: Deployment, catalogue: Catalogue): boolean {
-  const {list, tables, keys} = catalogue
+  const {list, tables, keys, seedKeys} = catalogue
   const {manifests, grants} = list
-  if (!isIssuedBy(deployment, list) || hashOf({manifests, grants}) !== hashOf(hashesOf(catalogue))) return false
-  if (list.version === 2) return list.contents === hashOf({tables, keys})
+  if (!issuerOf(deployment, list) || hashOf({manifests, grants}) !== hashOf(hashesOf(catalogue))) return false
+  if (list.version > 1) return list.contents === hashOf({tables, keys, seedKeys})
   return (
     catalogue.version === 1 &&
     tables.every(
@@ -128,6 +142,10 @@ export function isAuthentic(deployment: Deployment, catalogue: Catalogue): boole
     )
   )
 }
+
+/** The owners that a list admits. Only the founder's word counts. */
+export const admittedBy = (deployment: Deployment, list: AccessList | undefined) =>
+  list?.admitted?.filter(admission => isIssuedBy(deployment, admission)) ?? []
 
 export function entryOf(contents: CatalogueContents | undefined, table: string): CatalogueEntry | undefined {
   return contents?.tables.find(({manifest}) => manifest.table === table)
@@ -152,9 +170,11 @@ export const schemaFor = (entry: CatalogueEntry, {view}: Grant): string =>
 
 /** A version's own streams, then those of each view. */
 export function streamSetsOf({manifest, views = []}: Pick<CatalogueEntry, 'manifest' | 'views'>): StoredStreamSet[] {
-  const [{id, streams}] = manifest.segments
-  return [{id, streams}, ...views.map(view => ({id: `${id}-${view.id}`, streams: view.streams}))]
+  const own = {id: setIdOf(manifest), streams: manifest.segments[0].streams}
+  return [own, ...views.map(({id, streams}) => ({id: setIdOf(manifest, id), streams}))]
 }
+
+export const setIdOf = ({segments: [{id}]}: Manifest, viewId?: string): string => (viewId ? `${id}-${viewId}` : id)
 
 export const isOfFormat1 = ({manifest}: CatalogueEntry): boolean => manifest.version === 1
 

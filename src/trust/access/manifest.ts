@@ -5,12 +5,14 @@ import {ENGINES} from '../../search/query/choices.js'
 import {MODES} from '../../search/query/modes.js'
 import type {Layout} from '../../search/query/plan.js'
 import {nameShape} from './card.js'
-import {keyIdShape, type Deployment} from './deployment.js'
-import {blob, count, digest, id, instant, signature, toBytes, twoVersions} from '../../base/document.js'
+import {admissionShape, keyIdShape, type Deployment} from './deployment.js'
+import {blob, count, digest, id, instant, signature, toBytes} from '../../base/document.js'
+import {versioned} from './formats.js'
+import {jointMarkShape} from './joint-table.js'
 import type {Grant} from './grant.js'
 import {narrowed} from './view.js'
 
-/** Streams that are stored, and removed, together. In format 2 a `hash` is a salted commitment. */
+/** Streams that are stored, and removed, together. Since format 2 a `hash` is a salted commitment. */
 export const streamSetShape = z.strictObject({
   id: z.string().regex(/^[\w-]{1,80}$/),
   streams: z.array(z.strictObject({name: z.string().max(100), bytes: count, hash: digest})),
@@ -26,7 +28,7 @@ const segmentShape = z.strictObject({
   sealedSeed: digest,
 })
 
-export const manifestShape = twoVersions(
+export const manifestShape = versioned(
   'skyline/manifest',
   {
     deployment: id,
@@ -36,6 +38,7 @@ export const manifestShape = twoVersions(
     tableVersion: z.int().positive(),
     uploadedAt: instant,
     engine: z.enum(ENGINES),
+    /** The key that opens the seed: one of the owner's seed keys, or before format 3 a Paillier key. */
     keyId: keyIdShape,
     modes: z.array(z.enum(MODES)).min(1).max(MODES.length),
     minPartition: z.int().positive(),
@@ -44,7 +47,11 @@ export const manifestShape = twoVersions(
     segments: z.tuple([segmentShape]),
     signature,
   },
-  {publicKey: blob(4096)},
+  {
+    /** The Paillier key. Since format 3, only the `paillier` engine has one. */
+    publicKey: blob(4096).optional(),
+  },
+  {admission: admissionShape.optional(), joint: jointMarkShape.optional()},
 )
 
 export type Manifest = z.infer<typeof manifestShape>
@@ -57,7 +64,14 @@ export function layoutOf({engine, tableId, segments}: Manifest, grant?: Grant): 
 }
 
 export const publicKeyOf = (manifest: Manifest, deployment: Deployment): PublicKey =>
-  PublicKey.fromBytes(toBytes(manifest.publicKey ?? deployment.paillier.publicKey))
+  PublicKey.fromBytes(toBytes(manifest.publicKey ?? deployment.paillier.publicKey!))
+
+/** The key under which the table's engine has stored its cells, if it stores any. */
+export const paillierKeyOf = (manifest: Manifest, deployment: Deployment): PublicKey | undefined =>
+  manifest.engine === 'paillier' ? publicKeyOf(manifest, deployment) : undefined
+
+/** Such a version has no tags on its rows, and its seed is under a Paillier key. Any command of its owner migrates it. */
+export const isOfOldFormat = ({version}: Manifest): boolean => version < 3
 
 /** The order in which streams travel to and from the store. Sorted by hash, it tells the broker no stream's name. */
 export function inStoreOrder<Stream extends StoredStream>(streams: readonly Stream[]): Stream[] {

@@ -1,10 +1,15 @@
 /** A table's schema as C1 keeps it: sealed under the key of one view of one version of the table. */
 import {schemaShape, type Schema} from '../../table/schema.js'
-import {decode} from '../../base/document.js'
-import type {Manifest} from './manifest.js'
+import {blob, decode} from '../../base/document.js'
 import {SealingKey} from '../../mpc/crypto/sealing-key.js'
 
-type Version = Pick<Manifest, 'tableId' | 'tableVersion'>
+interface Version {
+  readonly tableId: string
+  readonly tableVersion: number
+}
+
+/** Padding may double a schema or a note of 4 MB. */
+export const sealedSchemaShape = blob(9 * 2 ** 20)
 
 const PAD_BYTES = 1024
 

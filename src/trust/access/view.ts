@@ -1,7 +1,8 @@
 /**
  * A view is the part of a table that a narrow grant reaches. The owner stores it beside the table, under the same seed
- * and in the same order: the rows' text with the granted columns alone, and a vector of the rows that pass the grant's
- * filters. The servers run the client's queries on those two in place of the table's own, so no query can get round them.
+ * and in the same order: the rows' text with the granted columns alone and zeros for the rows outside it, and a vector of
+ * the rows that pass the grant's filters.
+ * The servers run the client's queries on those two in place of the table's own, so no query can get round them.
  */
 import {z} from 'zod'
 import type {Layout} from '../../search/query/plan.js'
@@ -16,9 +17,12 @@ export const viewShape = z.strictObject({
     .strictObject({
       /** A bit for each of the table's queryable columns. A list of thousands would not fit in a client's request. */
       queryable: blob(1024),
-      textBytes: count,
+      /** In format 2, where a view has rows of its own only if it lacks a column. */
+      textBytes: count.optional(),
     })
     .optional(),
+  /** Of its own rows. */
+  textBytes: count.optional(),
   isFiltered: z.boolean(),
   /** The hash of its sealed schema. */
   schema: digest,
@@ -35,13 +39,14 @@ export function toBitmap(flags: readonly boolean[]): string {
 export function narrowed(layout: Layout, view: View): Layout {
   const bitmap = view.columns && toBytes(view.columns.queryable)
   const columns = [...layout.widths.keys()].filter(at => !bitmap || ((bitmap[at >> 3] ?? 0) >> (at & 7)) & 1)
+  const textBytes = view.textBytes ?? view.columns?.textBytes
   return {
     ...layout,
     widths: columns.map(column => layout.widths[column]!),
-    textBytes: view.columns?.textBytes ?? layout.textBytes,
+    textBytes: textBytes ?? layout.textBytes,
     view: {
       columns,
-      rows: view.columns ? STREAMS.viewRows(view.id) : STREAMS.rows,
+      rows: textBytes === undefined ? STREAMS.rows : STREAMS.viewRows(view.id),
       live: view.isFiltered ? STREAMS.viewLive(view.id) : STREAMS.live,
     },
   }

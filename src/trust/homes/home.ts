@@ -30,6 +30,8 @@ export const FILES = {
   deployment: 'deployment.json',
   secrets: 'secrets.json',
   paillierKey: 'paillier-key.json',
+  seedKeys: 'seed-keys.json',
+  pinnedOwners: 'owners.json',
   catalogue: 'catalogue.json',
   accessList: 'access-list.json',
   brokerSettings: 'broker-settings.json',

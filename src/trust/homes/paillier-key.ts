@@ -1,7 +1,8 @@
 /** Paillier private keys, as the owner and C2 keep them and as they cross the channel. */
 import {z} from 'zod'
 import {keyIdShape} from '../access/deployment.js'
-import {blob, toBytes, toText, twoVersions} from '../../base/document.js'
+import {blob, toBytes, toText} from '../../base/document.js'
+import {versioned} from '../access/formats.js'
 import {PrivateKey} from '../../mpc/crypto/paillier/private-key.js'
 import {InputError} from '../../base/errors.js'
 import {FILES, load, save, type Home} from './home.js'
@@ -11,7 +12,7 @@ export const MAX_PRIVATE_KEY_BYTES = 16 * 1024
 const keyFields = {keyId: keyIdShape, privateKey: blob(MAX_PRIVATE_KEY_BYTES)}
 
 /** A home holds several keys only while a rotation is under way. */
-const keyFileShape = twoVersions('skyline/paillier-key', keyFields, {others: z.array(z.strictObject(keyFields))})
+const keyFileShape = versioned('skyline/paillier-key', keyFields, {others: z.array(z.strictObject(keyFields))}, {})
 
 export async function savePrivateKeys(home: Home, keys: readonly PrivateKey[]): Promise<void> {
   const [first, ...others] = keys.map(key => ({keyId: key.publicKey.id, privateKey: toText(key.toBytes())}))

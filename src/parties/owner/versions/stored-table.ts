@@ -70,7 +70,7 @@ export async function fetchTable(
 /** Whoever holds a ciphertext can flip its bits, so the owner checks each stream against the manifest that it signed. */
 async function receiveStreams(c1: Wire, {manifest}: CatalogueEntry, {storageKey}: OwnersNote) {
   const names = [STREAMS.rows, STREAMS.keyTags]
-  await OWNER_TO_C1.send(c1, {type: 'fetch', manifest: hashOf(manifest), streams: names})
+  await OWNER_TO_C1.send(c1, {type: 'fetch', manifest: hashOf(manifest), streams: names, purpose: 'change'})
   const streams = new Map<string, Buffer>()
   for (const {name, bytes, hash} of inStoreOrder(manifest.segments[0].streams)) {
     if (!names.includes(name)) continue
