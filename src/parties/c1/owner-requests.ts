@@ -72,7 +72,9 @@ export class C1OwnerRequests {
 
   async #fetch(stream: ChannelStream, owner: Card, request: Request & {type: 'fetch'}): Promise<void> {
     const {tables, onFetch} = this.#context
-    const entry = tables.catalogueOf(owner.identityKey)?.tables.find(({manifest}) => hashOf(manifest) === request.manifest)
+    const entry = tables
+      .catalogueOf(owner.identityKey)
+      ?.tables.find(({manifest}) => hashOf(manifest) === request.manifest)
     if (!entry) throw changedMeanwhile()
     onFetch(entry.manifest, request.purpose, owner)
     const release = tables.hold(entry.manifest)

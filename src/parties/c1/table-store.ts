@@ -99,7 +99,8 @@ export class TableStore {
     const {home, deployment} = this.#c1
     for (const catalogue of await loadForAllOwners(home, FILES.catalogue, catalogueShape)) {
       const file = fileOf(deployment, ownerOf(deployment, catalogue.list), FILES.catalogue)
-      if (!isAuthentic(deployment, catalogue)) throw new InputError(`${home.pathOf(file)} is not as the owner signed it.`)
+      if (!isAuthentic(deployment, catalogue))
+        throw new InputError(`${home.pathOf(file)} is not as the owner signed it.`)
       this.#take(catalogue)
     }
     await this.#endMigration()
@@ -162,7 +163,9 @@ export class TableStore {
       return catalogue.tables.map(entry => {
         const {manifest} = entry
         const isGone = (viewId?: string) => lost.includes(setIdOf(manifest, viewId))
-        const lostViews = catalogue.grants.filter(({tableId, view}) => tableId === manifest.tableId && view && isGone(view.id))
+        const lostViews = catalogue.grants.filter(
+          ({tableId, view}) => tableId === manifest.tableId && view && isGone(view.id),
+        )
         const isUncovered = isOfOldFormat(manifest) || (keepsOldKey && manifest.tableVersion > 1)
         return {owner, catalogue, entry, isLost: isGone(), lostViews, isUncovered}
       })
@@ -214,9 +217,13 @@ export class TableStore {
   }
 
   #endMigration(): Promise<boolean> {
-    return this.#attempt(this.#c1.deployment.owner.identityKey, "format 1's keys stay in the home for now", async () => {
-      if (!needsFormat1Keys(this.catalogue)) await destroyFormat1Keys(this.#c1.home)
-    })
+    return this.#attempt(
+      this.#c1.deployment.owner.identityKey,
+      "format 1's keys stay in the home for now",
+      async () => {
+        if (!needsFormat1Keys(this.catalogue)) await destroyFormat1Keys(this.#c1.home)
+      },
+    )
   }
 
   #sweep(ownerKey: string, set?: string): Promise<boolean> {

@@ -69,7 +69,9 @@ export class ListExchange {
   }
 
   #tellSerials(): Promise<void> {
-    return this.broadcast({serials: Object.fromEntries([...this.#lists.all].map(([owner, {serial}]) => [owner, serial]))})
+    return this.broadcast({
+      serials: Object.fromEntries([...this.#lists.all].map(([owner, {serial}]) => [owner, serial])),
+    })
   }
 
   #hear(sealed: Uint8Array): void {
@@ -82,6 +84,7 @@ export class ListExchange {
       })
       return
     }
-    for (const [owner, list] of this.#lists.all) if (list.serial > (news.serials[owner] ?? 0)) void this.broadcast({list})
+    for (const [owner, list] of this.#lists.all)
+      if (list.serial > (news.serials[owner] ?? 0)) void this.broadcast({list})
   }
 }

@@ -66,7 +66,9 @@ export class PrivateKeyStore {
   /** Removes from the home the keys that their owner's list does not name. With no list to go by, it removes nothing. */
   async follow(lists: ReadonlyMap<string, AccessList>): Promise<void> {
     const unlisted = (await loadHeldKeys(this.#c2)).filter(({owner}) => !lists.has(owner))
-    const listed = [...lists].flatMap(([owner, list]) => keyIdsOf(this.#c2.deployment, list).map(keyId => ({owner, keyId})))
+    const listed = [...lists].flatMap(([owner, list]) =>
+      keyIdsOf(this.#c2.deployment, list).map(keyId => ({owner, keyId})),
+    )
     const founder = this.#c2.deployment.owner.identityKey
     const first = lists.has(founder) || unlisted.length > 0 ? [] : keyIdsOf(this.#c2.deployment, undefined)
     const needed = [...unlisted, ...listed, ...first.map(keyId => ({owner: founder, keyId}))]
@@ -102,7 +104,8 @@ export class PrivateKeyStore {
     const bytes = await wire.receive('key', MAX_PRIVATE_KEY_BYTES)
     if (bytes.length === 0) return
     if (isSeedKeyId(keyId)) {
-      if (!openSeedKey(this.#c2.keyring, keyId, bytes)) throw new InputError('What was sent to C2 is not that seed key.')
+      if (!openSeedKey(this.#c2.keyring, keyId, bytes))
+        throw new InputError('What was sent to C2 is not that seed key.')
     } else if (owner === this.#c2.deployment.owner.identityKey) privateKeyOf(keyId, bytes, 'What was sent to C2')
     else throw new InputError('Only the founder has tables from before format 3.')
     await this.#store({owner, keyId, bytes})

@@ -54,7 +54,7 @@ export class RowTagger {
   /** The chains of all rows advance side by side, a block at a time. */
   #tagTogether({words, count, width}: Records): void {
     const aes = createCipheriv('aes-256-ecb', this.#key, null)
-    const chains = new Uint32Array(count * BLOCK_WORDS)
+    const chains = new Int32Array(count * BLOCK_WORDS)
     const place = (word: number, block: number) => (word >> 2) * width + block + (word & 3)
     const last = width - BLOCK_WORDS
     for (let block = 0; block < last; block += BLOCK_WORDS) {

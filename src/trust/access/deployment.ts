@@ -28,7 +28,11 @@ export const deploymentShape = z
     c1: cardOf('c1'),
     c2: cardOf('c2'),
     /** The length of Paillier keys. Version 1 also names the first key. */
-    paillier: z.strictObject({keyId: keyIdShape.optional(), bits: z.int().positive(), publicKey: blob(4096).optional()}),
+    paillier: z.strictObject({
+      keyId: keyIdShape.optional(),
+      bits: z.int().positive(),
+      publicKey: blob(4096).optional(),
+    }),
     signature,
   })
   .refine(deployment => isSignedBy(deployment.owner.identityKey, deployment))

@@ -1,5 +1,13 @@
 /** The secrets that a party makes for itself and never shows to another. */
-import {createHmac, createPrivateKey, generateKeyPairSync, hkdfSync, randomBytes, sign, type KeyObject} from 'node:crypto'
+import {
+  createHmac,
+  createPrivateKey,
+  generateKeyPairSync,
+  hkdfSync,
+  randomBytes,
+  sign,
+  type KeyObject,
+} from 'node:crypto'
 import {z} from 'zod'
 import {Identity} from '../../net/channel/identity.js'
 import {makeBrokerKey} from '../../net/transport/nkey.js'

@@ -14,7 +14,7 @@ const MARK = {file: 'migrated.json', shape: document('skyline/migrated', {})}
 
 /** A missing catalogue may yet be restored, with tables of format 1 in it. */
 export const needsFormat1Keys = (catalogue: Catalogue | undefined): boolean =>
-  (catalogue?.version ?? 1) === 1 || catalogue.tables.some(isOfFormat1)
+  !catalogue || catalogue.version === 1 || catalogue.tables.some(isOfFormat1)
 
 export const markAsMigrated = (home: Home): Promise<void> =>
   save(home, MARK.file, {format: 'skyline/migrated', version: 1})

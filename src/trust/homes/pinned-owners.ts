@@ -32,8 +32,11 @@ export async function pinOwners({home, deployment}: Enrolment, owners: readonly 
       )
     }
     pins.push({name, identityKey})
-    notices.push(`Pinned the owner ${quote(name)} as ${fingerprintOf(identityKey)}. Confirm this fingerprint with them.`)
+    notices.push(
+      `Pinned the owner ${quote(name)} as ${fingerprintOf(identityKey)}. Confirm this fingerprint with them.`,
+    )
   }
-  if (notices.length > 0) await save(home, FILES.pinnedOwners, {format: 'skyline/pinned-owners', version: FORMAT, owners: pins})
+  if (notices.length > 0)
+    await save(home, FILES.pinnedOwners, {format: 'skyline/pinned-owners', version: FORMAT, owners: pins})
   return notices
 }
