@@ -70,11 +70,13 @@ export const upload = ({widths, rows, text, engine}) =>
  */
 export async function query(question) {
   const {targets, filters = [], protocol = 'fssp', band = 1, pad = 1, limit, partitions, inspect} = question
-  const {layout, sealedSeed, streams} = question.segment ?? (await upload(question))
+  const segments = question.segments ?? [question.segment ?? (await upload(question))]
+  const parts = segments.map(({layout}) => layout)
+  const layout = question.layout ?? parts[0]
   const asked = {targets, filters, groups: question.groups, hidden: question.hidden, top: question.top}
   const {layers = 1, isRanked} = question
   const kind = asked.top ? 'top' : layers > 1 ? 'layers' : 'skyline'
-  const plan = {layout, parts: [layout], ...shapeOf(asked), kind, protocol, band, pad, layers, isRanked}
+  const plan = {layout, parts, ...shapeOf(asked), kind, protocol, band, pad, layers, isRanked}
   const shares = splitQuery(layout, asked)
   const servers = [
     {role: 'c1', paillier: {key: key.publicKey, threads}},
@@ -109,7 +111,10 @@ export async function query(question) {
     return {made, sent, rounds: outputs[0].rounds, exchanges}
   }
 
-  let from = [{parts: [{streams}]}, {parts: [{seed: openSeed(sealedSeed, decryptor)}]}]
+  let from = [
+    {parts: segments.map(({streams}) => ({streams}))},
+    {parts: segments.map(({sealedSeed}) => ({seed: openSeed(sealedSeed, decryptor)}))},
+  ]
   if (partitions) {
     const results = []
     for (const hand of (await run(dealMachine, from, false)).made[0]) {

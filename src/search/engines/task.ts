@@ -13,6 +13,7 @@ import {storedRows, type SharedRows, type StoredShare} from '../stored/rows.js'
 import {packRows, receiveSealedRows, sealRows, unsealAtC1, unsealAtC2, type SealedRows} from '../stored/sealed-rows.js'
 import type {Selection, ServerKeys, TaskInputs} from './engine.js'
 import {modernised, type OldTaskOptions} from './old-task-options.js'
+import {joinParts} from './parts.js'
 import {engineOf} from './registry.js'
 import {selectedRows} from './selected-rows.js'
 
@@ -81,7 +82,10 @@ export class Task {
   async #readRows(): Promise<SharedRows> {
     const [gates, {server, plan, from}] = [this.#gates, this.#options]
     const cellBytes = cellBytesOf(server, plan)
-    if ('parts' in from) return storedRows(plan, from.parts[0]!, cellBytes)
+    if ('parts' in from) {
+      const loading = plan.parts.map((part, i) => storedRows(plan, from.parts[i]!, cellBytes, part))
+      return joinParts(gates, plan, await Promise.all(loading))
+    }
     return server.role === 'c1'
       ? unsealAtC1(gates, plan, from.sealedRows, cellBytes)
       : unsealAtC2(gates, plan, server.sealer)

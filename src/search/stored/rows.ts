@@ -3,7 +3,7 @@ import {wordsFor, wordsOf, type Shares} from '../../mpc/circuits/bits.js'
 import {Records, type RowSource} from '../../mpc/circuits/records.js'
 import {xorKeystream} from '../../mpc/crypto/aes.js'
 import {UnavailableError} from '../../base/errors.js'
-import {columnsOf, rowWords, widthOf, type Plan} from '../query/plan.js'
+import {columnsOf, rowWords, type Plan} from '../query/plan.js'
 import {streamKey} from './seed.js'
 import {streamNames} from './segment.js'
 import {isWide, KeystreamRows} from './wide-rows.js'
@@ -29,10 +29,15 @@ export interface SharedRows {
 /** C1 has the streams, and C2 the seed. */
 export type StoredShare = {readonly streams: ReadonlyMap<string, Uint8Array>} | {readonly seed: Uint8Array}
 
-export async function storedRows(plan: Plan, held: StoredShare, cellBytes: number): Promise<SharedRows> {
-  const {layout} = plan
-  const names = streamNames(layout)
-  const count = layout.rows
+/** The rows of one of a plan's parts, at that part's own widths. */
+export async function storedRows(
+  plan: Plan,
+  held: StoredShare,
+  cellBytes: number,
+  part = plan.parts[0]!,
+): Promise<SharedRows> {
+  const names = streamNames(part)
+  const count = part.rows
   const words = wordsFor(count)
 
   const stored = (streams: ReadonlyMap<string, Uint8Array>, name: string, bytes: number) => {
@@ -43,7 +48,7 @@ export async function storedRows(plan: Plan, held: StoredShare, cellBytes: numbe
   const share = async (name: string, length: number) =>
     wordsOf(
       'seed' in held
-        ? await xorKeystream(streamKey(held.seed, layout, name), new Uint8Array(4 * length))
+        ? await xorKeystream(streamKey(held.seed, part, name), new Uint8Array(4 * length))
         : stored(held.streams, name, 4 * length),
     )
   const vectors = async (name: string, length: number) => {
@@ -53,19 +58,19 @@ export async function storedRows(plan: Plan, held: StoredShare, cellBytes: numbe
 
   const columns = new Map<number, SharedColumn>()
   for (const column of columnsOf(plan)) {
-    const [present, ...planes] = await vectors(names.bits(column), 1 + widthOf(plan, column))
+    const [present, ...planes] = await vectors(names.bits(column), 1 + part.widths[column]!)
     columns.set(column, {present: present!, planes})
   }
   const cellsOf = (column: number) =>
     'streams' in held && cellBytes > 0 ? stored(held.streams, names.cells(column), count * cellBytes) : new Uint8Array()
-  const width = rowWords(layout)
+  const width = rowWords(part)
   return {
     count,
     columns,
     live: (await vectors(names.live, 1))[0]!,
     text:
       'seed' in held && isWide(width)
-        ? new KeystreamRows(streamKey(held.seed, layout, names.rows), count, width)
+        ? new KeystreamRows(streamKey(held.seed, part, names.rows), count, width)
         : new Records(await share(names.rows, count * width), width),
     cells: plan.targets.map(cellsOf),
   }

@@ -10,7 +10,8 @@ import {xorKeystream} from '../../mpc/crypto/aes.js'
 import {fromBytes, toBytes} from '../../mpc/crypto/bigint.js'
 import {randomBytes} from '../../mpc/crypto/random.js'
 import {UnavailableError} from '../../base/errors.js'
-import {columnsOf, rowWords, widthOf, type Plan} from '../query/plan.js'
+import {returnedWords} from '../engines/parts.js'
+import {columnsOf, widthOf, type Plan} from '../query/plan.js'
 import type {SharedRows} from './rows.js'
 import {SEED_BYTES} from './seed.js'
 
@@ -33,7 +34,7 @@ const COUNT_BYTES = 4
 const MAX_SEAL_BYTES = 1024
 
 const planeCount = (plan: Plan) => columnsOf(plan).reduce((count, column) => count + 1 + widthOf(plan, column), 1)
-const recordWords = (plan: Plan) => widthFor(planeCount(plan)) + rowWords(plan.layout)
+const recordWords = (plan: Plan) => widthFor(planeCount(plan)) + returnedWords(plan)
 
 /** All that a later task needs of each row, as one record. */
 export function packRows({count, live, columns, text}: SharedRows): Records {

@@ -126,7 +126,11 @@ it('unmasks a result of 130 MB', () => {
   const layout = {engine: 'shares', rows: 65, widths: [4], textBytes: 2 ** 21 - 4}
   const masked = new Int32Array(2 + 65 * 2 ** 19)
   for (let i = 0; i < 65; i++) masked[2 + i * 2 ** 19] = i + 1
-  const {rows} = unmask({layout, targets: [0]}, new Uint8Array(masked.byteLength), new Uint8Array(masked.buffer))
+  const {rows} = unmask(
+    {layout, parts: [layout], targets: [0]},
+    new Uint8Array(masked.byteLength),
+    new Uint8Array(masked.buffer),
+  )
   expect(rows).toHaveLength(65)
 })
 

@@ -8,11 +8,14 @@ import {bytesOf, wordsOf, xorTo} from '../../../mpc/circuits/bits.js'
 import {Records} from '../../../mpc/circuits/records.js'
 import {listFromBytes} from '../../../mpc/crypto/bigint.js'
 import {UnavailableError} from '../../../base/errors.js'
+import {returnedWords} from '../parts.js'
 import {engineOf} from '../registry.js'
-import {ROW_NUMBER_BYTES, rowWords, type Plan} from '../../query/plan.js'
+import {ROW_NUMBER_BYTES, type Plan} from '../../query/plan.js'
 import {mostSent, solveSketch} from './sketch.js'
 
 export interface ReturnedRow {
+  /** Its place among the plan's parts. */
+  readonly part: number
   readonly row: number
   readonly text: Uint8Array
   /** On the `paillier` engine, p in each of the query's targets. */
@@ -26,7 +29,7 @@ const MAX_PADDING_BYTES = 1 << 28
 
 const attributesOf = (plan: Plan) => engineOf(plan.layout.engine).ciphertexts?.attributes(plan) ?? {count: 0, bytes: 0}
 
-const roundBytes = (plan: Plan) => 4 * rowWords(plan.layout) + attributesOf(plan).count * attributesOf(plan).bytes
+const roundBytes = (plan: Plan) => 4 * returnedWords(plan) + attributesOf(plan).count * attributesOf(plan).bytes
 
 export function maxHalfBytes(plan: Plan): number {
   const rounds = Math.min(plan.limit ?? Infinity, plan.top ?? Infinity, plan.layout.rows + plan.pad)
@@ -47,13 +50,13 @@ export function unmaskValues(masks: Uint8Array, masked: Uint8Array, words: numbe
   return values
 }
 
-/** The rows of the answer, by row number. Padding rounds yield the number 0, and are dropped. */
+/** The rows of the answer, by part and row number. Padding rounds yield the number 0, and are dropped. */
 export function unmask(plan: Plan, masks: Uint8Array, masked: Uint8Array): {rows: ReturnedRow[]; more: boolean} {
   const plain = (start: number, end: number) =>
     unmaskValues(masks.subarray(start, end), masked.subarray(start, end), (end - start) / 4)
   if (masked.length !== masks.length || masks.length < HEAD_BYTES) throw mismatch()
   const head = plain(0, HEAD_BYTES)
-  const [more, isSketch, width] = [head[0] === 1, head[1] === 1, rowWords(plan.layout)]
+  const [more, isSketch, width] = [head[0] === 1, head[1] === 1, returnedWords(plan)]
   const entries = (masks.length - HEAD_BYTES) / (isSketch ? 4 : roundBytes(plan))
   if (head.some(word => word >>> 1 > 0) || !Number.isInteger(entries)) throw mismatch()
 
@@ -67,11 +70,13 @@ export function unmask(plan: Plan, masks: Uint8Array, masked: Uint8Array): {rows
 
   const rows = Array.from({length: records.count}, (_, round): ReturnedRow => {
     const {words} = records.range(round, round + 1)
-    const found = {row: words[0]!, text: bytesOf(words).subarray(ROW_NUMBER_BYTES)}
+    const part = plan.parts.length > 1 ? words[width - 4]! : 0
+    if (!plan.parts[part]) throw mismatch()
+    const text = bytesOf(words).subarray(ROW_NUMBER_BYTES, ROW_NUMBER_BYTES + plan.parts[part].textBytes)
+    const found = {part, row: words[0]! >>> 0, text}
     return count > 0 ? {...found, attributes: attributes.splice(0, count)} : found
   }).filter(({row}) => row !== 0)
-  rows.sort((a, b) => a.row - b.row)
-
-  if (!rows.every(({row}, i) => row > (rows[i - 1]?.row ?? 0))) throw mismatch()
+  const order = (a: ReturnedRow, b: ReturnedRow) => a.part - b.part || a.row - b.row
+  if (rows.sort(order).some((row, i) => i > 0 && order(rows[i - 1]!, row) === 0)) throw mismatch()
   return {rows, more}
 }
