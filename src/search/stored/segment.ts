@@ -11,6 +11,7 @@ import type {PublicKey} from '../../mpc/crypto/paillier/public-key.js'
 import type {PaillierThreads} from '../../mpc/crypto/paillier/threads.js'
 import {randomBytes, randomPermutation} from '../../mpc/crypto/random.js'
 import type {EncodedColumn, EncodedTable} from '../../table/encoded.js'
+import {indexesFor, type IndexKind} from '../engines/shares/column-index.js'
 import type {EngineName} from '../query/choices.js'
 import {columnsOf, ROW_NUMBER_BYTES, type Layout, type Plan} from '../query/plan.js'
 import {sealSeed, SEED_BYTES, streamKey} from './seed.js'
@@ -44,6 +45,7 @@ export const STREAMS = {
   bits: (column: number) => `column-${column}-bits`,
   /** The cells in the engine's `CellFormat`, if it has one. This stream alone is not under AES, and C2 has no share. */
   cells: (column: number) => `column-${column}-cells`,
+  index: (column: number, kind: IndexKind) => `column-${column}-${kind}`,
   /** The MAC of each row's key, where the key's column is omitted. Only the owner reads it. */
   keyTags: 'key-tags',
   viewRows: (view: string) => `view-${view}-rows`,
@@ -58,13 +60,17 @@ export function streamNames({view}: Layout) {
     live: view?.live ?? STREAMS.live,
     bits: (column: number) => STREAMS.bits(stored(column)),
     cells: (column: number) => STREAMS.cells(stored(column)),
+    index: (column: number, kind: IndexKind) => STREAMS.index(stored(column), kind),
   }
 }
 
 /** The streams that C1 must load for a query, as far as the table has them. */
 export function streamsOf(plan: Plan): string[] {
-  const {rows, live, bits, cells} = streamNames(plan.layout)
-  return [rows, live, ...columnsOf(plan).map(bits), ...plan.targets.map(cells)]
+  return plan.parts.flatMap(part => {
+    const {rows, live, bits, cells, index} = streamNames(part)
+    const indexes = indexesFor(plan).map(({column, kind}) => index(column, kind))
+    return [rows, live, ...columnsOf(plan).map(bits), ...plan.targets.map(cells), ...indexes]
+  })
 }
 
 type RowTexts = Pick<EncodedTable, 'text' | 'textOffsets'>
