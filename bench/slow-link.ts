@@ -9,6 +9,7 @@ import {mkdtempSync, rmSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
 import {plainSkyline} from '../experiments/plain-skyline.js'
+import {transportAcceptor, transportConnector} from '../src/net/channel/connectors/frames.js'
 import {dial} from '../src/net/channel/dial.js'
 import {Identity} from '../src/net/channel/identity.js'
 import {listen} from '../src/net/channel/listen.js'
@@ -83,9 +84,8 @@ async function transfers(): Promise<void> {
   }
   const identity = Identity.generate()
   const message = Buffer.alloc(SENT_BYTES, 'transfer')
-  await listen(await connect(await overLink(broker.url), 'c2'), {
+  await listen(transportAcceptor(await connect(await overLink(broker.url), 'c2'), 'c2'), {
     identity,
-    address: 'c2',
     identify: () => 'c1',
     async onChannel(channel) {
       const stream = await channel.accept()
@@ -94,8 +94,8 @@ async function transfers(): Promise<void> {
     },
   })
   const send = async () => {
-    const to = {address: 'c2', party: 'c2', key: identity.publicKey} as const
-    const channel = await dial(await connect(broker.url, 'c1'), {identity, address: 'c1', to})
+    const to = {party: 'c2', key: identity.publicKey} as const
+    const channel = await dial(transportConnector(await connect(broker.url, 'c1'), 'c1', 'c2'), {identity, to})
     const stream = channel.open()
     const [same] = await Promise.all([stream.receive('same', 1), stream.send('m', message)]).finally(() =>
       channel.close(),

@@ -31,7 +31,8 @@ export function networkOf({nats, transport}: NetworkOptions): Network {
   if (transport) return {main: transport, c1: lend(transport), c2: lend(transport)}
   const [own, c1, c2] = memoryEnds(3)
   const main = new MemoryTransport(own)
-  return {main, c1: {memory: c1!}, c2: {memory: c2!}, close: () => main.close()}
+  const {port1, port2} = new MessageChannel()
+  return {main, c1: {memory: c1!, direct: port1}, c2: {memory: c2!, direct: port2}, close: () => main.close()}
 }
 
 /** The loan ends when the thread does. */

@@ -20,8 +20,8 @@ export class ServerThread {
 
   /** @param onFailure told if the server cannot start, or meets a bug */
   constructor(data: Omit<ThreadData, 'observed'>, observer: Observer | undefined, onFailure: (error: Error) => void) {
-    const {role, via: reach, copy} = data
-    const ports = 'memory' in reach ? reach.memory : 'lent' in reach ? [reach.lent] : []
+    const {role, via, copy} = data
+    const ports = 'memory' in via ? via.memory.concat(via.direct ?? []) : 'lent' in via ? [via.lent] : []
     const name = role.toUpperCase()
     this.#worker = takeThread(role)
     this.#worker.postMessage(

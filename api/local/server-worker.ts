@@ -14,55 +14,62 @@ import {MessagePortTransport} from '../../src/net/transport/bridge.js'
 import {MemoryTransport, type MemoryEnd} from '../../src/net/transport/memory.js'
 import {encodeReason} from '../../src/net/transport/reason.js'
 import type {PartyConfig} from '../runtime/party-config.js'
+import type {RunningServer} from '../runtime/serve.js'
 import {copyOf, restoreCopy} from './copies.js'
 import type {ThreadCommand, ThreadData, ThreadReport} from './thread-messages.js'
 import {ServerThread} from './server-thread.js'
+
+/** Once the client has its answer or has hung up, a query has only its last states to go through. */
+const DRAIN_MS = 250
 
 const port = parentPort!
 const messages = on(port, 'message')
 const role = workerData as ServerRole
 const server = role === 'c1' ? await import('../c1.js') : await import('../c2.js')
-const [{via: reach, threads, link, observed, copy}] = (await messages.next()).value as [ThreadData]
+const [{via, threads, link, observed, copy}] = (await messages.next()).value as [ThreadData]
 const report = (message: ThreadReport) => port.postMessage(message)
 
 const config: PartyConfig = {
   role,
   home: new MemoryHome(),
   transport:
-    'memory' in reach
-      ? new MemoryTransport(reach.memory)
-      : 'lent' in reach
-        ? new MessagePortTransport(reach.lent)
+    'memory' in via
+      ? new MemoryTransport(via.memory)
+      : 'lent' in via
+        ? new MessagePortTransport(via.lent)
         : undefined,
+  [role === 'c1' ? 'direct' : 'listen']: 'memory' in via ? via.direct : undefined,
   observer: observed ? observation => report({type: 'observation', observation}) : undefined,
 }
 
 const stopping = new AbortController()
 const queue = new MemoryQueue()
 const taskKeys = new TaskKeys()
-let serving = Promise.resolve()
+let running: Promise<RunningServer | undefined> = Promise.resolve(undefined)
 
 if (copy) await restoreCopy(copy, config.home, queue, taskKeys, stopping.signal)
 report({type: 'card', card: await makeIdentity(config.home, role)})
 const serve = 'serveC2' in server ? server.serveC2 : copy ? server.workForC1 : server.serveC1
 
-async function work(deployment: Deployment): Promise<void> {
+async function start(deployment: Deployment): Promise<RunningServer | undefined> {
   try {
     await pinDeployment(config.home, role, deployment)
     const {signal} = stopping
-    const {stopped} = await serve(config, {
+    const started = await serve(config, {
       store: new SingleReadStore(),
       queue,
       taskKeys,
       threads,
-      link: link ?? ('memory' in reach ? 'near' : undefined),
+      link: link ?? ('memory' in via ? 'near' : undefined),
       signal,
       onLog: entry => report({type: 'log', entry}),
     })
     report({type: 'ready'})
-    await stopped
+    started.stopped.catch(fail)
+    return started
   } catch (error) {
     fail(error)
+    return undefined
   }
 }
 
@@ -88,11 +95,11 @@ function fail(error: unknown): void {
 
 for await (const [order] of messages as AsyncIterable<[ThreadCommand]>) {
   if (order.type === 'serve') {
-    serving = work(order.deployment)
+    running = start(order.deployment)
   } else if (order.type === 'copy') {
     Promise.all(order.ends.map(startCopy)).then(() => report({type: 'copied'}), fail)
   } else {
-    stopping.abort()
-    void serving.then(() => process.exit())
+    setTimeout(() => stopping.abort(), DRAIN_MS)
+    void running.then(started => started?.drain()).finally(() => process.exit())
   }
 }

@@ -8,8 +8,11 @@ import type {Observation} from '../../src/parties/observation.js'
 import type {MemoryEnd} from '../../src/net/transport/memory.js'
 import type {HomeCopy} from './copies.js'
 
-/** How a thread reaches the others: directly, through the user's transport on the main thread, or through a broker. */
-export type ThreadTransport = {memory: MemoryEnd} | {lent: MessagePort} | {broker: true}
+/**
+ * How a thread reaches the others: through memory, with a port of its own to the other server; through the user's
+ * transport on the main thread; or through a broker.
+ */
+export type ThreadTransport = {memory: MemoryEnd; direct?: MessagePort} | {lent: MessagePort} | {broker: true}
 
 /** A thread's first message. */
 export interface ThreadData {

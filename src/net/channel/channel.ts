@@ -1,4 +1,4 @@
-/** The channel between two parties: mutually authenticated TLS 1.3 over a transport, carrying numbered streams. */
+/** The channel between two parties: mutually authenticated by TLS 1.3, encrypted, and carrying numbered streams. */
 import type {Party, SkylineError} from '../../base/errors.js'
 import type {Wire} from './wire.js'
 
@@ -7,6 +7,8 @@ export interface RemoteParty {
   readonly key: string
   /** Who to name in errors. A key that the listener does not know counts as a client's. */
   readonly party: Party
+  /** Of a listener: which of the processes that hold this key it is. */
+  readonly instance?: string | undefined
 }
 
 export interface Channel {

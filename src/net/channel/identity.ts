@@ -1,8 +1,8 @@
 /**
- * A party's identity on the channel: an Ed25519 key. Peers pin the key itself. TLS wants it inside a certificate, whose
- * other fields nobody reads, so that is derived from the key and never stored.
+ * A party's identity on the channel: an Ed25519 key. Peers pin the key itself. TLS wants it inside a certificate, for
+ * which nobody vouches, so that is derived from the key and never stored.
  */
-import {createPrivateKey, createPublicKey, generateKeyPairSync, sign, type KeyObject} from 'node:crypto'
+import {createPrivateKey, createPublicKey, generateKeyPairSync, sign, type KeyObject, type X509Certificate} from 'node:crypto'
 import {InputError} from '../../base/errors.js'
 import {rawPublicKey} from '../../base/raw-key.js'
 
@@ -33,14 +33,22 @@ export class Identity {
     return this.#privateKey.export({type: 'pkcs8', format: 'pem'}).toString()
   }
 
-  /** A self-signed X.509 certificate (RFC 5280, RFC 8410) that never expires, in PEM form. */
-  certificate(): string {
+  /**
+   * A self-signed X.509 certificate (RFC 5280, RFC 8410) that never expires, in PEM form.
+   * @param instance 32 hex digits for its serial number, which the handshake signs with all else
+   */
+  certificate(instance = ''): string {
+    const serialNumber = der(INTEGER, Buffer.from(`01${instance}`, 'hex'))
     const key = createPublicKey(this.#privateKey).export({type: 'spki', format: 'der'})
-    const body = der(SEQUENCE, SERIAL_NUMBER, ED25519, NAME, VALIDITY, NAME, key)
+    const body = der(SEQUENCE, serialNumber, ED25519, NAME, VALIDITY, NAME, key)
     const signature = der(BIT_STRING, Buffer.of(0), sign(null, body, this.#privateKey))
     const base64 = der(SEQUENCE, body, ED25519, signature).toString('base64')
     return `-----BEGIN CERTIFICATE-----\n${base64.replace(/.{1,64}/g, '$&\n')}-----END CERTIFICATE-----\n`
   }
+}
+
+export function instanceIn({serialNumber}: X509Certificate): string | undefined {
+  return /^01([\da-f]{32})$/.exec(serialNumber.toLowerCase())?.[1]
 }
 
 /** A public key in the form of `Identity.publicKey`. Throws unless it is an Ed25519 key. */
@@ -60,7 +68,6 @@ function der(tag: number, ...parts: Buffer[]): Buffer {
   return Buffer.concat([Buffer.of(tag, ...length), content])
 }
 
-const SERIAL_NUMBER = der(INTEGER, Buffer.of(1))
 const ED25519 = der(SEQUENCE, der(OID, Buffer.of(43, 101, 112)))
 const COMMON_NAME = der(OID, Buffer.of(85, 4, 3))
 const NAME = der(SEQUENCE, der(SET, der(SEQUENCE, COMMON_NAME, der(UTF8_STRING, Buffer.from('skyline')))))

@@ -1,4 +1,5 @@
 /** The bounds on a channel's memory and patience. */
+import type {Party} from '../../base/errors.js'
 
 const KIB = 1024
 const MIB = 1024 * KIB
@@ -15,16 +16,22 @@ export interface Allowance {
 export const GUEST: Allowance = {window: 64 * KIB, streams: 16}
 
 /** Credit returns in eighths of the window, and the rest covers a round trip of over 100 ms at 1 Gbit/s. */
-export const KNOWN_PEER: Allowance = {window: 16 * MIB, streams: 1024}
+export const SERVER: Allowance = {window: 16 * MIB, streams: 1024}
+/** Owners move whole tables, but do not trust each other: with all its channels, one can make a server hold 512 MB. */
+export const OWNER: Allowance = {window: 4 * MIB, streams: 8}
+export const MAX_OWNER_CHANNELS = 16
 export const CREDIT_STEPS = 8
+
+export const isServer = (party: Party) => party === 'c1' || party === 'c2'
+export const allowanceOf = (party: Party) => (isServer(party) ? SERVER : party === 'owner' ? OWNER : GUEST)
 
 /** What a message takes from the window besides its bytes, so that empty ones are bounded too. */
 export const MESSAGE_COST = 256
 
-/** What known peers may have on its way to one connection, and one channel. A NATS broker drops a reader at 64 MB. */
-export const CONNECTION_BUDGET = 32 * MIB
+/** What servers, and what owners, may have on its way to one connection. A NATS broker drops a reader at 64 MB. */
+export const CONNECTION_BUDGET = {server: 32 * MIB, owner: 16 * MIB}
 export const MAX_BYTES_IN_FLIGHT = 24 * MIB
-/** What a sender assumes of that budget until it is told, which a guest never is. */
+/** What a sender assumes of its budget until it is told, which a guest never is. */
 export const FIRST_SHARE = GUEST.window * GUEST.streams
 
 /** A channel's bytes in flight at first: for a server, 40 ms at 1 Gbit/s; for anyone else, what a poor link bears. */
@@ -35,8 +42,9 @@ export const MARKS_IN_A_WINDOW = 8
 export const QUEUE_MS = 100
 export const MAX_ROUND_TRIP_MS = 300
 
-/** Of one write to TLS, and so about the longest frame. */
+/** Of one packet, and so about the longest frame. Its last records may take it a little further. */
 export const BATCH_BYTES = 256 * KIB
+export const MAX_PACKET_BYTES = BATCH_BYTES + 8 * KIB
 
 /** Time is counted in ticks of a timer, so that a thread that was busy does not blame its peer for the pause. */
 export const TICK_MS = 250
@@ -45,6 +53,6 @@ export const SILENCE_TICKS = 48
 export const HANDSHAKE_TICKS = 32
 export const FAREWELL_MS = 2000
 
-/** Handshakes and guests' channels at one listener. The broker vouches for addresses, so none can crowd out another. */
+/** Handshakes, and all channels but the servers', at one listener. */
 export const MAX_GUESTS_PER_ADDRESS = 64
 export const MAX_GUESTS = 1024

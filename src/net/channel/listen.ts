@@ -1,22 +1,25 @@
-/** Answers diallers at an address. Replicas listen at the same one, and each channel stays with the one that answered. */
+/** Answers diallers, and keeps any one of them from crowding out the others. */
+import type {Duplex} from 'node:stream'
 import {createServer, type TLSSocket} from 'node:tls'
-import type {Party, SkylineError} from '../../base/errors.js'
+import {UnavailableError, type Party, type SkylineError} from '../../base/errors.js'
+import {encodeReason} from '../transport/reason.js'
 import type {Channel, RemoteParty} from './channel.js'
-import {decodeFrame, FramePipe} from './frames.js'
+import type {Acceptor, OnCall} from './connectors/connector.js'
 import type {Identity} from './identity.js'
-import {GUEST, HANDSHAKE_TICKS, KNOWN_PEER, MAX_GUESTS, MAX_GUESTS_PER_ADDRESS, TICK_MS} from './limits.js'
+import {HANDSHAKE_TICKS, isServer, MAX_GUESTS, MAX_GUESTS_PER_ADDRESS, MAX_OWNER_CHANNELS, TICK_MS} from './limits.js'
 import {Multiplexer} from './multiplexer.js'
-import {channelSubject, checkToken, HELLO, isToken} from '../transport/subjects.js'
-import {peerKey, tlsOptions} from './tls.js'
+import {PacketPipe} from './packets.js'
+import {Batch, END} from './records.js'
+import {provenPeer, tlsOptions} from './tls.js'
 import {versionMismatch} from './version.js'
-import type {Transport} from '../transport/transport.js'
 
 export interface ListenOptions {
   identity: Identity
-  address: string
+  /** Tells this process from others of the same identity: 32 hex digits, which a dialler reads as `peer.instance`. */
+  instance?: string | undefined
   /**
-   * Whose key this is, if it is known beforehand. Any other key gets a channel too, as a guest, with little room: it is
-   * for `onChannel` to authorise `channel.peer.key`, or to close the channel.
+   * Whose key this is, if it is known beforehand. Any other key gets a channel too, as a client's, with little room: it
+   * is for `onChannel` to authorise `channel.peer.key`, or to close the channel.
    */
   identify: (key: string) => Party | undefined
   onChannel: (channel: Channel) => void
@@ -31,86 +34,82 @@ export interface Listener {
   close(): Promise<void>
 }
 
+/** It counts as a guest until it has proved a server's key. */
 interface Caller {
-  address: string
-  pipe: FramePipe
+  readonly address: string
+  readonly pipe: Duplex
   ticks: number
-  known: boolean
   channel?: Channel
 }
 
-export async function listen(transport: Transport, options: ListenOptions): Promise<Listener> {
-  const address = checkToken(options.address)
-  const tls = {...tlsOptions(options.identity), requestCert: true}
-  const callers = new Map<string, Caller>()
+export async function listen(acceptor: Acceptor, options: ListenOptions): Promise<Listener> {
+  const settings = {...tlsOptions(options.identity, options.instance), requestCert: true}
+  const callers = new Set<Caller>()
 
-  function onHello(payload: Uint8Array, subject: string): void {
-    const from = subject.split('.', 1)[0]!
-    const hello = decodeFrame(payload)
-    if (hello?.number !== 0 || !isToken(from)) return
-    const name = `${from}.${hello.sender}`
-    if (callers.has(name) || !makeRoom(from)) return
-
-    const pipe = new FramePipe(transport, address, from)
-    const caller: Caller = {address: from, pipe, ticks: 0, known: false}
-    callers.set(name, caller)
-    pipe.on('close', () => callers.delete(name))
+  const onCall: OnCall = (address, answer) => {
+    if (!makeRoom(address)) return
+    const packets = new PacketPipe(answer())
+    const {pipe} = packets.connection
+    const caller: Caller = {address, pipe, ticks: 0}
+    callers.add(caller)
+    pipe.on('close', () => callers.delete(caller))
     pipe.on('fault', () => caller.channel ?? pipe.destroy())
     // A server for each handshake, since nothing public leads from a server's socket back to its pipe.
-    createServer(tls, socket => onSecure(caller, socket))
+    createServer(settings, tls => onSecure(caller, packets, tls))
       .on('tlsClientError', () => pipe.destroy())
-      .emit('connection', pipe)
-    pipe.arrive(hello)
+      .emit('connection', packets.handshake)
   }
 
-  /** A full listener still lets in an address that has no guest there, as a server's has none, so none is shut out. */
-  function makeRoom(from: string): boolean {
-    const guests = [...callers.values()].filter(({known, pipe}) => !known && !pipe.destroyed)
-    const fromThere = guests.filter(guest => guest.address === from).length
-    if (guests.length < MAX_GUESTS) return fromThere < MAX_GUESTS_PER_ADDRESS
-    if (fromThere === 0) guests[0]!.pipe.destroy()
-    return fromThere === 0
+  /** A full listener drops the newest guest of the address that has most. One that has none, as a server, always gets in. */
+  function makeRoom(address: string): boolean {
+    const guests = [...callers].filter(({channel, pipe}) => !(channel && isServer(channel.peer.party)) && !pipe.destroyed)
+    const counts = new Map<string, number>()
+    for (const guest of guests) counts.set(guest.address, (counts.get(guest.address) ?? 0) + 1)
+    const own = counts.get(address) ?? 0
+    if (own >= MAX_GUESTS_PER_ADDRESS) return false
+    if (guests.length < MAX_GUESTS) return true
+    const most = Math.max(...counts.values())
+    if (own > 0 && own + 1 >= most) return false
+    guests.findLast(guest => counts.get(guest.address) === most)!.pipe.destroy()
+    return true
   }
 
-  function onSecure(caller: Caller, socket: TLSSocket): void {
-    const {pipe} = caller
-    const key = peerKey(socket)
-    if (key === undefined || pipe.destroyed) return void socket.destroy()
-    const party = options.identify(key)
-    caller.known = party !== undefined
-    const peer = {key, party: party ?? 'client'}
-    const mismatch = versionMismatch(socket, peer.party)
-    const allowance = caller.known && !mismatch ? KNOWN_PEER : GUEST
-    caller.channel = new Multiplexer({socket, pipe, transport, side: 'listener', peer, allowance})
-    if (!mismatch) {
-      options.onChannel(caller.channel)
-      return
+  function onSecure(caller: Caller, packets: PacketPipe, tls: TLSSocket): void {
+    tls.on('error', () => undefined)
+    const key = provenPeer(tls)?.key
+    if (key === undefined || caller.pipe.destroyed) return void caller.pipe.destroy()
+    const peer = {key, party: options.identify(key) ?? 'client'}
+    const mismatch = versionMismatch(tls, peer.party)
+    if (mismatch) {
+      // Versions 1 and 2 read their records from TLS itself.
+      const farewell = new Batch(0)
+      farewell.add({type: END, stream: 0, text: encodeReason(mismatch)})
+      tls.write(farewell.take(), () => packets.close())
+      return options.onOutdated?.(peer, mismatch)
     }
-    // Every version can read the records that a guest is sent first, and the one that ends a channel.
-    void caller.channel.close(mismatch)
-    options.onOutdated?.(peer, mismatch)
+    const others = [...callers].filter(({channel}) => channel?.peer.key === key)
+    caller.channel = new Multiplexer(packets, tls, 'listener', peer)
+    if (peer.party !== 'owner' || others.length < MAX_OWNER_CHANNELS) return options.onChannel(caller.channel)
+    const message = `An owner may have at most ${MAX_OWNER_CHANNELS} calls to a server under way.`
+    void caller.channel.close(new UnavailableError(message, undefined, {code: 'BUSY'}))
   }
 
   function dropHandshakes(which: (caller: Caller) => boolean): void {
-    for (const caller of callers.values()) if (!caller.channel && which(caller)) caller.pipe.destroy()
+    for (const caller of callers) if (!caller.channel && which(caller)) caller.pipe.destroy()
   }
 
-  const subscription = transport.subscribe(channelSubject('*', address, HELLO), onHello, address)
+  const stopAccepting = await acceptor(onCall)
   const timer = setInterval(() => dropHandshakes(caller => ++caller.ticks > HANDSHAKE_TICKS), TICK_MS).unref()
   const listener: Listener = {
     stop() {
-      subscription.unsubscribe()
+      stopAccepting()
       clearInterval(timer)
       dropHandshakes(() => true)
     },
     async close() {
       listener.stop()
-      await Promise.all([...callers.values()].map(async ({channel}) => channel?.close()))
+      await Promise.all([...callers].map(async ({channel}) => channel?.close()))
     },
   }
-  await transport.ping().catch((error: unknown) => {
-    listener.stop()
-    throw error
-  })
   return listener
 }

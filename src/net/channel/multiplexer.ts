@@ -1,8 +1,8 @@
 /** A channel after its handshake: sorts records into streams, keeps the heartbeat, and ends everything together. */
-import type {Duplex} from 'node:stream'
+import type {TLSSocket} from 'node:tls'
 import {SkylineError, UnavailableError} from '../../base/errors.js'
 import type {Channel, MessageObserver, RemoteParty, ChannelStream} from './channel.js'
-import {FAREWELL_MS, FIRST_IN_FLIGHT, GUEST, PULSE_TICKS, SILENCE_TICKS, TICK_MS, type Allowance} from './limits.js'
+import {allowanceOf, FAREWELL_MS, FIRST_IN_FLIGHT, isServer, PULSE_TICKS, SILENCE_TICKS, TICK_MS} from './limits.js'
 import {blame, decodeReason, encodeReason, explainSilence} from '../transport/reason.js'
 import {joinBudget} from './receive-budget.js'
 import {ChannelRecordWriter} from './record-writer.js'
@@ -22,23 +22,12 @@ import {
 } from './records.js'
 import {CongestionWindow} from './congestion-window.js'
 import {MultiplexedStream, type StreamHost} from './stream.js'
-import type {Transport} from '../transport/transport.js'
-
-export interface Connection {
-  /** Authenticated and encrypted. */
-  socket: Duplex
-  /** The frames beneath it. */
-  pipe: Duplex
-  transport: Transport
-  side: 'dialler' | 'listener'
-  peer: RemoteParty
-  allowance: Allowance
-}
+import type {PacketPipe, Side} from './packets.js'
 
 export class Multiplexer implements Channel {
   readonly peer: RemoteParty
   readonly ended: Promise<SkylineError>
-  readonly #connection: Connection
+  readonly #packets: PacketPipe
   readonly #writer: ChannelRecordWriter
   readonly #host: StreamHost
   readonly #heartbeat: NodeJS.Timeout
@@ -57,29 +46,37 @@ export class Multiplexer implements Channel {
   #onEnded!: (reason: SkylineError) => void
   #released: Promise<void> | undefined
 
-  constructor(connection: Connection) {
-    const {socket, pipe, transport, side, peer, allowance} = connection
+  /** @param tls whose handshake has just ended */
+  constructor(packets: PacketPipe, tls: TLSSocket, side: Side, peer: RemoteParty) {
+    const {pipe, transport} = packets.connection
+    const {party} = peer
+    const {window} = allowanceOf(party)
     this.peer = peer
     this.ended = new Promise(resolve => (this.#onEnded = resolve))
-    this.#connection = connection
+    this.#packets = packets
     this.#nextId = side === 'dialler' ? 1 : 2
     this.#nextPeerId = 3 - this.#nextId
-    const toServer = peer.party === 'c1' || peer.party === 'c2'
-    this.#writer = new ChannelRecordWriter(socket, new CongestionWindow(FIRST_IN_FLIGHT[toServer ? 'server' : 'other']))
-    this.#host = {writer: this.#writer, party: peer.party, window: allowance.window, forget: id => this.#forget(id)}
-    this.#heartbeat = setInterval(() => this.#tick(), TICK_MS)
 
-    const reader = new ChannelRecordParser(
+    const parser = new ChannelRecordParser(
       record => this.#take(record),
       (id, bytes) => this.#streams.get(id)?.takeData(bytes),
     )
-    socket.on('data', (chunk: Buffer) => this.#read(reader, chunk))
-    socket.on('error', () => void this.close(blame('broker', 'delivered a message that was altered on its way')))
-    socket.on('close', () => void this.close(blame(peer.party, 'broke off the channel')))
+    const altered = transport ? 'delivered a message that was altered' : 'sent a message that was altered'
+    const writePacket = packets.takeOver(tls, side, {
+      onPacket: bytes => this.#read(parser, bytes),
+      onAltered: () => void this.close(blame(transport ? 'broker' : party, `${altered} on its way`)),
+    })
+    pipe.on('close', () => void this.close(blame(party, 'broke off the channel')))
     pipe.on('fault', (error: SkylineError) => void this.close(error))
-    this.#writer.control({type: WINDOW, stream: 0, number: allowance.window})
-    if (allowance !== GUEST) {
-      this.#leaveBudget = joinBudget(transport, number => this.#writer.control({type: SHARE, stream: 0, number}))
+
+    const inFlight = transport && new CongestionWindow(FIRST_IN_FLIGHT[isServer(party) ? 'server' : 'other'])
+    this.#writer = new ChannelRecordWriter(writePacket, inFlight)
+    this.#host = {writer: this.#writer, party, window, forget: id => this.#forget(id)}
+    this.#heartbeat = setInterval(() => this.#tick(), TICK_MS)
+    this.#writer.control({type: WINDOW, stream: 0, number: window})
+    if (transport && party !== 'client') {
+      const onShare = (number: number) => this.#writer.control({type: SHARE, stream: 0, number})
+      this.#leaveBudget = joinBudget(transport, isServer(party) ? 'server' : 'owner', onShare)
     }
   }
 
@@ -119,11 +116,11 @@ export class Multiplexer implements Channel {
     return (this.#released ??= this.#release())
   }
 
-  #read(reader: ChannelRecordParser, chunk: Buffer): void {
+  #read(parser: ChannelRecordParser, bytes: Buffer): void {
     if (this.#reason) return
     this.#lastHeard = this.#ticks
     try {
-      reader.read(chunk)
+      parser.read(bytes)
     } catch (error) {
       const what = error instanceof Violation ? error.message : 'a message that cannot be held'
       void this.close(blame(this.peer.party, `sent ${what}`))
@@ -148,7 +145,7 @@ export class Multiplexer implements Channel {
     if (id !== this.#nextPeerId) throw new Violation('a stream out of turn')
     this.#nextPeerId += 2
     const stream = new MultiplexedStream(id, this.#host)
-    const {streams} = this.#connection.allowance
+    const {streams} = allowanceOf(this.peer.party)
     if (this.#peerStreams.size >= streams) {
       stream.fail(new UnavailableError(`A channel carries at most ${streams} conversations at once.`))
       return
@@ -176,7 +173,7 @@ export class Multiplexer implements Channel {
   #tick(): void {
     if (++this.#ticks % PULSE_TICKS === 0) this.#writer.control({type: PULSE, stream: 0})
     if (this.#ticks - this.#lastHeard === SILENCE_TICKS) {
-      void explainSilence(this.#connection.transport, this.peer.party).then(reason => this.close(reason))
+      void explainSilence(this.#packets.connection.transport, this.peer.party).then(reason => this.close(reason))
     }
   }
 
@@ -190,14 +187,12 @@ export class Multiplexer implements Channel {
     this.#onEnded(reason)
   }
 
-  /** Lets the last records leave, unless the transport is stuck, and frees the connection. */
+  /** Lets the last records leave, unless the pipe is stuck, and frees the connection. */
   async #release(): Promise<void> {
-    const {socket, pipe} = this.#connection
     let timer
     await Promise.race([this.#writer.idle(), new Promise(resolve => (timer = setTimeout(resolve, FAREWELL_MS)))])
     clearTimeout(timer)
     this.#writer.settle(this.#reason)
-    socket.destroy()
-    pipe.destroy()
+    this.#packets.close()
   }
 }

@@ -1,8 +1,8 @@
-/** Writes a channel's records to TLS, one batch at a time: control records first, then each stream in its turn. */
-import type {Writable} from 'node:stream'
+/** Writes a channel's records in packets, one at a time: control records first, then each stream in its turn. */
 import {atEndOfTurn} from '../../base/turn.js'
 import {BATCH_BYTES, GUEST, MAX_BYTES_IN_FLIGHT} from './limits.js'
 import type {Outbox, Sender} from './outbox.js'
+import type {PacketWriter} from './packets.js'
 import {Batch, MARK, Violation, type ChannelRecord} from './records.js'
 import type {CongestionWindow} from './congestion-window.js'
 
@@ -16,9 +16,10 @@ export class ChannelRecordWriter {
   #busy = false
   #onIdle: (() => void) | undefined
 
+  /** @param inFlight none on a direct connection, which makes a writer wait by itself */
   constructor(
-    private readonly socket: Writable,
-    private readonly inFlight: CongestionWindow,
+    private readonly writePacket: PacketWriter,
+    private readonly inFlight: CongestionWindow | undefined,
   ) {}
 
   control(record: ChannelRecord): void {
@@ -40,12 +41,12 @@ export class ChannelRecordWriter {
   }
 
   takeEcho(): void {
-    this.inFlight.takeEcho()
+    this.inFlight?.takeEcho()
     if (this.#outboxes.size > 0) this.#wake()
   }
 
   takeShare(bytes: number): void {
-    this.inFlight.share = Math.min(bytes, MAX_BYTES_IN_FLIGHT)
+    if (this.inFlight) this.inFlight.share = Math.min(bytes, MAX_BYTES_IN_FLIGHT)
     if (this.#outboxes.size > 0) this.#wake()
   }
 
@@ -62,7 +63,7 @@ export class ChannelRecordWriter {
     }
   }
 
-  /** All that any stream sends in one turn shares a frame. */
+  /** All that any stream sends in one turn shares a packet. */
   #wake(): void {
     if (this.#busy) return
     this.#busy = true
@@ -71,15 +72,18 @@ export class ChannelRecordWriter {
 
   #write(): void {
     const bytes = this.#gather()
-    if (bytes.length === 0 || this.socket.destroyed) {
-      this.#busy = false
-      return this.#onIdle?.()
-    }
-    this.socket.write(bytes, error => {
+    if (bytes.length === 0) return this.#rest()
+    this.writePacket(bytes, hasLeft => {
       // A failed write ends the channel, which then settles these sends with its reason.
-      if (!error) this.settle()
+      if (!hasLeft) return this.#rest()
+      this.settle()
       this.#write()
     })
+  }
+
+  #rest(): void {
+    this.#busy = false
+    this.#onIdle?.()
   }
 
   #gather(): Buffer {
@@ -89,9 +93,9 @@ export class ChannelRecordWriter {
     this.#controls.splice(0, added)
 
     const controlBytes = batch.length
-    batch.restrict(this.inFlight.room)
+    batch.restrict(this.inFlight?.room ?? Infinity)
     if (batch.room > 0) this.#addData(batch)
-    if (this.inFlight.spend(batch.length - controlBytes)) batch.add({type: MARK, stream: 0})
+    if (this.inFlight?.spend(batch.length - controlBytes)) batch.add({type: MARK, stream: 0})
     return batch.take()
   }
 

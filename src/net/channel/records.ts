@@ -1,5 +1,5 @@
 /**
- * What the two ends of a channel say inside TLS. A record is a type (1 byte), a stream id (4), a number (6) and a text,
+ * What the two ends of a channel say inside their packets. A record is a type (1 byte), a stream id (4), a number (6) and a text,
  * after its length (2). A `DATA` record is followed by as many bytes as its number says.
  */
 
@@ -106,7 +106,7 @@ export class ChannelRecordParser {
       if (length === 0) break
       at += length
     }
-    this.#held = at < bytes.length ? bytes.subarray(at) : undefined
+    this.#held = at < bytes.length ? Buffer.from(bytes.subarray(at)) : undefined
   }
 
   #readData(bytes: Buffer, at: number): number {

@@ -1,13 +1,14 @@
 /** The TLS settings that both ends of a channel share, and how each learns who the other is. */
 import {constants} from 'node:crypto'
 import type {SecureContextOptions, TLSSocket} from 'node:tls'
-import {pinOf, type Identity} from './identity.js'
+import {instanceIn, pinOf, type Identity} from './identity.js'
 import {protocolNames} from './version.js'
 
 export function tlsOptions(
   identity: Identity,
+  instance?: string,
 ): SecureContextOptions & {rejectUnauthorized: false; ALPNProtocols: string[]} {
-  const certificate = identity.certificate()
+  const certificate = identity.certificate(instance)
   return {
     key: identity.toPem(),
     cert: certificate,
@@ -26,7 +27,8 @@ export function tlsOptions(
 }
 
 /** The key that the peer signed the handshake with, or `undefined` if it showed no identity. */
-export function peerKey(socket: TLSSocket): string | undefined {
-  const key = socket.getPeerX509Certificate()?.publicKey
-  return key?.asymmetricKeyType === 'ed25519' ? pinOf(key) : undefined
+export function provenPeer(socket: TLSSocket): {key: string; instance: string | undefined} | undefined {
+  const certificate = socket.getPeerX509Certificate()
+  if (certificate?.publicKey.asymmetricKeyType !== 'ed25519') return undefined
+  return {key: pinOf(certificate.publicKey), instance: instanceIn(certificate)}
 }

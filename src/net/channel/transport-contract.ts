@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict'
 import {randomBytes} from 'node:crypto'
 import {assertBytes, eventually, type Check} from '../../base/contract.js'
+import {transportAcceptor, transportConnector} from './connectors/frames.js'
 import {dial} from './dial.js'
 import {Identity} from './identity.js'
 import {listen} from './listen.js'
@@ -82,9 +83,8 @@ export const transportContract: readonly Check<readonly [Transport, Transport]>[
     async run([a, b]) {
       const identity = Identity.generate()
       const message = randomBytes(8 * 1024 * 1024)
-      const listener = await listen(b, {
+      const listener = await listen(transportAcceptor(b, 'c2'), {
         identity,
-        address: 'c2',
         identify: () => 'c1',
         onChannel(channel) {
           const echo = channel.accept().then(async wire => wire.send('echo', await wire.receive('call', Infinity)))
@@ -92,8 +92,8 @@ export const transportContract: readonly Check<readonly [Transport, Transport]>[
         },
       })
       try {
-        const to = {address: 'c2', party: 'c2', key: identity.publicKey} as const
-        const channel = await dial(a, {identity: Identity.generate(), address: 'c1', to})
+        const to = {party: 'c2', key: identity.publicKey} as const
+        const channel = await dial(transportConnector(a, 'c1', 'c2'), {identity: Identity.generate(), to})
         const wire = channel.open()
         const exchange = Promise.all([wire.receive('echo', message.length), wire.send('call', message)])
         assertBytes((await exchange.finally(() => channel.close()))[0], message)

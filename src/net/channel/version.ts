@@ -9,7 +9,7 @@ import type {TLSSocket} from 'node:tls'
 import {UnavailableError, type Party} from '../../base/errors.js'
 import {blame} from '../transport/reason.js'
 
-export const PROTOCOL_VERSION = 2
+export const PROTOCOL_VERSION = 3
 
 /** Newest first. Version 1 offers no name at all. */
 export function protocolNames(version = PROTOCOL_VERSION): string[] {

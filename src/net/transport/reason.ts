@@ -17,9 +17,10 @@ export function blame(party: Party, deed: string, code?: UnavailableError['code'
   return new UnavailableError(`${NAMES[party]} ${deed}.`, party, {code})
 }
 
-/** Silence is the peer's fault only if the broker answers. */
-export function explainSilence(transport: Transport, party: Party): Promise<SkylineError> {
-  return transport.ping().then(() => blame(party, 'is not answering', 'UNREACHABLE'), transportFailure)
+/** Silence is the peer's fault only if the broker between them, where there is one, answers. */
+export function explainSilence(transport: Transport | undefined, party: Party): Promise<SkylineError> {
+  const answered = transport?.ping() ?? Promise.resolve()
+  return answered.then(() => blame(party, 'is not answering', 'UNREACHABLE'), transportFailure)
 }
 
 export function transportFailure(cause: unknown): SkylineError {

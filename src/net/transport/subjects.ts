@@ -1,11 +1,13 @@
 /**
  * The subjects of channels: `SENDER.RECEIVER.END`. The first two are addresses, one for each user of the broker, which
- * can thus confine a user to its own traffic. The last is the random id of one end of a channel, or `hello`.
+ * can thus confine a user to its own traffic. The last is the random id of one end of a channel, or a hello.
  */
 import {InputError} from '../../base/errors.js'
 
-/** Where a listener's replicas take the first message of a handshake. */
-export const HELLO = 'hello'
+/** Where a listener's replicas take the first message of a handshake, or where only this one does. */
+export function helloEnd(instance?: string): string {
+  return instance === undefined ? 'hello' : checkToken(`hello-${instance}`)
+}
 
 export function channelSubject(sender: string, receiver: string, end: string): string {
   return `${sender}.${receiver}.${end}`

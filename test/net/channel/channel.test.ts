@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import {describe, expect, test, vi} from 'vitest'
 import {InputError, RefusedError, UnavailableError} from '../../../src/base/errors.js'
 import {Identity} from '../../../src/net/channel/identity.js'
-import {FIRST_IN_FLIGHT, GUEST, KNOWN_PEER} from '../../../src/net/channel/limits.js'
+import {FIRST_IN_FLIGHT, GUEST, SERVER} from '../../../src/net/channel/limits.js'
 import {MemoryTransport} from '../../../src/net/transport/memory.js'
 import {MAX_PAYLOAD_BYTES} from '../../../src/net/transport/transport.js'
 import {c1, c2, connected, Meddler, settle, streamOn} from './network.js'
@@ -144,7 +144,7 @@ describe('flow control', () => {
   })
 
   test.each([
-    ['a known peer', c1, KNOWN_PEER.window],
+    ['a server', c1, SERVER.window],
     ['a guest', Identity.generate(), GUEST.window],
   ])('a stream that nobody reads takes one window from %s, and blocks no other', async (_, identity, window) => {
     const transport = new Meddler()

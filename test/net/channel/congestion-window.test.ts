@@ -12,7 +12,7 @@ const MIB = 2 ** 20
 function simulate({mbit, roundTripMs, senders = 1, stallMs = 0, seconds = 10}) {
   let [now, freeAt, delivered, longestQueueMs] = [0, 0, 0, 0]
   const windows = Array.from({length: senders}, () => new CongestionWindow(FIRST_IN_FLIGHT.server, () => now))
-  for (const window of windows) window.share = Math.min(CONNECTION_BUDGET / senders, MAX_BYTES_IN_FLIGHT)
+  for (const window of windows) window.share = Math.min(CONNECTION_BUDGET.server / senders, MAX_BYTES_IN_FLIGHT)
   const travelling: {due: number; bytes: number; marked: CongestionWindow | undefined}[] = []
   for (const window of windows)
     travelling.push({due: roundTripMs, bytes: 0, marked: window.spend(100) ? window : undefined})
@@ -68,7 +68,7 @@ describe('the bytes in flight', () => {
         .catch(() => {})
     await settle()
     // Both ends of each channel are on this one transport, so the listener's ends have half of the budget.
-    expect(carried / (CONNECTION_BUDGET / 2)).toBeCloseTo(1, 1)
+    expect(carried / (CONNECTION_BUDGET.server / 2)).toBeCloseTo(1, 1)
   })
 
   test('are freed by no echo that was not asked for', () => {

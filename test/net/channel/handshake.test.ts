@@ -1,12 +1,12 @@
 import {generateKeyPairSync, X509Certificate} from 'node:crypto'
-import {once} from 'node:events'
 import {connect} from 'node:tls'
 import fc from 'fast-check'
 import {describe, expect, onTestFinished, test, vi} from 'vitest'
 import {InputError} from '../../../src/base/errors.js'
 import type {Channel} from '../../../src/net/channel/channel.js'
 import {dial} from '../../../src/net/channel/dial.js'
-import {FramePipe} from '../../../src/net/channel/frames.js'
+import {transportConnector} from '../../../src/net/channel/connectors/frames.js'
+import {PacketPipe} from '../../../src/net/channel/packets.js'
 import {Identity} from '../../../src/net/channel/identity.js'
 import {MAX_GUESTS, MAX_GUESTS_PER_ADDRESS} from '../../../src/net/channel/limits.js'
 import {MemoryTransport} from '../../../src/net/transport/memory.js'
@@ -28,8 +28,20 @@ vi.mock('../../../src/net/channel/limits.js', async original => {
 
 /** A TLS client with no channel above it, which can say anything. */
 function rawDial(transport: MemoryTransport, options: object) {
-  const pipe = new FramePipe(transport, 'client', 'c2')
+  const {pipe} = transportConnector(transport, 'client', 'c2')()
   return connect({...options, rejectUnauthorized: false, socket: pipe}).on('error', () => {})
+}
+
+/** A guest that has done its handshake, and can put any bytes in its packets. */
+function rawGuest(transport: MemoryTransport, options: object) {
+  const packets = new PacketPipe(transportConnector(transport, 'client', 'c2')())
+  const tls = connect({...options, socket: packets.handshake}).on('error', () => {})
+  return new Promise<{send(bytes: Uint8Array): Promise<unknown>; close(): void}>(resolve =>
+    tls.once('secureConnect', () => {
+      const write = packets.takeOver(tls, 'dialler', {onPacket() {}, onAltered() {}})
+      resolve({send: bytes => new Promise(done => write(Buffer.from(bytes), done)), close: () => packets.close()})
+    }),
+  )
 }
 
 async function listening() {
@@ -77,7 +89,7 @@ describe('dialling', () => {
   test('fails if another key answers', async () => {
     const {transport} = await listening()
     const to = {...toC2, key: Identity.generate().publicKey}
-    await expect(dial(transport, {identity: c1, address: 'c1', to})).rejects.toThrow('C2 answered with a key other')
+    await expect(dial(transportConnector(transport, 'c1', 'c2'), {identity: c1, to})).rejects.toThrow('C2 answered with a key other')
   })
 
   test('reaches a listener that starts late, and names one that never does', async () => {
@@ -92,7 +104,7 @@ describe('dialling', () => {
 
   test('stops when its signal aborts', async () => {
     const abort = new AbortController()
-    const dialling = dial(new MemoryTransport(), {identity: c1, address: 'c1', to: toC2, signal: abort.signal})
+    const dialling = dial(transportConnector(new MemoryTransport(), 'c1', 'c2'), {identity: c1, to: toC2, signal: abort.signal})
     abort.abort(new Error('enough'))
     await expect(dialling).rejects.toThrow('enough')
   })
@@ -228,16 +240,15 @@ describe('fuzzing', () => {
     const script = fc.array(fc.oneof({arbitrary: fc.record({type, stream, number, text}), weight: 9}, fc.uint8Array()))
     const options = tlsOptions(Identity.generate())
     for (const steps of fc.sample(script, 250)) {
-      const socket = rawDial(transport, options)
-      await once(socket, 'secureConnect')
+      const guest = await rawGuest(transport, options)
       const batch = new Batch(100)
       for (const step of [{type: OPEN, stream: 1}, ...steps]) {
         if (!(step instanceof Uint8Array)) batch.add(step)
-        socket.write(Buffer.from(step instanceof Uint8Array ? step : batch.take()))
+        await guest.send(step instanceof Uint8Array ? step : batch.take())
       }
-      socket.end(Buffer.alloc(80_000))
+      await guest.send(Buffer.alloc(80_000))
       await settle(20)
-      socket.destroy()
+      guest.close()
     }
     expect(Math.max(...lengths)).toBeLessThanOrEqual(20)
     expect(endings.size).toBeGreaterThan(8)
@@ -246,12 +257,12 @@ describe('fuzzing', () => {
 
   test('a guest that sends beyond its credit loses its channel', async () => {
     const {transport, channels} = await listening()
-    const socket = rawDial(transport, tlsOptions(Identity.generate()))
+    const guest = await rawGuest(transport, tlsOptions(Identity.generate()))
     const batch = new Batch(200_000)
     batch.add({type: OPEN, stream: 1})
     batch.add({type: MESSAGE, stream: 1, number: 2 ** 40, text: 'm'})
     batch.addData(1, new Uint8Array(100_000))
-    socket.write(batch.take())
+    await guest.send(batch.take())
     await settle()
     expect(await channels[0]!.ended).toMatchObject({message: 'The client sent more than its credit.'})
   })

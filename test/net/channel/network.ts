@@ -1,6 +1,7 @@
 /** Two parties and a channel between them, on a memory transport whose frames a test may meddle with. */
 import {onTestFinished, vi} from 'vitest'
 import type {Channel} from '../../../src/net/channel/channel.js'
+import {transportAcceptor, transportConnector} from '../../../src/net/channel/connectors/frames.js'
 import {dial} from '../../../src/net/channel/dial.js'
 import {Identity} from '../../../src/net/channel/identity.js'
 import {TICK_MS} from '../../../src/net/channel/limits.js'
@@ -10,7 +11,7 @@ import type {Transport} from '../../../src/net/transport/transport.js'
 
 export const c1 = Identity.generate()
 export const c2 = Identity.generate()
-export const toC2 = {address: 'c2', party: 'c2', key: c2.publicKey} as const
+export const toC2 = {party: 'c2', key: c2.publicKey} as const
 
 /** Publishes, in place of each frame, those that `meddle` returns. */
 export class Meddler extends MemoryTransport {
@@ -23,13 +24,13 @@ export class Meddler extends MemoryTransport {
 
 export async function listenAsC2(transport: Transport, onChannel: (channel: Channel) => void) {
   const identify = (key: string) => (key === c1.publicKey ? 'c1' : undefined)
-  const listener = await listen(transport, {identity: c2, address: 'c2', identify, onChannel})
+  const listener = await listen(transportAcceptor(transport, 'c2'), {identity: c2, identify, onChannel})
   onTestFinished(() => listener.close())
   return listener
 }
 
 export async function dialC2(transport: Transport, identity = c1, address = 'c1') {
-  const channel = await dial(transport, {identity, address, to: toC2})
+  const channel = await dial(transportConnector(transport, address, 'c2'), {identity, to: toC2})
   onTestFinished(() => channel.close())
   return channel
 }

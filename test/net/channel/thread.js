@@ -3,6 +3,7 @@ import {workerData} from 'node:worker_threads'
 import {register} from 'tsx/esm/api'
 
 register()
+const {transportAcceptor, transportConnector} = await import('../../../src/net/channel/connectors/frames.js')
 const {dial} = await import('../../../src/net/channel/dial.js')
 const {Identity} = await import('../../../src/net/channel/identity.js')
 const {listen} = await import('../../../src/net/channel/listen.js')
@@ -14,10 +15,9 @@ const [c1, c2] = pems.map(pem => Identity.fromPem(pem))
 const transport = new MemoryTransport(end)
 
 if (dials) {
-  const channel = await dial(transport, {
+  const channel = await dial(transportConnector(transport, 'c1', 'c2'), {
     identity: c1,
-    address: 'c1',
-    to: {address: 'c2', party: 'c2', key: c2.publicKey},
+    to: {party: 'c2', key: c2.publicKey},
   })
   const wire = channel.open()
   await wire.send('question', new Uint8Array(LENGTH).fill(41))
@@ -26,7 +26,7 @@ if (dials) {
   await channel.close()
 } else {
   const channel = await new Promise(onChannel => {
-    void listen(transport, {identity: c2, address: 'c2', identify: () => 'c1', onChannel})
+    void listen(transportAcceptor(transport, 'c2'), {identity: c2, identify: () => 'c1', onChannel})
   })
   const wire = await channel.accept()
   await wire.send('answer', Uint8Array.of((await wire.receive('question', LENGTH)).at(-1) + 1))

@@ -1,6 +1,6 @@
 import {connect, createServer} from 'node:tls'
 import {expect, onTestFinished, test} from 'vitest'
-import {decodeFrame, FramePipe} from '../../../src/net/channel/frames.js'
+import {transportAcceptor, transportConnector} from '../../../src/net/channel/connectors/frames.js'
 import {listen} from '../../../src/net/channel/listen.js'
 import {END, ChannelRecordParser} from '../../../src/net/channel/records.js'
 import {tlsOptions} from '../../../src/net/channel/tls.js'
@@ -8,31 +8,28 @@ import {PROTOCOL_VERSION, protocolNames} from '../../../src/net/channel/version.
 import {MemoryTransport} from '../../../src/net/transport/memory.js'
 import {c1, c2, dialC2, listenAsC2, settle} from './network.js'
 
-const upgrade = (party: string) => `${party} must be upgraded: it speaks version 1 of the protocol, not 2.`
+const upgrade = (party: string, version: number) => `${party} must be upgraded: it speaks version ${version} of the protocol, not 3.`
 const speaking = (version: number) => ({ALPNProtocols: version === 1 ? undefined : protocolNames(version)})
 
 function dialAs(version: number, transport: MemoryTransport) {
-  const socket = connect({...tlsOptions(c1), ...speaking(version), socket: new FramePipe(transport, 'c1', 'c2')})
+  const socket = connect({...tlsOptions(c1), ...speaking(version), socket: transportConnector(transport, 'c1', 'c2')().pipe})
   onTestFinished(() => void socket.destroy())
-  return socket
+  return socket.on('error', () => {})
 }
 
-test('a dialler names a listener that speaks an older version', async () => {
+test.each([1, 2])('a dialler names a listener that speaks version %i', async version => {
   const transport = new MemoryTransport()
-  transport.subscribe('c1.c2.hello', hello => {
-    const pipe = new FramePipe(transport, 'c2', 'c1')
-    createServer({...tlsOptions(c2), ...speaking(1)}).emit('connection', pipe)
-    pipe.arrive(decodeFrame(hello)!)
+  await transportAcceptor(transport, 'c2')((_, answer) => {
+    createServer({...tlsOptions(c2), ...speaking(version)}).emit('connection', answer().pipe)
   })
-  await expect(dialC2(transport)).rejects.toMatchObject({message: upgrade('C2'), party: 'c2', exitCode: 4})
+  await expect(dialC2(transport)).rejects.toMatchObject({message: upgrade('C2', version), party: 'c2', exitCode: 4})
 })
 
-test('a listener gives an older dialler no channel, and tells it and its own operator why', async () => {
+test.each([1, 2])('a dialler of version %i gets no channel, and it and the operator are told why', async version => {
   const transport = new MemoryTransport()
   const told: string[] = []
-  const listener = await listen(transport, {
+  const listener = await listen(transportAcceptor(transport, 'c2'), {
     identity: c2,
-    address: 'c2',
     identify: () => 'c1',
     onChannel: () => told.push('a channel'),
     onOutdated: (_, reason) => told.push(reason.message),
@@ -42,8 +39,8 @@ test('a listener gives an older dialler no channel, and tells it and its own ope
     ({type, text}) => type === END && told.push(text),
     () => {},
   )
-  dialAs(1, transport).on('data', chunk => reader.read(chunk))
-  await expect.poll(() => told).toEqual([upgrade('C1'), `4:c1:${upgrade('C1')}`])
+  dialAs(version, transport).on('data', chunk => reader.read(chunk))
+  await expect.poll(() => told).toEqual([upgrade('C1', version), `4:c1:${upgrade('C1', version)}`])
 })
 
 test("a later version learns this one's number from the handshake", async () => {
