@@ -1,5 +1,5 @@
 /** A whole deployment in one folder, with a broker on 127.0.0.1, for trying it out. */
-import {access, writeFile} from 'node:fs/promises'
+import {access, readFile, writeFile} from 'node:fs/promises'
 import {join, resolve} from 'node:path'
 import {InputError} from '../src/base/errors.js'
 import {brokerServers} from '../src/net/transport/broker-url.js'
@@ -42,4 +42,17 @@ export async function setUpTrial(
   })
   for (const party of [c1, c2, client]) await party.join(deployment)
   await writeFile(brokerConfigIn(folder), await owner.brokerConfig({clients: [card], store: resolve(folder, 'broker')}))
+}
+
+/** Prints the folder's configuration anew if it is one that neither syncs by default nor admits clients by callout. */
+export async function renewBrokerConfig(folder: string): Promise<void> {
+  const config = await readFile(brokerConfigIn(folder), 'utf8')
+  if (config.includes('auth_callout')) return
+  const store = JSON.parse(/store_dir: (".*")/.exec(config)?.[1] ?? 'null') as string | null
+  const owner = new Owner({home: join(folder, 'owner')})
+  const clients = [join(folder, 'client', FILES.card)]
+  await writeFile(
+    brokerConfigIn(folder),
+    await owner.brokerConfig({clients, store: store ?? resolve(folder, 'broker')}),
+  )
 }

@@ -33,11 +33,7 @@ const config: PartyConfig = {
   role,
   home: new MemoryHome(),
   transport:
-    'memory' in via
-      ? new MemoryTransport(via.memory)
-      : 'lent' in via
-        ? new MessagePortTransport(via.lent)
-        : undefined,
+    'memory' in via ? new MemoryTransport(via.memory) : 'lent' in via ? new MessagePortTransport(via.lent) : undefined,
   [role === 'c1' ? 'direct' : 'listen']: 'memory' in via ? via.direct : undefined,
   observer: observed ? observation => report({type: 'observation', observation}) : undefined,
 }

@@ -1,11 +1,15 @@
 /** A party's place in a deployment: its home, and its way to the others. It holds no connection between calls. */
+import type {MessagePort} from 'node:worker_threads'
 import type {Role} from '../../src/trust/access/card.js'
 import {InputError} from '../../src/base/errors.js'
 import {addressOf} from '../../src/parties/addresses.js'
 import {enrolmentOf, type Enrolment} from '../../src/trust/homes/enrolment.js'
 import {emitWarning, type Home, type HomeOptions} from '../../src/trust/homes/home.js'
-import {Endpoint} from '../../src/parties/endpoint.js'
+import {Endpoint, type ServerLinks} from '../../src/parties/endpoint.js'
 import type {Observer} from '../../src/parties/observation.js'
+import {portAcceptor, portConnector} from '../../src/net/channel/connectors/port.js'
+import {socketAcceptor, socketConnector} from '../../src/net/channel/connectors/socket.js'
+import {hostPort} from '../../src/net/transport/host-port.js'
 import type {NatsTransport} from '../../src/net/transport/nats.js'
 import type {Transport} from '../../src/net/transport/transport.js'
 import type {Options} from '../../src/base/options/declare.js'
@@ -16,6 +20,10 @@ export interface PartyConfig extends Readonly<Options<typeof BROKER_ACCESS>>, Pi
   readonly home: Home
   /** Else the deployment's broker. */
   readonly transport?: Transport | undefined
+  /** Where C1 reaches C2 without the transport: `HOST:PORT`, or a port to C2's thread. */
+  readonly direct?: string | MessagePort | undefined
+  /** Where C2 takes those calls. */
+  readonly listen?: string | MessagePort | undefined
   /** A session's, which stays open between calls. */
   readonly endpoint?: Endpoint | undefined
   readonly observer?: Observer | undefined
@@ -29,10 +37,18 @@ export interface OpenEndpoint {
 
 export async function openEndpoint(config: PartyConfig): Promise<OpenEndpoint> {
   if (config.endpoint) return {endpoint: config.endpoint, nats: undefined}
+  const direct = directLinksOf(config)
   const enrolment = await enrolmentOf(config.home, config.role)
-  if (config.transport) return {endpoint: new Endpoint(enrolment, config.transport, config.observer), nats: undefined}
-  const nats = await connect(enrolment, config)
-  return {endpoint: new Endpoint(enrolment, nats, config.observer), nats}
+  const nats = config.transport ? undefined : await connect(enrolment, config)
+  return {endpoint: new Endpoint(enrolment, config.transport ?? nats!, config.observer, {...direct, nats}), nats}
+}
+
+function directLinksOf({direct, listen}: PartyConfig): ServerLinks {
+  return {
+    toC2:
+      typeof direct === 'string' ? socketConnector(hostPort('direct', direct), 'c2') : direct && portConnector(direct),
+    fromC1: typeof listen === 'string' ? socketAcceptor(hostPort('listen', listen)) : listen && portAcceptor(listen),
+  }
 }
 
 export async function withEndpoint<Result>(
@@ -54,7 +70,7 @@ async function connect({deployment, keyring}: Enrolment, config: PartyConfig): P
   return NatsTransport.connect({
     url,
     namespace,
-    address: addressOf(keyring.card),
+    address: addressOf(keyring.card, deployment),
     nkeySeed: keyring.brokerSeed,
     credsFile: config.brokerCreds,
     caFile: config.brokerCa,

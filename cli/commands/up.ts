@@ -1,6 +1,8 @@
+import {spawnSync} from 'node:child_process'
 import {existsSync} from 'node:fs'
 import {delimiter, join} from 'node:path'
 import {InputError, UnavailableError} from '../../src/base/errors.js'
+import {versionFault} from '../../src/net/transport/broker-version.js'
 import {SupervisedProcess} from '../supervised-process.js'
 import {SkylineCommand} from '../command.js'
 import {nextSteps, trialArguments, trialFlags} from '../flags/trial.js'
@@ -12,18 +14,19 @@ const SIGNAL_EXITS = {SIGTERM: 0, SIGHUP: 129, SIGINT: 130, SIGQUIT: 131}
 
 export default class Up extends SkylineCommand {
   static override summary = "Run a folder's broker, C1 and C2 as three processes until Ctrl-C, setting it up if needed."
-  static override description = 'It needs nats-server, and prints "ready" once all three take work.'
+  static override description = 'It needs nats-server 2.10 or later, and prints "ready" once all three take work.'
   static override examples = ['<%= config.bin %> up demo']
   static override args = trialArguments
   static override flags = trialFlags
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Up)
-    const {brokerConfigIn, setUpTrial, trialPort} = await import('../../api/trial.js')
+    const {brokerConfigIn, renewBrokerConfig, setUpTrial, trialPort} = await import('../../api/trial.js')
     const natsServer = findNatsServer()
     const port = await trialPort(args.dir)
     if (port === undefined) await setUpTrial(args.dir, {port: flags.port, ...optionsOf(KEY, flags)})
     else if ((flags.port ?? port) !== port) throw new InputError(`${args.dir} was set up for --port ${port}.`)
+    await renewBrokerConfig(args.dir)
 
     const children: SupervisedProcess[] = []
     const signalled = new Promise<number>(resolve => {
@@ -58,5 +61,8 @@ function findNatsServer(): string {
     .map(folder => join(folder, process.platform === 'win32' ? 'nats-server.exe' : 'nats-server'))
     .find(existsSync)
   if (found === undefined) throw new InputError('nats-server is not on the PATH. See https://nats.io/download/')
+  const version = /\d+\.\d+\S*/.exec(spawnSync(found, ['--version'], {encoding: 'utf8'}).stdout ?? '')?.[0]
+  const tooOld = version && versionFault(version)
+  if (tooOld) throw new InputError(`${found}: ${tooOld}`)
   return found
 }

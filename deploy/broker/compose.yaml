@@ -9,6 +9,9 @@ services:
     volumes: ['./config:/etc/skyline:ro', './store:/data']
     ports: ['${BROKER_PORT:-4222}:4222']
     restart: unless-stopped
+    # Lame-duck mode: a broker of a cluster hands over its streams and its parties before it goes.
+    stop_signal: SIGUSR2
+    stop_grace_period: 150s
     read_only: true
     cap_drop: [ALL]
     security_opt: ['no-new-privileges:true']

@@ -5,11 +5,11 @@
 import {once} from 'node:events'
 import {createServer, type Server as HttpServer} from 'node:http'
 import type {AddressInfo} from 'node:net'
+import {setTimeout as sleep} from 'node:timers/promises'
 import {collectDefaultMetrics, Counter, Gauge, Histogram, Registry} from 'prom-client'
-import {InputError} from '../base/errors.js'
-import {quote} from '../base/text/wording.js'
-import {codeOf} from '../trust/homes/home.js'
+import {SkylineError} from '../base/errors.js'
 import type {LogEntry} from '../base/log.js'
+import {hostPort, listenAt} from '../net/transport/host-port.js'
 import {ownSoftware} from './status.js'
 
 export interface ServerState {
@@ -18,15 +18,23 @@ export interface ServerState {
   readonly hasBroker: boolean
   readonly running: number
   readonly queued: number
+  /** Whether the other server has failed a check, and the operator has not cleared it. */
+  readonly refusesPeer?: boolean
 }
 
 const SECONDS = [0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800]
-const OUTCOMES = ['answered', 'refused', 'busy', 'cancelled', 'failed']
+const OUTCOMES = ['answered', 'refused', 'busy', 'cancelled', 'failed', 'cheating']
+
+/** A probe that takes longer has failed. Callers that come while it runs share it. */
+const PROBE_MS = 3000
 
 export class Monitor {
   readonly #registry = new Registry()
   readonly #http: HttpServer
   readonly #counts = new Map<string, (details: LogEntry['details']) => void>()
+  readonly #probes: (() => Promise<unknown>)[] = []
+  #probing: Promise<string | undefined> | undefined
+  #probeFault: string | undefined
   #isAuditFailing = false
 
   private constructor(unit: 'queries' | 'tasks', stateNow: () => ServerState) {
@@ -50,10 +58,17 @@ export class Monitor {
     gauge('healthy', 'Whether it takes work.', now => this.#faultOf(now) === undefined)
     gauge('broker_connected', 'Whether it is connected to the broker.', now => now.hasBroker)
     gauge(`${unit}_running`, `The ${unit} that it is running.`, now => now.running)
+    gauge('peer_refused', 'Whether it refuses the other server, which failed a check.', now => now.refusesPeer ?? false)
     count('broker lost', 'broker_losses_total', 'Times that it lost the broker.')
     count('request failed', 'requests_failed_total', 'Other requests that were refused or failed.')
     count('audit log failed', 'audit_failures_total', 'Times that the audit log could not be opened or written.')
     count('audit entry lost', 'audit_entries_lost_total', 'Endings and changes that the audit log could not take.')
+
+    const failedChecks = new Counter({
+      ...metric('failed_checks_total', 'Times that the other server failed a check against cheating.'),
+      labelNames: ['check'],
+    })
+    this.#counts.set('peer failed a check', ({check = ''}) => failedChecks.inc({check}))
 
     const ended = new Counter({...metric(`${unit}_total`, `The ${unit} that have ended.`), labelNames: ['outcome']})
     for (const outcome of OUTCOMES) ended.inc({outcome}, 0)
@@ -74,20 +89,21 @@ export class Monitor {
         took.observe(Number(ms) / 1000)
       })
     }
-    collectDefaultMetrics({prefix: 'skyline_', register: this.#registry})
+    collectDefaultMetrics({register: this.#registry})
 
     this.#http = createServer(({method, url = ''}, response) => {
       const reply = (status: number, body: string, type = 'text/plain; charset=utf-8') =>
         void response.writeHead(status, {'content-type': type, 'cache-control': 'no-store'}).end(body)
-      const [path, fault] = [url.split('?')[0], this.#faultOf(stateNow())]
-      if (path !== '/healthz' && path !== '/metrics') reply(404, 'Try /healthz or /metrics.\n')
-      else if (method !== 'GET' && method !== 'HEAD') reply(405, 'Use GET.\n')
-      else if (path === '/healthz') reply(fault ? 503 : 200, `${fault ?? 'ok'}\n`)
-      else
-        this.#registry.metrics().then(
-          text => reply(200, text, this.#registry.contentType),
-          () => reply(500, ''),
-        )
+      const path = url.split('?')[0]
+      if (path !== '/healthz' && path !== '/metrics') return reply(404, 'Try /healthz or /metrics.\n')
+      if (method !== 'GET' && method !== 'HEAD') return reply(405, 'Use GET.\n')
+      this.#probe()
+        .then(async () => {
+          const fault = this.#faultOf(stateNow())
+          if (path === '/healthz') reply(fault ? 503 : 200, `${fault ?? 'ok'}\n`)
+          else reply(200, await this.#registry.metrics(), this.#registry.contentType)
+        })
+        .catch(() => reply(500, ''))
     })
   }
 
@@ -97,23 +113,20 @@ export class Monitor {
     unit: 'queries' | 'tasks',
     stateNow: () => ServerState,
   ): Promise<Monitor> {
-    const [, inBrackets, name, port] = /^(?:(?:\[([\da-f:.]+)\]|([\w.-]*)):)?(\d{1,5})$/i.exec(String(address)) ?? []
-    if (!(Number(port) < 2 ** 16)) {
-      throw new InputError(
-        `--metrics must be PORT or HOST:PORT, such as 127.0.0.1:9464, and not ${quote(String(address))}.`,
-      )
-    }
-    const host = inBrackets ?? (name || '127.0.0.1')
+    const place = hostPort('metrics', address)
     const monitor = new Monitor(unit, stateNow)
-    await once(monitor.#http.listen(Number(port), host), 'listening').catch((error: unknown) => {
-      throw new InputError(`--metrics cannot listen on port ${port!} of ${host} (${codeOf(error)}).`)
-    })
+    await listenAt(monitor.#http, place)
     return monitor
   }
 
   get url(): string {
     const {address, family, port} = this.#http.address() as AddressInfo
     return `http://${family === 'IPv6' ? `[${address}]` : address}:${port}`
+  }
+
+  /** It is healthy only while `probe`, a request to the broker, succeeds. Each look at its health or metrics runs it. */
+  watch(probe: () => Promise<unknown>): void {
+    this.#probes.push(probe)
   }
 
   count({message, details}: LogEntry): void {
@@ -128,9 +141,22 @@ export class Monitor {
     await closed
   }
 
-  #faultOf({state, hasBroker}: ServerState): string | undefined {
+  async #probe(): Promise<void> {
+    this.#probing ??= Promise.all(this.#probes.map(probe => probe()))
+      .then(
+        () => undefined,
+        (error: unknown) => (error instanceof SkylineError ? error.message : 'A request to the broker failed.'),
+      )
+      .then(fault => ((this.#probing = undefined), (this.#probeFault = fault)))
+    // The store gives up only after some tries, and its reason says more than this one.
+    const late = sleep(PROBE_MS, this.#probeFault ?? 'The broker is not answering, or takes no writes.', {ref: false})
+    this.#probeFault = await Promise.race([this.#probing, late])
+  }
+
+  #faultOf({state, hasBroker, refusesPeer}: ServerState): string | undefined {
     if (state !== 'serving') return state
+    if (refusesPeer) return 'peer failed a check'
     if (!hasBroker) return 'no broker'
-    return this.#isAuditFailing ? 'no audit log' : undefined
+    return this.#isAuditFailing ? 'no audit log' : this.#probeFault
   }
 }

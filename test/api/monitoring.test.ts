@@ -38,7 +38,7 @@ test('the metrics count queries and name no client or table, and a draining serv
   expect(await get('/healthz')).toEqual([200, 'ok\n'])
   expect((await get('/other'))[0]).toBe(404)
   await expect(serve('c2', {metrics: new URL(c1.metricsUrl).port})).rejects.toThrow(/cannot listen .*EADDRINUSE/)
-  await expect(serve('c2', {metrics: '127.0.0.1:99999'})).rejects.toThrow(/--metrics must be/)
+  await expect(serve('c2', {metrics: '127.0.0.1:99999'})).rejects.toThrow(/`metrics` must be/)
 
   await alice.query('patients', QUESTION)
   await (await newClient('bob')).query('patients', QUESTION).catch(() => undefined)
@@ -52,7 +52,8 @@ test('the metrics count queries and name no client or table, and a draining serv
 
   expect(health).toEqual([503, 'draining\n'])
   const samples = metrics.split('\n').filter(line => /^\w/.test(line))
-  expect(samples.filter(line => !line.startsWith('skyline_'))).toEqual([])
+  expect(samples.filter(line => !/^(skyline|process|nodejs)_/.test(line))).toEqual([])
+  expect(metrics).toMatch(/^process_resident_memory_bytes \d/m)
   expect(samples).toEqual(
     expect.arrayContaining([
       'skyline_queries_total{outcome="answered"} 1',

@@ -1,7 +1,6 @@
 import {readFileSync} from 'node:fs'
 import {connect, nkeyAuthenticator} from '@nats-io/transport-node'
 import {expect, onTestFinished, test} from 'vitest'
-import {Client} from '../../api/index.js'
 import {addressOf} from '../../src/parties/addresses.js'
 import {keyringOf} from '../../src/trust/homes/enrolment.js'
 import {FolderHome} from '../../src/trust/homes/home.js'
@@ -15,23 +14,16 @@ async function brokered(clients: string[]) {
 }
 
 test('the example nats.conf is what the owner is given, but for its keys and ids', async () => {
-  const {owner, cards} = await brokered(['alice'])
+  const {owner} = await brokered([])
   const generic = (config: string) =>
     config
       .slice(config.indexOf('jetstream {'))
-      .replace(/U[A-Z2-7]{55}|[0-9a-f]{32}|([0-9a-f]{8}-){3}[0-9a-f]{8}/g, 'ID')
-  expect(generic(readFileSync('nats.conf', 'utf8'))).toBe(
-    generic(await owner.brokerConfig({clients: cards, store: '/var/lib/nats'})),
-  )
+      .replace(/[AU][A-Z2-7]{55}|[0-9a-f]{32}|([0-9a-f]{8}-){3}[0-9a-f]{8}/g, 'ID')
+  expect(generic(readFileSync('nats.conf', 'utf8'))).toBe(generic(await owner.brokerConfig({store: '/var/lib/nats'})))
 })
 
-test("the broker admits no unlisted client, and keeps a listed one from others' traffic and from the store", async () => {
+test("the broker keeps a listed client from others' traffic and from the store", async () => {
   const {broker, deployment, cards, home} = await brokered(['alice', 'bob'])
-  const stranger = new Client({home: home('stranger')})
-  await stranger.init()
-  await stranger.join(deployment)
-  await expect(stranger.tables()).rejects.toMatchObject({exitCode: 3, message: expect.stringContaining('broker')})
-
   const {brokerSeed} = await keyringOf(new FolderHome(home('alice')), 'client')
   const alice = await connect({servers: broker.url, authenticator: nkeyAuthenticator(Buffer.from(brokerSeed))})
   onTestFinished(() => alice.close())
@@ -40,7 +32,7 @@ test("the broker admits no unlisted client, and keeps a listed one from others' 
     for await (const status of alice.status()) if (status.type === 'error') denied.push(status.error['subject'])
   })()
 
-  const [own, bobs] = cards.map(addressOf)
+  const [own, bobs] = cards.map(card => addressOf(card, deployment))
   const subject = (from, to) => `skyline.${deployment.id}.${from}.${to}.x`
   const [reads, writes] = [
     [subject('c1', bobs), subject('c1', 'c2'), '>'],

@@ -25,6 +25,8 @@ export interface Broker {
   kill(): Promise<void>
   /** `SIGHUP` reloads the configuration, and `SIGUSR2` starts lame-duck mode. Not for a container. */
   signal(name: NodeJS.Signals): void
+  /** Not for a container. */
+  pid(): number
   /** Resolves with the next line of its log that matches. Not for a container. */
   logs(pattern: RegExp): Promise<string>
   /** On the same port and store, after killing it if it runs. It reads its configuration anew. */
@@ -33,7 +35,7 @@ export interface Broker {
   stop(): Promise<void>
 }
 
-interface Running extends Partial<Pick<Broker, 'signal' | 'logs'>> {
+interface Running extends Partial<Pick<Broker, 'signal' | 'pid' | 'logs'>> {
   kill(): Promise<unknown>
 }
 
@@ -57,6 +59,7 @@ export async function startBroker({
       running = undefined
     },
     signal: name => running!.signal!(name),
+    pid: () => running!.pid!(),
     logs: pattern => running!.logs!(pattern),
     async restart() {
       await broker.kill()
@@ -108,6 +111,7 @@ async function launchProcess(binary: string, args: string[]): Promise<Running> {
   return {
     kill: () => (killNow(), exited),
     signal: name => void server.kill(name),
+    pid: () => server.pid!,
     logs: pattern => new Promise(resolve => lines.on('line', line => pattern.test(line) && resolve(line))),
   }
 }

@@ -5,13 +5,16 @@ import {BROKER} from '../../../api/broker-options.js'
 import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class BrokerConfig extends OwnerCommand {
-  static override summary = 'Print a nats.conf that admits the owner, both servers, these clients and all granted ones.'
-  static override description = 'Flags are remembered in the home, so that the broker can reload the next file.'
-  static override examples = [
-    '<%= config.bin %> owner broker-config lee.json --store /var/lib/nats --sync --home owner > nats.conf',
-  ]
+  static override summary = 'Print a nats.conf that admits the founder and both servers, and has C1 admit all others.'
+  static override description = 'The broker needs nats-server 2.10 or later. Flags are remembered in the home.'
+  static override examples = ['<%= config.bin %> owner broker-config --store /var/lib/nats --home owner > nats.conf']
   static override strict = false
-  static override args = {card: Args.string({description: "A client's card.json.", ignoreStdin: true})}
+  static override args = {
+    card: Args.string({
+      description: 'The card.json of a client to list too: it can then connect with no grant, and while C1 is down.',
+      ignoreStdin: true,
+    }),
+  }
   static override flags = {
     ...homeFlags,
     ...flagsOf(BROKER),

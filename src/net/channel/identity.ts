@@ -2,7 +2,14 @@
  * A party's identity on the channel: an Ed25519 key. Peers pin the key itself. TLS wants it inside a certificate, for
  * which nobody vouches, so that is derived from the key and never stored.
  */
-import {createPrivateKey, createPublicKey, generateKeyPairSync, sign, type KeyObject, type X509Certificate} from 'node:crypto'
+import {
+  createPrivateKey,
+  createPublicKey,
+  generateKeyPairSync,
+  sign,
+  type KeyObject,
+  type X509Certificate,
+} from 'node:crypto'
 import {InputError} from '../../base/errors.js'
 import {rawPublicKey} from '../../base/raw-key.js'
 

@@ -62,7 +62,9 @@ export async function listen(acceptor: Acceptor, options: ListenOptions): Promis
 
   /** A full listener drops the newest guest of the address that has most. One that has none, as a server, always gets in. */
   function makeRoom(address: string): boolean {
-    const guests = [...callers].filter(({channel, pipe}) => !(channel && isServer(channel.peer.party)) && !pipe.destroyed)
+    const guests = [...callers].filter(
+      ({channel, pipe}) => !(channel && isServer(channel.peer.party)) && !pipe.destroyed,
+    )
     const counts = new Map<string, number>()
     for (const guest of guests) counts.set(guest.address, (counts.get(guest.address) ?? 0) + 1)
     const own = counts.get(address) ?? 0

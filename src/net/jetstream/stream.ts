@@ -13,8 +13,10 @@ import {
   type StreamConfig,
   type StreamInfo,
 } from '@nats-io/jetstream'
-import {PermissionViolationError} from '@nats-io/transport-node'
+import {NoRespondersError, PermissionViolationError} from '@nats-io/transport-node'
 import {InputError, RefusedError, UnavailableError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
+import {versionFault} from '../transport/broker-version.js'
 import type {NatsTransport} from '../transport/nats.js'
 import {streamName, subjectPrefix, type StreamRole} from './names.js'
 
@@ -28,9 +30,14 @@ const PATIENCE_MS = 10_000
 /** A cluster takes up to about ten seconds to replace a leader. */
 const CLUSTER_PATIENCE_MS = 30_000
 const RETRY_MS = 250
-const MAX_REPLICAS = 5
 /** JetStream's codes for a cluster with no leader, and for a stream whose brokers are away. */
 const PASSING_FAULTS = [10_008, 10_118]
+/** Its code for a write that failed, and the system's words where another request meets such a fault. */
+const [STORE_FAILED, DISK_FAULT] = [
+  10_077,
+  /no space left|file too large|quota exceeded|insufficient (storage )?resources/,
+]
+const AFTER_A_FULL_DISK = 'A broker whose disk has been full takes no writes until it has room and is restarted.'
 
 export interface StreamOptions {
   /**
@@ -44,8 +51,6 @@ export class JetStream {
   readonly name: string
   readonly client: JetStreamClient
   readonly #prefix: string
-  /** A configuration from before clusters were offered denies it. */
-  #mayAskLeader = true
 
   private constructor(
     readonly nats: NatsTransport,
@@ -65,6 +70,8 @@ export class JetStream {
     config: Partial<StreamConfig>,
     {replicas}: StreamOptions = {},
   ): Promise<JetStream> {
+    const tooOld = versionFault(nats.brokerVersion ?? '')
+    if (tooOld && nats.isConnected) throw new InputError(`The broker's ${tooOld}`)
     const num_replicas = replicasOn(nats, replicas)
     const manager = await jetstreamManager(nats.connection, {checkAPI: false, timeout: ABANDONED_MS})
     const stream = new JetStream(nats, manager, role, {...config, num_replicas})
@@ -92,17 +99,9 @@ export class JetStream {
   }
 
   /** The subject's newest message. In a cluster only the leader is sure to have it. */
-  async last(subject: string): Promise<StoredMsg | null> {
-    if (!isClustered(this.nats) || !this.#mayAskLeader) return this.#direct(subject)
-    try {
-      return await this.request(() =>
-        this.manager.streams.getMessage(this.name, {last_by_subj: this.#prefix + subject}),
-      )
-    } catch (error) {
-      if (!(error instanceof RefusedError)) throw error
-      this.#mayAskLeader = false
-      return this.#direct(subject)
-    }
+  last(subject: string): Promise<StoredMsg | null> {
+    if (!isClustered(this.nats)) return this.#direct(subject)
+    return this.request(() => this.manager.streams.getMessage(this.name, {last_by_subj: this.#prefix + subject}))
   }
 
   /** The message of a subject that is written once. Any replica that has it will do, and sends it without base64. */
@@ -115,7 +114,6 @@ export class JetStream {
     await this.request(() => this.manager.streams.deleteMessage(this.name, sequence, false))
   }
 
-  /** Not for a stream that has a consumer: nats-server 2.9 makes it skip the messages that remain, too. */
   async purge(pattern: string): Promise<void> {
     await this.request(() => this.manager.streams.purge(this.name, {filter: this.#prefix + pattern}))
   }
@@ -148,10 +146,14 @@ export class JetStream {
         const hasTried = tries > 1 || cause instanceof UnavailableError
         const isLate = this.nats.connection.isClosed() || (hasTried && performance.now() > start + patience)
         if (cause instanceof JetStreamApiError && (isLate || !(mayBeGone || hasCode(cause, ...PASSING_FAULTS)))) {
-          throw new UnavailableError(`The broker's JetStream refused a request: ${cause.message}.`, 'broker', {cause})
+          const advice = cause.code === STORE_FAILED || DISK_FAULT.test(cause.message) ? ` ${AFTER_A_FULL_DISK}` : ''
+          const message = `The broker's JetStream refused a request: ${cause.message}.${advice}`
+          throw new UnavailableError(message, 'broker', {cause})
         }
         if (isLate) {
-          const message = 'The broker is not answering, or does not have JetStream on.'
+          const message = causesOf(cause).some(error => error instanceof NoRespondersError)
+            ? `The broker does not have JetStream on. ${AFTER_A_FULL_DISK}`
+            : 'The broker is not answering, or does not have JetStream on.'
           throw new UnavailableError(message, 'broker', {cause, code: 'UNREACHABLE'})
         }
         await sleep(RETRY_MS)
@@ -205,9 +207,7 @@ const causesOf = (error: unknown): unknown[] => (error instanceof Error ? [error
 
 function replicasOn(nats: NatsTransport, replicas: number | undefined): number {
   if (replicas === undefined) return isClustered(nats) && nats.brokerCount >= 3 ? 3 : 1
-  if (!Number.isInteger(replicas) || replicas < 1 || replicas > MAX_REPLICAS) {
-    throw new InputError(`--replicas must be a whole number from 1 to ${MAX_REPLICAS}.`)
-  }
-  if (replicas > 1 && !isClustered(nats)) throw new InputError(`--replicas ${replicas} needs a cluster of brokers.`)
+  if (replicas > 1 && !isClustered(nats))
+    throw new InputError(`${option('replicas', replicas)} needs a cluster of brokers.`)
   return replicas
 }

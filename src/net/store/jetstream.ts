@@ -31,6 +31,11 @@ export class JetStreamStore implements Store {
     await this.blobs.delete(keyOf(name))
   }
 
+  /** Rejects, naming the cause, unless the broker takes a write. Each replaces the last, and none is a blob. */
+  async probe(): Promise<void> {
+    await this.blobs.stream.publish('probe', Uint8Array.of(0))
+  }
+
   async list(prefix: string): Promise<string[]> {
     const names = (await this.blobs.keys()).map(key => Buffer.from(key, 'base64url').toString())
     return names.filter(name => name.startsWith(prefix))

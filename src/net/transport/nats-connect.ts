@@ -11,8 +11,11 @@ import {
   type NatsConnection,
 } from '@nats-io/transport-node'
 import {InputError, RefusedError, UnavailableError, type SkylineError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
+import {CALLOUT_SECONDS} from './auth-callout.js'
 import {brokerServers} from './broker-url.js'
 import {authenticatorOf} from './nkey.js'
+import {blame} from './reason.js'
 import {inboxPrefix} from './subjects.js'
 import {certificateAlert, isCertificateAlert} from './tls-alert.js'
 
@@ -21,7 +24,7 @@ export interface NatsOptions {
   url: string
   /** Keeps this deployment's subjects and streams apart from any other's on the broker. */
   namespace: string
-  /** This user's address, under which the broker answers its requests. */
+  /** This user's address, which it asks the broker for, and under which the broker answers its requests. */
   address: string
   /** The user's secret nkey, `SU...`. */
   nkeySeed?: string | undefined
@@ -41,13 +44,15 @@ export interface NatsOptions {
 export const RECONNECT_MS = 250
 const CONNECT_MS = 5000
 const SECOND_TRY_MS = 2000
+/** Together, about as long as a dialler waits for a server that is starting or busy. */
+const CALLOUT_TRIES = 3
 
 /** The longest frame of a channel, or chunk of a blob, with its headers. */
 const LEAST_MAX_PAYLOAD = 272 * 1024
 
 export async function connectToBroker(options: NatsOptions): Promise<NatsConnection> {
   const settings = await settingsOf(options)
-  const connection = await connect(settings)
+  const connection = await connectPatiently(settings)
     .catch((error: unknown) => {
       if (!saidNothing(error)) throw error
       return afterSilence(settings, options, error)
@@ -66,13 +71,33 @@ export function payloadLimitError(limit: number): UnavailableError {
   return new UnavailableError(`The broker's max_payload is ${limit} bytes, and must be at least ${need}.`, 'broker')
 }
 
-async function settingsOf(options: NatsOptions): Promise<ConnectionOptions> {
+/** A broker's refusal gives no reason. One that comes only after its wait for the callout means that C1 did not answer. */
+async function connectPatiently(settings: Settings): Promise<NatsConnection> {
+  for (let tries = 0; tries < CALLOUT_TRIES; tries++) {
+    let challengedAt = Infinity
+    const noteChallenge = () => void (challengedAt = performance.now())
+    try {
+      return await connect({...settings, authenticator: [...settings.authenticator, noteChallenge]})
+    } catch (error) {
+      if (!isRefusal(error) || performance.now() - challengedAt < 900 * CALLOUT_SECONDS) throw error
+    }
+  }
+  throw blame('c1', 'is not answering, and the broker admits this user only on its word', 'UNREACHABLE')
+}
+
+/** A broker that has waited too long for the user's signature has not refused the user. */
+const isRefusal = (error: unknown) => error instanceof AuthorizationError && !/timeout/i.test(error.message)
+
+type Settings = ConnectionOptions & {authenticator: Authenticator[]}
+
+async function settingsOf(options: NatsOptions): Promise<Settings> {
   const servers = brokerServers(options.url)
   const identity = await tlsFilesOf(options)
   const handshakeFirst = options.tlsFirst === true
   const needsTls = handshakeFirst || (identity.ca ?? identity.cert) || servers.some(({protocol}) => protocol === 'tls:')
   return {
     servers: servers.map(server => server.host),
+    name: options.address,
     inboxPrefix: inboxPrefix(options.namespace, options.address),
     authenticator: await authenticatorsOf(options),
     ...(needsTls && {tls: {...identity, handshakeFirst, ...checkingNames(servers)}}),
@@ -83,7 +108,8 @@ async function settingsOf(options: NatsOptions): Promise<ConnectionOptions> {
     ignoreAuthErrorAbort: true,
     // The broker is not trusted to name other hosts to connect to.
     ignoreClusterUpdates: true,
-    pingInterval: 10_000,
+    // After two that go unanswered, it leaves a frozen broker for another.
+    pingInterval: 5000,
     noAsyncTraces: true,
   }
 }
@@ -93,7 +119,7 @@ const hungUp = (error: unknown) => error === undefined || reasonOf(error).includ
 const saidNothing = (error: unknown) => hungUp(error) || error instanceof TimeoutError
 
 /** A broker is silent if it is down, if it wants TLS first, or if it has refused the client's certificate. */
-async function afterSilence(settings: ConnectionOptions, options: NatsOptions, silence: unknown) {
+async function afterSilence(settings: Settings, options: NatsOptions, silence: unknown) {
   const servers = brokerServers(options.url)
   const tls = {...settings.tls, ...checkingNames(servers)}
   const signal = AbortSignal.timeout(SECOND_TRY_MS)
@@ -101,7 +127,9 @@ async function afterSilence(settings: ConnectionOptions, options: NatsOptions, s
   try {
     if (options.tlsFirst) throw silence
     const connection = await connect({...settings, tls: {...tls, handshakeFirst: true}, timeout: SECOND_TRY_MS})
-    options.onWarning?.('The broker wants the TLS handshake first. Give --broker-tls-first, to connect without a wait.')
+    options.onWarning?.(
+      `The broker wants the TLS handshake first. Give ${option('brokerTlsFirst')}, to connect without a wait.`,
+    )
     return connection
   } catch (error) {
     if (error instanceof AuthorizationError || /cert/i.test(reasonOf(error))) throw error
@@ -110,29 +138,30 @@ async function afterSilence(settings: ConnectionOptions, options: NatsOptions, s
 }
 
 function explain(cause: unknown, {url, certFile, credsFile, tlsFirst}: NatsOptions): SkylineError {
+  if (cause instanceof UnavailableError) return cause
   const hosts = brokerServers(url).map(server => server.host)
   const broker = `The broker at ${hosts.join(', ')}`
   const why = reasonOf(cause)
   if (cause instanceof UserAuthenticationExpiredError)
     return new RefusedError(`${broker} says that this user has expired.`)
-  // A broker that has waited too long for the user's signature has not refused the user.
-  if (cause instanceof AuthorizationError && !/timeout/i.test(why)) {
+  if (isRefusal(cause)) {
+    if (credsFile !== undefined) return new RefusedError(`${broker} does not accept the user in ${credsFile}.`)
     return new RefusedError(
-      credsFile === undefined
-        ? `${broker} does not know this user: its configuration must list it. If it issues .creds files, give --broker-creds.`
-        : `${broker} does not accept the user in ${credsFile}.`,
+      `${broker} does not admit this user: a client needs a grant, and an owner the founder's admission. ` +
+        `If the broker issues .creds files, give ${option('brokerCreds')}.`,
+      {code: 'NO_GRANT'},
     )
   }
   const unreachable = (message: string) => new UnavailableError(message, 'broker', {cause, code: 'UNREACHABLE'})
   if (isCertificateAlert(cause)) {
     return unreachable(
       certFile === undefined
-        ? `${broker} wants a client certificate: give --broker-cert and --broker-key.`
+        ? `${broker} wants a client certificate: give ${option('brokerCert')} and ${option('brokerKey')}.`
         : `${broker} does not accept the client certificate in ${certFile}.`,
     )
   }
   if (tlsFirst && /wrong version number|packet length too long/.test(why)) {
-    return unreachable(`${broker} does not take the TLS handshake first: leave out --broker-tls-first.`)
+    return unreachable(`${broker} does not take the TLS handshake first: leave out ${option('brokerTlsFirst')}.`)
   }
   return unreachable(`${broker} is unreachable: ${hungUp(cause) ? CLOSED : why}.`)
 }
@@ -152,7 +181,7 @@ function checkingNames(servers: URL[]) {
 
 async function tlsFilesOf({caFile, certFile, keyFile}: NatsOptions) {
   if ((certFile === undefined) !== (keyFile === undefined)) {
-    throw new InputError('--broker-cert and --broker-key go together.')
+    throw new InputError(`${option('brokerCert')} and ${option('brokerKey')} go together.`)
   }
   const ca = await readIfNamed(caFile, "the broker's certificate authority")
   const cert = await readIfNamed(certFile, 'the client certificate')

@@ -3,8 +3,10 @@ import type {Socket} from 'node:net'
 import {setImmediate as nextTurn, setTimeout as sleep} from 'node:timers/promises'
 import {PermissionViolationError, type NatsConnection} from '@nats-io/transport-node'
 import {RefusedError, UnavailableError} from '../../base/errors.js'
+import {answerCallout, CALLOUT_SUBJECT, type Admission} from './auth-callout.js'
 import {brokerServers} from './broker-url.js'
 import {connectToBroker, payloadLimitError, RECONNECT_MS, type NatsOptions} from './nats-connect.js'
+import {issuerOf} from './nkey.js'
 import {namespacePrefix} from './subjects.js'
 import type {MessageHandler, Subscription, Transport} from './transport.js'
 
@@ -30,6 +32,10 @@ const SILENT_NAPS = 10
 const MAX_NAPS = 240
 const LULL_MS = 100
 
+const OUTDATED_CONFIGURATION =
+  "The broker's configuration admits only the parties that it lists, and may not sync its store. " +
+  'Have the owner print it anew, and restart the broker.'
+
 export class NatsTransport implements Transport {
   readonly namespace: string
   /** How many brokers the URL names. */
@@ -40,7 +46,6 @@ export class NatsTransport implements Transport {
   /** The broker reports a denial some time after the call that caused it, so the next ping passes it on. */
   #denial: RefusedError | undefined
   #connected = true
-  #warnedOfAcks = false
 
   private constructor(
     readonly connection: NatsConnection,
@@ -119,6 +124,24 @@ export class NatsTransport implements Transport {
     throw new UnavailableError(`The broker at ${where} is not answering.`, 'broker', {code: 'UNREACHABLE'})
   }
 
+  /** Decides for the broker whom it admits, for as long as this connection lasts. */
+  async answerCallouts(issuerSeed: string, admission: Admission): Promise<void> {
+    const issuer = issuerOf(issuerSeed)
+    const subscribe = () =>
+      this.connection.subscribe(CALLOUT_SUBJECT, {
+        callback: (error, request) => {
+          if (error) this.#onWarning?.(OUTDATED_CONFIGURATION)
+          else request.respond(answerCallout(request.string(), issuer, admission))
+        },
+      })
+    let subscription = subscribe()
+    // A broker that denied it may come back with a new configuration.
+    this.onBrokerEvent(({type}) => {
+      if (type === 'returned' && subscription.isClosed()) subscription = subscribe()
+    })
+    await this.roundTrip()
+  }
+
   /** The limit was checked on connecting, but the broker may have come back with another. */
   checkLength(bytes: number): void {
     const limit = this.connection.info?.max_payload ?? Infinity
@@ -152,6 +175,9 @@ export class NatsTransport implements Transport {
         if (connected === this.#connected) continue
         this.#connected = connected
         this.#tell({type: connected ? 'returned' : 'lost', server: status.server})
+      } else if (status.type === 'staleConnection') {
+        // The library first waits for what it has written to leave, which it never does for a frozen broker.
+        this.#protocol.transport.socket?.destroy()
       } else if (status.type === 'ldm') {
         this.#tell({type: 'leaving', server: status.server})
         if (this.brokerCount > 1) void this.#moveInALull()
@@ -164,14 +190,10 @@ export class NatsTransport implements Transport {
   }
 
   #noteDenial({operation, subject}: PermissionViolationError): void {
-    // A request to JetStream fails by itself, and a task is finished whether or not it is acknowledged.
-    if (!subject.startsWith('$JS.')) {
-      const action = operation === 'publish' ? 'publish' : 'subscribe'
-      this.#denial = new RefusedError(`The broker does not let this user ${action} to ${subject}.`)
-    } else if (subject.startsWith('$JS.ACK.') && !this.#warnedOfAcks) {
-      this.#warnedOfAcks = true
-      this.#onWarning?.('The broker denies acknowledgements, so long tasks run twice. Print its configuration anew.')
-    }
+    // A request to JetStream fails by itself, and so does the subscription to callouts.
+    if (subject.startsWith('$')) return
+    const action = operation === 'publish' ? 'publish' : 'subscribe'
+    this.#denial = new RefusedError(`The broker does not let this user ${action} to ${subject}.`)
   }
 
   /** A message that is under way during the move is lost. If no lull comes, the broker hangs up in its own time. */

@@ -1,33 +1,37 @@
-/** The broker's configuration: a user for each party, allowed no more than its part needs. */
+/** The broker's configuration: a user for the founder and for each server, and the callout by which C1 admits all others. */
 import {z} from 'zod'
 import {fingerprintOf, type Card} from '../../trust/access/card.js'
 import type {Deployment} from '../../trust/access/deployment.js'
 import {document, hashOf} from '../../base/document.js'
 import {InputError} from '../../base/errors.js'
-import {storagePermissions} from '../../net/jetstream/permissions.js'
-import {channelPermissions, type Permissions} from '../../net/transport/permissions.js'
-import {addressOf, type Service} from '../addresses.js'
+import {flag, type Options} from '../../base/options/declare.js'
+import {option} from '../../base/text/option-names.js'
+import {CALLOUT_SECONDS} from '../../net/transport/auth-callout.js'
+import {issuerKeyOf} from '../../net/transport/nkey.js'
+import type {Permissions} from '../../net/transport/permissions.js'
+import {permissionsOf} from '../broker-permissions.js'
 import type {Enrolment} from '../../trust/homes/enrolment.js'
 import {FILES, load, save} from '../../trust/homes/home.js'
 import {brokerServers} from '../../net/transport/broker-url.js'
 
 const NATS_PORT = '4222'
-const NOT_SYNCED = `# A power cut can lose an acknowledged upload. With nats-server 2.10 or later, give --sync to turn this on:
-  # sync_interval: always`
 
 /** Each that is left out is as it was when last given. */
-export interface BrokerOptions {
-  /** The folder, on the broker's machine, for JetStream's files. */
-  store?: string | undefined
+export const BROKER_SETTINGS = {
+  store: flag(z.string(), 'Where the broker keeps the encrypted tables. Needed the first time.', {value: 'DIR'}),
   /** PEM files on the broker's machine, with which it then insists on TLS. */
-  tls?: {cert: string; key: string} | undefined
-  /** Has the broker flush each write to its disk before it acknowledges it. It needs nats-server 2.10 or later. */
-  sync?: boolean | undefined
-  /** A file of the operator's own settings, relative to the configuration. They override those that are printed. */
-  include?: string | undefined
-  /** Forgets what was given before. */
-  reset?: boolean | undefined
+  tls: z.strictObject({cert: z.string(), key: z.string()}).optional(),
+  sync: flag(z.boolean(), 'Flush each write to the disk, as by default. Without it a power cut can lose every table.', {
+    negatable: true,
+  }),
+  include: flag(
+    z.string(),
+    "A file beside nats.conf with the operator's own settings, which override the printed ones.",
+    {value: 'FILE'},
+  ),
+  reset: flag(z.boolean(), 'Forget the flags that were given before.'),
 }
+type BrokerSettings = Options<typeof BROKER_SETTINGS>
 
 const settingsShape = document('skyline/broker-settings', {
   store: z.string(),
@@ -36,30 +40,37 @@ const settingsShape = document('skyline/broker-settings', {
   include: z.string().optional(),
 })
 
-/** The settings are remembered because a broker refuses to reload a file in which one of them has changed. */
+/** The settings are remembered because a broker that is given another store has lost its tables. */
 export async function rememberedBrokerConfig(
   {home, deployment}: Enrolment,
   clients: readonly Card[],
-  options: BrokerOptions,
+  options: BrokerSettings,
 ): Promise<string> {
   const earlier = options.reset ? undefined : await load(home, FILES.brokerSettings, settingsShape)
   const {store = earlier?.store, tls = earlier?.tls, sync = earlier?.sync, include = earlier?.include} = options
-  if (store === undefined) throw new InputError('Give --store: the folder in which the broker keeps the tables.')
+  if (store === undefined)
+    throw new InputError(`Give ${option('store')}: the folder in which the broker keeps the tables.`)
   const settings = settingsShape.parse({format: 'skyline/broker-settings', version: 1, store, tls, sync, include})
   const config = brokerConfig(deployment, clients, settings)
   if (!earlier || hashOf(settings) !== hashOf(earlier)) await save(home, FILES.brokerSettings, settings)
   return config
 }
 
-export function brokerConfig(deployment: Deployment, clients: readonly Card[], settings: BrokerOptions): string {
-  const {store = '', tls, sync, include} = settings
+function brokerConfig(
+  deployment: Deployment,
+  clients: readonly Card[],
+  settings: z.infer<typeof settingsShape>,
+): string {
+  const {store, tls, sync = true, include} = settings
   if (include !== undefined && /^([/\\]|\w:|$)/.test(include)) {
-    throw new InputError('nats-server reads --include as a path relative to its configuration.')
+    throw new InputError(`nats-server reads ${option('include')} as a path relative to its configuration.`)
   }
   if (deployment.broker === undefined) throw new InputError('This deployment names no broker.')
   const {protocol, hostname, port} = brokerServers(deployment.broker)[0]!
   if (protocol === 'tls:' && !tls)
-    throw new InputError("The broker's URL is tls://, so it needs --tls-cert and --tls-key.")
+    throw new InputError(
+      `The broker's URL is tls://, so it needs a certificate and its key: ${option('tlsCert')} and ${option('tlsKey')}.`,
+    )
 
   const users = new Map<string, Card>()
   for (const card of [deployment.owner, deployment.c1, deployment.c2, ...clients]) {
@@ -74,19 +85,29 @@ export function brokerConfig(deployment: Deployment, clients: readonly Card[], s
 
   return `# A NATS broker for one deployment of secure-skyline, from "skyline owner broker-config".
 # It carries and stores only ciphertext, so anyone may host it.
-# It is printed anew for each client, so keep your own settings in the file that --include names.
+# Keep your own settings in a file that it includes, so that it can be printed anew.
 
 listen: ${quoted(`${hostname}:${port || NATS_PORT}`)}
 ${tls ? `\ntls {\n  cert_file: ${quoted(tls.cert)}\n  key_file: ${quoted(tls.key)}\n}\n` : ''}
 jetstream {
   store_dir: ${quoted(store)}
-  ${sync ? 'sync_interval: always' : NOT_SYNCED}
+  ${sync ? 'sync_interval: always' : '# It does not sync, so a power cut can lose every table.'}
+  # The disk is the limit. With none given, some brokers take less of it at each restart.
+  max_file_store: 1024TB
 }
 
 # A reader on a slow link, or in a long computation, is not cut off at once.
 write_deadline: "30s"
 
 authorization {
+  # The broker asks C1 about any user that is not listed here. It admits owners, and clients that have a grant.
+  timeout: ${CALLOUT_SECONDS}
+  auth_callout {
+    issuer: ${issuerKeyOf(deployment.c1.brokerKey)}
+    auth_users: [
+${[...users.keys()].map(brokerKey => `      ${brokerKey}`).join('\n')}
+    ]
+  }
   users: [
 ${[...users.values()].map(card => userOf(deployment, card)).join('\n')}
   ]
@@ -94,18 +115,10 @@ ${[...users.values()].map(card => userOf(deployment, card)).join('\n')}
 ${include === undefined ? '' : `\ninclude ${quoted(include)}\n`}`
 }
 
-function permissionsOf({id: namespace}: Deployment, card: Card): Permissions[] {
-  const address = addressOf(card)
-  const listening = (address: Service) => channelPermissions({namespace, address, dials: [], listens: true})
-  if (card.role === 'c1') return [listening('c1'), storagePermissions({namespace, address})]
-  if (card.role === 'c2') return [listening('c2'), listening('c2-key')]
-  return [channelPermissions({namespace, address, dials: ['c1', 'c2'], listens: false})]
-}
-
 function userOf(deployment: Deployment, card: Card): string {
-  const parts = permissionsOf(deployment, card)
+  const permissions = permissionsOf(deployment, card)
   const allowed = (action: keyof Permissions) =>
-    `        ${action}: [\n${parts.flatMap(part => part[action].map(subject => `          ${quoted(subject)}\n`)).join('')}        ]`
+    `        ${action}: [\n${permissions[action].map(subject => `          ${quoted(subject)}\n`).join('')}        ]`
 
   return `    # ${card.role === 'client' ? `client ${card.name}` : card.role}, ${fingerprintOf(card.identityKey)}
     {

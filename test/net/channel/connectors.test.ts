@@ -30,7 +30,12 @@ async function overPort() {
 async function listening({acceptor, connector}, party = 'c1') {
   const channels: Channel[] = []
   const identify = () => party as 'c1'
-  const listener = await listen(acceptor, {identity: c2, instance: INSTANCE, identify, onChannel: far => channels.push(far)})
+  const listener = await listen(acceptor, {
+    identity: c2,
+    instance: INSTANCE,
+    identify,
+    onChannel: far => channels.push(far),
+  })
   onTestFinished(() => listener.close())
   async function connected() {
     const count = channels.length

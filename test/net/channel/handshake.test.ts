@@ -89,7 +89,9 @@ describe('dialling', () => {
   test('fails if another key answers', async () => {
     const {transport} = await listening()
     const to = {...toC2, key: Identity.generate().publicKey}
-    await expect(dial(transportConnector(transport, 'c1', 'c2'), {identity: c1, to})).rejects.toThrow('C2 answered with a key other')
+    await expect(dial(transportConnector(transport, 'c1', 'c2'), {identity: c1, to})).rejects.toThrow(
+      'C2 answered with a key other',
+    )
   })
 
   test('reaches a listener that starts late, and names one that never does', async () => {
@@ -104,7 +106,11 @@ describe('dialling', () => {
 
   test('stops when its signal aborts', async () => {
     const abort = new AbortController()
-    const dialling = dial(transportConnector(new MemoryTransport(), 'c1', 'c2'), {identity: c1, to: toC2, signal: abort.signal})
+    const dialling = dial(transportConnector(new MemoryTransport(), 'c1', 'c2'), {
+      identity: c1,
+      to: toC2,
+      signal: abort.signal,
+    })
     abort.abort(new Error('enough'))
     await expect(dialling).rejects.toThrow('enough')
   })

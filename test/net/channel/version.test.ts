@@ -8,18 +8,26 @@ import {PROTOCOL_VERSION, protocolNames} from '../../../src/net/channel/version.
 import {MemoryTransport} from '../../../src/net/transport/memory.js'
 import {c1, c2, dialC2, listenAsC2, settle} from './network.js'
 
-const upgrade = (party: string, version: number) => `${party} must be upgraded: it speaks version ${version} of the protocol, not 3.`
+const upgrade = (party: string, version: number) =>
+  `${party} must be upgraded: it speaks version ${version} of the protocol, not 3.`
 const speaking = (version: number) => ({ALPNProtocols: version === 1 ? undefined : protocolNames(version)})
 
 function dialAs(version: number, transport: MemoryTransport) {
-  const socket = connect({...tlsOptions(c1), ...speaking(version), socket: transportConnector(transport, 'c1', 'c2')().pipe})
+  const socket = connect({
+    ...tlsOptions(c1),
+    ...speaking(version),
+    socket: transportConnector(transport, 'c1', 'c2')().pipe,
+  })
   onTestFinished(() => void socket.destroy())
   return socket.on('error', () => {})
 }
 
 test.each([1, 2])('a dialler names a listener that speaks version %i', async version => {
   const transport = new MemoryTransport()
-  await transportAcceptor(transport, 'c2')((_, answer) => {
+  await transportAcceptor(
+    transport,
+    'c2',
+  )((_, answer) => {
     createServer({...tlsOptions(c2), ...speaking(version)}).emit('connection', answer().pipe)
   })
   await expect(dialC2(transport)).rejects.toMatchObject({message: upgrade('C2', version), party: 'c2', exitCode: 4})

@@ -21,13 +21,13 @@ test('a broker that verifies clients takes the right certificate, and the lack o
     connectFor(context, url, {caFile: own.cert_file, certFile, keyFile})
   await (await showing(client.cert_file, client.key_file)).ping()
   await Promise.all([
-    expect(showing()).rejects.toThrow('wants a client certificate: give --broker-cert'),
+    expect(showing()).rejects.toThrow('wants a client certificate: give `brokerCert`'),
     expect(showing(stranger.cert_file, stranger.key_file)).rejects.toThrow('does not accept the client certificate'),
   ])
   await expect(showing(client.cert_file)).rejects.toThrow(InputError)
   await expect(showing(client.cert_file, stranger.key_file)).rejects.toThrow(InputError)
   await expect(connectFor(context, url, {caFile: own.cert_file, tlsFirst: true})).rejects.toThrow(
-    'leave out --broker-tls',
+    'leave out `brokerTlsFirst`',
   )
 })
 
@@ -66,7 +66,7 @@ test('a broker that issues its own users takes a .creds file', async context => 
   ]) {
     await (await connectFor(context, url, {credsFile: fileWith(text)})).ping()
   }
-  await expect(connectFor(context, url, {nkeySeed})).rejects.toThrow('--broker-creds')
+  await expect(connectFor(context, url, {nkeySeed})).rejects.toThrow('`brokerCreds`')
   await expect(connectFor(context, url, {credsFile: issuedBy(createAccount())})).rejects.toThrow(RefusedError)
   await expect(connectFor(context, url, {credsFile: fileWith(nkeySeed)})).rejects.toThrow('is not a NATS .creds file')
 })

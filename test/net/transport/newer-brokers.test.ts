@@ -35,26 +35,23 @@ describe.concurrent('a current broker', () => {
     await (await connectFor(context, url, {...options, tlsFirst: true})).ping()
     context.expect(warnings).toEqual([])
     await (await connectFor(context, url, options)).ping()
-    context.expect(warnings).toEqual([context.expect.stringContaining('--broker-tls-first')])
+    context.expect(warnings).toEqual([context.expect.stringContaining('`brokerTlsFirst`')])
     await context.expect(connectFor(context, url, {caFile: certificate().cert_file})).rejects.toThrow(/self.signed/)
   })
 
-  test('takes acknowledgements at the longer subject, and their denial is only a warning', async context => {
-    const outdated = {...permissions, publish: permissions.publish.filter(subject => !subject.includes('ACK.*'))}
-    for (const [allowed, denials] of [
-      [permissions, 0],
-      [outdated, 1],
-    ] as const) {
-      const {url} = await brokerFor(context, {...admitting(allowed), feature_flags: {js_ack_fc_v2: true}}, binary)
-      const warnings: string[] = []
-      const nats = await connectFor(context, url, {nkeySeed, onWarning: warning => warnings.push(warning)})
-      const queue = await JetStreamQueue.open(nats)
-      const worker = await queue.work(async ({payload}) => payload)
-      await queue.submit('t', Uint8Array.of(1), never)
-      await worker.stop()
-      await nats.ping()
-      context.expect(warnings).toHaveLength(denials)
-    }
+  test('takes acknowledgements at the longer subject', async context => {
+    const {url} = await brokerFor(context, {...admitting(permissions), feature_flags: {js_ack_fc_v2: true}}, binary)
+    const nats = await connectFor(context, url, {nkeySeed})
+    const errors: unknown[] = []
+    void (async () => {
+      for await (const status of nats.connection.status()) if (status.type === 'error') errors.push(status.error)
+    })()
+    const queue = await JetStreamQueue.open(nats)
+    const worker = await queue.work(async ({payload}) => payload)
+    await queue.submit('t', Uint8Array.of(1), never)
+    await worker.stop()
+    await nats.ping()
+    context.expect(errors).toEqual([])
   })
 
   test('in a cluster of three keeps every blob and runs tasks once its leader is killed', async context => {

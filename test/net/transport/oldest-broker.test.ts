@@ -13,5 +13,6 @@ describe.skipIf(!binary)('on the oldest broker', () => {
   describe('their faults', async () => void (await import('../store/jetstream.test.js')))
   describe('their recovery', async () => void (await import('../store/recovery.test.js')))
   describe('the configuration', async () => void (await import('../../parties/broker-config.test.js')))
+  describe('the callout', async () => void (await import('../../parties/broker-admission.test.js')))
   describe('the stored deployment', async () => void (await import('../../cli/stored-deployment.test.js')))
 })
