@@ -1,4 +1,5 @@
 /** The broker asks C1 about every user that its configuration does not list. */
+import {readFileSync, writeFileSync} from 'node:fs'
 import {createUser} from '@nats-io/nkeys'
 import {connect} from '@nats-io/transport-node'
 import {describe, expect, test, type TestContext} from 'vitest'
@@ -81,7 +82,11 @@ describe.concurrent('the callout', () => {
   })
 
   test('admits a user again after a reload, which drops it, and after a restart', async context => {
-    const {broker, connectAs, admitting} = await brokered(context)
+    const {broker, home, connectAs, admitting} = await brokered(context)
+    // Release 2.10 reloads only if its store is named in the file.
+    const config = readFileSync(home('nats.conf'), 'utf8')
+    writeFileSync(home('nats.conf'), config.replace('jetstream {', `$&\nstore_dir: "${broker.storeDir}"`))
+    await broker.restart()
     const lee = party('client')
     await admitting([lee.card])
     const nats = await connectAs(lee)

@@ -32,11 +32,7 @@ const CLUSTER_PATIENCE_MS = 30_000
 const RETRY_MS = 250
 /** JetStream's codes for a cluster with no leader, and for a stream whose brokers are away. */
 const PASSING_FAULTS = [10_008, 10_118]
-/** Its code for a write that failed, and the system's words where another request meets such a fault. */
-const [STORE_FAILED, DISK_FAULT] = [
-  10_077,
-  /no space left|file too large|quota exceeded|insufficient (storage )?resources/,
-]
+const DISK_FAULT = /no space left|file too large|quota exceeded|insufficient (storage )?resources/
 const AFTER_A_FULL_DISK = 'A broker whose disk has been full takes no writes until it has room and is restarted.'
 
 export interface StreamOptions {
@@ -95,6 +91,18 @@ export class JetStream {
           throw error
         },
       ),
+    ).catch(async (error: unknown) => {
+      const isUnanswered = error instanceof UnavailableError && !(error.cause instanceof JetStreamApiError)
+      throw (isUnanswered && this.nats.isConnected && (await this.writeFault())) || error
+    })
+  }
+
+  /** Newer brokers drop a write in silence once their disk has failed, but give the reason for refusing a purge. */
+  writeFault(): Promise<UnavailableError | undefined> {
+    return this.#answerTo(this.manager.streams.purge(this.name, {filter: `${this.#prefix}nothing`})).then(
+      () => undefined,
+      (cause: unknown) =>
+        cause instanceof JetStreamApiError && DISK_FAULT.test(cause.message) ? refusal(cause) : undefined,
     )
   }
 
@@ -146,9 +154,7 @@ export class JetStream {
         const hasTried = tries > 1 || cause instanceof UnavailableError
         const isLate = this.nats.connection.isClosed() || (hasTried && performance.now() > start + patience)
         if (cause instanceof JetStreamApiError && (isLate || !(mayBeGone || hasCode(cause, ...PASSING_FAULTS)))) {
-          const advice = cause.code === STORE_FAILED || DISK_FAULT.test(cause.message) ? ` ${AFTER_A_FULL_DISK}` : ''
-          const message = `The broker's JetStream refused a request: ${cause.message}.${advice}`
-          throw new UnavailableError(message, 'broker', {cause})
+          throw refusal(cause)
         }
         if (isLate) {
           const message = causesOf(cause).some(error => error instanceof NoRespondersError)
@@ -199,6 +205,11 @@ export class JetStream {
 
 export function hasCode(error: unknown, ...codes: number[]): boolean {
   return error instanceof JetStreamApiError && codes.includes(error.code)
+}
+
+function refusal(cause: JetStreamApiError): UnavailableError {
+  const advice = DISK_FAULT.test(cause.message) ? ` ${AFTER_A_FULL_DISK}` : ''
+  return new UnavailableError(`The broker's JetStream refused a request: ${cause.message}.${advice}`, 'broker', {cause})
 }
 
 const isClustered = ({connection}: NatsTransport) => Boolean(connection.info?.cluster)

@@ -33,7 +33,10 @@ export class JetStreamStore implements Store {
 
   /** Rejects, naming the cause, unless the broker takes a write. Each replaces the last, and none is a blob. */
   async probe(): Promise<void> {
-    await this.blobs.stream.publish('probe', Uint8Array.of(0))
+    const {stream} = this.blobs
+    const fault = await stream.writeFault()
+    if (fault) throw fault
+    await stream.publish('probe', Uint8Array.of(0))
   }
 
   async list(prefix: string): Promise<string[]> {
