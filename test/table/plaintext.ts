@@ -4,7 +4,7 @@ import {withFlags} from '../../cli/flags/spelling.js'
 import {encodeTable} from '../../src/table/encode.js'
 import {columnsOf, encodeQuestion} from '../../src/search/query/question.js'
 import {readTable} from '../../src/table/read.js'
-import {reviewQuestion} from '../../src/search/query/review.js'
+import {namingCells, reviewQuestion, usageOf} from '../../src/search/query/review.js'
 
 export const KEY = new Uint8Array(32).fill(7)
 
@@ -29,16 +29,24 @@ export async function stored(content, options = {}) {
   return integersOf(encodeTable(await read(content, options), KEY).encoded.columns.at(-1))
 }
 
+const passes = (filter, cell) =>
+  [filter, ...(filter.others ?? [])].some(({lower, upper}) => lower <= cell && cell <= upper) !==
+  Boolean(filter.negated)
+
 export async function prepare(content, question, options = {}) {
-  const table = await read(content, {columns: columnsOf(question), ...options})
+  const table = await readTable(
+    {bytes: Buffer.from(content)},
+    {columns: columnsOf(question), ...options},
+    usageOf(question),
+  )
   const notices = reviewQuestion(table, question)
   const {schema, encoded} = encodeTable(table, KEY)
-  const query = encodeQuestion(schema, KEY, question)
+  const query = namingCells(table, () => encodeQuestion(schema, KEY, question))
   const columns = encoded.columns.map(integersOf)
   const passing = [...Array(table.rows).keys()].filter(
     row =>
       columns.every(column => column[row] !== undefined) &&
-      query.filters.every(({column, lower, upper}) => lower <= columns[column][row] && columns[column][row] <= upper),
+      query.filters.every(filter => passes(filter, columns[filter.column][row])),
   )
   const distances = row =>
     query.targets.map(({column, value}) => 4n * columns[column][row] - value).map(gap => (gap < 0n ? -gap : gap))

@@ -20,7 +20,7 @@ import {columnsOf, filtersOf, findColumn, goalsOf, type Question} from './questi
 type TextColumn = Column & {type: 'text'}
 
 const DAY = 86_400
-const WILDCARD = /.[*%]$/
+const WILDCARD = /.\*$|\p{L}[\d.]*%$/u
 /** For checks that compare no stored text. */
 const ANY_KEY = new Uint8Array(32)
 

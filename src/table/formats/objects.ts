@@ -4,11 +4,11 @@ import {InputError} from '../../base/errors.js'
 import {Grid} from '../layout/grid.js'
 import {isFields, Literal, MAX_DEPTH, RecordWriter, type Nested} from './records.js'
 
-export function readObjects(rows: readonly unknown[]): Grid {
+export function readObjects(rows: readonly unknown[], typed: readonly string[]): Grid {
   const grid = new Grid('row')
   grid.description = 'objects'
   grid.keys = []
-  const writer = new RecordWriter(grid)
+  const writer = new RecordWriter(grid, typed)
   for (const [index, row] of rows.entries()) {
     const fields = nested(row, index + 1, 0)
     if (!isFields(fields)) throw new InputError(`Row ${index + 1} is not an object.`)

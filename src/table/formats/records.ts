@@ -17,13 +17,24 @@ export const isFields = (value: Nested | undefined): value is Fields => value in
 /** Deeper than any table, and shallow enough for the stack. */
 export const MAX_DEPTH = 64
 
-/** Adds records to a grid. A key is a column, a key within a key is `outer.inner`, and a list is one cell of JSON. */
+/**
+ * Adds records to a grid. A key is a column, and a key within a key is `outer.inner`. A list is one cell of JSON, unless
+ * a name such as `items.0.price` reaches into it. Its positions are then keys.
+ */
 export class RecordWriter {
   readonly #columns = new Map<string, number>()
   readonly #budget = new NameBudget()
   #lists: boolean | undefined
+  readonly #opened: ReadonlySet<string>
 
-  constructor(private readonly grid: Grid) {}
+  /** @param typed the names of columns that the user typed */
+  constructor(
+    private readonly grid: Grid,
+    typed: readonly string[],
+  ) {
+    const lists = typed.flatMap(name => Array.from(name.matchAll(/\.\d+(?=\.|$)/g), ({index}) => name.slice(0, index)))
+    this.#opened = new Set(lists.map(name => name.trim().toLowerCase()))
+  }
 
   /** Records are all objects, or all lists of cells. */
   add(record: Nested, line: number): void {
@@ -39,16 +50,21 @@ export class RecordWriter {
   addFields(fields: Fields, line: number): void {
     const keys = (this.grid.keys ??= [])
     const cells: string[] = []
-    const visit = (inner: Fields, prefix: string) => {
-      for (const [key, value] of inner) {
-        const name = prefix + key
-        if (isFields(value)) {
+    const visit = (inner: Fields | Nested[], prefix: string) => {
+      for (const [key, value] of inner.entries()) {
+        const name = prefix + String(key)
+        if (isFields(value) || (Array.isArray(value) && this.#opened.has(name.toLowerCase()))) {
           visit(value, `${name}.`)
           continue
         }
         if (!this.#columns.has(name)) {
           this.#budget.spend(name, `${this.grid.unit} ${line}`)
           this.#columns.set(name, keys.push(name) - 1)
+          if (Array.isArray(value) && this.grid.notices.length === 0) {
+            this.grid.notices.push(
+              `A list is one cell, unless a column is named by position, as in ${quote(`${name}.0`)}.`,
+            )
+          }
         }
         const column = this.#columns.get(name)!
         if (column in cells) throw new InputError(`The record on ${this.grid.unit} ${line} has ${quote(name)} twice.`)

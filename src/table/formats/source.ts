@@ -6,7 +6,7 @@ import {promisify} from 'node:util'
 import {InputError} from '../../base/errors.js'
 import {option} from '../../base/text/option-names.js'
 import {printable} from '../../base/text/printable.js'
-import {toUtf8} from './encoding.js'
+import {decodeText} from './encoding.js'
 import {readObjects} from './objects.js'
 import type {Grid} from '../layout/grid.js'
 import {LIMITS} from '../limits.js'
@@ -34,7 +34,8 @@ const REASONS: Partial<Record<string, string>> = {
 }
 
 export async function readGrid(source: TableSource, options: TableOptions, usage: Usage): Promise<Grid> {
-  if ('rows' in source) return readObjects(source.rows)
+  const typed = [options.columns, options.omit, options.only, usage.names].flatMap(names => names ?? [])
+  if ('rows' in source) return readObjects(source.rows, typed)
   const name = (('path' in source ? source.path : source.name) ?? '').replace(/\.gz$/i, '')
   const packed =
     'path' in source
@@ -44,22 +45,26 @@ export async function readGrid(source: TableSource, options: TableOptions, usage
   const bytes = packed[0] === 0x1f && packed[1] === 0x8b ? await unpack(packed) : packed
 
   const start = bytes.toString('latin1', 0, 64)
-  if (start.startsWith('PK\x03\x04')) return (await import('./workbook/workbook.js')).readWorkbook(bytes, options.sheet)
+  if (start.startsWith('PK\x03\x04')) return (await import('./workbook/workbook.js')).readWorkbook(bytes, options)
   const other = OTHER_FORMATS.find(([magic]) => magic.test(start))
   if (other) throw new InputError(`The file is ${other[1]}.`)
   if (options.sheet !== undefined)
     throw new InputError(`${option('sheet')} is for xlsx workbooks, and this file is not one.`)
   if (/^PAR[1E](?![ -~\t\r\n])/.test(start) && bytes.length > 4)
-    return (await import('./parquet/parquet.js')).readParquet(bytes)
+    return (await import('./parquet/parquet.js')).readParquet(bytes, options, typed)
 
-  const typed = [...(options.columns ?? []), ...(options.omit ?? []), ...(options.only ?? [])]
-  const {utf8, encoding} = await toUtf8(bytes, options.encoding, [...typed, ...(usage.values ?? [])])
+  const {text, encoding} = decodeText(bytes, options.encoding)
+  if ((text.slice(0, 4096).match(/\0/g)?.length ?? 0) > Math.max(2, Math.min(text.length, 4096) / 25)) {
+    throw new InputError(
+      `The file is not text, or is UTF-16 without a mark, which takes ${option('encoding', 'utf-16le')}.`,
+    )
+  }
   const byLines = /\.(?:jsonl|ndjson)$/i.test(name)
-  const isJson = byLines || /\.json$/i.test(name) || JSON_START.test(utf8.toString('utf8', 0, 4096))
+  const isJson = byLines || /\.json$/i.test(name) || JSON_START.test(text.slice(0, 4096))
   const grid =
     isJson && options.delimiter === undefined
-      ? (await import('./json/json.js')).readJson(utf8.toString(), {byLines, records: options.records, typed})
-      : await (await import('./delimited/delimited.js')).readDelimited(utf8, options.delimiter)
+      ? (await import('./json/json.js')).readJson(text, {byLines, records: options.records, typed})
+      : await (await import('./delimited/delimited.js')).readDelimited(Buffer.from(text), options.delimiter)
   grid.description += ` in ${encoding}`
   return grid
 }

@@ -24,6 +24,9 @@ export class Grid {
   /** The columns, and the lines, that a spreadsheet does not show. */
   readonly hidden = new Set<number>()
   readonly hiddenLines = new Set<number>()
+  /** Whether the format says that the first record names the columns, and the lines that it says are totals. */
+  startsWithHeader = false
+  readonly totalLines = new Set<number>()
   /** Columns with a number that the format shows as a percentage, and stores as a fraction like its other numbers. */
   readonly percent = new Set<number>()
 

@@ -36,6 +36,12 @@ const isUnderline = (cells: readonly string[], names: readonly string[]) =>
 const breadth = (cells: readonly string[]) => new Set(cells.filter(Boolean)).size
 
 export function findStart(grid: Grid, missing: MissingMarkers, options: TableOptions): Start {
+  if (options.header !== false && grid.startsWithHeader)
+    return {record: 0, names: grid.record(0), further: [], size: grid.size(0)}
+  // Campbell's loggers describe themselves, and then give names, units and what was done to each sample.
+  if (options.header !== false && grid.cell(0, 0) === 'TOA5' && grid.length > 3) {
+    return {record: 1, names: grid.record(1), further: ['units', 'more of the header'], size: grid.size(1)}
+  }
   return new HeaderSearch(grid, missing, options).start()
 }
 
@@ -105,8 +111,6 @@ class HeaderSearch {
   #isComment(cells: readonly string[]): boolean {
     const {size, extent: rowExtent} = this.#shape
     const [first = ''] = cells
-    // A data logger's description of itself.
-    if (first === 'TOA5') return true
     if (!MARKED.test(first) || this.grid.delimiter === undefined) return false
     if (this.grid.delimiter === ' ' && BARE_MARK.test(first)) return true
     if (/^#(?:fields|types)$/i.test(first)) return cells.length > size

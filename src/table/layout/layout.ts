@@ -14,6 +14,8 @@ import {isRowCount, isRule} from './row-shape.js'
 import {findSummaries} from './totals.js'
 import {onOneScale} from '../formats/workbook/number.js'
 
+const TOTALS = `the totals of other rows, which ${option('keep', 'LABEL')} reads as data`
+
 export interface FileColumns {
   readonly rows: number
   readonly columns: readonly FileColumn[]
@@ -80,7 +82,8 @@ function findRows(
   let records = new Uint32Array(grid.length - first)
   let found = 0
   for (let at = first; at < grid.length; at++) {
-    const what = interruption(at)
+    const isDeclared = grid.totalLines.has(grid.line(at)) && !grid.record(at).some(cell => options.keep?.includes(cell))
+    const what = isDeclared ? TOTALS : interruption(at)
     if (what) skip(at, what)
     else records[found++] = at
   }
@@ -91,7 +94,7 @@ function findRows(
 
   const body = records
   const {totals, possible} = findSummaries(end, grid.width, (row, column) => grid.cell(body[row]!, column), kept)
-  for (const row of totals) skip(body[row]!, `the totals of other rows, which ${option('keep', 'LABEL')} reads as data`)
+  for (const row of totals) skip(body[row]!, TOTALS)
   const isTotal = new Set(totals)
   if (totals.length > 0) records = records.filter((_, row) => !isTotal.has(row))
 

@@ -77,7 +77,7 @@ export function parseNumber(text: string, mark: DecimalMark): WrittenNumber | un
   return {digits: value.digits, scale: value.scale, unit: prefix ?? suffix, grouped: /[.,]/.test(whole)}
 }
 
-const QUANTITY = /^([-+\u2212]?[\d.,'’\s]{0,80}\d(?:e[-+]?\d+)?)\s?(?=.*\p{L})((?:[\p{L}°%/×*[{]|10[*^]).{0,30})$/iu
+const QUANTITY = /^([-+\u2212]?[\d.,'’\s]{0,80}?\d(?:e[-+]?\d+)?)\s?(?=.*\p{L})((?:[\p{L}°%/×*[{]|10[*^]).{0,30})$/iu
 
 /** A number, and whatever unit follows it: `120 mmHg`, `5.2 10^9/L`. */
 export function parseQuantity(text: string, mark: DecimalMark): WrittenNumber | undefined {

@@ -1,5 +1,6 @@
 import {expect, test} from 'vitest'
-import {prepare, refusal} from '../../table/plaintext.js'
+import {reviewGrantFilters} from '../../../src/search/query/review.js'
+import {prepare, read, refusal} from '../../table/plaintext.js'
 
 const stones = 'cut,price,carat,note\nIdeal,1,NA,\nPremium,-1.0,?,\nVery Good,3,1,\n,4,1,\nIdeal,5,2,'
 
@@ -22,4 +23,16 @@ test('ordering a column of numbers and codes is refused with the first code', as
   const tickets = 'n,ticket\n1,113803\n2,PC 17599\n3,A/5 21171\n4,373450\n5,STON 3101282\n6,330877\n7,PP 9549\n8,17463'
   await expect(prepare(tickets, {min: ['ticket']})).rejects.toSatisfy(refusal('"ticket"', '"PC 17599"', 'line 3'))
   expect((await prepare(tickets, {min: ['n'], where: ['ticket=PP 9549']})).passing).toEqual([6])
+})
+
+test.each([
+  ['cut!=Idael', 'No row has "Idael"'],
+  ['cut not in Ideal,Fair', 'No row has "Fair"'],
+  ['cut!=IDEAL', 'letter case'],
+  ['age<=89', '">89"'],
+  ['icd=1.1', '"1.10" on line 3'],
+])("a grant's filter %j, which might release what it is meant to withhold, is refused", async (filter, cause) => {
+  const table = await read('cut,age,icd\nIdeal,5,1.1\nGood,>89,1.10', {censored: 'limit'})
+  expect(() => reviewGrantFilters(table, [filter])).toThrow(cause)
+  expect(reviewGrantFilters(table, ['cut!=Good', 'cut=Fair'])).toEqual([expect.stringContaining('"Fair"')])
 })

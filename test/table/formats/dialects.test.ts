@@ -1,8 +1,6 @@
 import {gzipSync} from 'node:zlib'
-import iconv from 'iconv-lite'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {LIMITS} from '../../../src/table/limits.js'
-import {readTable} from '../../../src/table/read.js'
 import {linesOf, read, refusal} from '../plaintext.js'
 
 test.each([
@@ -26,46 +24,29 @@ test('lines keep their numbers across the pieces of a large file', async () => {
 
 const towns = town => `town,n\n${town},1\nYork,2\n`
 test.each([
-  ['shift_jis', '札幌'],
-  ['shift_jis', 'サカイ'],
-  ['gb18030', '男'],
-  ['big5', '台北'],
-  ['euc-kr', '부산'],
-  ['windows-1251', 'Тула'],
-  ['koi8-r', 'Тула'],
-  ['windows-1253', 'Βόλος'],
-  ['windows-1250', 'Wrocław'],
-  ['macintosh', 'Orléans'],
-  ['cp850', 'Zürich'],
-])('a file in %s with %j is refused until its encoding is named', async (encoding, town) => {
-  const bytes = iconv.encode(towns(town), encoding)
-  await expect(read(bytes)).rejects.toSatisfy(refusal('--encoding', 'line 2'))
+  ['shift_jis', '札幌', '8e449679'],
+  ['shift_jis', 'サカイ', '8354834a8343'],
+  ['gb18030', '男', 'c4d0'],
+  ['big5', '台北', 'a578a55f'],
+  ['euc-kr', '부산', 'bacebbea'],
+  ['windows-1251', 'Тула', 'd2f3ebe0'],
+  ['koi8-r', 'Тула', 'f4d5ccc1'],
+  ['windows-1253', 'Βόλος', 'c2fcebeff2'],
+  ['windows-1250', 'Plzeň', '506c7a65f2'],
+  ['windows-1254', 'Muş', '4d75fe'],
+  ['windows-1252', 'Zoë €', '5a6feb2080'],
+  ['macintosh', 'Orléans', '4f726c8e616e73'],
+])('a file in %s with %j is refused until its encoding is named', async (encoding, town, hex) => {
+  const bytes = Buffer.from(towns(Buffer.from(hex, 'hex').toString('latin1')), 'latin1')
+  await expect(read(bytes)).rejects.toSatisfy(refusal('--encoding windows-1252', 'line 2'))
   expect((await read(bytes, {encoding})).cells[0][0]).toBe(town)
 })
 
-test.each([
-  'Größe',
-  'Conceição',
-  'l’été',
-  '«\xa0Été\xa0»',
-  '“café”…',
-  '±5 °C',
-  '½ m²',
-  'Hämeenkyrö – Ääne',
-  '€\xa05 each',
-  'Þórð',
-  'Škoda®',
-  '¿Qué?',
-  'SÃO JOÃO',
-  '£££',
-  'µg/m³',
-])('Western text such as %j needs no flag', async town => {
-  expect((await read(iconv.encode(towns(town), 'windows-1252'))).cells[0][0]).toBe(town)
-})
-
-test('a value that a guessed encoding cannot spell puts the guess in doubt', async () => {
-  const bytes = iconv.encode(towns('Plzeň'), 'windows-1250')
-  await expect(readTable({bytes}, {}, {ordered: [], values: ['Plzeň']})).rejects.toSatisfy(refusal('--encoding'))
+test('UTF-16 without a mark must be named, and a mark overrules a name', async () => {
+  const bytes = Buffer.from(towns('Ely'), 'utf16le')
+  await expect(read(bytes)).rejects.toSatisfy(refusal('--encoding utf-16le'))
+  expect((await read(bytes, {encoding: 'utf-16le'})).cells[0][0]).toBe('Ely')
+  expect((await read(`\ufeff${towns('Åre')}`, {encoding: 'windows-1252'})).cells[0][0]).toBe('Åre')
 })
 
 test('an encoding that is unknown, or that the file belies, is refused', async () => {

@@ -57,3 +57,14 @@ test.each([
   ['{"cars":[{"a":1}],"vans":[{"a":2}]}', '"cars", "vans"'],
   ['['.repeat(100), 'too deeply'],
 ])('%j is refused', (json, cause) => expect(read(json, {}, 'table.json')).rejects.toSatisfy(refusal(cause)))
+
+test('a list opens by position where a name reaches into it, and then leaves no copy of an omitted item', async () => {
+  const json = '[{"bp":[{"v":120,"by":"Ada"},{"v":80}],"tags":["a"]},{"bp":[{"v":110}],"tags":[]}]'
+  expect(linesOf(await read(json, {omit: ['bp.0.by']}))).toEqual([
+    ['bp.0.v', 'bp.1.v', 'tags'],
+    ['120', '80', '["a"]'],
+    ['110', '', '[]'],
+  ])
+  expect(await answer(json, {min: ['bp.0.v']})).toEqual([2])
+  expect((await read(json)).notices.join()).toContain('"bp.0"')
+})

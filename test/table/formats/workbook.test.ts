@@ -1,5 +1,6 @@
 import {strToU8, zipSync} from 'fflate'
 import {expect, test} from 'vitest'
+import {refuseHidden} from '../../../src/table/read.js'
 import {linesOf, read, refusal} from '../plaintext.js'
 import {FORMATS, number, partsOf, sheetData, text, workbook, zipOf} from './workbooks.js'
 
@@ -34,6 +35,12 @@ test.each([
   ['-06:00:00', number(-0.25, '[h]:mm:ss')],
   ['-06:00:00', number(-0.25, 20)],
   ['00:01:23.450', number(83.45 / 86_400, 'mm:ss.00')],
+  ['18:00:00', number(0.75, 34)],
+  ['18:00:00', number(0.75, 75)],
+  ['18:00:00', number(0.75, 'ชช:นน')],
+  ['2014-07-04', number(41824, 56)],
+  ['36:00:00', number(1.5, 79)],
+  ['25%', number(0.25, 67)],
   ['R&D\n', '<c t="s"><v>0</v></c>'],
   ['TRUE', '<c t="b"><v>1</v></c>'],
   ['3', '<c><f>1+2</f><v>3</v></c>'],
@@ -175,4 +182,74 @@ test.each([
 test('a workbook that lacks the strings that it uses is refused', async () => {
   const parts = without(partsOf({S: sheetOf('<c t="s"><v>0</v></c>')}), 'xl/strings.xml')
   await expect(read(zipOf(parts))).rejects.toSatisfy(refusal('damaged'))
+})
+
+test('hidden rows, and hidden columns that are not omitted, are refused where they would be released', async () => {
+  const columns = workbook({S: `<cols><col min="1" max="1" hidden="1"/></cols>${sheetOf(number(1))}`})
+  const rows = workbook({S: sheetOf(number(1), number(2)).replace(/<row>(?=.{0,30}r1)/, '<row hidden="1">')})
+  const check = async (bytes, options = {}) => refuseHidden(await read(bytes, options))
+  await expect(check(columns)).rejects.toSatisfy(refusal('"n"', '--omit', '--include-hidden'))
+  await expect(check(rows)).rejects.toSatisfy(refusal('1 row, from row 3', '--include-hidden'))
+  await expect(check(columns, {omit: ['n']})).resolves.toBeUndefined()
+})
+
+function withTables(rows, ...tables) {
+  const relations = tables.map((_, at) => `<Relationship Id="${at}" Type="relationships/table" Target="t${at}.xml"/>`)
+  const parts = tables.map(([attributes, ...names], at) => [
+    `xl/t${at}.xml`,
+    `<table ${attributes}>${names.map(name => `<tableColumn name="${name}"/>`).join('')}</table>`,
+  ])
+  const cells = rows.map(row => row.map(cell => (typeof cell === 'number' ? number(cell) : text(cell))))
+  return zipOf({
+    ...partsOf({S: sheetData(cells)}),
+    'xl/_rels/S.xml.rels': `<Relationships>${relations.join('')}</Relationships>`,
+    ...Object.fromEntries(parts),
+  })
+}
+
+test('a named table is read by its own range, header and totals, whatever they hold', async () => {
+  const rows = [
+    ['Report', 'of', 'wards'],
+    ['', '1', '2'],
+    ['a', 3, 4],
+    ['b', 5, 9],
+    ['Most', 5, 9],
+    ['Note', 1, 1],
+  ]
+  const table = await read(withTables(rows, ['displayName="T" ref="B2:C5" totalsRowCount="1"', '1', '2']))
+  expect(linesOf(table)).toEqual([
+    ['1', '2'],
+    ['3', '4'],
+    ['5', '9'],
+  ])
+  expect(table.notices.join()).toMatch(/row 5 as the totals.*9 cells outside/)
+})
+
+test('of two tables on a sheet, the one is read that is named, or that has the columns', async () => {
+  const rows = [
+    ['a', 'b', '', 'c', 'd'],
+    [1, 2, '', 3, 4],
+  ]
+  const bytes = withTables(rows, ['name="Left" ref="A1:B2"', 'a', 'b'], ['name="Right" ref="D1:E2"', 'c', 'd'])
+  await expect(read(bytes)).rejects.toSatisfy(refusal('"Left", "Right"', '--sheet'))
+  expect((await read(bytes, {sheet: 'left'})).names).toEqual(['a', 'b'])
+  expect((await read(bytes, {columns: ['d']})).names).toEqual(['c', 'd'])
+})
+
+test('a row whose formula sums up its own column is no data, and one that sums up others is', async () => {
+  const ending = code => workbook({S: sheetOf(number(2), number(9), formula(code, 5.5))})
+  expect(await cellsIn(ending('MEDIAN($B$2:B3)'))).toEqual(['2', '9'])
+  expect(await cellsIn(ending('SUM(C4:D4)'))).toEqual(['2', '9', '5.5'])
+})
+
+test('no flipped bit gives other cells', async () => {
+  const parts = partsOf({S: sheetOf(number(41824, 14), '<c t="s"><v>0</v></c>'), T: sheetOf(number(7))})
+  const sound = zipSync(Object.fromEntries(Object.entries(parts).map(([path, xml]) => [path, strToU8(xml)])))
+  const cellsOf = async bytes => JSON.stringify(linesOf(await read(bytes, {columns: []})))
+  const outcomes = new Set()
+  for (let at = 4; at < sound.length; at++) {
+    const flipped = sound.with(at, sound[at] ^ (1 << (at % 8)))
+    outcomes.add(await cellsOf(flipped).catch(error => error.exitCode))
+  }
+  expect(outcomes).toEqual(new Set([await cellsOf(sound), 2]))
 })

@@ -13,6 +13,12 @@ export const FORMATS = [
   '#,##0.00\\ &quot;days&quot;;[Red]0',
   '00000',
   'mm:ss.00',
+  34,
+  56,
+  67,
+  75,
+  79,
+  'ชช:นน',
 ]
 export const number = (value, format: number | string = 0) => `<c s="${FORMATS.indexOf(format)}"><v>${value}</v></c>`
 export const text = value => `<c t="inlineStr"><is><t>${value}</t></is></c>`

@@ -43,7 +43,7 @@ const NAME_KEYS = ['name', 'Name', 'ColumnName', 'label', 'title', 'text', 'head
 export function readDocument(document: Fields, hints: DocumentHints): Grid {
   const grid = new Grid('row')
   grid.description = 'JSON'
-  const writer = new RecordWriter(grid)
+  const writer = new RecordWriter(grid, hints.typed)
   let row = 0
   for (const record of recordsOf(document, hints, grid)) writer.add(record, ++row)
   if (row === 0) grid.keys ??= []

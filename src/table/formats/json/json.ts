@@ -16,7 +16,7 @@ export function readJson(text: string, hints: JsonHints): Grid {
   // In a file of one line, a record is found by its number.
   const grid = new Grid(/[\r\n]/.test(text.trim()) ? 'line' : 'row')
   grid.description = 'JSON'
-  const writer = new RecordWriter(grid)
+  const writer = new RecordWriter(grid, hints.typed)
   const addNext = () => {
     const line = grid.unit === 'line' ? cursor.line : grid.length + 1
     writer.add(cursor.value(), line)

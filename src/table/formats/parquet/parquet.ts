@@ -1,16 +1,20 @@
 /** A Parquet file, one group of rows at a time. */
 
-import {brotliDecompressSync, gunzipSync} from 'node:zlib'
+import {brotliDecompressSync, crc32, gunzipSync} from 'node:zlib'
 import {parquetMetadata, parquetReadObjects, parquetSchema} from 'hyparquet'
 import type {ColumnMetaData, Compressors, FileMetaData, SchemaTree} from 'hyparquet'
 import {compressors as usualCompressors} from 'hyparquet-compressors'
 import {parquetHeader} from 'hyparquet/src/column.js'
 import {InputError} from '../../../base/errors.js'
-import {count} from '../../../base/text/wording.js'
+import {option} from '../../../base/text/option-names.js'
+import {count, quote} from '../../../base/text/wording.js'
 import {LIMITS} from '../../limits.js'
 import {Grid} from '../../layout/grid.js'
-import {asStored, structOf} from './values.js'
-import {RecordWriter} from '../records.js'
+import {matching} from '../../names.js'
+import type {TableOptions} from '../../options.js'
+import {RecordWriter, type Nested} from '../records.js'
+import {arrowTypes} from './arrow.js'
+import {asStored, converterOf} from './values.js'
 
 /** Node's own are faster, and stop at the size that a page declares. */
 const compressors: Compressors = {
@@ -19,15 +23,21 @@ const compressors: Compressors = {
   BROTLI: (packed, size) => brotliDecompressSync(packed, {maxOutputLength: size + 1}),
 }
 
-export async function readParquet(bytes: Buffer): Promise<Grid> {
+export async function readParquet(
+  bytes: Buffer,
+  {omit = [], only}: TableOptions,
+  typed: readonly string[],
+): Promise<Grid> {
   const file = new Uint8Array(bytes).buffer
   const grid = new Grid('row')
   grid.description = 'Parquet'
   try {
     const metadata = parquetMetadata(file)
     checkLimits(file, metadata)
-    const columns = parquetSchema(metadata).children.filter(column => !isRowNumbers(column))
-    const convert = structOf(columns)
+    const [all, types] = [parquetSchema(metadata).children, await arrowTypes(metadata)]
+    const columns = all.filter(
+      (column, at) => !isRowNumbers(column) || (types[at]?.period ?? types[at]?.places) !== undefined,
+    )
     const reading = {
       file,
       metadata: {...metadata, schema: metadata.schema.map(asStored)},
@@ -35,11 +45,27 @@ export async function readParquet(bytes: Buffer): Promise<Grid> {
       parsers: {timestampFromNanoseconds: (nanos: bigint) => nanos},
       utf8: false,
     }
-    const writer = new RecordWriter(grid)
+    const cellsOf = async (column: SchemaTree, rowStart: number, rowEnd: number): Promise<Nested[]> => {
+      const {name} = column.element
+      try {
+        const convert = converterOf(column, types[all.indexOf(column)])
+        const rows = await parquetReadObjects({...reading, columns: [name], rowStart, rowEnd})
+        return Array.from({length: rowEnd - rowStart}, (_, row) => convert(rows[row]![name]))
+      } catch (cause) {
+        const isOutside = only?.every(one => !one.startsWith(`${name}.`)) && matching(only, name).length === 0
+        if (isOutside || matching(omit, name).length > 0) return []
+        const fault = `Column ${quote(name)} of the Parquet file is damaged, or of a type that is not read`
+        throw new InputError(`${fault}. Export it as text, or pass ${option('omit', name)}.`, {cause})
+      }
+    }
+    const writer = new RecordWriter(grid, typed)
     let rowStart = 0
-    for (const group of metadata.row_groups) {
-      const rows = await parquetReadObjects({...reading, rowStart, rowEnd: rowStart + Number(group.num_rows)})
-      for (const row of rows) writer.add(convert(row), ++rowStart)
+    for (const {num_rows: rows} of metadata.row_groups) {
+      const group: Nested[][] = []
+      for (const column of columns) group.push(await cellsOf(column, rowStart, rowStart + Number(rows)))
+      for (let row = 0; row < rows; row++) {
+        writer.add(new Map(columns.map(({element}, at) => [element.name, group[at]![row] ?? ''])), ++rowStart)
+      }
     }
     if (BigInt(rowStart) !== metadata.num_rows) throw new RangeError('Rows are lost')
     grid.keys ??= columns.map(({element}) => element.name)
@@ -93,6 +119,12 @@ function unpackedBytes(file: ArrayBuffer, chunk: ColumnMetaData): number {
     const isSound = sizes.every(size => Number.isInteger(size) && size >= 0)
     if (!isSound || (page.dictionary_page_header?.num_values ?? 0) > LIMITS.cells)
       throw new RangeError('A page is damaged')
+    const packed = new Uint8Array(file, start + reader.offset, page.compressed_page_size)
+    if (page.crc !== undefined && page.crc >>> 0 !== crc32(packed)) {
+      throw new InputError(
+        `The Parquet file is damaged: column ${quote(chunk.path_in_schema.join('.'))} fails its checksum.`,
+      )
+    }
     reader.offset += page.compressed_page_size
     bytes += page.uncompressed_page_size
     values += own

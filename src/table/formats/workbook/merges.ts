@@ -3,7 +3,7 @@
 import {LIMITS} from '../../limits.js'
 import {isValue} from '../../values/notation.js'
 import type {Grid} from '../../layout/grid.js'
-import {damaged} from './parts.js'
+import {damaged} from './archive.js'
 
 /** The position from 0 of the column in an address such as `AB12`. */
 export function columnOf(address: string): number {
@@ -12,10 +12,18 @@ export function columnOf(address: string): number {
   return Math.max(0, position - 1)
 }
 
-interface Block {
+export interface Block {
   readonly left: number
   readonly right: number
+  readonly firstRow: number
   readonly lastRow: number
+}
+
+/** The cells of a range such as `B2:D9`. */
+export function blockOf(range: string): Block {
+  const [from = '', to = from] = range.replaceAll('$', '').split(':')
+  const [firstRow, lastRow] = [from, to].map(address => Number(address.replace(/^\D+/, ''))) as [number, number]
+  return {left: columnOf(from), right: Math.min(columnOf(to), LIMITS.columns - 1), firstRow, lastRow}
 }
 
 export class MergedCells {
@@ -31,13 +39,9 @@ export class MergedCells {
   constructor(sheet: Buffer) {
     const at = sheet.indexOf('mergeCell')
     const list = at < 0 ? '' : sheet.toString('latin1', at)
-    for (const [, left, first, right, last] of list.matchAll(/mergeCell\s+ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)/g)) {
-      const block = {
-        left: columnOf(left!),
-        right: Math.min(columnOf(right!), LIMITS.columns - 1),
-        lastRow: Number(last),
-      }
-      if (!this.#startingAt.get(Number(first))?.push(block)) this.#startingAt.set(Number(first), [block])
+    for (const [, range] of list.matchAll(/mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)/g)) {
+      const block = blockOf(range!)
+      if (!this.#startingAt.get(block.firstRow)?.push(block)) this.#startingAt.set(block.firstRow, [block])
     }
   }
 

@@ -10,18 +10,20 @@ const MS_A_DAY = 86_400_000
 export function formatOf(id: number, code: string | undefined): NumberFormat {
   if (code === undefined) {
     const within = (...ranges: [number, number][]) => ranges.some(([first, last]) => id >= first && id <= last)
-    if (within([9, 10])) return 'percent'
-    if (id === 46) return 'elapsed'
-    if (within([18, 21], [32, 33], [45, 47])) return 'time'
+    if (within([9, 10], [67, 68])) return 'percent'
+    if (id === 46 || id === 79) return 'elapsed'
+    // Some are dates in Japanese and times in Chinese. The size of the number tells.
+    if (within([18, 21], [32, 35], [45, 47], [52, 53], [55, 56], [75, 76], [78, 80])) return 'time'
     return within([14, 22], [27, 36], [50, 58], [71, 81]) ? 'date' : 'number'
   }
   // Left out: literal text, padding, colours, conditions and locales. `[h]` is elapsed time, and stays.
-  const symbols = code.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general/gi, '')
+  const latin = code.replace(/[วดปชนท]/g, thai => 'dmyhms'['วดปชนท'.indexOf(thai)]!)
+  const symbols = latin.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general/gi, '')
   if (/^0{2,}$/.test(code)) return {zeroPadTo: code.length}
   if (symbols.includes('%')) return 'percent'
   if (/[#?]|(?<![s.,0])0/i.test(symbols)) return 'number'
   if (/\[[hms]+\]/i.test(symbols)) return 'elapsed'
-  if (/[dy]/i.test(symbols)) return 'date'
+  if (/[dy]|bb/i.test(symbols)) return 'date'
   return /[hs]/i.test(symbols) ? 'time' : /m/i.test(symbols) ? 'date' : 'number'
 }
 

@@ -1,11 +1,9 @@
 /** The XML parts of an xlsx package (ECMA-376), and what all sheets share: strings, number formats and the epoch. */
 
 import {posix} from 'node:path'
-import {unescape} from 'node:querystring'
-import {unzipSync} from 'fflate'
 import {SaxesParser} from 'saxes'
 import {InputError} from '../../../base/errors.js'
-import {LIMITS} from '../../limits.js'
+import {Archive, damaged} from './archive.js'
 import {formatOf, type NumberFormat} from './number.js'
 
 export type Attributes = Partial<Record<string, string>>
@@ -16,12 +14,18 @@ export interface Visitor {
   close?(tag: string, text: string): void
 }
 
-export const damaged = (cause?: unknown) =>
-  new InputError('The workbook is damaged or cut short. Save it again.', {cause})
-
 export const isTrue = (flag: string | undefined) => flag === '1' || flag === 'true'
 
-export class Workbook {
+/** A range that the user has made a table of. Its `ref` is such as `B2:D9`, with its header and its totals. */
+export interface NamedTable {
+  readonly name: string
+  readonly ref: string
+  readonly hasHeader: boolean
+  readonly totals: number
+  readonly columns: string[]
+}
+
+export class Workbook extends Archive {
   readonly sheets: {name: string; path: string; hidden: boolean}[] = []
   readonly strings: string[] = []
   /** By a cell's style number. */
@@ -30,7 +34,8 @@ export class Workbook {
   /** Whether the program that saved it calculates formulas. One that does not may save 0 for every result. */
   calculated = false
 
-  constructor(private readonly zip: Uint8Array) {
+  constructor(zip: Buffer) {
+    super(zip)
     const main = this.#relations('').find(({type}) => type === 'officeDocument')?.path ?? 'xl/workbook.xml'
     const xml = this.part(main)
     if (!/<(?:\w+:)?workbook[\s>]/.test(xml.toString('latin1', 0, 4096))) {
@@ -53,27 +58,18 @@ export class Workbook {
     this.#readFormats(pathOf('styles') ?? 'xl/styles.xml')
   }
 
-  /** In UTF-8, and empty if the package lacks it. No more is unpacked than the archive declares, and that is checked first. */
-  part(path: string): Buffer {
-    let isFound = false
-    const filter = ({name, originalSize}: {name: string; originalSize: number}) => {
-      if (isFound || partName(name) !== partName(path)) return false
-      isFound = true
-      if (originalSize <= LIMITS.fileBytes) return true
-      throw new InputError(`A part of the workbook unpacks to more than ${LIMITS.fileBytes / 1e6} MB, the limit.`)
+  tablesOn(sheetPath: string): NamedTable[] {
+    const tables: NamedTable[] = []
+    for (const {path} of this.#relations(sheetPath).filter(({type}) => type === 'table')) {
+      visit(this.part(path), {
+        open(tag, {name = '', displayName = name, ref = '', headerRowCount, totalsRowCount = '0'}) {
+          const declared = {ref, hasHeader: headerRowCount !== '0', totals: Number(totalsRowCount)}
+          if (tag === 'table') tables.push({name: displayName, ...declared, columns: []})
+          if (tag === 'tableColumn') tables.at(-1)?.columns.push(unescapeText(name))
+        },
+      })
     }
-    try {
-      const [bytes = new Uint8Array()] = Object.values(unzipSync(this.zip, {filter}))
-      return inUtf8(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length))
-    } catch (error) {
-      throw error instanceof InputError ? error : damaged(error)
-    }
-  }
-
-  has(path: string): boolean {
-    let isFound = false
-    unzipSync(this.zip, {filter: ({name}) => ((isFound ||= partName(name) === partName(path)), false)})
-    return isFound
+    return tables
   }
 
   #relations(source: string): {id: string; type: string; path: string}[] {
@@ -111,16 +107,6 @@ export class Workbook {
       close: tag => (inCellStyles &&= tag !== 'cellXfs'),
     })
   }
-}
-
-/** Names of parts are alike in any letter case, and with or without escapes. */
-const partName = (name: string) => unescape(name).replaceAll('\\', '/').replace(/^\//, '').toLowerCase()
-
-/** A part may be in UTF-16, which its first character shows. */
-function inUtf8(xml: Buffer): Buffer {
-  const start = xml.toString('hex', 0, 2)
-  const encoding = ['fffe', '3c00'].includes(start) ? 'utf-16le' : ['feff', '003c'].includes(start) && 'utf-16be'
-  return encoding ? Buffer.from(new TextDecoder(encoding).decode(xml)) : xml
 }
 
 /** Gathers a string from its runs of differently styled text. */

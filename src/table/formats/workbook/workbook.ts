@@ -4,23 +4,43 @@ import {InputError} from '../../../base/errors.js'
 import {option} from '../../../base/text/option-names.js'
 import {Grid} from '../../layout/grid.js'
 import {LIMITS} from '../../limits.js'
-import {findName} from '../../names.js'
-import {list, quote} from '../../../base/text/wording.js'
-import {columnOf, MergedCells} from './merges.js'
+import {findName, matching} from '../../names.js'
+import type {TableOptions} from '../../options.js'
+import {count, list, quote} from '../../../base/text/wording.js'
+import {damaged} from './archive.js'
+import {blockOf, columnOf, MergedCells} from './merges.js'
 import {numberText} from './number.js'
-import {damaged, isTrue, TextRuns, unescapeText, visit, Workbook, type Attributes} from './parts.js'
+import {isTrue, TextRuns, unescapeText, visit, Workbook, type Attributes, type NamedTable} from './parts.js'
 
-export function readWorkbook(zip: Uint8Array, wanted: string | undefined): Grid {
+/** A formula that sums up a range, such as `SUBTOTAL(109,B2:B9)`. */
+const SUMMARY =
+  /^(?:ROUND\()?(?:SUM|SUBTOTAL|AVERAGE|MEDIAN|MIN|MAX|COUNTA?|STDEV[.\w]*)\((?:\d+,)?([$A-Z\d]+:[$A-Z\d]+)\)(?:,\d+\))?$/
+
+/** A sheet's named table is read in place of the sheet, if it has the columns that are to be queried. */
+export function readWorkbook(zip: Buffer, {sheet: wanted, columns: asked = []}: TableOptions): Grid {
   const workbook = new Workbook(zip)
   const names = workbook.sheets.map(({name}) => name)
-  if (wanted !== undefined) return readSheet(workbook, findName(names, wanted, 'sheet'))
+  const withTable = (sheet: number) => {
+    const tables = workbook.tablesOn(workbook.sheets[sheet]!.path)
+    const fitting = tables.filter(({columns}) => asked.every(name => matching(columns, name).length > 0))
+    if (fitting.length < 2) return readSheet(workbook, sheet, fitting[0])
+    const choice = `${list(fitting.map(({name}) => name))}. Name one with ${option('sheet')}`
+    throw new InputError(`Sheet ${quote(names[sheet]!)} has several tables: ${choice}.`)
+  }
+  if (wanted !== undefined) {
+    for (const [sheet, {path}] of matching(names, wanted).length > 0 ? [] : workbook.sheets.entries()) {
+      const table = workbook.tablesOn(path).find(({name}) => matching([name], wanted).length > 0)
+      if (table) return readSheet(workbook, sheet, table)
+    }
+    return withTable(findName(names, wanted, 'sheet'))
+  }
 
   // A cover or a page of notes has one column, or no row below its first.
   const isTable = (grid: Grid) => grid.length > 1 && grid.width > 1
   let chosen: {grid: Grid; sheet: number} | undefined
   for (const [sheet, {hidden, path}] of workbook.sheets.entries()) {
     if (hidden || (chosen && isTable(chosen.grid)) || !workbook.has(path)) continue
-    const grid = readSheet(workbook, sheet)
+    const grid = withTable(sheet)
     if (grid.length > 0 && (!chosen || isTable(grid))) chosen = {grid, sheet}
   }
   if (!chosen) throw new InputError('Every visible sheet of the workbook is empty.')
@@ -29,16 +49,21 @@ export function readWorkbook(zip: Uint8Array, wanted: string | undefined): Grid 
   return chosen.grid
 }
 
-function readSheet(workbook: Workbook, sheet: number): Grid {
+function readSheet(workbook: Workbook, sheet: number, table: NamedTable | undefined): Grid {
   const {name, path} = workbook.sheets[sheet]!
   const xml = workbook.part(path)
   const grid = new Grid('row')
-  grid.description = `sheet ${quote(name)} of an xlsx workbook`
+  grid.description = `${table ? `table ${quote(table.name)}, at ${quote(table.ref)} on ` : ''}sheet ${quote(name)} of an xlsx workbook`
+  grid.startsWithHeader = table?.hasHeader ?? false
+  const {left, right, firstRow, lastRow} = table
+    ? blockOf(table.ref)
+    : {left: 0, right: Infinity, firstRow: 0, lastRow: Infinity}
+  for (const {ref, totals} of workbook.tablesOn(path)) if (totals > 0) grid.totalLines.add(blockOf(ref).lastRow)
 
   const merged = new MergedCells(xml)
   const zeros = new ZeroResults()
   const runs = new TextRuns()
-  let [row, column] = [0, -1]
+  let [row, column, outside] = [0, -1, 0]
   let cells: string[] = []
   let cell: Cell = {attributes: {}}
   visit(xml, {
@@ -61,7 +86,11 @@ function readSheet(workbook: Workbook, sheet: number): Grid {
       else if (tag === 'row') grid.add(merged.fill(row, cells), row)
       else if (tag === 'c') {
         const shown = cellText(workbook, cell)
+        if (row < firstRow || row > lastRow || column < left || column > right)
+          return void (outside += Number(shown !== ''))
         if (shown !== '') cells[column] = shown
+        const summed = cell.formula && SUMMARY.exec(cell.formula)?.[1]
+        if (summed && blockOf(summed).left === column && blockOf(summed).right === column) grid.totalLines.add(row)
         if (cell.formula !== undefined && !workbook.calculated) zeros.note(grid.length, column, cell)
         if ((cell.attributes.t ?? 'n') !== 'n') return
         if (shown.includes('.')) grid.pointed.add(column)
@@ -71,6 +100,7 @@ function readSheet(workbook: Workbook, sheet: number): Grid {
   })
   zeros.restoreFormulas(grid)
   merged.clearCopies(grid)
+  if (outside > 0) grid.notices.push(`Skipped ${count(outside, 'cell')} outside the table.`)
   if (xml.length === 0) throw new InputError(`Sheet ${quote(name)} is listed, but is not in the file. Save it again.`)
   return grid
 }
