@@ -50,6 +50,14 @@ export function markHoles(nodes: usize, holes: usize, leaves: usize, trees: usiz
   }
 }
 
+/** Adds 1 in GCM's field, which is the top bit of the first byte, to each leaf whose lowest bit is set. */
+export function addOneAtHoles(leaves: usize, count: usize): void {
+  for (const end = leaves + count * 16; leaves < end; leaves += 16) {
+    const first = load<u8>(leaves)
+    store<u8>(leaves, first ^ (first << 7))
+  }
+}
+
 /** XORs into each row the ten rows of `secret` that its 16-bit `picks` name. The picks are public. */
 export function encode(rows: usize, secret: usize, picks: usize, count: usize): void {
   for (const end = rows + count * 32; rows < end; rows += 32) {

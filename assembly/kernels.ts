@@ -3,7 +3,7 @@
  * or indexes by a secret. Each has a plain twin in test/mpc/crypto/kernel-twins.ts, which says what it computes.
  */
 
-export {branch, encode, markHoles, mend, orthomorphism, unzip} from './ferret'
+export {addOneAtHoles, branch, encode, markHoles, mend, orthomorphism, unzip} from './ferret'
 export {transpose} from './transpose'
 
 /** `target ^= source` */
@@ -31,6 +31,15 @@ export function tweak(target: usize, keys: usize, names: usize, rows: usize, blo
       v128.store(target, v128.xor(named, index))
       index = i32x4.add(index, i32x4(1, 0, 0, 0))
     }
+  }
+}
+
+/** XORs `keys[i]` into every block of row i. */
+export function addKeys(target: usize, keys: usize, rows: usize, blocks: usize): void {
+  for (let row: usize = 0; row < rows; row++) {
+    const key = v128.load(keys + row * 16)
+    for (const end = target + blocks * 16; target < end; target += 16)
+      v128.store(target, v128.xor(v128.load(target), key))
   }
 }
 

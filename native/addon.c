@@ -116,9 +116,18 @@ static napi_value prepare(napi_env env, napi_callback_info info) {
 static napi_value trees(napi_env env, napi_callback_info info) {
   READ_WITH_STATE(4, 1);
   size_t trees = call.bytes[3] / 4, level = trees * sizeof(Block);
-  REQUIRE(trees == GROUP_TREES || trees == 2 * GROUP_TREES);
+  REQUIRE(trees == GROUP_TREES || (trees == 2 * GROUP_TREES && call.number[0]));
   REQUIRE(call.bytes[1] == level << TREE_DEPTH && call.bytes[2] == level * TREE_DEPTH);
   call.kernels->trees(state, call.data[1], call.data[2], call.data[3], trees, call.number[0]);
+  return NULL;
+}
+
+/* (sums, leaves, key) */
+static napi_value digest(napi_env env, napi_callback_info info) {
+  READ(3, 0);
+  REQUIRE(call.bytes[0] == 2 * sizeof(Block) && call.bytes[1] == GROUP_ROWS * sizeof(Block));
+  REQUIRE(call.bytes[2] == sizeof(Block));
+  call.kernels->digest(call.data[0], call.data[1], call.data[2]);
   return NULL;
 }
 
@@ -179,6 +188,7 @@ static void export_kernels(napi_env env, napi_value exports, const char *instruc
       {"toCacheLine", to_cache_line}, {"xor", xor_vectors},    {"gate", finish_gate},
       {"encrypt", encrypt},           {"prepare", prepare},    {"trees", trees},
       {"encode", encode},             {"longPads", long_pads}, {"slicedPads", sliced_pads},
+      {"digest", digest},
   };
   napi_value object, function;
   napi_create_object(env, &object);
@@ -193,8 +203,13 @@ static void export_kernels(napi_env env, napi_value exports, const char *instruc
 
 __attribute__((visibility("default"))) napi_value napi_register_module_v1(napi_env env, napi_value exports) {
   unsigned eax, ebx, ecx, edx;
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("aes")) return exports;
-  if (__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && ecx & bit_VAES) {
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("aes") || !__builtin_cpu_supports("pclmul")) {
+    return exports;
+  }
+  if (__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && ecx & bit_VAES && ecx & bit_VPCLMULQDQ) {
+    if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq")) {
+      export_kernels(env, exports, "AVX-512", &avx512_kernels);
+    }
     export_kernels(env, exports, "VAES", &vaes_kernels);
   }
   export_kernels(env, exports, "AES-NI", &aesni_kernels);

@@ -12,6 +12,9 @@ import {fileURLToPath, URL} from 'node:url'
 const [sources, dist] = ['.', '../dist'].map(path => fileURLToPath(new URL(path, import.meta.url)))
 const FLAGS = ['-std=gnu11', '-O2', '-Wall', '-Wextra', '-fPIC', '-fvisibility=hidden']
 const LINK = process.platform === 'darwin' ? ['-bundle', '-undefined', 'dynamic_lookup'] : ['-shared']
+const AES_NI = ['-mavx2', '-maes', '-mpclmul']
+const VAES = [...AES_NI, '-mvaes', '-mvpclmulqdq']
+const BUILDS = {'aesni.o': AES_NI, 'vaes.o': VAES, 'avx512.o': [...VAES, '-mavx512bw', '-mavx512dq']}
 const CC = process.env.CC || 'cc'
 const CAUSES = {
   ENOENT: `there is no C compiler "${CC}". Install one, and run "skyline kernels"`,
@@ -25,10 +28,9 @@ try {
   mkdirSync(dist, {recursive: true})
   scratch = mkdtempSync(join(dist, 'native-'))
   const compile = (...args) => execFileSync(CC, [...FLAGS, ...args], {cwd: scratch, stdio: ['ignore', 2, 2]})
-  compile('-mavx2', '-maes', '-mvaes', '-c', join(sources, 'ot.c'), '-o', 'vaes.o')
-  compile('-mavx2', '-maes', '-c', join(sources, 'ot.c'), '-o', 'aesni.o')
+  for (const [object, flags] of Object.entries(BUILDS)) compile(...flags, '-c', join(sources, 'ot.c'), '-o', object)
   compile('-mavx2', '-O3', '-c', join(sources, 'vectors.c'), '-o', 'vectors.o')
-  compile(...LINK, join(sources, 'addon.c'), 'vaes.o', 'aesni.o', 'vectors.o', '-o', 'kernels.node')
+  compile(...LINK, join(sources, 'addon.c'), ...Object.keys(BUILDS), 'vectors.o', '-o', 'kernels.node')
   // A running server keeps the file that it has loaded.
   renameSync(join(scratch, 'kernels.node'), join(dist, 'kernels.node'))
 } catch (error) {

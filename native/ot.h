@@ -25,10 +25,11 @@ typedef struct {
   void (*schedule)(Schedule *, const Block *key);
   void (*encrypt)(const Schedule *, Block *target, const Block *blocks, size_t count);
   void (*trees)(const State *, Block *nodes, Block *sums, const int32_t *holes, size_t trees, int mends);
+  void (*digest)(Block *sums, const Block *leaves, const Block *key);
   void (*encode)(const State *, Row *rows, const Row *base, uint32_t group);
   void (*long_pads)(const State *, Run, size_t blocks, Block *chosen, Block *zero, Block *mask);
   void (*sliced_pads)(const State *, Run, size_t bits, uint8_t *base, uint8_t *mask, size_t stride);
 } Kernels;
 
-/* ot.c is compiled twice: with AES on two blocks an instruction, and on one. */
-extern const Kernels vaes_kernels, aesni_kernels;
+/* ot.c is compiled three times: with AES on four blocks an instruction, on two, and on one. */
+extern const Kernels avx512_kernels, vaes_kernels, aesni_kernels;

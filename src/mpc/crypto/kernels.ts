@@ -12,6 +12,7 @@ export interface Kernels {
   xorInto(target: Address, source: Address, bytes: number): void
   number(target: Address, count: number, first: number, batch: number, session: number): void
   tweak(target: Address, keys: Address, names: Address, rows: number, blocks: number, first: number): void
+  addKeys(target: Address, keys: Address, rows: number, blocks: number): void
   fold(
     planes: Address,
     sum: Address,
@@ -25,6 +26,7 @@ export interface Kernels {
   branch(nodes: Address, sums: Address, permuted: Address, parents: number, trees: number): void
   mend(nodes: Address, sums: Address, holes: Address, parents: number, trees: number): void
   markHoles(nodes: Address, holes: Address, leaves: number, trees: number): void
+  addOneAtHoles(leaves: Address, count: number): void
   encode(rows: Address, secret: Address, picks: Address, count: number): void
   unzip(lists: Address, stride: number, choices: Address, rows: Address, delta: Address, count: number): void
   addToBuckets(

@@ -11,6 +11,7 @@ export interface Addon {
   gate(received: Int32Array, operand: Int32Array, ...padsAndSizes: (Int32Array | number)[]): void
   prepare(state: Uint8Array, ...keys: [Uint8Array, Uint8Array, Uint8Array, Uint8Array, number, number]): void
   trees(state: Uint8Array, nodes: Int32Array, sums: Int32Array, holes: Int32Array, mends: number): void
+  digest(sums: Int32Array, leaves: Int32Array, key: Uint8Array): void
   encode(state: Uint8Array, rows: Int32Array, base: Int32Array, group: number): void
   longPads(state: Uint8Array, rows: Int32Array, ...padsAndSizes: (Uint8Array | number)[]): void
   slicedPads(state: Uint8Array, rows: Int32Array, ...padsAndSizes: (Uint8Array | number)[]): void
@@ -37,5 +38,5 @@ const [instructions, fastest] = process.env['SKYLINE_KERNELS'] === 'wasm' ? [] :
 
 export const addon: Addon | undefined = fastest
 
-/** Which kernels this process uses, such as `native (VAES)` or `WebAssembly`. */
+/** Which kernels this process uses, such as `native (AVX-512)` or `WebAssembly`. */
 export const kernelsInUse = (): string => (instructions ? `native (${instructions})` : 'WebAssembly')

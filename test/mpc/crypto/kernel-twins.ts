@@ -27,6 +27,9 @@ export function twinsOn(memory: Uint8Array): Kernels {
         xorInto(at, names + 16 * row, 16)
       }),
 
+    addKeys: (target, keys, rows, blocks) =>
+      each(rows * blocks, i => xorInto(target + 16 * i, keys + 16 * Math.floor(i / blocks), 16)),
+
     fold(planes, sum, streams, correction, delta, stride, bytes) {
       const addUp = (target, isCorrected, takes) => {
         memory.fill(0, target, target + bytes)
@@ -59,6 +62,9 @@ export function twinsOn(memory: Uint8Array): Kernels {
 
     markHoles: (nodes, holes, leaves, trees) =>
       each(leaves * trees, i => setBit(nodes + 16 * i, 0, words[holes / 4 + (i % trees)] === Math.floor(i / trees))),
+
+    addOneAtHoles: (leaves, count) =>
+      each(count, i => setBit(leaves + 16 * i, 7, bit(leaves + 16 * i, 7) ^ bit(leaves + 16 * i, 0))),
 
     encode: (rows, secret, picks, count) =>
       each(10 * count, i => {

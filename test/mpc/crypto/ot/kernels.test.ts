@@ -25,6 +25,12 @@ const trees = (count, mends) => kernels => {
   return [nodes, sums]
 }
 
+function digestOfLeaves(kernels) {
+  const sums = noiseRows('sums', 1)
+  for (const seed of ['a', 'b', 'c', 'd']) kernels.digest(sums, noiseRows(seed, GROUP_ROWS / 2), noise(seed, 16))
+  return [sums]
+}
+
 function encode(kernels) {
   const rows = noiseRows('rows', GROUP_ROWS)
   kernels.encode(rows, noiseRows('base', BASE_ROWS), 1234)
@@ -46,9 +52,11 @@ const sliced = (count, bits) => kernels => {
 const CALLS = {
   'trees that are offered': trees(16, false),
   'trees that are mended': trees(32, true),
+  'trees that are checked': trees(16, true),
+  'the digest of leaves': digestOfLeaves,
   'the code': encode,
   ...Object.fromEntries([
-    ...[1, 2, 3, 4, 5, 9].map(blocks => [`2,177 pads of ${blocks} blocks`, long(2177, blocks)]),
+    ...[1, 2, 3, 4, 5, 9, 31, 32, 33].map(blocks => [`2,177 pads of ${blocks} blocks`, long(2177, blocks)]),
     ...[1, 3].map(count => [`${count} pads of 2,101 blocks`, long(count, 2101)]),
     ...[1, 8, 9, 77, 128, 300].map(bits => [`pads of ${bits} bits`, sliced(2688, bits)]),
   ]),
@@ -58,7 +66,7 @@ it.each([
   [1, 1],
   [700, 5],
   [2, 1100],
-])('hashes %i rows to %i blocks each as pi(x) xor x, of the key and its name', (count, blocks) => {
+])('hashes %i rows to %i blocks each as pi(pi(x) xor i) xor pi(x), of the key x and its name i', (count, blocks) => {
   const [{rows, first, group}, {session}] = [run(count), keys(1)]
   const cipher = createCipheriv('aes-128-ecb', hashKey, null)
   const xor = (a, b) => a.map((byte, i) => byte ^ b[i])
@@ -67,8 +75,8 @@ it.each([
       Array.from({length: count * blocks}, (_, i) => {
         const row = Math.floor(i / blocks)
         const name = new Uint8Array(Int32Array.of(i % blocks, first + row, 2 * group + direction, session).buffer)
-        const x = xor(xor(name, new Uint8Array(rows.buffer, 32 * row + 16 * half, 16)), offset)
-        return xor(x, cipher.update(x))
+        const permuted = cipher.update(xor(new Uint8Array(rows.buffer, 32 * row + 16 * half, 16), offset))
+        return xor(cipher.update(xor(permuted, name)), permuted)
       }),
     )
   const [[none], zero] = [blank(16), pads(0, 1, blank(16)[0])]
@@ -97,6 +105,7 @@ describe.each(Object.entries(addons))('the native kernels with %s', (_, addon) =
     const [choices, short] = blank(16, 15)
     for (const call of [
       () => kernels.trees(noiseRows('a', 2047), noiseRows('b', 64), new Int32Array(16), true),
+      () => kernels.digest(new Int32Array(8), noiseRows('a', 2047), choices),
       () => kernels.encode(noiseRows('a', GROUP_ROWS), noiseRows('b', 100), 0),
       () => kernels.long(run(1), 1, 1, {choices, chosen: choices, zero: choices, mask: short}, 0),
       () => kernels.sliced(run(128), 1, {choices, base: choices, mask: short}, 0),

@@ -37,9 +37,10 @@ export interface SlicedPads {
 }
 
 /**
- * Block j of a transfer's pad is H(key xor name xor j), where H(x) = pi(x) xor x and pi is AES under the hash key. That
- * H is correlation robust, which is what semi-honest OT extension needs (Guo, Katz, Wang and Yu). The trees' hash is
- * their circular one, pi(sigma(x)) xor sigma(x), under the tree key.
+ * Block j of a transfer's pad is H(key, name xor j), where H(x, i) = pi(pi(x) xor i) xor pi(x) and pi is AES under the
+ * hash key. That H is tweakable correlation robust (Guo, Katz, Wang and Yu): pads of different names are unrelated, even
+ * if a cheating receiver has picked the keys. Nobody but the sender picks a tree's nodes, so the trees' hash is their
+ * circular one with no tweak, pi(sigma(x)) xor sigma(x), under the tree key.
  */
 export interface OtKernels {
   /** Zeroed memory for `count` rows, placed as the kernels like it. */
@@ -51,8 +52,15 @@ export interface OtKernels {
    *
    * Below the top, the sum of each level's left children is XORed into `sums`. If `mends`, that result is XORed into
    * both children of the node on the way to the hole. At the end, a leaf's lowest bit says whether it is the hole.
+   * It takes a group's trees in one direction, or if it `mends`, in both.
    */
   trees(nodes: Int32Array, sums: Int32Array, holes: Int32Array, mends: boolean): void
+
+  /**
+   * For a group's leaves in one direction, XORs into `sums` two blocks: their `gmac` under `key`, and the sum of the
+   * coefficients that the holes have in it.
+   */
+  digest(sums: Int32Array, leaves: Int32Array, key: Uint8Array): void
 
   /** XORs into each row of a group ten rows of the base, which the code's key and the group's number pick. */
   encode(rows: Int32Array, base: Int32Array, group: number): void

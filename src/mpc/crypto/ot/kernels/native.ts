@@ -25,6 +25,10 @@ export class NativeOtKernels implements OtKernels {
     this.#addon.trees(this.#state, nodes, sums, holes, Number(mends))
   }
 
+  digest(sums: Int32Array, leaves: Int32Array, key: Uint8Array): void {
+    this.#addon.digest(sums, leaves, key)
+  }
+
   encode(rows: Int32Array, base: Int32Array, group: number): void {
     this.#addon.encode(this.#state, rows, base, group)
   }

@@ -1,5 +1,6 @@
 /** The kernels of oblivious transfer that run anywhere: WebAssembly, with AES from OpenSSL between its calls. */
 import {AES_CALL_BYTES, BlockCipher} from '../../aes.js'
+import {gmac} from '../../gmac.js'
 import {BLOCK, heap, heapWords, kernels, reserve, view, type Address} from '../../kernels.js'
 import {BATCH_GROUPS, DIMENSION, GROUP_ROWS, GROUP_TREES, ROW_WORDS, TERMS, TREE_DEPTH} from '../parameters.js'
 import type {LongPads, OtKernels, OtKeys, Run, SlicedPads} from './contract.js'
@@ -61,6 +62,16 @@ export class WasmOtKernels implements OtKernels {
     copyOut(sums, SUMS)
   }
 
+  digest(sums: Int32Array, leaves: Int32Array, key: Uint8Array): void {
+    heapWords.set(leaves, ROWS / 4)
+    const tag = gmac(key, view(ROWS, leaves.byteLength))
+    kernels.addOneAtHoles(ROWS, GROUP_ROWS)
+    gmac(key, view(ROWS, leaves.byteLength)).forEach((word, i) => {
+      sums[i]! ^= tag[i]!
+      sums[4 + i]! ^= tag[i]! ^ word
+    })
+  }
+
   encode(rows: Int32Array, base: Int32Array, group: number): void {
     const batch = Math.floor(group / BATCH_GROUPS)
     if (resident?.base.deref() !== base || resident.batch !== batch) {
@@ -75,7 +86,7 @@ export class WasmOtKernels implements OtKernels {
   }
 
   long(run: Run, count: number, blocks: number, pads: LongPads, at: number): void {
-    this.#load(run, pads.choices, at)
+    this.#load(run, count, pads.choices, at)
     const atOnce = Math.max(1, Math.floor(AT_ONCE / blocks))
     for (let done = 0; done < count; done += atOnce) {
       for (let block = 0; block < blocks; block += AT_ONCE) {
@@ -89,9 +100,9 @@ export class WasmOtKernels implements OtKernels {
   }
 
   sliced(run: Run, bits: number, pads: SlicedPads, at: number): void {
-    this.#load(run, pads.choices, at)
-    const stride = pads.choices.length
-    for (let done = 0, count = run.rows.length / ROW_WORDS; done < count; done += AT_ONCE) {
+    const [count, stride] = [run.rows.length / ROW_WORDS, pads.choices.length]
+    this.#load(run, count, pads.choices, at)
+    for (let done = 0; done < count; done += AT_ONCE) {
       const now = Math.min(AT_ONCE, count - done)
       for (let bit = 0; bit < bits; bit += 128) {
         const bytes = this.#hashPads(done, now, bit / 128, 1)
@@ -103,12 +114,15 @@ export class WasmOtKernels implements OtKernels {
     }
   }
 
-  /** Lists the keys q, q xor Delta and t, and the names in each direction, and writes out the choices. */
-  #load({rows, first, group}: Run, choices: Uint8Array, at: number): void {
+  /** Lists pi(q), pi(q xor Delta) and pi(t) for `used` rows, and the names in each direction, and writes out the choices. */
+  #load({rows, first, group}: Run, used: number, choices: Uint8Array, at: number): void {
     const [count, {delta, outward, session}] = [rows.length / ROW_WORDS, this.#keys]
     heapWords.set(rows, ROWS / 4)
     heap.set(delta, DELTA)
     kernels.unzip(KEYS, GROUP_ROWS * BLOCK, CHOICES, ROWS, DELTA, count)
+    for (let list = KEYS; list < KEYS + 3 * GROUP_ROWS * BLOCK; list += GROUP_ROWS * BLOCK) {
+      this.#hash.encryptTo(list, view(list, used * BLOCK))
+    }
     kernels.number(NAMES, count, first, 2 * group + outward, session)
     kernels.number(NAMES + GROUP_ROWS * BLOCK, count, first, 2 * group + 1 - outward, session)
     choices.set(view(CHOICES, count / 8), at / 8)
@@ -122,7 +136,7 @@ export class WasmOtKernels implements OtKernels {
       kernels.tweak(INPUTS + list * bytes, KEYS + of(list), NAMES + of(list >> 1), count, blocks, firstBlock)
     }
     this.#hash.encryptTo(PADS, view(INPUTS, 3 * bytes))
-    kernels.xorInto(PADS, INPUTS, 3 * bytes)
+    for (let list = 0; list < 3; list++) kernels.addKeys(PADS + list * bytes, KEYS + of(list), count, blocks)
     kernels.xorInto(PADS + bytes, PADS, bytes)
     return bytes
   }
