@@ -8,11 +8,11 @@ import {Peer, type ServerRole} from '../peer.js'
 import {Correlations} from './correlations.js'
 import type {OtSetup} from './setup.js'
 
-/** Four million pairs are offered, in 5 MB of memory, and half of them are expanded, in 64 MB. */
+/** Four million pairs are offered and checked, in 5 MB of memory, and half of them are expanded, in 64 MB. */
 const [OFFERED_GROUPS, EXPANDED_GROUPS] = [1024, 512]
 
 export class OtsAhead {
-  /** Resolves once the wire has done its part. */
+  /** Resolves once the wire has done its part, and the checks have passed. */
   readonly exchanged: Promise<void>
   /** What the task would have exchanged for the transfers that it found made, both ways together. */
   readonly spared = {messages: 0, bytes: 0}
@@ -29,7 +29,7 @@ export class OtsAhead {
     const peer = new Peer(wire, role)
     const offered = otSetup.then(async setup => {
       const correlations = await Correlations.open(peer, setup.claim(session))
-      await correlations.offerUpTo(OFFERED_GROUPS, peer, true)
+      for (const step of correlations.order(OFFERED_GROUPS, peer)) await step(true)
       return correlations
     })
     this.#otSetup = otSetup

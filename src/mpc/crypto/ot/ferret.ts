@@ -1,24 +1,24 @@
 /**
- * Ferret (Yang, Weng, Lan, Zhang and Wang), semi-honest: many correlated transfers from a base of few, in both
- * directions at once. A sender's block q and the receiver's t differ by Delta if the receiver's choice is 1. The lowest
- * bit of Delta is 1 and that of q is 0, so the lowest bit of t is the choice.
+ * Ferret (Yang, Weng, Lan, Zhang and Wang): many correlated transfers from a base of few, in both directions at once.
+ * A sender's block q and the receiver's t differ by Delta if the receiver's choice is 1. The lowest bit of Delta is 1 and
+ * that of q is 0, so the lowest bit of t is the choice.
  *
  * Each row is a leaf of a tree plus ten rows of the base. The receiver learns every leaf of the sender's tree but one,
  * the hole, which it gets offset by Delta. So its choices are a codeword plus sparse noise: random, if LPN is hard.
  *
  * The trees are half-trees (Guo, Yang, Wang, Zhang, Xie, Zhang and Liu), whose every level sums to Delta. For each level
  * the sender offers the sum of the left children under the q of a base row. With its t, the receiver finds the sum of
- * the side that its choice names, and the way to the hole takes the other. The receiver sends nothing.
+ * the side that its choice names, and the way to the hole takes the other. No offer can change a choice.
  */
 import {BLOCK} from '../kernels.js'
-import {randomBytes} from '../random.js'
 import type {OtKernels} from './kernels/contract.js'
-import {BASE_ROWS, BATCH_GROUPS, DIMENSION, GROUP_ROWS, GROUP_TREES} from './parameters.js'
-import {OUTPUT_GROUPS, ROW_WORDS, TREE_DEPTH} from './parameters.js'
+import {BASE_ROWS, BATCH_GROUPS, DIMENSION, FIRST_MASK_ROW, GROUP_ROWS, GROUP_TREES} from './parameters.js'
+import {LOT_GROUPS, MASK_ROWS, OUTPUT_GROUPS, ROW_WORDS, TREE_DEPTH} from './parameters.js'
 
 /** An offer has a block for each level of each tree of a group. */
 const OFFER_BLOCKS = TREE_DEPTH * GROUP_TREES
 export const OFFER_WORDS = (OFFER_BLOCKS * BLOCK) / 4
+export const ROOT_WORDS = OFFER_WORDS / TREE_DEPTH
 
 /** A place that no leaf has: the sender's trees are whole. */
 const NO_HOLE = 1 << TREE_DEPTH
@@ -28,22 +28,26 @@ const NO_HOLES = new Int32Array(GROUP_TREES).fill(NO_HOLE)
 
 export const isOutput = (group: number): boolean => group % BATCH_GROUPS < OUTPUT_GROUPS
 
-/** Goes through the groups in order, and builds each batch's base from the last groups of the one before. */
+/**
+ * Goes through the groups in order, and builds each batch's base from the last groups of the one before. An instance
+ * offers, or rebuilds, or expands. The first two run ahead of the third, and keep no rows.
+ */
 export class Ferret {
   readonly #kernels: OtKernels
   readonly #delta: Int32Array
   readonly #sums = new Int32Array(2 * OFFER_WORDS)
   readonly #holes = new Int32Array(2 * GROUP_TREES)
+  readonly #leaves: Int32Array
   #base: Int32Array
-  #nextBase: Int32Array | undefined
-  #nodes: Int32Array | undefined
+  #spareBase: Int32Array | undefined
   #group = 0
 
-  /** @param base is only read, so two instances can share it */
+  /** @param base is only read, so instances can share it */
   constructor(kernels: OtKernels, delta: Uint8Array, base: Int32Array) {
     this.#kernels = kernels
     this.#delta = new Int32Array(Uint8Array.from(delta).buffer)
     this.#base = base
+    this.#leaves = kernels.allocate(GROUP_ROWS / 2)
   }
 
   /** The number of the next group. */
@@ -51,16 +55,40 @@ export class Ferret {
     return this.#group
   }
 
+  /** A copy of the rows that mask the check of a lot which starts at the next group. */
+  masks(): Int32Array {
+    const first = FIRST_MASK_ROW + ((this.#group % BATCH_GROUPS) / LOT_GROUPS) * MASK_ROWS
+    return this.#base.slice(first * ROW_WORDS, (first + MASK_ROWS) * ROW_WORDS)
+  }
+
   /**
-   * Grows fresh trees for the next groups, and writes the offers for the peer. That needs nothing from the peer, so an
-   * instance that only offers can run ahead of the one that expands. The t of its rows mean nothing.
+   * Grows the next group's trees from fresh roots, writes the offer for the peer, and returns the leaves, which last until
+   * the next call. That needs nothing from the peer. The t of this instance's base mean nothing.
    */
-  offer(offers: Int32Array): void {
-    const groups = offers.length / OFFER_WORDS
-    const roots = new Int32Array(randomBytes(groups * GROUP_TREES * BLOCK).buffer)
-    const part = (words: Int32Array, i: number) =>
-      words.subarray((i * words.length) / groups, ((i + 1) * words.length) / groups)
-    for (let i = 0; i < groups; i++) this.#offerGroup(part(offers, i), part(roots, i))
+  offer(offer: Int32Array, roots: Int32Array): Int32Array {
+    const [keys, nodes] = [this.#treeKeys(), this.#leaves]
+    for (let i = 0; i < OFFER_WORDS; i++) offer[i] = keys[2 * i - (i & 3)]!
+    for (let i = 0; i < ROOT_WORDS; i++) {
+      nodes[i] = roots[i]!
+      nodes[ROOT_WORDS + i] = roots[i]! ^ this.#delta[i & 3]!
+      offer[i]! ^= roots[i]!
+    }
+    this.#kernels.trees(nodes, offer, NO_HOLES, false)
+    this.#pass(offer, NO_OFFER)
+    return nodes
+  }
+
+  /** The same for the peer's offer: the leaves that this server receives. The q of this instance's base mean nothing. */
+  rebuild(theirs: Int32Array): Int32Array {
+    const [keys, nodes] = [this.#treeKeys(), this.#leaves]
+    const [sums, holes] = [this.#sums.subarray(OFFER_WORDS), this.#holes.subarray(GROUP_TREES)]
+    for (let i = 0; i < OFFER_WORDS; i++) sums[i] = theirs[i]! ^ keys[2 * i - (i & 3) + 4]!
+    for (let tree = 0; tree < GROUP_TREES; tree++) holes[tree] = holeOf(keys, tree)
+    // The receiver holds each node on the way to the hole offset by Delta, so its two top nodes are equal.
+    for (let i = 0; i < ROOT_WORDS; i++) nodes[i] = nodes[ROOT_WORDS + i] = sums[i]!
+    this.#kernels.trees(nodes, sums, holes, true)
+    this.#pass(NO_OFFER, theirs)
+    return nodes
   }
 
   /** Makes the rows of the next group from both servers' offers. */
@@ -75,7 +103,6 @@ export class Ferret {
       holes[2 * tree] = NO_HOLE
       holes[2 * tree + 1] = holeOf(keys, tree)
     }
-    // The receiver holds each node on the way to the hole offset by Delta, so its two top nodes are equal.
     const level = GROUP_TREES * ROW_WORDS
     for (let i = 0; i < level; i++) {
       rows[i] = sums[i]!
@@ -87,25 +114,17 @@ export class Ferret {
 
   /** Like `expand`, for a group that is not an output. */
   renewBase(mine: Int32Array, theirs: Int32Array): void {
-    const next = (this.#nextBase ??= this.#kernels.allocate(BASE_ROWS))
+    const next = (this.#spareBase ??= this.#kernels.allocate(BASE_ROWS))
     const at = ((this.#group % BATCH_GROUPS) - OUTPUT_GROUPS) * GROUP_ROWS * ROW_WORDS
     this.expand(next.subarray(at, at + GROUP_ROWS * ROW_WORDS), mine, theirs)
     if (this.#group % BATCH_GROUPS > 0) return
-    this.#nextBase = this.#group > BATCH_GROUPS ? this.#base : undefined
+    this.#spareBase = this.#group > BATCH_GROUPS ? this.#base : undefined
     this.#base = next
   }
 
-  #offerGroup(offer: Int32Array, roots: Int32Array): void {
-    const [keys, nodes] = [this.#treeKeys(), (this.#nodes ??= this.#kernels.allocate(GROUP_ROWS / 2))]
-    for (let i = 0; i < OFFER_WORDS; i++) offer[i] = keys[2 * i - (i & 3)]!
-    for (let i = 0; i < roots.length; i++) {
-      nodes[i] = roots[i]!
-      nodes[roots.length + i] = roots[i]! ^ this.#delta[i & 3]!
-      offer[i]! ^= roots[i]!
-    }
-    this.#kernels.trees(nodes, offer, NO_HOLES, false)
+  #pass(mine: Int32Array, theirs: Int32Array): void {
     if (isOutput(this.#group)) this.#group++
-    else this.renewBase(offer, NO_OFFER)
+    else this.renewBase(mine, theirs)
   }
 
   /** The rows of the base that the next group's trees spend, level by level. */

@@ -6,37 +6,26 @@
  */
 import {BLOCK, MAX_OPERAND_BYTES} from '../kernels.js'
 import type {Peer} from '../peer.js'
-import {Correlations, offerBytes, OPENING_BYTES, type Group} from './correlations.js'
+import {Correlations, OPENING_BYTES, type Session} from './correlations.js'
 import type {LongPads, OtKernels, Run, SlicedPads} from './kernels/contract.js'
 import {GROUP_ROWS, ROW_WORDS} from './parameters.js'
-import type {Seeds} from './seeds.js'
 import type {MadeAhead, OtSetup} from './setup.js'
+import {Stock} from './stock.js'
 
 export type {LongPads, SlicedPads}
 
-/**
- * How many groups to keep on offer: a share of those drawn so far, within bounds. What is left at the end is wasted, at
- * 2 KB a group. Between distant servers that is cheaper than waiting, and the most outlasts a round trip.
- */
-const LOOKAHEAD = {
-  near: {least: 8, share: 1 / 8, most: 128},
-  far: {least: 128, share: 1, most: 1024},
-}
-
 export class OtSupply {
   readonly #peer: Peer
-  readonly #seeds: Seeds
+  readonly #session: Session
   readonly #ahead: MadeAhead | undefined
-  #correlations: Correlations | undefined
-  #group: Group | undefined
-  #cursor = GROUP_ROWS
-  /** The groups that have been drawn from, and those that the schedule has called for. */
-  #drawn = 0
-  #due = 0
+  /** The first draw opens it, so a task that needs no transfers pays for none. */
+  #stock: Stock | undefined
+  /** What is left of the last group. */
+  #rest: Run = {rows: new Int32Array(), first: GROUP_ROWS, group: 0}
 
   constructor(peer: Peer, otSetup: OtSetup, session: number) {
     this.#peer = peer
-    this.#seeds = otSetup.claim(session)
+    this.#session = otSetup.claim(session)
     this.#ahead = otSetup.takeAhead()
   }
 
@@ -65,46 +54,29 @@ export class OtSupply {
   /** `use` gets each run that lies within one group, and how many pairs came before it. */
   async #draw(count: number, use: (kernels: OtKernels, run: Run, at: number) => void): Promise<void> {
     if (count === 0) return
-    const correlations = (this.#correlations ??= await this.#open())
-    const groups = Math.ceil((this.#cursor + count) / GROUP_ROWS) - 1
-    if (groups > 0) await this.#restock(correlations, groups)
+    this.#session.link.assertTrusted()
+    const stock = (this.#stock ??= await this.#open())
+    await stock.provide(Math.ceil((this.#rest.first + count) / GROUP_ROWS) - 1)
     for (let at = 0; at < count;) {
-      if (this.#cursor === GROUP_ROWS) {
-        this.#group = await correlations.take()
-        this.#cursor = 0
-      }
-      const [{rows, number}, first] = [this.#group!, this.#cursor]
-      this.#cursor = Math.min(GROUP_ROWS, first + count - at)
-      use(
-        correlations.kernels,
-        {rows: rows.subarray(first * ROW_WORDS, this.#cursor * ROW_WORDS), first, group: number},
-        at,
-      )
-      at += this.#cursor - first
+      const {rows, first, group} = this.#rest.first < GROUP_ROWS ? this.#rest : await stock.correlations.take()
+      const taken = Math.min(GROUP_ROWS - first, count - at)
+      this.#rest = {rows: rows.subarray(taken * ROW_WORDS), first: first + taken, group}
+      use(stock.correlations.kernels, {rows: rows.subarray(0, taken * ROW_WORDS), first, group}, at)
+      at += taken
     }
   }
 
-  async #open(): Promise<Correlations> {
-    this.#spare(1, OPENING_BYTES)
-    return this.#ahead?.correlations ?? Correlations.open(this.#peer, this.#seeds)
-  }
-
-  /** A draw that the stock cannot meet costs one exchange, however large it is. */
-  async #restock(correlations: Correlations, groups: number): Promise<void> {
-    const {least, share, most} = LOOKAHEAD[this.#peer.link]
-    this.#drawn += groups
-    const wanted = Math.min(most, Math.max(least, Math.ceil(share * this.#drawn)))
-    if (this.#due - this.#drawn >= wanted / 2) return
-    const [{offered}, before, due] = [correlations, this.#due, this.#drawn + wanted]
-    this.#due = due
-    this.#spare(Number(due <= offered), offerBytes(Math.min(due, offered)) - offerBytes(before))
-    if (due > offered) await correlations.offerUpTo(due, this.#peer, offered < this.#drawn)
-  }
-
-  /** The schedule is the same with transfers made ahead, so a task's account of its traffic is too. */
-  #spare(swaps: number, bytes: number): void {
-    if (!this.#ahead) return
-    this.#ahead.spared.messages += 2 * swaps
-    this.#ahead.spared.bytes += 2 * bytes
+  async #open(): Promise<Stock> {
+    const spare = (messages: number, bytes: number) => {
+      if (!this.#ahead) return
+      this.#ahead.spared.messages += 2 * messages
+      this.#ahead.spared.bytes += 2 * bytes
+    }
+    for (const bytes of OPENING_BYTES) spare(1, bytes)
+    return new Stock(
+      this.#ahead?.correlations ?? (await Correlations.open(this.#peer, this.#session)),
+      this.#peer,
+      spare,
+    )
   }
 }

@@ -12,7 +12,7 @@ async function makeAhead() {
   return ROLES.map((role, i) => new OtsAhead(Promise.resolve(links[i]), wires[i], role, number))
 }
 
-/** Draws as a task would, checks the last draw, and tells what crossed. */
+/** Draws as a task would, checks the last draw, and tells what crossed for the transfers. */
 async function task(counts, link, otSetups?) {
   const {links, number, wires, sent} = await newSession()
   const peers = ROLES.map((role, i) => new Peer(wires[i], role, link))
@@ -20,31 +20,34 @@ async function task(counts, link, otSetups?) {
     peers.map(async (peer, i) => {
       const ots = new OtSupply(peer, (otSetups ?? links)[i], number)
       let pads
-      for (const count of counts) pads = await ots.sliced(count, 1)
+      for (const count of counts) {
+        pads = await ots.sliced(count, 1)
+        await peer.swap('gates', new Uint8Array())
+      }
       return pads
     }),
   )
   const cross = (receiver, sender) => wordsOf(receiver.choices).map((word, i) => word & wordsOf(sender.mask)[i])
   expect(Buffer.compare(bytesOf(xor(wordsOf(a.base), wordsOf(b.base))), bytesOf(xor(cross(a, b), cross(b, a))))).toBe(0)
   const bytes = sent.flat().reduce((sum, {payload}) => sum + payload.length, 0)
-  return {messages: sent.flat().length, bytes, exchanges: peers[0].exchanges}
+  return {messages: sent.flat().length - 2 * counts.length, bytes, exchanges: peers[0].exchanges - counts.length}
 }
 
 it.each([
   ['near', 2 ** 13],
-  ['far', 2 ** 17],
+  ['far', 2 ** 16],
 ])('waits for no transfers after the start, while %s servers draw %i at a time', async (link, count) => {
-  expect(await task(Array(12).fill(count), link)).toMatchObject({exchanges: 2})
+  expect(await task(Array(40).fill(count), link)).toMatchObject({exchanges: 5})
 })
 
-it('waits once for a draw of any size, and spends under five bits a transfer', async () => {
+it('waits for one lot in a draw of any size, and spends under five bits a transfer', async () => {
   const {exchanges, bytes} = await task([128, 2 ** 21], 'near')
-  expect(exchanges).toBe(3)
-  expect((8 * (bytes - 2 * 175_000)) / (2 * (9 / 8) * 2 ** 21)).toBeLessThan(5)
+  expect(exchanges).toBe(5 + 3)
+  expect((8 * (bytes - 2 * 191_000)) / (2 * (5 / 4) * 2 ** 21)).toBeLessThan(5)
 })
 
 it('spares a task its waiting, and gives the same account of its traffic', async () => {
-  const counts = [128, 2 ** 20, 2 ** 21, 128]
+  const counts = [128, 2 ** 20, 2 ** 20, 128]
   const lots = await makeAhead()
   await lots[0].exchanged
   const otSetups = await Promise.all([lots[0].handOver(), sleep(30).then(() => lots[1].handOver())])
@@ -60,7 +63,7 @@ it('gives transfers that were made ahead to one task only', async () => {
   const otSetups = await Promise.all(lots.map(lot => lot.handOver()))
   await expect(lots[0].handOver()).rejects.toThrow(/another task/)
   expect(await task([128], 'near', otSetups)).toMatchObject({bytes: 0})
-  expect(await task([128], 'near', otSetups)).toMatchObject({exchanges: 2})
+  expect(await task([128], 'near', otSetups)).toMatchObject({exchanges: 5})
   expect(() => new C2OtsAhead().handOver(7)).toThrow(/not made/)
 })
 

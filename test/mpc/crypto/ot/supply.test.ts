@@ -14,38 +14,32 @@ const shareOfOnes = bytes =>
   Array.from({length: 8 * bytes.length}, (_, i) => (bytes[i >> 3] >> (i & 7)) & 1).filter(Boolean).length /
   (8 * bytes.length)
 
-describe('base transfers', () => {
-  it('give the receiver the chosen key and not the other', async () => {
-    const {wires} = wirePair()
-    const choices = [
-      [0, 1, 1, 0],
-      [1, 1, 0, 0],
-    ]
-    const ends = await Promise.all(ROLES.map((role, i) => baseOts(new Peer(wires[i], role), choices[i])))
-    for (const receiver of [0, 1]) {
-      choices[receiver].forEach((choice, i) => {
-        expect(hex(ends[receiver].chosen[i])).toBe(hex(ends[1 - receiver].offered[i][choice]))
-        expect(hex(ends[receiver].chosen[i])).not.toBe(hex(ends[1 - receiver].offered[i][1 - choice]))
-      })
-    }
-  })
-
-  it('refuse a point that is not on the curve, and name the peer', async () => {
-    const {wires} = wirePair()
-    await wires[1].send('base-ot-offer', new Uint8Array(65).fill(4))
-    await expect(baseOts(new Peer(wires[0], 'c1'), [0])).rejects.toMatchObject({party: 'c2', exitCode: 4})
-  })
+it('gives the receiver of a base transfer the block that it chose, and shows no block in the clear', async () => {
+  const {wires, sent} = wirePair()
+  const choices = [
+    [0, 1, 1, 0],
+    [1, 1, 0, 0],
+  ]
+  const blocks = choices.map(list => list.map(() => [randomBytes(16), randomBytes(16)]))
+  const chosen = await Promise.all(ROLES.map((role, i) => baseOts(new Peer(wires[i], role), blocks[i], choices[i])))
+  for (const i of [0, 1]) expect(chosen[i].map(hex)).toEqual(choices[i].map((side, j) => hex(blocks[1 - i][j][side])))
+  const traffic = sent.flat().map(({payload}) => hex(payload))
+  for (const block of blocks.flat(2)) expect(traffic.join()).not.toContain(hex(block))
 })
 
-it('rebuilds every leaf of a tree but the one at the hole', () => {
-  const keys = Array.from({length: 4}, () => [randomBytes(16), randomBytes(16)])
-  const {leaves, sums} = growTree(keys)
-  expect(new Set(leaves.map(hex)).size).toBe(16)
+it('rebuilds every seed of a tree but the one at the hole, and finds a false sum at any level', () => {
+  const {seeds, sums, proof} = growTree(4)
+  expect(new Set(seeds.map(hex)).size).toBe(16)
   for (let hole = 0; hole < 16; hole++) {
-    const chosen = keys.map((pair, level) => pair[1 - ((hole >> level) & 1)])
-    expect(rebuildTree(hole, chosen, sums).map(leaf => leaf && hex(leaf))).toEqual(
-      leaves.map((leaf, x) => (x === hole ? undefined : hex(leaf))),
+    const chosen = sums.map((pair, level) => pair[1 - ((hole >> level) & 1)])
+    const rebuilt = rebuildTree(hole, chosen, proof)
+    expect(rebuilt.seeds.map(seed => seed && hex(seed))).toEqual(
+      seeds.map((seed, x) => (x === hole ? undefined : hex(seed))),
     )
+    expect(rebuilt.isProven).toBe(true)
+    for (let level = 0; level < 4; level++) {
+      expect(rebuildTree(hole, chosen.with(level, randomBytes(16)), proof).isProven).toBe(false)
+    }
   }
 })
 
