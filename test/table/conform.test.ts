@@ -116,3 +116,25 @@ test('a part that gains rows is fitted again', async () => {
   expect(integers(grown('20 g'))).toEqual([150n, 2n])
   expect(() => grown('1 g')).toThrow('finer')
 })
+
+test('a part keeps its own spelling of categories when it gains rows', async () => {
+  const joint = await founded(fileOf('true|false'))
+  const schema = schemaOf(await partOf(fileOf('Yes'), joint))
+  expect(
+    integers(
+      conformTable(
+        retypeTable(
+          schema,
+          [
+            ['1', '1'],
+            ['Yes', 'no'],
+          ],
+          {},
+          String,
+        ),
+        joint,
+        {},
+      ),
+    ),
+  ).toEqual([1n, 0n])
+})

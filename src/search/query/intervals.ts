@@ -58,7 +58,9 @@ export function checkFilters(coding: Coding, filters: readonly Filter[]): void {
  * between them, and an intersection has no more arcs than its parts. Either those arcs or their gaps avoid the joint.
  */
 function termsFor({name}: Column, filters: readonly Filter[]): number {
-  const listing = filters.filter(({operator}) => operator === 'in' || operator === 'starts' || excludes(operator))
+  const listing = filters.filter(({operator, values}) =>
+    operator === '=' ? values[0]!.includes('..') : testsEquality(operator),
+  )
   const arcs = listing.flatMap(({values}) => values).length + Number(listing.length < filters.length)
   if (arcs > BOUNDS.terms) {
     throw new InputError(`The filters on column ${quote(name)} have more than ${BOUNDS.terms} values between them.`)
@@ -90,10 +92,10 @@ function complement(column: Column, intervals: readonly Interval[]): Interval[] 
   return gaps
 }
 
-/** In a list, a value may be a range. One of times may run over midnight, and is then one arc across the joint. */
+/** A value that is tested for may be a range. One of times may run over midnight, and is then one arc across the joint. */
 function intervalsOf(coding: Coding, operator: Operator, value: string): Interval[] {
   const {column} = coding
-  const [low, high] = operator.endsWith('in') && 'scale' in column ? rangeOf(value, column) : [value]
+  const [low, high] = testsEquality(operator) && 'scale' in column ? rangeOf(value, column) : [value]
   if (high === undefined) return [intervalOf(coding, operator, value)]
   const [from, upTo] = [intervalOf(coding, '>=', low), intervalOf(coding, '<=', high)]
   if (intervalOf(coding, '<', low).upper <= upTo.upper) return [{lower: from.lower, upper: upTo.upper}]

@@ -87,7 +87,8 @@ function contradiction(coding: Coding, filters: readonly Filter[]): string[] {
   const {name} = coding.column
   const hint =
     values.length > 1 ? ` For any of these values, write: ${filterText({column: name, operator: 'in', values})}` : ''
-  return [`The filters on column ${quote(name)} can match nothing, since a row must pass them all.${hint}`]
+  const overnight = coding.column.type === 'time' && !hint ? ` Over midnight, write: ${name} in 22:00..06:00` : ''
+  return [`The filters on column ${quote(name)} can match nothing, since a row must pass them all.${hint}${overnight}`]
 }
 
 /**

@@ -23,8 +23,6 @@ const SAYS_SUMMARY = new RegExp(
   String.raw`${SAYS_TOTAL.source}|${SAYS_MEAN.source}|\b(?:all|overall|combined|world|global|national|\w+wide)\b`,
   'i',
 )
-/** What a workbook shows for a sum that was never calculated. */
-const FORMULA = /^=(?:SUM|SUBTOTAL|AVERAGE)\(/i
 
 /** Rows that no label gives away are looked for in tables up to this size, and more labels than this are categories. */
 const MOST_ROWS = 20_000
@@ -71,7 +69,7 @@ export function findSummaries(
 ): Summaries {
   const sample = (column: number) =>
     Array.from({length: Math.min(rows, 20)}, (_, row) => cell(row, column).trim()).filter(Boolean)
-  const isAmount = (text: string) => isNumber(text) || parseTime(text) !== undefined || FORMULA.test(text)
+  const isAmount = (text: string) => isNumber(text) || parseTime(text) !== undefined
   const columns = Array.from({length: width}, (_, column) => column).filter(column => sample(column).length > 0)
   const numeric = columns.filter(column => sample(column).filter(isAmount).length >= sample(column).length / 2)
   const worded = columns.filter(column => !numeric.includes(column))
@@ -98,7 +96,7 @@ export function findSummaries(
   })
   const search = new Search(rows, amounts, new Map([...labels].sort(([a], [b]) => a - b)))
   search.findSubtotals()
-  search.findTotals(row => summed.some(column => FORMULA.test(cell(row, column))))
+  search.findTotals()
   if (mayHide) search.findUnlabelled(row => cell(row, labelled[0]!).trim() === '')
   const sorted = (found: Set<number>) => [...found].filter(row => !isKept(row)).sort((a, b) => a - b)
   return {totals: sorted(search.totals), possible: sorted(search.possible)}
@@ -136,7 +134,7 @@ class Search {
     if (this.totals.size > 0) for (const {row, size} of found) if (size === 1) this.totals.add(row)
   }
 
-  findTotals(hasFormula: (row: number) => boolean): void {
+  findTotals(): void {
     const besideTotals = this.#sumsWithout([...this.totals])
     const besideLabels = this.#sumsWithout([...this.labels.keys()])
     const [known, plain] = [this.totals.size, this.rows - this.labels.size]
@@ -152,9 +150,12 @@ class Search {
         this.#agreement(row, own => besideTotals.get(own)! - own.values[row]!, this.rows - known - 1),
         this.#agreement(row, own => besideLabels.get(own)!, plain),
       ].some(({columns, digits}) => columns > 1 || digits >= 3 - Number(isAtEnd) - Number(isExact))
-      const isMean = isLast && SAYS_MEAN.test(label) && this.#isMean(row, own => besideLabels.get(own)! / plain)
+      const isMean =
+        isLast &&
+        (SAYS_MEAN.test(label) || SAYS_TOTAL.test(label)) &&
+        this.#isMean(row, own => besideLabels.get(own)! / plain)
       const isLikely = isAtEnd && (isExact || SAYS_TOTAL.test(label))
-      if ((isSum && (isExact || this.rows > 2)) || isMean || (isLikely && hasFormula(row))) this.totals.add(row)
+      if ((isSum && (isExact || this.rows > 2)) || isMean) this.totals.add(row)
       else if (isLikely) this.possible.add(row)
     }
   }

@@ -10,14 +10,14 @@ import type {FileColumn} from '../table.js'
 import type {Categories} from './category.js'
 import {sampleOf, type ColumnReader, type Reading} from './column-reader.js'
 import {FIRST_SHORT_YEAR} from './date.js'
+import {CENSORED, CLASHES, reasonAgainst, twoReadings, valueIn} from './faults.js'
 import {widthFor} from './fixed-point.js'
-import {isCensored, NOTATIONS, parseValue, type MissingMarkers} from './notation.js'
-import {isOverlong, MAX_NUMBER_LENGTH} from './number.js'
+import {NOTATIONS, parseValue, type MissingMarkers} from './notation.js'
 import {twinsRemedy} from './query-value.js'
 import {twinsIn} from './spellings.js'
 import type {Survey, ValueNotation} from './survey.js'
 import {canonical, CODE_LENGTH, CODE_WIDTH, isCode, TEXT_WIDTH} from './text.js'
-import {AMBIGUOUS_ZONE, zoneWith} from './zone.js'
+import {zoneWith} from './zone.js'
 
 export interface Typed {
   /** Absent if the column cannot be queried. */
@@ -39,13 +39,6 @@ export interface Request extends Declared {
   readonly dayStart?: number | undefined
   readonly place: (row: number) => string
 }
-
-const CENSORED = `which gives only a limit. Pass ${option('censored', 'limit')}, or else beyond or missing`
-const CLASHES = {
-  units: ['units', ''],
-  forms: ['times of two and three fields', ` Pass ${option('timeFields', 'hm')} if two are hours and minutes, or ms.`],
-  zones: ['times with and without a zone', ` Pass ${option('zone')} for those without.`],
-} as const
 
 export const typeColumn = (source: FileColumn, request: Request, reader: ColumnReader): Typed =>
   new Typing(source, request, reader).result()
@@ -69,10 +62,10 @@ class Typing {
 
   /** What the user declares comes first, then the model, and then the one reading that the cells allow. */
   result(): Typed {
-    const {kind, model} = this.request
+    const {kind, order, model} = this.request
     const ignoreCase = (kind === 'ignoreCase' || (model && 'ignoreCase' in model)) && {ignoreCase: true}
-    const order = this.request.order ?? (model?.type === 'category' && !model.boolean && model.categories)
     if (order) return {column: this.#listed({categories: order.map(canonical), ...ignoreCase})}
+    if (model?.type === 'category') return {column: this.#listed({...model, ...ignoreCase})}
     if (kind === 'code' || (model && 'code' in model)) return {column: this.#codes()}
     if (kind === 'text' || ignoreCase) return {column: {...this.#text, ...ignoreCase}}
     const typed = model?.type === 'text' ? {column: this.#text} : this.#byCells()
@@ -94,10 +87,7 @@ class Typing {
     const clash = this.#clash(survey)
     if (clash) return this.#demoted(clash)
     if (reading.ambiguous === undefined) return this.#ordered(survey)
-    const choice =
-      survey.notation.type === 'date'
-        ? `the day or the month first. Pass ${option('dateOrder', 'dmy')} or ${option('dateOrder', 'mdy')}`
-        : `decimals or thousands. Name the decimal mark with ${option('decimal', '.')} or ${option('decimal', ',')} to settle it`
+    const choice = twoReadings(survey.notation)
     throw new InputError(`${this.#subject} is ambiguous: ${this.#cell(reading.ambiguous)} has either ${choice}.`)
   }
 
@@ -137,7 +127,7 @@ class Typing {
     if (twice !== undefined)
       throw new InputError(`${subject} has ${twice ? `${quote(twice)} twice` : 'an empty category'}.`)
     const stored = {name: this.source.name, width: widthFor(0n, BigInt(categories.length - 1)), signed: false, scale: 0}
-    const column: OrderedColumn = {...stored, type: 'category', categories: [...categories], ...spelling}
+    const column: OrderedColumn = {...spelling, ...stored, type: 'category', categories: [...categories]}
     const row = this.#cells.findIndex(cell => this.#missing.read(column, cell) === undefined)
     if (row < 0) return column
     throw new InputError(
@@ -186,19 +176,9 @@ class Typing {
     const [first, ...later] = survey.strays
     const more =
       later.length > 0 ? `, nor ${later.length === 1 ? 'is' : 'are'} ${count(later.length, 'later cell')}` : ''
-    const reason = reasonAgainst(this.#cells[first!]!.trim()) ?? `which is not ${this.#kindOf(survey)}${more}`
+    const kind = valueIn(survey.notation, this.reader.options.decimal !== undefined)
+    const reason = reasonAgainst(this.#cells[first!]!.trim()) ?? `which is not ${kind}${more}`
     return `${this.#subject} has ${this.#cell(first!)}, ${reason}.`
-  }
-
-  /** The notation is named where the stray may well be a value in the other. */
-  #kindOf({notation}: Survey): string {
-    if (notation.type === 'number' && (notation.decimal === ',' || this.reader.options.decimal)) {
-      return `a number with a decimal ${notation.decimal === ',' ? 'comma' : 'point'}`
-    }
-    if (notation.type === 'date' && notation.order) {
-      return `a date with the ${notation.order === 'dmy' ? 'day' : 'month'} first`
-    }
-    return `a ${notation.type}`
   }
 
   #clash({clash}: Survey): string | undefined {
@@ -256,11 +236,8 @@ class Typing {
       return {column, obstacle: `${this.#subject} has ${this.#cell(finest)}.`}
     }
     if (column.type === 'number' && !this.request.kind) return this.#withCompactDates(column)
-    if (
-      column.type === 'time' &&
-      column.form === 'h:m' &&
-      this.#cells.some(cell => /^\s*(?:2[5-9]|[3-9]\d):/.test(cell))
-    ) {
+    const isNoClock = (cell: string) => /^\s*(?:2[5-9]|[3-9]\d):/.test(cell)
+    if (column.type === 'time' && column.form === 'h:m' && this.#cells.some(isNoClock)) {
       const notice = `${this.#subject} is read as hours and minutes. For minutes and seconds, pass ${option('timeFields', 'ms')}.`
       return {column, notice}
     }
@@ -282,15 +259,4 @@ class Typing {
         `first of the hundred years that its dates fall in, such as ${option('century', new Date().getUTCFullYear() - 99)}.`,
     )
   }
-}
-
-/** Why a cell that is meant as a value is not read as one, where that can be told. */
-function reasonAgainst(text: string): string | undefined {
-  if (isOverlong(text)) return `which is too long for a number: the limit is ${count(MAX_NUMBER_LENGTH, 'character')}`
-  if (isCensored(text)) return CENSORED
-  if (/^=(?:$|[A-Za-z$(\d+'-])/.test(text)) {
-    return 'a formula that was never calculated. Open the file in a spreadsheet, and save it'
-  }
-  const [, zone] = AMBIGUOUS_ZONE.exec(text) ?? []
-  return zone && `whose zone ${zone} stands for several. Write its offset instead, such as +08:00`
 }

@@ -126,6 +126,7 @@ test.each([
   ['no label', withRow(',1037,', 4)],
   ['a rounded sum', withRow('Total,1036,', 4)],
   ['a mean below it', withRow('Total,1037,42\nAverage,345.7,14', 4)],
+  ['means in place of sums', withRow('Total,345.7,14', 4)],
   ['subtotals', withRow('East total,665,21', 3) + 'West total,372,21\nGrand total,1037,42\n'],
   ['subtotals above their rows', withRow('Subtotal,665,21', 1).replace('Diss', 'Subtotal,372,21\nDiss')],
 ])('totals with %s are skipped, with a notice', async (_, content) => {

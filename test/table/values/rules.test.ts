@@ -231,6 +231,7 @@ describe('a range over midnight', () => {
   const times = '23:30|05:00|12:00|07:00|20:30'
   test('filters, in one term', async () => {
     expect(await passing(times, 'x in 22:00..06:00')).toEqual([1, 2])
+    expect(await passing(times, ['x=22:00..06:00', 'x>=05:00', 'x<23:45'])).toEqual([1, 2])
     expect(await passing(times, 'x not in 22:00..06:00')).toEqual([3, 4, 5])
     expect(await passing(times, ['x in 22:00..06:00', 'x>=05:00', 'x<23:45'])).toEqual([1, 2])
     expect(
