@@ -7,14 +7,16 @@ export const FIGURE_WIDTH = 720
 export const PADDING = 20
 const LINE_HEIGHT = 20
 
-/** These stay apart for readers with any common kind of colour blindness. */
-const HUES = [
+/** In the light scheme and the dark. The first six stay apart for readers with any common kind of colour blindness. */
+export const HUES = [
   ['#0b6bcb', '#58a6ff'],
   ['#d55e00', '#ff9a52'],
   ['#00875f', '#3fd0a0'],
   ['#b0468c', '#f08cc8'],
   ['#8a6d00', '#e6c84a'],
   ['#59636e', '#b1bac4'],
+  ['#6f42c1', '#b995ff'],
+  ['#0091a8', '#56d4e8'],
 ] as const
 
 const hues = (scheme: 0 | 1) => HUES.map((pair, index) => `.hue${index}{color:${pair[scheme]}}`).join('')

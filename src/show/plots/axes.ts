@@ -1,7 +1,10 @@
 /** Two titled axes with a grid, sized to their labels. */
 import {FIGURE_WIDTH, fitted, PADDING, widthOf} from '../figures/figure.js'
-import {tag, type Content} from '../figures/markup.js'
+import {rounded, tag, type Content} from '../figures/markup.js'
 import type {Scale} from './scales.js'
+
+export type Place = readonly [x: number, y: number]
+export type Box = readonly [left: number, top: number, right: number, bottom: number]
 
 export interface Axis extends Scale {
   readonly title: string
@@ -9,22 +12,31 @@ export interface Axis extends Scale {
 
 export interface Plane {
   readonly drawing: Content
+  readonly frame: Box
   /** Where a pair of values lies in the figure. */
-  readonly at: (x: number, y: number) => [number, number]
+  readonly at: (x: number, y: number) => Place
+  /** The same, for shares of the two axes. */
+  readonly within: (x: number, y: number) => Place
 }
 
 export const PLANE_HEIGHT = 380
 
 /** Keeps a mark at the end of a scale off the axes. */
-const INSET = 10
+const INSET = 14
+
+export const written = (place: Place) => place.map(rounded).join(' ')
 
 export function plane(x: Axis, y: Axis, top: number, width = FIGURE_WIDTH): Plane {
   const widest = ({ticks}: Axis) => Math.max(0, ...ticks.map(({label}) => widthOf(label)))
   const left = Math.round(PADDING + 28 + Math.max(widest(y), widest(x) / 2 - 38))
   const right = width - PADDING - Math.max(0, Math.round(widest(x) / 2) - INSET)
   const bottom = top + PLANE_HEIGHT - PADDING - 40
-  const across = (value: number) => left + INSET + x.place(value) * (right - left - 2 * INSET)
-  const up = (value: number) => bottom - INSET - y.place(value) * (bottom - top - 2 * INSET)
+  const within = (a: number, b: number): Place => [
+    left + INSET + a * (right - left - 2 * INSET),
+    bottom - INSET - b * (bottom - top - 2 * INSET),
+  ]
+  const across = (value: number) => within(x.place(value), 0)[0]
+  const up = (value: number) => within(0, y.place(value))[1]
 
   const drawing = [
     spaced(x.ticks, across, widest(x) + 8).map(({at, label}) => [
@@ -39,7 +51,7 @@ export function plane(x: Axis, y: Axis, top: number, width = FIGURE_WIDTH): Plan
     axisTitle(x.title, right - left, `translate(${(left + right) / 2} ${bottom + 40})`),
     axisTitle(y.title, bottom - top, `translate(${PADDING + 10} ${(top + bottom) / 2}) rotate(-90)`),
   ]
-  return {drawing, at: (a, b) => [across(a), up(b)]}
+  return {drawing, frame: [left, top, right, bottom], within, at: (a, b) => [across(a), up(b)]}
 }
 
 export function axisTitle(title: string, room: number, transform: string): Content {

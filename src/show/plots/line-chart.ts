@@ -1,7 +1,7 @@
 /** A line chart of several series, as an SVG file. */
-import {plane, PLANE_HEIGHT, type Axis} from './axes.js'
+import {plane, PLANE_HEIGHT, written, type Axis} from './axes.js'
 import {figure, hueOf} from '../figures/figure.js'
-import {rounded, tag} from '../figures/markup.js'
+import {tag} from '../figures/markup.js'
 import {scaleOver, type ScaleOptions} from './scales.js'
 
 export interface LineChart {
@@ -47,11 +47,7 @@ export function lineChart({title, caption, x, y, series}: LineChart): string {
   return figure({title, caption, legend}, PLANE_HEIGHT, top => {
     const {drawing, at} = plane(across, up, top)
     const lines = series.map(({points, dashed}, index) => {
-      const places = points.map(point =>
-        at(...point)
-          .map(rounded)
-          .join(' '),
-      )
+      const places = points.map(point => written(at(...point)))
       return places.length > 0 && line(index, dashed, `M${places.join('L')}`, places)
     })
     return [drawing, lines]

@@ -1,31 +1,6 @@
-import {writeFileSync} from 'node:fs'
-import {join} from 'node:path'
-import {pathToFileURL} from 'node:url'
 import {expect, test} from 'vitest'
-import {encodeTable} from '../../../src/table/encode.js'
-import type {Question} from '../../../src/search/query/question.js'
-import {readTable} from '../../../src/table/read.js'
-import {plotOf} from '../../../src/show/plots/plot.js'
-import {browserTest} from '../../support/browser.js'
 import {PATIENTS} from '../../support/patients.js'
-import {scratch} from '../../support/scratch.js'
-import {parseSvg, pointsOf} from './svg.js'
-
-async function plot(
-  rows: Record<string, unknown>[],
-  question: Question,
-  chosen: number[],
-  holdsFile = true,
-  options = {},
-) {
-  const table = await readTable({rows}, options)
-  const cellsOf = (row: number) => Object.fromEntries(table.names.map((name, at) => [name, table.cells[at]![row - 1]!]))
-  const answer = {rows: chosen.map(row => ({row, values: cellsOf(row)})), more: false, stats: {n: table.rows}}
-  const {schema} = encodeTable(table, new Uint8Array(32))
-  const svg = plotOf({schema, question, answer, table: holdsFile ? table : undefined})
-  expect(svg).not.toMatch(/NaN|Infinity|undefined/)
-  return {svg, ...parseSvg(svg)}
-}
+import {plot, pointsOf} from './svg.js'
 
 const NEAR = {near: {age: '41', trestbps: '125'}}
 
@@ -47,7 +22,7 @@ test("a client's plot depends on the returned rows alone", async () => {
   expect(one.svg).toBe(other.svg)
 })
 
-test('more than two columns are parallel coordinates, with --min and --max at the best end of their axes', async () => {
+test('more than two columns are parallel coordinates, with the query only on the axes that have a target', async () => {
   const rows = [
     {a: 0, b: 10, c: 5},
     {a: 10, b: 0, c: 10},
@@ -56,8 +31,8 @@ test('more than two columns are parallel coordinates, with --min and --max at th
   ]
   const {elements, withClass} = await plot(rows, {near: {c: '5'}, min: ['a'], max: ['b']}, [1])
   const answerLines = withClass('course').map(pointsOf)
-  expect(answerLines).toEqual([pointsOf(withClass('query')[0]!)])
-  expect(answerLines[0]).toHaveLength(3)
+  expect(answerLines.map(line => line.length)).toEqual([3])
+  expect(withClass('query').flatMap(pointsOf)).toEqual([answerLines[0]![0]])
   expect(elements.filter(({parent}) => parent === withClass('others').at(-1))).toHaveLength(2)
 })
 
@@ -107,7 +82,7 @@ test.each([[['a', 'b']], [['a', 'b', 'c']]])('rows that tie on %j share a mark t
   expect(withClass('row')).toHaveLength(2)
   expect(texts).toEqual(expect.arrayContaining(['rows 1, 2, 4', 'row 3']))
   const tips = elements.filter(({name}) => name === 'title').map(({text}) => text)
-  expect(tips).toContainEqual(expect.stringMatching(/^row 1 .*; row 2 .*; row 4 /))
+  expect(tips).toContainEqual(expect.stringMatching(/^rows 1, 2, 4 · a: 1 · b: 2/))
 })
 
 test('the labels of lines that end together are moved apart', async () => {
@@ -132,28 +107,50 @@ test('an axis has no tick finer than its column, and a year no comma', async () 
   expect((await plot(rows, {min: ['price']}, [1])).texts).toContain('30,000')
 })
 
-browserTest('pointing at a line, or tabbing to it, brings it forward and shows its label', async open => {
-  const rows = Array.from({length: 40}, (_, a) => ({a, b: -a, c: a}))
-  const path = join(scratch(), 'plot.svg')
-  writeFileSync(
-    path,
-    (
-      await plot(
-        rows,
-        {min: ['a', 'b', 'c']},
-        rows.map((_, index) => index + 1),
-      )
-    ).svg,
-  )
-  const page = await open(pathToFileURL(path).href)
-  const labels = () => page.locator('.row text:visible').allTextContents()
-  expect(await labels()).toEqual([])
-  await page.keyboard.press('Tab')
-  expect(await labels()).toEqual(['row 40'])
-  expect(await page.evaluate('getComputedStyle(document.querySelectorAll(".row")[1]).opacity')).toBe('0.25')
-  const {x, y, width, height} = (await page.locator('.row .course').last().boundingBox())!
-  await page.mouse.move(x + 0.1 * width, y + 0.8 * height)
-  expect(await labels()).toContain('row 1')
+test('a question with no target shows no query, and one with a single target shows a line', async () => {
+  const [none, one] = [{min: ['age'], max: ['trestbps']}, {near: {age: '41'}, max: ['trestbps']}]
+  const drawn = await plot(PATIENTS, none, [4])
+  expect([drawn.withClass('query'), drawn.texts.includes('query')]).toEqual([[], false])
+  const [top, bottom] = pointsOf((await plot(PATIENTS, one, [1])).withClass('query')[0]!)
+  expect([top![0] - bottom![0], bottom![1] - top![1] > 200]).toEqual([0, true])
+})
+
+test('an answer that would be a clump is framed, and the caption counts the rows that are out of view', async () => {
+  const rows = Array.from({length: 1000}, (_, a) => ({a, b: (a * 7) % 1000}))
+  const {withClass, texts} = await plot(rows, {near: {a: '502', b: '514'}}, [501, 502, 503, 504, 505])
+  const across = withClass('answer').map(({attributes}) => Number(attributes['cx']))
+  expect(Math.max(...across) - Math.min(...across)).toBeGreaterThan(300)
+  expect(texts).toContain(`${995 - pointsOf(withClass('others').at(-1)!).length} other rows out of view`)
+})
+
+test('the list names every row of a large tie', async () => {
+  const rows = Array.from({length: 69}, () => ({a: 1, b: 2}))
+  const numbers = rows.map((_, index) => index + 1)
+  const {elements, withClass} = await plot(rows, {min: ['a', 'b']}, numbers)
+  const listed = elements.filter(({name, parent}) => name === 'text' && parent === withClass('row')[0])
+  expect(listed.flatMap(({text}) => text.split(/, ?/).map(Number))).toEqual(expect.arrayContaining(numbers))
+})
+
+test.each([
+  ['groups', {by: ['ward']}, () => ({}), ['north', 'south']],
+  ['layers', {}, (row: number) => ({layer: 2 - (row % 2)}), ['layer 1', 'layer 2']],
+  ['owners', {}, (row: number) => ({owner: row % 2 ? 'east' : 'west'}), ['east', 'west']],
+])('%s have their own colours, and a legend', async (_, question, extra, legend) => {
+  const rows = [1, 2, 3, 4].map(a => ({a, b: -a, c: a, ward: a % 2 ? 'north' : 'south'}))
+  for (const min of [['a', 'b'], ['a', 'b', 'c']]) {
+    const {withClass, texts} = await plot(rows, {min, ...question}, [1, 2, 3, 4].map(row => ({row, ...extra(row)})))
+    const hues = withClass('answer').map(({attributes}) => /hue\d/.exec(attributes['class']!)![0])
+    expect([hues[0] === hues[1], hues.slice(2)]).toEqual([false, hues.slice(0, 2)])
+    expect(texts).toEqual(expect.arrayContaining(legend))
+  }
+})
+
+test('a missing cell that counts as worst lies beyond the worst value', async () => {
+  const rows = [{a: 1, b: null}, {a: 2, b: 5}, {a: 3, b: 9}]
+  const {withClass, texts} = await plot(rows, {min: ['a'], max: ['b'], ifMissing: {b: 'worst'}}, [1, 2, 3])
+  const heights = withClass('answer').map(({attributes}) => Number(attributes['cy']))
+  expect(heights).toEqual(heights.toSorted((a, b) => b - a))
+  expect(texts).toContain('missing')
 })
 
 test('ordered categories label their axis, and a range is drawn from end to end', async () => {

@@ -1,27 +1,24 @@
-/** The compared columns as a plot's axes: cells and the query as numbers, and ticks that read like the column. */
+/** The compared columns as a plot reads them: cells and targets as numbers, and ticks that read like the column. */
 import {scaleUtc} from 'd3-scale'
-import {queryValue} from '../../table/values/query-value.js'
 import {findColumn, goalsOf, rangeOf, type Goal, type Question} from '../../search/query/question.js'
-import type {OrderedColumn, Schema} from '../../table/schema.js'
+import type {Column, OrderedColumn, Schema} from '../../table/schema.js'
 import type {Decimal} from '../../table/values/decimal.js'
 import {MissingMarkers} from '../../table/values/notation.js'
+import {queryValue} from '../../table/values/query-value.js'
 import {fitted} from '../figures/figure.js'
-import {extentOf, scaleOver, type Scale} from './scales.js'
-
-export interface Wanted {
-  /** The middle of a range. For `min` and `max`, the best end of the axis. */
-  readonly query: number
-  readonly range?: readonly [number, number] | undefined
-}
+import {scaleOver} from './scales.js'
 
 export interface Dimension {
   readonly name: string
   /** What the query prefers, in words. */
   readonly wish: string
+  /** The value or the two ends of the range to be near. None if the query only says which way is better. */
+  readonly targets: readonly number[]
+  /** The end of the axis that is worst, if a missing cell counts as worse still and does not leave its row out. */
+  readonly missingAt?: 0 | 1 | undefined
   /** NaN for a missing cell. */
   valueOf(cell: string): number
-  /** The scale for these values, and the query's place on it. */
-  fit(values: readonly number[]): Scale & Wanted
+  scale(extent: [number, number]): ReturnType<typeof scaleOver>
 }
 
 /** Beyond this, differences between a plot's values would overflow. */
@@ -31,19 +28,21 @@ const CALENDAR = [-62_167_219_200, 253_402_300_799] as const
 const MAX_LABEL_WIDTH = 110
 const DAY_MS = 86_400_000
 
-/** In the order of `near`, `min` and `max`. */
+/** In the order of `near`, `min`, `max` and `prefer`. */
 export function dimensionsOf(schema: Schema, question: Question): Dimension[] {
   const goals = new Map(goalsOf(question).map(({name, goal}) => [findColumn(schema, name), goal]))
   const missing = MissingMarkers.of(schema)
-  return [...goals].map(([position, goal]) => {
-    const column = schema.columns[position]!
-    if ('scale' in column) return dimensionOf(column, goal, missing)
-    const fit = () => ({place: () => 0.5, ticks: [], query: 0})
-    return {name: column.name, wish: 'no values', valueOf: () => NaN, fit}
-  })
+  const kept = Object.keys((question as {ifMissing?: object}).ifMissing ?? {}).map(name => findColumn(schema, name))
+  return [...goals].map(([position, goal]) => ({
+    ...dimensionOf(schema.columns[position]!, goal, missing),
+    missingAt: kept.includes(position) ? (goal === 'max' ? 0 : 1) : undefined,
+  }))
 }
 
-function dimensionOf(column: OrderedColumn, goal: Goal, missing: MissingMarkers): Dimension {
+function dimensionOf(column: Column, goal: Goal, missing: MissingMarkers): Dimension {
+  const {name} = column
+  if (!('scale' in column))
+    return {name, wish: 'no values', targets: [], valueOf: () => NaN, scale: () => scaleOver([], {ticks: []})}
   // Dates are shown on the clock of the column's own time zone.
   const shift = column.type === 'date' && typeof column.offset === 'number' ? column.offset * 60 : 0
   const numberOf = ({digits, scale}: Decimal) =>
@@ -51,19 +50,14 @@ function dimensionOf(column: OrderedColumn, goal: Goal, missing: MissingMarkers)
   const [low, high] =
     column.type === 'time' ? ['less', 'more'] : column.type === 'date' ? ['earlier', 'later'] : ['lower', 'higher']
   return {
-    name: column.name,
+    name,
     wish: typeof goal === 'object' ? `near ${goal.near}` : `${goal === 'min' ? low : high} is better`,
+    targets: typeof goal === 'object' ? rangeOf(goal.near, column).map(end => numberOf(queryValue(column, end))) : [],
     valueOf(cell) {
       const value = missing.read(column, cell)
       return value ? numberOf(value) : NaN
     },
-    fit(values) {
-      const wanted =
-        typeof goal === 'object' ? rangeOf(goal.near, column).map(end => numberOf(queryValue(column, end))) : []
-      const scale = scaleFor(column, extentOf([...values, ...wanted]))
-      const [from = scale.ends[goal === 'min' ? 0 : 1], to = from] = wanted
-      return {...scale, query: (from + to) / 2, range: to > from ? [from, to] : undefined}
-    },
+    scale: extent => scaleFor(column, extent),
   }
 }
 
