@@ -5,7 +5,6 @@ import {z} from 'zod'
 import {LOCAL} from './run-options.js'
 import {engineOf} from '../src/search/engines/registry.js'
 import {InputError} from '../src/base/errors.js'
-import {progressInWords} from '../src/show/output/progress.js'
 import {knownFile, knownTable, type KnownTable} from '../src/parties/client/forecast.js'
 import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
 import {enrolmentOf} from '../src/trust/homes/enrolment.js'
@@ -18,10 +17,13 @@ import {readTable, type Table} from '../src/table/read.js'
 import type {Schema} from '../src/table/schema.js'
 import {inPageWords} from '../src/show/pages/faults.js'
 import {htmlOf} from '../src/show/pages/html.js'
-import type {GrantView, Interim, Overview} from '../src/show/pages/query/messages.js'
+import type {AnswerView, Overview, TableView} from '../src/show/pages/query/messages.js'
 import {servePage, type Routes, type RunningPage} from '../src/show/pages/server.js'
 import {QUESTION} from '../src/search/query/options.js'
-import {answerView, columnViews, previewOf} from '../src/show/pages/query/views.js'
+import {previewOf, rowsView} from '../src/show/pages/query/answer-view.js'
+import {stagesOf} from '../src/show/pages/query/stages.js'
+import {columnViews, offersOf, termsOf} from '../src/show/pages/query/table-view.js'
+import {summariseForClient, type GrantSummary} from '../src/parties/summary.js'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {ask} from './client.js'
 import {explainOn} from './explain.js'
@@ -42,7 +44,7 @@ export type UiOptions = Options<typeof UI>
 interface Offered {
   readonly name: string
   readonly known: KnownTable
-  readonly grant?: GrantView
+  readonly grant?: GrantSummary | undefined
   /** By name, why a column of the file cannot be queried. */
   readonly untyped?: ReadonlyMap<string, string>
   ask(options: QueryOptions & Pick<SkylineOptions, 'onTable'>): Promise<Answer>
@@ -58,13 +60,11 @@ export async function clientUi(given: ClientUiOptions): Promise<RunningPage> {
       client.call('c1', signal, stream => fetchGrantedTables(client, stream)),
     )
     return tables.map(granted => {
-      const {manifest, grant, used} = granted
-      const {expiresAt, quota, maxRows} = grant
-      const quotaLeft = quota === undefined || used === undefined ? undefined : Math.max(0, quota - used)
+      const {manifest} = granted
       return {
         name: manifest.table,
         known: knownTable(granted, deployment.paillier.bits),
-        grant: {expiresAt, quota, quotaLeft, maxRows, isFiltered: grant.view?.isFiltered ?? false},
+        grant: summariseForClient(granted).grants[0],
         ask: query => ask(config, manifest.table, query),
       }
     })
@@ -101,7 +101,7 @@ export async function ui(source: Source, given: UiOptions = {}): Promise<Running
 const askedShape = z.object({
   table: z.string(),
   options: z.looseObject({}),
-  plotWidth: z.int().min(280).max(2000).optional(),
+  plotWidth: z.int().min(280).max(2000).default(720),
 })
 
 async function serve(
@@ -119,20 +119,16 @@ async function serve(
     const options: QueryOptions = checkOptions(data.options, QUESTION)
     return {table, options, width: data.plotWidth, command: page.commandFor?.(table.name, options)}
   }
+  function viewOf({name, grant, untyped, known}: Offered): TableView {
+    const columns = columnViews(known.schema, [], name => (untyped?.has(name) ? told(untyped.get(name)!) : undefined))
+    const offers = offersOf(columns, options => explainOn(known, checkOptions(options, QUESTION)))
+    return {name, columns, offers, terms: termsOf(known.layout.rows, grant)}
+  }
   const routes: Routes = {
     async '/tables'({signal}): Promise<Overview> {
       const tables = await fetchOffered(signal)
       for (const table of tables) offered.set(table.name, table)
-      return {
-        isTrial,
-        tables: tables.map(({name, grant, untyped, known: {layout, schema, modes}}) => ({
-          name,
-          grant,
-          modes,
-          rows: layout.rows,
-          columns: columnViews(schema, name => (untyped?.has(name) ? told(untyped.get(name)!) : undefined)),
-        })),
-      }
+      return {isTrial, tables: tables.map(viewOf)}
     },
 
     '/preview'({body}) {
@@ -140,14 +136,15 @@ async function serve(
       return {...previewOf(explainOn(table.known, options), told), command}
     },
 
-    async '/ask'({body, signal, report}) {
+    async '/ask'({body, signal, report}): Promise<AnswerView> {
       const {table, options, width, command} = read(body)
       const held: {schema?: Schema; table?: Table} = {}
+      const heard: string[] = []
       const answer = await table.ask({
         ...options,
         signal,
-        onNotice: notice => report({notice: told(notice)} satisfies Interim),
-        onProgress: progress => report({progress: progressInWords(progress)}),
+        onNotice: notice => heard.push(notice),
+        onProgress: stagesOf(report),
         onSchema: schema => (held.schema = schema),
         onTable: cells => (held.table = cells),
       })
@@ -156,9 +153,12 @@ async function serve(
         table: held.table,
         question: parseQuery(options).question,
         answer,
-        width,
       }
-      return {...answerView(plot, table.known.schema), command}
+      const view = rowsView(plot, table.known.schema, width)
+      const notes = plot.table?.notices ?? []
+      // What is said last, such as why the answer was cut, matters most.
+      const notices = [...view.notices, ...heard.filter(notice => !notes.includes(notice)).reverse()]
+      return {...view, notices: notices.map(told), notes: notes.map(told), queryMs: answer.stats.queryMs, command}
     },
   }
   return servePage(await htmlOf('query', 'secure-skyline'), routes, page)

@@ -28,6 +28,7 @@ export function browserTest(name: string, body: (open: Open) => Promise<void>) {
     await body(async (url, options) => {
       const page = await (await browser!).newPage({viewport: {width: 1440, height: 900}, ...options})
       onTestFinished(() => page.close())
+      page.setDefaultTimeout(20_000)
       page.on('pageerror', error => faults.push(error.message))
       page.on('console', message => message.type() === 'error' && faults.push(message.text()))
       const expected = [url, ...['/trace', '/tables', '/preview', '/ask'].map(path => new URL(path, url).href)]

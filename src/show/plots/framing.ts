@@ -29,7 +29,10 @@ function crowds(points: readonly Point[], extents: readonly (readonly [number, n
   const distinct = [...new Map(points.map(point => [point.join(), point])).values()]
   const areClose = (a: Point, b: Point) =>
     extents.every(([low, high], at) => Object.is(a[at], b[at]) || Math.abs(a[at]! - b[at]!) < LEAST_GAP * (high - low))
-  return distinct.length > MAX_APART[extents.length > 2 ? 'lines' : 'dots'] || distinct.some((a, index) => distinct.slice(0, index).some(b => areClose(a, b)))
+  return (
+    distinct.length > MAX_APART[extents.length > 2 ? 'lines' : 'dots'] ||
+    distinct.some((a, index) => distinct.slice(0, index).some(b => areClose(a, b)))
+  )
 }
 
 /** A target is left outside if it lies so far off that the rows would be squeezed together. */
@@ -48,7 +51,8 @@ function axisOver(dimension: Dimension, extent: [number, number]): FramedAxis {
   if (missingAt === undefined) return axis
   return {
     ...axis,
-    place: value => (Number.isNaN(value) ? missingAt : place(value) * (1 - MISSING_ROOM) + MISSING_ROOM * (1 - missingAt)),
+    place: value =>
+      Number.isNaN(value) ? missingAt : place(value) * (1 - MISSING_ROOM) + MISSING_ROOM * (1 - missingAt),
     ticks: [{value: NaN, label: 'missing'}, ...ticks],
     shows: value => Number.isNaN(value) || isWithin(value),
   }

@@ -28,7 +28,12 @@ const MAX_LABELS = 400
  * @param widths of the labels
  * @param specks lesser dots, which a label avoids if that takes no more than a short leader
  */
-export function placeLabels(dots: readonly Dot[], widths: readonly number[], frame: Box, specks: readonly Place[]): (Label | undefined)[] {
+export function placeLabels(
+  dots: readonly Dot[],
+  widths: readonly number[],
+  frame: Box,
+  specks: readonly Place[],
+): (Label | undefined)[] {
   if (widths.length > MAX_LABELS) return []
   const crowding = dots.map(({place}) => dots.filter(other => gapBetween(place, other.place) < 30).length)
   const labels: (Label | undefined)[] = []
@@ -41,10 +46,14 @@ export function placeLabels(dots: readonly Dot[], widths: readonly number[], fra
       others.every(({place, radius}) => distance(place, box) > radius + (leader ? 1 : CLEARANCE)) &&
       placed.every(other => !overlap(box, other.box) && !crosses(other, box) && !crosses({box, leader}, other.box)) &&
       // A dot that touches this one cannot be kept off its leader.
-      others.every(({place: [x, y], radius}) => gapBetween([x, y], dot.place) < dot.radius + radius || !crosses({box, leader}, [x - 3, y - 3, x + 3, y + 3]))
+      others.every(
+        ({place: [x, y], radius}) =>
+          gapBetween([x, y], dot.place) < dot.radius + radius || !crosses({box, leader}, [x - 3, y - 3, x + 3, y + 3]),
+      )
     const all = candidates(dot, widths[index]!)
     const isClear = ({box}: Label) => specks.every(speck => distance(speck, box) > 2)
-    labels[index] = all.slice(0, 2 * DIRECTIONS.length).find(label => isClear(label) && isFree(label)) ?? all.find(isFree)
+    labels[index] =
+      all.slice(0, 2 * DIRECTIONS.length).find(label => isClear(label) && isFree(label)) ?? all.find(isFree)
     if (labels[index]) placed.push(labels[index])
   }
   return labels

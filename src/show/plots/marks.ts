@@ -83,7 +83,8 @@ export function marksOf(rows: readonly ChosenRow[], placesOf: (row: Point) => Pl
   return shared.map((mark, index) => ({...mark, name: nameOf(mark.rows), key: keyOf(index)}))
 }
 
-export const nameOf = (rows: readonly Point[]) => `${rows.length > 1 ? 'rows' : 'row'} ${rows.map(({row}) => row).join(', ')}`
+export const nameOf = (rows: readonly Point[]) =>
+  `${rows.length > 1 ? 'rows' : 'row'} ${rows.map(({row}) => row).join(', ')}`
 
 /** As a spreadsheet letters its columns. */
 const keyOf = (index: number): string =>

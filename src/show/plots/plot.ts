@@ -38,7 +38,9 @@ function draw({schema, question, answer, table}: Plot, pageWidth?: number) {
   const added = (['layer', 'owner'] as const).filter(name => rows[0]?.[name] !== undefined)
   const told = [...new Set([...groups, ...dimensions.map(({name}) => name)])]
   const {lookOf, legend} = seriesOf([
-    ...(groups.length > 0 ? [rows.map(({values}) => groups.map(name => partOf(name, values[name]!.trim())).join(', '))] : []),
+    ...(groups.length > 0
+      ? [rows.map(({values}) => groups.map(name => partOf(name, values[name]!.trim())).join(', '))]
+      : []),
     ...added.map(name => rows.map(row => (name === 'layer' ? `layer ${row.layer!}` : row.owner!))),
   ])
   const chosen = rows.map((row, index) => ({
@@ -49,7 +51,11 @@ function draw({schema, question, answer, table}: Plot, pageWidth?: number) {
     look: lookOf(index),
   }))
   const rest = table ? otherRows(table, dimensions, new Set(rows.map(({row}) => row))) : []
-  const axes = framedAxes(dimensions, chosen.map(({values}) => values), rest.map(({values}) => values))
+  const axes = framedAxes(
+    dimensions,
+    chosen.map(({values}) => values),
+    rest.map(({values}) => values),
+  )
   const others = rest.filter(({values}) => axes.every(({shows}, at) => shows(values[at]!)))
   const chart = (axes.length > 2 ? parallel : scatter)({axes, chosen, others, width: pageWidth ?? FIGURE_WIDTH})
 
@@ -72,7 +78,14 @@ function draw({schema, question, answer, table}: Plot, pageWidth?: number) {
     style: MARK_STYLE,
   }
   const svg = figure(heading, Math.max(chart.height, list?.height ?? 0), top =>
-    tag('g', {transform: `translate(0 ${top})`}, chart.background, list?.heads, tag('g', {class: 'rows'}, marks), chart.foreground),
+    tag(
+      'g',
+      {transform: `translate(0 ${top})`},
+      chart.background,
+      list?.heads,
+      tag('g', {class: 'rows'}, marks),
+      chart.foreground,
+    ),
   )
   const keys = new Map(chart.isKeyed ? chart.marks.flatMap(({rows, key}) => rows.map(({index}) => [index, key])) : [])
   return {svg, rows: chosen.map(({index, look}) => ({colour: colourOf(look), key: keys.get(index)}))}

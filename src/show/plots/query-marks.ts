@@ -18,7 +18,11 @@ export const dashes = (places: readonly Place[], kind = 'query') =>
 
 /** The box within which the distances are zero. */
 export const stretch = (box: Box, kind = 'query range') =>
-  tag('path', {class: `line shape ${kind} ${HUE}`, style: 'stroke-width:8;fill:currentColor;opacity:.22', d: outline(box)})
+  tag('path', {
+    class: `line shape ${kind} ${HUE}`,
+    style: 'stroke-width:8;fill:currentColor;opacity:.22',
+    d: outline(box),
+  })
 
 /** The part of an axis that the query wants, as shares of its length. Nothing if it wants none, or none that is shown. */
 export function wantedOf({targets, place}: FramedAxis): [number, number] | undefined {

@@ -12,7 +12,8 @@ const [LINES_A_COLUMN, MAX_COLUMNS] = [42, 3]
 /** A mark's rows, with those together that have the same cells. */
 export function tiesOf({rows}: Mark): ChosenRow[][] {
   const ties = new Map<string, ChosenRow[]>()
-  for (const row of rows) if (!ties.get(JSON.stringify(row.cells))?.push(row)) ties.set(JSON.stringify(row.cells), [row])
+  for (const row of rows)
+    if (!ties.get(JSON.stringify(row.cells))?.push(row)) ties.set(JSON.stringify(row.cells), [row])
   return [...ties.values()]
 }
 
@@ -37,7 +38,8 @@ export function rowList({marks, isKeyed, width: left}: Chart, names: readonly st
   const perColumn = Math.ceil(lines.length / Math.min(MAX_COLUMNS, Math.ceil(lines.length / LINES_A_COLUMN)))
   const texts = (cells: readonly string[], x: number, line: number, kinds: readonly (string | undefined)[]) =>
     cells.map(
-      (cell, at) => cell && tag('text', {class: kinds[at], x: x + starts[at]!, y: line * LINE + 12}, fitted(cell, widths[at]!)),
+      (cell, at) =>
+        cell && tag('text', {class: kinds[at], x: x + starts[at]!, y: line * LINE + 12}, fitted(cell, widths[at]!)),
     )
 
   let [column, next, longest] = [0, 1, 0]
@@ -53,6 +55,13 @@ export function rowList({marks, isKeyed, width: left}: Chart, names: readonly st
       ]),
     ]
   })
-  const heads = Array.from({length: column + 1}, (_, at) => texts(head, left + at * pitch, 0, head.map(() => 'axis-title')))
+  const heads = Array.from({length: column + 1}, (_, at) =>
+    texts(
+      head,
+      left + at * pitch,
+      0,
+      head.map(() => 'axis-title'),
+    ),
+  )
   return {heads, drawings, width: Math.ceil((column + 1) * pitch), height: longest * LINE + PADDING}
 }

@@ -26,7 +26,12 @@ export function scatter({axes: [x, second], chosen, others, width}: Scene): Char
   // The corners of a polygon reach further than its radius.
   const dots = marks.map(mark => ({place: mark.places[0]!, radius: 1.4 * radiusOf(mark)}))
   const place = (text: 'name' | 'key') =>
-    placeLabels([...dots, ...(query?.dots ?? [])], marks.map(mark => widthOf(mark[text]) + 2), frame, avoided)
+    placeLabels(
+      [...dots, ...(query?.dots ?? [])],
+      marks.map(mark => widthOf(mark[text]) + 2),
+      frame,
+      avoided,
+    )
   const named = canBeNamed(marks) ? place('name') : []
   const isKeyed = named.filter(Boolean).length < marks.length
   const labels = isKeyed ? place('key') : named
@@ -45,7 +50,13 @@ export function scatter({axes: [x, second], chosen, others, width}: Scene): Char
     background: [
       tag('clipPath', {id: 'unlabelled'}, tag('path', {'clip-rule': 'evenodd', d: holes})),
       drawing,
-      specks.size > 0 && tag('path', {class: 'line others', style: `stroke-width:${speckWidth}`, 'clip-path': 'url(#unlabelled)', d: [...specks.keys()].join('')}),
+      specks.size > 0 &&
+        tag('path', {
+          class: 'line others',
+          style: `stroke-width:${speckWidth}`,
+          'clip-path': 'url(#unlabelled)',
+          d: [...specks.keys()].join(''),
+        }),
       query?.drawing,
     ],
     marks: marks.map((mark, index) => {
@@ -54,7 +65,12 @@ export function scatter({axes: [x, second], chosen, others, width}: Scene): Char
       const drawing = [
         tag('path', {class: 'target', 'clip-path': 'url(#unlabelled)', d: `M${cell.map(written).join('L')}z`}),
         own?.leader && tag('path', {class: 'leader shape', d: `M${own.leader.map(written).join('L')}`}),
-        tag('g', {class: 'shape'}, symbolsOf(mark, place), tag('circle', {class: 'ring', cx: place[0], cy: place[1], r: radius + 2})),
+        tag(
+          'g',
+          {class: 'shape'},
+          symbolsOf(mark, place),
+          tag('circle', {class: 'ring', cx: place[0], cy: place[1], r: radius + 2}),
+        ),
         own && label(isKeyed ? mark.key : mark.name, own.box, isKeyed),
       ]
       return {...mark, drawing}
@@ -72,6 +88,17 @@ function queryOf(across: Wanted, up: Wanted, within: Plane['within']) {
   const box: Box = [...from, ...to]
   if ([across, up].some(wanted => wanted && wanted[0] < wanted[1]))
     return {drawing: stretch(box), sample: stretch([-5, -2, 5, 2], ''), dots: []}
-  if (across && up) return {drawing: diamond(from), sample: diamond([0, 0], ''), dots: [{place: from, radius: DIAMOND_RADIUS}]}
-  return {drawing: dashes([from, to]), sample: dashes([[-9, 0], [9, 0]], ''), dots: []}
+  if (across && up)
+    return {drawing: diamond(from), sample: diamond([0, 0], ''), dots: [{place: from, radius: DIAMOND_RADIUS}]}
+  return {
+    drawing: dashes([from, to]),
+    sample: dashes(
+      [
+        [-9, 0],
+        [9, 0],
+      ],
+      '',
+    ),
+    dots: [],
+  }
 }

@@ -1,6 +1,8 @@
 import {request} from 'node:http'
 import {afterAll, expect, test, vi} from 'vitest'
 import {clientUi, ui} from '../../../api/ui.js'
+import {statecharts} from '../../../api/statecharts.js'
+import {STAGES, stagesOf} from '../../../src/show/pages/query/stages.js'
 import {commandLine} from '../../../cli/command-line.js'
 import {withFlags} from '../../../cli/flags/spelling.js'
 import {InputError} from '../../../src/base/errors.js'
@@ -103,13 +105,50 @@ test('a command line keeps every name and value as one word', () => {
 
 test('a column of a file that has two readings is offered as one that cannot be queried, with the reason', async () => {
   const file = Buffer.from('price,seen\n1,01/02/2020\n2,03/04/2020\n')
-  const trial = await ui(file, {spell: withFlags})
-  const url = new URL(trial.url)
-  const {text} = await send(`${url.origin}/tables`, {authorization: `Bearer ${url.searchParams.get('token')}`}, '{}')
-  await trial.close()
-  expect(JSON.parse(text).result.tables[0].columns).toEqual([
+  expect((await tablesOf(ui(file, {spell: withFlags})))[0].columns).toEqual([
     expect.objectContaining({name: 'price', type: 'number'}),
-    {name: 'seen', reason: expect.stringContaining('--date-order')},
+    {name: 'seen', uses: [], reason: expect.stringContaining('--date-order')},
   ])
   await expect(ui(file, {columns: ['seen']})).rejects.toThrow('is ambiguous')
+})
+
+async function tablesOf(started: ReturnType<typeof ui>) {
+  const {url, close} = await started
+  const headers = {authorization: `Bearer ${new URL(url).searchParams.get('token')}`}
+  const {text} = await send(new URL('/tables', url).href, headers, '{}')
+  await close()
+  return JSON.parse(text).result.tables
+}
+
+test('the page offers only what the engine and the mode can do', async () => {
+  const [{offers}] = await tablesOf(ui([{a: 1}, {a: 2}], {engine: 'paillier'}))
+  expect(offers.map(({kind, mode, settings}) => [kind, mode, settings.includes('pad')])).toEqual([
+    ['best', 'fssp', true],
+    ['best', 'partitioned', false],
+    ['best', 'bssp', false],
+  ])
+})
+
+test('progress is told in stages, which begin with states that exist', () => {
+  const states = statecharts().flatMap(({states}) => states.map(({name}) => name))
+  expect(states).toEqual(expect.arrayContaining(Object.keys(STAGES)))
+  const told = []
+  const follow = stagesOf(({text, hasBegun}) => told.push([text, hasBegun]))
+  for (const [phase, rounds, ahead] of [
+    ['describing', 0],
+    ['encoding', 0],
+    ['awaitingBoth', 0],
+    ['queued', 0, 2],
+    ['perturbing', 0],
+    ['flagging', 3],
+  ])
+    follow({phase, rounds, ahead})
+  expect(told).toEqual([
+    ['Sending the question', false],
+    ['Sending the question', false],
+    ['Waiting for the servers', false],
+    ['Waiting for its turn, 2 ahead', false],
+    ['Searching', true],
+    ['Searching: 3 rounds done', true],
+  ])
 })

@@ -108,7 +108,10 @@ test('an axis has no tick finer than its column, and a year no comma', async () 
 })
 
 test('a question with no target shows no query, and one with a single target shows a line', async () => {
-  const [none, one] = [{min: ['age'], max: ['trestbps']}, {near: {age: '41'}, max: ['trestbps']}]
+  const [none, one] = [
+    {min: ['age'], max: ['trestbps']},
+    {near: {age: '41'}, max: ['trestbps']},
+  ]
   const drawn = await plot(PATIENTS, none, [4])
   expect([drawn.withClass('query'), drawn.texts.includes('query')]).toEqual([[], false])
   const [top, bottom] = pointsOf((await plot(PATIENTS, one, [1])).withClass('query')[0]!)
@@ -137,8 +140,15 @@ test.each([
   ['owners', {}, (row: number) => ({owner: row % 2 ? 'east' : 'west'}), ['east', 'west']],
 ])('%s have their own colours, and a legend', async (_, question, extra, legend) => {
   const rows = [1, 2, 3, 4].map(a => ({a, b: -a, c: a, ward: a % 2 ? 'north' : 'south'}))
-  for (const min of [['a', 'b'], ['a', 'b', 'c']]) {
-    const {withClass, texts} = await plot(rows, {min, ...question}, [1, 2, 3, 4].map(row => ({row, ...extra(row)})))
+  for (const min of [
+    ['a', 'b'],
+    ['a', 'b', 'c'],
+  ]) {
+    const {withClass, texts} = await plot(
+      rows,
+      {min, ...question},
+      [1, 2, 3, 4].map(row => ({row, ...extra(row)})),
+    )
     const hues = withClass('answer').map(({attributes}) => /hue\d/.exec(attributes['class']!)![0])
     expect([hues[0] === hues[1], hues.slice(2)]).toEqual([false, hues.slice(0, 2)])
     expect(texts).toEqual(expect.arrayContaining(legend))
@@ -146,7 +156,11 @@ test.each([
 })
 
 test('a missing cell that counts as worst lies beyond the worst value', async () => {
-  const rows = [{a: 1, b: null}, {a: 2, b: 5}, {a: 3, b: 9}]
+  const rows = [
+    {a: 1, b: null},
+    {a: 2, b: 5},
+    {a: 3, b: 9},
+  ]
   const {withClass, texts} = await plot(rows, {min: ['a'], max: ['b'], ifMissing: {b: 'worst'}}, [1, 2, 3])
   const heights = withClass('answer').map(({attributes}) => Number(attributes['cy']))
   expect(heights).toEqual(heights.toSorted((a, b) => b - a))

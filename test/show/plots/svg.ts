@@ -29,10 +29,18 @@ export const pointsOf = ({attributes}: Element) =>
   [...attributes['d']!.matchAll(/[ML](-?[\d.]+) (-?[\d.]+)/g)].map(([, x, y]) => [Number(x), Number(y)] as const)
 
 /** The plot of an answer that has the chosen rows. Each is a number, or an object with its `row` and what else it has. */
-export async function plot(rows: object[], question: object, chosen: (number | object)[], holdsFile = true, options = {}) {
+export async function plot(
+  rows: object[],
+  question: object,
+  chosen: (number | object)[],
+  holdsFile = true,
+  options = {},
+) {
   const table = await readTable({rows}, options)
   const cellsOf = (row: number) => Object.fromEntries(table.names.map((name, at) => [name, table.cells[at]![row - 1]!]))
-  const returned = chosen.map(row => (typeof row === 'number' ? {row} : row)).map(own => ({...own, values: cellsOf(own.row)}))
+  const returned = chosen
+    .map(row => (typeof row === 'number' ? {row} : row))
+    .map(own => ({...own, values: cellsOf(own.row)}))
   const answer = {rows: returned, more: false, stats: {n: table.rows}}
   const svg = plotOf({schema: schemaOf(table), question, answer, table: holdsFile ? table : undefined})
   expect(svg).not.toMatch(/NaN|Infinity|undefined/)

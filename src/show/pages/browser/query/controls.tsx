@@ -1,7 +1,6 @@
 /** Inputs that fit a column's type. None lets the browser remember what was typed. */
+import type {ComponentChildren} from 'preact'
 import type {ColumnView} from '../../query/messages.js'
-
-export const hasOrder = ({type}: ColumnView) => type !== undefined && type !== 'text' && type !== 'empty'
 
 interface Control<Value> {
   label: string
@@ -9,6 +8,7 @@ interface Control<Value> {
   onChange: (value: Value) => void
 }
 
+/** A value that the table has ceased to offer stays in sight, since dropping it would change the question unasked. */
 export function Choice<Value extends string>({
   label,
   value,
@@ -16,14 +16,16 @@ export function Choice<Value extends string>({
   options,
   required = false,
 }: Control<Value> & {options: readonly (readonly [value: Value, text: string])[]; required?: boolean}) {
+  const isGone = !options.some(([option]) => option === value)
   return (
     <select
       aria-label={label}
+      aria-invalid={isGone}
       value={value}
       required={required}
       onChange={event => onChange(event.currentTarget.value as Value)}
     >
-      {options.map(([option, text]) => (
+      {[...options, ...(isGone ? [[value, `${value} (not available)`] as const] : [])].map(([option, text]) => (
         <option key={option} value={option}>
           {text}
         </option>
@@ -32,8 +34,24 @@ export function Choice<Value extends string>({
   )
 }
 
-export function ColumnChoice({columns, ...control}: Control<string> & {columns: readonly ColumnView[]}) {
-  return <Choice {...control} options={columns.map(({name}) => [name, name])} />
+export const namesOf = (columns: readonly ColumnView[]) => columns.map(({name}) => [name, name] as const)
+
+export function Text({
+  label,
+  value,
+  onChange,
+  ...more
+}: Control<string> & {type?: 'date'; placeholder?: string; required?: boolean; class?: string}) {
+  return (
+    <input
+      aria-label={label}
+      autocomplete="off"
+      spellcheck={false}
+      value={value}
+      onInput={event => onChange(event.currentTarget.value)}
+      {...(more as object)}
+    />
+  )
 }
 
 export function Value({column, ...control}: Control<string> & {column: ColumnView}) {
@@ -42,60 +60,85 @@ export function Value({column, ...control}: Control<string> & {column: ColumnVie
     return (
       <Choice {...control} required options={[['', 'choose…'], ...categories.map(name => [name, name] as const)]} />
     )
-  const example = {moment: '2024-05-17 18:30', time: '18:30'}[type as string] ?? unit
-  const shared = {
-    'aria-label': control.label,
-    value: control.value,
-    required: true,
-    autocomplete: 'off',
-    onInput: (event: {currentTarget: HTMLInputElement}) => control.onChange(event.currentTarget.value),
-  }
-  if (type === 'date') return <input type="date" {...shared} />
+  if (type === 'date') return <Text {...control} required type="date" />
   // A number is typed as text, so that it keeps every digit and may be written as the column's cells are.
-  return <input type="text" spellcheck={false} placeholder={range?.join(' to ') ?? example} {...shared} />
+  const example = {moment: '2024-05-17 18:30', time: '18:30'}[type as string] ?? unit
+  return <Text {...control} required placeholder={range?.join(' to ') ?? example} />
 }
 
 /** Several values of one column: ticked where the categories are known, and else one to a line. */
-export function Values({column: {categories}, label, value, onChange}: Control<string[]> & {column: ColumnView}) {
-  if (!categories) {
-    return (
-      <textarea
-        aria-label={label}
-        placeholder="one value on each line"
-        rows={3}
-        required
-        autocomplete="off"
-        spellcheck={false}
-        value={value.join('\n')}
-        onInput={event => onChange(event.currentTarget.value.split('\n'))}
-      />
-    )
-  }
-  const toggle = (toggled: string) => onChange(categories.filter(name => value.includes(name) !== (name === toggled)))
+export function Values({column: {categories}, ...control}: Control<readonly string[]> & {column: ColumnView}) {
+  if (categories) return <Ticks {...control} names={categories} required />
+  return (
+    <textarea
+      aria-label={control.label}
+      placeholder="one value on each line"
+      rows={3}
+      required
+      autocomplete="off"
+      spellcheck={false}
+      value={control.value.join('\n')}
+      onInput={event => control.onChange(event.currentTarget.value.split('\n'))}
+    />
+  )
+}
+
+export function Ticks(props: Control<readonly string[]> & {names: readonly string[]; required?: boolean}) {
+  const {label, value, onChange, required} = props
+  const names = [...new Set([...props.names, ...value.filter(Boolean)])]
+  const toggle = (toggled: string) => onChange(names.filter(name => value.includes(name) !== (name === toggled)))
   return (
     <div class="ticks" role="group" aria-label={label}>
-      {categories.map(name => (
+      {names.map(name => (
         <label key={name}>
-          <input type="checkbox" checked={value.includes(name)} onChange={() => toggle(name)} /> {name}
+          <input
+            type="checkbox"
+            checked={value.includes(name)}
+            required={required && !value.some(Boolean)}
+            onChange={() => toggle(name)}
+          />
+          {name}
         </label>
       ))}
     </div>
   )
 }
 
-/** A whole number from 1, or none. */
-export function Count({label, value, onChange, placeholder}: Control<number | undefined> & {placeholder?: string}) {
+export function Tick({label, value, onChange}: Control<boolean>) {
   return (
-    <input
-      type="number"
-      class="count"
-      aria-label={label}
-      min={1}
-      autocomplete="off"
-      placeholder={placeholder}
-      required={placeholder === undefined}
-      value={value ?? ''}
-      onInput={({currentTarget}) => onChange(currentTarget.value === '' ? undefined : currentTarget.valueAsNumber)}
-    />
+    <label class="tick">
+      <input type="checkbox" checked={value} onChange={event => onChange(event.currentTarget.checked)} />
+      {label}
+    </label>
+  )
+}
+
+/** A line of the form. @param option the one that it sets, by which a fault finds it */
+export function Line({option, label, children}: {option: string; label: string; children: ComponentChildren}) {
+  return (
+    <label class="setting" data-option={option}>
+      {label}
+      {children}
+    </label>
+  )
+}
+
+/** A whole number from 1, or with `step` any above 0. With a placeholder it may be left empty. */
+export function Count(props: Control<number | undefined> & {option: string; placeholder?: string; step?: 'any'}) {
+  const {option, label, value, onChange, placeholder, step} = props
+  return (
+    <Line option={option} label={label}>
+      <input
+        type="number"
+        class="count"
+        min={step ? 0 : 1}
+        step={step}
+        autocomplete="off"
+        placeholder={placeholder}
+        required={placeholder === undefined}
+        value={value ?? ''}
+        onInput={({currentTarget}) => onChange(currentTarget.value === '' ? undefined : currentTarget.valueAsNumber)}
+      />
+    </Line>
   )
 }

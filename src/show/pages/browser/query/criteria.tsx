@@ -1,89 +1,81 @@
 /** The two lists of a question: what makes a row good, and which rows count at all. */
-import type {ComponentChildren} from 'preact'
-import {useLayoutEffect, useRef} from 'preact/hooks'
+import {LABELS} from '../../query/labels.js'
 import type {ColumnView} from '../../query/messages.js'
-import type {Filter, Goal} from './form.js'
-import {Choice, ColumnChoice, hasOrder, Value, Values} from './controls.js'
-
-interface ListProps<Item> {
-  columns: readonly ColumnView[]
-  items: readonly Item[]
-  onChange: (items: Item[]) => void
-}
+import {Choice, namesOf, Text, Tick, Value, Values} from './controls.js'
+import {can, goalFor, isRanked, likeliest, offerFor, takesMany, type Editing, type Filter, type Goal} from './form.js'
+import {List} from './list.js'
 
 const isDate = ({type}: ColumnView) => type === 'date' || type === 'moment'
-const named = (columns: readonly ColumnView[], name: string) => columns.find(column => column.name === name)!
 
-export const goalFor = ({name}: ColumnView): Goal => ({column: name, wish: 'near', value: '', to: '', scale: ''})
-const filterFor = (column: ColumnView): Filter => ({
-  column: column.name,
-  operator: hasOrder(column) ? '<=' : '=',
-  values: [],
-})
+/** The table may have lost it. */
+export const named = ({columns}: Editing['table'], name: string): ColumnView =>
+  columns.find(column => column.name === name) ?? {name, uses: []}
 
-export function Goals({columns, isScaled, ...list}: ListProps<Goal> & {isScaled: boolean}) {
+export function Goals({table, form, set: setForm}: Editing) {
+  const {settings} = offerFor(table, form)
+  function wishesFor(column: ColumnView): (readonly [Goal['wish'], string])[] {
+    const [low, high] = isDate(column) ? ['earliest', 'latest'] : [LABELS.min, LABELS.max]
+    const wishes = [
+      ['near', LABELS.near, can('distance')(column)],
+      ['between', 'near a range', can('distance')(column)],
+      ['min', low, can(isRanked(form) ? 'distance' : 'order')(column)],
+      ['max', high, can(isRanked(form) ? 'distance' : 'order')(column)],
+      ['prefer', LABELS.prefer, can('equality')(column) && settings.includes('prefer')],
+    ] as const
+    return wishes.flatMap(([wish, text, works]) => (works ? [[wish, text] as const] : []))
+  }
   const unused = (own?: string) =>
-    columns.filter(
-      column => hasOrder(column) && (column.name === own || !list.items.some(goal => goal.column === column.name)),
+    table.columns.filter(
+      column =>
+        wishesFor(column).length > 0 && (column.name === own || !form.goals.some(goal => goal.column === column.name)),
     )
-  const [next] = unused()
+  const next = likeliest(unused().filter(can('order'))) ?? likeliest(unused())
   return (
-    <List {...list} noun="criterion" next={next && goalFor(next)}>
+    <List items={form.goals} onChange={goals => setForm({goals})} noun="criterion" next={next && goalFor(next)}>
       {(goal, set, label) => {
-        const column = named(columns, goal.column)
-        const [low, high] = isDate(column) ? ['earliest', 'latest'] : ['lowest', 'highest']
-        const wishes = [
-          ['near', 'near'],
-          ['between', 'near a range'],
-          ['min', low],
-          ['max', high],
-        ] as const
-        const field = (key: 'value' | 'to', name: string) => (
+        const column = named(table, goal.column)
+        const field = (at: number, name: string) => (
           <Value
             column={column}
             label={`${name} for ${column.name}`}
-            value={goal[key]}
-            onChange={text => set({...goal, [key]: text})}
+            value={goal.values[at] ?? ''}
+            onChange={text => set({...goal, values: [goal.values[0] ?? '', goal.values[1] ?? ''].with(at, text)})}
           />
         )
         return (
           <>
-            <ColumnChoice
+            <Choice
               label={`Column of ${label}`}
-              columns={unused(goal.column)}
+              options={namesOf(unused(goal.column))}
               value={goal.column}
-              onChange={name => set(goalFor(named(columns, name)))}
+              onChange={name => set(goalFor(named(table, name)))}
             />
             <Choice
               label={`Preference for ${column.name}`}
-              options={wishes}
+              options={wishesFor(column)}
               value={goal.wish}
               onChange={wish => set({...goal, wish})}
             />
-            {goal.wish === 'near' && field('value', 'Value')}
+            {goal.wish === 'near' && field(0, 'Value')}
             {goal.wish === 'between' && (
               <span class="whole">
-                from {field('value', 'Lower end')} to {field('to', 'Upper end')}
+                from {field(0, 'Lower end')} to {field(1, 'Upper end')}
               </span>
             )}
-            {isScaled && (
-              <label class="whole soft">
-                One unit of distance is
-                <input
-                  type="text"
-                  class="count"
-                  aria-label={`Scale of ${column.name}`}
-                  autocomplete="off"
-                  placeholder="1"
-                  value={goal.scale}
-                  onInput={event => set({...goal, scale: event.currentTarget.value})}
-                />
-                {column.spread && (
-                  <button type="button" class="link" onClick={() => set({...goal, scale: 'sd'})}>
-                    use its spread, {column.spread}
-                  </button>
-                )}
-              </label>
+            {goal.wish === 'prefer' && (
+              <Values
+                column={column}
+                label={`Preferred values of ${column.name}`}
+                value={goal.values}
+                onChange={values => set({...goal, values})}
+              />
+            )}
+            {goal.wish !== 'prefer' && column.hasMissingCells && settings.includes('ifMissing') && (
+              <Tick
+                label={`${LABELS.ifMissing} for ${column.name}, as worst`}
+                value={goal.keepsMissing}
+                onChange={keepsMissing => set({...goal, keepsMissing})}
+              />
             )}
           </>
         )
@@ -92,35 +84,49 @@ export function Goals({columns, isScaled, ...list}: ListProps<Goal> & {isScaled:
   )
 }
 
+const filterFor = (column: ColumnView): Filter => ({
+  column: column.name,
+  operator: operatorsFor(column)[0]![0],
+  values: [],
+})
+
 function operatorsFor(column: ColumnView): (readonly [Filter['operator'], string])[] {
+  const words = isDate(column) ? ['up to', 'from', 'before', 'after'] : ['at most', 'at least', 'below', 'above']
+  const orderings = (['<=', '>=', '<', '>'] as const).map((operator, at) => [operator, words[at]!] as const)
   const equalities = [
     ['=', 'is'],
     ['!=', 'is not'],
     ['in', 'is one of'],
     ['not in', 'is none of'],
   ] as const
-  if (!hasOrder(column)) return [...equalities]
-  const words = isDate(column) ? ['up to', 'from', 'before', 'after'] : ['at most', 'at least', 'below', 'above']
-  return [...(['<=', '>=', '<', '>'] as const).map((operator, at) => [operator, words[at]!] as const), ...equalities]
+  return [
+    ...(can('order')(column) ? orderings : []),
+    ...(can('equality')(column) ? equalities : []),
+    ...(column.type === 'code' ? [['starts', 'starts with'] as const] : []),
+  ]
 }
 
-const takesMany = (operator: Filter['operator']) => operator === 'in' || operator === 'not in'
-
-export function Filters({columns, ...list}: ListProps<Filter>) {
-  const usable = columns.filter(({type}) => type !== undefined && type !== 'empty')
+export function Filters({table, form, set: setForm}: Editing) {
+  const usable = table.columns.filter(column => operatorsFor(column).length > 0)
+  const next = likeliest(usable)
   return (
-    <List {...list} noun="filter" next={usable[0] && filterFor(usable[0])}>
+    <List items={form.filters} onChange={filters => setForm({filters})} noun="filter" next={next && filterFor(next)}>
       {(filter, set, label) => {
-        const column = named(columns, filter.column)
+        const column = named(table, filter.column)
         const setOperator = (operator: Filter['operator']) =>
           set({...filter, operator, values: takesMany(operator) ? filter.values : filter.values.slice(0, 1)})
+        const one = {
+          label: `Value of ${label}`,
+          value: filter.values[0] ?? '',
+          onChange: (value: string) => set({...filter, values: [value]}),
+        }
         return (
           <>
-            <ColumnChoice
+            <Choice
               label={`Column of ${label}`}
-              columns={usable}
+              options={namesOf(usable)}
               value={filter.column}
-              onChange={name => set(filterFor(named(columns, name)))}
+              onChange={name => set(filterFor(named(table, name)))}
             />
             <Choice
               label={`Test of ${label}`}
@@ -135,67 +141,14 @@ export function Filters({columns, ...list}: ListProps<Filter>) {
                 value={filter.values}
                 onChange={values => set({...filter, values})}
               />
+            ) : filter.operator === 'starts' ? (
+              <Text {...one} required />
             ) : (
-              <Value
-                column={column}
-                label={`Value of ${label}`}
-                value={filter.values[0] ?? ''}
-                onChange={value => set({...filter, values: [value]})}
-              />
+              <Value {...one} column={column} />
             )}
           </>
         )
       }}
     </List>
-  )
-}
-
-/** The focus goes to an item that is added, and to the button below when one is removed. */
-function List<Item>({
-  items,
-  onChange,
-  noun,
-  next,
-  children,
-}: Omit<ListProps<Item>, 'columns'> & {
-  noun: string
-  next: Item | undefined
-  children: (item: Item, set: (item: Item) => void, label: string) => ComponentChildren
-}) {
-  const root = useRef<HTMLDivElement>(null)
-  const wanted = useRef<string | undefined>(undefined)
-  const change = (changed: Item[], focus: string) => {
-    wanted.current = focus
-    onChange(changed)
-  }
-  useLayoutEffect(() => {
-    if (wanted.current) root.current!.querySelector<HTMLElement>(wanted.current)?.focus()
-    wanted.current = undefined
-  })
-  return (
-    <div ref={root}>
-      <ul>
-        {items.map((item, at) => (
-          <li key={at}>
-            <div class="controls">
-              {children(item, changed => onChange(items.with(at, changed)), `${noun} ${at + 1}`)}
-            </div>
-            <button
-              type="button"
-              class="remove"
-              aria-label={`Remove ${noun} ${at + 1}`}
-              onClick={() => change(items.toSpliced(at, 1), '.add')}
-            >
-              ×
-            </button>
-          </li>
-        ))}
-      </ul>
-      {next && (
-        <button type="button" class="add" onClick={() => change([...items, next], 'li:last-child select')}>
-          Add a {noun}
-        </button>
-      )}
-    </div>
   )
 }

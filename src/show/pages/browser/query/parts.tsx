@@ -2,10 +2,10 @@
 import {useState} from 'preact/hooks'
 import type {Fault} from '../../faults.js'
 
-export const counted = (count: number, one: string, many = `${one}s`) =>
-  `${count.toLocaleString('en-US')} ${count === 1 ? one : many}`
+export const counted = (count: number, noun: string) =>
+  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`
 
-export function FaultNote({fault: {message, nextStep}}: {fault: Fault}) {
+export function FaultNote({fault: {message, nextStep}}: {fault: Omit<Fault, 'options'>}) {
   return (
     <div class="fault" role="alert">
       <p>
@@ -16,9 +16,9 @@ export function FaultNote({fault: {message, nextStep}}: {fault: Fault}) {
   )
 }
 
-export function Sentences({lines}: {lines: readonly string[]}) {
+export function Sentences({lines, class: kind = 'sentences'}: {lines: readonly string[]; class?: string}) {
   return (
-    <ul class="sentences">
+    <ul class={kind}>
       {lines.map(line => (
         <li key={line}>{line}</li>
       ))}

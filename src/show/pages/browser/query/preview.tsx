@@ -1,32 +1,32 @@
 /** What asking would show each party. The server works that out on this machine, and tells C1 and C2 nothing. */
 import {useEffect, useState} from 'preact/hooks'
-import type {Preview} from '../../query/messages.js'
-import {askedOf, type Form} from './form.js'
+import type {Asked, Preview, TableView} from '../../query/messages.js'
 import {call, type Outcome} from '../call.js'
 import {Command, FaultNote, Sentences} from './parts.js'
-import {isComplete} from './question.js'
 
 const TYPING_MS = 250
 
-export function PreviewCard({form}: {form: Form}) {
-  const [latest, setLatest] = useState<{form: Form; outcome: Outcome<Preview>}>()
+/** @param asked absent while the question lacks a value */
+export function PreviewCard({table, asked}: {table: TableView; asked: Asked | undefined}) {
+  const question = asked && JSON.stringify(asked)
+  const [latest, setLatest] = useState<{question: string; outcome: Outcome<Preview>}>()
   useEffect(() => {
-    if (!isComplete(form)) return
+    if (!question) return
     const superseded = new AbortController()
     const refresh = async () => {
-      const outcome = await call<Preview>('/preview', askedOf(form), {signal: superseded.signal})
-      if (outcome) setLatest({form, outcome})
+      const outcome = await call<Preview>('/preview', asked, {signal: superseded.signal})
+      if (outcome) setLatest({question, outcome})
     }
     const timer = setTimeout(() => void refresh(), TYPING_MS)
     return () => {
       clearTimeout(timer)
       superseded.abort()
     }
-  }, [form])
+  }, [question, table])
 
-  const {result, fault} = (isComplete(form) && latest?.outcome) || {}
+  const {result, fault} = (question && latest?.outcome) || {}
   return (
-    <section class="card preview" aria-labelledby="preview" aria-busy={isComplete(form) && latest?.form !== form}>
+    <section class="card preview" aria-labelledby="preview" aria-busy={!!question && latest?.question !== question}>
       <h2 id="preview">What the servers will learn</h2>
       {!result && !fault && <p class="soft">Fill in the question to see this before you ask.</p>}
       {fault && <FaultNote fault={fault} />}

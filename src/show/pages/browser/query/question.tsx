@@ -1,129 +1,117 @@
 /** The controls of a question. */
-import {useState} from 'preact/hooks'
-import type {TableView} from '../../query/messages.js'
-import type {Form} from './form.js'
-import {Choice, Count, hasOrder} from './controls.js'
-import {Filters, goalFor, Goals} from './criteria.js'
+import {LABELS} from '../../query/labels.js'
+import type {Kind} from '../../query/messages.js'
+import {Choice, Count, Line, namesOf, Text, Tick, Ticks} from './controls.js'
+import {Filters, Goals} from './criteria.js'
+import {can, hasGoals, isRanked, offerFor, ownersOf, type Editing} from './form.js'
+import {Limits, Scales} from './limits.js'
 
-const MODES: readonly (readonly [Form['mode'], string])[] = [
-  ['fssp', 'most private (fssp)'],
-  ['pruned', 'faster, shows more (pruned)'],
-  ['partitioned', 'in parallel, shows more (partitioned)'],
-  ['bssp', 'shows which rows (bssp)'],
+const KINDS: readonly (readonly [Kind, label: string, explanation: string])[] = [
+  ['best', 'Every best match', 'No other row is as good on every criterion and better on one.'],
+  ['layers', LABELS.layers, 'The best matches, then the best of the rest, and so on.'],
+  ['top', LABELS.top, 'Ranked by the sum of their distances.'],
+  ['figures', LABELS.count, 'A count and means, with noise that hides any one row.'],
 ]
 
-const modesOf = ({modes}: TableView) => MODES.filter(([mode]) => modes.includes(mode))
-
-export function blankForm(table: TableView): Form {
-  const goals = table.columns.filter(hasOrder).slice(0, 1).map(goalFor)
-  return {table: table.name, goals, filters: [], mode: modesOf(table)[0]?.[0] ?? 'fssp', hideColumns: false}
-}
-
-/** Whether every value that the question needs has been given. */
-export function isComplete({goals, filters}: Form): boolean {
-  const needed = goals.flatMap(({wish, value, to}) =>
-    wish === 'between' ? [value, to] : wish === 'near' ? [value] : [],
-  )
+export function Question({isTrial, ...editing}: Editing & {isTrial: boolean}) {
+  const {table, form, set} = editing
+  const {settings} = offerFor(table, form)
+  const kinds = KINDS.filter(([kind]) => kind === form.kind || table.offers.some(offer => offer.kind === kind))
+  const averaged = table.columns.filter(can('mean')).map(({name}) => name)
   return (
-    goals.length > 0 && [...needed, ...filters.map(({values}) => values.join(''))].every(text => text.trim() !== '')
-  )
-}
-
-export function Question({table, form, onChange}: {table: TableView; form: Form; onChange: (form: Form) => void}) {
-  const {columns} = table
-  const set = (change: Partial<Form>) => onChange({...form, ...change})
-  const [top, setTop] = useState<number | undefined>(5)
-  const isTop = form.top !== undefined
-  const askForTop = (count: number | undefined) => {
-    setTop(count)
-    set({top: count ?? 1, band: undefined, pad: undefined, by: undefined, mode: 'fssp'})
-  }
-  const groups = columns
-    .filter(({type}) => type !== undefined && type !== 'empty')
-    .map(({name}) => [name, name] as const)
-  return (
-    <>
-      <fieldset>
+    <div class="card">
+      <fieldset disabled={!hasGoals(form)}>
         <legend>What makes a row a good match?</legend>
-        <Goals columns={columns} items={form.goals} isScaled={isTop} onChange={goals => set({goals})} />
+        <Goals {...editing} />
       </fieldset>
       <fieldset>
-        <legend>Which rows count?</legend>
+        <legend>{LABELS.where}</legend>
         {form.filters.length === 0 && <p class="soft">All of them, unless you add a filter.</p>}
-        <Filters columns={columns} items={form.filters} onChange={filters => set({filters})} />
+        <Filters {...editing} />
+        {table.owners && <Owners {...editing} />}
       </fieldset>
       <fieldset>
         <legend>What should come back?</legend>
-        <label class="option">
-          <input type="radio" name="kind" checked={!isTop} onChange={() => set({top: undefined})} />
-          <span>
-            Every best match
-            <small>No other row is as good on every criterion and better on one.</small>
-          </span>
-        </label>
-        <label class="option">
-          <input type="radio" name="kind" checked={isTop} onChange={() => askForTop(top ?? 5)} />
-          <span>
-            The nearest few
-            <small>Ranked by the sum of their distances.</small>
-          </span>
-        </label>
-        {isTop ? (
-          <label class="setting">
-            How many <Count label="How many" value={top} onChange={askForTop} />
+        {kinds.map(([kind, label, explanation]) => (
+          <label key={kind} class="option">
+            <input type="radio" name="kind" checked={kind === form.kind} onChange={() => set({kind})} />
+            <span>
+              {label}
+              <small>{explanation}</small>
+            </span>
           </label>
-        ) : (
-          <label class="setting">
-            Separately for each
+        ))}
+        {form.kind === 'layers' && (
+          <Count option="layers" label="How many layers" value={form.layers} onChange={layers => set({layers})} />
+        )}
+        {form.kind === 'figures' && (
+          <>
+            {averaged.length + form.mean.length > 0 && (
+              <div class="group">
+                {LABELS.mean}
+                <Ticks label={LABELS.mean} names={averaged} value={form.mean} onChange={mean => set({mean})} />
+              </div>
+            )}
+            <Count
+              option="epsilon"
+              label={`${LABELS.epsilon}: more gives less noise`}
+              step="any"
+              placeholder="1"
+              value={form.epsilon}
+              onChange={epsilon => set({epsilon})}
+            />
+            {settings.includes('top') && (
+              <Tick label="Only of the nearest few" value={form.isOverTop} onChange={isOverTop => set({isOverTop})} />
+            )}
+          </>
+        )}
+        {isRanked(form) && (
+          <>
+            <Count option="top" label="How many" value={form.top} onChange={top => set({top})} />
+            <Scales {...editing} />
+          </>
+        )}
+        {settings.includes('by') && (
+          <Line option="by" label={LABELS.by}>
             <Choice
-              label="Separately for each"
-              options={[['', '(no groups)'], ...groups]}
+              label={LABELS.by}
+              options={[['', '(no groups)'], ...namesOf(table.columns.filter(can('equality')))]}
               value={form.by ?? ''}
               onChange={by => set({by: by || undefined})}
             />
-          </label>
+          </Line>
         )}
-        <details>
-          <summary>Limits and privacy</summary>
-          {!isTop && (
-            <label class="setting">
-              Include rows beaten by fewer than
-              <Count
-                label="Include rows beaten by fewer than"
-                placeholder="1"
-                value={form.band}
-                onChange={band => set({band})}
-              />
-            </label>
-          )}
-          <label class="setting">
-            Return at most{' '}
-            <Count label="Return at most" placeholder="all" value={form.limit} onChange={limit => set({limit})} />
-          </label>
-          {!isTop && (
-            <label class="setting">
-              Hide the answer's size: round it up to a multiple of
-              <Count
-                label="Round the answer's size up to a multiple of"
-                placeholder="1"
-                value={form.pad}
-                onChange={pad => set({pad})}
-              />
-            </label>
-          )}
-          <label class="setting">
-            Hide which columns I ask about
-            <input
-              type="checkbox"
-              checked={form.hideColumns}
-              onChange={event => set({hideColumns: event.currentTarget.checked})}
+        {!isTrial && (
+          <Line option="purpose" label={LABELS.purpose}>
+            <Text
+              label={LABELS.purpose}
+              class="wide"
+              placeholder="optional, for the audit logs"
+              value={form.purpose}
+              onChange={purpose => set({purpose})}
             />
-          </label>
-          <label class="setting">
-            Mode <Choice label="Mode" options={modesOf(table)} value={form.mode} onChange={mode => set({mode})} />
-          </label>
-        </details>
+          </Line>
+        )}
+        <Limits {...editing} />
       </fieldset>
-    </>
+    </div>
+  )
+}
+
+function Owners({table, form, set}: Editing) {
+  const names = (hasGranted: boolean) =>
+    table.owners!.filter(owner => owner.hasGranted === hasGranted).map(({name}) => name)
+  return (
+    <div class="group">
+      {LABELS.from}
+      <Ticks
+        label={LABELS.from}
+        names={names(true)}
+        required
+        value={ownersOf(table, form)}
+        onChange={from => set({from})}
+      />
+      {names(false).length > 0 && <p class="soft">Not searched, for want of a grant: {names(false).join(', ')}.</p>}
+    </div>
   )
 }

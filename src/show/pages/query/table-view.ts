@@ -1,0 +1,113 @@
+/** A table made ready for the page, which then needs no knowledge of how cells are written or which options go together. */
+import {InputError, RefusedError} from '../../../base/errors.js'
+import {count} from '../../../base/text/wording.js'
+import type {GrantSummary} from '../../../parties/summary.js'
+import {MODES, protocolOf} from '../../../search/query/modes.js'
+import {figuresInWords} from '../../../table/describe.js'
+import type {Column, Schema} from '../../../table/schema.js'
+import {hasDistances} from '../../../table/values/query-value.js'
+import {unitName} from '../../../table/values/unit.js'
+import type {ColumnView, Kind, Offer, Setting, TableView} from './messages.js'
+
+const KEY_NAME = /^(#|x|n|nr|row|rownames|column ?\d+|unnamed.*)?$|(^|[\W_])(id|key|index|mrn|no|number)$/i
+
+/** @param averaged the columns whose means may be asked for */
+export function columnViews(
+  {names, columns}: Schema,
+  averaged: readonly string[],
+  reasonFor: (name: string) => string | undefined,
+): ColumnView[] {
+  return names.map(name => {
+    const column = columns.find(column => column.name === name)
+    if (!column) return {name, uses: [], reason: reasonFor(name)}
+    const {range, categories, sd} = column.figures ?? {}
+    const uses = {
+      order: 'scale' in column,
+      distance: 'scale' in column && hasDistances(column),
+      equality: column.type !== 'empty' && !column.twins,
+      mean: averaged.includes(name),
+    }
+    return {
+      name,
+      type: typeOf(column),
+      uses: (['order', 'distance', 'equality', 'mean'] as const).filter(use => uses[use]),
+      hasMissingCells: column.incomplete,
+      seemsKey: KEY_NAME.test(name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ')),
+      unit: unitName(column),
+      categories: column.type === 'category' ? column.categories : categories,
+      range,
+      spread: sd ? figuresInWords(column).split(', sd ').at(-1) : undefined,
+    }
+  })
+}
+
+function typeOf(column: Column): ColumnView['type'] {
+  if (column.type === 'date' && column.counts === 'seconds') return 'moment'
+  if (column.type === 'text' && column.code) return 'code'
+  return column.type === 'category' ? 'ordered' : column.type
+}
+
+/**
+ * Tries a question of each kind in each mode, and then with each setting, so that the page offers what works by the
+ * query's own rules.
+ * @param check throws whatever the query would
+ */
+export function offersOf(columns: readonly ColumnView[], check: (options: object) => unknown): Offer[] {
+  const first = (use: ColumnView['uses'][number]) => columns.find(({uses}) => uses.includes(use))?.name
+  const compared = first('distance') ?? first('order')
+  const {name = '', categories} =
+    columns.findLast(({type = '', uses}) => uses.includes('equality') && !/date|moment|time/.test(type)) ?? {}
+  const prefer = {[name]: [categories?.[0] ?? '0']}
+  const goal = compared === undefined ? {prefer} : {min: [compared]}
+  const kinds: Record<Kind, object> = {
+    best: goal,
+    layers: {...goal, layers: 2},
+    top: {...goal, top: 1},
+    figures: {count: true, epsilon: 0.001},
+  }
+  const settings: Record<Setting, object> = {
+    by: {by: first('equality') ?? ''},
+    band: {band: 2},
+    limit: {limit: 1},
+    pad: {pad: 2},
+    hideColumns: {hideColumns: true},
+    ifMissing: {ifMissing: {[compared ?? '']: 'worst'}},
+    prefer: {min: [], prefer},
+    top: kinds.top,
+  }
+  const works = (options: object) => {
+    try {
+      check(options)
+      return true
+    } catch (error) {
+      if (error instanceof InputError || error instanceof RefusedError) return false
+      throw error
+    }
+  }
+  return (Object.keys(kinds) as Kind[]).flatMap(kind =>
+    MODES.flatMap(mode => {
+      const plain = {...kinds[kind], protocol: protocolOf(mode), ...(mode === 'partitioned' && {partitions: 'auto'})}
+      // A preference is tried in place of the goal, which a count has only over the nearest few.
+      const base = (setting: Setting) => (setting === 'prefer' && kind === 'figures' ? {...plain, top: 1} : plain)
+      if (!works(plain)) return []
+      const usable = (Object.keys(settings) as Setting[]).filter(name => works({...base(name), ...settings[name]}))
+      return [{kind, mode, settings: usable}]
+    }),
+  )
+}
+
+export function termsOf(rows: number, grant: GrantSummary | undefined): TableView['terms'] {
+  const size = {text: count(rows, 'row')}
+  if (!grant) return [size]
+  const {quota, quotaLeft = quota, maxRows, isFiltered, expiresAt} = grant
+  const terms = [
+    isFiltered && {text: 'your grant covers only some of them'},
+    quota !== undefined && {
+      text: `${quotaLeft!} of ${quota} ${quota === 1 ? 'query' : 'queries'} left today`,
+      isSpent: quotaLeft === 0,
+    },
+    maxRows !== undefined && {text: maxRows === 0 ? 'figures only' : `at most ${count(maxRows, 'row')} in an answer`},
+    {text: `access until ${new Date(expiresAt).toLocaleDateString('en-GB', {dateStyle: 'medium'})}`},
+  ]
+  return [size, ...terms.filter(term => !!term)]
+}
