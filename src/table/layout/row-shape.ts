@@ -80,7 +80,9 @@ export class RowShape {
       /^\[.{1,12}\]$|^\(\p{L}[^ ]{0,11}\)$|^\p{L}{1,5}\/\p{L}{1,5}[23²³]?$/u.test(cell) ||
       (cell.length > 1 && Object.values(MEASURES).some(units => units.has(cell)))
     const isAboveValue = (cell: string, column: number) =>
-      !this.missing.hasAmongValues(cell) && isLabel(cell) && isValue(below[column] ?? '')
+      !this.missing.hasAmongValues(cell) &&
+      isLabel(cell) &&
+      (this.#valueColumns.includes(column) || isValue(below[column] ?? ''))
     return !cells.some(isValue) && cells.some(isAboveValue)
   }
 
@@ -106,7 +108,7 @@ export class RowShape {
     const lacksText = this.#valueColumns.length < this.#filled && filled(cells) === this.#inValueColumns(cells).length
     const isNamed = /^(?:tickers?|symbols?|units?|types?)$/i.test(cells[0]!)
     const isCode = (word: string) => /\d/.test(word) && !/\p{Ll}/u.test(word)
-    const areLabels = words.length > 1 && !words.every(isCode) && (isDeep || new Set(words).size > 1)
+    const areLabels = !words.every(isCode) && (isDeep || new Set(words).size > 1)
     return areLabels || lacksText || isNamed || words.some(word => /\p{L}\?$/u.test(word))
   }
 

@@ -8,7 +8,7 @@ import type {FileColumn} from '../table.js'
 import {equal} from './decimal.js'
 import {MEASURE_NAMES, MEASURES, type Measure} from './measure.js'
 import {isCensored, mayBeValue, NOTATIONS, parseValue, type MissingMarkers, type NumberNotation} from './notation.js'
-import {isCurrency, isDash, parseNumber, type DecimalMark} from './number.js'
+import {isCurrency, isDash, parseNumber, parseQuantity, type DecimalMark} from './number.js'
 import {Survey, type ValueNotation} from './survey.js'
 
 export interface Reading {
@@ -68,7 +68,8 @@ export class ColumnReader {
   #numberNotation(cells: readonly string[], sample: readonly string[]): NumberNotation {
     const {censored} = this.options
     // Without an exact value among them, `<30` and `>30` are categories.
-    const isMeasured = censored && sample.some(text => !isCensored(text) && mayBeValue(text))
+    const isMeasured =
+      censored && sample.some(text => !isCensored(text) && (mayBeValue(text) || parseQuantity(text, '.')))
     return {
       type: 'number',
       decimal: '.',
@@ -171,8 +172,9 @@ function mostlyFits(notation: ValueNotation, texts: readonly string[]): boolean 
   return bothWays(notation).some(way => start.filter(text => parseValue(way, text)).length > start.length / 2)
 }
 
-/** `512B` beside `4K` is a size if the column's name says so, and else a number of billions. */
+/** `512 B` is a size. `512B` beside `4K` is one if the column's name says so, and else a number of billions. */
 function measuresFor(name: string, sample: readonly string[]): Measure[] {
+  if (sample.every(text => /^[\d.,]+ B$/.test(text))) return ['bytes']
   const isSize =
     /size|byte|usage|used|avail|disk|mem|rss|space/i.test(name) &&
     sample.some(text => /\dK$/i.test(text)) &&

@@ -34,7 +34,7 @@ export const NOTATIONS = {
 
 const PLAIN_NOTATIONS = Object.values(NOTATIONS).flat()
 const ZERO: Value = {digits: 0n, scale: 0}
-const BEYOND_LIMIT = /^(?:[<>]=?|[≤≥])\s*/
+const BEYOND_LIMIT = /^(?:[<>]=?|[≤≥])\s*|(?<=^\d+)\+$/
 /** Laboratories also write these for a value below the limit, which they then do not give. */
 const NOT_DETECTED = /^(?:<\s*(?:L?LO[DQ]|M?DL|RL)|N\.?D\.?|BDL|BL[DQ]|BQL)$/i
 
@@ -55,7 +55,8 @@ export function mayBeValue(text: string): boolean {
 }
 
 export function isCensored(text: string): boolean {
-  return BEYOND_LIMIT.test(text) ? mayBeValue(text) || NOT_DETECTED.test(text) : NOT_DETECTED.test(text)
+  const limit = text.replace(BEYOND_LIMIT, '')
+  return NOT_DETECTED.test(text) || (limit !== text && (mayBeValue(text) || parseQuantity(limit, '.') !== undefined))
 }
 
 /** The zone of a column's cells that name none. A column without one holds no instants, only what a calendar shows. */

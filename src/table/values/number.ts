@@ -83,7 +83,7 @@ const QUANTITY = /^([-+\u2212]?[\d.,'’\s]{0,80}?\d(?:e[-+]?\d+)?)\s?(?=.*\p{L}
 export function parseQuantity(text: string, mark: DecimalMark): WrittenNumber | undefined {
   const [, amount = '', unit = ''] = QUANTITY.exec(text) ?? []
   const number = parseNumber(amount, mark)
-  return parseNumber(text, mark) ?? (number && {...number, unit: unit.normalize('NFKC')})
+  return parseNumber(text, mark) ?? (number && {...number, unit: unit.normalize('NFKC').replace(/(?<=^[cm]m) /, '')})
 }
 
 /** Whether trimmed text spells a number with either decimal mark. */

@@ -207,7 +207,9 @@ class Typing {
   /** Digits such as `20191230`. With the year last, not even their order is that of the dates. */
   #withCompactDates(column: Column & {type: 'number'}): Typed {
     const texts = [...new Set(sampleOf(this.#cells, this.#missing))]
-    const dates = texts.filter(text => /^\d{6}/.test(text) && NOTATIONS.date.some(way => parseValue(way, text)))
+    const isDate = (text: string) => /^\d{6}/.test(text) && NOTATIONS.date.some(way => parseValue(way, text))
+    const haveShortYears = texts.length > 2 && texts.every(text => text.length === 6 && isDate(`20${text}`))
+    const dates = haveShortYears ? texts : texts.filter(isDate)
     if (dates.length < Math.max(2, 0.75 * texts.length)) return {column}
     const obstacle = `${this.#subject} has ${this.#cell(this.#cells.findIndex(cell => cell.trim() === dates[0]))}.`
     if (this.request.model || !dates.some(text => /^\d{3,4}(?:19|20)\d\d$/.test(text))) {

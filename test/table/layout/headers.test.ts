@@ -27,6 +27,7 @@ test.each([
   ],
   ["a logger's rows", `"TOA5","hill","CR6","99","v1","p.cr6","7","T"\n${header}"","yr","m"\n"","Smp","Avg"\n${rows()}`],
   ["a logger's rows without units", `TOA5,hill\n${header}TS,RN,\n,,Smp\n${rows()}`],
+  ['units, and what was done to each sample', `${header}TS,%,Deg C\n,,Avg\n${rows()}`],
   ['a question below it', `${header}Tree,How old?,\n${rows()}`],
   ['a row of types', `${header}string,int,float\n${rows()}`],
   ['a row of widths', `${header}15s,4n,8n\n${rows()}`],

@@ -97,6 +97,7 @@ describe('a number that may be a date', () => {
     expect(await answer(fileOf('20191230|20200125'), {max: ['x']})).toEqual([2])
     await expect(answer(fileOf('30122019|25012020'), {max: ['x']})).rejects.toSatisfy(refusal('--number x'))
     expect(await nearest('20191230|20200125', '20200102', {number: ['x']})).toEqual([2])
+    await expect(nearest('191230|200125|200301', '200102')).rejects.toSatisfy(refusal('"191230"', 'dates'))
     expect(await nearest('20191230|20200132|20209999', '20200102')).toEqual([2])
   })
 
@@ -108,15 +109,23 @@ describe('a number that may be a date', () => {
 })
 
 describe('units', () => {
-  test.each(['mg/dL', 'mmHg', 'U/L', 'kg/m2', 'mm Hg', 'x10^9/L', '10*9/L', 'mL/min/1.73m²', '/min', 'mm[Hg]'])(
-    '%s is a unit where all cells share it',
-    async unit => {
-      const cells = `9 ${unit}|10.5 ${unit}|120 ${unit}`
-      expect(kindOf(await columnOf(cells))).toBe(unit.normalize('NFKC'))
-      expect([await nearest(cells, '10'), await nearest(cells, `100 ${unit}`)]).toEqual([[2], [3]])
-      await expect(nearest(cells, '5 kPa')).rejects.toSatisfy(refusal('kPa'))
-    },
-  )
+  test.each([
+    'mg/dL',
+    'mmHg',
+    'U/L',
+    'kg/m2',
+    'breaths per min',
+    'x10^9/L',
+    '10*9/L',
+    'mL/min/1.73m²',
+    '/min',
+    'mm[Hg]',
+  ])('%s is a unit where all cells share it', async unit => {
+    const cells = `9 ${unit}|10.5 ${unit}|120 ${unit}`
+    expect(kindOf(await columnOf(cells))).toBe(unit.normalize('NFKC'))
+    expect([await nearest(cells, '10'), await nearest(cells, `100 ${unit}`)]).toEqual([[2], [3]])
+    await expect(nearest(cells, '5 kPa')).rejects.toSatisfy(refusal('kPa'))
+  })
 
   test('two that do not convert are refused, and those that do are counted in one that is named', async () => {
     await expect(nearest('90 mg/dL|5 mmol/L', '5')).rejects.toSatisfy(refusal('"90 mg/dL"', '"5 mmol/L"'))
@@ -128,6 +137,11 @@ describe('units', () => {
 
   test("a column with a unit shows the file's decimal mark", async () => {
     expect(await answer('size\ttime\n1,024 B\t1,204.5 μs\n512 B\t3.5 μs', {max: ['size']})).toEqual([1])
+  })
+
+  test('a unit may follow a limit, and B after a space is bytes', async () => {
+    expect(await answer(fileOf('<5 U/L|40 U/L'), {min: ['x']}, {censored: 'limit'})).toEqual([1])
+    expect([await nearest('512 B|96 B', '500'), await nearest('80 mm Hg|90 mmHg', '88')]).toEqual([[1], [2]])
   })
 
   test('bare numbers are one kind, and dates another', async () => {
@@ -209,6 +223,8 @@ describe('bounds and dust', () => {
 
   test('a filter that no limit straddles needs nothing, and one beyond a limit has no answer', async () => {
     expect(await passing(ages, 'x>=89', {censored: 'limit'})).toEqual([2, 3, 4])
+    expect(await passing('89|90+', 'x>89', {censored: 'limit'})).toEqual([2])
+    expect((await prepare(fileOf('89|90+'), {min: ['x']}, {censored: 'missing'})).notices.join()).toContain('1 row')
     expect(await passing(levels, 'x<=0.01', {censored: 'limit'})).toEqual([1, 2])
     await expect(passing(ages, 'x>95', {censored: 'beyond'})).rejects.toSatisfy(refusal('--censored missing'))
   })
