@@ -1,44 +1,60 @@
 /** A query as users give it, and the part of it that the servers get to see. */
-import {filterText, valueText} from '../src/search/query/filter.js'
-import {checkRunOptions, checkTop, type RunOptions} from '../src/search/query/header.js'
-import type {EngineName} from '../src/search/query/choices.js'
-import {checkOffers, checkOffersTop} from '../src/search/engines/registry.js'
 import {InputError} from '../src/base/errors.js'
-import {columnsOf, type Question} from '../src/search/query/question.js'
-import type {Options} from '../src/base/options/declare.js'
+import {pick, type Options} from '../src/base/options/declare.js'
+import {option} from '../src/base/text/option-names.js'
+import {quote} from '../src/base/text/wording.js'
+import {checkOffers} from '../src/search/engines/registry.js'
+import {checkRuns} from '../src/search/kinds/registry.js'
+import type {EngineName} from '../src/search/query/choices.js'
+import {filterText, listItems, valueText, type Value} from '../src/search/query/filter.js'
+import type {RunOptions} from '../src/search/query/header.js'
+import {modeOf} from '../src/search/query/modes.js'
+import {DEPLOYED, EVERY_COLUMN, QUESTION} from '../src/search/query/options.js'
+import {checkRunOptions} from '../src/search/query/planning.js'
+import {checkQuestion, type Question} from '../src/search/query/question.js'
 import type {QUERY} from './run-options.js'
 
 export type QueryOptions = Options<typeof QUERY>
 
+/** With one of these, a call resolves to `Figures`. */
+export type AskingFigures = {count: true} | {mean: [string, ...string[]]}
+
 /** Throws for whatever is wrong regardless of the table, before anything is read or sent. */
 export function parseQuery(options: QueryOptions, engine?: EngineName): {question: Question; runOptions: RunOptions} {
-  const {protocol = 'fssp', band = 1, pad = 1, limit, partitions, merge} = options
   const question = questionOf(options)
-  if (merge !== undefined && partitions === undefined) throw new InputError('--merge works only with --partitions.')
-  const split = partitions === undefined ? undefined : {count: partitions, merge: merge ?? 'lazy'}
-  const runOptions = {protocol, band, pad, limit, partitions: split}
-  columnsOf(question)
-  checkRunOptions(runOptions)
-  if (question.top !== undefined) checkTop(question.top, runOptions, Boolean(question.by?.length))
-  else if (Object.keys(question.scale ?? {}).length > 0) {
-    throw new InputError('--scale works only with --top: a skyline is the same in any units.')
+  const {protocol = 'fssp', pad, limit, partitions, merge} = question
+  if (merge !== undefined && partitions === undefined) {
+    throw new InputError(`${option('merge')} works only with ${option('partitions')}.`)
   }
+  const split = partitions === undefined ? undefined : {count: partitions, merge: merge ?? 'lazy'}
+  const runOptions = {protocol, limit, partitions: split}
+  const kind = checkQuestion(question)
+  checkRunOptions({...runOptions, pad})
+  checkRuns(kind, modeOf(runOptions), engine)
   if (engine !== undefined) checkOffers(engine, protocol)
-  if (engine !== undefined && question.top !== undefined) checkOffersTop(engine)
   return {question, runOptions}
 }
 
-function questionOf({near = {}, min, max, where, by, top, scale, hideColumns}: QueryOptions): Question {
-  const asText = (values: NonNullable<QueryOptions['near']>) =>
-    Object.fromEntries(Object.entries(values).map(([name, value]) => [name, [value].flat().map(valueText).join('..')]))
+function questionOf(options: QueryOptions): Question {
+  const {near = {}, prefer, where, by, scale, ...rest} = pick({...QUESTION, ...DEPLOYED}, options)
+  const asText = (value: Value | readonly Value[]) => [value].flat().map(valueText).join('..')
   return {
-    near: asText(near),
-    min,
-    max,
+    ...rest,
+    near: mapValues(near, asText),
+    prefer: prefer && mapValues(prefer, preferredValues),
     where: where?.map(filter => (typeof filter === 'string' ? filter : filterText(filter))),
     by: typeof by === 'string' ? [by] : by,
-    top,
-    scale: scale && asText(scale),
-    hideColumns,
+    scale: scale === 'sd' ? {[EVERY_COLUMN]: scale} : scale && mapValues(scale, asText),
   }
+}
+
+/** A text is a list, as in a filter. The items of an array need no quoting. */
+function preferredValues(given: Value | readonly Value[]): string[] {
+  const values = typeof given === 'string' ? listItems(given) : [given].flat().map(valueText)
+  if (values?.every(value => value.trim() !== '')) return values
+  throw new InputError(`${option('prefer')} takes values with commas between them, not ${quote(String(given))}.`)
+}
+
+function mapValues<From, To>(record: Record<string, From>, change: (value: From) => To): Record<string, To> {
+  return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value)]))
 }

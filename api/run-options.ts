@@ -2,7 +2,7 @@
 import {z} from 'zod'
 import {callback, flag} from '../src/base/options/declare.js'
 import {THREADS} from '../src/base/thread-count.js'
-import {QUESTION} from '../src/search/query/options.js'
+import {DEPLOYED, QUESTION} from '../src/search/query/options.js'
 import {TABLE} from '../src/table/options.js'
 import type {Schema} from '../src/table/schema.js'
 import type {Table} from '../src/table/table.js'
@@ -11,7 +11,7 @@ import {ENGINE, KEY} from './owner-options.js'
 import {CONNECTION} from './party-options.js'
 import {LINK} from './server-options.js'
 
-export const QUERY = {
+const ANY_QUERY = {
   ...QUESTION,
   ...CALL,
   /** Gives each row its cells as numbers, dates and so on, beside their text. */
@@ -20,11 +20,13 @@ export const QUERY = {
   onSchema: callback<(schema: Schema) => void>().optional(),
 }
 
+export const QUERY = {...ANY_QUERY, ...DEPLOYED}
+
 /** How a file is read and encrypted. */
 export const LOCAL = {...ENGINE, ...TABLE, ...KEY, ...THREADS}
 
 export const SKYLINE = {
-  ...QUERY,
+  ...ANY_QUERY,
   ...LOCAL,
   ...LINK,
   ...CONNECTION,

@@ -4,12 +4,12 @@
  */
 import {timeoutError} from '../machines/parties/client.js'
 import {NEVER_MS} from '../machines/steps.js'
-import {explainQuery, knownFile, THROWAWAY_KEY} from '../src/parties/client/forecast.js'
+import {explainQuery, knownFile} from '../src/parties/client/forecast.js'
 import {modeOf, type Mode} from '../src/search/query/modes.js'
 import {ENGINES, type EngineName} from '../src/search/query/choices.js'
 import type {Explanation} from '../src/search/query/explanation.js'
 import type {RunOptions} from '../src/search/query/header.js'
-import type {Answer} from '../src/search/query/answer.js'
+import type {Answer, Figures} from '../src/search/query/answer.js'
 import {engineOf} from '../src/search/engines/registry.js'
 import {enrolmentOf, makeIdentity, pinDeployment} from '../src/trust/homes/enrolment.js'
 import {MemoryHome} from '../src/trust/homes/home.js'
@@ -17,12 +17,9 @@ import {granting} from '../src/parties/owner/changes.js'
 import {createDeployment, keyBitsOf} from '../src/parties/owner/create-deployment.js'
 import {VersionFromTable} from '../src/parties/owner/versions/upload.js'
 import {threadCount} from '../src/base/thread-count.js'
-import {schemaOf} from '../src/table/encode.js'
-import {columnsOf, encodeQuestion, usageOf, type Question} from '../src/search/query/question.js'
-import {isSpread} from '../src/search/query/weights.js'
-import {withFigures} from '../src/table/describe.js'
-import {readTable, type Table} from '../src/table/read.js'
-import {reviewQuestion} from '../src/search/query/review.js'
+import type {Question} from '../src/search/query/question.js'
+import type {Schema} from '../src/table/schema.js'
+import type {Table} from '../src/table/read.js'
 import {memoryEnds} from '../src/net/transport/memory.js'
 import {updateCatalogue} from './runtime/update-catalogue.js'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
@@ -30,9 +27,10 @@ import {ask} from './client.js'
 import {pairsFor} from './local/copies.js'
 import {networkOf} from './local/network.js'
 import {ServerThread} from './local/server-thread.js'
-import {parseQuery} from './query-options.js'
+import {figuresFor, readFor} from './asked-file.js'
+import {parseQuery, type AskingFigures} from './query-options.js'
 import type {PartyConfig} from './runtime/party-config.js'
-import {SOURCE, sourceOf, tableOptionsOf, type Source} from './source.js'
+import {SOURCE, type Source} from './source.js'
 import type {Options} from '../src/base/options/declare.js'
 import {SKYLINE} from './run-options.js'
 
@@ -40,8 +38,18 @@ const TABLE = 'table'
 
 export type SkylineOptions = Options<typeof SKYLINE>
 
-export async function skyline(source: Source, given: SkylineOptions): Promise<Answer> {
-  return answer(source, checked(source, given))
+export function skyline(source: Source, options: SkylineOptions & AskingFigures): Promise<Figures>
+export function skyline(source: Source, options: SkylineOptions): Promise<Answer>
+export async function skyline(source: Source, options: SkylineOptions): Promise<Answer | Figures> {
+  return (await askFile(source, options)).answer
+}
+
+/** @internal An answer, with what it takes to draw it or to give its cells types. */
+export interface Asked {
+  readonly answer: Answer | Figures
+  readonly question: Question
+  readonly schema: Schema
+  readonly table?: Table | undefined
 }
 
 /** What each party would learn from this query, and how long it would take. The file is read, and nothing is encrypted. */
@@ -50,8 +58,9 @@ export async function explain(source: Source, given: SkylineOptions): Promise<Ex
   const {engine = ENGINES[0]} = options
   const {question, runOptions} = parseQuery(options, engine)
   const keyBits = keyBitsOf(options)
-  const table = await read(source, question, options)
-  const known = knownFile(table, {engine, modes: modesFor(engine, runOptions), keyBits})
+  const table = await readFor(source, question, options)
+  const figures = figuresFor(table, question)
+  const known = knownFile(table, {engine, modes: modesFor(engine, runOptions), keyBits, figures})
   return explainQuery(known, question, runOptions)
 }
 
@@ -65,7 +74,9 @@ function modesFor(engine: EngineName | undefined, runOptions: RunOptions): Mode[
   return [...new Set([modeOf(runOptions), ...engineOf(engine).protocols.filter(protocol => protocol === 'pruned')])]
 }
 
-async function answer(source: Source, given: SkylineOptions): Promise<Answer> {
+/** @internal @param keepsTable holds the file's cells until the end, to return them */
+export async function askFile(source: Source, unchecked: SkylineOptions, {keepsTable = false} = {}): Promise<Asked> {
+  const given = checked(source, unchecked)
   const options = {...given, onNotice: onceEach(given.onNotice)}
   const {engine, link, timeout, observer, onProgress} = options
   const {question, runOptions} = parseQuery(options, engine)
@@ -98,10 +109,10 @@ async function answer(source: Source, given: SkylineOptions): Promise<Answer> {
     await Promise.all([c1.serve(deployment), c2.serve(deployment), pinDeployment(client.home, 'client', deployment)])
   }
 
-  /** The table is held only in here, so its cells are freed before the query. */
-  async function publish(): Promise<void> {
+  /** Unless it is kept, the table is held only in here, so its cells are freed before the query. */
+  async function publish(): Promise<Table | undefined> {
     onProgress?.({phase: 'reading', rounds: 0})
-    const [table] = await Promise.race([Promise.all([read(source, question, options), deploy()]), ended])
+    const [table] = await Promise.race([Promise.all([readFor(source, question, options), deploy()]), ended])
     const enrolment = await enrolmentOf(owner.home, 'owner')
     const terms = {table: TABLE, engine, allow: modesFor(engine, runOptions), minPartition: 1, threads}
     await updateCatalogue(owner, new VersionFromTable(enrolment, terms, () => Promise.resolve({table, options: {}})), {
@@ -110,6 +121,7 @@ async function answer(source: Source, given: SkylineOptions): Promise<Answer> {
     })
     const card = await makeIdentity(client.home, 'client')
     await updateCatalogue(owner, granting(enrolment, card, {table: TABLE, maxRows: Infinity}), {signal})
+    return keepsTable ? table : undefined
   }
 
   /** A worker and its replica see only each other, so that no two workers share one. C2 has its key by now. */
@@ -127,31 +139,21 @@ async function answer(source: Source, given: SkylineOptions): Promise<Answer> {
     await network.close?.()
   }
 
+  async function query(table: Table | undefined): Promise<Asked> {
+    await addThreads()
+    let schema!: Schema
+    const onSchema = (own: Schema) => options.onSchema?.((schema = own)) ?? (schema = own)
+    const answer = await ask(client, TABLE, {...options, signal, timeout: undefined, onSchema})
+    return {answer, question, schema, table}
+  }
+
   return publish()
-    .then(addThreads)
-    .then(() => ask(client, TABLE, {...options, signal, timeout: undefined}))
+    .then(query)
     .finally(dismiss)
     .catch((error: unknown) => {
       // A client hears only that a server failed. The server's own account may arrive just after.
       throw signal.aborted ? signal.reason : error
     })
-}
-
-/** Only whoever holds the file can be told of missing cells and unknown categories. */
-async function read(source: Source, question: Question, options: SkylineOptions): Promise<Table> {
-  // Hiding needs columns to hide among, and a column has a type only if it can be queried.
-  const onlyAsked = !options.columns && !question.hideColumns && !options.typed
-  const columns = onlyAsked ? columnsOf(question) : options.columns
-  const chooseColumns = onlyAsked ? (names: string[]) => columnsOf(question, names) : undefined
-  const usage = {...usageOf(question), chooseColumns}
-  const plain = await readTable(sourceOf(source), {...tableOptionsOf(options), columns}, usage)
-  const table = Object.values(question.scale ?? {}).some(isSpread) ? withFigures(plain) : plain
-  for (const notice of table.notices) options.onNotice?.(notice)
-  for (const notice of reviewQuestion(table, question)) options.onNotice?.(notice)
-  // A value that does not fit its column is refused now, not after minutes of encryption.
-  encodeQuestion(schemaOf(table), THROWAWAY_KEY, question)
-  options.onTable?.(table)
-  return table
 }
 
 /** Both the file and the schema can give rise to the same notice. */

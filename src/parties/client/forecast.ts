@@ -1,109 +1,95 @@
 /** What a query would show and take, from what the client already holds. Nothing here contacts anybody. */
-import {checkMode, planOn} from '../../trust/access/allowed-plan.js'
-import {layoutOf} from '../../trust/access/manifest.js'
+import {hashOf} from '../../base/document.js'
+import {duration} from '../../base/text/duration.js'
+import {option} from '../../base/text/option-names.js'
 import type {LinkClass} from '../../mpc/crypto/peer.js'
 import {expectedBand} from '../../search/engines/expected-size.js'
-import {checkOffers, engineOf} from '../../search/engines/registry.js'
-import {InputError} from '../../base/errors.js'
+import {engineOf} from '../../search/engines/registry.js'
+import {figureTerms, type Aggregates} from '../../search/kinds/figures/aggregates.js'
+import {kindOf, mostRows} from '../../search/kinds/registry.js'
 import type {EngineName} from '../../search/query/choices.js'
-import {whoLearnsWhat, type Explanation} from '../../search/query/explanation.js'
+import {expectedRows as likelyRows} from '../../search/query/expected-rows.js'
+import {whoLearnsWhat, type Estimate, type Explanation} from '../../search/query/explanation.js'
 import type {RunOptions} from '../../search/query/header.js'
-import {disclosureOf, modeOf, type Mode} from '../../search/query/modes.js'
-import {isGrouped, slotsOf, type Layout, type Plan} from '../../search/query/plan.js'
-import {encodeQuestion, findColumn, type Question} from '../../search/query/question.js'
-import {questionNotices} from '../../search/query/review.js'
-import {shapeOf} from '../../search/query/shares.js'
+import {jointSchema} from '../../search/query/joint-schema.js'
+import {disclosureOf, modeOf} from '../../search/query/modes.js'
+import {comparedCount, isGrouped, type Plan} from '../../search/query/plan.js'
+import {prepareQuery, type KnownTable, type PreparedQuery} from '../../search/query/prepared.js'
+import type {Question} from '../../search/query/question.js'
 import {schemaOf} from '../../table/encode.js'
 import {encodeRows} from '../../table/row.js'
 import type {Schema} from '../../table/schema.js'
-import type {Table} from '../../table/table.js'
-import {duration} from '../../base/text/duration.js'
-import {quote} from '../../base/text/wording.js'
-import type {GrantedTable} from './granted-table.js'
+import {cellsOf, type Table} from '../../table/table.js'
+import {termsOf} from '../../trust/access/allowed-plan.js'
+import type {GrantedPart} from '../../trust/access/granted-part.js'
 
-/** All that a client knows of a table and of its own grant. */
-export interface KnownTable {
-  readonly schema: Schema
-  readonly schemaKey: Uint8Array
-  readonly layout: Layout
-  readonly modes: readonly Mode[]
-  readonly maxRows?: number | undefined
-  /** The Paillier key's length. */
-  readonly keyBits: number
-}
+export {checkKeyFits} from '../../search/query/prepared.js'
+export type {KnownTable}
 
-export function knownTable({manifest, grant, schema, schemaKey}: GrantedTable, keyBits: number): KnownTable {
-  return {schema, schemaKey, layout: layoutOf(manifest, grant), modes: manifest.modes, maxRows: grant.maxRows, keyBits}
+type Granted = Pick<GrantedPart, 'manifest' | 'grant' | 'schema' | 'schemaKey'> & Partial<Pick<GrantedPart, 'owner'>>
+
+/** @param granted the parts that are to be asked */
+export function knownTable(granted: Granted | readonly Granted[], keyBits: number): KnownTable {
+  const parts = [granted].flat()
+  const terms = termsOf(parts)
+  const {schema, own} = jointSchema(parts.map(({schema}, i) => ({schema, rows: terms.parts[i]!.rows})))
+  const sources = parts.map(({manifest, owner}, i) => ({
+    manifest: hashOf(manifest),
+    schema: own[i]!,
+    owner: manifest.joint && owner?.name,
+  }))
+  const isFiltered = parts.some(({grant}) => grant.view?.isFiltered)
+  return {...terms, schema, schemaKey: parts[0]!.schemaKey, sources, isFiltered, keyBits}
 }
 
 /** For checking a question, where the codes of its texts go nowhere. */
 export const THROWAWAY_KEY = new Uint8Array(32)
 
+type FileTerms = Pick<KnownTable, 'modes' | 'keyBits'> & {engine: EngineName; figures?: Aggregates | undefined}
+
 /** What a client would know of this file once it was uploaded, with no limit on rows. */
-export function knownFile(
-  table: Table,
-  {engine, ...terms}: Pick<KnownTable, 'modes' | 'keyBits'> & {engine: EngineName},
-): KnownTable {
+export function knownFile(table: Table, {engine, figures, ...terms}: FileTerms): KnownTable {
   const {textOffsets} = encodeRows(table)
   const textBytes = textOffsets.reduce((most, end, row) => Math.max(most, end - (textOffsets[row - 1] ?? 0)), 0)
-  const widths = table.columns.map(({width}) => width)
+  const [schema, widths] = [schemaOf(table), table.columns.map(({width}) => width)]
   const layout = {engine, tableId: '', segmentId: '', rows: table.rows, widths, textBytes}
-  return {schema: schemaOf(table), schemaKey: THROWAWAY_KEY, layout, ...terms}
+  return {
+    ...terms,
+    layout,
+    parts: [layout],
+    figures: figures && figureTerms(schema, figures),
+    schema,
+    schemaKey: THROWAWAY_KEY,
+    sources: [{manifest: '', schema}],
+    isFiltered: false,
+    distinct: table.columns.map(column => new Set(cellsOf(table, column)).size),
+  }
 }
 
 /** Throws whatever the query itself would, short of a refusal that only a server can give. */
 export function explainQuery(table: KnownTable, question: Question, options: RunOptions): Explanation {
-  const {schema, schemaKey, layout} = table
-  const query = encodeQuestion(schema, schemaKey, question)
-  checkOffers(layout.engine, options.protocol)
-  checkMode(options, table.modes)
-  const plan = planOn(layout, {...shapeOf(query), ...options}, table.maxRows)
-  checkKeyFits(table, plan)
-  const estimate = estimateOf(plan, expectedRows(schema, question, plan))
+  const prepared = prepareQuery(table, question, options)
+  const {plan, notices} = prepared
+  const likely = estimateOf(plan, likelyRows(prepared))
+  const worst = estimateOf(plan, mostRows(plan))
+  const owners = table.sources.flatMap(({owner}) => owner ?? [])
   return {
-    engine: layout.engine,
+    engine: plan.layout.engine,
     mode: modeOf(options),
-    rows: layout.rows,
-    learns: whoLearnsWhat(schema, plan, options),
-    estimate,
-    notices: [
-      ...questionNotices(schema, schemaKey, question),
-      ...pruningAdvice(table, plan, options, estimate.answerRows, 'seconds'),
-    ],
+    rows: plan.layout.rows,
+    ...(owners.length > 0 && {owners}),
+    learns: whoLearnsWhat(prepared),
+    estimate: {...likely, worst},
+    notices: [...notices, ...adviceOn(prepared)],
   }
 }
 
-export function checkKeyFits({schema, keyBits}: KnownTable, plan: Plan): void {
-  const tooWide = engineOf(plan.layout.engine).tooWideColumn(plan, keyBits)
-  if (tooWide === undefined) return
-  const name = quote(schema.columns[tooWide]!.name)
-  throw new InputError(`Column ${name} is too wide for a ${keyBits}-bit key. Use the shares engine, or a longer key.`)
+export function expectedRows(_schema: Schema, _question: Question, plan: Plan): number {
+  return Math.round(Math.min(mostRows(plan), expectedBand(plan.layout.rows, comparedCount(plan), plan.band)))
 }
 
-/** Where the schema does not list a column's categories, it is taken to have this many. */
-const USUAL_GROUPS = 5
-
-/** The size of the answer on independent columns. */
-export function expectedRows(schema: Schema, {by = []}: Question, plan: Plan): number {
-  const {rows} = plan.layout
-  const groupsIn = (name: string) => {
-    const column = schema.columns[findColumn(schema, name)]!
-    return ('categories' in column ? column.categories : column.figures?.categories)?.length ?? USUAL_GROUPS
-  }
-  const groups = Math.max(
-    1,
-    Math.min(
-      rows,
-      by.map(groupsIn).reduce((all, count) => all * count, 1),
-    ),
-  )
-  const expected = plan.top ?? groups * expectedBand(rows / groups, slotsOf(plan).targets.length, plan.band)
-  return Math.round(Math.min(expected, plan.limit ?? Infinity, rows))
-}
-
-function estimateOf(plan: Plan, answerRows: number): Explanation['estimate'] {
-  const secondsIf = (link: LinkClass) =>
-    Number(engineOf(plan.layout.engine).seconds(plan, link, answerRows).toPrecision(2))
+function estimateOf(plan: Plan, answerRows: number): Estimate {
+  const secondsIf = (link: LinkClass) => Number(kindOf(plan).seconds(plan, link, answerRows).toPrecision(2))
   return {answerRows, seconds: secondsIf('near'), distantSeconds: secondsIf('far')}
 }
 
@@ -111,6 +97,14 @@ function estimateOf(plan: Plan, answerRows: number): Explanation['estimate'] {
 export const SLOW_SECONDS = 10
 
 /** What `pruned` would gain and show, if this query is slow under `fssp`, and the table allows a mode that is faster. */
+export function adviceOn(
+  prepared: PreparedQuery,
+  answerRows = likelyRows(prepared),
+  measure: 'seconds' | 'distantSeconds' = 'seconds',
+): string[] {
+  return pruningAdvice(prepared.table, prepared.plan, prepared.header, answerRows, measure)
+}
+
 export function pruningAdvice(
   {modes}: KnownTable,
   plan: Plan,
@@ -118,13 +112,19 @@ export function pruningAdvice(
   answerRows: number,
   measure: 'seconds' | 'distantSeconds',
 ): string[] {
-  const offered = modes.includes('pruned') && engineOf(plan.layout.engine).protocols.includes('pruned')
-  if (!offered || modeOf(options) !== 'fssp' || plan.top) return []
+  const offered = [modes, kindOf(plan).modes, engineOf(plan.layout.engine).protocols].every(all =>
+    all.includes('pruned'),
+  )
+  if (!offered || modeOf(options) !== 'fssp') return []
   const [slow, fast] = [plan, {...plan, protocol: 'pruned' as const}].map(one => estimateOf(one, answerRows)[measure])
   if (slow! <= SLOW_SECONDS || fast! >= slow!) return []
   const where = measure === 'seconds' ? '' : ' between servers that are far apart'
-  const weakened = isGrouped(plan) || plan.hidden ? ' That weakens --by and --hide-columns: --explain says how.' : ''
+  const weakened =
+    isGrouped(plan) || plan.hidden
+      ? ` That weakens ${option('by')} and ${option('hideColumns')}: ${option('explain')} says how.`
+      : ''
   return [
-    `This query should take ${duration(slow!)}${where}, and with --protocol pruned ${duration(fast!)}. ${disclosureOf('pruned')!}${weakened}`,
+    `This query should take ${duration(slow!)}${where}, and with ${option('protocol', 'pruned')} ${duration(fast!)}. ` +
+      `${disclosureOf('pruned')!}${weakened}`,
   ]
 }

@@ -1,15 +1,12 @@
 /** The columns that a query means, taken out of their candidates without either server learning which they are. */
-import {xor, zeros, type Shares} from '../../mpc/circuits/bits.js'
+import {regrouped, xor, zeros, type Shares} from '../../mpc/circuits/bits.js'
 import type {Gates, Product} from '../../mpc/circuits/gates.js'
+import type {Slots} from '../query/plan.js'
 import type {SharedChoice, SharedQuery} from '../query/shares.js'
 import type {SharedColumn, SharedRows} from '../stored/rows.js'
 
 /** A column for each slot of the query, as wide as the slot. */
-export interface ChosenColumns {
-  readonly targets: readonly SharedColumn[]
-  readonly filters: readonly SharedColumn[]
-  readonly groups: readonly SharedColumn[]
-}
+export type ChosenColumns = {readonly [Use in keyof Slots]: readonly SharedColumn[]}
 
 /** Independent steps share their exchanges as long as their operands come to no more words than this. */
 export const WORDS_AT_ONCE = 1 << 22
@@ -22,13 +19,14 @@ export function inBatches<Item>(items: readonly Item[], wordsEach: number): Item
 
 /** Where the header names the columns, each has one candidate, and nothing crosses. */
 export async function chooseColumns(gates: Gates, rows: SharedRows, query: SharedQuery): Promise<ChosenColumns> {
-  const {targets, filters, groups} = query
+  const uses = [query.targets, query.preferences, query.filters, query.groups, query.means]
   const planes = [...rows.columns.values()].flatMap(column => column.planes).length
   const chosen = []
-  for (const slots of inBatches([...targets, ...filters, ...groups], planes * rows.live.length)) {
+  for (const slots of inBatches(uses.flat(), planes * rows.live.length)) {
     chosen.push(...(await choose(gates, rows, slots)))
   }
-  return {targets: chosen.splice(0, targets.length), filters: chosen.splice(0, filters.length), groups: chosen}
+  const [targets = [], preferences = [], filters = [], groups = [], means = []] = regrouped(chosen, uses)
+  return {targets, preferences, filters, groups, means}
 }
 
 /**
@@ -60,5 +58,8 @@ async function choose(gates: Gates, rows: SharedRows, slots: readonly SharedChoi
       ...candidates[i]!.slice(2 * ofSlot.length),
     ])
   }
-  return candidates.map(([vectors]) => ({present: vectors![0]!, planes: vectors!.slice(1)}))
+  return candidates.map(([vectors], i) => {
+    const {among} = slots[i]!
+    return among.length === 1 ? rows.columns.get(among[0]!)! : {present: vectors![0]!, planes: vectors!.slice(1)}
+  })
 }

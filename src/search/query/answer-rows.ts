@@ -1,11 +1,13 @@
 /** The returned rows as the user gets them. The client works out all that they gain from their cells, which it holds. */
-import type {Column, Schema} from '../../table/schema.js'
+import type {Schema} from '../../table/schema.js'
 import {positionOf} from '../../table/values/fixed-point.js'
 import {MissingMarkers} from '../../table/values/notation.js'
-import type {AnswerRow, TypedValue} from './answer.js'
+import type {AnswerRow} from './answer.js'
 import {distanceFrom, unitOf} from './axis.js'
 import {Fraction} from './fraction.js'
-import {scaledTargetsOf, targetsOf, type Question} from './question.js'
+import {comparedOf, type Question} from './question.js'
+import {typedValue} from './read-answer.js'
+import {scoreWeight} from './weights.js'
 import type {Target} from './target.js'
 
 const SCORE_DIGITS = 12
@@ -23,7 +25,9 @@ export function answerRows(
   rows: readonly DecodedRow[],
 ): AnswerRow[] {
   const missing = MissingMarkers.of(schema)
-  const targets = (question.top === undefined ? targetsOf : scaledTargetsOf)(schema, question)
+  const targets = comparedOf(schema, question)
+    .filter(one => 'goal' in one)
+    .map(one => (question.top === undefined ? one : {...one, weight: scoreWeight(one)}))
   const columns = new Map(schema.columns.map(column => [column.name, column]))
   const measured = rows.map(({row, cells}) => {
     const byName = <Value>(valueOf: (cell: string, name: string) => Value) =>
@@ -56,15 +60,4 @@ function measure(target: Target & {weight?: Fraction}, missing: MissingMarkers, 
     goal === 'min' ? place.minus(origin) : goal === 'max' ? origin.minus(place) : distanceFrom(target, place)
   const distance = typeof goal === 'object' ? steps.over(unitOf(column)) : undefined
   return [{name: column.name, distance, term: steps.times(weight)}]
-}
-
-/** The schema gives a type only to the columns that can be queried. The others stay text. */
-function typedValue(column: Column | undefined, missing: MissingMarkers, cell: string): TypedValue {
-  if (!column || column.type === 'text') return missing.has(cell.trim()) ? null : cell
-  const value = column.type !== 'empty' && missing.read(column, cell)
-  if (!value) return null
-  if (column.type === 'category') return column.boolean ? value.digits === 1n : column.categories[Number(value.digits)]!
-  if (column.type === 'date') return new Date(Number(Fraction.of(value).times(new Fraction(1000n)).floor))
-  const number = Number(Fraction.of(value).toString())
-  return value.scale === 0 && !Number.isSafeInteger(number) ? value.digits : number
 }

@@ -25,8 +25,10 @@ export type TypedValue = number | bigint | boolean | Date | string | null
 export interface Answer {
   /** The names in each row's `values`, in the file's order. */
   columns: string[]
-  /** Sorted by row number, or under `top` best first. */
+  /** Under `top` best first. Otherwise by layer, by owner and by row number. */
   rows: AnswerRow[]
+  /** For the `near` columns that have one, the unit of their distances. */
+  units?: Record<string, string>
   /** Whether a limit cut the answer short. */
   more: boolean
   /** With `more`, which limit: the query's own, the grant's cap on an answer, or what was left of its budget. */
@@ -43,6 +45,8 @@ export interface Figures {
   count: number
   /** By column, in its own unit. A category counts as its rank from 0, and a date as the days since 1970. */
   means: Record<string, number>
+  /** For the means that have one, their unit. */
+  units?: Record<string, string>
   /** At least 19 times in 20, a figure is no further than this from the truth. */
   margins: {count: number; means: Record<string, number>}
   /** What the query cost, and what the grant has left. Of several grants, the least. */

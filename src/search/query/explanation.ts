@@ -1,24 +1,30 @@
 /** What each party would learn from one query, in sentences. docs/security.md has the same facts for queries in general. */
-import type {Schema} from '../../table/schema.js'
+import {option} from '../../base/text/option-names.js'
 import {count, list, quote} from '../../base/text/wording.js'
+import type {Schema} from '../../table/schema.js'
+import {kindOf} from '../kinds/registry.js'
 import type {EngineName} from './choices.js'
-import type {RunOptions} from './header.js'
 import {disclosureOf, modeOf, type Mode} from './modes.js'
 import {isGrouped, slotsOf, type Plan} from './plan.js'
+import type {PreparedQuery} from './prepared.js'
+
+export interface Estimate {
+  answerRows: number
+  /** With the servers side by side, and with a round trip of 40 ms between them. */
+  seconds: number
+  distantSeconds: number
+}
 
 export interface Explanation {
   engine: EngineName
   mode: Mode
   /** Rows in the table. */
   rows: number
+  /** In a joint table, the owners whose rows would be searched. */
+  owners?: string[]
   learns: {client: string[]; c1: string[]; c2: string[]; broker: string[]}
-  /** Rough: it takes the columns to be independent, and every row to pass the filters. */
-  estimate: {
-    answerRows: number
-    /** With the servers side by side, and with a round trip of 40 ms between them. */
-    seconds: number
-    distantSeconds: number
-  }
+  /** The likely case takes the columns to be independent, and every row to pass. In the worst, all that may return do. */
+  estimate: Estimate & {worst: Estimate}
   /** What the user would be told on asking. */
   notices: string[]
 }
@@ -44,92 +50,74 @@ const WEAKENED: Record<Exclude<Mode, 'fssp'>, {groups: string; hidden: string}> 
   },
 }
 
-export function whoLearnsWhat(schema: Schema, plan: Plan, options: RunOptions): Explanation['learns'] {
-  const mode = modeOf(options)
+export function whoLearnsWhat({table: {schema}, question, header, plan}: PreparedQuery): Explanation['learns'] {
+  const [mode, kind] = [modeOf(header), kindOf(plan)]
+  const own = kind.learns(
+    plan,
+    schema.columns.map(({name}) => name),
+  )
   const either = [
     `Who asks about which table, and when. It already knows the number of rows, ${plan.layout.rows.toLocaleString('en-US')}, and each column's width.`,
+    ...(question.purpose === undefined ? [] : ['The purpose that is given.']),
     ...(plan.hidden ? hiddenColumns(plan) : namedColumns(schema, plan)),
-    ...targets(plan),
-    ...size(plan),
+    ...(slotsOf(plan).targets.length > 0
+      ? [`Not the values, nor which columns are ${option('near')}, ${option('min')} or ${option('max')}.`]
+      : []),
+    ...own.servers,
     ...(mode === 'fssp' ? [] : [disclosureOf(mode)!]),
     ...(mode !== 'fssp' && isGrouped(plan) ? [WEAKENED[mode].groups] : []),
     ...(mode !== 'fssp' && plan.hidden ? [WEAKENED[mode].hidden] : []),
   ]
   return {
-    client: client(schema, plan, mode),
+    client: [
+      ...own.client,
+      ...(kind.valueWords ? [] : [`Of each row, its number or label and its cells: ${list(schema.names)}.`]),
+      `The table's schema and row count, ${hasSpreads(schema) ? "each column's spread as a power of two, " : ''}and how long the query took.`,
+      ...(mode === 'fssp'
+        ? []
+        : ['From that time and the statistics, roughly the counts that this mode shows the servers.']),
+    ],
     c1: [...either, 'It keeps who asked, about which table and in which mode, in its audit log for the owner.'],
     c2: [
       ...either,
       'It too keeps who asked, about which table and in which mode, in its audit log for the owner.',
-      'It holds the private key, but gets nothing to decrypt that is not masked, apart from its own seeds.',
+      'It holds the private keys, but gets nothing to decrypt that is not masked, apart from its own seeds.',
     ],
     broker: [
       'Who talks to whom and when, and from sizes and timing at most the counts that the servers learn.',
       plan.hidden
-        ? 'Not which columns are asked about: C1 fetches the streams of all of them.'
-        : 'Which of the unnamed stored streams C1 fetches, and so when two queries use the same columns. --hide-columns prevents that.',
+        ? 'Not which columns are asked about: C1 fetches the stored streams of all of them.'
+        : `Which of the unnamed stored streams C1 fetches, and so when two queries use the same columns. ${option('hideColumns')} prevents that.`,
     ],
   }
 }
 
+const hasSpreads = ({columns}: Schema) => columns.some(({spread}) => spread !== undefined)
+
 function namedColumns({columns}: Schema, plan: Plan): string[] {
   const names = (positions: readonly number[]) => list(positions.map(position => columns[position]!.name))
+  const {preferences, filters} = slotsOf(plan)
+  const tested = (how: string) => (slot: (typeof filters)[number]) =>
+    `That column ${quote(columns[slot.among[0]!]!.name)} ${how}, with at most ${count(slot.terms, 'term')}.`
   return [
-    `Which columns are compared, by position and not by name: ${names(plan.targets)}.`,
-    ...slotsOf(plan).filters.map(
-      ({among: [position], terms}) =>
-        `That column ${quote(columns[position!]!.name)} is filtered, with at most ${count(terms, 'term')}. ` +
-        'Not the operator or the values.',
-    ),
+    ...(plan.targets.length > 0
+      ? [`Which columns are compared, by position and not by name: ${names(plan.targets)}.`]
+      : []),
+    ...preferences.map(tested('has preferred values')).map(sentence => `${sentence} Not the values.`),
+    ...filters.map(tested('is filtered')).map(sentence => `${sentence} Not the operator or the values.`),
     ...(isGrouped(plan) ? [`That rows are grouped by ${names(plan.groups!)}.`] : []),
   ]
 }
 
 function hiddenColumns(plan: Plan): string[] {
-  const {targets, filters, groups} = slotsOf(plan)
-  const terms = filters.length > 0 ? ` The filters' terms, padded: ${filters.map(({terms}) => terms).join(', ')}.` : ''
+  const {targets, preferences, filters, groups} = slotsOf(plan)
+  const terms = [...preferences, ...filters].map(({terms}) => terms)
   return [
-    `How many columns are compared (${targets.length}), filtered (${filters.length}) and grouped by (${groups.length}), but not which.${terms} ` +
-      `Each compared one is among ${count(targets[0]!.among.length, 'column')} of up to ${targets[0]!.width} bits.`,
-    ...(plan.top
-      ? []
-      : ["The answer's size can still betray a column: one with few values makes for many ties. --pad blurs it."]),
-  ]
-}
-
-function targets({ranges, top}: Plan): string[] {
-  if (top) return ['Not the values, ranges or scales, nor which columns are --near, --min or --max.']
-  const values = 'Not the values, nor which columns are --near, --min or --max.'
-  return [ranges ? `That some column is asked for a range, but not which. ${values}` : values]
-}
-
-function size(plan: Plan): string[] {
-  const {top, band, pad, limit, protocol} = plan
-  const bound = limit === undefined ? [] : [`That at most ${count(limit, 'row')} may return.`]
-  if (top)
-    return [
-      `That the best ${count(top, 'row')} are asked for. Not which, how many pass the filters, or anything about ties.`,
-      ...bound,
-    ]
-  const padded = protocol === 'fssp' ? `, rounded up to a multiple of ${pad}` : `, rounded up to at least ${pad}`
-  return [
-    ...(band > 1 ? [`That the band is ${band} deep.`] : []),
-    ...bound,
-    `How many rows the answer has${isGrouped(plan) ? ' in all groups together' : ''}${pad > 1 ? padded : ''}.`,
-  ]
-}
-
-function client({names}: Schema, plan: Plan, mode: Mode): string[] {
-  const rows = plan.top
-    ? `each of the best ${count(Math.min(plan.top, plan.limit ?? Infinity), 'row')}`
-    : 'each row of the answer'
-  const isCut = plan.limit !== undefined && plan.limit < (plan.top ?? Infinity)
-  return [
-    `The row number and the cells of ${rows}: ${list(names)}.`,
-    ...(isCut ? [`Whether the answer has more than ${count(plan.limit, 'row')}.`] : []),
-    "The table's schema and row count, and how long the query took.",
-    ...(mode === 'fssp'
-      ? []
-      : ['From that time and the statistics, roughly the counts that this mode shows the servers.']),
+    `How many columns are compared (${targets.length}), have preferred values (${preferences.length}), are filtered ` +
+      `(${filters.length}) and are grouped by (${groups.length}), but not which.` +
+      (terms.length > 0 ? ` Their terms, padded: ${terms.join(', ')}.` : '') +
+      (targets[0]
+        ? ` Each compared one is among ${count(targets[0].among.length, 'column')} of up to ${targets[0].width} bits.`
+        : ''),
   ]
 }

@@ -1,12 +1,12 @@
 /** A query's header is all that the servers learn of it. */
 import {z} from 'zod'
-import {InputError} from '../../base/errors.js'
 import {LIMITS} from '../../table/limits.js'
+import {millionthsShape} from '../kinds/figures/epsilon.js'
 import {MERGES} from './choices.js'
-import {modeOf, PROTOCOLS} from './modes.js'
-import type {QueryShape} from './plan.js'
+import {PROTOCOLS} from './modes.js'
 
 export const BOUNDS = {
+  parts: 16,
   columns: 64,
   /** Values in one list, and intervals of all the filters on one column. */
   values: 64,
@@ -14,6 +14,7 @@ export const BOUNDS = {
   /** A request to C1 holds both shares, one of them in its ticket. */
   shareBytes: 7 * 1024,
   band: 1_000_000,
+  layers: 10_000,
   pad: 10_000,
   limit: 2 ** 31 - 1,
   top: 2 ** 31 - 1,
@@ -22,78 +23,88 @@ export const BOUNDS = {
 
 const upTo = (most: number) => z.int().min(1).max(most)
 
+/** By position. */
 const columns = z.array(z.int().nonnegative()).max(BOUNDS.columns)
 
-const powerOfTwo = upTo(BOUNDS.terms).refine(terms => (terms & (terms - 1)) === 0)
+/** For each of some columns, its number of secret intervals. */
+const terms = z.array(upTo(BOUNDS.terms).refine(count => (count & (count - 1)) === 0)).max(BOUNDS.columns)
 
-export const headerShape = z.strictObject({
-  /** The hash of the table's manifest. */
-  manifest: z.string().max(64),
-  // The fields of a `QueryShape`.
+/** What the servers see of the columns. With `hidden`, the lists of columns are empty. */
+const columnsShape = z.strictObject({
+  /** Those of the query point. */
   targets: columns,
   filters: columns,
+  /** Default: one for each filter. */
+  terms: terms.optional(),
+  preferences: columns.optional(),
+  preferenceTerms: terms.optional(),
   groups: columns.optional(),
-  terms: z.array(powerOfTwo).max(BOUNDS.columns).optional(),
+  /** Whether the targets are ranges. A point is then a range with equal ends. */
   ranges: z.boolean().optional(),
+  /** Whether some compared column, which is not told, takes a missing cell for the worst value. */
+  keepsMissing: z.boolean().optional(),
+  /** How many columns are chosen in secret. The terms count filters and preferences. No target is wider than `width`. */
   hidden: z
     .strictObject({
-      targets: upTo(BOUNDS.columns),
+      targets: z.int().min(0).max(BOUNDS.columns),
       groups: z.int().min(0).max(BOUNDS.columns),
       width: upTo(LIMITS.width),
     })
     .optional(),
-  top: upTo(BOUNDS.top).optional(),
+})
+export type ColumnsShape = z.infer<typeof columnsShape>
+
+/** How a query is to run, whatever it asks. */
+const runShape = z.strictObject({
   protocol: z.enum(PROTOCOLS),
-  band: upTo(BOUNDS.band),
-  pad: upTo(BOUNDS.pad),
   limit: upTo(BOUNDS.limit).optional(),
   partitions: z
     .strictObject({count: z.union([upTo(BOUNDS.partitions), z.literal('auto')]), merge: z.enum(MERGES)})
     .optional(),
 })
+export type RunOptions = z.infer<typeof runShape>
+
+/** The done test is opened every `pad` rounds. */
+const pad = upTo(BOUNDS.pad)
+
+/** So many rows with the least score take the place of the skyline. */
+const top = upTo(BOUNDS.top)
+
+/** What each kind of question adds. */
+const SETTINGS = {
+  skyline: z.strictObject({band: upTo(BOUNDS.band), pad}),
+  layers: z.strictObject({layers: upTo(BOUNDS.layers), pad}),
+  top: z.strictObject({top}),
+  figures: z.strictObject({top: top.optional(), means: columns, epsilon: millionthsShape}),
+}
+
+export type KindName = keyof typeof SETTINGS
+type SettingsOf<Name extends KindName> = z.infer<(typeof SETTINGS)[Name]>
+
+/** A kind, and its settings. */
+export type Kind = {[Name in KindName]: {kind: Name} & SettingsOf<Name>}[KindName]
+
+/** The settings of all kinds, for the circuits that several of them share. */
+export type Settings = Partial<SettingsOf<'skyline'> & SettingsOf<'layers'> & SettingsOf<'figures'>>
+
+const headerOf = <Name extends KindName>(kind: Name) =>
+  z.strictObject({
+    /** The hash of the table's manifest. */
+    manifest: z.string().max(64),
+    manifests: z.array(z.string().max(64)).min(1).max(BOUNDS.parts).optional(),
+    ...columnsShape.shape,
+    ...runShape.shape,
+    kind: z.literal(kind),
+    ...(SETTINGS[kind].shape as (typeof SETTINGS)[Name]['shape']),
+  })
+
+export const headerShape = z.discriminatedUnion('kind', [
+  headerOf('skyline'),
+  headerOf('layers'),
+  headerOf('top'),
+  headerOf('figures'),
+])
 export type Header = z.infer<typeof headerShape>
 
 /** The hashes of the manifests of the parts that are asked. */
-export const manifestsOf = ({manifest}: Header): string[] => [manifest]
-
-/** How a query is to run: its header, less what depends on the table. */
-export type RunOptions = Omit<Header, 'manifest' | keyof QueryShape>
-
-/** Throws unless the options are within their bounds and go together. */
-export function checkRunOptions(runOptions: RunOptions): void {
-  const {band, pad, limit, partitions} = runOptions
-  checkCounts({band, pad, limit, partitions: partitions?.count === 'auto' ? undefined : partitions?.count})
-  if (!PROTOCOLS.includes(runOptions.protocol))
-    throw new InputError(`--protocol must be one of ${PROTOCOLS.join(', ')}.`)
-  if (partitions && !MERGES.includes(partitions.merge))
-    throw new InputError(`--merge must be one of ${MERGES.join(', ')}.`)
-  if (partitions && runOptions.protocol !== 'fssp')
-    throw new InputError('--partitions works only with --protocol fssp.')
-  const mode = modeOf(runOptions)
-  if (pad > 1 && mode !== 'fssp' && mode !== 'pruned') {
-    throw new InputError(
-      `--pad works only in plain fssp and in pruned: the ${mode} mode shows the result's size anyway.`,
-    )
-  }
-}
-
-/** Throws unless `--top` goes with the rest of the query. */
-export function checkTop(top: number, runOptions: RunOptions, isGrouped: boolean): void {
-  checkCounts({top})
-  if (runOptions.band > 1)
-    throw new InputError('--top cannot go with --band: it ranks rows by a sum, not by dominance.')
-  if (runOptions.pad > 1) throw new InputError('--top cannot go with --pad: the servers learn K, and no other size.')
-  if (isGrouped) throw new InputError('--top cannot go with --by. Ask for one group at a time, with --where.')
-  if (modeOf(runOptions) !== 'fssp') {
-    const flag = runOptions.partitions ? '--partitions' : `--protocol ${runOptions.protocol}`
-    throw new InputError(`--top cannot go with ${flag}: it has a method of its own, which shows no more than fssp.`)
-  }
-}
-
-function checkCounts(counts: Partial<Record<keyof typeof BOUNDS, number | undefined>>): void {
-  for (const [name, value] of Object.entries<number | undefined>(counts)) {
-    const most = BOUNDS[name as keyof typeof BOUNDS]
-    if (value === undefined || upTo(most).safeParse(value).success) continue
-    throw new InputError(`--${name} must be a whole number from 1 to ${most.toLocaleString('en-US')}.`)
-  }
-}
+export const manifestsOf = ({manifest, manifests = [manifest]}: Header): string[] => manifests

@@ -1,7 +1,10 @@
 /** What a query asks, and how it runs. */
 import {z} from 'zod'
-import {flagsUnder, texts, whole} from '../../base/options/declare.js'
+import {flagsUnder, texts, whole, type Options} from '../../base/options/declare.js'
+import {pairsOf} from '../../base/options/pairs.js'
 import {option} from '../../base/text/option-names.js'
+import {ZONE} from '../../table/options.js'
+import {epsilonShape} from '../kinds/figures/epsilon.js'
 import {MERGES} from './choices.js'
 import type {FilterObject} from './filter.js'
 import {BOUNDS} from './header.js'
@@ -22,6 +25,18 @@ export const filters = z
   .readonly()
   .describe('a list of strings or filters')
 
+/** In `scale`, it stands for every column that is not named. */
+export const EVERY_COLUMN = '*'
+
+/** Whether a scale is the column's standard deviation. */
+export const isDeviation = (scale: string): boolean => scale.trim().toLowerCase() === 'sd'
+
+const scalesOf = (typed: readonly string[]) =>
+  pairsOf(
+    'scale',
+    typed.map(text => (isDeviation(text) ? `${EVERY_COLUMN}=sd` : text)),
+  )
+
 export const QUESTION = {
   near: flag(
     z.record(z.string(), z.union([value, z.tuple([value, value]).readonly().describe('a range')])),
@@ -30,9 +45,19 @@ export const QUESTION = {
   ),
   min: flag(texts, 'Prefer rows whose COL is low.', {value: 'COL'}),
   max: flag(texts, 'Prefer rows whose COL is high.', {value: 'COL'}),
+  prefer: flag(
+    z.record(z.string(), z.union([value, z.array(value).min(1).readonly()])),
+    'Prefer rows whose COL is one of these values, without requiring it.',
+    {value: 'COL=V,V'},
+  ),
+  ifMissing: flag(
+    z.record(z.string(), z.literal('worst')),
+    'Take a missing cell of this compared column for the worst value, and keep its row.',
+    {value: 'COL=worst'},
+  ),
   where: flag(
     filters,
-    'Keep only the rows that pass, before the skyline. Use <, <=, =, !=, >=, >, "in A,B" or "not in A,B".',
+    'Keep only the rows that pass, before the skyline. Use <, <=, =, !=, >=, >, "in A,B", "not in A,B" or "starts P".',
     {value: "'COL>=V'"},
   ),
   by: flag(z.union([z.string(), texts]), 'Give each value of COL a skyline of its own.', {value: 'COL'}),
@@ -42,9 +67,9 @@ export const QUESTION = {
     {value: 'K'},
   ),
   scale: flag(
-    z.record(z.string(), z.union([z.string(), z.number(), z.bigint()])),
-    `For ${option('top')}: S of COL counts as one unit. sd is its standard deviation. Default: 1.`,
-    {value: 'COL=S'},
+    z.union([z.record(z.string(), z.union([z.string(), z.number(), z.bigint()])), z.literal('sd')]),
+    `S of COL counts as one unit, for ${option('top')} and where an answer is cut. sd is its standard deviation, and alone stands for every column.`,
+    {value: 'COL=S|sd', read: scalesOf},
   ),
   hideColumns: flag(
     z.boolean(),
@@ -53,7 +78,20 @@ export const QUESTION = {
   band: flag(whole(1, BOUNDS.band), 'Return the rows that fewer than K others dominate. Default: 1, the skyline.', {
     value: 'K',
   }),
-  limit: flag(whole(1, BOUNDS.limit), 'Return some K rows of the answer, and say whether more exist.', {value: 'K'}),
+  layers: flag(whole(1, BOUNDS.layers), 'Return the skyline, then the skyline of the rest, and so on, L times.', {
+    value: 'L',
+  }),
+  count: flag(
+    z.boolean(),
+    `In place of rows, how many pass the filters or are among the ${option('top')}, with noise.`,
+  ),
+  mean: flag(texts, 'In place of rows, their count and the mean of COL over them, with noise.', {value: 'COL'}),
+  epsilon: flag(epsilonShape, "What the figures cost of the grant's epsilon. More means less noise. Default: 1.", {
+    value: 'E',
+  }),
+  limit: flag(whole(1, BOUNDS.limit), 'Return the best K rows of the answer, and say whether more exist.', {
+    value: 'K',
+  }),
   pad: flag(
     whole(1, BOUNDS.pad),
     "Run a multiple of K rounds, so that the servers learn the answer's size only roughly.",
@@ -75,3 +113,35 @@ export const QUESTION = {
     {value: 'SECONDS'},
   ),
 }
+
+/** What only a query to a deployment has. */
+export const DEPLOYED = {
+  from: flag(texts.min(1), "Ask only these owners' parts of a joint table. Default: all.", {
+    value: 'NAME,NAME',
+    commas: true,
+  }),
+  purpose: flag(
+    z
+      .string()
+      .regex(/^[^\p{C}]{1,200}$/u)
+      .describe('1 to 200 printable characters'),
+    'Why it is asked. Both servers see this, and keep it in their audit logs.',
+    {value: 'TEXT'},
+  ),
+  zone: flag(ZONE, "The time zone of the query's days, and of its times that name none. Default: the table's.", {
+    value: 'NAME',
+  }),
+}
+
+/** The options that can be given in several forms, each in its one form as text. */
+interface Spelt {
+  /** For each of these columns, the value to be close to, or a range such as `50..55`. */
+  near?: Record<string, string> | undefined
+  prefer?: Record<string, string[]> | undefined
+  /** Filters such as `price<=6000`, which apply before the skyline. */
+  where?: string[] | undefined
+  by?: string[] | undefined
+  scale?: Record<string, string> | undefined
+}
+
+export type Question = Omit<Options<typeof QUESTION & typeof DEPLOYED>, keyof Spelt> & Spelt

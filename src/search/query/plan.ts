@@ -1,5 +1,7 @@
 /** The public facts of a stored table and of a query. Under `fssp`, they and the number of rounds fix all traffic. */
+import type {Bounds} from '../kinds/figures/terms.js'
 import type {EngineName} from './choices.js'
+import type {ColumnsShape, KindName, Settings} from './header.js'
 import type {Protocol} from './modes.js'
 
 /** One owner's stored rows, as a grant lets them be queried. */
@@ -14,44 +16,39 @@ export interface Part {
   readonly textBytes: number
   /** Where a narrow grant's part of the table is stored: its streams of rows and of live rows, and each column's place. */
   readonly view?: {readonly rows: string; readonly live: string; readonly columns: readonly number[]} | undefined
+  /** Whether the owner has stored each column's order and codes of groups. */
+  readonly indexed?: boolean | undefined
 }
 
 /** The shape of all the parts, end to end. */
 export type Layout = Part
 
-/** What the servers see of a question. With `hidden`, the three lists of columns are empty. */
-export interface QueryShape {
-  /** The columns of the query point, those that are filtered, and those that form groups, by position. */
-  readonly targets: readonly number[]
-  readonly filters: readonly number[]
-  readonly groups?: readonly number[] | undefined
-  /** The secret intervals of each filter, a power of two. Default: one each. */
-  readonly terms?: readonly number[] | undefined
-  /** Whether the targets are ranges. A point is then a range with equal ends. */
-  readonly ranges?: boolean | undefined
-  /** How many columns are chosen in secret; `terms` counts the filters. No target is wider than `width`. */
-  readonly hidden?: {readonly targets: number; readonly groups: number; readonly width: number} | undefined
-  /** The answer is this many rows with the least score, and no skyline. */
-  readonly top?: number | undefined
-}
+/** What the servers see of a question. */
+export type QueryShape = Readonly<ColumnsShape & Settings>
 
 export interface Plan extends QueryShape {
+  readonly kind: KindName
   readonly layout: Layout
   readonly parts: readonly Part[]
   readonly protocol: Protocol
+  /** Each is 1 for a kind that lacks it. */
   readonly band: number
   readonly layers: number
-  /** The done test is opened every `pad` rounds. */
   readonly pad: number
+  /** The query's own, or a grant's if that is less. */
   readonly limit?: number | undefined
+  /** Whether the query has a limit of its own, and so expects to be cut. */
+  readonly isRanked?: boolean | undefined
+  /** The grant's, for each of `means`. */
+  readonly bounds?: readonly Bounds[] | undefined
 }
 
 /** A row travels as its number, in four bytes, and then its text. Together they fill whole blocks. */
 export const ROW_NUMBER_BYTES = 4
 
-export const rowWords = ({textBytes}: Layout): number => (ROW_NUMBER_BYTES + textBytes) / 4
+export const rowWords = ({textBytes}: Pick<Layout, 'textBytes'>): number => (ROW_NUMBER_BYTES + textBytes) / 4
 
-export const widthOf = ({layout}: Plan, column: number): number => layout.widths[column]!
+export const widthOf = ({layout}: LaidOut, column: number): number => layout.widths[column]!
 
 /** A query's shape, on columns of known widths. */
 export type LaidOut = QueryShape & {readonly layout: Pick<Layout, 'widths'>}
@@ -62,34 +59,47 @@ export interface Slot {
   readonly width: number
 }
 
+/** A column whose cells are tested against so many intervals. */
+export type TestedSlot = Slot & {readonly terms: number}
+
 export interface Slots {
   readonly targets: readonly Slot[]
-  readonly filters: readonly (Slot & {readonly terms: number})[]
+  readonly preferences: readonly TestedSlot[]
+  readonly filters: readonly TestedSlot[]
   readonly groups: readonly Slot[]
+  /** These are never hidden: the grant's bounds would give them away. */
+  readonly means: readonly Slot[]
 }
 
-export function slotsOf({layout: {widths}, targets, filters, groups = [], terms, hidden}: LaidOut): Slots {
-  const slot = (among: number[]): Slot => ({among, width: Math.max(...among.map(column => widths[column]!))})
+export function slotsOf(plan: LaidOut): Slots {
+  const {layout, targets, preferences = [], filters, groups = [], terms, preferenceTerms, hidden} = plan
+  const slot = (among: number[]): Slot => ({among, width: Math.max(...among.map(column => widthOf(plan, column)))})
+  const named = (columns: readonly number[]) => columns.map(column => slot([column]))
+  const means = named(plan.means ?? [])
   if (!hidden) {
     return {
-      targets: targets.map(column => slot([column])),
-      filters: filters.map((column, i) => ({...slot([column]), terms: terms?.[i] ?? 1})),
-      groups: groups.map(column => slot([column])),
+      targets: named(targets),
+      preferences: named(preferences).map((one, i) => ({...one, terms: preferenceTerms?.[i] ?? 1})),
+      filters: named(filters).map((one, i) => ({...one, terms: terms?.[i] ?? 1})),
+      groups: named(groups),
+      means,
     }
   }
-  const any = slot([...widths.keys()])
-  const narrow = slot(any.among.filter(column => widths[column]! <= hidden.width))
+  const any = slot([...layout.widths.keys()])
+  const narrow = slot(any.among.filter(column => widthOf(plan, column) <= hidden.width))
   return {
     targets: new Array<Slot>(hidden.targets).fill(narrow),
+    preferences: (preferenceTerms ?? []).map(terms => ({...any, terms})),
     filters: (terms ?? []).map(terms => ({...any, terms})),
     groups: new Array<Slot>(hidden.groups).fill(any),
+    means,
   }
 }
 
 /** Every column that a query may touch, once. */
 export function columnsOf(plan: LaidOut): number[] {
-  const {targets, filters, groups} = slotsOf(plan)
-  return [...new Set([...targets, ...filters, ...groups].flatMap(({among}) => among))]
+  const {targets, preferences, filters, groups, means} = slotsOf(plan)
+  return [...new Set([...targets, ...preferences, ...filters, ...groups, ...means].flatMap(({among}) => among))]
 }
 
 /** The query point has two more fractional bits than its column, so the servers measure from 4p. */
@@ -97,22 +107,37 @@ export const QUERY_EXTRA_BITS = 2
 
 export const isGrouped = (plan: LaidOut): boolean => slotsOf(plan).groups.length > 0
 
+/** The bits of each distance: from the targets, and then 0 or 1 for each preference. A top bit may mark a missing cell. */
+export function distanceWidths(plan: LaidOut): number[] {
+  const {targets, preferences} = slotsOf(plan)
+  const widths = [...targets.map(({width}) => width + QUERY_EXTRA_BITS), ...preferences.map(() => 1)]
+  return widths.map(width => width + Number(plan.keepsMissing ?? false))
+}
+
 /** How many of the mapped columns are distances. They come first. */
-export const comparedCount = (plan: LaidOut): number => slotsOf(plan).targets.length
+export const comparedCount = (plan: LaidOut): number => distanceWidths(plan).length
 
 /** The bits of each column of the mapped rows t: the distances, and with groups also a group's code and its complement. */
 export function mappedWidths(plan: LaidOut): number[] {
-  const {targets, groups} = slotsOf(plan)
-  const code = groups.reduce((bits, {width}) => bits + width, 0)
-  return [...targets.map(({width}) => width + QUERY_EXTRA_BITS), ...(code > 0 ? [code, code] : [])]
+  const code = slotsOf(plan).groups.reduce((bits, {width}) => bits + width, 0)
+  return [...distanceWidths(plan), ...(code > 0 ? [code, code] : [])]
 }
 
-/** The widest target's weight has this many bits. Ten of them go on precision, and the rest on the ratio of the scales. */
-const LEAST_WEIGHT_BITS = 36
+/** The widest column's weight has so many bits. Ten of them go on precision, and the rest on the ratio of the scales. */
+const LEAST_WEIGHT_BITS = {top: 36, cut: 24}
 
-/** Under `top`, the bits of a distance times its weight. A narrower column's weight has more, so all have as many. */
+/** The bits of what each weight multiplies: under `top` a cell or a preference's bit, and for a cut a distance. */
+function weighedWidths(plan: LaidOut): number[] {
+  const {targets, preferences} = slotsOf(plan)
+  return plan.top ? [...targets.map(({width}) => width), ...preferences.map(() => 1)] : distanceWidths(plan)
+}
+
+/** The bits of a distance times its weight. */
 export const weightedBits = (plan: LaidOut): number =>
-  Math.max(...slotsOf(plan).targets.map(({width}) => width)) + LEAST_WEIGHT_BITS
+  Math.max(...weighedWidths(plan)) + LEAST_WEIGHT_BITS[plan.top ? 'top' : 'cut']
+
+/** The bits of each compared column's weight. A narrower column's has more, so that all products have as many. */
+export const weightWidths = (plan: LaidOut): number[] => weighedWidths(plan).map(width => weightedBits(plan) - width)
 
 /** The bits that tell `rows` rows apart. */
 export const indexBits = (rows: number): number => 32 - Math.clz32(Math.max(0, rows - 1))

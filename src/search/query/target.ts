@@ -1,10 +1,11 @@
 /** What a query wishes of one column, and the integers from which the servers measure. */
 import {InputError} from '../../base/errors.js'
-import type {EncodedTarget} from '../../table/encoded.js'
+import {option} from '../../base/text/option-names.js'
 import type {Column} from '../../table/schema.js'
-import {checkDistances} from '../../table/values/query-value.js'
+import {checkDistances, readWith} from '../../table/values/query-value.js'
 import {quote} from '../../base/text/wording.js'
 import {extentOf, highestIn, rangeOf, type Extent} from './axis.js'
+import type {EncodedTarget} from './encoded.js'
 import {Fraction} from './fraction.js'
 
 export type Goal = 'min' | 'max' | {near: string}
@@ -19,11 +20,21 @@ export interface Target extends Extent {
   readonly isRange: boolean
 }
 
+/** A column in which these values are at a distance of 0, and all others at 1. */
+export interface Preference {
+  readonly position: number
+  readonly column: Column
+  readonly values: readonly string[]
+}
+
+/** A column that rows are compared in, and what the question says of its scale and its missing cells. */
+export type Compared = (Target | Preference) & {readonly scale?: string | undefined; readonly keepsMissing: boolean}
+
 export function targetOf(column: Column, position: number, goal: Goal): Target {
   if (column.type === 'text') {
     throw new InputError(
-      `Column ${quote(column.name)} holds text. --near, --min and --max need numbers, dates or times. ` +
-        'Give its categories an order with --order.',
+      `Column ${quote(column.name)} holds text. ${option('near')}, ${option('min')} and ${option('max')} need numbers, dates or times. ` +
+        `Name the values that are better with ${option('prefer')}. ${readWith(option('order'))}, to rank them all.`,
     )
   }
   const at = (start: Fraction) => ({position, column, goal, start, end: start, isRange: false})
@@ -36,8 +47,12 @@ export function targetOf(column: Column, position: number, goal: Goal): Target {
   const last = extentOf(column, high)
   const end = last.end.compare(last.start) > 0 ? last.end : last.start
   if (start.compare(end) > 0) {
+    const range = `The range ${quote(goal.near)} for column ${quote(column.name)}`
     throw new InputError(
-      `The range ${quote(goal.near)} for column ${quote(column.name)} is reversed. Write ${quote(`${high}..${low}`)}.`,
+      column.type === 'time' && !column.durations
+        ? `${range} runs over midnight, which a stored table cannot measure from. ` +
+            `Filter by it instead, with ${option('where', `${column.name} in ${goal.near}`)}.`
+        : `${range} is reversed. Write ${quote(`${high}..${low}`)}.`,
     )
   }
   return {...at(start), end, isRange: true}

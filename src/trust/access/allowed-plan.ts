@@ -1,96 +1,95 @@
-/** Whether a manifest and a grant allow a query. Each server, and the client, derives the same plan from its header. */
-import {mostPadding} from '../../search/engines/answer/halves.js'
-import {checkOffers, checkOffersTop} from '../../search/engines/registry.js'
-import {InputError, RefusedError, UnavailableError} from '../../base/errors.js'
-import {BOUNDS, checkRunOptions, checkTop, type Header, type RunOptions} from '../../search/query/header.js'
-import {modeOf, type Mode} from '../../search/query/modes.js'
-import {isGrouped, type Layout, type Plan} from '../../search/query/plan.js'
-import {queryShareBytes} from '../../search/query/shares.js'
+/** Whether the owners' manifests and grants allow a query. The strictest of them rules. */
 import {hashOf} from '../../base/document.js'
+import {RefusedError, UnavailableError} from '../../base/errors.js'
+import type {Bounds, FigureTerms} from '../../search/kinds/figures/terms.js'
+import {manifestsOf, type Header} from '../../search/query/header.js'
+import type {Part, Plan} from '../../search/query/plan.js'
+import {planOn, type TableTerms} from '../../search/query/planning.js'
+import {STREAMS} from '../../search/stored/segment.js'
 import {refuseIfExpired, type Grant} from './grant.js'
 import {layoutOf, type Manifest} from './manifest.js'
+import type {SignedPart} from './parts.js'
 
-/** One owner's part of a table, and that owner's leave to query it. */
-export interface GrantedPart {
-  readonly manifest: Manifest
-  readonly grant: Grant
-}
-
-/** The plan of a query that all these manifests and grants allow. Throws if they do not. */
-export function allowedPlan(header: Header, [part]: readonly GrantedPart[]): Plan {
-  return planOf(header, part!.manifest, part!.grant)
-}
-
-export function planOf(header: Header, manifest: Manifest, grant: Grant): Plan {
-  refuseIfExpired(grant)
-  if (header.manifest !== hashOf(manifest)) {
+/** The plan of a query on these parts. Throws unless all of them allow it. */
+export function allowedPlan(header: Header, signed: readonly SignedPart[]): Plan {
+  for (const {grant} of signed) refuseIfExpired(grant)
+  if (manifestsOf(header).join() !== signed.map(({manifest}) => hashOf(manifest)).join()) {
     throw new UnavailableError('The query was encoded for another version of the table. Ask again.', undefined, {
       code: 'TABLE_CHANGED',
     })
   }
-  checkRunOptions(header)
-  checkOffers(manifest.engine, header.protocol)
-  checkMode(header, manifest.modes)
-  return planOn(layoutOf(manifest, grant), header, grant.maxRows)
+  return planOn(termsOf(signed), header)
 }
 
-export function checkMode(options: RunOptions, allowed: readonly Mode[]): void {
-  if (allowed.includes(modeOf(options))) return
-  throw new RefusedError(
-    `The owner does not allow the ${modeOf(options)} mode on this table, only ${allowed.join(', ')}.`,
-    {code: 'MODE_NOT_ALLOWED'},
-  )
-}
+export const planOf = (header: Header, manifest: Manifest, grant: Grant): Plan =>
+  allowedPlan(header, [{manifest, grant}])
 
-/** The plan of a query on a table of this layout, under a grant's limit on rows. Throws if they do not fit. */
-export function planOn(layout: Layout, header: Omit<Header, 'manifest'>, maxRows: number | undefined): Plan {
-  const {targets, filters, groups, terms, ranges, hidden, top, protocol, band, pad} = header
-  const limit = Math.min(header.limit ?? Infinity, maxRows ?? Infinity)
-  const shape = {targets, filters, groups, terms, ranges, hidden, top}
-  const plan = {
+/** The columns and modes that all the parts allow, and the least of their limits. */
+export function termsOf(signed: readonly SignedPart[]): TableTerms {
+  const granted = signed.map(({manifest, grant}) => layoutOf(manifest, grant))
+  const parts = granted.length === 1 ? granted : aligned(granted)
+  const caps = signed.flatMap(({grant}) => grant.maxRows ?? [])
+  const layout = unionOf(parts)
+  return {
     layout,
-    parts: [layout],
-    ...shape,
-    protocol,
-    band,
-    layers: 1,
-    pad,
-    limit: limit === Infinity ? undefined : limit,
+    parts,
+    modes: signed[0]!.manifest.modes.filter(mode => signed.every(({manifest}) => manifest.modes.includes(mode))),
+    maxRows: caps.length > 0 ? Math.min(...caps) : undefined,
+    figures: figureTermsOf(signed, granted, parts, layout.widths),
   }
-  checkShape(plan)
-  if (top !== undefined) {
-    checkTop(top, header, isGrouped(plan))
-    checkOffersTop(layout.engine)
-  }
-  // Partitions run unlimited, and a client sees their rounds: a deep band would have them count every row that passes.
-  if (header.partitions && band > limit) {
-    if (limit === maxRows) {
-      throw new RefusedError(`With --partitions, --band can be at most this grant's limit on rows, ${limit}.`, {
-        code: 'OUTSIDE_GRANT',
-      })
-    }
-    throw new InputError(`With --partitions, --band can be at most --limit, ${limit}.`)
-  }
-  if (Math.min(pad, limit) > mostPadding(plan)) {
-    throw new InputError(`--pad can be at most ${mostPadding(plan)} on a table with rows this long.`)
-  }
-  if (queryShareBytes(plan) > BOUNDS.shareBytes) {
-    throw new InputError('The query is too large to send. Ask about fewer columns, or list fewer values.')
-  }
-  return plan
 }
 
-function checkShape(plan: Plan): void {
-  const {layout, targets, filters, groups = [], terms, hidden} = plan
-  const areColumns = (list: readonly number[]) =>
-    new Set(list).size === list.length && list.every(column => column < layout.widths.length)
-  if (![targets, filters, groups].every(areColumns)) {
-    throw new InputError("The query's header names a column that the table lacks, or names one twice.")
+/** Where each column that may be queried is stored. */
+const placesOf = ({view, widths}: Part): readonly number[] => view?.columns ?? [...widths.keys()]
+
+/** Each part with just the columns that all have. */
+function aligned(granted: readonly Part[]): Part[] {
+  if (granted.some(({engine}) => engine !== 'shares'))
+    throw new RefusedError('Only the shares engine searches several parts.')
+  const columns = placesOf(granted[0]!).filter(place => granted.every(part => placesOf(part).includes(place)))
+  return granted.map(part => ({
+    ...part,
+    widths: columns.map(place => part.widths[placesOf(part).indexOf(place)]!),
+    view: {rows: STREAMS.rows, live: STREAMS.live, ...part.view, columns},
+  }))
+}
+
+function unionOf(parts: readonly Part[]): Part {
+  const most = (of: (part: Part) => number) => Math.max(...parts.map(of))
+  return {
+    ...parts[0]!,
+    rows: parts.reduce((sum, {rows}) => sum + rows, 0),
+    widths: parts[0]!.widths.map((_, column) => most(({widths}) => widths[column]!)),
+    textBytes: most(({textBytes}) => textBytes),
   }
-  const fits = hidden
-    ? targets.length + filters.length + groups.length === 0 &&
-      Math.max(hidden.targets, hidden.groups, terms?.length ?? 0) <= layout.widths.length &&
-      layout.widths.some(width => width <= hidden.width)
-    : targets.length > 0 && (terms ?? filters).length === filters.length
-  if (!fits) throw new InputError("The parts of the query's header do not fit each other, or the table.")
+}
+
+/** Figures that every grant allows: the means that all have, each within all their bounds. */
+function figureTermsOf(
+  signed: readonly SignedPart[],
+  granted: readonly Part[],
+  parts: readonly Part[],
+  widths: readonly number[],
+): FigureTerms | undefined {
+  const terms = signed.flatMap(({grant}) => grant.figures ?? [])
+  if (terms.length < signed.length) return undefined
+  const bounds = placesOf(parts[0]!).flatMap((place, column): Bounds[] => {
+    const all = terms.flatMap(({bounds}, i) => {
+      const own = bounds.find(one => placesOf(granted[i]!)[one.column] === place)
+      return own ? [widened(own, parts[i]!.widths[column]!, widths[column]!)] : []
+    })
+    if (all.length < terms.length) return []
+    const lower = all.reduce((greatest, {lower}) => (lower > greatest ? lower : greatest), 0n)
+    const upper = all.reduce((least, {upper}) => (upper < least ? upper : least), highest(widths[column]!))
+    return lower <= upper ? [{column, lower: String(lower), upper: String(upper)}] : []
+  })
+  return {epsilon: Math.min(...terms.map(({epsilon}) => epsilon)), bounds}
+}
+
+const highest = (width: number) => (1n << BigInt(width)) - 1n
+
+/** Only signed columns differ in width. A bound at the end of a narrow axis was cut there, and stands for any end. */
+function widened(bounds: Bounds, from: number, to: number): {lower: bigint; upper: bigint} {
+  const [lower, upper, shift] = [BigInt(bounds.lower), BigInt(bounds.upper), (highest(to) - highest(from)) / 2n]
+  return {lower: lower === 0n ? 0n : lower + shift, upper: upper >= highest(from) ? highest(to) : upper + shift}
 }

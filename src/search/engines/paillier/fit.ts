@@ -1,6 +1,8 @@
 /** The bit widths of the Paillier loop, and whether a key has room for them. */
 import {bitLength} from '../../../mpc/crypto/bigint.js'
-import {indexBits, mappedWidths, QUERY_EXTRA_BITS, slotsOf, widthOf, type Plan} from '../../query/plan.js'
+import {mayBeCut} from '../../kinds/skyline/ranking.js'
+import {comparedCount, indexBits, mappedWidths, QUERY_EXTRA_BITS, slotsOf, weightedBits} from '../../query/plan.js'
+import {widthOf, type Plan} from '../../query/plan.js'
 
 /** A mask is this much longer than what it hides, so that the sum shows at most 2^-64 of it. */
 export const STATISTICAL_BITS = 64
@@ -11,12 +13,16 @@ export function sumBitsFor(widths: readonly number[]): number {
 }
 
 /** Whether the targets are mapped as in the paper, by squaring the stored ciphertexts' distances. */
-export const isSquared = ({ranges, hidden}: Plan): boolean => !ranges && !hidden
+export const isSquared = (plan: Plan): boolean =>
+  !plan.ranges && !plan.hidden && !plan.keepsMissing && !plan.preferences?.length && !mayBeCut(plan)
 
 /** The bits in a sum of all of this query's mapped columns. */
 export function sumBitsOf(plan: Plan): number {
   const squared = isSquared(plan) ? plan.targets.length : 0
-  const largest = mappedWidths(plan).map((bits, j) => ((1n << BigInt(bits)) - 1n) ** (j < squared ? 2n : 1n))
+  const weighted = mayBeCut(plan) ? comparedCount(plan) : 0
+  const largest = mappedWidths(plan).map(
+    (bits, j) => ((1n << BigInt(j < weighted ? weightedBits(plan) : bits)) - 1n) ** (j < squared ? 2n : 1n),
+  )
   return bitLength(largest.reduce((sum, value) => sum + value))
 }
 
@@ -38,7 +44,7 @@ export const attributeBytesFor = (bits: number): number => Math.ceil((maskBitsFo
 /** The widest queried column, if the key is too short for the query. */
 export function tooWideFor(plan: Plan, keyBits: number): number | undefined {
   if (zeroTestSlotBits(flaggedBitsFor(sumBitsOf(plan), plan.layout.rows)) < keyBits) return undefined
-  const {targets, groups} = slotsOf(plan)
-  const columns = [...targets, ...groups].flatMap(({among}) => among)
+  const {targets, preferences, groups} = slotsOf(plan)
+  const columns = [...targets, ...preferences, ...groups].flatMap(({among}) => among)
   return columns.reduce((widest, column) => (widthOf(plan, column) > widthOf(plan, widest) ? column : widest))
 }

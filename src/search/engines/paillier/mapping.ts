@@ -1,10 +1,11 @@
 /** Algorithm 3, the mapping of the rows to the query point, on Paillier ciphertexts. */
 import {bitsFrom, type SharedBit, type Shares} from '../../../mpc/circuits/bits.js'
+import {mayBeCut, weightedSums} from '../../kinds/skyline/ranking.js'
 import {QUERY_EXTRA_BITS} from '../../query/plan.js'
 import {admit} from '../admission.js'
 import {chooseColumns} from '../chosen-columns.js'
 import type {TaskInputs} from '../engine.js'
-import {groupColumns, targetDistances} from '../shares/mapping.js'
+import {distancesOf, groupColumns} from '../shares/mapping.js'
 import {cellBitsOf, isSquared, sumBitsFor, sumBitsOf} from './fit.js'
 import {encryptPlanes} from './from-planes.js'
 import {encryptBits, mask, recomposed} from './masking.js'
@@ -44,8 +45,8 @@ export async function preprocess(
 }
 
 /**
- * The paper's mapping serves points in columns that the header names. Ranges, hidden columns and groups are mapped on the
- * bit planes, which every table has, and then encrypted. Their distances stay unsquared, which changes no dominance.
+ * The paper's mapping serves points in columns that the header names. All else is mapped on the bit planes, which every
+ * table has, and then encrypted. Those distances stay unsquared, which changes no dominance, and nor do their weights.
  */
 export async function mapRows(
   party: PaillierParty,
@@ -56,7 +57,9 @@ export async function mapRows(
   const p = plan.targets.map((_, j) => party.fromBytes(rows.count, () => rows.cells[j]!))
   const points = query.points.map(([point]) => point!)
   const t = isSquared(plan) ? [...(await preprocess(party, p, points)).t] : []
-  const inPlanes = isSquared(plan) ? [] : await targetDistances(gates, columns, query)
+  const weighted = (planes: Shares[], j: number) => () =>
+    mayBeCut(plan) ? weightedSums(gates, {count: rows.count, columns: [planes]}, [query.weights[j]!]) : planes
+  const inPlanes = isSquared(plan) ? [] : await gates.together((await distancesOf(gates, columns, query)).map(weighted))
   for (const planes of [...inPlanes, ...groupColumns(gates, columns)]) {
     t.push(await encryptPlanes(party, planes, rows.count))
   }

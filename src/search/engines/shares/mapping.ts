@@ -1,11 +1,11 @@
 /** Algorithm 1's mapping on bit planes. All that follows sees only its result: a plain skyline, where less is better. */
-import {atLeast, distances, zeroPlanes} from '../../../mpc/circuits/arithmetic.js'
+import {atLeast, distances, masked, zeroPlanes} from '../../../mpc/circuits/arithmetic.js'
 import {spread, xor, type Shares} from '../../../mpc/circuits/bits.js'
 import {Held, type Factor} from '../../../mpc/circuits/factors.js'
 import type {Gates, Product} from '../../../mpc/circuits/gates.js'
 import {QUERY_EXTRA_BITS} from '../../query/plan.js'
 import type {SharedNumber, SharedQuery} from '../../query/shares.js'
-import {admit} from '../admission.js'
+import {admit, testCells} from '../admission.js'
 import {chooseColumns, type ChosenColumns} from '../chosen-columns.js'
 import type {TaskInputs} from '../engine.js'
 
@@ -14,23 +14,43 @@ export interface MappedRows {
   readonly t: readonly (readonly Shares[])[]
   /** The rows that take part. No lane past the last row is set. */
   readonly live: Shares
+  /** Those of the distances, for `weightedSums`. */
+  readonly weights: SharedQuery['weights']
 }
 
 export async function mapRows({gates, rows, query}: TaskInputs): Promise<MappedRows> {
   const columns = await chooseColumns(gates, rows, query)
   const [live, distances] = await gates.together([
     () => admit(gates, rows.live, columns, query),
-    () => targetDistances(gates, columns, query),
+    () => distancesOf(gates, columns, query),
   ])
-  return {t: [...distances, ...groupColumns(gates, columns)], live}
+  return {t: [...distances, ...groupColumns(gates, columns)], live, weights: query.weights}
+}
+
+/** Of the targets, and then of the preferences. */
+export async function distancesOf(gates: Gates, columns: ChosenColumns, query: SharedQuery): Promise<Shares[][]> {
+  const lists = await gates.together([
+    () => (columns.targets.length > 0 ? targetDistances(gates, columns, query) : []),
+    () => preferenceDistances(gates, columns, query),
+  ])
+  if (query.keepsMissing.length === 0) return lists.flat()
+  // A missing cell's distance is the power of two above all others. Where it is not to be kept, its row is not live.
+  const compared = [...columns.targets, ...columns.preferences]
+  return gates.together(
+    lists.flat().map((planes, j) => async () => {
+      const {present} = compared[j]!
+      return [...(await masked(gates, present, planes)), gates.not(present)]
+    }),
+  )
+}
+
+/** One plane each: 0 for a preferred value, and 1 for any other. */
+export async function preferenceDistances(gates: Gates, columns: ChosenColumns, query: SharedQuery) {
+  return (await testCells(gates, columns.preferences, query.preferences)).map(isPreferred => [gates.not(isPreferred)])
 }
 
 /** |4p - Q|. For a range, Q is the point of it that is nearest to each row. */
-export async function targetDistances(
-  gates: Gates,
-  columns: ChosenColumns,
-  {points}: SharedQuery,
-): Promise<Shares[][]> {
+async function targetDistances(gates: Gates, columns: ChosenColumns, {points}: SharedQuery): Promise<Shares[][]> {
   const words = columns.targets[0]!.present.length
   const isRange = points[0]!.length > 1
   const cells = columns.targets.map(({planes}) => [
@@ -46,7 +66,7 @@ export async function targetDistances(
 }
 
 /** Each number, or the end of its range that it lies beyond. If the ends are reversed, it is always one of them. */
-async function clamp(
+export async function clamp(
   gates: Gates,
   numbers: readonly (readonly Factor[])[],
   ranges: readonly (readonly SharedNumber[])[],
@@ -74,6 +94,6 @@ async function clamp(
  * group, and nothing after the mapping knows of groups. Their sum is the same in every row.
  */
 export function groupColumns(gates: Gates, {groups}: ChosenColumns): Shares[][] {
-  const code = groups.flatMap(({planes}) => planes)
+  const code = groups.flatMap(({planes, group = planes}) => group)
   return code.length === 0 ? [] : [code, code.map(plane => gates.not(plane))]
 }

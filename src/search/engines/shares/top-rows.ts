@@ -7,7 +7,7 @@ import type {Plan} from '../../query/plan.js'
 import {admit} from '../admission.js'
 import {chooseColumns} from '../chosen-columns.js'
 import type {TaskInputs} from '../engine.js'
-import {scoreBits, scoreRows} from './scores.js'
+import {scoreBits, scoreRows} from '../../kinds/top/scores.js'
 
 /** The most rows that the answer can have. It has fewer if fewer pass, which the servers do not learn. */
 export const topSlots = ({top, limit, layout}: Plan): number => Math.min(top!, limit ?? Infinity, layout.rows)

@@ -9,7 +9,7 @@ import {findColumn} from '../../query/question.js'
 import {toMillionths} from './epsilon.js'
 import {MOST_MEANS, type Bounds, type FigureTerms} from './terms.js'
 
-interface Aggregates {
+export interface Aggregates {
   /** For each column, `LO..HI`. */
   readonly aggregates?: Readonly<Record<string, string>> | undefined
   readonly epsilon: number
