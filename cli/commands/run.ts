@@ -12,7 +12,8 @@ export default class Run extends QueryCommand {
   static override examples = [
     '<%= config.bin %> run patients.csv --near age=41 --near trestbps=125 --engine paillier',
     "<%= config.bin %> run diamonds.csv --min price --max carat --where 'cut=Ideal' --csv",
-    '<%= config.bin %> run patients.csv --near age=41 --near trestbps=125 --top 2 --scale age=sd --scale trestbps=sd',
+    '<%= config.bin %> run patients.csv --near age=41 --near trestbps=125 --top 2 --scale sd',
+    '<%= config.bin %> run heart.csv --near age=54 --near chol=246 --top 50 --scale sd --count --mean maxhr',
   ]
   static override args = {file: fileArgument}
   static override flags = {...flagsOf(SKYLINE), ...outputFlags}
@@ -22,9 +23,11 @@ export default class Run extends QueryCommand {
     const options = {...optionsOf(SKYLINE, flags), ...this.attended()}
     optimiseOnlyHotCode()
     if (!flags.explain) startSpareThreads()
-    const {explain, skyline} = await import('../../api/skyline.js')
+    const {askFile, explain} = await import('../../api/skyline.js')
     if (flags.explain) return this.printExplanation(await explain(args.file, options), flags)
     const parties = ['owner', 'client', 'c1', 'c2'] as const
-    await this.answer(flags, {parties, options}, hooks => skyline(args.file, {...options, ...hooks}))
+    await this.answer(flags, {parties, options, file: args.file}, observer =>
+      askFile(args.file, {...options, observer}, {keepsTable: flags.plot !== undefined}),
+    )
   }
 }

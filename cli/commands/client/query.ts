@@ -1,3 +1,4 @@
+import type {Schema} from '../../../src/table/schema.js'
 import {partyFlags, partyOptions} from '../../flags/home.js'
 import {argument} from '../../flags/kinds.js'
 import {outputFlags, QueryCommand} from '../../query-command.js'
@@ -24,8 +25,11 @@ export default class Query extends QueryCommand {
         flags,
       )
     }
-    await this.answer(flags, {parties: ['client'], options}, ({observer, ...hooks}) =>
-      new Client({...partyOptions(flags, this.config), observer}).query(args.table, {...options, ...hooks}),
-    )
+    await this.answer(flags, {parties: ['client'], options}, async observer => {
+      let schema!: Schema
+      const client = new Client({...partyOptions(flags, this.config), observer})
+      const answer = await client.query(args.table, {...options, onSchema: own => void (schema = own)})
+      return {answer, schema, question: (await import('../../../api/query-options.js')).parseQuery(options).question}
+    })
   }
 }

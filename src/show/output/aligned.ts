@@ -10,10 +10,14 @@ import {printable} from '../../base/text/printable.js'
 /** A longer cell is shown whole, but pushes only its own line out, so that one essay does not widen every row. */
 const MAX_COLUMN_WIDTH = 60
 
-/** Numbers align right and text left. Every line ends in a newline. */
 export function formatAligned(names: readonly string[], rows: readonly AnswerRow[], extra?: ExtraColumns): string {
+  return aligned(tabulate(names, rows, extra))
+}
+
+/** Under a header, numbers align right and text left. Every line ends in a newline. */
+export function aligned(table: readonly (readonly string[])[]): string {
   const missing = new MissingMarkers()
-  const lines = tabulate(names, rows, extra).map(cells => cells.map(printable))
+  const lines = table.map(cells => cells.map(printable))
   const columns = lines[0]!.map((_, column) => {
     const cells = lines.map(line => line[column]!)
     const widths = cells.map(cell => (/^[ -~]*$/.test(cell) ? cell.length : stringWidth(cell)))
