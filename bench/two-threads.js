@@ -3,17 +3,18 @@ import console from 'node:console'
 import {once} from 'node:events'
 import {performance} from 'node:perf_hooks'
 import {URL} from 'node:url'
-import {isMainThread, parentPort, Worker, workerData} from 'node:worker_threads'
+import {isMainThread, MessageChannel, parentPort, Worker, workerData} from 'node:worker_threads'
 import {tsImport} from 'tsx/esm/api'
+import {transportAcceptor, transportConnector} from '../dist/src/net/channel/connectors/frames.js'
+import {portAcceptor, portConnector} from '../dist/src/net/channel/connectors/port.js'
+import {socketAcceptor, socketConnector} from '../dist/src/net/channel/connectors/socket.js'
 import {dial} from '../dist/src/net/channel/dial.js'
 import {Identity} from '../dist/src/net/channel/identity.js'
 import {listen} from '../dist/src/net/channel/listen.js'
-import {memoryEnds, MemoryTransport} from '../dist/src/net/transport/memory.js'
+import {hostPort} from '../dist/src/net/transport/host-port.js'
 import {NatsTransport} from '../dist/src/net/transport/nats.js'
 
-const ONE_WAY_MS = 10
-
-/** `script` is the caller itself, which each thread loads again. A route is `memory`, `nats` or `delayed`. */
+/** `script` is the caller itself, which each thread loads again. A route is `memory`, `socket` or `nats`. */
 export function betweenThreads(script, routes, half) {
   return isMainThread ? startThreads(script, routes) : runHalf(workerData, half)
 }
@@ -31,12 +32,14 @@ export async function median(repeats, calls, work) {
 
 async function startThreads(script, routes) {
   const {startBroker} = await tsImport('../test/support/broker.ts', import.meta.url)
+  const {freePort} = await tsImport('../test/support/ports.ts', import.meta.url)
   const pems = {c1: Identity.generate().toPem(), c2: Identity.generate().toPem()}
   for (const route of routes) {
     const broker = route === 'nats' ? await startBroker() : undefined
-    const [c1, c2] = memoryEnds(2).map((end, i) => {
-      const data = {route, url: broker?.url, role: `c${i + 1}`, end, pems}
-      return new Worker(new URL(script), {workerData: data, transferList: end})
+    const address = hostPort('listen', await freePort())
+    const [c1, c2] = Object.values(new MessageChannel()).map((port, i) => {
+      const data = {route, url: broker?.url, address, port, role: `c${i + 1}`, pems}
+      return new Worker(new URL(script), {workerData: data, transferList: [port]})
     })
     c2.once('message', () => c1.postMessage('listening'))
     c1.on('message', line => console.log(`${route.padEnd(8)} ${line}`))
@@ -44,28 +47,36 @@ async function startThreads(script, routes) {
   }
 }
 
-async function runHalf({route, url, role, end, pems}, half) {
-  let transport = url ? await NatsTransport.connect({url, namespace: 'bench', address: role}) : new MemoryTransport(end)
-  if (route === 'delayed') transport = (await tsImport('./delay.ts', import.meta.url)).delayed(transport, ONE_WAY_MS)
-  const channel = await (role === 'c1' ? call : answer)(transport, Identity.fromPem(pems[role]), pems)
+async function runHalf({route, url, address, port, role, pems}, half) {
+  const nats = url && (await NatsTransport.connect({url, namespace: 'bench', address: role}))
+  const [connector, acceptor] = {
+    memory: [portConnector(port), portAcceptor(port)],
+    socket: [socketConnector(address, 'c2'), socketAcceptor(address)],
+    nats: [transportConnector(nats, 'c1', 'c2'), transportAcceptor(nats, 'c2')],
+  }[route]
+  const identity = Identity.fromPem(pems[role])
+  const channel = await (role === 'c1' ? call(connector, identity, pems) : answer(acceptor, identity))
   const wire = role === 'c1' ? channel.open() : await channel.accept()
   await half({wire, role, route, report: line => parentPort.postMessage(line)})
   await channel.close()
-  await transport.close()
+  await nats?.close()
 }
 
-async function call(transport, identity, pems) {
-  const to = {address: 'c2', party: 'c2', key: Identity.fromPem(pems.c2).publicKey}
+async function call(connector, identity, pems) {
+  const to = {party: 'c2', key: Identity.fromPem(pems.c2).publicKey}
   await once(parentPort, 'message')
   const start = performance.now()
-  const channel = await dial(transport, {identity, address: 'c1', to})
+  const channel = await dial(connector, {identity, to})
   parentPort.postMessage(`first dial ${(performance.now() - start).toFixed(3).padStart(8)} ms`)
   return channel
 }
 
-function answer(transport, identity) {
-  return new Promise((onChannel, reject) => {
-    const listening = listen(transport, {identity, address: 'c2', identify: () => 'c1', onChannel})
-    listening.then(() => parentPort.postMessage('listening'), reject)
+async function answer(acceptor, identity) {
+  let listener
+  const channel = await new Promise((onChannel, reject) => {
+    listener = listen(acceptor, {identity, identify: () => 'c1', onChannel})
+    listener.then(() => parentPort.postMessage('listening'), reject)
   })
+  ;(await listener).stop()
+  return channel
 }
