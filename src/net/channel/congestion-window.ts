@@ -5,7 +5,7 @@
  * shrinks while they wait in a queue. All the channels of a connection wait in the same queue, so together they keep it
  * short, on any link and whether or not they know of each other.
  */
-import {BATCH_BYTES, FIRST_SHARE, LEAST_IN_FLIGHT, MARKS_IN_A_WINDOW, MAX_ROUND_TRIP_MS, QUEUE_MS} from './limits.js'
+import {FIRST_SHARE, LEAST_IN_FLIGHT, MARKS_IN_A_WINDOW, MAX_ROUND_TRIP_MS, MOST_UNMARKED, QUEUE_MS} from './limits.js'
 import {Violation} from './records.js'
 
 interface Mark {
@@ -48,7 +48,7 @@ export class CongestionWindow {
     // A conversation starts with a short message, whose echo shows the round trip before there is any queue.
     const isFirst = this.#lastEcho < 0 && this.#marks.length === 0
     const isDue =
-      isFirst || this.room <= 0 || this.#unmarked >= Math.min(this.#limit / MARKS_IN_A_WINDOW, 4 * BATCH_BYTES)
+      isFirst || this.room <= 0 || this.#unmarked >= Math.min(this.#limit / MARKS_IN_A_WINDOW, MOST_UNMARKED)
     if (!isDue || this.#unmarked === 0) return false
     this.#marks.push({bytes: this.#unmarked, time: this.now(), crowded: 2 * this.#inFlight > this.#size})
     this.#unmarked = 0

@@ -38,13 +38,17 @@ export const FIRST_SHARE = GUEST.window * GUEST.streams
 export const FIRST_IN_FLIGHT = {server: 5 * MIB, other: 512 * KIB}
 export const LEAST_IN_FLIGHT = 128 * KIB
 export const MARKS_IN_A_WINDOW = 8
+export const MOST_UNMARKED = 1 * MIB
 /** How long data may wait in a queue, on top of the shortest round trip. A longer trip than the most is a queue too. */
 export const QUEUE_MS = 100
 export const MAX_ROUND_TRIP_MS = 300
 
-/** Of one packet, and so about the longest frame. Its last records may take it a little further. */
-export const BATCH_BYTES = 256 * KIB
-export const MAX_PACKET_BYTES = BATCH_BYTES + 8 * KIB
+/**
+ * Of one packet, whose last records may take it a little further. A broker passes a frame on only once it has all of it,
+ * and it and the NATS library both read 64 KB at a time.
+ */
+export const BATCH_BYTES = {direct: 256 * KIB, framed: 60 * KIB}
+export const MAX_PACKET_BYTES = BATCH_BYTES.direct + 8 * KIB
 
 /** Time is counted in ticks of a timer, so that a thread that was busy does not blame its peer for the pause. */
 export const TICK_MS = 250

@@ -7,7 +7,7 @@ import {Batch, MARK, Violation, type ChannelRecord} from './records.js'
 import type {CongestionWindow} from './congestion-window.js'
 
 export class ChannelRecordWriter {
-  readonly #batch = new Batch(BATCH_BYTES)
+  readonly #batch: Batch
   readonly #controls: ChannelRecord[] = []
   readonly #outboxes = new Set<Outbox>()
   /** The senders whose last byte is in the write under way. */
@@ -20,7 +20,9 @@ export class ChannelRecordWriter {
   constructor(
     private readonly writePacket: PacketWriter,
     private readonly inFlight: CongestionWindow | undefined,
-  ) {}
+  ) {
+    this.#batch = new Batch(inFlight ? BATCH_BYTES.framed : BATCH_BYTES.direct)
+  }
 
   control(record: ChannelRecord): void {
     this.#controls.push(record)

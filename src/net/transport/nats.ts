@@ -3,6 +3,7 @@ import type {Socket} from 'node:net'
 import {setImmediate as nextTurn, setTimeout as sleep} from 'node:timers/promises'
 import {PermissionViolationError, type NatsConnection} from '@nats-io/transport-node'
 import {RefusedError, UnavailableError} from '../../base/errors.js'
+import {release} from '../../base/release.js'
 import {answerCallout, CALLOUT_SUBJECT, type Admission} from './auth-callout.js'
 import {brokerServers} from './broker-url.js'
 import {connectToBroker, payloadLimitError, RECONNECT_MS, type NatsOptions} from './nats-connect.js'
@@ -21,7 +22,7 @@ export interface BrokerEvent {
 
 /** Not part of the library's interface, which is why its version is held to one minor release. */
 interface Internals {
-  protocol: {flushPending(): void; transport: {socket?: Socket}}
+  protocol: {connected: boolean; flushPending(): void; transport: {socket?: Socket}}
 }
 
 /**
@@ -79,12 +80,20 @@ export class NatsTransport implements Transport {
   async publish(subject: string, payload: Uint8Array): Promise<void> {
     this.#checkOpen()
     this.checkLength(payload.length)
-    this.connection.publish(this.#prefix + subject, payload)
-    // The library's own `flush` costs a round trip to the broker. All that matters is that the kernel has the bytes,
-    // and only the library's socket can tell that.
+    const {connected, transport} = this.#protocol
+    const {socket} = transport
+    if (!connected || !socket?.writable) return
+    // The library would copy the payload, and its `flush` costs a round trip to the broker. All that matters is that
+    // the kernel has the bytes, and only the library's socket can tell that.
     this.#protocol.flushPending()
-    const {socket} = this.#protocol.transport
-    if (socket?.writable && socket.writableLength > 0) await new Promise(done => socket.write('', done))
+    await new Promise(done => {
+      socket.cork()
+      socket.write(`PUB ${this.#prefix}${subject} ${payload.length}\r\n`)
+      socket.write(payload)
+      socket.write('\r\n', done)
+      socket.uncork()
+    })
+    if (payload.length === payload.buffer.byteLength) release(payload)
   }
 
   subscribe(subject: string, onMessage: MessageHandler, group?: string): Subscription {

@@ -25,7 +25,7 @@ function simulate({mbit, roundTripMs, senders = 1, stallMs = 0, seconds = 10}) {
     }
     for (const window of windows) {
       while (window.room > 0) {
-        const bytes = Math.min(window.room, BATCH_BYTES)
+        const bytes = Math.min(window.room, BATCH_BYTES.framed)
         freeAt = Math.max(freeAt, now) + bytes / (mbit * 125)
         travelling.push({due: freeAt + roundTripMs, bytes, marked: window.spend(bytes) ? window : undefined})
       }
