@@ -1,59 +1,74 @@
 /**
- * A deployment under load: 8 clients at once, against C1 and C2 as real processes around a real broker. It checks every
- * answer against a plaintext skyline, and follows the servers' memory over 200 queries.
+ * One query under `run`, and in a deployment of real processes whose servers talk through the broker or over a socket.
+ * Every answer is checked. Far is a round trip of 40 ms between any two parties, at a gigabit.
  *
- *     npm run build && npx tsx bench/deployment.ts
+ *     npm run build && npx tsx bench/deployment.ts [PATTERN]
+ *
+ * PATTERN picks rows by their label. A server that has just started is cold. Later queries find its code compiled.
  */
-import {execFileSync} from 'node:child_process'
 import {mkdtempSync, rmSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
-import {plainSkyline} from '../experiments/plain-skyline.js'
-import {generateCsv} from '../src/table/synthetic/generate.js'
-import {brokeredDeployment, type Launched} from '../test/support/processes.js'
+import {startLink} from '../test/support/link.js'
+import {freePort} from '../test/support/ports.js'
+import {brokeredDeployment, succeed} from '../test/support/processes.js'
+import {inTurn, run, tableOf, uniformRows, type Table} from './run.js'
 
-const [CLIENTS, QUERIES, ROWS] = [8, Number(process.argv[2] ?? 200), 1000]
-const WAVES_TO_A_LINE = 5
+const REPEATS = Number(process.env['SKYLINE_REPEATS'] ?? 3)
+const [ROUND_TRIP_MS, MBIT] = [40, 1000]
+const SHAPES = [
+  [1000, 2],
+  [10_000, 3],
+  [100_000, 2],
+] as const
 
-const lines = [...generateCsv({dist: 'inde', n: ROWS, m: 2})]
-const points = lines.slice(1).map(line => line.split(',').map(Number))
-
-const rightAnswer = (query: readonly number[]) =>
-  plainSkyline(points.map(point => point.map((value, column) => BigInt(Math.abs(value - query[column]!)))))
-
-const residentMb = ({child}: Launched) =>
-  Math.round(Number(execFileSync('ps', ['-o', 'rss=', '-p', `${child.pid}`])) / 1024)
-
-const folder = mkdtempSync(join(tmpdir(), 'skyline-bench-'))
-const names = Array.from({length: CLIENTS}, (_, i) => `client${i + 1}`)
-const {owner, cards, clients, serve, stop} = await brokeredDeployment(folder, names, {key: {}})
-try {
-  const [c1, c2] = await Promise.all([serve('c1'), serve('c2')])
-  await owner.upload(Buffer.from(lines.join('')), {table: 'points'})
-  for (const card of cards) await owner.grant(card, {table: 'points'})
-
-  const report: object[] = []
-  let [asked, right, seconds] = [0, 0, 0]
-  while (asked < QUERIES) {
-    const queries = clients.map(() => [(++asked * 7919) % 2 ** 16, (asked * 104_729) % 2 ** 16] as const)
-    const start = performance.now()
-    const answers = await Promise.all(queries.map(([x1, x2], i) => clients[i]!.query('points', {near: {x1, x2}})))
-    seconds += (performance.now() - start) / 1000
-    right += answers.filter(({rows}, i) => String(rows.map(({row}) => row)) === String(rightAnswer(queries[i]!))).length
-    if (asked === CLIENTS || asked % (CLIENTS * WAVES_TO_A_LINE) === 0) {
-      report.push({
-        queries: asked,
-        right,
-        seconds: Number(seconds.toFixed(1)),
-        'C1, MB': residentMb(c1),
-        'C2, MB': residentMb(c2),
-      })
-    }
+/** The milliseconds of the first query, and the median of later ones. */
+async function deployed(table: Table, route: 'broker' | 'socket', isFar: boolean): Promise<[number, number]> {
+  const folder = mkdtempSync(join(tmpdir(), 'skyline-bench-'))
+  const stops: (() => unknown)[] = [() => rmSync(folder, {recursive: true, force: true})]
+  async function through(url: string, oneWayMs: number): Promise<string> {
+    if (!isFar) return url
+    const link = await startLink(url, {mbitPerSecond: MBIT, oneWayMs})
+    stops.push(link.stop)
+    return link.url
   }
-  console.log(`${CLIENTS} clients at once, ${ROWS} x 2 independent rows, shares engine, 2048-bit key`)
-  console.table(report)
-  process.exitCode = right === asked ? 0 : 1
-} finally {
-  await stop()
-  rmSync(folder, {recursive: true, force: true})
+  try {
+    // A message through the broker crosses two links.
+    const parties = await brokeredDeployment(folder, ['lee'], {key: {}, route: url => through(url, ROUND_TRIP_MS / 4)})
+    const {owner, cards, home, serve, stop} = parties
+    stops.push(stop)
+    const listen = `127.0.0.1:${await freePort()}`
+    const direct = new URL(await through(`tcp://${listen}`, ROUND_TRIP_MS / 2)).host
+    await serve('c2', ...(route === 'socket' ? ['--listen', listen] : []))
+    await serve('c1', ...(route === 'socket' ? ['--direct', direct] : []))
+    await owner.upload(table.file, {table: 'points'})
+    await owner.grant(cards[0]!, {table: 'points', budget: 'unlimited'})
+
+    async function ask(): Promise<{queryMs: number}> {
+      const output = await succeed('client', 'query', 'points', ...table.flags, '--json', '--home', home('lee'))
+      const {rows, stats} = JSON.parse(output) as {rows: {row: number}[]; stats: {queryMs: number}}
+      if (String(rows.map(({row}) => row)) !== String(table.skyline)) throw new Error(`A wrong answer by ${route}`)
+      return stats
+    }
+    return [(await ask()).queryMs, (await inTurn(REPEATS, ask))[0]!.queryMs]
+  } finally {
+    for (const stop of stops.reverse()) await stop()
+  }
+}
+
+const print = (cells: unknown[]) => console.log(`| ${cells.join(' | ')} |`)
+print(['query, in seconds', 'run', 'by broker, cold', 'later', 'by socket, cold', 'later'])
+for (const [n, m] of SHAPES) {
+  for (const link of ['near', 'far']) {
+    const label = `${n.toLocaleString('en')} x ${m}, ${link}`
+    if (!new RegExp(process.argv[2] ?? '').test(label)) continue
+    const table = tableOf(uniformRows(n, m))
+    const local = link === 'near' ? (await inTurn(REPEATS, () => run(table)))[0]!.queryMs : undefined
+    const times = [
+      local,
+      ...(await deployed(table, 'broker', link === 'far')),
+      ...(await deployed(table, 'socket', link === 'far')),
+    ]
+    print([label, ...times.map(ms => (ms === undefined ? '' : (ms / 1000).toFixed(2)))])
+  }
 }

@@ -4,6 +4,7 @@ import {logDestination} from '../../cli/log-destination.js'
 import {DiskError} from '../../src/trust/homes/disk-error.js'
 import {FolderHome} from '../../src/trust/homes/home.js'
 import {MemoryTransport} from '../../src/net/transport/memory.js'
+import {Monitor} from '../../src/parties/monitor.js'
 import {emptyDeployment, holdNextTask, runningDeployment} from '../support/in-process.js'
 import {QUESTION} from '../support/patients.js'
 
@@ -101,6 +102,20 @@ test("C2's metrics count its tasks, and one that it turns away as busy", async (
   release()
   await first
   await expect.poll(samples).toEqual(['skyline_tasks_total{outcome="answered"} 1', busy])
+})
+
+test('a server that refuses its peer for cheating is not healthy, and counts the check that failed', async () => {
+  const now = {state: 'serving', hasBroker: true, running: 0, queued: 0, refusesPeer: true}
+  const monitor = await Monitor.listen(0, 'tasks', () => now)
+  onTestFinished(() => monitor.close())
+  const get = path => fetch(monitor.url + path).then(async reply => `${reply.status} ${await reply.text()}`)
+  monitor.count({level: 'error', message: 'peer failed a check', details: {peer: 'c1', check: 'a commitment'}})
+  expect(await get('/healthz')).toBe('503 peer failed a check\n')
+  expect(await get('/metrics')).toMatch(
+    /^skyline_peer_refused 1$[^]*^skyline_failed_checks_total{check="a commitment"} 1$/m,
+  )
+  now.refusesPeer = false
+  expect(await get('/healthz')).toBe('200 ok\n')
 })
 
 test('a log on a full disk drops lines, and says how many once there is room, on a line of its own', () => {

@@ -31,3 +31,8 @@ test("the units' commands get as far as looking for their home", async () => {
     expect(stderr).toContain('holds no identity')
   }
 })
+
+test('a broker is stopped by lame-duck mode', () => {
+  expect(readFileSync('deploy/systemd/skyline-broker.service', 'utf8')).toMatch(/^KillSignal=SIGUSR2$/m)
+  expect(readFileSync('deploy/broker/compose.yaml', 'utf8')).toMatch(/^ +stop_signal: SIGUSR2$/m)
+})

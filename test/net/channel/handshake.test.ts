@@ -205,6 +205,24 @@ describe('a listener', () => {
     await dialC2(transport)
     expect(answers).toBe(0)
   })
+
+  test('that is full makes room at the cost of the address that has most', async () => {
+    smaller.maxGuests = 12
+    onTestFinished(() => void (smaller.maxGuests = undefined))
+    stopTheClock()
+    const {transport, channels} = await listening()
+    const hello = await recordedHello()
+    const ended: unknown[] = []
+    const honest = Identity.generate()
+    await dialC2(transport, honest, 'honest')
+    for (let id = 0; id < 20; id++) await transport.publish('flood.c2.hello', hello(id).subarray(0, 20))
+    await settle()
+    for (const address of ['honest', 'honest', 'new']) await dialC2(transport, honest, address)
+    await settle()
+    for (const channel of channels) void channel.ended.then(reason => ended.push(reason))
+    await settle()
+    expect([channels.length, ended]).toEqual([4, []])
+  })
 })
 
 describe('fuzzing', () => {
