@@ -30,7 +30,7 @@ export async function literalSkyline(party: PaillierParty, {p, t, sumBits}: Mapp
   for (const skyline: Encrypted[] = []; ;) {
     const perturbed = await party.combine(n, i => recomposed(planes.map(plane => plane[i]!)))
     const minimum = await smin(party, perturbed, bits)
-    if (bitAt(await party.gates.open('done', await atMost(party, max, [minimum], bits)), 0)) return skyline
+    if (bitAt(await party.gates.open('done', await atMost(party, max, [minimum], bits), 1), 0)) return skyline
 
     const selector = await markMinimum(party, perturbed, minimum)
     const winner = await extract(party, selector, t)

@@ -4,6 +4,7 @@
  */
 import {createActor, toPromise} from 'xstate'
 import {fsspOnPaillier} from '../machines/protocol/fssp.js'
+import {Handle} from '../machines/steps.js'
 import {bitsFrom} from '../src/mpc/circuits/bits.js'
 import {Gates} from '../src/mpc/circuits/gates.js'
 import {bitLength, toBytes} from '../src/mpc/crypto/bigint.js'
@@ -15,7 +16,7 @@ import {PrivateKey} from '../src/mpc/crypto/paillier/private-key.js'
 import {KEY_BITS} from '../src/mpc/crypto/paillier/public-key.js'
 import {PaillierThreads} from '../src/mpc/crypto/paillier/threads.js'
 import {Peer, type ServerRole} from '../src/mpc/crypto/peer.js'
-import {Loop} from '../src/search/engines/loop.js'
+import type {LoopInputs} from '../src/search/engines/loop.js'
 import {PaillierEngine} from '../src/search/engines/paillier/engine.js'
 import {type Mapped} from '../src/search/engines/paillier/mapping.js'
 import {LITERAL_WORKER, literalSkyline} from './literal-loop.js'
@@ -147,7 +148,7 @@ async function sideOf(
 ): Promise<PaillierParty> {
   const stream = await streamOf(role, channel)
   const peer = new Peer(stream, role)
-  const gates = new Gates(peer, new OtSupply(peer, link, stream.id))
+  const gates = new Gates(peer, new OtSupply(peer, link, stream.id), [{name: 'done', times: Infinity, width: 1}])
   if (role === 'c1') return new PaillierAtC1(gates, key.publicKey, threads, signal)
   return new PaillierAtC2(gates, new Decryptor(key, threads), signal)
 }
@@ -159,9 +160,13 @@ async function tunedSkyline(side: PaillierParty, mapped: Mapped): Promise<readon
     'c1',
     bitsFrom(count, () => 1),
   )
-  const engine = new PaillierEngine(side, mapped)
-  const loop = new Loop(side.gates, {protocol: 'fssp', band: 1, pad: 1}, {count}, () => Promise.resolve({engine, live}))
-  const {error} = await toPromise(createActor(fsspOnPaillier, {input: {loop}}).start())
+  const engine = await PaillierEngine.perturb(side, mapped)
+  const input = new Handle<LoopInputs>({
+    gates: side.gates,
+    options: {protocol: 'fssp', band: 1, pad: 1},
+    map: () => Promise.resolve({rows: count, live, perturb: () => Promise.resolve(engine)}),
+  })
+  const {error} = await toPromise(createActor(fsspOnPaillier, {input}).start())
   if (error) throw error as Error
   return engine.pickedRows
 }

@@ -1,15 +1,25 @@
 /** FindOneSkyline (Algorithm 6) on each engine: from the least sum to the row that has it. */
-import {setup} from 'xstate'
-import type {PaillierEngine} from '../../src/search/engines/paillier/engine.js'
-import type {SharesEngine} from '../../src/search/engines/shares/engine.js'
-import {failed, NOTHING, step, type Outcome, type StateNote} from '../steps.js'
+import {assign, setup} from 'xstate'
+import type {PickedRow} from '../../src/search/engines/engine.js'
+import type {Round} from '../../src/search/engines/loop.js'
+import type {PaillierMinimum} from '../../src/search/engines/paillier/engine.js'
+import type {FirstOfTied, SharesMinimum} from '../../src/search/engines/shares/engine.js'
+import {failed, handing, lastOutput, NOTHING, type Handle, type Outcome, type StateNote} from '../steps.js'
 
-interface Context<Engine> {
-  readonly engine: Engine
+type Picked = Handle<Pick<Round, 'loop'> & {row: PickedRow}>
+
+interface Context<Least extends Round['minimum']> {
+  readonly round: Handle<Round<Least>>
+  readonly picked?: Picked
   readonly error?: unknown
 }
 
-const input = <Engine>({context}: {context: Context<Engine>}) => context.engine
+type Output = Outcome & {readonly picked: Picked | undefined}
+
+const input = <Least extends Round['minimum']>({context}: {context: Context<Least>}) => context.round
+const onMinimum = (run: (minimum: PaillierMinimum) => unknown) =>
+  handing(({minimum}: Round<PaillierMinimum>) => run(minimum))
+const toFound = {onDone: {target: 'found', actions: 'keepRow'}, onError: 'failed'} as const
 
 const found = {
   type: 'final',
@@ -18,20 +28,21 @@ const found = {
 } as const
 
 export const findOneOnPaillier = setup({
-  types: {context: {} as Context<PaillierEngine>, input: {} as Context<PaillierEngine>, output: {} as Outcome},
+  types: {context: {} as Context<PaillierMinimum>, input: {} as Handle<Round<PaillierMinimum>>, output: {} as Output},
   actors: {
-    blindAndPermute: step((engine: PaillierEngine) => engine.zeroTest.blindAndPermute()),
-    findZero: step((engine: PaillierEngine) => engine.zeroTest.findZero()),
-    passSelector: step((engine: PaillierEngine) => engine.zeroTest.passSelector()),
-    unpermute: step((engine: PaillierEngine) => engine.zeroTest.unpermute()),
-    extractRow: step((engine: PaillierEngine) => engine.extractRow()),
+    blindAndPermute: onMinimum(({zeroTest}) => zeroTest.blindAndPermute()),
+    findZero: onMinimum(({zeroTest}) => zeroTest.findZero()),
+    passSelector: onMinimum(({zeroTest}) => zeroTest.passSelector()),
+    unpermute: onMinimum(({zeroTest}) => zeroTest.unpermute()),
+    extractRow: handing(async ({loop, minimum}: Round<PaillierMinimum>) => ({loop, row: await minimum.extractRow()})),
   },
-  guards: {isC1: ({context}) => context.engine.role === 'c1'},
+  guards: {isC1: ({context}) => context.round.value.minimum.role === 'c1'},
+  actions: {keepRow: assign({picked: lastOutput})},
 }).createMachine({
   id: 'find-one-skyline-paillier',
   description: 'From the least sum to the row that has it, on Paillier ciphertexts.',
-  context: ({input}) => input,
-  output: ({context: {error}}) => ({error}),
+  context: ({input}) => ({round: input}),
+  output: ({context: {picked, error}}) => ({picked, error}),
   initial: 'starting',
   states: {
     starting: {
@@ -67,7 +78,7 @@ export const findOneOnPaillier = setup({
     extractingRow: {
       description: 'Multiplies every row by its mark and sums them, which leaves the marked row, encrypted.',
       meta: {paper: 'Algorithm 6, SM', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'extractRow', input, onDone: 'found', onError: 'failed'},
+      invoke: {src: 'extractRow', input, ...toFound},
     },
     found,
     failed,
@@ -75,27 +86,31 @@ export const findOneOnPaillier = setup({
 })
 
 export const findOneOnShares = setup({
-  types: {context: {} as Context<SharesEngine>, input: {} as Context<SharesEngine>, output: {} as Outcome},
+  types: {context: {} as Context<SharesMinimum>, input: {} as Handle<Round<SharesMinimum>>, output: {} as Output},
   actors: {
-    breakTies: step((engine: SharesEngine) => engine.breakTies()),
-    extractRow: step((engine: SharesEngine) => engine.extractRow()),
+    breakTies: handing(async ({loop, minimum}: Round<SharesMinimum>) => ({loop, first: await minimum.breakTies()})),
+    extractRow: handing(async ({loop, first}: Pick<Round, 'loop'> & {first: FirstOfTied}) => ({
+      loop,
+      row: await first.extractRow(),
+    })),
   },
+  actions: {keepRow: assign({picked: lastOutput})},
 }).createMachine({
   id: 'find-one-skyline-shares',
   description: 'From the least sum to the row that has it, on XOR shares.',
-  context: ({input}) => input,
-  output: ({context: {error}}) => ({error}),
+  context: ({input}) => ({round: input}),
+  output: ({context: {picked, error}}) => ({picked, error}),
   initial: 'breakingTies',
   states: {
     breakingTies: {
-      description: 'Of the rows with the least sum, marks the one with the least index.',
+      description: 'Lays the rows out in lines, and takes out the first line that has one of the least sum.',
       meta: {paper: 'Algorithm 6, V', learns: NOTHING} satisfies StateNote,
       invoke: {src: 'breakTies', input, onDone: 'extractingRow', onError: 'failed'},
     },
     extractingRow: {
-      description: 'ANDs every row with its mark and XORs them, which leaves the marked row, shared.',
+      description: 'Marks the first such row in that line, and takes it out, still shared.',
       meta: {paper: 'Algorithm 6, SM', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'extractRow', input, onDone: 'found', onError: 'failed'},
+      invoke: {src: 'extractRow', input: lastOutput, ...toFound},
     },
     found,
     failed,

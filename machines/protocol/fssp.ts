@@ -1,101 +1,113 @@
 /** The fully secure skyline protocol (Algorithm 5). Both servers run this machine in step, on either engine. */
 import {assign, setup, type AnyActorLogic, type AnyEventObject} from 'xstate'
-import {Loop, type DoneTest} from '../../src/search/engines/loop.js'
+import type {Minimum, PickedRow, RoundOutcome, Selection} from '../../src/search/engines/engine.js'
+import {
+  isDue,
+  Loop,
+  startRanked,
+  startSearch,
+  type DoneTest,
+  type LoopInputs,
+  type Progress,
+  type Round,
+} from '../../src/search/engines/loop.js'
 import {engineOf} from '../../src/search/engines/registry.js'
-import {childFailed, failed, Handle, NOTHING, step, type StateNote} from '../steps.js'
+import {childFailed, failed, Handle, handing, lastOutput, NOTHING, type StateNote} from '../steps.js'
 import {findOneOnPaillier, findOneOnShares} from './find-one-skyline.js'
-import type {Search, SearchOutcome} from './search.js'
+import {lastValue, type Search, type SearchOutcome} from './search.js'
+import {withoutRounds} from './without-rounds.js'
 
-export type LoopOutcome = SearchOutcome
+export interface LoopOutcome extends SearchOutcome<Selection> {
+  /** In place of `found`, if it has stopped for a pass of the pruned mode. */
+  readonly paused?: Handle<Pick<Loop, 'live' | 'fallen'>> | undefined
+}
 
-export interface LoopContext {
-  readonly loop: Loop
+export interface LoopContext extends Omit<LoopOutcome, 'error'> {
+  readonly inputs: Handle<LoopInputs>
   /** Runs of FindOneSkyline so far, padding included. */
   readonly rounds: number
   readonly error?: unknown
 }
 
-const input = ({context}: {context: LoopContext}) => context.loop
+interface Tested {
+  readonly loop: Loop
+  readonly minimum: Minimum
+  readonly outcome: DoneTest
+}
 
-const came =
-  (expected: DoneTest) =>
-  ({event}: {event: AnyEventObject}) =>
-    event['output'] === expected
+interface Last {
+  readonly event: AnyEventObject
+}
+
+const tested = ({event}: Last) => lastValue<Tested>(event)
+const came = (expected: DoneTest) => (last: Last) => tested(last).outcome === expected
+const then = <const Next>(onDone: Next) => ({input: lastOutput, onDone, onError: 'failed'}) as const
 
 /** Before each round, the loop may change algorithm. */
-const nextRound = [
-  {guard: 'allPairsAreDue', target: 'comparingAllPairs'},
-  {guard: 'sortingIsDue', target: 'shuffling'},
-  {target: 'findingMinimum'},
-] as const
+const leaving = {guard: 'roundsCostTooMuch', target: 'searchingWithoutRounds'} as const
+const firstRound = [leaving, {target: 'perturbing'}] as const
+const nextRound = [leaving, {guard: 'sortingIsDue', target: 'sorting'}, {target: 'findingMinimum'}] as const
 
 export const fssp = setup({
-  types: {context: {} as LoopContext, input: {} as {loop: Loop}, output: {} as SearchOutcome},
+  types: {context: {} as LoopContext, input: {} as Handle<LoopInputs>, output: {} as LoopOutcome},
   actors: {
-    map: step((loop: Loop) => loop.map()),
-    perturb: step((loop: Loop) => loop.perturb()),
-    findMinimum: step((loop: Loop) => loop.findMinimum()),
-    checkDone: step((loop: Loop) => loop.checkDone()),
+    map: handing(startSearch),
+    perturb: handing((progress: Progress) => Loop.perturb(progress)),
+    findMinimum: handing((loop: Loop) => loop.findMinimum()),
+    checkDone: handing(async (round: Round): Promise<Tested> => ({...round, outcome: await round.testDone()})),
     findOneSkyline: findOneOnShares as AnyActorLogic,
-    testDominance: step((loop: Loop) => loop.testDominance()),
-    retire: step((loop: Loop) => loop.retire()),
-    shuffle: step((loop: Loop) => loop.shuffle()),
-    sort: step((loop: Loop) => loop.sort()),
-    restoreOrder: step((loop: Loop) => loop.restoreOrder()),
-    compareAllPairs: step((loop: Loop) => loop.compareAllPairs()),
-    countAnswer: step((loop: Loop) => loop.countAnswer()),
+    testDominance: handing(async ({loop, row}: {loop: Loop; row: PickedRow}) => ({
+      loop,
+      ...(await row.testDominance()),
+    })),
+    retire: handing(({loop, ...outcome}: RoundOutcome & {loop: Loop}) => loop.retire(outcome)),
+    sort: handing((loop: Loop) => loop.sort()),
+    rank: handing(({loop}: Tested) => startRanked(loop)),
+    select: handing(({loop, minimum}: Tested) => loop.select(minimum.anyLive)),
+    withoutRounds,
   },
   guards: {
     everyRowFlagged: came('everyRowFlagged'),
+    limitReachedUnranked: last => came('limitReached')(last) && tested(last).loop.needsRanking,
     limitReached: came('limitReached'),
-    paddedRound: came('paddedRound'),
     pausesForPruning: came('paused'),
-    tooManyRounds: ({context}) => context.rounds >= context.loop.mostRounds,
-    sortingIsDue: ({context}) => context.loop.isDue('sort'),
-    allPairsAreDue: ({context}) => context.loop.isDue('allPairs'),
-    isSorted: ({context}) => context.loop.isSorted,
+    paddedRound: came('paddedRound'),
+    tooManyRounds: last => tested(last).loop.hasRunAllRounds,
+    sortingIsDue: ({event}) => isDue(lastValue(event), 'sort'),
+    roundsCostTooMuch: ({event}) => isDue(lastValue(event), 'withoutRounds'),
     childFailed,
   },
   actions: {
-    countRound: assign({rounds: ({context}) => context.rounds + 1}),
+    countRound: assign({rounds: last => tested(last).loop.rounds + 1}),
+    keepFallen: assign({paused: last => new Handle({live: tested(last).loop.live, fallen: tested(last).loop.fallen})}),
+    blamePeer: assign({error: last => tested(last).loop.gates.cheated('the bound on rounds')}),
   },
 }).createMachine({
   id: 'fssp',
   description: 'The loop at both servers: each round picks one skyline row, and flags the rows that it dominates.',
-  context: ({input}) => ({loop: input.loop, rounds: 0}),
-  output: ({context: {loop, rounds, error}}) =>
-    error ? {rounds, error} : {rounds, error, found: new Handle(loop.selection)},
+  context: ({input}) => ({inputs: input, rounds: 0}),
+  output: ({context: {rounds, found, paused, error}}) => ({rounds, found, paused, error}),
   initial: 'mappingToQuery',
   states: {
     mappingToQuery: {
       description:
         'Flags the rows that fail a filter or lack a cell, and maps each row to its distances from the query.',
       meta: {paper: 'Algorithm 3', learns: NOTHING} satisfies StateNote,
-      invoke: {
-        src: 'map',
-        input,
-        onDone: [{guard: 'allPairsAreDue', target: 'comparingAllPairs'}, {target: 'perturbing'}],
-        onError: 'failed',
-      },
+      invoke: {src: 'map', ...then(firstRound), input: ({context}) => context.inputs},
     },
     perturbing: {
       description: "Sums each row's distances, and appends its index, so that no two sums are equal.",
       meta: {paper: 'Algorithm 5, order-preserving perturbation', learns: NOTHING} satisfies StateNote,
-      invoke: {
-        src: 'perturb',
-        input,
-        onDone: nextRound.slice(1),
-        onError: 'failed',
-      },
+      invoke: {src: 'perturb', ...then(nextRound.slice(1))},
     },
     findingMinimum: {
       description: 'Finds the least sum among the rows that are not flagged. No row can dominate the one that has it.',
       meta: {paper: 'Algorithm 5, SMIN', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'findMinimum', input, onDone: 'checkingDone', onError: 'failed'},
+      invoke: {src: 'findMinimum', ...then('checkingDone')},
     },
     checkingDone: {
       description:
-        'Tests whether every row is flagged. On shares, the test has travelled with the messages of the search.',
+        'Opens, after a commitment, whether every row is flagged. On shares, that has travelled with the search.',
       meta: {
         paper: 'Algorithm 5, the test against MAX',
         learns:
@@ -103,20 +115,15 @@ export const fssp = setup({
       } satisfies StateNote,
       invoke: {
         src: 'checkDone',
-        input,
-        onDone: [
+        ...then([
           {guard: 'everyRowFlagged', target: 'ending'},
+          {guard: 'limitReachedUnranked', target: 'ranking'},
           {guard: 'limitReached', target: 'ending'},
-          {guard: 'pausesForPruning', target: 'ending'},
-          {
-            guard: 'tooManyRounds',
-            target: 'failed',
-            actions: assign({error: () => new Error('The loop ran more rounds than there are rows')}),
-          },
+          {guard: 'tooManyRounds', target: 'failed', actions: 'blamePeer'},
+          {guard: 'pausesForPruning', target: 'done', actions: 'keepFallen'},
           {guard: 'paddedRound', target: 'findOneSkyline', actions: 'countRound'},
           {target: 'findOneSkyline', actions: 'countRound'},
-        ],
-        onError: 'failed',
+        ]),
       },
     },
     findOneSkyline: {
@@ -125,15 +132,17 @@ export const fssp = setup({
       invoke: {
         id: 'findOneSkyline',
         src: 'findOneSkyline',
-        input: ({context}: {context: LoopContext}) => ({engine: context.loop.engine}),
-        onDone: [{guard: 'childFailed', target: 'failed'}, {target: 'testingDominance'}],
-        onError: 'failed',
+        ...then([{guard: 'childFailed', target: 'failed'}, {target: 'testingDominance'}]),
       },
     },
     testingDominance: {
       description: 'Tests which rows the picked row dominates.',
       meta: {paper: 'Algorithm 2, SDOM', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'testDominance', input, onDone: 'flagging', onError: 'failed'},
+      invoke: {
+        src: 'testDominance',
+        ...then('flagging'),
+        input: ({event}) => (event['output'] as {picked: never}).picked,
+      },
     },
     flagging: {
       description: 'Flags the picked row and the rows that it dominates, so that no later round picks them.',
@@ -141,47 +150,46 @@ export const fssp = setup({
         paper: 'Algorithm 5, eliminating dominated tuples; under bssp, Algorithm 4',
         learns: 'Nothing, except under bssp. There, both: which row was picked, and which fell.',
       } satisfies StateNote,
-      invoke: {src: 'retire', input, onDone: nextRound, onError: 'failed'},
-    },
-    shuffling: {
-      description:
-        'On shares, after a number of rounds that the shape fixes: each server in turn permutes the rows in secret.',
-      meta: {learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'shuffle', input, onDone: 'sorting', onError: 'failed'},
+      invoke: {src: 'retire', ...then(nextRound)},
     },
     sorting: {
       description:
-        'Sorts the shuffled rows by their sums, once. From here on the minimum is the first row that is not flagged.',
-      meta: {learns: 'Both: the order of the shuffled rows, which is uniformly random to each.'} satisfies StateNote,
-      invoke: {src: 'sort', input, onDone: 'findingMinimum', onError: 'failed'},
-    },
-    comparingAllPairs: {
-      description:
-        'On shares, after a number of rounds that the shape fixes: tests every row against every other, and needs no more rounds.',
+        'On shares, after a number of rounds that the shape fixes: a network sorts the rows by their sums. From here on the minimum is the first row that is not flagged.',
       meta: {learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'compareAllPairs', input, onDone: 'countingAnswer', onError: 'failed'},
+      invoke: {src: 'sort', ...then('findingMinimum')},
     },
-    countingAnswer: {
-      description: 'Counts the rows that are left, and under a limit keeps those with the least sums.',
-      meta: {
-        learns: 'Both: the rounds that the loop would have run, and so the size of the result as it would show it.',
-      } satisfies StateNote,
+    searchingWithoutRounds: {
+      description: 'On shares, after a number of rounds that the shape fixes: finds the whole answer afresh, at once.',
+      meta: {learns: 'Both: the rounds that the loop would have run.'} satisfies StateNote,
       invoke: {
-        src: 'countAnswer',
-        input,
-        onDone: {target: 'done', actions: assign({rounds: ({event}) => event.output})},
+        id: 'withoutRounds',
+        src: 'withoutRounds',
+        input: ({event}) => {
+          const {gates, table} = lastValue<Progress>(event)
+          return new Handle({...table.shortcuts!.withoutRounds!, gates, layers: []})
+        },
+        onDone: [
+          {guard: 'childFailed', target: 'failed'},
+          {target: 'done', actions: assign(({event: {output}}) => ({rounds: output.rounds, found: output.found}))},
+        ],
         onError: 'failed',
       },
     },
-    ending: {
-      description: 'No round follows.',
-      meta: {learns: NOTHING} satisfies StateNote,
-      always: [{guard: 'isSorted', target: 'restoringOrder'}, {target: 'done'}],
+    ranking: {
+      description:
+        "A grant's cap has stopped a loop that went by plain sums. It starts again on weighted ones, for the best rows.",
+      meta: {learns: 'Nothing: not whether any row was cut.'} satisfies StateNote,
+      invoke: {src: 'rank', ...then(firstRound)},
     },
-    restoringOrder: {
-      description: 'Sends the marks of the selected rows back through the sort and the shuffle.',
+    ending: {
+      description:
+        'No round follows. If the rows were sorted, the marks of the selected ones go back through the network.',
       meta: {learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'restoreOrder', input, onDone: 'done', onError: 'failed'},
+      invoke: {
+        src: 'select',
+        ...then('done'),
+        onDone: {target: 'done', actions: assign({found: ({event}) => event.output})},
+      },
     },
     done: {
       type: 'final',
@@ -198,9 +206,12 @@ export const fsspOnPaillier = fssp.provide({actors: {findOneSkyline: findOneOnPa
 const looping = (machine: Search['machine'], description: string): Search => ({
   id: 'fssp',
   machine,
-  input: inputs => ({
-    loop: new Loop(inputs.gates, inputs.plan, inputs.rows, () => engineOf(inputs.plan.layout.engine).map(inputs)),
-  }),
+  input: inputs =>
+    new Handle<LoopInputs>({
+      gates: inputs.gates,
+      options: inputs.plan,
+      map: () => engineOf(inputs.plan.layout.engine).map(inputs),
+    }),
   description,
   meta: {paper: 'Algorithm 5', learns: 'Both: the number of rounds.'},
 })

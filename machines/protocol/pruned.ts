@@ -1,61 +1,73 @@
 /** The pruned mode: sample, filter, compact. Both servers run this machine in step, on shares. */
-import {assign, setup} from 'xstate'
-import {Pruning} from '../../src/search/engines/pruned/pruning.js'
-import {childFailed, failed, Handle, NOTHING, step, type StateNote} from '../steps.js'
-import {fsspOnShares} from './fssp.js'
-import type {Search, SearchOutcome} from './search.js'
+import {assign, setup, type AnyEventObject} from 'xstate'
+import type {KeptRows, TaskInputs} from '../../src/search/engines/engine.js'
+import * as steps from '../../src/search/engines/pruned/pruning.js'
+import {childFailed, failed, Handle, handing, lastOutput, NOTHING, type StateNote} from '../steps.js'
+import {fsspOnShares, type LoopOutcome} from './fssp.js'
+import {lastValue, type Search, type SearchOutcome} from './search.js'
 
-export interface Context {
-  readonly pruning: Pruning
-  /** Those of the last loop, which is the size of the result. */
-  readonly rounds: number
+export interface Context extends Omit<SearchOutcome<KeptRows>, 'error'> {
+  readonly inputs: Handle<TaskInputs>
+  /** While a loop runs, what it was started on. */
+  readonly pruning?: Handle<steps.Pruning>
   readonly error?: unknown
 }
 
-const input = ({context}: {context: Context}) => context.pruning
-const newLoop = ({context}: {context: Context}) => ({loop: context.pruning.newLoop()})
-const keepRounds = {type: 'keepRounds', params: ({event}: {event: {output: SearchOutcome}}) => event.output} as const
+interface Now {
+  readonly context: Context
+  readonly event: AnyEventObject
+}
+
+const input = lastOutput
+const loopOutcome = ({event}: Now) => event['output'] as LoopOutcome
+const newLoop = ({event}: Now) => new Handle(steps.loopFor(lastValue(event)))
+const afterLoop = (part: 'found' | 'paused') => (now: Now) =>
+  new Handle([now.context.pruning!.value, loopOutcome(now)[part]!.value]) as never
 const secret = {learns: NOTHING} satisfies StateNote
 
 const nextPass = [
-  {guard: 'pivotsFromLoop', target: 'pickingLeastRows'},
+  {guard: 'pivotsFromLoop', target: 'pickingLeastRows', actions: 'keepPruning'},
   {guard: 'pivotsFromSample', target: 'sampling'},
-  {target: 'searchingSurvivors'},
+  {target: 'searchingSurvivors', actions: 'keepPruning'},
 ] as const
 
 export const pruned = setup({
-  types: {context: {} as Context, input: {} as {pruning: Pruning}, output: {} as SearchOutcome},
+  types: {context: {} as Context, input: {} as Handle<TaskInputs>, output: {} as SearchOutcome<KeptRows>},
   actors: {
     fssp: fsspOnShares,
-    map: step((pruning: Pruning) => pruning.map()),
-    settleTies: step((pruning: Pruning) => pruning.settleTies()),
-    sample: step((pruning: Pruning) => pruning.sample()),
-    choosePivots: step((pruning: Pruning) => pruning.choosePivots()),
-    filter: step((pruning: Pruning) => pruning.filter()),
-    count: step((pruning: Pruning) => pruning.count()),
-    compact: step((pruning: Pruning) => pruning.compact()),
-    restorePositions: step((pruning: Pruning) => pruning.restorePositions()),
+    map: handing(steps.startPruning),
+    settleTies: handing(steps.settleTies),
+    sample: handing(steps.sample),
+    choosePivots: handing(steps.pickPivots),
+    filter: handing(steps.filter),
+    count: handing(steps.count),
+    compact: handing(steps.compact),
+    restorePositions: handing(steps.restorePositions),
   },
   guards: {
-    pivotsFromLoop: ({context}) => context.pruning.pivotsFrom === 'loop',
-    pivotsFromSample: ({context}) => context.pruning.pivotsFrom === 'sample',
-    rowsAreLeft: ({context}) => context.pruning.isPaused,
+    pivotsFromLoop: ({event}) => steps.pivotsFrom(lastValue(event)) === 'loop',
+    pivotsFromSample: ({event}) => steps.pivotsFrom(lastValue(event)) === 'sample',
+    rowsAreLeft: now => loopOutcome(now).paused !== undefined,
     childFailed,
   },
-  actions: {keepRounds: assign((_, {rounds}: SearchOutcome) => ({rounds}))},
+  actions: {
+    keepPruning: assign({pruning: lastOutput}),
+    // Only the last loop's rounds are the size of the result.
+    keepRounds: assign({rounds: now => loopOutcome(now).rounds}),
+    keepFound: assign({found: lastOutput}),
+  },
 }).createMachine({
   id: 'pruned',
   description: 'The pruned mode at both servers: a few passes rule most rows out, and the rest are searched.',
-  context: ({input: {pruning}}) => ({pruning, rounds: 0}),
-  output: ({context: {pruning, rounds, error}}) =>
-    error ? {rounds, error} : {rounds, error, found: new Handle(pruning.selection)},
+  context: ({input}) => ({inputs: input, rounds: 0}),
+  output: ({context: {rounds, found, error}}) => ({rounds, found, error}),
   initial: 'mappingToQuery',
   states: {
     mappingToQuery: {
       description:
         'Flags the rows that fail a filter or lack a cell, and maps each row to its distances from the query.',
       meta: {paper: 'Algorithm 3', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'map', input, onDone: nextPass, onError: 'failed'},
+      invoke: {src: 'map', input: ({context}) => context.inputs, onDone: nextPass, onError: 'failed'},
     },
     pickingLeastRows: {
       description: 'Runs a few rounds of the loop, whose rows are the pivots of a pass.',
@@ -67,7 +79,7 @@ export const pruned = setup({
         onDone: [
           {guard: 'childFailed', target: 'failed'},
           {guard: 'rowsAreLeft', target: 'settlingTies'},
-          {target: 'restoringPositions', actions: keepRounds},
+          {target: 'restoringPositions', actions: 'keepRounds'},
         ],
         onError: 'failed',
       },
@@ -76,7 +88,7 @@ export const pruned = setup({
       description:
         'Takes back what fell to a row that ties with one not yet picked, so that the stored order has no say.',
       meta: secret,
-      invoke: {src: 'settleTies', input, onDone: 'counting', onError: 'failed'},
+      invoke: {src: 'settleTies', input: afterLoop('paused'), onDone: 'counting', onError: 'failed'},
     },
     sampling: {
       description: 'Draws each live row by a secret coin, and shuffles those that were drawn.',
@@ -104,7 +116,7 @@ export const pruned = setup({
       invoke: {src: 'compact', input, onDone: nextPass, onError: 'failed'},
     },
     searchingSurvivors: {
-      description: 'Searches the slots as fssp would a table of that size: mostly by comparing all pairs.',
+      description: 'Searches the slots as fssp would a table of that size.',
       meta: {learns: 'Both: the size of the result.'} satisfies StateNote,
       invoke: {
         id: 'fssp',
@@ -112,7 +124,7 @@ export const pruned = setup({
         input: newLoop,
         onDone: [
           {guard: 'childFailed', target: 'failed'},
-          {target: 'restoringPositions', actions: keepRounds},
+          {target: 'restoringPositions', actions: 'keepRounds'},
         ],
         onError: 'failed',
       },
@@ -120,7 +132,12 @@ export const pruned = setup({
     restoringPositions: {
       description: "Sends the marks of the selected rows back through each pass's network.",
       meta: secret,
-      invoke: {src: 'restorePositions', input, onDone: 'done', onError: 'failed'},
+      invoke: {
+        src: 'restorePositions',
+        input: afterLoop('found'),
+        onDone: {target: 'done', actions: 'keepFound'},
+        onError: 'failed',
+      },
     },
     done: {type: 'final', description: 'The selected rows are ready, still secret.', meta: secret},
     failed,
@@ -130,7 +147,7 @@ export const pruned = setup({
 export const pruning: Search = {
   id: 'pruned',
   machine: pruned,
-  input: inputs => ({pruning: new Pruning(inputs)}),
+  input: inputs => new Handle(inputs),
   description: 'Rules most rows out in a few passes, and searches the rest.',
   meta: {learns: 'Both: the size of the result, and a power of two for each pass.'},
 }

@@ -1,5 +1,5 @@
 /** What the machine of a task needs of each machine that searches. */
-import type {AnyStateMachine} from 'xstate'
+import type {AnyEventObject, AnyStateMachine} from 'xstate'
 import type {Found, TaskInputs} from '../../src/search/engines/engine.js'
 import type {Handle, Outcome, StateNote} from '../steps.js'
 
@@ -17,3 +17,6 @@ export interface Search {
   readonly description: string
   readonly meta: StateNote
 }
+
+/** For a guard or an action: what the step that has just ended returned. */
+export const lastValue = <Value>(event: AnyEventObject): Value => (event['output'] as Handle<Value>).value

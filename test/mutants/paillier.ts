@@ -7,7 +7,7 @@ export default [
   {
     name: "a padded round's attributes are not zeroed",
     file: 'src/search/engines/paillier/engine.ts',
-    find: 'await timesBits(party, p, spread(this.#anyLive, wordsFor(p.length)))',
+    find: 'await timesBits(party, p, spread(anyLive, wordsFor(p.length)))',
     replace: 'p',
     test: caughtBy('a padded round'),
   },

@@ -9,7 +9,7 @@ export default [
   {
     name: 'rows in the order of the rounds',
     file,
-    find: '(await JointCoin.toss(gates)).permutation(rows.count)',
+    find: '(await gates.coin()).permutation(rows.count)',
     replace: 'Uint32Array.from({length: rows.count}, (_, round) => round)',
     test: ['test/secrecy/views.test.ts', 'rows that tie'],
   },

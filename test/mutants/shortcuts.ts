@@ -1,26 +1,25 @@
-/** Sorting, all pairs, the sketch, the deal and the pruned mode. */
+/** Coins, the count of an answer, the sketch, the deal and the pruned mode. */
 const killedBy = name => ['test/secrecy/shortcuts.test.ts', name]
 const inOrder = count => `Uint32Array.from({length: ${count}}, (_, i) => i)`
 
 const coin = 'src/mpc/circuits/coin.ts'
-const sort = 'src/mpc/circuits/sort.ts'
 const sketch = 'src/search/engines/answer/sketch.ts'
 const pivots = 'src/search/engines/pruned/pivots.ts'
 
 export default [
   {
     name: "a coin that is C1's alone",
-    file: coin,
-    find: 'wordsOf(randomBytes(COIN_BYTES))',
-    replace: 'wordsOf(randomBytes(COIN_BYTES).map(byte => byte * gates.one))',
-    test: killedBy('a joint coin by toss'),
+    file: 'src/mpc/circuits/gates.ts',
+    find: 'randomBytes(COIN_BYTES)',
+    replace: 'randomBytes(COIN_BYTES).map(byte => byte * this.one)',
+    test: killedBy('a joint coin is fresh'),
   },
   {
-    name: "a committed coin that is one server's alone",
-    file: coin,
-    find: 'byte ^ theirs[i]!',
-    replace: "(peer.role === 'c1' ? byte : theirs[i]!)",
-    test: killedBy('a joint coin by tossCommitted'),
+    name: 'one coin for all its uses in a task',
+    file: 'src/mpc/circuits/gates.ts',
+    find: 'this.#coins.bytes(COIN_BYTES)',
+    replace: '(this.seed ??= this.#coins.bytes(COIN_BYTES))',
+    test: killedBy('a joint coin is fresh'),
   },
   {
     name: "a joint coin's permutations leave no row in place",
@@ -30,52 +29,23 @@ export default [
     test: ['test/mpc/circuits/many-rows.test.ts', 'each permutation of a joint coin'],
   },
   {
-    name: 'no check of the commitment',
-    file: coin,
-    find: '.equals(commitment))',
-    replace: '.length)',
-    test: ['test/mpc/circuits/many-rows.test.ts', 'refuses a coin'],
-  },
-  {
-    name: 'a deal with no commitment',
-    file: 'src/search/engines/task.ts',
-    find: 'JointCoin.tossCommitted(',
-    replace: 'JointCoin.toss(',
-    test: killedBy('dealt to partitions'),
-  },
-  {
-    name: 'a sort with no shuffle',
-    file: sort,
-    find: 'await this.#shuffle.apply(toRecords',
-    replace: '(toRecords',
-    test: killedBy('a sort opens'),
-  },
-  {name: 'a sort whose keys tie', file: sort, find: '(lane >> bit) & 1', replace: '0', test: killedBy('a sort opens')},
-  {
-    name: 'a sort that stops when it is done',
-    file: sort,
-    find: 'level < levelsFor(count) || ',
-    replace: '',
-    test: ['test/search/engines/shortcuts.test.ts', 'sorted at once sends the same'],
-  },
-  {
-    name: 'all pairs that open the exact count',
-    file: 'src/search/engines/shares/shortcuts.ts',
-    find: 'ends.at(-1)! + pad',
-    replace: 'ends.at(-1)! + 1',
+    name: 'a search without rounds that opens the exact count',
+    file: 'src/search/engines/shares/without-rounds.ts',
+    find: 'sizesOf(problem.shape)',
+    replace: 'sizesOf({...problem.shape, pad: 1})',
     test: ['test/search/engines/shortcuts.test.ts', 'by all pairs at once sends the same traffic whatever'],
   },
   {
     name: 'a bound that opens whether there is more',
-    file: 'src/mpc/circuits/counting.ts',
-    find: '0, bounds.length - 1))',
-    replace: '0, bounds.length))',
+    file: 'src/mpc/circuits/bound.ts',
+    find: 'await gates.openNumber(name, place)',
+    replace: '(await gates.openNumber(name, [...place, exceeds])) % 2 ** place.length',
     test: ['test/mpc/circuits/many-rows.test.ts', 'opens for a count'],
   },
   {
-    name: 'all pairs that ignore the limit',
-    file: 'src/search/engines/shares/shortcuts.ts',
-    find: 'size === limit && limit < rows',
+    name: 'a search without rounds that ignores the limit',
+    file: 'src/search/engines/shares/without-rounds.ts',
+    find: 'selection.size === limit && limit < rows',
     replace: 'false',
     test: ['test/search/engines/shortcuts.test.ts', 'by all pairs at once gives no more'],
   },
@@ -103,7 +73,7 @@ export default [
   {
     name: 'keep bits opened with no shuffle',
     file: 'src/search/engines/selected-rows.ts',
-    find: 'await new Shuffle(gates, table.count).apply(',
+    find: 'await shuffled(gates, ',
     replace: '(',
     test: killedBy('only at shuffled places'),
   },
@@ -117,7 +87,7 @@ export default [
   {
     name: 'a sample in the stored order',
     file: pivots,
-    find: 'await new Shuffle(gates, slots).apply(',
+    find: 'await shuffled(gates, ',
     replace: '(',
     test: killedBy('is drawn and ordered'),
   },
@@ -130,22 +100,21 @@ export default [
   },
   {
     name: 'first rounds that depend on the stored order',
-    file: 'src/search/engines/pruned/least-rows.ts',
+    file: 'src/search/engines/pruned/pruning.ts',
     find: 'gates.notBit(isUnsettled[i]!)',
     replace: 'gates.one',
     test: killedBy('the rows that tie'),
   },
   {
     name: 'a pass that opens a finer count',
-    file: 'src/search/engines/pruned/pruning.ts',
-    find: '(await openBound(this.#gates, count, [...bounds, rows])).bound',
-    replace:
-      "(await this.#gates.open('count', Int32Array.from(count)), await openBound(this.#gates, count, [...bounds, rows])).bound",
-    test: killedBy('a pass shows'),
+    file: 'src/search/engines/pruned/passes.ts',
+    find: 'slots < rows; slots *= 2) bounds.push(slots)',
+    replace: 'slots < rows; slots *= 2) bounds.push(32, slots)',
+    test: ['test/search/engines/pruned.test.ts', 'shrinks an ordinary table'],
   },
   {
     name: 'a padded pass that keeps less than a quarter',
-    file: 'src/search/engines/pruned/pruning.ts',
+    file: 'src/search/engines/pruned/passes.ts',
     find: 'pad > 1 ? quarterOf(rows) : 0',
     replace: '0',
     test: ['test/search/engines/pruned.test.ts', 'up to a quarter'],

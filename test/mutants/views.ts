@@ -5,8 +5,9 @@ export default [
   {
     name: "the picked row's place is opened",
     file: 'src/search/engines/paillier/engine.ts',
-    find: 'async dominated(): Promise<Shares> {',
-    replace: "async dominated(): Promise<Shares> { await this.#party.gates.open('gates', this.#selector);",
+    find: 'const dominates = () =>',
+    replace:
+      "await party.gates.swapMasked('gates', new Uint8Array(selector.slice(0, 1).buffer)); const dominates = () =>",
     test,
   },
 ]

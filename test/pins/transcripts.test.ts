@@ -22,7 +22,7 @@ const SHAPES = {
   'shares-fssp-padded': {...table(70, 3), engine: 'shares', pad: 4},
   'shares-partitioned': {...table(6, 6), engine: 'shares', partitions: 2},
   'shares-fssp-far': {...table(70, 3), engine: 'shares', link: 'far'},
-  'shares-fssp-far-sorted': {...table(5000, 2), engine: 'shares', link: 'far', pad: 20},
+  'shares-fssp-far-garbled': {...table(5000, 2), engine: 'shares', link: 'far', pad: 20},
   'shares-pruned': {...table(2100, 3), engine: 'shares', protocol: 'pruned'},
   'shares-bssp': {...table(70, 3), engine: 'shares', protocol: 'bssp'},
   'paillier-fssp': {...table(6, 2), engine: 'paillier'},

@@ -6,7 +6,7 @@ import {describe, expect, test} from 'vitest'
 import {AnyLaneTest} from '../../src/mpc/circuits/any-lane.js'
 import {xor, zeros} from '../../src/mpc/circuits/bits.js'
 import {Records} from '../../src/mpc/circuits/records.js'
-import {Shuffle} from '../../src/mpc/circuits/shuffle.js'
+import {shuffled} from '../../src/mpc/circuits/shuffle.js'
 import {toBytes} from '../../src/mpc/crypto/bigint.js'
 import {randomBits, randomBytes, randomNonZero, randomPermutation} from '../../src/mpc/crypto/random.js'
 import {SealingKey} from '../../src/mpc/crypto/sealing-key.js'
@@ -134,7 +134,7 @@ describe.each(ROLES)('against %s, which knows its own coins,', role => {
   test('the shuffle draws a new order each time', async () => {
     const shares = await withoutCoinsOf(role, async gates => {
       const results = []
-      while (results.length < 16) results.push((await new Shuffle(gates, ROWS).apply(numbered(gates))).words)
+      while (results.length < 16) results.push((await shuffled(gates, numbered(gates))).words)
       return results
     })
     const orders = shares[0].map((words, i) => xor(words, shares[1][i]).filter((_, at) => at % 4 === 0))
@@ -148,7 +148,7 @@ describe.each(ROLES)('against %s, which knows its own coins,', role => {
       let last
       listen(gates, mine => (last = mine))
       return staleness(async () => {
-        await new Shuffle(gates, 1).apply(Records.blank(1, 8))
+        await shuffled(gates, Records.blank(1, 8))
         return last
       })
     })

@@ -3,7 +3,6 @@ import {describe, expect, test, vi} from 'vitest'
 import {lanesSet, xor} from '../../src/mpc/circuits/bits.js'
 import {JointCoin} from '../../src/mpc/circuits/coin.js'
 import {Records} from '../../src/mpc/circuits/records.js'
-import {Sort} from '../../src/mpc/circuits/sort.js'
 import * as random from '../../src/mpc/crypto/random.js'
 import {exportKept} from '../../src/search/engines/answer/sketch.js'
 import {choosePivots, drawSample} from '../../src/search/engines/pruned/pivots.js'
@@ -55,9 +54,11 @@ const times = async (count, draw) => {
 
 test.each([
   ['the loop', {}, {}],
-  ['sorting', {sortAfter: 1, testBits: 3}, {}],
-  ['all pairs', {allPairsAfter: 0}, {}],
-  ['all pairs with padding', {allPairsAfter: 0}, {pad: 3}],
+  ['sorting', {sortAfter: 1, test: {bits: 3}}, {}],
+['garbled rounds', {isGarbled: true, test: {bits: 3, looksUpDigits: true, looksUpNumbers: true}}, {}],
+['a sweep', {method: 'network'}, {}],
+  ['all pairs', {method: 'allPairs'}, {}],
+  ['all pairs with padding', {method: 'allPairs'}, {pad: 3}],
 ])('%s shows no party more than k', async (_, schedule, options) => {
   forceSchedule(schedule)
   const fewer = options.pad && {
@@ -95,7 +96,7 @@ test('a pass shows the servers its bound, and neither which rows it leaves nor h
 })
 
 test('what the first rounds rule out does not depend on which of the rows that tie is stored first', async () => {
-  forceSchedule({allPairsAfter: 0})
+  forceSchedule({method: 'allPairs'})
   const planned = forcePasses({rounds: 1, most: 1})
   const mass = Array.from({length: 200}, () => [1, 9])
   const inOrder = vi
@@ -150,7 +151,7 @@ describe('a sample', () => {
 
   test('that overflows its slots gives no pivots', async () => {
     const noCoins = vi.spyOn(random, 'randomBytes').mockImplementation(length => new Uint8Array(length))
-    const ends = await atBoth(async (gates, i) => choosePivots(gates, await drawSample(gates, problem(i), 128), 1, 2))
+    const ends = await atBoth(async (gates, i) => choosePivots(gates, await drawSample(gates, problem(i), 128), {band: 1, layers: 1}, 2))
     noCoins.mockRestore()
     expect(
       joinNumbers(
@@ -165,31 +166,18 @@ describe.each(ROLES)('against %s, which knows its own coins,', role => {
   /** Lists what is opened under that kind from now on. */
   const openedBy = (gates, kind) => {
     const [open, opened] = [gates.open.bind(gates), []]
-    gates.open = async (name, vector) => {
-      const bits = await open(name, vector)
+    gates.open = async (name, ...lanes) => {
+      const bits = await open(name, ...lanes)
       if (name === kind) opened.push(bits.slice())
       return bits
     }
     return opened
   }
 
-  test.each(['toss', 'tossCommitted'])('a joint coin by %s is fresh', async toss => {
-    const [stale] = await withoutCoinsOf(role, gates => staleness(async () => (await JointCoin[toss](gates)).bytes(32)))
-    expect(stale).toEqual([])
-  })
-
-  test('the comparisons that a sort opens are as random for equal keys as for any', async () => {
-    const keys = splitNumbers(new Array(5).fill(3n), 2)
-    const [firsts] = await withoutCoinsOf(role, (gates, i) => {
-      const opened = openedBy(gates, 'order')
-      return times(30, async () => {
-        const sort = new Sort(gates, 5)
-        await sort.shuffle(keys[i], [])
-        await sort.sort()
-        return opened.splice(0)[0][0]
-      })
-    })
-    expect(new Set(firsts).size).toBeGreaterThan(15)
+  test('a joint coin is fresh, within a task and from one to the next', async () => {
+    const draw = async gates => (await gates.coin()).bytes(32)
+    expect((await withoutCoinsOf(role, gates => staleness(() => draw(gates))))[0]).toEqual([])
+    expect(await staleness(async () => (await withoutCoinsOf(role, draw))[0])).toEqual([])
   })
 
   test("a partition's keep bits are opened only at shuffled places", async () => {
@@ -215,14 +203,13 @@ test("the client gets a sketch's keep bits in a fresh order, which the seed that
   expect(guesses.filter((guess, run) => guess === places[run]).length).toBeLessThan(4)
 })
 
-test('rows are dealt to partitions by a coin that is committed to, afresh for each query', async () => {
+test('rows are dealt to partitions by a joint coin, afresh for each query', async () => {
   const permutation = vi.spyOn(JointCoin.prototype, 'permutation')
-  const committed = vi.spyOn(JointCoin, 'tossCommitted')
   const table = {...question, rows: rowsOf(Array.from({length: 14}, (_, i) => [i, i])), partitions: 2}
   const segment = await upload(table)
   await times(2, () => query({...table, segment}))
   // The shorter permutations are those of the answer.
   const deals = permutation.mock.results.flatMap(({value}) => (value.length === table.rows.length ? String(value) : []))
-  expect([committed.mock.calls.length, deals.length, new Set(deals).size]).toEqual([4, 4, 2])
+  expect([deals.length, new Set(deals).size]).toEqual([4, 2])
   vi.restoreAllMocks()
 })

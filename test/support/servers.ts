@@ -45,6 +45,8 @@ export function openLinks() {
   return Promise.all(ROLES.map((role, i) => OtSetup.open(wires[i], role)))
 }
 
+const ALLOWED = ['test', 'done', 'kept'].map(name => ({name, times: Infinity, width: Infinity}))
+
 let links
 let sessions = 0
 
@@ -59,7 +61,7 @@ export async function atBoth(half, link = 'near') {
   return Promise.all(
     ROLES.map((role, i) => {
       const peer = new Peer(wires[i], role, link)
-      return half(new Gates(peer, new OtSupply(peer, links[i], number)), i, sent[i])
+      return half(new Gates(peer, new OtSupply(peer, links[i], number), ALLOWED), i, sent[i])
     }),
   )
 }

@@ -5,9 +5,10 @@
  * in any column". Row i dominates row j just where M holds and its transpose does not.
  */
 import type {LinkClass} from '../crypto/peer.js'
+import {AnyLaneTest, anyLaneWork} from './any-lane.js'
 import {atLeast, comparisonWork, masked, sum} from './arithmetic.js'
-import {joined, lanesFrom, regrouped, unstacked, wordsFor, type Bits, type Shares} from './bits.js'
-import {depthOf, type Work} from './cost.js'
+import {bitsFrom, joined, lanesFrom, regrouped, unstacked, wordsFor, type Bits, type Shares} from './bits.js'
+import {depthOf, repeated, timeOf, type Work} from './cost.js'
 import {anyDown, countDown, reaches} from './counting.js'
 import {EachRow, Held} from './factors.js'
 import type {Gates} from './gates.js'
@@ -103,19 +104,35 @@ export async function outsideBand(gates: Gates, matrix: Shares, words: number, b
   return reachBand(gates, [await dominatorsIn(gates, matrix, words, band)], band)
 }
 
-export function allPairsWork(link: LinkClass, widths: readonly number[], rows: number): Work[] {
+/** Whether one any-lane test for each row is quicker than ORs down the matrix. Its masks are made beside the comparisons. */
+const testsAnyLane = (link: LinkClass, rows: number, band: number) =>
+  band === 1 &&
+  rows <= TILE[link] &&
+  timeOf(link, anyLaneWork(4 * rows), {exchanges: 1}) < timeOf(link, {exchanges: depthOf(rows), transfers: rows ** 2})
+
+export function allPairsWork(link: LinkClass, widths: readonly number[], rows: number, band: number): Work[] {
   const tiles = Math.ceil(rows / TILE[link])
   const size = rows / tiles
-  const one = [...noWorseWork(link, widths, size, size), {exchanges: 1, transfers: size ** 2}]
-  return one.map(({exchanges = 0, transfers = 0, products = 0}) => ({
-    exchanges: (exchanges * tiles * (tiles + 1)) / 2,
-    transfers: transfers * tiles ** 2,
-    products: products * tiles ** 2,
+  const saved = testsAnyLane(link, rows, band) ? [{exchanges: 2 - depthOf(rows), transfers: -(size ** 2)}] : []
+  const one = [...noWorseWork(link, widths, size, size), {exchanges: 1, transfers: size ** 2}, ...saved]
+  return one.map(work => ({
+    ...repeated(tiles ** 2, work),
+    exchanges: ((work.exchanges ?? 0) * tiles * (tiles + 1)) / 2,
   }))
+}
+
+async function skylineByAnyLane(gates: Gates, points: Points, live: Shares): Promise<Shares> {
+  const [dominance, any] = await gates.together([
+    async () => dominanceAmong(gates, await worstUnless(gates, live, points)),
+    () => AnyLaneTest.prepare(gates, live.length, points.count),
+  ])
+  const isDominated = await any.test(unstacked(transposed(dominance, points.count), live.length))
+  return gates.and(live, bitsFrom(points.count, row => gates.notBit(isDominated[row]!)) as Int32Array as Shares)
 }
 
 /** The live rows that fewer than `band` live rows dominate. There is at least one row. */
 export async function bandAmong(gates: Gates, points: Points, live: Shares, band: number): Promise<Shares> {
+  if (testsAnyLane(gates.link, points.count, band)) return skylineByAnyLane(gates, points, live)
   const tiles = [...tilesOf(await worstUnless(gates, live, points), TILE[gates.link])]
   const counts = tiles.map((): Shares[][] => [])
   const tally = async (tile: number, matrix: Shares) =>

@@ -6,14 +6,16 @@
  * its last non-zero block, and each bit of the hash meets a block of coins there that no earlier bit has met.
  * The coins are public. They hide nothing, and need only be independent of the vectors.
  *
- * The hash is then tested byte by byte. With shares of a random byte r and of its one-hot table, the servers open
- * x xor r and look that up: the entry is 1 just where x is 0. The eight outcomes make one more byte to test.
+ * The hash is then tested byte by byte. With shares of a random byte r and of its one-hot table, the servers show
+ * each other x xor r and look that up: the entry is 1 just where x is 0. The eight outcomes make one more byte to test.
  */
 import {BLOCK, heap, heapWords, kernels, MAX_OPERAND_BYTES, view, WORKSPACE} from '../crypto/kernels.js'
 import {randomBytes} from '../crypto/random.js'
-import {bitAt, bitsFrom, laneOf, type SharedBit, type Shares} from './bits.js'
-import {JointCoin} from './coin.js'
+import {bitAt, bitsFrom, laneOf, xorDown, type SharedBit, type Shares} from './bits.js'
+import type {JointCoin} from './coin.js'
 import type {Work} from './cost.js'
+import {EachRow} from './factors.js'
+import {garbledWork, timesNonZero, type Outcomes} from './garbled.js'
 import type {Gates} from './gates.js'
 import {oneHot} from './one-hot.js'
 
@@ -32,6 +34,17 @@ export const anyLaneWork = (tests: number): Work => ({
   products: 400 * LOOKUPS_A_TEST * tests,
 })
 
+/** Of `weigh`. @param rowBits of all the rows together */
+export const weighingWork = (tests: number, rowBits: number, isGarbled: boolean): Work =>
+  isGarbled
+    ? garbledWork(tests, rowBits)
+    : {...anyLaneWork(tests), exchanges: 3, products: anyLaneWork(tests).products! + rowBits}
+
+declare const hashed: unique symbol
+
+/** This server's shares of the hashes of some vectors. */
+export type Hashes = Uint8Array & {readonly [hashed]: true}
+
 /** Shares of random bytes, and of their one-hot tables. Each serves once. */
 interface Stock {
   readonly masks: Uint8Array
@@ -41,53 +54,75 @@ interface Stock {
 
 export class AnyLaneTest {
   readonly #gates: Gates
+  readonly #coin: JointCoin
   readonly #coins: Uint8Array
+  readonly #isGarbled: boolean
   #stock: Stock
 
-  private constructor(gates: Gates, coins: Uint8Array, stock: Stock) {
+  private constructor(gates: Gates, coin: JointCoin, words: number, stock: Stock, isGarbled: boolean) {
     this.#gates = gates
-    this.#coins = coins
+    this.#coin = coin
+    this.#coins = coin.bytes(4 * words + 8 * HASH_BYTES * BLOCK)
     this.#stock = stock
+    this.#isGarbled = isGarbled
   }
 
-  /** For vectors of up to `words` words, and at first about so many tests. */
-  static async prepare(gates: Gates, words: number, tests = 128): Promise<AnyLaneTest> {
+  /** For vectors of up to `words` words, and at first about so many tests. @param isGarbled how it is to `weigh` */
+  static async prepare(gates: Gates, words: number, tests = 128, isGarbled = false): Promise<AnyLaneTest> {
     const [coin, stock] = await gates.together([
-      () => JointCoin.toss(gates),
+      () => gates.coin(),
       () => newStock(gates, Math.min(MOST_MASKS, LOOKUPS_A_TEST * tests)),
     ])
-    return new AnyLaneTest(gates, coin.bytes(4 * words + 8 * HASH_BYTES * BLOCK), stock)
+    return new AnyLaneTest(gates, coin, words, stock, isGarbled)
   }
 
   /** One answer for each vector, which stays secret. */
   test(vectors: readonly Shares[]): Promise<SharedBit[]> {
+    return this.#anyOf(this.hashEach(vectors))
+  }
+
+  /** A lane for each hash, with its answer, and the XOR of those rows of a stack whose answers are yes. */
+  async weigh(hashes: Hashes, rows: Shares): Promise<{areSet: Shares; sum: Shares}> {
+    const {areSet, products} = await (this.#isGarbled
+      ? timesNonZero(this.#gates, hashes, rows, this.#coin.bytes(BLOCK))
+      : this.#timesAny(hashes, rows))
+    return {areSet, sum: xorDown(products, (rows.length * HASH_BYTES) / hashes.length)}
+  }
+
+  hashEach(vectors: readonly Shares[]): Hashes {
+    const hashes = new Uint8Array(vectors.length * HASH_BYTES)
     heap.set(this.#coins, COINS)
     vectors.forEach((vector, i) => {
       heapWords.set(vector, WORKSPACE / 4)
-      kernels.sketch(HASHES + i * HASH_BYTES, WORKSPACE, COINS, vector.byteLength)
+      kernels.sketch(HASHES, WORKSPACE, COINS, vector.byteLength)
+      hashes.set(view(HASHES, HASH_BYTES), i * HASH_BYTES)
     })
-    return this.#anyOf(view(HASHES, vectors.length * HASH_BYTES).slice())
+    return hashes as Hashes
   }
 
-  /** The answers for the first run of `words` words, the first two runs, and so on. The hash is linear, so this takes one pass. */
-  testPrefixes(vector: Shares, words: number): Promise<SharedBit[]> {
+  /** Of the first run of `words` words, the first two runs, and so on. The hash is linear, so this takes one pass. */
+  hashPrefixes(vector: Shares, words: number): Hashes {
     const runs = Math.ceil(vector.length / words)
     heap.set(this.#coins, COINS)
     heapWords.set(vector, WORKSPACE / 4)
     for (let run = 0, at = 0; run < runs; run++, at += 4 * words) {
       kernels.sketch(HASHES + run * HASH_BYTES, WORKSPACE + at, COINS + at, Math.min(4 * words, vector.byteLength - at))
     }
-    return this.#anyOf(runningXor(view(HASHES, runs * HASH_BYTES).slice()))
+    return runningXor(view(HASHES, runs * HASH_BYTES).slice())
   }
 
-  /** The answers for the first lane, the first two, and so on. Here each lane has eight bytes of the coins to itself. */
-  testLanePrefixes(vector: Shares, lanes: number): Promise<SharedBit[]> {
+  /** Of the first lane, the first two, and so on. Here each lane has eight bytes of the coins to itself. */
+  hashLanePrefixes(vector: Shares, lanes: number): Hashes {
     if (lanes * HASH_BYTES > this.#coins.length) throw new RangeError(`There are no coins for ${lanes} lanes`)
-    const hashes = Uint8Array.from(
-      this.#coins.subarray(0, lanes * HASH_BYTES),
-      (coins, i) => coins & -bitAt(vector, i >> 3),
-    )
-    return this.#anyOf(runningXor(hashes))
+    const hashes = new Uint8Array(lanes * HASH_BYTES)
+    for (let i = 0; i < hashes.length; i++) hashes[i] = this.#coins[i]! & -bitAt(vector, i >> 3)
+    return runningXor(hashes)
+  }
+
+  async #timesAny(hashes: Hashes, rows: Shares): Promise<Outcomes> {
+    const bits = await this.#anyOf(hashes)
+    const areSet = bitsFrom(bits.length, i => bits[i]!) as Int32Array as Shares
+    return {areSet, products: await this.#gates.and(new EachRow(areSet, bits.length), rows)}
   }
 
   async #anyOf(hashes: Uint8Array): Promise<SharedBit[]> {
@@ -96,9 +131,12 @@ export class AnyLaneTest {
     let next = 0
     const nonZero = async (bytes: Uint8Array) => {
       const first = next
-      const mine = bytes.map(byte => byte ^ masks[next++]!)
+      const mine = new Uint8Array(bytes.length)
+      for (let i = 0; i < mine.length; i++) mine[i] = bytes[i]! ^ masks[next++]!
       const theirs = await this.#gates.swapMasked('masked-bytes', mine)
-      return Array.from(mine, (byte, i) => this.#gates.notBit(tables(byte ^ theirs[i]!, first + i)))
+      const answers: SharedBit[] = []
+      for (let i = 0; i < mine.length; i++) answers.push(this.#gates.notBit(tables(mine[i]! ^ theirs[i]!, first + i)))
+      return answers
     }
     for (const [i, bit] of (await nonZero(hashes)).entries()) outcomes[i >> 3]! |= bit << (i & 7)
     return nonZero(outcomes)
@@ -123,7 +161,7 @@ async function newStock(gates: Gates, count: number): Promise<Stock> {
   return {masks, tables: (await oneHot(gates, [planes]))[0]!, used: 0}
 }
 
-function runningXor(hashes: Uint8Array): Uint8Array {
+function runningXor(hashes: Uint8Array): Hashes {
   for (let i = HASH_BYTES; i < hashes.length; i++) hashes[i]! ^= hashes[i - HASH_BYTES]!
-  return hashes
+  return hashes as Hashes
 }

@@ -107,6 +107,13 @@ export function joined<V extends Vector>(vectors: readonly V[]): V {
 export const unstacked = <V extends Vector>(stack: V, words: number): V[] =>
   Array.from({length: stack.length / words}, (_, i) => stack.subarray(i * words, (i + 1) * words) as V)
 
+/** The XOR of the vectors of a stack. */
+export function xorDown<V extends Vector>(stack: V, words: number): V {
+  const sum = stack.slice(0, words) as V
+  for (let at = words; at < stack.length; at += words) xorTo(sum, 0, sum, stack, at)
+  return sum
+}
+
 /** Takes up `flat` again in lists as long as those of `like`. */
 export function regrouped<Item>(flat: readonly Item[], like: readonly (readonly unknown[])[]): Item[][] {
   let at = 0

@@ -7,7 +7,7 @@
  * So a stage is one exchange, and one transfer for each two lanes.
  */
 import {masked} from './arithmetic.js'
-import {resized, unstacked, wordsFor, xor, xorOfEarlier, type Shares} from './bits.js'
+import {resized, wordsFor, xor, xorDown, xorOfEarlier, type Shares} from './bits.js'
 import type {Work} from './cost.js'
 import type {Gates} from './gates.js'
 import {addToBoth, paired} from './lanes.js'
@@ -56,13 +56,7 @@ export class Compaction {
   /** The first `slots` lanes. There may be no more rows than the stages were run for. */
   take(slots: number): {flags: Shares; planes: Shares[]} {
     const words = 2 ** this.#switches.length / 32
-    const [flags, ...planes] = this.#moved.splice(0).map(plane => {
-      const [first, ...others] = unstacked(plane, words)
-      return resized(
-        others.reduce((sum, block) => xor(sum, block), first!),
-        wordsFor(slots),
-      )
-    })
+    const [flags, ...planes] = this.#moved.splice(0).map(plane => resized(xorDown(plane, words), wordsFor(slots)))
     return {flags: flags!, planes}
   }
 

@@ -3,22 +3,8 @@
  * then leaves one carry for each pair of bits, and those carries are counted likewise for the next bit.
  */
 import {atLeast} from './arithmetic.js'
-import {
-  bitAt,
-  laneOf,
-  lanesFrom,
-  parity,
-  planesFrom,
-  resized,
-  wordsFor,
-  xor,
-  xorOfEarlier,
-  type SharedBit,
-  type Shares,
-} from './bits.js'
+import {lanesFrom, parity, resized, xor, xorDown, xorOfEarlier, type SharedBit, type Shares} from './bits.js'
 import {knownPlanes} from './carries.js'
-import {depthOf} from './cost.js'
-import {Known} from './factors.js'
 import type {Gates} from './gates.js'
 
 /** The carries of full adders, each of which adds a and b to the XOR of all pairs `stride` lanes and more before it. */
@@ -54,9 +40,7 @@ function halvesOf(stack: Shares, words: number): [Shares, Shares] {
 export async function countDown(gates: Gates, stack: Shares, words: number): Promise<Shares[]> {
   const planes = []
   for (let most = stack.length / words; ; most >>= 1) {
-    const total = stack.slice(0, words) as Shares
-    for (let at = words; at < stack.length;) for (let i = 0; i < words; i++) total[i]! ^= stack[at++]!
-    planes.push(total)
+    planes.push(xorDown(stack, words))
     if (most <= 1) return planes
     stack = await carriesOfPairs(gates, ...halvesOf(stack, words), 32 * words)
   }
@@ -76,32 +60,4 @@ export async function reaches(gates: Gates, count: readonly Shares[], least: num
   const words = count[0]!.length
   if (least >= 2 ** count.length) return new Int32Array(words) as Shares
   return (await atLeast(gates, [{a: count, b: knownPlanes(least, count.length, words)}], words))[0]!
-}
-
-/** The first `count` lanes that are set. */
-export async function firstLanes(gates: Gates, vector: Shares, count: number): Promise<Shares> {
-  const earlier = [xorOfEarlier(vector, 1)]
-  for (let carries = vector; earlier.length < depthOf(32 * vector.length);) {
-    carries = await gates.and(earlier.at(-1)!, carries)
-    earlier.push(xorOfEarlier(carries, 1))
-  }
-  return gates.and(vector, gates.not(await reaches(gates, earlier, count)))
-}
-
-/**
- * Shows both servers the least of some rising `bounds` that a count does not exceed, or else the last, and nothing more.
- * Whether it exceeds the last one too stays secret.
- */
-export async function openBound(
-  gates: Gates,
-  count: readonly SharedBit[],
-  bounds: readonly number[],
-): Promise<{bound: number; exceeds: SharedBit}> {
-  const most = 2 ** count.length - 1
-  const clamped = bounds.map(bound => BigInt(Math.min(bound, most)))
-  const b = planesFrom(clamped, count.length).map(plane => new Known(plane))
-  const [exceeds] = await atLeast(gates, [{a: count, b, strictly: true}], wordsFor(bounds.length))
-  const opened = await gates.open('bound', lanesFrom(exceeds!, 0, bounds.length - 1))
-  const bound = bounds.find((_, i) => i === bounds.length - 1 || !bitAt(opened, i))!
-  return {bound, exceeds: laneOf(exceeds!, bounds.length - 1)}
 }

@@ -5,36 +5,36 @@
  */
 import type {OtSupply} from '../crypto/ot/supply.js'
 import type {LinkClass, Peer, ServerRole} from '../crypto/peer.js'
-import {release} from '../../base/release.js'
-import {gateByBits, gateByVector, xorTo, type GatePads} from '../crypto/vectors.js'
+import {randomBytes} from '../crypto/random.js'
 import {
   bitAt,
   bitsFrom,
   bytesOf,
   everyLane,
   keepLanes,
+  lanesFrom,
   spread,
-  wordsOf,
+  wordsFor,
   xor,
   zeros,
   type Bits,
   type SharedBit,
   type Shares,
 } from './bits.js'
-import {
-  drawForBits,
-  drawForVectors,
-  EachRow,
-  Held,
-  inBlocks,
-  Known,
-  type Draw,
-  type Factor,
-  type Pad,
-} from './factors.js'
+import {COIN_BYTES, JointCoin} from './coin.js'
+import {commit} from './commitment.js'
+import {EachRow, Held, Known, type Factor} from './factors.js'
 import {Lockstep} from './lockstep.js'
+import {multiplySecrets, type Product} from './products.js'
 
-export type Product = readonly [factor: Factor, operand: Shares]
+export type {Product}
+
+/** Leave to open so many values under one name, each of up to `width` bits. */
+export interface Allowance {
+  readonly name: string
+  readonly times: number
+  readonly width: number
+}
 
 export class Gates {
   /** C1 carries the public constants: its share of 1 is 1, and C2's is 0. */
@@ -43,12 +43,17 @@ export class Gates {
   readonly link: LinkClass
   readonly #peer: Peer
   readonly #lockstep: Lockstep
+  readonly #allowed: Map<string, Allowance>
   #hasOpened = false
+  #coins: JointCoin | undefined
 
+  /** @param allowed all that it may ever open */
   constructor(
     peer: Peer,
     readonly ots: OtSupply,
+    allowed: readonly Allowance[] = [],
   ) {
+    this.#allowed = new Map(allowed.map(allowance => [allowance.name, allowance]))
     this.#peer = peer
     this.#lockstep = new Lockstep(peer)
     this.role = peer.role
@@ -58,6 +63,16 @@ export class Gates {
 
   get hasOpened(): boolean {
     return this.#hasOpened
+  }
+
+  /** The one-way trips on the critical path so far. */
+  get exchanges(): number {
+    return this.#lockstep.trips
+  }
+
+  /** Whether this server is the one to ask, if the next exchange is a question and an answer. */
+  get asksNext(): boolean {
+    return this.#lockstep.isAhead
   }
 
   notBit(bit: SharedBit): SharedBit {
@@ -93,7 +108,8 @@ export class Gates {
   /** Any number of ANDs, in one exchange. Each may have a length of its own. */
   async multiply(products: readonly Product[]): Promise<Shares[]> {
     const secret = products.filter(([factor]) => !(factor instanceof Known))
-    const results = secret.length === 0 ? [] : await this.#multiplySecrets(secret)
+    const swap = (message: Uint8Array) => this.swapMasked('gates', message)
+    const results = secret.length === 0 ? [] : await multiplySecrets(this.ots, secret, swap)
     let next = 0
     return products.map(([factor, operand]) =>
       factor instanceof Known ? keepLanes(operand, factor.bits) : results[next++]!,
@@ -112,17 +128,50 @@ export class Gates {
     return this.all([...paired, ...vectors.slice(2 * half)])
   }
 
-  /** Shows a secret to both servers. */
-  async open(kind: string, vector: Shares): Promise<Bits> {
-    this.#hasOpened ||= kind !== 'coin'
-    const opened = wordsOf(await this.#lockstep.swap(kind, bytesOf(vector)))
-    xorTo(opened, 0, opened, vector)
-    return opened as Bits
+  /** Shows both servers the first lanes of a secret, in two exchanges. */
+  async open(name: string, vector: Shares, lanes: number): Promise<Bits> {
+    if (lanes === 0) return bitsFrom(0, () => 0)
+    const allowance = this.#allowed.get(name)
+    if (!allowance || allowance.times < 1 || lanes > allowance.width)
+      throw new Error(`This task may not open "${name}"`)
+    this.#allowed.set(name, {...allowance, times: allowance.times - 1})
+    const reveal = await this.#commit(name, bytesOf(lanesFrom(vector, 0, lanes)).subarray(0, Math.ceil(lanes / 8)))
+    this.#hasOpened = true
+    const opened = new Int32Array(wordsFor(lanes)) as Bits
+    bytesOf(opened).set(await reveal())
+    return lanesFrom(opened, 0, lanes)
+  }
+
+  /** The same for a number of under 32 bits, lowest first. */
+  async openNumber(name: string, bits: readonly SharedBit[]): Promise<number> {
+    return (await this.open(name, bitsFrom(bits.length, i => bits[i]!) as Int32Array as Shares, bits.length))[0]!
+  }
+
+  /** Fresh public coins. The first call of a task tosses a seed for all of them, in two exchanges. */
+  async coin(): Promise<JointCoin> {
+    this.#coins ??= new JointCoin(await (await this.#commit('coin', randomBytes(COIN_BYTES)))())
+    return new JointCoin(this.#coins.bytes(COIN_BYTES))
   }
 
   /** One exchange of equally long messages, each under a fresh mask of its sender's. */
   swapMasked(kind: string, payload: Uint8Array): Promise<Uint8Array> {
-    return this.#lockstep.swap(kind, payload)
+    return this.#lockstep.exchange({kind, theirBytes: payload.length, mine: () => payload})
+  }
+
+  /** One exchange in which the peer's message may depend on this server's. Both are under fresh masks. */
+  askMasked(kind: string, question: Uint8Array, answerBytes: number): Promise<Uint8Array> {
+    return this.#lockstep.exchange({kind, turn: 'asks', theirBytes: answerBytes, mine: () => question})
+  }
+
+  async answerMasked<Result>(
+    kind: string,
+    questionBytes: number,
+    respond: (question: Uint8Array) => {answer: Uint8Array; result: Result},
+  ): Promise<Result> {
+    let response: ReturnType<typeof respond>
+    const mine = (question: Uint8Array) => (response = respond(question)).answer
+    await this.#lockstep.exchange({kind, turn: 'answers', theirBytes: questionBytes, mine})
+    return response!.result
   }
 
   /** A message one way, under a fresh mask or encrypted. Not within `together`. */
@@ -141,6 +190,11 @@ export class Gates {
     return this.#peer.fault(deed)
   }
 
+  /** The error for a check that only a peer that cheats can fail. */
+  cheated(check: string): Error {
+    return this.#peer.cheated(check)
+  }
+
   /**
    * Like `Promise.all`, but the circuits run in step and share their exchanges, so together they take as many as the
    * deepest. Each awaits one exchange at a time, and may call `together` itself.
@@ -149,111 +203,11 @@ export class Gates {
     return this.#lockstep.together(branches) as Promise<Results<Branches>>
   }
 
-  async #multiplySecrets(products: readonly Product[]): Promise<Shares[]> {
-    const pads = await padsFor(this.ots, products)
-    const unsent = new Set<Draw>()
-    for (const {draw} of pads) if (!draw.peerFlips) unsent.add(draw)
-    const message = maskOperands(products, pads, unsent)
-    const reply = await this.swapMasked('gates', bytesOf(message))
-    release(message)
-    return finishProducts(products, pads, unsent, wordsOf(reply))
+  #commit(name: string, share: Uint8Array) {
+    return commit(this.#peer, (kind, payload) => this.swapMasked(kind, payload), name, share)
   }
 }
 
 type Results<Branches extends readonly (() => unknown)[]> = {
   -readonly [I in keyof Branches]: Awaited<ReturnType<Branches[I]>>
-}
-
-/** All the vectors that serve once share one draw, and so do the single bits whose operands are of one length. */
-async function padsFor(ots: OtSupply, products: readonly Product[]): Promise<Pad[]> {
-  const pads = new Array<Pad>(products.length)
-  const [fresh, others]: [number[], number[]] = [[], []]
-  const bitsByLength = new Map<number, number[]>()
-  products.forEach(([factor, {length}], i) => {
-    if (!fits(factor, length)) throw new RangeError('The two sides of a product differ in length')
-    if (typeof factor !== 'number') (factor instanceof Int32Array ? fresh : others).push(i)
-    else if (!bitsByLength.get(inBlocks(length))?.push(i)) bitsByLength.set(inBlocks(length), [i])
-  })
-  const factorsOf = <Kind extends Factor>(places: number[]) => places.map(i => products[i]![0] as Kind)
-
-  if (fresh.length > 0) {
-    const draw = await drawForVectors(ots, factorsOf<Shares>(fresh), 1)
-    let at = 0
-    for (const i of fresh) {
-      pads[i] = {draw, at, lane: 32 * at}
-      at += products[i]![1].length
-    }
-  }
-  for (const [words, places] of bitsByLength) {
-    const bits = factorsOf<SharedBit>(places)
-    const lanes = bitsFrom(bits.length, lane => bits[lane]!)
-    const draw = await drawForBits(ots, lanes, bits.length, words)
-    places.forEach((i, lane) => (pads[i] = {draw, at: lane * words, lane}))
-  }
-  for (const i of others) {
-    const [factor, {length}] = products[i] as [Held | EachRow, Shares]
-    if (factor instanceof EachRow) {
-      pads[i] = {draw: await drawForBits(ots, factor.bits, factor.rows, length / factor.rows), at: 0, lane: 0}
-    } else {
-      const vectors = length / factor.shares.length
-      let pad
-      while (!(pad = factor.nextPad(vectors))) await factor.renew(ots, vectors)
-      pads[i] = pad
-    }
-  }
-  return pads
-}
-
-/** The vectors of a stack are whole blocks. */
-function fits(factor: Factor, words: number): boolean {
-  if (factor instanceof EachRow) return factor.rows <= 32 * factor.bits.length && words % (4 * factor.rows) === 0
-  if (factor instanceof Held) {
-    const {length} = factor.shares
-    return words > 0 && (words === length || (length % 4 === 0 && words % length === 0))
-  }
-  return !(factor instanceof Int32Array) || factor.length === words
-}
-
-/** The message: the new flips, and then each operand under the XOR of both pads, of which the peer knows only one. */
-function maskOperands(products: readonly Product[], pads: readonly Pad[], unsent: ReadonlySet<Draw>): Int32Array {
-  let words = products.reduce((sum, [, operand]) => sum + operand.length, 0)
-  for (const {flips} of unsent) words += flips.length
-  const message = new Int32Array(words)
-  let to = 0
-  for (const {flips} of unsent) {
-    message.set(flips, to)
-    to += flips.length
-  }
-  products.forEach(([, operand], i) => {
-    xorTo(message, to, operand, pads[i]!.draw.mask, pads[i]!.at)
-    to += operand.length
-  })
-  return message
-}
-
-/**
- * As sender, a server's share of a cross term is the pad that the peer's flip names. As receiver, it is the chosen pad,
- * and the peer's message too if its share of x is 1. Its own term x z makes the third part.
- */
-function finishProducts(
-  products: readonly Product[],
-  pads: readonly Pad[],
-  unsent: ReadonlySet<Draw>,
-  reply: Int32Array,
-): Shares[] {
-  let at = 0
-  for (const draw of unsent) draw.peerFlips = reply.slice(at, (at += draw.flips.length))
-  return products.map(([factor, operand], i) => {
-    const result = reply.subarray(at, (at += operand.length)) as Shares
-    const {draw, at: padAt, lane} = pads[i]!
-    const gate = typeof factor === 'number' || factor instanceof EachRow ? gateByBits : gateByVector
-    gate(result, operand, draw as GatePads, padAt, lane, vectorWords(factor, operand))
-    return result
-  })
-}
-
-/** The length of each vector in an operand that may be a stack. */
-function vectorWords(factor: Factor, {length}: Shares): number {
-  if (factor instanceof EachRow) return length / factor.rows
-  return factor instanceof Held ? factor.shares.length : length
 }

@@ -23,7 +23,7 @@ export interface RankedRows {
 }
 
 /** The rows in blocks of neighbouring ranks, each in the order of y. */
-interface Level {
+export interface Level {
   readonly block: number
   readonly z: readonly Shares[]
   readonly isInGreaterHalf: Shares

@@ -3,31 +3,60 @@
  *
  * Only one branch runs at any time, until it needs the peer or ends, and then the next one does. So both servers draw
  * their transfers and order their messages alike, whatever else a branch awaits, and branches may share any state.
+ *
+ * In most exchanges both servers send at once. In some, one asks and the other answers. That takes no longer if the one
+ * that asks is a trip ahead: its question is there when the other is ready. Any exchange then puts the other ahead.
  */
 import type {Peer} from '../crypto/peer.js'
 
-/** A branch that waits for the peer's half of an exchange. */
-interface Waiting {
+/** This server's part in one exchange. Only if it answers may `mine` read the peer's message. */
+export interface Exchange {
   readonly kind: string
-  readonly payload: Uint8Array
+  readonly turn?: 'asks' | 'answers' | undefined
+  readonly theirBytes: number
+  mine(theirs: Uint8Array): Uint8Array
+}
+
+/** A branch that waits for the peer's half of an exchange. */
+interface Waiting extends Exchange {
   readonly resume: (reply: Uint8Array) => void
 }
 
-/** The longest kind that a stream carries. */
+/** The longest kind that a channel stream carries. */
 const KIND_LENGTH = 64
+
+const UNHEARD = new Uint8Array()
 
 export class Lockstep {
   readonly #peer: Peer
   /** Takes the next exchange of the branch that is running, if one is. */
   #onExchange: ((waiting: Waiting) => void) | undefined
+  #questions = 0
+  #overlappedTrips = 0
 
   constructor(peer: Peer) {
     this.#peer = peer
   }
 
-  swap(kind: string, payload: Uint8Array): Promise<Uint8Array> {
+  /** The one-way trips on the critical path so far. */
+  get trips(): number {
+    return this.#peer.exchanges - this.#overlappedTrips
+  }
+
+  get isAhead(): boolean {
+    return (this.#peer.swaps + this.#questions) % 2 === Number(this.#peer.role === 'c2')
+  }
+
+  exchange(exchange: Exchange): Promise<Uint8Array> {
     const onExchange = this.#onExchange
-    return onExchange ? new Promise(resume => onExchange({kind, payload, resume})) : this.#peer.swap(kind, payload)
+    if (onExchange) return new Promise(resume => onExchange({...exchange, resume}))
+    return exchange.turn ? this.#inTurn(exchange) : this.#peer.swap(exchange.kind, exchange.mine(UNHEARD))
+  }
+
+  /** The peer, for a message one way. */
+  alone(): Peer {
+    if (this.#onExchange) throw new Error('Circuits that run together may only swap messages')
+    return this.#peer
   }
 
   async together(branches: readonly (() => unknown)[]): Promise<unknown[]> {
@@ -61,24 +90,37 @@ export class Lockstep {
         this.#onExchange = outer
       }
       if (waiting.length === 0) return results
-      const replies = await this.#swapAll(waiting)
+      const replies = await this.#exchangeAll(waiting)
       steps = waiting.map((branch, i) => () => branch.resume(replies[i]!))
     }
   }
 
   /** Each reply has memory of its own, which its branch may release. */
-  async #swapAll(waiting: readonly Waiting[]): Promise<Uint8Array[]> {
-    const kind = [...new Set(waiting.flatMap(({kind}) => kind.split('+')))].join('+').slice(0, KIND_LENGTH)
-    if (waiting.length === 1) return [await this.swap(kind, waiting[0]!.payload)]
-    const reply = await this.swap(kind, Buffer.concat(waiting.map(({payload}) => payload)))
-    let at = 0
-    return waiting.map(({payload}) => new Uint8Array(reply.subarray(at, (at += payload.length))))
+  async #exchangeAll(waiting: readonly Exchange[]): Promise<Uint8Array[]> {
+    if (waiting.length === 1) return [await this.exchange(waiting[0]!)]
+    const partsOf = (theirs: Uint8Array) => {
+      let at = 0
+      return waiting.map(({theirBytes}) => theirs.subarray(at, (at += theirBytes)))
+    }
+    const [turn, ...others] = new Set(waiting.flatMap(({turn}) => turn ?? []))
+    if (others.length > 0) throw new Error('Circuits that run together cannot both ask and answer')
+    const reply = await this.exchange({
+      kind: [...new Set(waiting.flatMap(({kind}) => kind.split('+')))].join('+').slice(0, KIND_LENGTH),
+      turn,
+      theirBytes: waiting.reduce((bytes, {theirBytes}) => bytes + theirBytes, 0),
+      mine: theirs => Buffer.concat(partsOf(theirs).map((part, i) => waiting[i]!.mine(part))),
+    })
+    return partsOf(reply).map(part => new Uint8Array(part))
   }
 
-  /** The peer, for a message one way. */
-  alone(): Peer {
-    if (this.#onExchange) throw new Error('Circuits that run together may only swap messages')
-    return this.#peer
+  async #inTurn(exchange: Exchange): Promise<Uint8Array> {
+    const [{kind, turn, theirBytes}, peer, before] = [exchange, this.#peer, this.#peer.exchanges]
+    if (turn === 'asks') await peer.send(kind, exchange.mine(UNHEARD))
+    const theirs = await peer.receive(kind, theirBytes)
+    if (turn === 'answers') await peer.send(kind, exchange.mine(theirs))
+    // The first question sets the servers a trip apart.
+    this.#overlappedTrips += peer.exchanges - before - (this.#questions++ === 0 ? 2 : 1)
+    return theirs
   }
 }
 

@@ -6,10 +6,10 @@
  * only the candidates do. Narrow digits are held, so that one transfer serves up to 128 rounds. Wide ones have too many
  * vectors for that, and the candidates multiply them instead, for one transfer a digit.
  */
-import {anyLaneWork, type AnyLaneTest} from './any-lane.js'
+import {weighingWork, type AnyLaneTest} from './any-lane.js'
 import {masked} from './arithmetic.js'
-import {xor, type Shares} from './bits.js'
-import type {Work} from './cost.js'
+import {xor, xorTo, zeros, type Shares} from './bits.js'
+import {repeated, type Work} from './cost.js'
 import {Held} from './factors.js'
 import type {Gates} from './gates.js'
 import {thermometers} from './one-hot.js'
@@ -25,17 +25,20 @@ export interface DigitForm {
   readonly areHeld: boolean
 }
 
-/** The work of making the digits, and of each search. */
-export function digitWork({bits, areHeld}: DigitForm, width: number, lanes: number): {once: Work; each: Work[]} {
+/** The work of making the digits, and of each search: on whole vectors, and on their hashes. */
+export function digitWork(
+  {bits, areHeld}: DigitForm,
+  width: number,
+  lanes: number,
+  isGarbled: boolean,
+): {once: Work; each: Work[]; narrow: Work} {
   const digits = Math.ceil(width / bits)
-  const vectors = (width / bits) * (2 ** bits - 1)
+  const vectors = digits * (2 ** (width / digits) - 1)
   const transfers = (width - digits + (areHeld ? vectors : 0)) * lanes
   return {
     once: {exchanges: bits - 1, transfers, products: vectors * lanes},
-    each: [
-      {...anyLaneWork(vectors), exchanges: 4 * digits},
-      {transfers: areHeld ? 0 : digits * lanes, products: 2.5 * vectors * lanes},
-    ],
+    each: [{exchanges: digits, transfers: areHeld ? 0 : digits * lanes, products: 1.5 * vectors * lanes}],
+    narrow: repeated(digits, weighingWork(vectors / digits, (vectors / digits) * lanes, isGarbled)),
   }
 }
 
@@ -60,8 +63,8 @@ export async function leastIn(
   candidates: Shares,
 ): Promise<Shares> {
   const upTo = await (held ? gates.multiply(held.map(lanes => [lanes, candidates])) : masked(gates, candidates, atMost))
-  const occupied = await any.test(upTo)
   // Once a candidate has a digit of at most v, those whose digit is v + 1 are out.
-  const out = await gates.multiply(occupied.map((bit, v) => [bit, xor(upTo[v]!, upTo[v + 1] ?? candidates)]))
-  return xor(candidates, ...out)
+  const next = zeros(upTo.length * candidates.length)
+  upTo.forEach((lanes, v) => xorTo(next, v * lanes.length, lanes, upTo[v + 1] ?? candidates))
+  return xor(candidates, (await any.weigh(any.hashEach(upTo), next)).sum)
 }

@@ -10,50 +10,20 @@
 import {randomBytes, randomPermutation} from '../crypto/random.js'
 import {lowerRow, route, type Layer} from './benes.js'
 import {bitAt, bitsFrom, bytesOf, wordsOf, xorTo} from './bits.js'
-import {depthOf, type Work} from './cost.js'
 import type {Gates} from './gates.js'
 import {Records} from './records.js'
 import {PIECE_WORDS, piecesOf, xorWhere} from './row-products.js'
 
-export function shuffleWork(rows: number, bits: number): Work {
-  const switches = rows * depthOf(rows)
-  return {exchanges: 4, transfers: 4 * switches, products: 128 * Math.ceil(bits / 128) * switches}
-}
-
-export class Shuffle {
-  readonly #gates: Gates
-  readonly #order: Uint32Array
-
-  constructor(gates: Gates, count: number) {
-    this.#gates = gates
-    this.#order = randomPermutation(count)
-  }
-
-  apply(rows: Records): Promise<Records> {
-    return permute(this.#gates, rows, this.#order, ['c1', 'c2'])
-  }
-
-  /** Puts rows that are in the shuffled order back in the first. */
-  undo(rows: Records): Promise<Records> {
-    return permute(this.#gates, rows, inverseOf(this.#order), ['c2', 'c1'])
-  }
-}
-
-export function inverseOf(order: Uint32Array): Uint32Array {
-  const inverse = new Uint32Array(order.length)
-  order.forEach((row, place) => (inverse[row] = place))
-  return inverse
-}
-
-async function permute(gates: Gates, rows: Records, order: Uint32Array, turns: readonly string[]): Promise<Records> {
+export async function shuffled(gates: Gates, rows: Records): Promise<Records> {
   const {count, width} = rows
+  const order = randomPermutation(count)
   const pad = wordsOf(randomBytes(rows.words.byteLength))
   // This server's shares of its own pad in the peer's network, and of the peer's pad in its own.
   const ownPad = new Records(pad.slice(), width)
   const peerPad = Records.blank(count, width)
   for (const runs of batchesOf(await route(order), width)) await passSwitches(gates, runs, ownPad, peerPad)
 
-  for (const turn of turns) {
+  for (const turn of ['c1', 'c2']) {
     if (turn === gates.role) {
       const padded = wordsOf(await gates.receiveMasked('shuffle', pad.byteLength))
       xorTo(padded, 0, padded, rows.words)

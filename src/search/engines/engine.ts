@@ -8,6 +8,8 @@ import type {LinkClass} from '../../mpc/crypto/peer.js'
 import type {Protocol} from '../query/modes.js'
 import type {Plan} from '../query/plan.js'
 import type {SharedQuery} from '../query/shares.js'
+import type {Method} from './shares/methods.js'
+import type {Problem} from './shares/problem.js'
 import type {SharedRows} from '../stored/rows.js'
 import type {Sealer} from '../stored/sealed-rows.js'
 import type {CellFormat} from '../stored/segment.js'
@@ -45,9 +47,15 @@ export interface Ciphertexts extends CellFormat {
 }
 
 export interface MappedTable {
-  readonly engine: Engine
+  readonly rows: number
   readonly live: Shares
   readonly shortcuts?: Shortcuts
+
+  /** Sums each row, and makes all sums distinct without changing their order. */
+  perturb(): Promise<Engine>
+
+  /** The same table, but its sums are those by which a cut answer is ranked. Absent if they are already. */
+  readonly ranked?: (() => Promise<MappedTable>) | undefined
 }
 
 /** `paillier` is for an engine with `ciphertexts`. */
@@ -71,23 +79,14 @@ export interface TaskInputs {
  * An engine opens nothing, and knows nothing of modes, limits or bands: those are the `Loop`'s.
  */
 export interface Engine {
-  /** Sums each row, and makes all sums distinct without changing their order. */
-  perturb(): Promise<void>
-
-  /** Flags every row but these. */
-  flag(live: Shares): Promise<void>
-
   /**
-   * Finds the least sum among the live rows, and tells whether there was any. An engine that knows that early may run
-   * `endsLoop` beside its own messages, and stop once that says yes.
+   * Finds the least sum among the live rows. An engine that knows early whether there is any may run `endsLoop` beside its
+   * own messages, and stop once that says yes.
    */
-  findMinimum(endsLoop: (anyLive: SharedBit) => Promise<boolean>): Promise<SharedBit>
+  findMinimum(live: Shares, endsLoop: (anyLive: SharedBit) => Promise<boolean>): Promise<Minimum>
 
-  /** The row that the engine's FindOneSkyline last picked. If no row was live, no lane is set. */
-  readonly selector: Shares
-
-  /** The live rows that the picked row dominates. */
-  dominated(): Promise<Shares>
+  /** Lets go of what it holds for later rounds. */
+  release?(): void
 
   /** Where flags are open, the share of the rows that may still be live when the others are dropped. */
   readonly dropsAt: number
@@ -97,6 +96,24 @@ export interface Engine {
 
   /** With these, the rows of the answer leave in the order of the rounds too. Without, they leave by a bit for each row. */
   readonly picked?: PickedCells
+}
+
+/** The engine's FindOneSkyline machine takes the steps from this to a `PickedRow`. */
+export interface Minimum {
+  readonly anyLive: SharedBit
+}
+
+export interface PickedRow {
+  testDominance(): Promise<RoundOutcome>
+}
+
+export interface RoundOutcome {
+  /** The row that was picked. If no row was live, no lane is set. */
+  readonly selector: Shares
+  /** The live rows that it dominates. */
+  readonly dominated: Shares
+  /** On shares, the live rows that have its sum. */
+  readonly tied?: Shares
 }
 
 /** The cells of the row picked in each round, in the engine's `CellFormat`. */
@@ -116,6 +133,8 @@ export type Selection = {readonly more: SharedBit; readonly picked?: PickedCells
   | {readonly places: readonly number[]}
 )
 
+export type KeptRows = Extract<Selection, {keep: unknown}>
+
 /** Rows, or in their place a few words, such as figures. */
 export type Found = Selection | {readonly values: Shares}
 
@@ -131,21 +150,20 @@ export function mostRowsIn(found: Found): number {
  */
 export interface Shortcuts {
   /** Later rounds are cheaper on rows that are sorted by their sums. */
-  readonly sort?: {
-    readonly afterRounds: number
-    /** @param carried vectors that move with the rows */
-    shuffle(carried: readonly Shares[]): Promise<void>
-    sort(): Promise<{engine: Engine; carried: Shares[]}>
-    /** Puts a vector back in the stored order. */
-    restore(vector: Shares): Promise<Shares>
-  }
-  /** Finds the whole answer afresh, in no rounds at all. */
-  readonly allPairs?: {
-    readonly afterRounds: number
-    compare(): Promise<void>
-    /** Opens the rounds that the loop would have run. */
-    count(): Promise<Selection & {size: number}>
-  }
+  readonly sort?:
+    {readonly afterRounds: number; sort(live: Shares, carried: readonly Shares[]): Promise<SortedRows>} | undefined
+  /** Finds the whole answer afresh. */
+  readonly withoutRounds?:
+    {readonly afterRounds: number; readonly method: Method; readonly problem: Problem} | undefined
+}
+
+export interface SortedRows {
+  readonly engine: Engine
+  readonly live: Shares
+  /** Vectors that have moved with the rows. */
+  readonly carried: Shares[]
+  /** Puts a vector back in the stored order. */
+  readonly restore: (vector: Shares) => Promise<Shares>
 }
 
 export const NO_CELLS = undefined

@@ -3,168 +3,179 @@
  * are live, the band's counts, and what was selected. Here only the done test opens anything, and under `bssp` `retire`.
  */
 import {increment} from '../../mpc/circuits/arithmetic.js'
-import {bitAt, gather, lanesSet, spread, xor, zeros, type SharedBit, type Shares} from '../../mpc/circuits/bits.js'
+import {gather, lanesSet, spread, xor, zeros, type SharedBit, type Shares} from '../../mpc/circuits/bits.js'
 import type {Gates} from '../../mpc/circuits/gates.js'
 import {opensPositions} from '../query/modes.js'
 import {indexBits, type Plan} from '../query/plan.js'
-import type {Engine, MappedTable, Selection, Shortcuts} from './engine.js'
+import type {Engine, MappedTable, Minimum, RoundOutcome, Selection, Shortcuts} from './engine.js'
+import {mostRounds} from './sizes.js'
 
 export interface LoopOptions extends Pick<Plan, 'protocol' | 'band' | 'pad' | 'limit'> {
+  readonly layers?: number
   /** The loop stops after so many rounds even if rows are left, and another algorithm goes on. */
-  readonly pauseAfter?: number
+  readonly pauseAfter?: number | undefined
+  /** The answer is known to reach the limit, so no done test is opened. */
+  readonly runsToLimit?: boolean
+}
+
+export interface LoopInputs {
+  readonly gates: Gates
+  readonly options: LoopOptions
+  map(): Promise<MappedTable>
+}
+
+/** The search so far: a mapped table before its first round, or a `Loop`. */
+export interface Progress extends Omit<LoopInputs, 'map'> {
+  readonly table: MappedTable
+  readonly rounds: number
 }
 
 /** How the done test came out. At the limit and in a padded round, it is not opened. */
 export type DoneTest = 'everyRowFlagged' | 'limitReached' | 'paddedRound' | 'paused' | 'rowsLeft'
 
-export class Loop {
-  /** A round past this one means that the servers have fallen out of step. */
-  readonly mostRounds: number
+export interface Round<Least extends Minimum = Minimum> {
+  readonly loop: Loop
+  readonly minimum: Least
+  /** Opens it, unless that has been done beside the search. */
+  testDone(): Promise<DoneTest>
+}
 
-  readonly #gates: Gates
-  readonly #options: LoopOptions
-  readonly #mapping: () => Promise<MappedTable>
-  #engine!: Engine
-  #shortcuts: Shortcuts = {}
+/** The rows that tied for the least sum in a round, and those that fell to its row. */
+export interface Fallen {
+  readonly tied: Shares
+  readonly fell: Shares
+}
+
+export const startSearch = async (inputs: LoopInputs): Promise<Progress> => ({
+  ...inputs,
+  table: await inputs.map(),
+  rounds: 0,
+})
+
+export const isDue = ({table, rounds}: Progress, shortcut: keyof Shortcuts): boolean =>
+  table.shortcuts?.[shortcut]?.afterRounds === rounds
+
+/** The limit has cut the answer, or may have. So the search starts again, on the sums by which a cut is ranked. */
+export async function startRanked({gates, options, table}: Progress): Promise<Progress> {
+  return {
+    gates,
+    options: {...options, runsToLimit: true, pauseAfter: undefined},
+    table: await table.ranked!(),
+    rounds: 0,
+  }
+}
+
+export class Loop implements Progress {
+  readonly gates: Gates
+  readonly options: LoopOptions
+  readonly table: MappedTable
+  /** Kept only by a loop that may pause. */
+  readonly fallen: Fallen[] = []
+
+  #engine: Engine
   #rows: number
-  #live!: Shares
-  #anyLive = 0 as SharedBit
-  #doneTest: DoneTest | undefined
-  #dominated!: Shares
+  #live: Shares
   /** How many selected rows dominate each row, offset so as to overflow at the band's K. */
-  #counts: Shares[] = []
+  #counts: Shares[]
   #rounds = 0
-  #keep!: Shares
-  /** Once the rows are sorted, those that were selected before, in the stored order. */
-  #keptUnsorted: Shares | undefined
+  #keep: Shares
+  /** Once the rows are sorted, gives all that were selected, in the stored order. */
+  #restore: ((keep: Shares) => Promise<Shares>) | undefined
   readonly #selectors: Shares[] = []
   /** Once rows were dropped, each lane's place in the table. */
-  #places?: number[]
+  #places: number[] | undefined
   readonly #selectedPlaces: number[] = []
-  #byAllPairs: Selection | undefined
 
-  constructor(gates: Gates, options: LoopOptions, rows: {count: number}, mapping: () => Promise<MappedTable>) {
-    this.mostRounds = rows.count + options.pad
-    this.#gates = gates
-    this.#options = options
-    this.#mapping = mapping
-    this.#rows = rows.count
-  }
-
-  get engine(): Engine {
-    return this.#engine
-  }
-
-  get isPaused(): boolean {
-    return this.#doneTest === 'paused'
-  }
-
-  get isSorted(): boolean {
-    return this.#keptUnsorted !== undefined
-  }
-
-  isDue(shortcut: keyof Shortcuts): boolean {
-    return this.#shortcuts[shortcut]?.afterRounds === this.#rounds
-  }
-
-  async map(): Promise<void> {
-    ;({engine: this.#engine, live: this.#live, shortcuts: this.#shortcuts = {}} = await this.#mapping())
-    const [{band}, words] = [this.#options, this.#live.length]
+  private constructor({gates, options, table}: Progress, engine: Engine) {
+    ;[this.gates, this.options, this.table] = [gates, options, table]
+    ;[this.#engine, this.#rows, this.#live] = [engine, table.rows, table.live]
+    const [{band}, words] = [options, table.live.length]
     const offset = 2 ** indexBits(band) - band
     this.#counts = Array.from({length: indexBits(band)}, (_, bit) =>
-      (offset >> bit) & 1 ? spread(this.#gates.one, words) : zeros(words),
+      (offset >> bit) & 1 ? spread(gates.one, words) : zeros(words),
     )
     this.#keep = zeros(words)
   }
 
-  async perturb(): Promise<void> {
-    await this.#engine.perturb()
-    await this.#engine.flag(this.#live)
+  static async perturb(progress: Progress): Promise<Loop> {
+    return new Loop(progress, await progress.table.perturb())
   }
 
-  async findMinimum(): Promise<void> {
-    this.#doneTest = undefined
-    const endsLoop = async (anyLive: SharedBit) => !['rowsLeft', 'paddedRound'].includes(await this.#testDone(anyLive))
-    this.#anyLive = this.#rows === 0 ? (0 as SharedBit) : await this.#engine.findMinimum(endsLoop)
+  get rounds(): number {
+    return this.#rounds
   }
 
-  checkDone(): Promise<DoneTest> {
-    return this.#testDone(this.#anyLive)
+  get live(): Shares {
+    return this.#live
   }
 
-  async testDominance(): Promise<void> {
-    this.#dominated = await this.#engine.dominated()
+  /** At the limit: whether rows may have been cut that are better than those it has picked. */
+  get needsRanking(): boolean {
+    return this.table.ranked !== undefined && this.#rounds < this.table.rows
+  }
+
+  /** Each server keeps this bound itself. Only a peer that cheats can leave a row live past it. */
+  get hasRunAllRounds(): boolean {
+    return this.#rounds >= mostRounds({...this.options, rows: this.table.rows})
+  }
+
+  async findMinimum(): Promise<Round> {
+    let outcome: Promise<DoneTest> | undefined
+    const testDone = (anyLive: SharedBit) => (outcome ??= this.#testDone(anyLive))
+    const endsLoop = async (anyLive: SharedBit) => !['rowsLeft', 'paddedRound'].includes(await testDone(anyLive))
+    const minimum = this.#rows === 0 ? {anyLive: 0 as SharedBit} : await this.#engine.findMinimum(this.#live, endsLoop)
+    return {loop: this, minimum, testDone: () => testDone(minimum.anyLive)}
   }
 
   /** Flags the selected row, and each row that K selected rows now dominate. */
-  async retire(): Promise<void> {
-    const {selector, picked} = this.#engine
-    const {counter, overflow} = await increment(this.#gates, this.#counts, this.#dominated)
+  async retire({selector, dominated, tied}: RoundOutcome): Promise<this> {
+    const {counter, overflow} = await increment(this.gates, this.#counts, dominated)
     this.#rounds++
     this.#counts = counter
     this.#live = xor(this.#live, selector, overflow)
-    if (opensPositions(this.#options.protocol)) await this.#retireInTheOpen(selector)
-    else if (picked) this.#selectors.push(selector)
+    if (this.options.pauseAfter) this.fallen.push({tied: tied!, fell: overflow})
+    if (opensPositions(this.options.protocol)) await this.#retireInTheOpen(selector)
+    else if (this.#engine.picked) this.#selectors.push(selector)
     else this.#keep = xor(this.#keep, selector)
-    await this.#engine.flag(this.#live)
+    return this
   }
 
-  shuffle(): Promise<void> {
-    return this.#shortcuts.sort!.shuffle([this.#live, ...this.#counts])
+  async sort(): Promise<this> {
+    this.#engine.release?.()
+    const {engine, live, carried, restore} = await this.table.shortcuts!.sort!.sort(this.#live, this.#counts)
+    const keptBefore = this.#keep
+    this.#restore = async keep => xor(keptBefore, await restore(keep))
+    ;[this.#engine, this.#live, this.#counts, this.#keep] = [engine, live, carried, zeros(live.length)]
+    return this
   }
 
-  async sort(): Promise<void> {
-    const {engine, carried} = await this.#shortcuts.sort!.sort()
-    ;[this.#engine, this.#live, this.#counts] = [engine, carried[0]!, carried.slice(1)]
-    ;[this.#keptUnsorted, this.#keep] = [this.#keep, zeros(this.#keep.length)]
-    await engine.flag(this.#live)
+  /** @param more whether a row was still live after the last round */
+  async select(more: SharedBit): Promise<Selection> {
+    const {picked} = this.#engine
+    if (opensPositions(this.options.protocol)) return {places: this.#selectedPlaces, more, picked}
+    if (picked) return {selectors: this.#selectors, more, picked}
+    return {keep: await (this.#restore?.(this.#keep) ?? this.#keep), size: this.#rounds, more}
   }
 
-  async restoreOrder(): Promise<void> {
-    this.#keep = xor(this.#keptUnsorted!, await this.#shortcuts.sort!.restore(this.#keep))
-  }
-
-  compareAllPairs(): Promise<void> {
-    return this.#shortcuts.allPairs!.compare()
-  }
-
-  /** Resolves to the rounds that the loop would have run. */
-  async countAnswer(): Promise<number> {
-    const selection = await this.#shortcuts.allPairs!.count()
-    this.#byAllPairs = selection
-    return selection.size
-  }
-
-  get selection(): Selection {
-    const found = opensPositions(this.#options.protocol)
-      ? {places: this.#selectedPlaces}
-      : this.#engine.picked
-        ? {selectors: this.#selectors}
-        : {keep: this.#keep, size: this.#rounds}
-    return this.#byAllPairs ?? {...found, more: this.#anyLive, picked: this.#engine.picked}
-  }
-
-  /** Once a round. At the limit its outcome stays secret, and goes to the client as `more`. */
+  /** At the limit its outcome stays secret, and goes to the client as `more`. */
   async #testDone(anyLive: SharedBit): Promise<DoneTest> {
-    const [{limit, pad, pauseAfter}, rounds] = [this.#options, this.#rounds]
-    if (this.#doneTest) return this.#doneTest
-    if (this.#rows === 0) return (this.#doneTest = 'everyRowFlagged')
-    if (rounds === limit) return (this.#doneTest = 'limitReached')
-    const isPadded = pad > 1 && (rounds === 0 || rounds % pad > 0)
-    const isDone = !isPadded && bitAt(await this.#gates.open('done', spread(anyLive, 1)), 0) === 0
-    const goesOn = rounds === pauseAfter ? 'paused' : isPadded ? 'paddedRound' : 'rowsLeft'
-    return (this.#doneTest = isDone ? 'everyRowFlagged' : goesOn)
+    const [{limit, pad, pauseAfter, runsToLimit}, rounds] = [this.options, this.#rounds]
+    if (this.#rows === 0) return 'everyRowFlagged'
+    if (rounds === limit) return 'limitReached'
+    const isPadded = runsToLimit || (pad > 1 && (rounds === 0 || rounds % pad > 0))
+    if (!isPadded && (await this.gates.openNumber('done', [anyLive])) === 0) return 'everyRowFlagged'
+    return rounds === pauseAfter ? 'paused' : isPadded ? 'paddedRound' : 'rowsLeft'
   }
 
   async #retireInTheOpen(selector: Shares): Promise<void> {
     const placeOf = (lane: number) => this.#places?.[lane] ?? lane
-    const selected = lanesSet(await this.#gates.open('selected', selector))
-    if (selected.length !== 1) throw this.#gates.fault('fell out of step')
+    const selected = lanesSet(await this.gates.open('selected', selector, this.#rows))
+    if (selected.length !== 1) throw this.gates.cheated('the check that a round picks one row')
     this.#selectedPlaces.push(placeOf(selected[0]!))
 
     // Before round K only rows that failed a filter would show, and after the last, whether there are more.
-    if (this.#rounds < this.#options.band || this.#rounds === this.#options.limit) return
-    const lanes = lanesSet(await this.#gates.open('flags', this.#live))
+    if (this.#rounds < this.options.band || this.#rounds === this.options.limit) return
+    const lanes = lanesSet(await this.gates.open('flags', this.#live, this.#rows))
     if (lanes.length > this.#rows * this.#engine.dropsAt) return
     this.#engine.keep(lanes)
     this.#rows = lanes.length

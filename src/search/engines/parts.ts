@@ -2,7 +2,7 @@
 import {lanesFrom, wordsFor, zeros, type Shares} from '../../mpc/circuits/bits.js'
 import type {Gates} from '../../mpc/circuits/gates.js'
 import {Records, type RowSource} from '../../mpc/circuits/records.js'
-import {rowWords, type Part, type Plan} from '../query/plan.js'
+import {rowWords, widthOf, type Plan} from '../query/plan.js'
 import type {SharedColumn, SharedRows} from '../stored/rows.js'
 
 /** Among several parts, a row has one more block, whose first word says its part. */
@@ -16,7 +16,7 @@ export function joinParts(gates: Constants, plan: Plan, loaded: readonly SharedR
   const counts = loaded.map(({count}) => count)
   const joinColumn = (column: number): SharedColumn => {
     const each = loaded.map(({columns}) => columns.get(column)!)
-    const numbers = each.map(({planes}, i) => widened(gates, planes, column, plan.parts[i]!, plan.layout))
+    const numbers = each.map(({planes}) => widened(gates, planes, widthOf(plan, column)))
     return {
       present: endToEnd(
         each.map(({present}) => present),
@@ -46,15 +46,10 @@ export function joinParts(gates: Constants, plan: Plan, loaded: readonly SharedR
   }
 }
 
-type Notation = {readonly widths: Part['widths']; readonly signed?: readonly boolean[] | undefined}
-
-/** A signed number is stored in offset binary, which is two's complement with its top bit flipped. */
-function widened(gates: Constants, planes: readonly Shares[], column: number, from: Notation, to: Notation): Shares[] {
-  const flipped = (number: readonly Shares[]) => [...number.slice(0, -1), gates.not(number.at(-1)!)]
-  const narrow = from.signed?.[column] ? flipped(planes) : planes
-  const sign = from.signed?.[column] ? narrow.at(-1)! : zeros(planes[0]!.length)
-  const wide = Array.from({length: to.widths[column]!}, (_, bit) => narrow[bit] ?? sign)
-  return to.signed?.[column] ? flipped(wide) : wide
+/** Widths differ only in signed columns. Those are in offset binary, which is two's complement with its top bit flipped. */
+function widened(gates: Constants, planes: readonly Shares[], width: number): Shares[] {
+  const top = planes.at(-1)!
+  return [...planes.slice(0, -1), ...new Array<Shares>(width - planes.length).fill(gates.not(top)), top]
 }
 
 /** The first so many lanes of each vector. */

@@ -3,7 +3,7 @@ import {lanesSet} from '../../mpc/circuits/bits.js'
 import type {Gates} from '../../mpc/circuits/gates.js'
 import {toPlanes, toRecords, type Records, type RowSource} from '../../mpc/circuits/records.js'
 import {selectRows} from '../../mpc/circuits/select.js'
-import {Shuffle} from '../../mpc/circuits/shuffle.js'
+import {shuffled} from '../../mpc/circuits/shuffle.js'
 import type {Selection} from './engine.js'
 
 /** Keep bits are opened after a shuffle. That shows how many are set, so they must not be padded. */
@@ -11,8 +11,8 @@ export async function selectedRows(gates: Gates, selection: Selection, table: Ro
   if ('places' in selection) return table.gather(selection.places)
   if ('selectors' in selection) return selectRows(gates, selection.selectors, table)
   const keep = toRecords([selection.keep], table.count)
-  const shuffled = await new Shuffle(gates, table.count).apply(keep.beside(table))
-  const lanes = lanesSet(await gates.open('kept', toPlanes(shuffled, 1)[0]!))
-  if (lanes.length !== selection.size) throw gates.fault('fell out of step')
-  return shuffled.gather(lanes).field(keep.width)
+  const mixed = await shuffled(gates, keep.beside(table))
+  const lanes = lanesSet(await gates.open('kept', toPlanes(mixed, 1)[0]!, table.count))
+  if (lanes.length !== selection.size) throw gates.cheated('the count of the rows that are kept')
+  return mixed.gather(lanes).field(keep.width)
 }

@@ -1,6 +1,5 @@
 /** One server's side of one task: where its rows come from, and how they are sealed for a later one. */
 import {InputError} from '../../base/errors.js'
-import {JointCoin} from '../../mpc/circuits/coin.js'
 import {Gates} from '../../mpc/circuits/gates.js'
 import type {Records} from '../../mpc/circuits/records.js'
 import type {OtSetup} from '../../mpc/crypto/ot/setup.js'
@@ -13,6 +12,7 @@ import {storedRows, type SharedRows, type StoredShare} from '../stored/rows.js'
 import {packRows, receiveSealedRows, sealRows, unsealAtC1, unsealAtC2, type SealedRows} from '../stored/sealed-rows.js'
 import type {Selection, ServerKeys, TaskInputs} from './engine.js'
 import {modernised, type OldTaskOptions} from './old-task-options.js'
+import {partitionOpenings, skylineOpenings} from './openings.js'
 import {joinParts} from './parts.js'
 import {engineOf} from './registry.js'
 import {selectedRows} from './selected-rows.js'
@@ -41,18 +41,22 @@ export class Task {
   readonly deliver: (result: TaskResult) => Promise<void>
 
   readonly #options: TaskOptions
-  readonly #peer: Peer
   readonly #gates: Gates
   readonly #stopped = new AbortController()
 
   constructor(given: TaskOptions | OldTaskOptions) {
     const {options, deliver} = modernised(given)
     this.deliver = deliver
-    const {server, wire, link, otSetup, number, from, to} = (this.#options = options)
-    this.#peer = new Peer(wire, server.role, link)
-    this.#gates = new Gates(this.#peer, new OtSupply(this.#peer, otSetup, number))
+    const {server, plan, wire, link, otSetup, number, from, to} = (this.#options = options)
     this.returnsToClient = to === 'client'
     this.isMerge = 'sealedRows' in from
+    const isPartitioned = this.isMerge || !this.returnsToClient
+    const openings = [
+      ...(plan.top === undefined ? skylineOpenings(plan) : []),
+      ...(isPartitioned ? partitionOpenings(plan) : []),
+    ]
+    const peer = new Peer(wire, server.role, link)
+    this.#gates = new Gates(peer, new OtSupply(peer, otSetup, number), openings)
   }
 
   get plan(): Plan {
@@ -60,7 +64,7 @@ export class Task {
   }
 
   get exchanges(): number {
-    return this.#peer.exchanges
+    return this.#gates.exchanges
   }
 
   /** Whether the peer may have learnt anything of the table or the query. */
@@ -112,7 +116,7 @@ export async function sealSelection(inputs: TaskInputs, selection: Selection): P
 /** Deals the rows to partitions of nearly equal size, by a coin that neither server can steer. */
 export async function deal(inputs: TaskInputs, partitions: number): Promise<TaskResult> {
   const {gates, server, plan, rows} = inputs
-  const order = (await JointCoin.tossCommitted(gates)).permutation(rows.count)
+  const order = (await gates.coin()).permutation(rows.count)
   const [records, bytes] = [packRows(rows), cellBytesOf(server, plan)]
   const hands = Array.from({length: partitions}, (_, i) => {
     const hand = order.subarray((i * rows.count) / partitions, ((i + 1) * rows.count) / partitions)

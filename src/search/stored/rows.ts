@@ -1,8 +1,9 @@
 /** One server's share of the rows that a task works on, and how it comes from the stored table. */
-import {wordsFor, wordsOf, type Shares} from '../../mpc/circuits/bits.js'
+import {unstacked, wordsFor, wordsOf, type Shares} from '../../mpc/circuits/bits.js'
 import {Records, type RowSource} from '../../mpc/circuits/records.js'
 import {xorKeystream} from '../../mpc/crypto/aes.js'
 import {UnavailableError} from '../../base/errors.js'
+import {indexesFor, indexShape} from '../engines/shares/column-index.js'
 import {columnsOf, rowWords, type Plan} from '../query/plan.js'
 import {streamKey} from './seed.js'
 import {streamNames} from './segment.js'
@@ -13,6 +14,8 @@ export interface SharedColumn {
   readonly planes: readonly Shares[]
   /** Planes that are equal just where the cells are, if the owner has stored fewer of those. */
   readonly group?: readonly Shares[] | undefined
+  /** The layers of switches that sort the rows by this column, if the owner has stored them. */
+  readonly order?: readonly Shares[] | undefined
 }
 
 export interface SharedRows {
@@ -38,7 +41,6 @@ export async function storedRows(
 ): Promise<SharedRows> {
   const names = streamNames(part)
   const count = part.rows
-  const words = wordsFor(count)
 
   const stored = (streams: ReadonlyMap<string, Uint8Array>, name: string, bytes: number) => {
     const stream = streams.get(name)
@@ -51,15 +53,18 @@ export async function storedRows(
         ? await xorKeystream(streamKey(held.seed, part, name), new Uint8Array(4 * length))
         : stored(held.streams, name, 4 * length),
     )
-  const vectors = async (name: string, length: number) => {
-    const all = await share(name, length * words)
-    return Array.from({length}, (_, i) => all.subarray(i * words, (i + 1) * words) as Shares)
-  }
+  const vectors = async (name: string, length: number, words = wordsFor(count)) =>
+    unstacked((await share(name, length * words)) as Shares, words)
 
   const columns = new Map<number, SharedColumn>()
   for (const column of columnsOf(plan)) {
     const [present, ...planes] = await vectors(names.bits(column), 1 + part.widths[column]!)
     columns.set(column, {present: present!, planes})
+  }
+  for (const {column, kind} of indexesFor(plan)) {
+    const shape = indexShape(kind, count, part.widths[column]!)!
+    const index = await vectors(names.index(column, kind), shape.vectors, shape.words)
+    columns.set(column, {...columns.get(column)!, [kind]: index})
   }
   const cellsOf = (column: number) =>
     'streams' in held && cellBytes > 0 ? stored(held.streams, names.cells(column), count * cellBytes) : new Uint8Array()

@@ -58,14 +58,17 @@ function unpackRows(plan: Plan, records: Records, cells: readonly Uint8Array[]):
 export async function sealRows(gates: Gates, sealer: Sealer, records: Records): Promise<void> {
   const seed = randomBytes(SEED_BYTES)
   const label = Buffer.concat([toBytes([BigInt(records.count)], COUNT_BYTES), randomBytes(LABEL_BYTES - COUNT_BYTES)])
-  await gates.sendMasked('parcel', Buffer.concat([label, await xorKeystream(seed, bytesOf(records.words.slice()))]))
-  await gates.sendMasked('parcel-seal', sealer.seal(Buffer.concat([label, seed])))
+  await gates.sendMasked(
+    'sealed-rows',
+    Buffer.concat([label, await xorKeystream(seed, bytesOf(records.words.slice()))]),
+  )
+  await gates.sendMasked('seal', sealer.seal(Buffer.concat([label, seed])))
 }
 
 /** C1's half. */
 export async function receiveSealedRows(gates: Gates, records: Records, cells: Uint8Array): Promise<SealedRows> {
-  const theirs = await gates.receiveMasked('parcel', LABEL_BYTES + records.words.byteLength)
-  const seal = await gates.receiveMasked('parcel-seal', {most: MAX_SEAL_BYTES})
+  const theirs = await gates.receiveMasked('sealed-rows', LABEL_BYTES + records.words.byteLength)
+  const seal = await gates.receiveMasked('seal', {most: MAX_SEAL_BYTES})
   const encrypted = wordsOf(theirs.subarray(LABEL_BYTES))
   xorTo(encrypted, 0, encrypted, records.words)
   return {rows: records.count, seal, body: Buffer.concat([theirs.subarray(0, LABEL_BYTES), bytesOf(encrypted), cells])}
@@ -79,14 +82,14 @@ export async function unsealAtC1(
   cellBytes: number,
 ): Promise<SharedRows> {
   const width = recordWords(plan)
-  await gates.sendMasked('parcel-count', toBytes([BigInt(sealed.length)], COUNT_BYTES))
+  await gates.sendMasked('seal-count', toBytes([BigInt(sealed.length)], COUNT_BYTES))
   const parts: {records: Records; cells: Uint8Array}[] = []
   for (const {rows, seal, body} of sealed) {
     const cellsAt = LABEL_BYTES + 4 * rows * width
     if (body.length !== cellsAt + rows * plan.targets.length * cellBytes) {
       throw new UnavailableError('The query was aborted: a partition is damaged.', 'c1')
     }
-    await gates.sendMasked('parcel-seal', Buffer.concat([body.subarray(0, LABEL_BYTES), seal]))
+    await gates.sendMasked('seal', Buffer.concat([body.subarray(0, LABEL_BYTES), seal]))
     const cells = body.subarray(cellsAt)
     parts.push({records: new Records(wordsOf(body.subarray(LABEL_BYTES, cellsAt)), width), cells})
   }
@@ -112,8 +115,8 @@ export async function unsealAtC2(gates: Gates, plan: Plan, sealer: Sealer): Prom
   const width = recordWords(plan)
   const parts = []
   let room = plan.layout.rows
-  for (let left = fromBytes(await gates.receiveMasked('parcel-count', COUNT_BYTES)); left > 0n; left--) {
-    const message = await gates.receiveMasked('parcel-seal', {most: LABEL_BYTES + MAX_SEAL_BYTES})
+  for (let left = fromBytes(await gates.receiveMasked('seal-count', COUNT_BYTES)); left > 0n; left--) {
+    const message = await gates.receiveMasked('seal', {most: LABEL_BYTES + MAX_SEAL_BYTES})
     const [label, opened] = [message.subarray(0, LABEL_BYTES), sealer.open(message.subarray(LABEL_BYTES))]
     const rows = Number(fromBytes(label.subarray(0, COUNT_BYTES)))
     if (Buffer.compare(label, opened.subarray(0, LABEL_BYTES)) !== 0 || (room -= rows) < 0) {

@@ -9,7 +9,7 @@ import {Held, Known} from '../../../src/mpc/circuits/factors.js'
 import {leastIn, secretDigits} from '../../../src/mpc/circuits/minimum.js'
 import {Records, toPlanes, toRecords} from '../../../src/mpc/circuits/records.js'
 import {selectRows} from '../../../src/mpc/circuits/select.js'
-import {Shuffle} from '../../../src/mpc/circuits/shuffle.js'
+import {shuffled} from '../../../src/mpc/circuits/shuffle.js'
 import {atBoth, joinBits, joinNumbers, split, splitBits, splitNumber, splitNumbers} from '../../support/servers.js'
 
 const check = (...property) => fc.assert(fc.asyncProperty(...property), {numRuns: 20})
@@ -142,7 +142,7 @@ it('selects one lane, or one row', () =>
       const first = new FirstLane(gates, await AnyLaneTest.prepare(gates, selector[i].length), values.length, vs[i])
       const line = await first.findLine(selector[i])
       return {
-        bits: (await first.read(line, await first.findPlace(line))).bits,
+        bits: (await first.read(line)).bits,
         planes: toPlanes(await selectRows(gates, [selector[i]], toRecords(vs[i], values.length)), width),
       }
     })
@@ -209,9 +209,9 @@ it('sets a Benes network of any size to any permutation', () => {
 it('shuffles whole rows, and loses none', async () => {
   const rows = Array.from({length: 301}, (_, i) => [i, ~i, 3 * i, 7])
   const shares = split(Int32Array.from(rows.flat()))
-  const ends = await atBoth((gates, i) => new Shuffle(gates, rows.length).apply(new Records(shares[i], 4)))
+  const ends = await atBoth((gates, i) => shuffled(gates, new Records(shares[i], 4)))
   const words = xor(ends[0].words, ends[1].words)
-  const shuffled = rows.map((_, i) => [...words.subarray(4 * i, 4 * i + 4)])
-  expect(shuffled).not.toEqual(rows)
-  expect(shuffled.toSorted((a, b) => a[0] - b[0])).toEqual(rows)
+  const moved = rows.map((_, i) => [...words.subarray(4 * i, 4 * i + 4)])
+  expect(moved).not.toEqual(rows)
+  expect(moved.toSorted((a, b) => a[0] - b[0])).toEqual(rows)
 })

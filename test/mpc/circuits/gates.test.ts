@@ -66,7 +66,7 @@ describe('circuits that run together', () => {
             after(5 - 5 * i, () => gates.and(held, vectors[1])),
             async () => gates.and(held, await gates.and(held, vectors[2])),
           ]),
-        () => gates.open('test', vectors[3]),
+        () => gates.open('test', vectors[3], 256),
         () => 'no exchange',
       ])
       return {shares: [all, first, second], opened, nothing, kinds: kindsOf(sent)}
@@ -77,14 +77,14 @@ describe('circuits that run together', () => {
       and(plain[0], plain[2]),
     ])
     for (const end of ends)
-      expect(end).toMatchObject({opened: plain[3], nothing: 'no exchange', kinds: ['gates+test', 'gates', 'gates']})
+      expect(end).toMatchObject({opened: plain[3], nothing: 'no exchange', kinds: ['gates+commitment', 'gates+test', 'gates']})
   })
 
   it.each([
     ['fails', () => Promise.reject(new Error('Broken')), /Broken/],
     ['sends one way', gates => gates.sendMasked('test', new Uint8Array(1)), /only swap/],
   ])('fail if one %s', async (_, branch, message) => {
-    const run = atBoth(gates => gates.together([() => gates.open('test', zeros(4)), () => branch(gates)]))
+    const run = atBoth(gates => gates.together([() => gates.open('test', zeros(4), 1), () => branch(gates)]))
     await expect(run).rejects.toThrow(message)
   })
 })

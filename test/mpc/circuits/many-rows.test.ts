@@ -1,16 +1,16 @@
 /** The circuits that work across lanes, and the low-depth forms that a far link chooses. */
 import fc from 'fast-check'
-import {describe, expect, it, vi} from 'vitest'
+import {describe, expect, it} from 'vitest'
 import {bandAmong} from '../../../src/mpc/circuits/all-pairs.js'
 import {AnyLaneTest} from '../../../src/mpc/circuits/any-lane.js'
 import {atLeast, distances, sum} from '../../../src/mpc/circuits/arithmetic.js'
 import {bitsFrom, joined, wordsFor, xor} from '../../../src/mpc/circuits/bits.js'
+import {openBound} from '../../../src/mpc/circuits/bound.js'
 import {JointCoin} from '../../../src/mpc/circuits/coin.js'
 import {Compaction} from '../../../src/mpc/circuits/compaction.js'
-import {countDown, countLanes, firstLanes, openBound} from '../../../src/mpc/circuits/counting.js'
+import {countDown, countLanes} from '../../../src/mpc/circuits/counting.js'
 import {FirstLane} from '../../../src/mpc/circuits/first-lane.js'
-import {Sort} from '../../../src/mpc/circuits/sort.js'
-import {atBoth, joinBits, joinNumbers, split, splitBits, splitNumber, splitNumbers} from '../../support/servers.js'
+import {atBoth, joinBits, joinNumbers, split, splitBits, splitNumbers} from '../../support/servers.js'
 
 const check = (...property) => fc.assert(fc.asyncProperty(...property), {numRuns: 10})
 const listsOf = (item, most) => fc.array(item, {minLength: 1, maxLength: most, size: 'max'})
@@ -53,17 +53,10 @@ describe.each(['near', 'far'])('on a %s link', link => {
     ))
 })
 
-it('counts the lanes that are set, and keeps the first few', () =>
-  check(flags(700), fc.nat(40), async (bits, most) => {
+it('counts the lanes that are set', () =>
+  check(flags(700), async bits => {
     const shares = splitBits(bits)
-    const ends = await atBoth(async (gates, i) => [
-      await countLanes(gates, shares[i], bits.length),
-      await firstLanes(gates, shares[i], most),
-    ])
-    expect(numberOf(both(ends, 0))).toBe(total(bits))
-    expect(joinBits(both(ends, 1), bits.length)).toEqual(
-      bits.map((bit, lane) => bit & Number(total(bits.slice(0, lane)) < most)),
-    )
+    expect(numberOf(await atBoth((gates, i) => countLanes(gates, shares[i], bits.length)))).toBe(total(bits))
   }))
 
 it('counts down a stack of any height', () =>
@@ -73,24 +66,33 @@ it('counts down a stack of any height', () =>
     expect(counts.map(Number)).toEqual(counts.map((_, lane) => total(words.map(word => (word >> lane) & 1))))
   }))
 
-it.each([
-  [0, 4, 0],
-  [4, 4, 0],
-  [5, 8, 0],
-  [20, 20, 0],
-  [21, 20, 1],
-])('opens for a count of %i the bound %i, and not whether the last is exceeded', async (count, bound, exceeds) => {
-  const bits = splitNumber(BigInt(count), 5)
-  const ends = await atBoth(async (gates, i, sent) => ({
-    ...(await openBound(gates, bits[i], [4, 8, 20])),
-    last: sent.at(-1).payload,
-  }))
-  expect([ends[0].bound, ends[1].bound, ends[0].exceeds ^ ends[1].exceeds]).toEqual([bound, bound, exceeds])
-  const opened = ends[0].last.map((byte, i) => byte ^ ends[1].last[i])
-  expect([...opened]).toEqual([Number(count > 4) + 2 * Number(count > 8), ...new Array(15).fill(0)])
+describe.each([
+  ['by a table', 'far', 30],
+  ['by comparing', 'near', 100_000],
+])('%s', (_, link, lanes) => {
+  it.each([
+    [0, 4, 0],
+    [4, 4, 0],
+    [5, 8, 0],
+    [20, 20, 0],
+    [21, 20, 1],
+  ])('opens for a count of %i the bound %i, and not whether the last is exceeded', async (count, bound, exceeds) => {
+    const vector = split(bitsFrom(lanes, lane => Number(lane >= lanes - count)))
+    const ends = await atBoth(
+      async (gates, i, sent) => ({
+        ...(await openBound(gates, 'test', {vector: vector[i], lanes}, [4, 8, 20])),
+        share: sent.at(-1).payload.subarray(16),
+        isByTable: sent.some(({kind}) => kind === 'numbers'),
+      }),
+      link,
+    )
+    expect([ends[0].bound, ends[1].bound, ends[0].exceeds ^ ends[1].exceeds]).toEqual([bound, bound, exceeds])
+    expect(ends[0].share.map((byte, i) => byte ^ ends[1].share[i])).toEqual(Uint8Array.of([4, 8, 20].indexOf(bound)))
+    expect(ends[0].isByTable).toBe(link === 'far')
+  })
 })
 
-it('picks the first lane that is set, in whichever line it lies', async () => {
+it.each([false, true])('picks the first lane that is set, in whichever line it lies, garbled: %s', async isGarbled => {
   const lanes = 20_000
   const values = splitNumbers(
     Array.from({length: lanes}, (_, lane) => BigInt(lane + 1)),
@@ -99,11 +101,11 @@ it('picks the first lane that is set, in whichever line it lies', async () => {
   const firsts = [0, 255, 256, 9_999, 19_999, lanes]
   const vectors = firsts.map(first => split(bitsFrom(lanes, lane => Number(lane >= first && (lane - first) % 3 === 0))))
   const ends = await atBoth(async (gates, i) => {
-    const picker = new FirstLane(gates, await AnyLaneTest.prepare(gates, wordsFor(lanes)), lanes, values[i])
+    const picker = new FirstLane(gates, await AnyLaneTest.prepare(gates, wordsFor(lanes), 128, isGarbled), lanes, values[i])
     const read = []
     for (const vector of vectors) {
-      const line = await picker.findLine(vector[i])
-      read.push(await picker.read(line, await picker.findPlace(line)))
+      const {bits, selector} = await picker.read(await picker.findLine(vector[i]))
+      read.push({bits, selector: await selector()})
     }
     return read
   })
@@ -137,27 +139,6 @@ it('compacts rows in their order, and sends bits back to where they came from', 
     expect(joinBits(both(ends, 2), bits.length)).toEqual(bits.map((bit, lane) => bit & (lane + 1)))
   }))
 
-it('sorts stably, and puts a vector back in the first order', () =>
-  check(listsOf(fc.bigInt(0n, 15n), 200), async keys => {
-    const [shares, places] = [
-      splitNumbers(keys, 4),
-      splitNumbers(
-        keys.map((_, lane) => BigInt(lane)),
-        8,
-      ),
-    ]
-    const ends = await atBoth(async (gates, i) => {
-      const sort = new Sort(gates, keys.length)
-      await sort.shuffle(shares[i], places[i])
-      const {key, carried} = await sort.sort()
-      return [carried, await sort.restore(key[1])]
-    })
-    expect(joinNumbers(both(ends, 0), keys.length).map(Number)).toEqual(
-      [...keys.keys()].sort((a, b) => Number(keys[a] - keys[b])),
-    )
-    expect(joinBits(both(ends, 1), keys.length)).toEqual(keys.map(key => Number((key >> 1n) & 1n)))
-  }))
-
 it.each([1, 3])('finds the band of %i among more rows than one matrix has', async band => {
   const rows = Array.from({length: 1100}, (_, i) => [(i * 37) % 61, ((i * i) % 13) + ((61 - ((i * 37) % 61)) >> 2)])
   const live = rows.map((_, i) => Number(i % 7 > 0))
@@ -185,16 +166,4 @@ it('draws each permutation of a joint coin equally often', () => {
   }
   expect(counts.size).toBe(24)
   for (const count of counts.values()) expect(Math.abs(count - 1000)).toBeLessThan(200)
-})
-
-it('refuses a coin that is not the one committed to', async () => {
-  const tossing = atBoth((gates, i) => {
-    const swap = gates.swapMasked.bind(gates)
-    if (i === 0)
-      vi.spyOn(gates, 'swapMasked').mockImplementation((kind, mine) =>
-        swap(kind, kind === 'coin' ? mine.map(byte => ~byte) : mine),
-      )
-    return JointCoin.tossCommitted(gates)
-  })
-  await expect(tossing).rejects.toThrow('C1 opened another coin')
 })

@@ -14,8 +14,8 @@ const lists = (item, lengths) =>
   fc.constantFrom(...lengths).chain(length => fc.array(item, {minLength: length, maxLength: length}))
 const places = ({length}) => Array.from({length}, (_, lane) => BigInt(lane))
 
-it('routes a permutation of any number of rows', async () => {
-  for (const rows of [...Array(70).keys(), 1000, 70_001]) {
+it('routes a permutation of more rows than it sets in one turn', async () => {
+  for (const rows of [1000, 70_001]) {
     const [order, moved] = [randomPermutation(rows), Uint32Array.from({length: rows}, (_, row) => row)]
     for (const {span, switches, crossed} of await route(order)) {
       for (let i = 0; i < switches; i++) {

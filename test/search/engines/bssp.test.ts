@@ -1,12 +1,13 @@
 /** What `bssp`, which opens flags, shows the servers. */
 import {expect, it} from 'vitest'
-import {lanesSet, wordsOf, xor} from '../../../src/mpc/circuits/bits.js'
+import {lanesSet} from '../../../src/mpc/circuits/bits.js'
 import {query} from '../../support/queries.js'
 
 /** The lanes that each message of one kind opened. */
 function opened({sent}, kind) {
   const [mine, theirs] = sent.map(messages => messages.filter(message => message.kind === kind))
-  return mine.map(({payload}, i) => lanesSet(xor(wordsOf(payload), wordsOf(theirs[i].payload))))
+  // A byte of lanes follows the salt.
+  return mine.map(({payload}, i) => lanesSet(Int32Array.of(payload[16] ^ theirs[i].payload[16])))
 }
 
 const table = {engine: 'shares', widths: [4], targets: [{column: 0, value: 0n}], protocol: 'bssp'}

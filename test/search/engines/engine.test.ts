@@ -117,7 +117,7 @@ describe.each([
     expect(
       sent[0]
         .flatMap(({kind}) => kind.split('+'))
-        .filter(kind => ['done', 'selected', 'flags', 'bound', 'order', 'kept'].includes(kind)),
+        .filter(kind => ['done', 'selected', 'flags', 'size', 'slots', 'kept'].includes(kind)),
     ).toEqual(['done', 'done'])
   })
 })

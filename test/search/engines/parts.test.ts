@@ -2,16 +2,16 @@
 import {expect, it} from 'vitest'
 import {query, rightAnswer, upload} from '../../support/queries.js'
 
-/** Parts differ in their rows, widths, signs and lengths of text. */
+/** Parts differ in their rows, widths and lengths of text. */
 const PARTS = [
-  {count: 45, widths: [4, 8], signed: [false, true], note: ''},
-  {count: 0, widths: [4, 4], signed: [false, false], note: ''},
-  {count: 131, widths: [8, 4], signed: [true, true], note: 'a longer text than the others have'},
-  {count: 3, widths: [8, 8], signed: [false, false], note: ''},
+  {count: 45, widths: [4, 8], note: ''},
+  {count: 0, widths: [4, 4], note: ''},
+  {count: 131, widths: [8, 4], note: 'a longer text than the others have'},
+  {count: 3, widths: [9, 8], note: ''},
 ]
-const joint = {widths: [12, 12], signed: [true, true]}
+const joint = {widths: [9, 8]}
 
-const offsetOf = ({widths, signed}, j) => (signed[j] ? 2n ** BigInt(widths[j] - 1) : 0n)
+const offsetOf = ({widths}, j) => 2n ** BigInt(widths[j] - 1)
 const storedIn = ({count, widths}) =>
   Array.from({length: count}, (_, i) => widths.map((width, j) => BigInt((i * i * (5 + j) + 7 * i + j) % 2 ** width)))
 
@@ -26,7 +26,7 @@ it.each([{band: 3}, {band: 3, partitions: 2}, {protocol: 'bssp'}])(
         rows: storedIn(part),
         text: (_, i) => `${i}${part.note}`,
       })
-      segments.push({...segment, layout: {...segment.layout, signed: part.signed}})
+      segments.push(segment)
     }
     const union = PARTS.flatMap((part, at) =>
       storedIn(part).map((cells, i) => ({
@@ -35,7 +35,7 @@ it.each([{band: 3}, {band: 3, partitions: 2}, {protocol: 'bssp'}])(
       })),
     )
     const layout = {...segments[2].layout, ...joint, rows: union.length}
-    const asked = {...options, targets: [2045n, 2046n].map((value, column) => ({column, value: 4n * value}))}
+    const asked = {...options, targets: [253n, 126n].map((value, column) => ({column, value: 4n * value}))}
     const {rows} = await query({...asked, segments, layout})
     const right = rightAnswer({...asked, rows: union.map(({cells}) => cells)}).map(row => union[row - 1].name)
     expect(

@@ -39,7 +39,7 @@ describe.each(Object.keys(TABLES))('on %s', name => {
       pad: fc.constantFrom(1, 1, 8),
     })
     const property = fc.asyncProperty(options, async ({count, seed, rounds, ...chosen}) => {
-      forceSchedule({allPairsAfter: 0})
+      forceSchedule({method: 'allPairs'})
       forcePasses({rounds})
       const asked = {...table, ...chosen, rows: rowsOf(count, i => TABLES[name](i, seed))}
       const [answer, right, limit] = [await query(asked), rightAnswer(asked), chosen.limit ?? Infinity]
@@ -51,7 +51,7 @@ describe.each(Object.keys(TABLES))('on %s', name => {
 })
 
 it('shrinks an ordinary table pass by pass, and gives up at once on one that does not shrink', async () => {
-  forceSchedule({allPairsAfter: 0})
+  forceSchedule({method: 'allPairs'})
   const planned = forcePasses({pivots: 2})
   const slotsFor = async asked => {
     planned.mockClear()
@@ -82,7 +82,7 @@ it('with padding, sends the same traffic for any number of survivors up to a qua
 })
 
 it('after a stall runs rounds of the loop, and goes on only where the search would cost far more', () => {
-  const shape = {link: 'near', rows: 50_000, widths: [18, 18, 18], distances: 3, expected: 3000, band: 1, pad: 1}
+  const shape = {link: 'near', rows: 50_000, widths: [18, 18, 18], distances: 3, expected: 3000, band: 1, layers: 1, pad: 1}
   const stalled = {passes: 2, failures: 1, hasStalled: true}
   expect(nextPass(shape, stalled).rounds).toBeGreaterThan(2)
   expect(nextPass(shape, {...stalled, passes: 3, hasStalled: false})).toEqual({pivots: 64, sample: 512})
@@ -91,7 +91,7 @@ it('after a stall runs rounds of the loop, and goes on only where the search wou
 })
 
 it('plans no pass for a small table or a deep band, and few pivots for a large table', () => {
-  const shape = {link: 'near', rows: 1e6, widths: [18, 18, 18], distances: 3, expected: 100, band: 1, pad: 1}
+  const shape = {link: 'near', rows: 1e6, widths: [18, 18, 18], distances: 3, expected: 100, band: 1, layers: 1, pad: 1}
   const later = {passes: 1, failures: 0}
   expect(nextPass(shape, {passes: 0, failures: 0})).toEqual({rounds: 2})
   expect(nextPass(shape, later)).toEqual({pivots: 2, sample: 512})

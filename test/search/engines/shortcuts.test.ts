@@ -24,11 +24,12 @@ const staircase = (rows, k, shift = 0) => ({
 })
 
 describe.each([
-  ['with wide digits', {digits: {bits: 5, areHeld: false}, testBits: 4}],
-  ['sorted at once', {sortAfter: 0, testBits: 3}],
-  ['sorted after two rounds', {sortAfter: 2, testBits: 1}],
-  ['by all pairs at once', {allPairsAfter: 0}],
-  ['sorted, and then by all pairs', {sortAfter: 1, allPairsAfter: 3}],
+  ['with wide digits', {digits: {bits: 5, areHeld: false}, test: {bits: 4}}],
+['with garbled steps and look-ups', {isGarbled: true, test: {bits: 6, looksUpDigits: true, looksUpNumbers: true}}],
+  ['sorted at once', {sortAfter: 0, test: {bits: 3}}],
+  ['sorted after two rounds', {sortAfter: 2, test: undefined}],
+  ['by all pairs at once', {method: 'allPairs'}],
+  ['sorted, and then by all pairs', {sortAfter: 1, method: 'allPairs', afterRounds: 3}],
 ])('a search %s', (_, schedule) => {
   it('gives the rows that the loop would, with any band, limit, padding or partitions', () => {
     forceSchedule(schedule)
@@ -88,23 +89,22 @@ describe.each([
 it("returns a merge's rows without a sketch, whose places would show ranks", async () => {
   const isSketch = ({halves}) => halves[0][4] ^ halves[1][4]
   expect(isSketch(await query(staircase(400, 2)))).toBe(1)
-  forceSchedule({allPairsAfter: 0})
+  forceSchedule({method: 'allPairs'})
   const allRows = {...staircase(200, 0), rows: Array.from({length: 200}, (_, i) => [BigInt(i), BigInt(200 - i)])}
   const merged = await query({...allRows, partitions: 2, limit: 3})
   expect([isSketch(merged), merged.halves[0].length]).toEqual([0, 8 + 3 * 32])
 })
 
-it('changes algorithm sooner on a far link, and never for a short limit', () => {
-  const shape = {rows: 10_000, widths: [18, 18, 18], distances: 3, expected: 48, band: 1, pad: 1}
-  expect(scheduleOf({...shape, link: 'far'}).sortAfter).toBe(0)
-  expect(scheduleOf({...shape, link: 'near'}).sortAfter).toBeGreaterThan(24)
-  expect(scheduleOf({...shape, link: 'far', rows: 1000}).allPairsAfter).toBe(0)
-  expect(scheduleOf({...shape, link: 'far', limit: 2})).toMatchObject({sortAfter: undefined, allPairsAfter: undefined})
-  expect(scheduleOf({...shape, link: 'far', rows: 1e6}).allPairsAfter ?? Infinity).toBeGreaterThan(10_000)
+it('changes algorithm only where that can pay, and never for a short limit', () => {
+  const shape = {link: 'near', rows: 10_000, widths: [18, 18, 18], distances: 3, expected: 48, band: 1, layers: 1, pad: 1}
+  expect(scheduleOf(shape).withoutRounds).toMatchObject({method: 'halving', afterRounds: expect.toSatisfy(n => n > 48)})
+  expect(scheduleOf({...shape, link: 'far', rows: 1000}).withoutRounds).toEqual({method: 'allPairs', afterRounds: 0})
+  expect(scheduleOf({...shape, link: 'far', limit: 2})).toMatchObject({sortAfter: undefined, withoutRounds: undefined})
+  expect(scheduleOf({...shape, rows: 100_000, widths: [18, 18, 18, 18], distances: 4}).sortAfter).toBeGreaterThan(24)
 })
 
-it('takes eleven exchanges for a round on sorted rows of three columns', async () => {
-  forceSchedule({sortAfter: 0, testBits: 5})
+it('takes eleven exchanges for a garbled round on three columns', async () => {
+  forceSchedule({isGarbled: true, digits: {bits: 7}, test: {bits: 6, looksUpDigits: true, looksUpNumbers: true}})
   const table = k => ({
     ...staircase(300, k),
     widths: [16, 16],

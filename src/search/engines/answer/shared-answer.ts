@@ -3,7 +3,6 @@
  * values. Each has a half for the client, and either half alone is noise.
  */
 import {bytesOf, joined, wordsOf, xor, type Shares} from '../../../mpc/circuits/bits.js'
-import {JointCoin} from '../../../mpc/circuits/coin.js'
 import type {Gates} from '../../../mpc/circuits/gates.js'
 import type {RowSource} from '../../../mpc/circuits/records.js'
 import {randomBytes} from '../../../mpc/crypto/random.js'
@@ -42,7 +41,7 @@ export async function exportRows({gates, found, text, isMerge}: FoundIn): Promis
   }
   // Rounds pick rows of equal sums in their stored order, so a coin that the client lacks gives them another.
   const rows = await selectedRows(gates, found, text)
-  const order = (await JointCoin.toss(gates)).permutation(rows.count)
+  const order = (await gates.coin()).permutation(rows.count)
   return {gates, share: withHead(rows.gather(order).words, false), cells: found.picked && {picked: found.picked, order}}
 }
 

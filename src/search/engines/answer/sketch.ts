@@ -47,7 +47,7 @@ export const mostSent = (rows: number, size: number): {rows: number; words: numb
 /** Shares of the products in the secret order, or of their sketch: the seed of its coefficients, the keep bits and the sums. */
 export async function exportKept(gates: Gates, keep: Shares, size: number, table: RowSource): Promise<Int32Array> {
   const {count, width} = table
-  const coin = await JointCoin.toss(gates)
+  const coin = await gates.coin()
   const order = coin.permutation(count)
   const bits = gather(keep, order)
   const productsOf = async (first: number, end: number) => {

@@ -40,6 +40,6 @@ export const paillier: EngineDefinition = {
         ? new PaillierAtC1(gates, server.paillier!.key, server.paillier!.threads, signal)
         : new PaillierAtC2(gates, server.paillier!, signal)
     const mapped = await mapRows(party, inputs)
-    return {live: mapped.live, engine: new PaillierEngine(party, mapped)}
+    return {rows: inputs.rows.count, live: mapped.live, perturb: () => PaillierEngine.perturb(party, mapped)}
   },
 }

@@ -30,9 +30,10 @@ import {countDown, countLanes, reaches} from '../../../mpc/circuits/counting.js'
 import type {Gates} from '../../../mpc/circuits/gates.js'
 import {oneHot} from '../../../mpc/circuits/one-hot.js'
 import {toPlanes, toRecords} from '../../../mpc/circuits/records.js'
-import {Shuffle} from '../../../mpc/circuits/shuffle.js'
+import {shuffled} from '../../../mpc/circuits/shuffle.js'
 import {randomBytes} from '../../../mpc/crypto/random.js'
 import type {Problem} from '../shares/problem.js'
+import type {Shape} from '../shares/shape.js'
 
 /** The share of a sample's slots that is filled, on average. More than all of 512 are drawn less than once in 2^42 times. */
 const FILL = 0.7
@@ -75,15 +76,15 @@ export async function drawSample(gates: Gates, {points, live}: Problem, slots: n
   )
   const drawn = await gates.and(live, gates.not(await reaches(gates, coins, Math.floor(rate * 2 ** coins.length))))
   const planes = (await compacted(gates, drawn, points, slots, slots)).columns.flat()
-  const shuffled = await new Shuffle(gates, slots).apply(toRecords(planes, slots))
-  return {points: {count: slots, columns: regrouped(toPlanes(shuffled, planes.length), points.columns)}, drawn}
+  const mixed = await shuffled(gates, toRecords(planes, slots))
+  return {points: {count: slots, columns: regrouped(toPlanes(mixed, planes.length), points.columns)}, drawn}
 }
 
 /** The sample's own band, those that dominate most of it first, cut to `count`. */
 export async function choosePivots(
   gates: Gates,
   {points, drawn}: Sample,
-  band: number,
+  {band}: Pick<Shape, 'band' | 'layers'>,
   count: number,
 ): Promise<Points> {
   const [slots, words] = [points.count, wordsFor(points.count)]

@@ -9,7 +9,7 @@ import {asPaired} from '../../../mpc/circuits/lanes.js'
 import {lanesFor} from '../../../mpc/circuits/network.js'
 import {Records, toPlanes} from '../../../mpc/circuits/records.js'
 import type {EncodedColumn} from '../../../table/encoded.js'
-import type {Part, Plan} from '../../query/plan.js'
+import {comparedCount, slotsOf, widthOf, type Part, type Plan} from '../../query/plan.js'
 
 /**
  * `order` is the switches of a Benes network that sorts the rows by the column, missing cells first.
@@ -83,13 +83,33 @@ function ranksOf(digits: readonly Uint16Array[], sorted: Uint32Array): Records {
   return ranks
 }
 
-/** The indexes that a query reads. Parts have no common order or ranks, and a hidden column's would have to be chosen too. */
-export function indexesFor(plan: Plan): {column: number; kind: IndexKind}[] {
-  const {targets, groups = [], parts} = plan
+/** Parts have no common order or ranks. */
+function hasIndex({parts}: Plan, kind: IndexKind, column: number): boolean {
   const {rows, widths, indexed} = parts[0] as Part & {indexed?: boolean}
-  if (parts.length > 1 || !indexed) return []
-  const having = (kind: IndexKind, columns: readonly number[]) =>
-    columns.filter(column => indexShape(kind, rows, widths[column]!)).map(column => ({column, kind}))
-  const ordered = having('order', targets.length <= 2 && plan.top === undefined ? targets : [])
-  return [...ordered.sort((a, b) => widths[a.column]! - widths[b.column]!).slice(0, 1), ...having('group', groups)]
+  return parts.length === 1 && indexed === true && indexShape(kind, rows, widths[column]!) !== undefined
+}
+
+/** Of up to two compared columns, the narrower that has a stored order, as its place among the targets. */
+export function orderedTargetOf(plan: Plan): number | undefined {
+  const {targets, top} = plan
+  const ordered = [...targets.keys()].filter(j => hasIndex(plan, 'order', targets[j]!))
+  if (top !== undefined || comparedCount(plan) > 2) return undefined
+  return ordered.sort((a, b) => widthOf(plan, targets[a]!) - widthOf(plan, targets[b]!))[0]
+}
+
+/** The indexes that a query reads. With hidden columns it names none, and reads none. */
+export function indexesFor(plan: Plan): {column: number; kind: IndexKind}[] {
+  const ordered = orderedTargetOf(plan)
+  const groups = (plan.groups ?? []).filter(column => hasIndex(plan, 'group', column))
+  const order = ordered === undefined ? [] : [{column: plan.targets[ordered]!, kind: 'order' as const}]
+  return [...order, ...groups.map(column => ({column, kind: 'group' as const}))]
+}
+
+/** The bits that tell a query's groups apart. */
+export function groupBitsOf(plan: Plan): number {
+  const isRanked = (among: readonly number[]) => !plan.hidden && hasIndex(plan, 'group', among[0]!)
+  return slotsOf(plan).groups.reduce(
+    (bits, {among, width}) => bits + (isRanked(among) ? depthOf(plan.layout.rows) : width),
+    0,
+  )
 }

@@ -1,11 +1,13 @@
 /** The default engine: GMW circuits on the stored bit planes. */
 import {timeOf} from '../../../mpc/circuits/cost.js'
 import type {LinkClass} from '../../../mpc/crypto/peer.js'
+import {opensPositions} from '../../query/modes.js'
 import {rowWords, type Plan} from '../../query/plan.js'
 import type {EngineDefinition} from '../engine.js'
 import {prunedTime} from '../pruned/passes.js'
-import {mapProblem, shapeOf} from './problem.js'
+import {mapProblem} from './map-problem.js'
 import {scheduleOf} from './schedule.js'
+import {shapeOf} from './shape.js'
 import {loopOn} from './shortcuts.js'
 import {selectionFor} from './top-rows.js'
 
@@ -18,15 +20,17 @@ export const shares: EngineDefinition = {
   cells: {bytes: () => 0, encrypt: () => Promise.resolve(new Uint8Array())},
   seconds: (plan, link, answerRows) => timeFor(plan, link, answerRows) / 1000,
   tooWideColumn: () => undefined,
-  map: async inputs => loopOn(inputs.gates, await mapProblem(inputs), inputs.plan),
+  map: async inputs => loopOn(inputs.gates, await mapProblem(inputs), !opensPositions(inputs.plan.protocol)),
 }
 
 /** In milliseconds: setting up, mapping and returning the rows, and the search between. */
 function timeFor(plan: Plan, link: LinkClass, answerRows: number): number {
   const {rows} = plan.layout
-  const shape = {...shapeOf(plan, link, rows), expected: answerRows}
+  const shape = shapeOf(plan, link, rows)
   const bits = shape.widths.reduce((sum, width) => sum + width, 0)
   const around = timeOf(link, {exchanges: 30, transfers: 2 * bits * rows, products: 32 * rowWords(plan.layout) * rows})
   if (plan.top !== undefined) return 100 + around + timeOf(link, {exchanges: 70, transfers: selectionFor(plan).cost})
-  return 100 + around + (plan.protocol === 'pruned' ? prunedTime(shape) : scheduleOf(shape).time)
+  return (
+    100 + around + (plan.protocol === 'pruned' ? prunedTime(shape, answerRows) : scheduleOf(shape).timeFor(answerRows))
+  )
 }

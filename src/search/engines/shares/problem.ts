@@ -1,37 +1,24 @@
-/** A plain skyline problem on shared rows, and its public shape, from which the servers choose their algorithms. */
+/** A plain skyline problem on shared rows: what is left of a query once its rows are mapped. */
 import type {Points} from '../../../mpc/circuits/all-pairs.js'
+import {sum} from '../../../mpc/circuits/arithmetic.js'
 import type {Shares} from '../../../mpc/circuits/bits.js'
-import type {LinkClass} from '../../../mpc/crypto/peer.js'
-import {mappedWidths, slotsOf, type Plan} from '../../query/plan.js'
-import type {TaskInputs} from '../engine.js'
-import {expectedBand} from '../expected-size.js'
-import {mapRows} from './mapping.js'
+import type {Gates} from '../../../mpc/circuits/gates.js'
+import type {Shape} from './shape.js'
 
-export interface Shape extends Pick<Plan, 'band' | 'pad' | 'limit'> {
-  readonly link: LinkClass
-  readonly rows: number
-  readonly widths: readonly number[]
-  /** The first columns are distances, which are summed. Any others keep groups apart, and have a constant sum. */
-  readonly distances: number
-  /** A guess at the size of the answer. */
-  readonly expected: number
+/** How the rows of a cut answer are chosen: by the least of these sums, which rise with every distance. */
+export interface Ranking {
+  readonly bits: number
+  sumsOf(points: Points): Promise<Shares[]>
 }
 
 export interface Problem {
   readonly shape: Shape
   readonly points: Points
   readonly live: Shares
+  readonly ranking: Ranking
+  /** The layers of switches that sort the rows by the stored column behind `shape.ordered`. */
+  readonly order?: readonly Shares[] | undefined
 }
 
-export function shapeOf(plan: Plan, link: LinkClass, rows: number): Shape {
-  const {band, pad, limit} = plan
-  const distances = slotsOf(plan).targets.length
-  const expected = expectedBand(rows, distances, band)
-  return {link, rows, widths: mappedWidths(plan), distances, expected, band, pad, limit}
-}
-
-export async function mapProblem(inputs: TaskInputs): Promise<Problem> {
-  const {plan, gates, rows} = inputs
-  const {t, live} = await mapRows(inputs)
-  return {shape: shapeOf(plan, gates.link, rows.count), points: {count: rows.count, columns: t}, live}
-}
+export const plainSums = (gates: Gates, {distances}: Shape, {columns}: Points): Promise<Shares[]> =>
+  sum(gates, columns.slice(0, distances), columns[0]![0]!.length)

@@ -1,73 +1,57 @@
-/** The loop on shares, with the two algorithms that it may change to. Both find the very rows that it would. */
-import {bandAmong} from '../../../mpc/circuits/all-pairs.js'
-import {regrouped, type Shares} from '../../../mpc/circuits/bits.js'
-import {countLanes, firstLanes, openBound} from '../../../mpc/circuits/counting.js'
+/** The loop on shares, with the algorithms that it may change to. They find the very rows that it would. */
+import {regrouped, resized, type Shares} from '../../../mpc/circuits/bits.js'
 import type {Gates} from '../../../mpc/circuits/gates.js'
-import {Sort} from '../../../mpc/circuits/sort.js'
-import {opensPositions} from '../../query/modes.js'
-import type {Plan} from '../../query/plan.js'
-import type {MappedTable, Shortcuts} from '../engine.js'
-import {SharesEngine, sumsOf} from './engine.js'
-import type {Problem} from './problem.js'
+import {lanesFor, Network} from '../../../mpc/circuits/network.js'
+import type {MappedTable, SortedRows} from '../engine.js'
+import {SharesEngine} from './engine.js'
+import {plainSums, type Problem} from './problem.js'
 import {scheduleOf} from './schedule.js'
 
-export function loopOn(gates: Gates, problem: Problem, {protocol}: Pick<Plan, 'protocol'>): MappedTable {
-  const engine = new SharesEngine(gates, problem)
-  // Where flags are open the loop drops rows, and so has a shortcut of its own.
-  if (opensPositions(protocol)) return {engine, live: problem.live}
-  const {sortAfter, allPairsAfter} = scheduleOf(problem.shape)
-  const shortcuts = {
-    sort: sortAfter === undefined ? undefined : bySorting(gates, problem, engine, sortAfter),
-    allPairs: allPairsAfter === undefined ? undefined : byAllPairs(gates, problem, allPairsAfter),
+/** @param takesShortcuts not where flags are open, and the loop drops rows, nor in the few rounds of a pass */
+export function loopOn(gates: Gates, problem: Problem, takesShortcuts: boolean): MappedTable {
+  const {shape, points, live, ranking} = problem
+  const isRanked = shape.rankingBits !== undefined
+  let summing: Promise<Shares[]> | undefined
+  const sums = () => (summing ??= isRanked ? ranking.sumsOf(points) : plainSums(gates, shape, points))
+  const {sortAfter, withoutRounds} = takesShortcuts ? scheduleOf(shape) : {}
+  const sort = async (live: Shares, carried: readonly Shares[]) =>
+    sorted(gates, {...problem, live}, await sums(), carried)
+  // Padding beyond the limit leaves one size for the answer, so nothing more is opened.
+  const rankedShape = {...shape, pad: shape.limit! + 1, rankingBits: ranking.bits}
+  return {
+    rows: points.count,
+    live,
+    perturb: async () => new SharesEngine(gates, shape, {t: points.columns, sums: await sums(), isSorted: false}),
+    shortcuts: {
+      sort: sortAfter === undefined ? undefined : {afterRounds: sortAfter, sort},
+      withoutRounds: withoutRounds && {...withoutRounds, problem},
+    },
+    ranked:
+      isRanked || shape.distances === 1
+        ? undefined
+        : () => Promise.resolve(loopOn(gates, {...problem, shape: rankedShape}, takesShortcuts)),
   }
-  return {engine, live: problem.live, shortcuts}
 }
 
-function bySorting(
+/** Rows that are not live go last, so the lanes that fill the network up can be dropped again. */
+async function sorted(
   gates: Gates,
-  {shape, points}: Problem,
-  engine: SharesEngine,
-  afterRounds: number,
-): Shortcuts['sort'] {
-  let sort: Sort
+  {shape, points, live}: Problem,
+  sums: readonly Shares[],
+  carried: readonly Shares[],
+): Promise<SortedRows> {
+  const lanes = lanesFor(points.count)
+  const numbers = [sums, [gates.not(resized(live, lanes / 32))], carried, ...points.columns]
+  const network = new Network(gates, numbers.flat(), lanes)
+  await network.sort({first: 0, width: sums.length + 1}, false)
+  const [key, isOut, moved, ...t] = regrouped(
+    network.planes.map(plane => resized(plane, live.length)),
+    numbers,
+  )
   return {
-    afterRounds,
-    shuffle(carried) {
-      engine.release()
-      sort = new Sort(gates, points.count)
-      return sort.shuffle(engine.sums, [...points.columns.flat(), ...carried])
-    },
-    async sort() {
-      const {key, carried} = await sort.sort()
-      const columns = regrouped(carried.splice(0, points.columns.flat().length), points.columns)
-      return {engine: new SharesEngine(gates, {shape, points: {...points, columns}, live: carried[0]!}, key), carried}
-    },
-    restore: vector => sort.restore(vector),
+    engine: new SharesEngine(gates, shape, {t, sums: key!, isSorted: true}),
+    live: gates.not(isOut![0]!),
+    carried: moved!,
+    restore: async vector => resized(await network.back(vector), live.length),
   }
-}
-
-function byAllPairs(gates: Gates, problem: Problem, afterRounds: number): Shortcuts['allPairs'] {
-  const {rows, band, pad, limit = Infinity} = problem.shape
-  let keep: Shares
-  return {
-    afterRounds,
-    async compare() {
-      keep = await bandAmong(gates, problem.points, problem.live, band)
-    },
-    async count() {
-      // The rounds after which the loop could have ended.
-      const ends = [pad > 1 ? Math.min(pad, limit) : 0]
-      while (ends.at(-1)! < Math.min(rows, limit)) ends.push(Math.min(ends.at(-1)! + pad, limit))
-      const {bound: size, exceeds: more} = await openBound(gates, await countLanes(gates, keep, rows), ends)
-      if (size === limit && limit < rows) keep = await withLeastSums(gates, problem, keep, limit)
-      return {keep, size, more}
-    },
-  }
-}
-
-/** The `count` rows of `keep` that the loop would have picked first. */
-async function withLeastSums(gates: Gates, problem: Problem, keep: Shares, count: number): Promise<Shares> {
-  const sort = new Sort(gates, problem.points.count)
-  await sort.shuffle(await sumsOf(gates, problem), [keep])
-  return sort.restore(await firstLanes(gates, (await sort.sort()).carried[0]!, count))
 }

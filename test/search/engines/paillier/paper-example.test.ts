@@ -2,8 +2,7 @@
 import {expect, it, onTestFinished, vi} from 'vitest'
 import {createActor, toPromise} from 'xstate'
 import {fsspOnPaillier} from '../../../../machines/protocol/fssp.js'
-import {Records} from '../../../../src/mpc/circuits/records.js'
-import {Loop} from '../../../../src/search/engines/loop.js'
+import {Handle} from '../../../../machines/steps.js'
 import * as comparison from '../../../../src/search/engines/paillier/comparison.js'
 import {PaillierEngine} from '../../../../src/search/engines/paillier/engine.js'
 import {joinBits, splitBits} from '../../../support/servers.js'
@@ -23,14 +22,14 @@ it('goes through the sums, minima and rows of the table', async () => {
       [1, 2, 4, 4],
       [15, 5, 5, 15],
     ].map(E)
-    const engine = new PaillierEngine(party, {p, t, cellBits: 8, sumBits: 5})
-    const rows = {count: 4, live: live[i], text: Records.blank(4, 4)}
-    const loop = new Loop(party.gates, {protocol: 'fssp', band: 1, pad: 1}, rows, async () => ({engine, live: live[i]}))
+    const engine = await PaillierEngine.perturb(party, {p, t, cellBits: 8, sumBits: 5})
+    const map = async () => ({rows: 4, live: live[i], perturb: async () => engine})
+    const input = new Handle({gates: party.gates, options: {protocol: 'fssp', band: 1, pad: 1}, map})
     const inspect = ({type, snapshot}) =>
       type === '@xstate.snapshot' && snapshot.value && states[i].push(snapshot.value)
-    const {error, rounds} = await toPromise(createActor(fsspOnPaillier, {input: {loop}, inspect}).start())
+    const {error, rounds, found} = await toPromise(createActor(fsspOnPaillier, {input, inspect}).start())
     expect({error, rounds}).toEqual({error: undefined, rounds: 2})
-    return {...loop.selection, engine: loop.engine}
+    return {...found.value, engine}
   })
 
   const atC1 = smin.mock.calls.flatMap(([party, sums], call) =>
@@ -70,6 +69,7 @@ it('goes through the sums, minima and rows of the table', async () => {
     'found',
     'testingDominance',
     'flagging',
+    'ending',
     'done',
   ]
   expect(new Set(states[0])).toEqual(
