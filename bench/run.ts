@@ -1,6 +1,6 @@
 /** Times `skyline run` in a fresh process, on tables in a scratch folder, and checks each answer. */
 import {execFile} from 'node:child_process'
-import {mkdtempSync, rmSync, writeFileSync} from 'node:fs'
+import {mkdtempSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
 import {promisify} from 'node:util'
@@ -17,7 +17,7 @@ export interface Table {
   file: string
   /** The question. */
   flags: string[]
-  /** Its answer. On a real file, whichever build runs first gives it, and the others must agree. */
+  /** Its answer. Without one, whichever build runs first gives it, and the others must agree. */
   skyline?: number[]
 }
 
@@ -34,14 +34,37 @@ export function tableOf(rows: number[][], {text = '', centre = CENTRE} = {}): Ta
   const file = join(folder, `${++files}.csv`)
   const lines = text ? [[...names, 'note'], ...rows.map(row => [...row, text])] : [names, ...rows]
   writeFileSync(file, `${lines.join('\n')}\n`)
-  return {file, flags: names.map(name => `--near=${name}=${centre}`), skyline: plainSkyline(rows, centre)}
+  return {
+    file,
+    flags: names.map(name => `--near=${name}=${centre}`),
+    skyline: plainSkyline(rows.map(cells => cells.map(cell => Math.abs(cell - centre)))),
+  }
 }
 
-function plainSkyline(rows: number[][], centre: number): number[] {
+/** A question on a file with a header, whose cells hold no comma or semicolon. */
+export function questionOn(file: string, {min = [], max = [], by = []}: Record<string, string[]>): Table {
+  const [names, ...rows] = readFileSync(file, 'utf8')
+    .trim()
+    .replaceAll('"', '')
+    .split(/\r?\n/)
+    .map(line => line.split(/[,;]/))
+  const cellsIn = (columns: string[], row: string[]) => columns.map(name => row[names!.indexOf(name)]!)
+  const groups = [...new Set(rows.map(row => String(cellsIn(by, row))))]
+  const pointOf = (row: string[], group = groups.indexOf(String(cellsIn(by, row)))) => [
+    ...cellsIn(min, row).map(Number),
+    ...cellsIn(max, row).map(cell => -cell),
+    // Rows of different groups never dominate each other.
+    group,
+    -group,
+  ]
+  const flags = Object.entries({min, max, by}).flatMap(([flag, columns]) => columns.map(name => `--${flag}=${name}`))
+  return {file, flags, skyline: plainSkyline(rows.map(row => pointOf(row)))}
+}
+
+function plainSkyline(points: number[][]): number[] {
   const dominates = (a: number[], b: number[]) => a.every((x, j) => x <= b[j]!) && a.some((x, j) => x < b[j]!)
   let window: {row: number; t: number[]}[] = []
-  rows.forEach((cells, i) => {
-    const t = cells.map(cell => Math.abs(cell - centre))
+  points.forEach((t, i) => {
     if (window.some(other => dominates(other.t, t))) return
     window = [...window.filter(other => !dominates(t, other.t)), {row: i + 1, t}]
   })

@@ -3,9 +3,11 @@
  *
  *     npm run build && npx tsx bench/speed.ts [PATTERN]
  *
- * PATTERN picks rows by their label. Far is a round trip of 40 ms at a gigabit, through a broker. Three settings add to it:
+ * PATTERN picks rows by their label: `target` picks those that have one, and `pruned` that mode beside the default. Every
+ * answer is checked against a plaintext skyline. SKYLINE_REPEATS is the runs of which the median is taken.
+ * Far is a round trip of 40 ms at a gigabit, through a broker. Three settings add to it:
  * - SKYLINE_PEER, a command that takes a CSV file, a port to listen on and a port to connect to. It prints a line of JSON
- *   for each of its parties, with its seconds as `total` and its bytes as `sent`.
+ *   for each of its parties, with its seconds as `total`, its bytes as `sent`, and the size of its answer as `k`.
  * - SKYLINE_BASELINE, the folder of another build.
  * - SKYLINE_DATA, a folder with winequality-red.csv (Cortez et al., 2009) and diamonds.csv (from ggplot2).
  */
@@ -16,55 +18,94 @@ import {generateCsv} from '../src/table/synthetic/generate.js'
 import {startBroker} from '../test/support/broker.js'
 import {freePort} from '../test/support/ports.js'
 import {startLink} from '../test/support/link.js'
-import {inTurn, run, tableOf, uniformRows, type Table} from './run.js'
+import {inTurn, questionOn, run, tableOf, uniformRows, type Table} from './run.js'
 
 const {SKYLINE_PEER: PEER, SKYLINE_BASELINE: BASELINE, SKYLINE_DATA: DATA, SKYLINE_REPEATS: REPEATS = 3} = process.env
 const [ROUND_TRIP_MS, MBIT] = [40, 1000]
 
 const uniform = (n: number, m: number) => () => tableOf(uniformRows(n, m))
-const real = (file: string, flags: string[]) => DATA && (() => ({file: join(DATA, file), flags}))
-const wines = real('winequality-red.csv', [
-  '--max=quality',
-  '--max=alcohol',
-  '--max=sulphates',
-  '--min=volatile acidity',
-  '--min=chlorides',
-])
-const diamonds = real('diamonds.csv', ['--min=price', '--max=carat'])
-const patients = () => ({file: 'examples/patients.csv', flags: ['--near=age=41', '--near=trestbps=125']})
+const real = (file: string, question: Record<string, string[]>) =>
+  DATA && (() => questionOn(join(DATA, file), question))
+const wines = real('winequality-red.csv', {
+  max: ['quality', 'alcohol', 'sulphates'],
+  min: ['volatile acidity', 'chlorides'],
+})
+const diamonds = (...by: string[]) => real('diamonds.csv', {min: ['price'], max: ['carat'], by})
+const patients = () => ({
+  file: 'examples/patients.csv',
+  flags: ['--near=age=41', '--near=trestbps=125'],
+  skyline: [1, 2],
+})
 
 /** The columns pull against each other as seen from the origin. */
-function antiCorrelated() {
-  const lines = [...generateCsv({dist: 'anti', n: 30_000, m: 3})].slice(1)
+const antiCorrelated = (n: number, m: number) => () => {
+  const lines = [...generateCsv({dist: 'anti', n, m})].slice(1)
   return tableOf(
     lines.map(line => line.split(',').map(Number)),
     {centre: 0},
   )
 }
 
-const BOTH = ['near', 'far']
-const ROWS = [
-  {name: '1,000 x 2', table: uniform(1000, 2), links: BOTH, against: 'peer'},
-  {name: '10,000 x 3', table: uniform(10_000, 3), links: BOTH, against: 'peer'},
-  {name: '100,000 x 2', table: uniform(100_000, 2), links: BOTH, against: 'peer'},
-  {name: '1,000,000 x 2', table: uniform(1_000_000, 2), links: ['near']},
-  {name: 'wines', table: wines, links: BOTH, against: 'baseline'},
-  {name: 'four rows, the whole process', table: patients, links: ['near'], against: 'baseline', time: 'wallMs'},
-  ...[
-    {name: 'diamonds', table: diamonds, links: BOTH, against: 'baseline'},
-    {name: '10,000 x 3', table: uniform(10_000, 3), links: BOTH, against: 'peer'},
-    {name: '30,000 x 3, anti-correlated', table: antiCorrelated, links: ['near'], against: 'baseline'},
-    {name: '100,000 x 3', table: uniform(100_000, 3), links: ['near']},
-    {name: '1,000,000 x 3', table: uniform(1_000_000, 3), links: ['near'], against: 'baseline'},
-    {name: '5,000,000 x 3', table: uniform(5_000_000, 3), links: ['near']},
-  ].map(row => ({...row, protocol: 'pruned'})),
+const TABLES = {
+  '1,000 x 2': uniform(1000, 2),
+  '10,000 x 3': uniform(10_000, 3),
+  '100,000 x 2': uniform(100_000, 2),
+  '100,000 x 3': uniform(100_000, 3),
+  '1,000,000 x 2': uniform(1_000_000, 2),
+  '1,000,000 x 3': uniform(1_000_000, 3),
+  '5,000,000 x 3': uniform(5_000_000, 3),
+  diamonds: diamonds(),
+  'diamonds by cut': diamonds('cut'),
+  'anti-correlated 30,000 x 2': antiCorrelated(30_000, 2),
+  'anti-correlated 10,000 x 3': antiCorrelated(10_000, 3),
+  'anti-correlated 30,000 x 3': antiCorrelated(30_000, 3),
+  wines,
+  'four rows, the whole process': patients,
+}
+
+type Row = [name: keyof typeof TABLES, link: 'near' | 'far', against?: 'peer' | 'baseline' | 'default', target?: number]
+
+/** A target is the most that the ratio of the times should be. */
+const DEFAULT_MODE: Row[] = [
+  ['10,000 x 3', 'near', 'peer', 0.25],
+  ['100,000 x 2', 'near', 'peer', 0.22],
+  ['10,000 x 3', 'far', 'peer', 0.9],
+  ['100,000 x 2', 'far', 'peer', 0.3],
+  ['1,000 x 2', 'far', 'peer', 3],
+  ['diamonds', 'near', 'baseline', 0.5],
+  ['diamonds by cut', 'near', 'baseline', 0.12],
+  ['anti-correlated 30,000 x 2', 'near', 'baseline', 0.06],
+  ['anti-correlated 10,000 x 3', 'near', 'baseline', 0.7],
+  ['10,000 x 3', 'near', 'baseline'],
+  ['100,000 x 2', 'near', 'baseline'],
+  ['1,000 x 2', 'near', 'peer'],
+  ['1,000,000 x 2', 'near'],
+  ['wines', 'near', 'baseline'],
+  ['wines', 'far', 'baseline'],
+  ['four rows, the whole process', 'near', 'baseline'],
+]
+
+const PRUNED_MODE: Row[] = [
+  ['10,000 x 3', 'near', 'default'],
+  ['10,000 x 3', 'far', 'default'],
+  ['100,000 x 2', 'near', 'default'],
+  ['100,000 x 2', 'far', 'default'],
+  ['100,000 x 3', 'near', 'default'],
+  ['diamonds', 'near', 'default'],
+  ['diamonds', 'far', 'default'],
+  ['diamonds by cut', 'near', 'default'],
+  ['anti-correlated 30,000 x 2', 'near', 'default'],
+  ['anti-correlated 10,000 x 3', 'near', 'default'],
+  ['anti-correlated 30,000 x 3', 'near', 'default'],
+  ['1,000,000 x 3', 'near', 'baseline'],
+  ['5,000,000 x 3', 'near'],
 ]
 
 const broker = await startBroker()
 /** A message between two parties crosses this link twice. */
 const farBroker = await startLink(broker.url, {mbitPerSecond: MBIT, oneWayMs: ROUND_TRIP_MS / 4})
 
-async function runPeer({file}: Table, link: string) {
+async function runPeer({file, skyline}: Table, link: string) {
   const port = await freePort()
   const far =
     link === 'far'
@@ -76,7 +117,8 @@ async function runPeer({file}: Table, link: string) {
   const parties = stdout
     .trim()
     .split('\n')
-    .map(line => JSON.parse(line) as {total: number; sent: number})
+    .map(line => JSON.parse(line) as {total: number; sent: number; k: number; ok?: boolean})
+  if (parties.some(({k, ok}) => k !== skyline!.length || ok === false)) throw new Error(`The peer is wrong on ${file}`)
   return {
     queryMs: 1000 * Math.max(...parties.map(({total}) => total)),
     bytes: parties.reduce((sum, {sent}) => sum + sent, 0),
@@ -84,29 +126,43 @@ async function runPeer({file}: Table, link: string) {
 }
 
 const print = (cells: unknown[]) => console.log(`| ${cells.join(' | ')} |`)
-print(['query', 'k', 'seconds', 'MB', 'exchanges', 'peak MB', 'against', 'its seconds', 'its MB', 'time', 'bytes'])
+print([
+  'query',
+  'k',
+  'seconds',
+  'MB',
+  'exchanges',
+  'peak MB',
+  'against',
+  'its seconds',
+  'its MB',
+  'time',
+  'bytes',
+  'target',
+])
 try {
-  for (const {name, table: make, links, against, protocol = 'fssp', time = 'queryMs'} of ROWS) {
-    for (const link of links) {
-      const label = `${protocol}, ${name}, ${link}`
-      if (!make || !new RegExp(process.argv[2] ?? '').test(label)) continue
-      const table: Table = make()
-      const flags = ['--protocol', protocol, ...(link === 'far' ? ['--nats', farBroker.url] : [])]
-      const others = [
-        ...(against === 'peer' && PEER ? [() => runPeer(table, link)] : []),
-        ...(against === 'baseline' && BASELINE ? [() => run(table, flags, BASELINE)] : []),
-      ]
-      const [ours, theirs] = await inTurn(Number(REPEATS), () => run(table, flags), ...others)
+  for (const [protocol, rows] of Object.entries({fssp: DEFAULT_MODE, pruned: PRUNED_MODE})) {
+    for (const [name, link, against, target] of rows) {
+      const [label, make] = [`${protocol}, ${name}, ${link}`, TABLES[name]]
+      if (!make || !new RegExp(process.argv[2] ?? '').test(target ? `${label}, target` : label)) continue
+      const [table, time] = [make() as Table, make === patients ? 'wallMs' : 'queryMs']
+      const overLink = link === 'far' ? ['--nats', farBroker.url] : []
+      const flags = ['--protocol', protocol, ...overLink]
+      const others = {
+        peer: PEER && (() => runPeer(table, link)),
+        baseline: BASELINE && (() => run(table, flags, BASELINE)),
+        default: () => run(table, overLink),
+      }
+      const [ours, theirs] = await inTurn(
+        Number(REPEATS),
+        () => run(table, flags),
+        ...[others[against]].filter(Boolean),
+      )
       const costOf = result => [(result[time] / 1000).toFixed(2), (result.bytes / 1e6).toFixed(1)]
       const ratios = theirs && [(ours[time] / theirs[time]).toFixed(3), (ours.bytes / theirs.bytes).toFixed(3)]
-      print([
-        label,
-        ours.k,
-        ...costOf(ours),
-        ours.exchanges,
-        ours.peakMb,
-        ...(theirs ? [against, ...costOf(theirs), ...ratios] : []),
-      ])
+      const verdict = theirs && target ? `${target}: ${ours[time] / theirs[time] <= target ? 'met' : 'missed'}` : ''
+      const compared = theirs ? [against, ...costOf(theirs), ...ratios, verdict] : []
+      print([label, ours.k, ...costOf(ours), ours.exchanges, ours.peakMb, ...compared])
     }
   }
 } finally {
