@@ -8,7 +8,7 @@ import {failed, handing, lastOutput, NOTHING, type Handle, type Outcome, type St
 
 type Picked = Handle<Pick<Round, 'loop'> & {row: PickedRow}>
 
-interface Context<Least extends Round['minimum']> {
+export interface Context<Least extends Round['minimum']> {
   readonly round: Handle<Round<Least>>
   readonly picked?: Picked
   readonly error?: unknown

@@ -29,7 +29,7 @@ export interface LoopContext extends Omit<LoopOutcome, 'error'> {
   readonly error?: unknown
 }
 
-interface Tested {
+export interface Tested {
   readonly loop: Loop
   readonly minimum: Minimum
   readonly outcome: DoneTest

@@ -6,7 +6,7 @@ import * as steps from '../../src/search/engines/shares/without-rounds.js'
 import {failed, Handle, handing, lastOutput, NOTHING, type StateNote} from '../steps.js'
 import {lastValue, type SearchOutcome} from './search.js'
 
-interface Context extends Omit<SearchOutcome<KeptRows>, 'error'> {
+export interface Context extends Omit<SearchOutcome<KeptRows>, 'error'> {
   /** The layers so far, and the rows that are left. */
   readonly peeling: Handle<steps.Peeling>
   readonly error?: unknown

@@ -55,8 +55,8 @@ const times = async (count, draw) => {
 test.each([
   ['the loop', {}, {}],
   ['sorting', {sortAfter: 1, test: {bits: 3}}, {}],
-['garbled rounds', {isGarbled: true, test: {bits: 3, looksUpDigits: true, looksUpNumbers: true}}, {}],
-['a sweep', {method: 'network'}, {}],
+  ['garbled rounds', {isGarbled: true, test: {bits: 3, looksUpDigits: true, looksUpNumbers: true}}, {}],
+  ['a sweep', {method: 'network'}, {}],
   ['all pairs', {method: 'allPairs'}, {}],
   ['all pairs with padding', {method: 'allPairs'}, {pad: 3}],
 ])('%s shows no party more than k', async (_, schedule, options) => {
@@ -151,7 +151,9 @@ describe('a sample', () => {
 
   test('that overflows its slots gives no pivots', async () => {
     const noCoins = vi.spyOn(random, 'randomBytes').mockImplementation(length => new Uint8Array(length))
-    const ends = await atBoth(async (gates, i) => choosePivots(gates, await drawSample(gates, problem(i), 128), {band: 1, layers: 1}, 2))
+    const ends = await atBoth(async (gates, i) =>
+      choosePivots(gates, await drawSample(gates, problem(i), 128), {band: 1, layers: 1}, 2),
+    )
     noCoins.mockRestore()
     expect(
       joinNumbers(

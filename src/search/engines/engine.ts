@@ -17,8 +17,6 @@ import type {CellFormat} from '../stored/segment.js'
 /** An entry of the registry. */
 export interface EngineDefinition {
   readonly protocols: readonly Protocol[]
-  /** Whether it can select the K nearest rows. */
-  readonly offersTop: boolean
   /** Which FindOneSkyline machine runs on its `Engine`. */
   readonly findsOneBy: 'digits' | 'zeroTest'
   /** Whether one task keeps all of a server's threads busy. If not, partitions gain from further copies of a server. */
@@ -28,7 +26,6 @@ export interface EngineDefinition {
   /** Only an engine that has these needs a Paillier key. */
   readonly ciphertexts?: Ciphertexts
   readonly cells: CellFormat
-  tooWideColumn(plan: Plan, keyBits: number): number | undefined
 
   /** The likely time of a query whose answer has so many rows. */
   seconds(plan: Plan, link: LinkClass, answerRows: number): number
@@ -165,5 +162,3 @@ export interface SortedRows {
   /** Puts a vector back in the stored order. */
   readonly restore: (vector: Shares) => Promise<Shares>
 }
-
-export const NO_CELLS = undefined

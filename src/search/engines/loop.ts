@@ -5,6 +5,7 @@
 import {increment} from '../../mpc/circuits/arithmetic.js'
 import {gather, lanesSet, spread, xor, zeros, type SharedBit, type Shares} from '../../mpc/circuits/bits.js'
 import type {Gates} from '../../mpc/circuits/gates.js'
+import {Refill} from '../kinds/layers/refill.js'
 import {opensPositions} from '../query/modes.js'
 import {indexBits, type Plan} from '../query/plan.js'
 import type {Engine, MappedTable, Minimum, RoundOutcome, Selection, Shortcuts} from './engine.js'
@@ -72,6 +73,7 @@ export class Loop implements Progress {
   /** Kept only by a loop that may pause. */
   readonly fallen: Fallen[] = []
 
+  readonly #refill: Refill | undefined
   #engine: Engine
   #rows: number
   #live: Shares
@@ -95,6 +97,8 @@ export class Loop implements Progress {
       (offset >> bit) & 1 ? spread(gates.one, words) : zeros(words),
     )
     this.#keep = zeros(words)
+    const layers = Math.min(options.layers ?? 1, table.rows)
+    this.#refill = layers > 1 ? new Refill(gates, table.live, layers) : undefined
   }
 
   static async perturb(progress: Progress): Promise<Loop> {
@@ -133,6 +137,7 @@ export class Loop implements Progress {
     this.#rounds++
     this.#counts = counter
     this.#live = xor(this.#live, selector, overflow)
+    if (this.#refill) this.#live = await this.#refill.next(this.#live, selector)
     if (this.options.pauseAfter) this.fallen.push({tied: tied!, fell: overflow})
     if (opensPositions(this.options.protocol)) await this.#retireInTheOpen(selector)
     else if (this.#engine.picked) this.#selectors.push(selector)

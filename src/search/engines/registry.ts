@@ -16,15 +16,7 @@ export function engineOf(name: EngineName = ENGINES[0]): EngineDefinition {
 
 /** Throws unless the engine offers the protocol. @param asked how the user asked for it */
 export function checkOffers(name: EngineName, protocol: Protocol, asked = option('protocol', protocol)): void {
-  refuseUnless(({protocols}) => protocols.includes(protocol), name, asked)
-}
-
-export function checkOffersTop(name: EngineName): void {
-  refuseUnless(({offersTop}) => offersTop, name, option('top'))
-}
-
-function refuseUnless(offers: (engine: EngineDefinition) => boolean, name: EngineName, asked: string): void {
-  if (offers(engineOf(name))) return
-  const others = ENGINES.filter(other => offers(REGISTRY[other]))
+  if (engineOf(name).protocols.includes(protocol)) return
+  const others = ENGINES.filter(other => REGISTRY[other].protocols.includes(protocol))
   throw new InputError(`${asked} works only on the ${others.join(' or ')} engine, not on ${name}.`)
 }

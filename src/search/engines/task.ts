@@ -6,6 +6,7 @@ import type {OtSetup} from '../../mpc/crypto/ot/setup.js'
 import {OtSupply} from '../../mpc/crypto/ot/supply.js'
 import {Peer, type LinkClass} from '../../mpc/crypto/peer.js'
 import type {Wire} from '../../net/channel/wire.js'
+import {kindOf} from '../kinds/registry.js'
 import type {Plan} from '../query/plan.js'
 import {readQueryShare} from '../query/shares.js'
 import {storedRows, type SharedRows, type StoredShare} from '../stored/rows.js'
@@ -51,10 +52,8 @@ export class Task {
     this.returnsToClient = to === 'client'
     this.isMerge = 'sealedRows' in from
     const isPartitioned = this.isMerge || !this.returnsToClient
-    const openings = [
-      ...(plan.top === undefined ? skylineOpenings(plan) : []),
-      ...(isPartitioned ? partitionOpenings(plan) : []),
-    ]
+    const opensNothing = ['selectingTop', 'makingFigures'].includes(kindOf(plan).search(plan))
+    const openings = [...(opensNothing ? [] : skylineOpenings(plan)), ...(isPartitioned ? partitionOpenings(plan) : [])]
     const peer = new Peer(wire, server.role, link)
     this.#gates = new Gates(peer, new OtSupply(peer, otSetup, number), openings)
   }

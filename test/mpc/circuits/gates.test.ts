@@ -77,7 +77,11 @@ describe('circuits that run together', () => {
       and(plain[0], plain[2]),
     ])
     for (const end of ends)
-      expect(end).toMatchObject({opened: plain[3], nothing: 'no exchange', kinds: ['gates+commitment', 'gates+test', 'gates']})
+      expect(end).toMatchObject({
+        opened: plain[3],
+        nothing: 'no exchange',
+        kinds: ['gates+commitment', 'gates+test', 'gates'],
+      })
   })
 
   it.each([

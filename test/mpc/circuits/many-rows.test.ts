@@ -101,7 +101,12 @@ it.each([false, true])('picks the first lane that is set, in whichever line it l
   const firsts = [0, 255, 256, 9_999, 19_999, lanes]
   const vectors = firsts.map(first => split(bitsFrom(lanes, lane => Number(lane >= first && (lane - first) % 3 === 0))))
   const ends = await atBoth(async (gates, i) => {
-    const picker = new FirstLane(gates, await AnyLaneTest.prepare(gates, wordsFor(lanes), 128, isGarbled), lanes, values[i])
+    const picker = new FirstLane(
+      gates,
+      await AnyLaneTest.prepare(gates, wordsFor(lanes), 128, isGarbled),
+      lanes,
+      values[i],
+    )
     const read = []
     for (const vector of vectors) {
       const {bits, selector} = await picker.read(await picker.findLine(vector[i]))

@@ -82,7 +82,16 @@ it('with padding, sends the same traffic for any number of survivors up to a qua
 })
 
 it('after a stall runs rounds of the loop, and goes on only where the search would cost far more', () => {
-  const shape = {link: 'near', rows: 50_000, widths: [18, 18, 18], distances: 3, expected: 3000, band: 1, layers: 1, pad: 1}
+  const shape = {
+    link: 'near',
+    rows: 50_000,
+    widths: [18, 18, 18],
+    distances: 3,
+    expected: 3000,
+    band: 1,
+    layers: 1,
+    pad: 1,
+  }
   const stalled = {passes: 2, failures: 1, hasStalled: true}
   expect(nextPass(shape, stalled).rounds).toBeGreaterThan(2)
   expect(nextPass(shape, {...stalled, passes: 3, hasStalled: false})).toEqual({pivots: 64, sample: 512})

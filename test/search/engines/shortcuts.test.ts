@@ -25,7 +25,7 @@ const staircase = (rows, k, shift = 0) => ({
 
 describe.each([
   ['with wide digits', {digits: {bits: 5, areHeld: false}, test: {bits: 4}}],
-['with garbled steps and look-ups', {isGarbled: true, test: {bits: 6, looksUpDigits: true, looksUpNumbers: true}}],
+  ['with garbled steps and look-ups', {isGarbled: true, test: {bits: 6, looksUpDigits: true, looksUpNumbers: true}}],
   ['sorted at once', {sortAfter: 0, test: {bits: 3}}],
   ['sorted after two rounds', {sortAfter: 2, test: undefined}],
   ['by all pairs at once', {method: 'allPairs'}],
@@ -96,7 +96,16 @@ it("returns a merge's rows without a sketch, whose places would show ranks", asy
 })
 
 it('changes algorithm only where that can pay, and never for a short limit', () => {
-  const shape = {link: 'near', rows: 10_000, widths: [18, 18, 18], distances: 3, expected: 48, band: 1, layers: 1, pad: 1}
+  const shape = {
+    link: 'near',
+    rows: 10_000,
+    widths: [18, 18, 18],
+    distances: 3,
+    expected: 48,
+    band: 1,
+    layers: 1,
+    pad: 1,
+  }
   expect(scheduleOf(shape).withoutRounds).toMatchObject({method: 'halving', afterRounds: expect.toSatisfy(n => n > 48)})
   expect(scheduleOf({...shape, link: 'far', rows: 1000}).withoutRounds).toEqual({method: 'allPairs', afterRounds: 0})
   expect(scheduleOf({...shape, link: 'far', limit: 2})).toMatchObject({sortAfter: undefined, withoutRounds: undefined})

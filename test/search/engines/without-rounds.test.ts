@@ -43,23 +43,19 @@ function questions(columns, bands) {
     cell(group),
     fc.bigInt(0n, 3n),
   )
-  const targets = fc
-    .boolean()
-    .chain(areRanges =>
-      fc
-        .constantFrom(...columns)
-        .chain(count =>
-          fc.tuple(
-            ...Array.from({length: count}, (_, column) =>
-              upTo(2n ** BigInt(widths[column] + 2) - 8n, 40n).map(value => ({
-                column,
-                value,
-                upTo: areRanges ? value + 7n : undefined,
-              })),
-            ),
-          ),
+  const targets = fc.boolean().chain(areRanges =>
+    fc.constantFrom(...columns).chain(count =>
+      fc.tuple(
+        ...Array.from({length: count}, (_, column) =>
+          upTo(2n ** BigInt(widths[column] + 2) - 8n, 40n).map(value => ({
+            column,
+            value,
+            upTo: areRanges ? value + 7n : undefined,
+          })),
         ),
-    )
+      ),
+    ),
+  )
   return fc.record({
     rows: fc
       .constantFrom(2, 3, 37, 256, 257, 600)

@@ -8,6 +8,7 @@ import {bytesOf, wordsOf, xorTo} from '../../../mpc/circuits/bits.js'
 import {Records} from '../../../mpc/circuits/records.js'
 import {listFromBytes} from '../../../mpc/crypto/bigint.js'
 import {UnavailableError} from '../../../base/errors.js'
+import {kindOf} from '../../kinds/registry.js'
 import {returnedWords} from '../parts.js'
 import {engineOf} from '../registry.js'
 import {ROW_NUMBER_BYTES, type Plan} from '../../query/plan.js'
@@ -32,7 +33,9 @@ const attributesOf = (plan: Plan) => engineOf(plan.layout.engine).ciphertexts?.a
 const roundBytes = (plan: Plan) => 4 * returnedWords(plan) + attributesOf(plan).count * attributesOf(plan).bytes
 
 export function maxHalfBytes(plan: Plan): number {
-  const rounds = Math.min(plan.limit ?? Infinity, plan.top ?? Infinity, plan.layout.rows + plan.pad)
+  const kind = kindOf(plan)
+  if (kind.valueWords) return 4 * kind.valueWords(plan)
+  const rounds = Math.min(plan.limit ?? Infinity, kind.mostRows(plan) + plan.pad)
   const {rows, words} = mostSent(plan.layout.rows, rounds)
   return HEAD_BYTES + 4 * words + Math.max(rounds, rows) * roundBytes(plan)
 }

@@ -1,8 +1,9 @@
 /** The paper's engine: a Paillier ciphertext of each cell at C1, and the key at C2. */
 import {toBytes} from '../../../mpc/crypto/bigint.js'
 import type {LinkClass} from '../../../mpc/crypto/peer.js'
-import {indexBits, mappedWidths, type Plan} from '../../query/plan.js'
-import type {Ciphertexts, EngineDefinition} from '../engine.js'
+import {isRanked} from '../../kinds/skyline/ranking.js'
+import {comparedCount, indexBits, mappedWidths, type Plan} from '../../query/plan.js'
+import type {Ciphertexts, EngineDefinition, MappedTable, TaskInputs} from '../engine.js'
 import {PaillierEngine} from './engine.js'
 import {attributeBytesFor, cellBitsOf, tooWideFor} from './fit.js'
 import {mapRows} from './mapping.js'
@@ -25,21 +26,27 @@ const ciphertexts: Ciphertexts = {
 
 export const paillier: EngineDefinition = {
   protocols: ['fssp', 'bssp'],
-  offersTop: false,
   findsOneBy: 'zeroTest',
   usesAllThreads: true,
   fixedCosts: {perTask: 80, perRound: 20},
   ciphertexts,
   cells: ciphertexts,
-  tooWideColumn: tooWideFor,
   seconds,
-  async map(inputs) {
-    const {gates, server, signal} = inputs
-    const party =
-      server.role === 'c1'
-        ? new PaillierAtC1(gates, server.paillier!.key, server.paillier!.threads, signal)
-        : new PaillierAtC2(gates, server.paillier!, signal)
-    const mapped = await mapRows(party, inputs)
-    return {rows: inputs.rows.count, live: mapped.live, perturb: () => PaillierEngine.perturb(party, mapped)}
-  },
+  map,
+}
+
+async function map(inputs: TaskInputs): Promise<MappedTable> {
+  const {gates, server, plan, signal} = inputs
+  const party =
+    server.role === 'c1'
+      ? new PaillierAtC1(gates, server.paillier!.key, server.paillier!.threads, signal)
+      : new PaillierAtC2(gates, server.paillier!, signal)
+  const mapped = await mapRows(party, inputs)
+  const ranked = () => map({...inputs, plan: {...plan, isRanked: true}})
+  return {
+    rows: inputs.rows.count,
+    live: mapped.live,
+    perturb: () => PaillierEngine.perturb(party, mapped),
+    ranked: isRanked(plan) || comparedCount(plan) === 1 ? undefined : ranked,
+  }
 }

@@ -2,6 +2,7 @@
 import {allPairsWork, noWorseWork} from '../../../mpc/circuits/all-pairs.js'
 import {compactionWork} from '../../../mpc/circuits/compaction.js'
 import {depthOf, timeOf} from '../../../mpc/circuits/cost.js'
+import {MOST_PRUNED_LAYERS} from '../../kinds/layers/pivots.js'
 import {roundFormOf} from '../shares/round-form.js'
 import {scheduleOf} from '../shares/schedule.js'
 import type {Shape} from '../shares/shape.js'
@@ -98,12 +99,12 @@ export const mostPasses = (rows: number): number =>
 export const mostPassRounds = ({pad, limit = Infinity}: Sizing): number =>
   pad > 1 ? 0 : MOST_FAILURES * Math.min(limit, MOST_ROUNDS + 1)
 
-function sampledPass({rows, band}: Shape, failures: number): SampledPass | undefined {
+function sampledPass({rows, band, layers}: Shape, failures: number): SampledPass | undefined {
   const wanted = Math.max(2, Math.min(64, PAIRS / 2 ** depthOf(rows))) * 2 ** failures * band
   const pivots = Math.min(MOST_SAMPLE / 4, wanted)
   const sample = Math.max(LEAST_SAMPLE, 2 ** depthOf(4 * pivots))
   const isPossible = rows > SMALL_TABLE && rows >= 2 * sample && pivots >= 2 * band && failures < MOST_FAILURES
-  return isPossible ? {pivots, sample} : undefined
+  return isPossible && layers <= MOST_PRUNED_LAYERS ? {pivots, sample} : undefined
 }
 
 /** Whether to search now or after more passes, if each of those leaves an eighth, or after a failure a quarter. */

@@ -32,6 +32,7 @@ import {oneHot} from '../../../mpc/circuits/one-hot.js'
 import {toPlanes, toRecords} from '../../../mpc/circuits/records.js'
 import {shuffled} from '../../../mpc/circuits/shuffle.js'
 import {randomBytes} from '../../../mpc/crypto/random.js'
+import {inLayer} from '../../kinds/layers/pivots.js'
 import type {Problem} from '../shares/problem.js'
 import type {Shape} from '../shares/shape.js'
 
@@ -80,21 +81,23 @@ export async function drawSample(gates: Gates, {points, live}: Problem, slots: n
   return {points: {count: slots, columns: regrouped(toPlanes(mixed, planes.length), points.columns)}, drawn}
 }
 
-/** The sample's own band, those that dominate most of it first, cut to `count`. */
+/** The sample's own band, or its last layer, those that dominate most of it first, cut to `count`. */
 export async function choosePivots(
   gates: Gates,
   {points, drawn}: Sample,
-  {band}: Pick<Shape, 'band' | 'layers'>,
+  {band, layers}: Pick<Shape, 'band' | 'layers'>,
   count: number,
 ): Promise<Points> {
   const [slots, words] = [points.count, wordsFor(points.count)]
+  const candidates = async (dominance: Shares) =>
+    layers > 1 ? inLayer(gates, dominance, slots, layers) : gates.not(await outsideBand(gates, dominance, words, band))
   const [dominance, fits] = await gates.together([
     () => dominanceAmong(gates, points),
     () => isBelow(gates, drawn, slots),
   ])
   const [isCandidate, classes] = await gates.together([
     // Rows that overflow the sample are added onto others. Such sums are no rows of the table, and must rule none out.
-    async () => gates.and(fits, gates.not(await outsideBand(gates, dominance, words, band))),
+    async () => gates.and(fits, await candidates(dominance)),
     async () => {
       const score = await countDown(gates, transposed(dominance, slots), words)
       return (await oneHot(gates, [score.slice(depthOf(slots) - RANK_BITS, depthOf(slots))]))[0]!.reverse()

@@ -9,7 +9,7 @@ import {asPaired} from '../../../mpc/circuits/lanes.js'
 import {lanesFor} from '../../../mpc/circuits/network.js'
 import {Records, toPlanes} from '../../../mpc/circuits/records.js'
 import type {EncodedColumn} from '../../../table/encoded.js'
-import {comparedCount, slotsOf, widthOf, type Part, type Plan} from '../../query/plan.js'
+import {comparedCount, slotsOf, widthOf, type Plan} from '../../query/plan.js'
 
 /**
  * `order` is the switches of a Benes network that sorts the rows by the column, missing cells first.
@@ -85,7 +85,7 @@ function ranksOf(digits: readonly Uint16Array[], sorted: Uint32Array): Records {
 
 /** Parts have no common order or ranks. */
 function hasIndex({parts}: Plan, kind: IndexKind, column: number): boolean {
-  const {rows, widths, indexed} = parts[0] as Part & {indexed?: boolean}
+  const {rows, widths, indexed} = parts[0]!
   return parts.length === 1 && indexed === true && indexShape(kind, rows, widths[column]!) !== undefined
 }
 

@@ -9,17 +9,14 @@ import {mapProblem} from './map-problem.js'
 import {scheduleOf} from './schedule.js'
 import {shapeOf} from './shape.js'
 import {loopOn} from './shortcuts.js'
-import {selectionFor} from './top-rows.js'
 
 export const shares: EngineDefinition = {
   protocols: ['fssp', 'pruned', 'bssp'],
-  offersTop: true,
   findsOneBy: 'digits',
   usesAllThreads: false,
   fixedCosts: {perTask: 30_000, perRound: 3000},
   cells: {bytes: () => 0, encrypt: () => Promise.resolve(new Uint8Array())},
   seconds: (plan, link, answerRows) => timeFor(plan, link, answerRows) / 1000,
-  tooWideColumn: () => undefined,
   map: async inputs => loopOn(inputs.gates, await mapProblem(inputs), !opensPositions(inputs.plan.protocol)),
 }
 
@@ -29,7 +26,6 @@ function timeFor(plan: Plan, link: LinkClass, answerRows: number): number {
   const shape = shapeOf(plan, link, rows)
   const bits = shape.widths.reduce((sum, width) => sum + width, 0)
   const around = timeOf(link, {exchanges: 30, transfers: 2 * bits * rows, products: 32 * rowWords(plan.layout) * rows})
-  if (plan.top !== undefined) return 100 + around + timeOf(link, {exchanges: 70, transfers: selectionFor(plan).cost})
   return (
     100 + around + (plan.protocol === 'pruned' ? prunedTime(shape, answerRows) : scheduleOf(shape).timeFor(answerRows))
   )

@@ -1,6 +1,7 @@
 /** The public shape of a skyline problem. The servers choose their algorithms from this, and from nothing else. */
 import {depthOf} from '../../../mpc/circuits/cost.js'
 import type {LinkClass} from '../../../mpc/crypto/peer.js'
+import {isRanked, rankingBits} from '../../kinds/skyline/ranking.js'
 import {comparedCount, mappedWidths, type Plan} from '../../query/plan.js'
 import {expectedBand} from '../expected-size.js'
 import type {Sizing} from '../sizes.js'
@@ -24,7 +25,8 @@ export function shapeOf(plan: Plan, link: LinkClass, rows: number): Shape {
   const distances = comparedCount(plan)
   const widths = mappedWidths(plan).map((width, j) => (j < distances ? width : groupBitsOf(plan)))
   const expected = expectedBand(rows, distances, band * layers)
-  return {link, rows, widths, distances, ordered: orderedTargetOf(plan), expected, band, layers, pad, limit}
+  const ranked = isRanked(plan) && distances > 1 ? {rankingBits: rankingBits(plan)} : {}
+  return {...ranked, link, rows, widths, distances, ordered: orderedTargetOf(plan), expected, band, layers, pad, limit}
 }
 
 export const totalOf = (numbers: readonly number[]): number => numbers.reduce((sum, number) => sum + number, 0)

@@ -11,6 +11,7 @@ import type {Gates} from '../../../mpc/circuits/gates.js'
 import {conquer, divide, type Level} from '../../../mpc/circuits/halving.js'
 import {fieldsOf, lanesFor, Network, planesIn, type Field} from '../../../mpc/circuits/network.js'
 import {sweep} from '../../../mpc/circuits/sweep.js'
+import {keepBest} from '../../kinds/skyline/ranking.js'
 import type {KeptRows} from '../engine.js'
 import {sizesOf} from '../sizes.js'
 import {byWidth, layersOf, type Method} from './methods.js'
@@ -168,12 +169,4 @@ export async function cut({peeling, selection}: Counted): Promise<Counted> {
   const layer = Array.from({length: depthOf(layers.length)}, (_, bit) => layerBit(bit))
   const key = [...(await problem.ranking.sumsOf(problem.points)), ...layer]
   return {peeling, selection: {...selection, keep: await keepBest(gates, key, selection.keep, selection.size)}}
-}
-
-async function keepBest(gates: Gates, key: readonly Shares[], keep: Shares, limit: number): Promise<Shares> {
-  const lanes = lanesFor(32 * keep.length)
-  const network = new Network(gates, [...key, gates.not(resized(keep, lanes / 32))], lanes)
-  await network.sort({first: 0, width: key.length + 1}, false)
-  const first = keepLanes(gates.not(network.planes.at(-1)!), bitsFrom(lanes, lane => Number(lane < limit)))
-  return resized(await network.back(first), keep.length)
 }
