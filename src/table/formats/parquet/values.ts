@@ -26,7 +26,7 @@ export function asStored(element: Element): Element {
 }
 
 export function converterOf({element, children}: SchemaTree, arrow: ArrowType | undefined, depth = 0): Convert {
-  if (depth > MAX_DEPTH) throw new InputError('The Parquet file is nested too deeply for a table.')
+  if (depth > MAX_DEPTH) throw new InputError(`The Parquet file is nested too deeply: the limit is ${MAX_DEPTH} levels.`)
   const kind = element.converted_type ?? element.logical_type?.type
   const [inner] = children
   if (!inner) {
