@@ -1,6 +1,6 @@
 /** What can be said of a column: how it was read, and the figures about its cells that the owner may release. */
 
-import type {Column, Figures, OrderedColumn} from './schema.js'
+import type {Column, ColumnFigures, OrderedColumn} from './schema.js'
 import {cellsOf, lacksValue, type Table} from './table.js'
 import {compare, toFloat} from './values/decimal.js'
 import {stepsIn} from './values/fixed-point.js'
@@ -59,13 +59,13 @@ export function withFigures<Described extends Table>(table: Described): Describe
   return {...table, columns: table.columns.map(column => ({...column, figures: figuresOf(table, column)}))}
 }
 
-export function figuresOf(table: Table, column: Column): Figures {
+export function figuresOf(table: Table, column: Column): ColumnFigures {
   const cells = cellsOf(table, column)
   if (column.type === 'empty') return {}
   return column.type === 'text' ? categoriesOf(cells, table.missing) : spreadOf(column, cells, table.missing)
 }
 
-function categoriesOf(cells: readonly string[], missing: MissingMarkers): Figures {
+function categoriesOf(cells: readonly string[], missing: MissingMarkers): ColumnFigures {
   const seen = new Set<string>()
   const categories = new Set<string>()
   let present = 0
@@ -82,7 +82,7 @@ function categoriesOf(cells: readonly string[], missing: MissingMarkers): Figure
 }
 
 /** The deviation is the sample's, by Welford's method, to six digits. */
-function spreadOf(column: OrderedColumn, cells: readonly string[], missing: MissingMarkers): Figures {
+function spreadOf(column: OrderedColumn, cells: readonly string[], missing: MissingMarkers): ColumnFigures {
   let least: {value: Value; cell: string} | undefined
   let greatest = least
   let origin: bigint | undefined

@@ -118,4 +118,4 @@ export const schemaShape = z
 export type Schema = z.infer<typeof schemaShape>
 export type Column = Schema['columns'][number]
 export type OrderedColumn = Extract<Column, {scale: number}>
-export type Figures = z.infer<typeof figuresShape>
+export type ColumnFigures = z.infer<typeof figuresShape>

@@ -47,6 +47,6 @@ export function lacksValue(column: Column, missing: MissingMarkers, cell: string
   if (column.type === 'empty') return true
   if (column.type === 'text') return missing.has(cell.trim())
   // The cell is one of the column's own, so with a digit in front it is a value, unless the user's marker matches it.
-  if (missing.markers.length === 0 && /^(?!0000-)-?\d[^#+]*$/.test(cell)) return false
+  if (missing.markers.length === 0 && /^(?!0000-)-?\d[^#]*$(?<!\+)/.test(cell)) return false
   return missing.read(column, cell) === null
 }

@@ -62,3 +62,15 @@ test.each([
 ])('the cells %j, which cannot be queried, are %s, so that nothing is lost', async (cells, type) => {
   expect((await written(cells, {columns: ['n']}))[0]).toBe(type)
 })
+
+test("each row of a joint table is read in its own part's notation", async () => {
+  const [ours, theirs] = [schemaOf(await read('n;x\n1;1.200,5')), schemaOf(await read('n,x\n1,1.2'))]
+  const rows = ['a', 'b'].map(owner => ({owner, row: 1, values: {n: '1', x: '1.200'}}))
+  const bytes = await parquetOf({columns: ours.names, rows}, ours, {}, ({owner}) => (owner === 'a' ? ours : theirs))
+  expect((await read(bytes)).cells).toEqual([
+    ['a', 'b'],
+    ['1', '1'],
+    ['1', '1'],
+    ['1200', '1.2'],
+  ])
+})

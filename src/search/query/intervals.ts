@@ -5,7 +5,6 @@
 
 import {InputError} from '../../base/errors.js'
 import {option} from '../../base/text/option-names.js'
-import type {EncodedFilter, Interval} from '../../table/encoded.js'
 import type {Column} from '../../table/schema.js'
 import {encodeCell} from '../../table/values/fixed-point.js'
 import {isBelow, type MissingMarkers} from '../../table/values/notation.js'
@@ -13,6 +12,7 @@ import {checkEquality, checkNotMissing, readWith} from '../../table/values/query
 import {CODE_LENGTH, isCode, packedCode, storedText} from '../../table/values/text.js'
 import {quote} from '../../base/text/wording.js'
 import {extentOf, highestIn, rangeOf} from './axis.js'
+import type {EncodedFilter, Interval} from './encoded.js'
 import {excludes, filterText, testsEquality, type Filter, type Operator} from './filter.js'
 import {BOUNDS} from './header.js'
 import {indexBits} from './plan.js'

@@ -3,7 +3,7 @@
 import {InputError} from '../../base/errors.js'
 import {option} from '../../base/text/option-names.js'
 import {count, list, quote} from '../../base/text/wording.js'
-import {nearest} from '../../table/names.js'
+import {matching, nearest} from '../../table/names.js'
 import type {Usage} from '../../table/options.js'
 import type {Column, Schema} from '../../table/schema.js'
 import {cellsOf, lacksValue, type Table} from '../../table/table.js'
@@ -15,7 +15,7 @@ import {comparedAs, folded} from '../../table/values/text.js'
 import {parseTime} from '../../table/values/time.js'
 import {excludes, filterText, parseFilter, testsEquality, type Filter} from './filter.js'
 import {checkFilters, passingIntervals, prefixAdvice, type Coding} from './intervals.js'
-import {columnsOf, filtersOf, findColumn, goalsOf, type Question} from './question.js'
+import {columnsOf, filtersOf, findColumn, goalsOf, preferencesOf, requiredColumnsOf, type Question} from './question.js'
 
 type TextColumn = Column & {type: 'text'}
 
@@ -26,31 +26,30 @@ const ANY_KEY = new Uint8Array(32)
 
 /** What a question says of how a file's cells are meant. */
 export function usageOf(question: Question): Usage {
-  const filters = (question.where ?? []).map(text => parseFilter(text))
+  const {where = [], near = {}, mean = []} = question
+  const filters = where.map(text => parseFilter(text))
   const ordered = [...goalsOf(question), ...filters.filter(({operator}) => !testsEquality(operator))]
-  const hasZone = ({values}: Filter) =>
-    values.some(value => value.split('..').some(end => parseDate(end.trim(), 'dmy')?.offset !== undefined))
-  const instants = [...columnsOf({...question, where: []}), ...filters.filter(hasZone).map(({name}) => name)].map(
-    folded,
-  )
-  const unfiltered = Object.entries(question.near ?? {}).filter(([near]) =>
-    filters.every(({name}) => folded(name) !== folded(near)),
-  )
-  const dayStarts = unfiltered.flatMap(([name, range]) => {
-    const [from = 0, to = 0] = range
-      .split('..')
-      .flatMap(end => parseTime(end.trim()) ?? [])
-      .map(toFloat)
-    return range.includes('..') && to < from && from < DAY ? [[name, (from + to) / 2] as const] : []
+  const namesOf = (parts: readonly {name: string}[]) => parts.map(({name}) => name)
+  const isAmong = (names: readonly string[], name: string) => matching(names, name).length > 0
+  const hasZone = ({values}: Filter) => values.flatMap(endsOf).some(end => parseDate(end, 'dmy')?.offset !== undefined)
+  const instants = [...columnsOf({...question, where: []}), ...namesOf(filters.filter(hasZone))]
+  const dayStarts = Object.entries(near).flatMap(([name, range]) => {
+    const [from, to] = endsOf(range)
+      .map(end => parseTime(end))
+      .map(time => (time ? toFloat(time) : NaN))
+    const isOvernight = to! < from! && from! < DAY && !isAmong(namesOf(filters), name)
+    return isOvernight ? [[name, (from! + to!) / 2] as const] : []
   })
   return {
     names: columnsOf(question),
-    ordered: ordered.map(({name}) => name),
-    values: filters.flatMap(({values}) => values),
-    filteredOnly: filters.map(({name}) => name).filter(name => !instants.includes(folded(name))),
+    ordered: [...namesOf(ordered), ...mean],
+    values: [...filters, ...preferencesOf(question)].flatMap(({values}) => values),
+    filteredOnly: namesOf(filters).filter(name => !isAmong(instants, name)),
     dayStarts: Object.fromEntries(dayStarts),
   }
 }
+
+const endsOf = (range: string) => range.split('..').map(end => end.trim())
 
 /** Runs a check against a table's schema, and adds to its refusal the cells at fault, which only the file's holder may see. */
 export function namingCells<Result>(table: Table, check: () => Result): Result {
@@ -63,19 +62,25 @@ export function namingCells<Result>(table: Table, check: () => Result): Result {
 }
 
 /** What follows from the schema, which every client has. It lists categories only if the owner chose so. */
-export function questionNotices(schema: Schema, schemaKey: Uint8Array, {where}: Question): string[] {
+export function questionNotices(schema: Schema, schemaKey: Uint8Array, question: Question): string[] {
   const missing = MissingMarkers.of(schema)
-  return filtersOf(schema, where).flatMap(([position, filters]) => {
-    const column = schema.columns[position]!
-    const categories = column.type === 'text' && column.figures?.categories
-    const wildcards =
-      column.type === 'text' ? filters.flatMap(({values}) => values).filter(value => WILDCARD.test(value)) : []
-    return [
-      ...(categories
-        ? filters.flatMap(filter => unknownCategories(column, categories, missing, filter))
-        : wildcards.map(value => `${quote(value)} is taken letter for letter. ${prefixAdvice(column, value)}`)),
-      ...contradiction({column, missing, schemaKey}, filters),
-    ]
+  const onValues = listsOf(schema, question).flatMap(([column, filter]) => {
+    if (column.figures?.categories) return unknownCategories(column, column.figures.categories, missing, filter)
+    const wildcards = filter.values.filter(value => WILDCARD.test(value))
+    return wildcards.map(value => `${quote(value)} is taken letter for letter. ${prefixAdvice(column, value)}`)
+  })
+  const onFilters = filtersOf(schema, question.where).flatMap(([position, filters]) =>
+    contradiction({column: schema.columns[position]!, missing, schemaKey}, filters),
+  )
+  return [...onValues, ...onFilters]
+}
+
+/** The filters and preferences on columns of text. */
+function listsOf(schema: Pick<Schema, 'names' | 'columns'>, question: Question): [TextColumn, Filter][] {
+  const filters = (question.where ?? []).map(text => parseFilter(text, schema.names))
+  return [...filters, ...preferencesOf(question)].flatMap(filter => {
+    const column = schema.columns[findColumn(schema, filter.name)]!
+    return column.type === 'text' ? [[column, filter] as [TextColumn, Filter]] : []
   })
 }
 
@@ -107,13 +112,10 @@ export function reviewQuestion(table: Table, question: Question): string[] {
     )
   }
   return [
-    ...leftOut(table, new Set(columnsOf(question, table.names).map(columnFor))),
-    ...filters.flatMap(filter => {
-      const column = columnFor(filter.name)
-      return column.type === 'text'
-        ? unknownCategories(column, new Set(cellsOf(table, column)), table.missing, filter)
-        : []
-    }),
+    ...leftOut(table, new Set(requiredColumnsOf(question, table.names).map(columnFor))),
+    ...listsOf(table, question).flatMap(([column, filter]) =>
+      unknownCategories(column, new Set(cellsOf(table, column)), table.missing, filter),
+    ),
   ]
 }
 

@@ -18,7 +18,8 @@ export function readObjects(rows: readonly unknown[], typed: readonly string[]):
 }
 
 function nested(value: unknown, row: number, depth: number): Nested {
-  if (depth > MAX_DEPTH) throw new InputError(`Row ${row} holds itself, or is nested too deeply: the limit is ${MAX_DEPTH} levels.`)
+  if (depth > MAX_DEPTH)
+    throw new InputError(`Row ${row} holds itself, or is nested too deeply: the limit is ${MAX_DEPTH} levels.`)
   if (value === null || value === undefined) return new Literal('null')
   if (typeof value === 'string') return value
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') {

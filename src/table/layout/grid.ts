@@ -32,15 +32,14 @@ export class Grid {
 
   // By column, as the table will hold them. An array for each record would take several times the memory.
   readonly #columns: string[][] = []
-  #sizes = new Uint16Array(1024)
-  #lines = new Uint32Array(1024)
-  #length = 0
+  readonly #sizes: number[] = []
+  readonly #lines: number[] = []
 
   /** @param unit what the user counts to find a record */
   constructor(readonly unit: 'line' | 'row') {}
 
   get length(): number {
-    return this.#length
+    return this.#lines.length
   }
 
   get width(): number {
@@ -50,7 +49,7 @@ export class Grid {
   /** A blank record is skipped, unless the format says that it is one, as JSON does. */
   add(cells: readonly (string | undefined)[], line: number): void {
     if (!this.keys && !cells[0]?.trim() && !cells.some(cell => cell?.trim())) return
-    const record = this.#length
+    const record = this.length
     const width = Math.max(this.width, cells.length)
     if (width > LIMITS.columns) throw this.#over(count(LIMITS.columns, 'column'), line)
     if (record >= LIMITS.rows + OTHER_RECORDS) throw this.#over(count(LIMITS.rows, 'row'), line)
@@ -62,13 +61,8 @@ export class Grid {
         throw this.#over(`${count(LIMITS.cellLength, 'character')} in one cell`, line)
       this.#columns[column]!.push(cell)
     }
-    if (record === this.#lines.length) {
-      this.#sizes = copied(this.#sizes, new Uint16Array(2 * record))
-      this.#lines = copied(this.#lines, new Uint32Array(2 * record))
-    }
-    this.#sizes[record] = cells.length
-    this.#lines[record] = line
-    this.#length++
+    this.#sizes.push(cells.length)
+    this.#lines.push(line)
   }
 
   /** How many cells the file gives a record, empty ones included. */
@@ -120,11 +114,6 @@ export class Grid {
 
 /** Apart from the grid, so that it holds on to no cell. */
 const placesIn = (unit: string, lines: Uint32Array) => (row: number) => `${unit} ${lines[row]!}`
-
-function copied<Numbers extends Uint16Array | Uint32Array>(from: Numbers, to: Numbers): Numbers {
-  to.set(from)
-  return to
-}
 
 const overLimit = (what: string, place: string) =>
   new InputError(`The table is over the limit of ${what}, on ${place}.`)

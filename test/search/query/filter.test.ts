@@ -95,7 +95,7 @@ test('the header tells no operator from another, nor neighbouring values from di
   for (const filter of ['age!=3', 'age<3', 'age in 3', 'age not in 3'])
     expect(shapeFor(filter)).toEqual(shapeFor('age=3'))
   for (const filter of ['age not in 1,3,5,7', 'age in 1,2,3', 'age in 1,1,99']) {
-    expect(shapeFor(filter)).toEqual({targets: [0], filters: [0], terms: [4]})
+    expect(shapeFor(filter)).toEqual({...shapeFor('age=3'), targets: [0], filters: [0], terms: [4]})
   }
 })
 

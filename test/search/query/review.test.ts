@@ -36,3 +36,11 @@ test.each([
   expect(() => reviewGrantFilters(table, [filter])).toThrow(cause)
   expect(reviewGrantFilters(table, ['cut!=Good', 'cut=Fair'])).toEqual([expect.stringContaining('"Fair"')])
 })
+
+test('a preferred value that no row has is named, and a row that is kept is not counted as left out', async () => {
+  const question = {min: ['carat'], prefer: {cut: ['Idael']}, ifMissing: {carat: 'worst'}}
+  expect((await prepare(stones, question)).notices).toEqual([
+    'Left out 1 row for a missing cell in "cut".',
+    'No row has "Idael" in column "cut". Did you mean "Ideal"?',
+  ])
+})

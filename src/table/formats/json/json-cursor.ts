@@ -46,7 +46,8 @@ export class JsonCursor {
   }
 
   value(depth = 0): Nested {
-    if (depth > MAX_DEPTH) throw new InputError(`The JSON on line ${this.line} is nested too deeply: the limit is ${MAX_DEPTH} levels.`)
+    if (depth > MAX_DEPTH)
+      throw new InputError(`The JSON on line ${this.line} is nested too deeply: the limit is ${MAX_DEPTH} levels.`)
     if (depth === 0) [this.#start, this.#values] = [this.#scanner.getTokenOffset(), 0]
     if (this.#scanner.getPosition() - this.#start > LIMITS.jsonValueLength) {
       throw tooLarge(`is longer than ${count(LIMITS.jsonValueLength, 'character')}`)

@@ -24,19 +24,8 @@ interface Found {
 
 /** Where columns are listed beside the records, and under which key of a descriptor its name is. */
 const COLUMN_LISTS = [
-  ...[
-    'columns',
-    'fields',
-    'cols',
-    'column_names',
-    'columnNames',
-    'columnHeaders',
-    'headers',
-    'header',
-    'meta',
-    'schema',
-  ],
-  ...['schema.fields', 'meta.view.columns', 'metadata.columns', 'resultSetMetaData.rowType'],
+  ...['columns', 'fields', 'cols', 'column_names', 'columnNames', 'columnHeaders', 'headers', 'header', 'meta'],
+  ...['schema', 'schema.fields', 'meta.view.columns', 'metadata.columns', 'resultSetMetaData.rowType'],
 ]
 const NAME_KEYS = ['name', 'Name', 'ColumnName', 'label', 'title', 'text', 'header', 'field', 'accessor', 'key', 'id']
 

@@ -26,7 +26,8 @@ export function asStored(element: Element): Element {
 }
 
 export function converterOf({element, children}: SchemaTree, arrow: ArrowType | undefined, depth = 0): Convert {
-  if (depth > MAX_DEPTH) throw new InputError(`The Parquet file is nested too deeply: the limit is ${MAX_DEPTH} levels.`)
+  if (depth > MAX_DEPTH)
+    throw new InputError(`The Parquet file is nested too deeply: the limit is ${MAX_DEPTH} levels.`)
   const kind = element.converted_type ?? element.logical_type?.type
   const [inner] = children
   if (!inner) {
