@@ -14,7 +14,6 @@
 import {exec} from 'node:child_process'
 import {join} from 'node:path'
 import {promisify} from 'node:util'
-import {generateCsv} from '../src/table/synthetic/generate.js'
 import {startBroker} from '../test/support/broker.js'
 import {freePort} from '../test/support/ports.js'
 import {startLink} from '../test/support/link.js'
@@ -37,13 +36,14 @@ const patients = () => ({
   skyline: [1, 2],
 })
 
-/** The columns pull against each other as seen from the origin. */
+/** Uniform rows, drawn onto a thin shell, so that their columns pull against each other as seen from the origin. */
 const antiCorrelated = (n: number, m: number) => () => {
-  const lines = [...generateCsv({dist: 'anti', n, m})].slice(1)
-  return tableOf(
-    lines.map(line => line.split(',').map(Number)),
-    {centre: 0},
-  )
+  const rows = uniformRows(n, m + 1).map(draws => {
+    const [cells, level] = [draws.slice(0, m), 58_000 + (draws[m]! >> 4)]
+    const total = cells.reduce((sum, cell) => sum + cell, 1)
+    return cells.map(cell => Math.floor((cell * level) / total))
+  })
+  return tableOf(rows, {centre: 0})
 }
 
 const TABLES = {

@@ -50,6 +50,13 @@ export default [
     test: ['test/search/engines/shortcuts.test.ts', 'by all pairs at once gives no more'],
   },
   {
+    name: 'a loop that keeps the least plain sums at a cap',
+    file: 'src/search/engines/loop.ts',
+    find: 'return this.table.ranked !== undefined &&',
+    replace: 'return false &&',
+    test: ['test/search/engines/cut.test.ts', 'the loop keeps the rows'],
+  },
+  {
     name: 'a sketch in the stored order',
     file: sketch,
     find: 'coin.permutation(count)',
