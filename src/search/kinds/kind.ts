@@ -1,5 +1,6 @@
 /** What a kind of question is: the options that ask for it, what the servers do for it, and what that shows and costs. */
 import type {LinkClass} from '../../mpc/crypto/peer.js'
+import type {Opening} from '../engines/openings.js'
 import type {EngineName} from '../query/choices.js'
 import type {Kind} from '../query/header.js'
 import type {Mode} from '../query/modes.js'
@@ -27,6 +28,9 @@ export interface KindDefinition {
   settingsOf(question: Question, positionOf: (column: string) => number): Kind
 
   search(plan: Plan): SearchName
+
+  /** All that the servers may open to each other for it. */
+  openings(plan: Plan): Opening[]
 
   /** The most rows that it gives the client. */
   mostRows(plan: Plan): number

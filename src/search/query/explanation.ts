@@ -2,6 +2,7 @@
 import {option} from '../../base/text/option-names.js'
 import {count, list, quote} from '../../base/text/wording.js'
 import type {Schema} from '../../table/schema.js'
+import {mostBitsOf, partitionOpenings} from '../engines/openings.js'
 import {kindOf} from '../kinds/registry.js'
 import type {EngineName} from './choices.js'
 import {disclosureOf, modeOf, type Mode} from './modes.js'
@@ -64,6 +65,7 @@ export function whoLearnsWhat({table: {schema}, question, header, plan}: Prepare
       ? [`Not the values, nor which columns are ${option('near')}, ${option('min')} or ${option('max')}.`]
       : []),
     ...own.servers,
+    ...opened(plan, mode),
     ...(mode === 'fssp' ? [] : [disclosureOf(mode)!]),
     ...(mode !== 'fssp' && isGrouped(plan) ? [WEAKENED[mode].groups] : []),
     ...(mode !== 'fssp' && plan.hidden ? [WEAKENED[mode].hidden] : []),
@@ -90,6 +92,21 @@ export function whoLearnsWhat({table: {schema}, question, header, plan}: Prepare
         : `Which of the unnamed stored streams C1 fetches, and so when two queries use the same columns. ${option('hideColumns')} prevents that.`,
     ],
   }
+}
+
+/** From the list by which the servers' gates refuse to open anything else. */
+function opened(plan: Plan, mode: Mode): string[] {
+  const openings = [...kindOf(plan).openings(plan), ...(mode === 'partitioned' ? partitionOpenings(plan) : [])]
+  const resistsCheating = plan.layout.engine === 'shares' && (mode === 'fssp' || mode === 'pruned')
+  const shown = openings.map(({shows}) => shows).join('; ')
+  return [
+    openings.length > 0
+      ? `All that the servers open to each other: ${shown}.`
+      : 'The servers open nothing to each other.',
+    resistsCheating
+      ? `A server that cheats learns ${openings.length > 0 ? `at most ${count(mostBitsOf(openings), 'bit')} of its choice` : 'no more'}.`
+      : 'This holds only while both follow the protocol: in this mode or on this engine, one that cheats can learn more.',
+  ]
 }
 
 const hasSpreads = ({columns}: Schema) => columns.some(({spread}) => spread !== undefined)

@@ -1,6 +1,6 @@
 /** The bit widths of the Paillier loop, and whether a key has room for them. */
 import {bitLength} from '../../../mpc/crypto/bigint.js'
-import {mayBeCut} from '../../kinds/skyline/ranking.js'
+import {isRanked} from '../../kinds/skyline/ranking.js'
 import {comparedCount, indexBits, mappedWidths, QUERY_EXTRA_BITS, slotsOf, weightedBits} from '../../query/plan.js'
 import {widthOf, type Plan} from '../../query/plan.js'
 
@@ -14,12 +14,12 @@ export function sumBitsFor(widths: readonly number[]): number {
 
 /** Whether the targets are mapped as in the paper, by squaring the stored ciphertexts' distances. */
 export const isSquared = (plan: Plan): boolean =>
-  !plan.ranges && !plan.hidden && !plan.keepsMissing && !plan.preferences?.length && !mayBeCut(plan)
+  !plan.ranges && !plan.hidden && !plan.keepsMissing && !plan.preferences?.length && !isRanked(plan)
 
 /** The bits in a sum of all of this query's mapped columns. */
 export function sumBitsOf(plan: Plan): number {
   const squared = isSquared(plan) ? plan.targets.length : 0
-  const weighted = mayBeCut(plan) ? comparedCount(plan) : 0
+  const weighted = isRanked(plan) ? comparedCount(plan) : 0
   const largest = mappedWidths(plan).map(
     (bits, j) => ((1n << BigInt(j < weighted ? weightedBits(plan) : bits)) - 1n) ** (j < squared ? 2n : 1n),
   )
@@ -43,7 +43,9 @@ export const attributeBytesFor = (bits: number): number => Math.ceil((maskBitsFo
 
 /** The widest queried column, if the key is too short for the query. */
 export function tooWideFor(plan: Plan, keyBits: number): number | undefined {
-  if (zeroTestSlotBits(flaggedBitsFor(sumBitsOf(plan), plan.layout.rows)) < keyBits) return undefined
+  // A loop that reaches a cap runs again, ranked.
+  const sumBits = Math.max(sumBitsOf(plan), sumBitsOf({...plan, isRanked: true}))
+  if (zeroTestSlotBits(flaggedBitsFor(sumBits, plan.layout.rows)) < keyBits) return undefined
   const {targets, preferences, groups} = slotsOf(plan)
   const columns = [...targets, ...preferences, ...groups].flatMap(({among}) => among)
   return columns.reduce((widest, column) => (widthOf(plan, column) > widthOf(plan, widest) ? column : widest))

@@ -29,6 +29,7 @@ export const figures: KindDefinition = {
     epsilon: toMillionths(epsilon),
   }),
   search: () => 'makingFigures',
+  openings: () => [],
   mostRows: () => 0,
   valueWords: plan => (1 + slotsOf(plan).means.length) * totalWords(plan),
   seconds(plan, link) {

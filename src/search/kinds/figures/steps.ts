@@ -39,9 +39,9 @@ export async function addUp({gates, plan, rows}: TaskInputs, selected: Shares): 
 }
 
 /** Either server's noise is enough alone, so it hides a row from a client that knows the other's. */
-export async function addNoise({plan}: TaskInputs, totals: Totals): Promise<Totals> {
+export async function addNoise(inputs: TaskInputs, totals: Totals): Promise<Totals> {
   const drawn = setTimeout(DRAWING_MS)
-  const noisy = noiseScales(plan).map((scale, at) => totals[at]! + discreteLaplace(scale))
+  const noisy = noiseScales(inputs.plan).map((scale, at) => totals[at]! + discreteLaplace(scale))
   await drawn
   return noisy
 }

@@ -1,5 +1,6 @@
 /** The rows that no other dominates, or with a band, those that few do. */
 import {count} from '../../../base/text/wording.js'
+import {skylineOpenings} from '../../engines/openings.js'
 import {engineOf} from '../../engines/registry.js'
 import {ENGINES} from '../../query/choices.js'
 import {MODES} from '../../query/modes.js'
@@ -17,6 +18,7 @@ export const skyline: KindDefinition = {
     if (protocol === 'pruned') return 'pruning'
     return engineOf(layout.engine).findsOneBy === 'zeroTest' ? 'loopingOnPaillier' : 'loopingOnShares'
   },
+  openings: skylineOpenings,
   mostRows: ({limit = Infinity, layout}) => Math.min(limit, layout.rows),
   seconds: (plan, link, answerRows) => engineOf(plan.layout.engine).seconds(plan, link, answerRows),
   learns(plan) {

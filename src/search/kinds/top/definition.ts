@@ -13,6 +13,7 @@ export const top: KindDefinition = {
   engines: ['shares'],
   settingsOf: ({top = 1}) => ({kind: 'top', top}),
   search: () => 'selectingTop',
+  openings: () => [],
   mostRows: topSlots,
   seconds(plan, link) {
     const returning = {exchanges: 10, products: 32 * rowWords(plan.layout) * plan.layout.rows}
