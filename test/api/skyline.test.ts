@@ -39,19 +39,25 @@ test('a value that does not fit its column is refused before anything is encrypt
 })
 
 test.each([
-  [{pad: 2, protocol: 'bssp'}, '--pad'],
-  [{pad: 2, partitions: 2}, '--pad'],
-  [{top: 2, band: 2}, '--top'],
+  [{pad: 2, protocol: 'bssp'}, '`pad`'],
+  [{pad: 2, partitions: 2}, '`pad`'],
+  [{top: 2, band: 2}, '`top`'],
+  [{layers: 2, band: 2}, '`band`'],
+  [{layers: 2, protocol: 'bssp'}, 'bssp'],
+  [{count: true}, 'no figures over a skyline'],
+  [{count: true, top: 2, engine: 'paillier'}, 'shares engine'],
+  [{epsilon: 2}, 'only with `count` or `mean`'],
+  [{from: ['north']}, 'no option "from"'],
   [{omitt: ['age']}, 'omit'],
   [{protocol: 'pruned', engine: 'paillier'}, 'pruned'],
-  [{band: 0}, '--band'],
-  [{limit: 1.5}, '--limit'],
-  [{pad: 1e9}, '--pad'],
-  [{threads: 0}, '--threads'],
-  [{keyBits: 100}, '--key-bits'],
-  [{engine: 'other'}, '--engine'],
-  [{protocol: 'other'}, '--protocol'],
-  [{nats: 'http://127.0.0.1'}, '--nats'],
+  [{band: 0}, '`band`'],
+  [{limit: 1.5}, '`limit`'],
+  [{pad: 1e9}, '`pad`'],
+  [{threads: 0}, '`threads`'],
+  [{keyBits: 100}, '`keyBits`'],
+  [{engine: 'other'}, '`engine`'],
+  [{protocol: 'other'}, '`protocol`'],
+  [{nats: 'http://127.0.0.1'}, '`nats`'],
 ])('%j is bad input, found before the file is opened', async (options, cause) => {
   const call = skyline('absent.csv', {...QUESTION, ...(options as object)})
   await expect(call).rejects.toThrow(InputError)

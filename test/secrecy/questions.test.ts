@@ -51,14 +51,15 @@ test('under --top they learn no weight, no tie and not how many rows pass, and t
 })
 
 test('with hidden columns C1 fetches the same streams for any question: those of every column', () => {
-  const plan = {layout: {widths: [8, 64, 4]}, targets: [], filters: [], hidden: {targets: 1, groups: 0, width: 64}}
+  const layout = {widths: [8, 64, 4]}
+  const plan = {layout, parts: [layout], targets: [], filters: [], hidden: {targets: 1, groups: 0, width: 64}}
   expect(streamsOf(plan)).toEqual(['rows', 'live', 'column-0-bits', 'column-1-bits', 'column-2-bits'])
 })
 
 test('a number that is offered in a transfer crosses under a fresh pad, and so does the bit that chooses', async () => {
   const messages = []
   await atBoth(async (gates, i) => {
-    const swap = vi.spyOn(gates.peer, 'swap')
+    const swap = vi.spyOn(gates, 'swapMasked')
     for (let run = 0; run < 48; run++) {
       await timesBits(gates, [{bits: zeros(4), lanes: 32, numbers: Additive.repeat(5n, 32, 2)}])
     }

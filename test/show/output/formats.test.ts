@@ -2,6 +2,7 @@ import {parse} from 'csv-parse/sync'
 import fc from 'fast-check'
 import {expect, test} from 'vitest'
 import {formatAligned} from '../../../src/show/output/aligned.js'
+import {tabulateFigures} from '../../../src/show/output/answer.js'
 import {formatCsv} from '../../../src/show/output/csv.js'
 import {printable} from '../../../src/base/text/printable.js'
 
@@ -15,6 +16,29 @@ test('numbers align right and text left, by their width on screen', () => {
   expect(formatAligned(['name', 'price'], rows)).toBe(
     ' row  name    price\n   2  東京     -1.5\n1000  a\\nbcd     NA\n',
   )
+})
+
+test('an owner stands before the row and a layer after it, and a missing cell has no distance', () => {
+  const rows = [
+    {owner: 'north', row: 2, layer: 1, values: {owner: 'NA'}, distances: {}},
+    {owner: 'south', row: 2, layer: 2, values: {owner: '7'}, distances: {owner: '0'}},
+  ]
+  expect(formatCsv(['owner'], rows, {distances: true})).toBe(
+    'file_owner,row,layer,owner,owner_distance\nnorth,2,1,NA,\nsouth,2,2,7,0\n',
+  )
+})
+
+test('each figure has its margin and its unit, and no digit that the margin makes idle', () => {
+  const figures = {
+    count: 48,
+    means: {chol: 246.123456},
+    margins: {count: 8, means: {chol: 31.5}},
+    units: {chol: 'mg/dL'},
+  }
+  expect(tabulateFigures(figures).slice(1)).toEqual([
+    ['count', '', '48', '8', 'rows'],
+    ['mean', 'chol', '246.1', '31.5', 'mg/dL'],
+  ])
 })
 
 test('an empty answer is its header', () => {

@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import {expect, test} from 'vitest'
-import {planNetwork} from '../../../../src/mpc/circuits/selection-network.js'
-import {selectionFor} from '../../../../src/search/engines/shares/top-rows.js'
-import {selectTop} from './top-rows.js'
+import {planNetwork} from '../../../src/mpc/circuits/selection-network.js'
+import {topMethod} from '../../../src/search/kinds/top/top-rows.js'
+import {selectTop} from './at-both.js'
 
 const upTo = bits => {
   const top = (1n << BigInt(bits)) - 1n
@@ -54,29 +54,40 @@ test('a network of any depth keeps the rows with the least scores, and only rows
       const groupSizes = sizes.filter(
         size => Math.ceil(count / size) > question.top && (count = Math.ceil(count / size)),
       )
-      return agrees({...question, selection: {method: 'network', groupSizes}})
+      return agrees({...question, method: {name: 'network', groupSizes}})
     }),
     {numRuns: 25},
   ))
 
 test('so does the search for a threshold', () =>
   fc.assert(
-    fc.asyncProperty(cases(20), question => agrees({...question, selection: {method: 'threshold'}})),
+    fc.asyncProperty(cases(20), question => agrees({...question, method: {name: 'threshold'}})),
     {numRuns: 8},
   ))
+
+test.each([{name: 'network', groupSizes: [2]}, {name: 'threshold'}])(
+  'under a narrow grant, fewer rows than the table has are all taken from its view: %j',
+  async method => {
+    const weighted = {lower: 0n, upper: 0n, weight: 1n, below: 1n, above: 1n}
+    const rows = Array.from({length: 12}, (_, i) => [BigInt(i)])
+    const live = rows.map((_, i) => i % 3 === 2)
+    const {kept} = await selectTop({widths: [4], rows, live, targets: [{column: 0, weighted}], top: 2, method})
+    expect(kept).toEqual([2, 5])
+  },
+)
 
 test('of many equal rows exactly K are kept', async () => {
   const weighted = {lower: 3n, upper: 3n, weight: 1n, below: 1n, above: 1n}
   const question = {widths: [4], rows: Array(40).fill([5n]), targets: [{column: 0, weighted}], filters: [], top: 3}
-  await agrees({...question, selection: {method: 'network', groupSizes: [3, 2]}})
-  await agrees({...question, selection: {method: 'threshold'}})
+  await agrees({...question, method: {name: 'network', groupSizes: [3, 2]}})
+  await agrees({...question, method: {name: 'threshold'}})
 })
 
 test('a row in the last, unfilled group is kept when fewer than K rows pass', () => {
   const weighted = {lower: 0n, upper: 0n, weight: 1n, below: 1n, above: 1n}
   const rows = [...Array(24).fill([null]), [5n]]
-  const selection = {method: 'network', groupSizes: [2, 3]}
-  return agrees({widths: [4], rows, targets: [{column: 0, weighted}], filters: [], top: 3, selection})
+  const method = {name: 'network', groupSizes: [2, 3]}
+  return agrees({widths: [4], rows, targets: [{column: 0, weighted}], filters: [], top: 3, method})
 })
 
 test("no shares of a query, however they were made, get past a grant's limit on rows", () =>
@@ -91,8 +102,8 @@ test("no shares of a query, however they were made, get past a grant's limit on 
   ))
 
 test('a small K goes by a shallow network, and a large one by the search', () => {
-  const methodFor = top => selectionFor({layout: {widths: [16], rows: 100_000}, targets: [0], filters: [], top}).method
-  expect([10, 5000, 100_000].map(methodFor)).toEqual(['network', 'threshold', 'all'])
+  const methodFor = top => topMethod({layout: {widths: [16], rows: 100_000}, targets: [0], filters: [], top})?.name
+  expect([10, 5000, 100_000].map(methodFor)).toEqual(['network', 'threshold', undefined])
   expect(planNetwork(100_000, 10, 54).groupSizes.length).toBeLessThanOrEqual(3)
   expect(planNetwork(100, 10, 54).groupSizes).toEqual([])
 })
