@@ -4,7 +4,7 @@ import {CALL} from './call-options.js'
 import {PARTY} from './party-options.js'
 import {LOCAL} from './run-options.js'
 
-export const PAGE = {
+const PAGE = {
   port: flag(whole(0, 65_535), 'The port on 127.0.0.1. Default: any free one.', {value: 'P'}),
   /** Told of whatever is thrown that is not a `SkylineError`. */
   onBug: callback<(error: unknown) => void>().optional(),

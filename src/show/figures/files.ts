@@ -19,12 +19,12 @@ export function fileError(deed: 'read' | 'write', path: string, error: unknown):
 export async function pictureFile(name: string, path: string, endings: readonly string[]) {
   if (!endings.some(ending => path.toLowerCase().endsWith(ending))) {
     throw new InputError(
-      `${option(name.replace('--', ''))} takes a file whose name ends in ${endings.join(' or ')}, not ${path}.`,
+      `${option(name)} takes a file whose name ends in ${endings.join(' or ')}, not ${path}.`,
     )
   }
   const fail = (error: unknown) => Promise.reject(fileError('write', path, error))
   const existing = await stat(path).catch(() => undefined)
   if (existing?.isDirectory()) throw new InputError(`Cannot write ${path}: it is a folder.`)
   await access(existing ? path : `${dirname(path)}/`, constants.W_OK).catch(fail)
-  return (text: string): Promise<void> => writeFile(path, text).catch(fail)
+  return (content: string | Uint8Array): Promise<void> => writeFile(path, content).catch(fail)
 }

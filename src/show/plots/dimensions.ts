@@ -1,11 +1,14 @@
 /** The compared columns as a plot reads them: cells and targets as numbers, and ticks that read like the column. */
 import {scaleUtc} from 'd3-scale'
-import {findColumn, goalsOf, rangeOf, type Goal, type Question} from '../../search/query/question.js'
+import {passingIntervals} from '../../search/query/intervals.js'
+import {findColumn, goalsOf, preferencesOf, rangeOf, type Goal, type Question} from '../../search/query/question.js'
+import type {Filter} from '../../search/query/filter.js'
 import type {Column, OrderedColumn, Schema} from '../../table/schema.js'
 import type {Decimal} from '../../table/values/decimal.js'
-import {MissingMarkers} from '../../table/values/notation.js'
+import {inZone, MissingMarkers} from '../../table/values/notation.js'
 import {queryValue} from '../../table/values/query-value.js'
 import {fitted} from '../figures/figure.js'
+import {ANY_KEY, type CellReader} from './cell-reader.js'
 import {scaleOver} from './scales.js'
 
 export interface Dimension {
@@ -17,7 +20,7 @@ export interface Dimension {
   /** The end of the axis that is worst, if a missing cell counts as worse still and does not leave its row out. */
   readonly missingAt?: 0 | 1 | undefined
   /** NaN for a missing cell. */
-  valueOf(cell: string): number
+  valueOf(cell: string, reader: CellReader): number
   scale(extent: [number, number]): ReturnType<typeof scaleOver>
 }
 
@@ -29,17 +32,38 @@ const MAX_LABEL_WIDTH = 110
 const DAY_MS = 86_400_000
 
 /** In the order of `near`, `min`, `max` and `prefer`. */
-export function dimensionsOf(schema: Schema, question: Question): Dimension[] {
-  const goals = new Map(goalsOf(question).map(({name, goal}) => [findColumn(schema, name), goal]))
-  const missing = MissingMarkers.of(schema)
-  const kept = Object.keys((question as {ifMissing?: object}).ifMissing ?? {}).map(name => findColumn(schema, name))
-  return [...goals].map(([position, goal]) => ({
-    ...dimensionOf(schema.columns[position]!, goal, missing),
-    missingAt: kept.includes(position) ? (goal === 'max' ? 0 : 1) : undefined,
-  }))
+export function dimensionsOf(given: Schema, question: Question): Dimension[] {
+  const schema = inZone(given, question.zone)
+  const columnOf = (name: string) => schema.columns[findColumn(schema, name)]!
+  const kept = Object.keys(question.ifMissing ?? {}).map(columnOf)
+  const goals = new Map(goalsOf(question).map(({name, goal}) => [columnOf(name), goal]))
+  return [
+    ...[...goals].map(([column, goal]) => ({
+      ...dimensionOf(column, goal),
+      ...(kept.includes(column) && {missingAt: goal === 'max' ? (0 as const) : (1 as const)}),
+    })),
+    ...preferencesOf(question).map(filter => ({
+      ...preferenceOf(columnOf(filter.name), filter, MissingMarkers.of(schema)),
+      ...(kept.includes(columnOf(filter.name)) && {missingAt: 1 as const}),
+    })),
+  ]
 }
 
-function dimensionOf(column: Column, goal: Goal, missing: MissingMarkers): Dimension {
+function preferenceOf(column: Column, filter: Filter, missing: MissingMarkers): Dimension {
+  const preferred = passingIntervals({column, missing, schemaKey: ANY_KEY}, [filter])
+  return {
+    name: column.name,
+    wish: `preferably ${filter.values.join(', ')}`,
+    targets: [],
+    valueOf(cell, reader) {
+      const stored = reader.stored(column, cell)
+      return stored === undefined ? NaN : Number(!preferred.some(({lower, upper}) => lower <= stored && stored <= upper))
+    },
+    scale: () => scaleOver([], {ticks: [0, 1], format: value => (value ? 'other' : 'preferred')}),
+  }
+}
+
+function dimensionOf(column: Column, goal: Goal): Dimension {
   const {name} = column
   if (!('scale' in column))
     return {name, wish: 'no values', targets: [], valueOf: () => NaN, scale: () => scaleOver([], {ticks: []})}
@@ -53,8 +77,8 @@ function dimensionOf(column: Column, goal: Goal, missing: MissingMarkers): Dimen
     name,
     wish: typeof goal === 'object' ? `near ${goal.near}` : `${goal === 'min' ? low : high} is better`,
     targets: typeof goal === 'object' ? rangeOf(goal.near, column).map(end => numberOf(queryValue(column, end))) : [],
-    valueOf(cell) {
-      const value = missing.read(column, cell)
+    valueOf(cell, reader) {
+      const value = reader.value(name, cell)
       return value ? numberOf(value) : NaN
     },
     scale: extent => scaleFor(column, extent),

@@ -2,10 +2,11 @@
 import {count} from '../../base/text/wording.js'
 import type {AnswerRow} from '../../search/query/answer.js'
 import {findColumn, type Question} from '../../search/query/question.js'
-import type {Schema} from '../../table/schema.js'
+import type {Column, Schema} from '../../table/schema.js'
 import type {Table} from '../../table/table.js'
 import {figure, FIGURE_WIDTH} from '../figures/figure.js'
 import {tag} from '../figures/markup.js'
+import {CellReader, readersOf} from './cell-reader.js'
 import {dimensionsOf, type Dimension} from './dimensions.js'
 import {framedAxes} from './framing.js'
 import {MARK_STYLE, nameOf, type Mark, type Point} from './marks.js'
@@ -16,6 +17,8 @@ import {colourOf, seriesOf} from './series.js'
 
 export interface Plot {
   readonly schema: Schema
+  /** Of a joint table, each owner's own schema. */
+  readonly sources?: Parameters<typeof readersOf>[1]
   readonly question: Question
   readonly answer: {readonly rows: readonly AnswerRow[]; readonly more: boolean; readonly stats: {readonly n: number}}
   /** Only for whoever holds the file: its other rows are drawn in grey. */
@@ -31,26 +34,25 @@ export const plotOf = (plot: Plot): string => draw(plot).svg
 /** For a page, which has its own title and list. `rows` gives each row's colour, and its mark's key if marks have keys. */
 export const plotWithin = (plot: Plot, width: number) => draw(plot, width)
 
-function draw({schema, question, answer, table}: Plot, pageWidth?: number) {
+function draw({schema, sources, question, answer, table}: Plot, pageWidth?: number) {
   const dimensions = dimensionsOf(schema, question)
-  const groups = (question.by ?? []).map(name => schema.columns[findColumn(schema, name)]!.name)
+  const groups = (question.by ?? []).map(name => schema.columns[findColumn(schema, name)]!)
+  const readerOf = readersOf(schema, sources)
   const {rows} = answer
   const added = (['layer', 'owner'] as const).filter(name => rows[0]?.[name] !== undefined)
-  const told = [...new Set([...groups, ...dimensions.map(({name}) => name)])]
+  const told = [...new Set([...groups, ...dimensions].map(({name}) => name))]
   const {lookOf, legend} = seriesOf([
-    ...(groups.length > 0
-      ? [rows.map(({values}) => groups.map(name => partOf(name, values[name]!.trim())).join(', '))]
-      : []),
+    ...(groups.length > 0 ? [groupsOf(rows, groups, readerOf)] : []),
     ...added.map(name => rows.map(row => (name === 'layer' ? `layer ${row.layer!}` : row.owner!))),
   ])
   const chosen = rows.map((row, index) => ({
     row: row.row,
     index,
-    values: dimensions.map(dimension => dimension.valueOf(row.values[dimension.name]!)),
+    values: dimensions.map(dimension => dimension.valueOf(row.values[dimension.name]!, readerOf(row))),
     cells: [...added.map(name => String(row[name])), ...told.map(name => row.values[name]!)],
     look: lookOf(index),
   }))
-  const rest = table ? otherRows(table, dimensions, new Set(rows.map(({row}) => row))) : []
+  const rest = table ? otherRows(table, new CellReader(schema), dimensions, new Set(rows.map(({row}) => row))) : []
   const axes = framedAxes(
     dimensions,
     chosen.map(({values}) => values),
@@ -67,7 +69,7 @@ function draw({schema, question, answer, table}: Plot, pageWidth?: number) {
   })
   const caption = [
     question.where?.length && `where ${question.where.join(' and ')}`,
-    groups.length > 0 && `for each ${groups.join(' and ')}`,
+    groups.length > 0 && `for each ${groups.map(({name}) => name).join(' and ')}`,
     others.length < rest.length && `${count(rest.length - others.length, 'other row')} out of view`,
   ]
   const heading = {
@@ -91,8 +93,16 @@ function draw({schema, question, answer, table}: Plot, pageWidth?: number) {
   return {svg, rows: chosen.map(({index, look}) => ({colour: colourOf(look), key: keys.get(index)}))}
 }
 
-/** A number or a single letter says little without its column's name. */
-const partOf = (name: string, cell: string) => (/\p{L}{2}/u.test(cell) ? cell : `${name} ${cell}`)
+/** Each row's group, as the first of its rows spells it. A number or a single letter says little without its column's name. */
+function groupsOf(rows: readonly AnswerRow[], columns: readonly Column[], readerOf: (row: AnswerRow) => CellReader) {
+  const names = new Map<string, string>()
+  return rows.map(row => {
+    const cells = columns.map(({name}) => row.values[name]!.trim())
+    const group = columns.map((column, at) => readerOf(row).stored(column, cells[at]!)).join()
+    const words = cells.map((cell, at) => (/\p{L}{2}/u.test(cell) ? cell : `${columns[at]!.name} ${cell}`))
+    return names.get(group) ?? names.set(group, words.join(', ')).get(group)!
+  })
+}
 
 const tipOf = (mark: Mark, names: readonly string[]) =>
   tiesOf(mark)
@@ -100,11 +110,11 @@ const tipOf = (mark: Mark, names: readonly string[]) =>
     .join('; ')
 
 /** A row that the query leaves out for a missing cell has no place. */
-function otherRows(table: NonNullable<Plot['table']>, dimensions: readonly Dimension[], chosen: ReadonlySet<number>) {
+function otherRows(table: NonNullable<Plot['table']>, reader: CellReader, dimensions: readonly Dimension[], chosen: ReadonlySet<number>) {
   const columns = dimensions.map(({name}) => table.cells[table.names.indexOf(name)]!)
   const points: Point[] = []
   for (let index = 0; index < table.rows; index++) {
-    const values = dimensions.map((dimension, at) => dimension.valueOf(columns[at]![index]!))
+    const values = dimensions.map((dimension, at) => dimension.valueOf(columns[at]![index]!, reader))
     const hasPlace = dimensions.every(({missingAt}, at) => missingAt !== undefined || !Number.isNaN(values[at]))
     if (hasPlace && !chosen.has(index + 1)) points.push({row: index + 1, values})
   }

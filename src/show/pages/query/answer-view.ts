@@ -1,12 +1,13 @@
 /** An explanation and an answer, made ready for the page. */
 import {duration} from '../../../base/text/duration.js'
-import {count} from '../../../base/text/wording.js'
-import type {Answer, AnswerRow} from '../../../search/query/answer.js'
+import {count, list} from '../../../base/text/wording.js'
+import type {Answer, AnswerRow, Figures} from '../../../search/query/answer.js'
 import type {Explanation} from '../../../search/query/explanation.js'
 import type {Schema} from '../../../table/schema.js'
 import {toFloat} from '../../../table/values/decimal.js'
-import {MissingMarkers} from '../../../table/values/notation.js'
-import {formatCsv} from '../../output/csv.js'
+import {tabulate, tabulateFigures} from '../../output/answer.js'
+import {csvLine} from '../../output/csv.js'
+import {readersOf} from '../../plots/cell-reader.js'
 import {dimensionsOf} from '../../plots/dimensions.js'
 import {plotWithin, titleOf, type Plot} from '../../plots/plot.js'
 import type {AnswerView, Preview, RowsView} from './messages.js'
@@ -15,6 +16,7 @@ export function previewOf(
   {learns: {client, c1, c2, broker}, estimate, notices}: Explanation,
   inPageWords: (message: string) => string,
 ): Omit<Preview, 'command'> {
+  const [likely, worst] = [duration(estimate.seconds), duration(estimate.worst.seconds)]
   const both = c1.filter(line => c2.includes(line))
   const others = {'C1 alone': c1, 'C2 alone': c2, 'The broker': broker, You: client}
   return {
@@ -24,7 +26,7 @@ export function previewOf(
       what: lines.filter(line => !both.includes(line)).map(inPageWords),
     })),
     notices: [
-      `It should take ${duration(estimate.seconds)} if the servers are side by side.`,
+      `It should take ${likely} if the servers are side by side${worst === likely ? '' : `, and at worst ${worst}`}.`,
       ...notices.map(inPageWords),
     ],
   }
@@ -39,24 +41,26 @@ type View = Pick<AnswerView, 'title' | 'isCut' | 'notices' | 'csv' | 'body'>
 export function rowsView(plot: Plot & {answer: Answer}, known: Schema, width: number): View {
   const {answer, question, schema} = plot
   const {rows} = answer
-  const compared = dimensionsOf(schema, question).map(({name}) => name)
-  const typed = {...schema, columns: [...schema.columns, ...known.columns]}
+  const compared = [...new Set(dimensionsOf(schema, question).map(({name}) => name))]
+  const readerOf = readersOf({...schema, columns: [...known.columns, ...schema.columns]}, plot.table ? [] : plot.sources)
+  const unitOf = (name: string) => (answer.units?.[name] ? ` (${answer.units[name]})` : '')
   type Role = RowsView['columns'][number]['role']
   const added = (name: string, role: Role, cellOf: (row: AnswerRow) => string | number | undefined) => {
     const cells = rows.map(row => String(cellOf(row) ?? ''))
-    return cells.some(Boolean) ? [{name, role, cells, ranks: ranksOf({...schema, columns: []}, name, cells)}] : []
+    return cells.some(Boolean) ? [{name, role, cells, ranks: plainNumbers(cells)}] : []
   }
   const own = (role: Role) =>
     answer.columns
       .filter(name => compared.includes(name) === (role === 'compared'))
       .map(name => {
         const cells = rows.map(({values}) => values[name]!)
-        return {name, role, cells, ranks: ranksOf(typed, name, cells)}
+        const values = rows.map((row, at) => readerOf(row).value(name, cells[at]!))
+        return {name, role, cells, ranks: values.some(Boolean) ? values.map(value => value && toFloat(value)) : plainNumbers(cells)}
       })
   const columns = [
     ...(['owner', 'row', 'layer'] as const).flatMap(name => added(name, 'identity', row => row[name])),
     ...own('compared'),
-    ...compared.flatMap(name => added(`distance in ${name}`, 'distance', ({distances}) => distances?.[name])),
+    ...compared.flatMap(name => added(`distance in ${name}${unitOf(name)}`, 'distance', ({distances}) => distances?.[name])),
     ...added('total distance', 'distance', ({score}) => score),
     ...own('other'),
   ]
@@ -64,8 +68,8 @@ export function rowsView(plot: Plot & {answer: Answer}, known: Schema, width: nu
   return {
     title: titleOf(answer),
     isCut: answer.more,
-    notices: tieOf(answer),
-    csv: formatCsv(answer.columns, rows, {distances: true}),
+    notices: [...tieOf(answer), ...coverageOf(answer)],
+    csv: tabulate(answer.columns, rows, {distances: true}).map(csvLine).join(''),
     body: {
       columns: columns.map(({name, role}) => ({name, role})),
       rows: marks.map((mark, index) => ({
@@ -87,12 +91,31 @@ function tieOf({rows}: Answer): string[] {
     : []
 }
 
-/** A column that cannot be queried has no type, and sorts as numbers only if all its cells are plain ones. */
-function ranksOf(schema: Schema, name: string, cells: readonly string[]): (number | null)[] {
-  const missing = MissingMarkers.of(schema)
-  const column = schema.columns.find(column => column.name === name)
-  if (column && 'scale' in column)
-    return cells.map(cell => missing.read(column, cell)).map(value => (value ? toFloat(value) : null))
-  const numbers = cells.map(cell => (missing.has(cell.trim()) ? null : Number(cell)))
-  return column || numbers.some(Number.isNaN) ? [] : numbers
+/** A column without a type sorts as numbers only if all its cells are plain ones. */
+function plainNumbers(cells: readonly string[]): (number | undefined)[] {
+  const numbers = cells.map(cell => (cell.trim() === '' ? undefined : Number(cell)))
+  return numbers.some(Number.isNaN) ? [] : numbers
+}
+
+const coverageOf = ({owners}: Answer | Figures) => (owners ? [`It covers the rows of ${list(owners)}.`] : [])
+
+export function figuresView(figures: Figures): View {
+  const lines = tabulateFigures(figures)
+  const {epsilon, stats} = figures
+  return {
+    title: `Figures from a table of ${count(stats.n, 'row')}`,
+    isCut: false,
+    notices: [
+      `Each figure has noise in it, and is within its margin 19 times in 20. They cost an epsilon of ${epsilon}.`,
+      ...coverageOf(figures),
+    ],
+    csv: lines.map(csvLine).join(''),
+    body: {
+      figures: lines.slice(1).map(([figure, column, value, margin, unit]) => ({
+        name: column ? `${figure!} of ${column}` : figure!,
+        value: value!,
+        margin: `${margin!} ${unit!}`.trim(),
+      })),
+    },
+  }
 }

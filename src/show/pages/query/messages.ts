@@ -1,7 +1,7 @@
 /** What the query page and its server say to each other. */
 import type {Options} from '../../../base/options/declare.js'
 import type {Mode} from '../../../search/query/modes.js'
-import type {QUESTION} from '../../../search/query/options.js'
+import type {DEPLOYED, QUESTION} from '../../../search/query/options.js'
 
 export interface Overview {
   /** Whether one process plays all four parties, so that nothing is hidden from this machine. */
@@ -49,7 +49,7 @@ export interface ColumnView {
 
 export interface Asked {
   readonly table: string
-  readonly options: Options<typeof QUESTION>
+  readonly options: Options<typeof QUESTION & typeof DEPLOYED>
 }
 
 export interface Stage {

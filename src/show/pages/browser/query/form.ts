@@ -100,7 +100,7 @@ export function askedOf(table: TableView, form: Form): Asked {
     some.length > 0 ? Object.fromEntries(some.map(goal => [goal.column, valueOf(goal)])) : undefined
   const ordered = wishing('near', 'between', 'min', 'max')
   const from = ownersOf(table, form)
-  const options = {
+  const options: Asked['options'] = {
     near: byColumn(wishing('near', 'between'), goal => valuesOf(goal).join('..')),
     min: wishing('min').map(({column}) => column),
     max: wishing('max').map(({column}) => column),

@@ -61,7 +61,8 @@ export function Limits(editing: Editing) {
 
 /** They rank the nearest few, and otherwise choose which rows stay in an answer that is cut. */
 export function Scales({table, form, set}: Editing) {
-  const goals = form.goals.filter(({column, wish}) => wish !== 'prefer' && can('distance')(named(table, column)))
+  const goals = form.goals.filter(({column, wish}) => wish === 'prefer' || can('distance')(named(table, column)))
+  const measured = goals.filter(({wish}) => wish !== 'prefer')
   const rescale = (some: readonly Goal[], scale: string) =>
     set({goals: form.goals.map(goal => (some.includes(goal) ? {...goal, scale} : goal))})
   if (goals.length === 0) return null
@@ -72,7 +73,8 @@ export function Scales({table, form, set}: Editing) {
         {!isRanked(form) && ', if the answer is cut,'} is
       </span>
       {goals.map(goal => {
-        const {name, unit, spread} = named(table, goal.column)
+        const {name, ...column} = named(table, goal.column)
+        const {unit, spread} = measured.includes(goal) ? column : {unit: 'mismatch', spread: undefined}
         return (
           <label key={name} class="scale">
             <Text
@@ -88,8 +90,8 @@ export function Scales({table, form, set}: Editing) {
           </label>
         )
       })}
-      {goals.every(({column}) => named(table, column).spread) && (
-        <button type="button" class="link" onClick={() => rescale(goals, 'sd')}>
+      {measured.length > 0 && measured.every(({column}) => named(table, column).spread) && (
+        <button type="button" class="link" onClick={() => rescale(measured, 'sd')}>
           Use each column's standard deviation
         </button>
       )}

@@ -1,5 +1,6 @@
 /** The protocol's page. It shows the trace that the page holds, or else follows the server that sent it. */
 import {render} from 'preact'
+import {useState} from 'preact/hooks'
 import {inWords} from '../../../statecharts/statechart.js'
 import type {Header, TraceLine} from '../../../traces/trace.js'
 import type {PageData} from '../../replay/page-html.js'
@@ -10,6 +11,7 @@ import {Playback} from './playback.js'
 import {actOnKey, Player} from './player.js'
 import {Sequence} from './sequence.js'
 import {Timeline} from './timeline.js'
+import {PARTIES, type Party} from './wording.js'
 
 const RETRY_MS = 2000
 
@@ -21,6 +23,8 @@ let playback: Playback | undefined
 let source: 'replay' | 'connecting' | 'live' | 'reconnecting' | 'ended' = data.trace ? 'replay' : 'connecting'
 
 function Page() {
+  // A narrow screen shows one party's card at a time.
+  const [chosen, setChosen] = useState<Party>('c1')
   const {outcome, mode, tracks} = playback?.timeline ?? {}
   const status = data.trace || outcome === undefined ? source : outcome === 'done' ? 'finished' : inWords(outcome)
   return (
@@ -44,8 +48,16 @@ function Page() {
       {playback && tracks && (
         <main class={tracks.size > 1 ? 'together' : 'alone'}>
           <Player playback={playback} />
+          <div class="tabs parties">
+            {[...tracks].map(([party, track]) => (
+              <button key={party} class={party} aria-pressed={party === chosen} onClick={() => setChosen(party)}>
+                {PARTIES[party].name}
+                <small>{inWords(track.at(playback!.time)?.line.at(-1)?.state ?? 'startingUp')}</small>
+              </button>
+            ))}
+          </div>
           {[...tracks.keys()].map(party => (
-            <Panel key={party} party={party} playback={playback!} diagrams={diagrams} />
+            <Panel key={party} party={party} isChosen={party === chosen} playback={playback!} diagrams={diagrams} />
           ))}
           <Sequence playback={playback} />
           <Phases playback={playback} />
