@@ -18,7 +18,9 @@ function usesOf(given: unknown): string[] {
   if (Array.isArray(given))
     return given.map((item: string | FilterObject) => (typeof item === 'string' ? item : filterText(item)))
   if (typeof given === 'object')
-    return Object.entries(given ?? {}).map(([column, value]) => `${column}=${Array.isArray(value) ? value.map(listItem).join() : String(value)}`)
+    return Object.entries(given ?? {}).map(
+      ([column, value]) => `${column}=${Array.isArray(value) ? value.map(listItem).join() : String(value)}`,
+    )
   return typeof given === 'string' || typeof given === 'number' ? [String(given)] : []
 }
 

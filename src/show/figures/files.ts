@@ -18,9 +18,7 @@ export function fileError(deed: 'read' | 'write', path: string, error: unknown):
  */
 export async function pictureFile(name: string, path: string, endings: readonly string[]) {
   if (!endings.some(ending => path.toLowerCase().endsWith(ending))) {
-    throw new InputError(
-      `${option(name)} takes a file whose name ends in ${endings.join(' or ')}, not ${path}.`,
-    )
+    throw new InputError(`${option(name)} takes a file whose name ends in ${endings.join(' or ')}, not ${path}.`)
   }
   const fail = (error: unknown) => Promise.reject(fileError('write', path, error))
   const existing = await stat(path).catch(() => undefined)

@@ -32,6 +32,9 @@ export class CellReader {
 
 /** For each of an answer's rows, by its owner. */
 export function readersOf(schema: Schema, sources: readonly {schema: Schema; owner?: string | undefined}[] = []) {
-  const [usual, own] = [new CellReader(schema), new Map(sources.map(({owner, schema}) => [owner, new CellReader(schema)]))]
+  const [usual, own] = [
+    new CellReader(schema),
+    new Map(sources.map(({owner, schema}) => [owner, new CellReader(schema)])),
+  ]
   return ({owner}: {readonly owner?: string}) => own.get(owner) ?? usual
 }

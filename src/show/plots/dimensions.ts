@@ -57,7 +57,9 @@ function preferenceOf(column: Column, filter: Filter, missing: MissingMarkers): 
     targets: [],
     valueOf(cell, reader) {
       const stored = reader.stored(column, cell)
-      return stored === undefined ? NaN : Number(!preferred.some(({lower, upper}) => lower <= stored && stored <= upper))
+      return stored === undefined
+        ? NaN
+        : Number(!preferred.some(({lower, upper}) => lower <= stored && stored <= upper))
     },
     scale: () => scaleOver([], {ticks: [0, 1], format: value => (value ? 'other' : 'preferred')}),
   }

@@ -110,7 +110,12 @@ const tipOf = (mark: Mark, names: readonly string[]) =>
     .join('; ')
 
 /** A row that the query leaves out for a missing cell has no place. */
-function otherRows(table: NonNullable<Plot['table']>, reader: CellReader, dimensions: readonly Dimension[], chosen: ReadonlySet<number>) {
+function otherRows(
+  table: NonNullable<Plot['table']>,
+  reader: CellReader,
+  dimensions: readonly Dimension[],
+  chosen: ReadonlySet<number>,
+) {
   const columns = dimensions.map(({name}) => table.cells[table.names.indexOf(name)]!)
   const points: Point[] = []
   for (let index = 0; index < table.rows; index++) {

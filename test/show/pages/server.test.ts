@@ -97,7 +97,15 @@ test('a preview tells the servers nothing', async () => {
 
 test('a command line keeps every name and value as one word', () => {
   const where = [{column: 'c', operator: 'in', values: ['x,y', 'z']}]
-  const options = {near: {"it's $(x)": '-1..2'}, min: ['-b'], max: [], where, partitions: 'auto', hideColumns: true, prefer: {d: ['x,y', 'z']}}
+  const options = {
+    near: {"it's $(x)": '-1..2'},
+    min: ['-b'],
+    max: [],
+    where,
+    partitions: 'auto',
+    hideColumns: true,
+    prefer: {d: ['x,y', 'z']},
+  }
   expect(commandLine(['skyline'], {...options, pad: undefined})).toBe(
     `skyline --near 'it'\\''s $(x)=-1..2' --min=-b --where 'c in "x,y",z' --partitions auto --hide-columns --prefer 'd="x,y",z'`,
   )

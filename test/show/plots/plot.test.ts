@@ -187,20 +187,27 @@ test('a preference is an axis of two values, whatever the column holds', async (
   const rows = ['north', 'south', 'east'].map((ward, age) => ({ward, age}))
   const {withClass} = await plot(rows, {min: ['age'], prefer: {ward: ['south', 'east']}}, [1, 2, 3])
   const tick = (label: string) => Number(withClass('tick').find(({text}) => text === label)!.attributes['y']) - 4
-  expect(withClass('answer').map(({attributes}) => Number(attributes['cy']))).toEqual(['other', 'preferred', 'preferred'].map(tick))
+  expect(withClass('answer').map(({attributes}) => Number(attributes['cy']))).toEqual(
+    ['other', 'preferred', 'preferred'].map(tick),
+  )
 })
 
 test("each owner's cells are read in that owner's notation, and a group is one however it is spelt", async () => {
   const files = {east: 'dose;stage\n1.5;2.0\n2.5;3.5\n', west: 'dose;stage\n1,5;2,0\n2,5;3,5\n'}
   const sources = await Promise.all(
-    Object.entries(files).map(async ([owner, text]) => ({owner, schema: schemaOf(await readTable({bytes: Buffer.from(text)}, {}))})),
+    Object.entries(files).map(async ([owner, text]) => ({
+      owner,
+      schema: schemaOf(await readTable({bytes: Buffer.from(text)}, {})),
+    })),
   )
   const rows = [
     {owner: 'east', row: 1, values: {dose: '1.5', stage: '2.0'}},
     {owner: 'west', row: 1, values: {dose: '1,5', stage: '2,0'}},
   ]
   const answer = {rows, more: false, stats: {n: 4}}
-  const {withClass, texts} = parseSvg(plotOf({schema: sources[0]!.schema, sources, question: {min: ['dose'], by: ['stage']}, answer}))
+  const {withClass, texts} = parseSvg(
+    plotOf({schema: sources[0]!.schema, sources, question: {min: ['dose'], by: ['stage']}, answer}),
+  )
   expect(withClass('row').map(({attributes}) => attributes['data-rows'])).toEqual(['0 1'])
   expect(texts.filter(text => /^stage \d/.test(text))).toEqual(['stage 2.0'])
 })

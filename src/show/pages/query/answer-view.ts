@@ -42,7 +42,10 @@ export function rowsView(plot: Plot & {answer: Answer}, known: Schema, width: nu
   const {answer, question, schema} = plot
   const {rows} = answer
   const compared = [...new Set(dimensionsOf(schema, question).map(({name}) => name))]
-  const readerOf = readersOf({...schema, columns: [...known.columns, ...schema.columns]}, plot.table ? [] : plot.sources)
+  const readerOf = readersOf(
+    {...schema, columns: [...known.columns, ...schema.columns]},
+    plot.table ? [] : plot.sources,
+  )
   const unitOf = (name: string) => (answer.units?.[name] ? ` (${answer.units[name]})` : '')
   type Role = RowsView['columns'][number]['role']
   const added = (name: string, role: Role, cellOf: (row: AnswerRow) => string | number | undefined) => {
@@ -55,12 +58,19 @@ export function rowsView(plot: Plot & {answer: Answer}, known: Schema, width: nu
       .map(name => {
         const cells = rows.map(({values}) => values[name]!)
         const values = rows.map((row, at) => readerOf(row).value(name, cells[at]!))
-        return {name, role, cells, ranks: values.some(Boolean) ? values.map(value => value && toFloat(value)) : plainNumbers(cells)}
+        return {
+          name,
+          role,
+          cells,
+          ranks: values.some(Boolean) ? values.map(value => value && toFloat(value)) : plainNumbers(cells),
+        }
       })
   const columns = [
     ...(['owner', 'row', 'layer'] as const).flatMap(name => added(name, 'identity', row => row[name])),
     ...own('compared'),
-    ...compared.flatMap(name => added(`distance in ${name}${unitOf(name)}`, 'distance', ({distances}) => distances?.[name])),
+    ...compared.flatMap(name =>
+      added(`distance in ${name}${unitOf(name)}`, 'distance', ({distances}) => distances?.[name]),
+    ),
     ...added('total distance', 'distance', ({score}) => score),
     ...own('other'),
   ]

@@ -36,7 +36,9 @@ export interface Offered {
   readonly untyped?: ReadonlyMap<string, string>
   /** It contacts nobody, so the servers do not see a question being typed. */
   explain(options: Asked['options']): Explanation
-  ask(options: Asked['options'] & Following): Promise<Omit<Plot, 'answer'> & {answer: Answer | Figures; table?: Table | undefined}>
+  ask(
+    options: Asked['options'] & Following,
+  ): Promise<Omit<Plot, 'answer'> & {answer: Answer | Figures; table?: Table | undefined}>
 }
 
 interface QueryPage extends Teller {
@@ -70,8 +72,17 @@ export async function serveQueryPage(
   function viewOf(table: Offered): TableView {
     const {name, schema, rows, summary, averaged, untyped} = table
     const reasonFor = (name: string) => untyped?.get(name) && told(untyped.get(name)!)
-    const columns = columnViews(schema, averaged.map(({name}) => name), reasonFor)
-    return {name, columns, offers: offersOf(columns, options => table.explain(checked(options))), terms: termsOf(rows, summary?.grants[0])}
+    const columns = columnViews(
+      schema,
+      averaged.map(({name}) => name),
+      reasonFor,
+    )
+    return {
+      name,
+      columns,
+      offers: offersOf(columns, options => table.explain(checked(options))),
+      terms: termsOf(rows, summary?.grants[0]),
+    }
   }
 
   const routes: Routes = {

@@ -11,7 +11,12 @@ type Place = Pick<Frame, 'machine' | 'state'>
 
 const isAt = (place: Place | undefined, {machine, state}: Place) => place?.machine === machine && place.state === state
 
-export function Panel(props: {party: Party; isChosen: boolean; playback: Playback; diagrams: ReadonlyMap<string, Diagram>}) {
+export function Panel(props: {
+  party: Party
+  isChosen: boolean
+  playback: Playback
+  diagrams: ReadonlyMap<string, Diagram>
+}) {
   const {party, playback, diagrams} = props
   const {timeline, moves} = playback
   // What the reader chose to look at, in place of the active chart and the active state.
