@@ -9,7 +9,7 @@ import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
 import type {Options} from '../src/base/options/declare.js'
 import {AUDIT} from './audit-options.js'
 
-export type {AuditChange, AuditEntry, AuditReport, AuditSum} from '../src/trust/audit/report.js'
+export type {AuditChange, AuditCheck, AuditEntry, AuditReport, AuditSum} from '../src/trust/audit/report.js'
 
 export type AuditOptions = Options<typeof AUDIT>
 

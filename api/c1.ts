@@ -5,12 +5,13 @@ import {workerMachine} from '../machines/partitioned/worker.js'
 import {InputError} from '../src/base/errors.js'
 import type {QueueLimits} from '../src/parties/c1/query-queue.js'
 import {MAX_TASK_SLOTS} from '../src/parties/c1/partitioned/semaphore.js'
-import {C1Server} from '../src/parties/c1/server.js'
+import {C1Server, type C1Settings} from '../src/parties/c1/server.js'
 import type {TaskKeys} from '../src/parties/c1/partitioned/task-keys.js'
 import {C1Worker} from '../src/parties/c1/partitioned/worker.js'
 import {FolderHome} from '../src/trust/homes/home.js'
 import type {TaskQueue} from '../src/net/queue/queue.js'
-import type {Store} from '../src/net/store/store.js'
+import {clearPeer, type ClearedCheck} from '../src/parties/peer-guard.js'
+import {enrolmentOf} from '../src/trust/homes/enrolment.js'
 import {checkOptions} from '../src/base/options/check.js'
 import {JoiningParty, type PartyOptions} from './party.js'
 import type {OpenEndpoint, PartyConfig} from './runtime/party-config.js'
@@ -18,7 +19,7 @@ import {serve, type RunningServer} from './runtime/serve.js'
 import type {Options} from '../src/base/options/declare.js'
 import {C1_SERVE, C1_WORK} from './server-options.js'
 
-const [DEFAULT_MAX_QUERIES, DEFAULT_MAX_QUEUED] = [16, 256]
+const [DEFAULT_MAX_QUERIES, DEFAULT_MAX_QUEUED, DEFAULT_MAX_SECONDS] = [16, 256, 3600]
 
 /** Beside those that run or wait, so many queries may be having their grants checked. */
 const BEING_CHECKED = 64
@@ -48,13 +49,19 @@ export class C1 extends JoiningParty {
   async work(options: C1WorkOptions = {}): Promise<RunningServer> {
     return workForC1(this.config, checkOptions(options, C1_WORK))
   }
+
+  /** Lets C2 in again after it failed a check. It needs no restart. Resolves with the check, if there was one. */
+  async clear(): Promise<ClearedCheck | undefined> {
+    return clearPeer((await enrolmentOf(this.config.home, 'c1')).home)
+  }
 }
 
 /** @internal */
 export async function serveC1(config: PartyConfig, options: C1ServeOptions & SharedKeys): Promise<RunningServer> {
   const [limits, link] = [limitsOf(options), options.link]
+  const isDeployed = config.home instanceof FolderHome
   return serve(
-    config,
+    {direct: options.direct, ...config},
     {
       machine: c1Machine,
       unit: 'queries',
@@ -65,8 +72,9 @@ export async function serveC1(config: PartyConfig, options: C1ServeOptions & Sha
           limits,
           link,
           taskKeys: options.taskKeys,
-          isDeployed: config.home instanceof FolderHome,
-          store: options.store ?? (await brokersStore(opened, options)),
+          isDeployed,
+          maxSeconds: options.maxTime ?? (isDeployed ? DEFAULT_MAX_SECONDS : Infinity),
+          ...(options.store ? {store: options.store, probe: undefined} : await brokersStore(opened, options)),
           queue: options.queue ?? (options.store ? undefined : await brokersQueue(opened, options)),
         }),
     },
@@ -78,7 +86,7 @@ export async function serveC1(config: PartyConfig, options: C1ServeOptions & Sha
 export async function workForC1(config: PartyConfig, options: C1WorkOptions & SharedKeys): Promise<RunningServer> {
   const own = {link: options.link, taskKeys: options.taskKeys}
   return serve(
-    config,
+    {direct: options.direct, ...config},
     {
       machine: workerMachine,
       unit: 'tasks',
@@ -113,8 +121,12 @@ async function brokersQueue({nats}: OpenEndpoint, {replicas}: C1WorkOptions): Pr
   return JetStreamQueue.open(nats, {replicas})
 }
 
-async function brokersStore({nats}: OpenEndpoint, {replicas}: C1WorkOptions): Promise<Store> {
+async function brokersStore(
+  {nats}: OpenEndpoint,
+  {replicas}: C1WorkOptions,
+): Promise<Pick<C1Settings, 'store' | 'probe'>> {
   if (!nats) throw new InputError('C1 needs a store of its own when it is given a transport.')
   const {JetStreamStore} = await import('../src/net/store/jetstream.js')
-  return JetStreamStore.open(nats, {replicas})
+  const store = await JetStreamStore.open(nats, {replicas})
+  return {store, probe: () => store.probe()}
 }

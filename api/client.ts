@@ -1,21 +1,31 @@
 /** The client: it queries the tables that an owner has granted it. */
 import {z} from 'zod'
 import {clientMachine} from '../machines/parties/client.js'
+import {Handle} from '../machines/steps.js'
+import {checkArgument, checkOptions} from '../src/base/options/check.js'
+import {Connections} from '../src/parties/client/connections.js'
+import {knownTable, type KnownTable} from '../src/parties/client/forecast.js'
+import {byTable, fetchGrantedTables, type GrantedTable} from '../src/parties/client/granted-table.js'
+import type {ParsedQuery} from '../src/parties/client/query.js'
+import type {QueryResult} from '../src/parties/client/result.js'
+import {summariseForClient, type TableSummary} from '../src/parties/summary.js'
+import type {Answer, Figures, Progress} from '../src/search/query/answer.js'
 import type {Explanation} from '../src/search/query/explanation.js'
 import {disclosureOf, modeOf} from '../src/search/query/modes.js'
-import type {Answer, Progress} from '../src/search/query/answer.js'
-import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
-import {ClientQuery, type ParsedQuery} from '../src/parties/client/query.js'
-import {summariseForClient, type TableSummary} from '../src/parties/summary.js'
-import {checkArgument, checkOptions} from '../src/base/options/check.js'
-import {option} from '../src/base/text/option-names.js'
-import {JoiningParty, type PartyOptions} from './party.js'
-import {runMachine} from './runtime/run-machine.js'
-import {parseQuery, type QueryOptions} from './query-options.js'
-import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
-import {holdEndpoint, type ClientSession} from './session.js'
+import {MemoryHome} from '../src/trust/homes/home.js'
 import {CALL, type CallOptions} from './call-options.js'
+import {configOf, JoiningParty, type PartyOptions} from './party.js'
+import {parseQuery, type AskingFigures, type QueryOptions} from './query-options.js'
 import {QUERY} from './run-options.js'
+import {openEndpoint, withEndpoint, type PartyConfig} from './runtime/party-config.js'
+import {runMachine} from './runtime/run-machine.js'
+import {holdEndpoint} from './runtime/held-endpoint.js'
+
+/** Each query is checked, charged and split afresh, as a lone one is. Several may run at once. */
+export interface ClientSession extends Pick<Client, 'query' | 'tables'> {
+  /** Ends the queries that still run. An open session keeps the process alive. */
+  close(): Promise<void>
+}
 
 export class Client extends JoiningParty {
   constructor(options: PartyOptions) {
@@ -23,37 +33,58 @@ export class Client extends JoiningParty {
   }
 
   /** The tables that this client may query now. */
-  tables(options: Pick<CallOptions, 'signal'> = {}): Promise<TableSummary[]> {
-    return tablesOf(this.config, options)
+  async tables(options: Pick<CallOptions, 'signal'> = {}): Promise<TableSummary[]> {
+    return tablesOf(this.config, checkOptions(options, CALL).signal)
   }
 
-  query(table: string, options: QueryOptions): Promise<Answer> {
-    return checkAndAsk(this.config, table, options)
+  query(table: string, options: QueryOptions & AskingFigures): Promise<Figures>
+  query(table: string, options: QueryOptions): Promise<Answer>
+  async query(table: string, options: QueryOptions): Promise<Answer | Figures> {
+    return ask(this.config, table, checked(table, options))
   }
 
   /** What each party would learn from this query, and how long it would take. It is not asked, and spends no quota. */
-  explain(table: string, options: QueryOptions): Promise<Explanation> {
-    return explain(this.config, table, options)
+  async explain(table: string, given: QueryOptions): Promise<Explanation> {
+    const options = checked(table, given)
+    return (await runQuery(this.config, {...parsed(table, options), onlyExplains: true}, options)) as Explanation
   }
 
-  /** Keeps the connection and the channels open over many queries, until it is closed. */
+  /** Keeps the home and the connection to the broker open over many queries, until it is closed. */
   async session(): Promise<ClientSession> {
-    const {config, close} = await holdEndpoint(this.config)
-    const query = checkAndAsk.bind(undefined, config)
-    return {query, tables: options => tablesOf(config, options), close}
+    const {call, close} = await holdEndpoint(this.config)
+    async function query(table: string, given: QueryOptions): Promise<Answer | Figures> {
+      const options = checked(table, given)
+      return call(options.signal, (config, signal) => ask(config, table, {...options, signal}))
+    }
+    return {
+      query: query as Client['query'],
+      tables: async (options = {}) => call(checkOptions(options, CALL).signal, tablesOf),
+      close,
+    }
   }
 }
 
-async function tablesOf(config: PartyConfig, options: Pick<CallOptions, 'signal'> = {}): Promise<TableSummary[]> {
-  const {signal} = checkOptions(options, CALL)
+const tablesOf = async (config: PartyConfig, signal: AbortSignal | undefined): Promise<TableSummary[]> =>
+  (await grantedTables(config, signal)).map(({summary}) => summary)
+
+/** @internal Each table that this client may query, and what it knows of the granted parts of some owners, or of all. */
+export function grantedTables(
+  config: PartyConfig,
+  signal: AbortSignal | undefined,
+): Promise<{summary: TableSummary; knownOf: (from?: readonly string[]) => KnownTable}[]> {
   return withEndpoint(config, async client => {
-    const offers = await client.call('c1', signal, stream => fetchGrantedTables(client, stream))
-    return offers.map(summariseForClient)
+    const tables = byTable(await client.call('c1', signal, stream => fetchGrantedTables(client, stream)))
+    const {bits} = client.deployment.paillier
+    return tables.map(parts => ({
+      summary: summariseForClient(parts),
+      knownOf: from => knownTable(namedIn(from, parts), bits),
+    }))
   })
 }
 
-async function checkAndAsk(config: PartyConfig, table: string, given: QueryOptions): Promise<Answer> {
-  return ask(config, table, checked(table, given))
+function namedIn(from: readonly string[] | undefined, parts: readonly GrantedTable[]): readonly GrantedTable[] {
+  const named = parts.filter(({owner}) => from?.includes(owner.name))
+  return named.length > 0 ? named : parts
 }
 
 function checked(table: string, options: QueryOptions): QueryOptions {
@@ -61,49 +92,41 @@ function checked(table: string, options: QueryOptions): QueryOptions {
   return checkOptions(options, QUERY)
 }
 
-async function explain(config: PartyConfig, table: string, given: QueryOptions): Promise<Explanation> {
-  const options = checked(table, given)
-  return (await runQuery(config, {...parsed(table, options), explain: true}, options)).explanation
+/** @internal */
+export async function ask(config: PartyConfig, table: string, options: QueryOptions): Promise<Answer> {
+  const {answer, schema} = await resultOf(config, table, options)
+  options.onSchema?.(schema)
+  return answer as Answer
 }
 
 /** @internal */
-export async function ask(config: PartyConfig, table: string, options: QueryOptions): Promise<Answer> {
+export const askTable = async (party: PartyOptions, table: string, options: QueryOptions): Promise<QueryResult> =>
+  resultOf(configOf('client', party), table, checked(table, options))
+
+/** @internal */
+export async function resultOf(config: PartyConfig, table: string, options: QueryOptions): Promise<QueryResult> {
   const query = parsed(table, options)
   const disclosure = disclosureOf(modeOf(query.options))
   if (disclosure) options.onNotice?.(disclosure)
-  const {answer, schema} = await runQuery(config, query, options)
-  options.onSchema?.(schema)
-  if (answer.more) {
-    const bound = answer.rows.length === options.limit ? option('limit') : "the grant's cap"
-    options.onNotice?.(`The answer has more rows than these ${answer.rows.length}, which is ${bound}.`)
-  }
-  return answer
+  return (await runQuery(config, {...query, hasReadFile: config.home instanceof MemoryHome}, options)) as QueryResult
 }
 
 function parsed(table: string, options: QueryOptions): ParsedQuery {
   const {question, runOptions} = parseQuery(options)
-  const {typed, onNotice} = options
-  return {
-    table,
-    question,
-    options: runOptions,
-    typed,
-    onNotice,
-    onProgress: options.onProgress && neverFewerRounds(options.onProgress),
-  }
+  const {typed, onNotice, onProgress} = options
+  return {table, question, options: runOptions, typed, onNotice, onProgress: onProgress && neverFewerRounds(onProgress)}
 }
 
-function runQuery(config: PartyConfig, parsed: ParsedQuery, {signal, timeout}: QueryOptions): Promise<ClientQuery> {
-  return withEndpoint(config, async client => {
-    const query = new ClientQuery(client, parsed)
-    try {
-      await runMachine(config, clientMachine, {query, timeoutSeconds: timeout}, {signal, onProgress: parsed.onProgress})
-        .ended
-      return query
-    } finally {
-      await query.hangUp()
-    }
-  })
+async function runQuery(config: PartyConfig, parsed: ParsedQuery, {signal, timeout}: QueryOptions): Promise<unknown> {
+  const {endpoint, nats} = await openEndpoint(config)
+  const connections = new Connections(endpoint, async () => nats?.close())
+  try {
+    const input = {query: new Handle({...parsed, connections, attempt: 1}), timeoutSeconds: timeout}
+    const {result} = await runMachine(config, clientMachine, input, {signal, onProgress: parsed.onProgress}).ended
+    return result!.value
+  } finally {
+    await connections.hangUp()
+  }
 }
 
 /** The client's own states count no rounds, so those after the loop keep the loop's count. */

@@ -30,6 +30,13 @@ export const LINK = {
 export const C1_WORK = {
   ...SERVE,
   ...LINK,
+  direct: flag(
+    z.string(),
+    "Reach C2 at the socket where it listens. All but the servers' own traffic stays on the broker.",
+    {
+      value: 'HOST:PORT',
+    },
+  ),
   replicas: flag(
     whole(1, 5),
     'Copies of the store and the queue on a cluster of brokers. Default: 3 for new ones, if the URL names three.',
@@ -61,9 +68,15 @@ export const C1_SERVE = {
     "Memory for running queries. Past it, a large query waits. Default: half of the machine's.",
     {value: 'MB'},
   ),
+  maxTime: flag(
+    z.number().positive().describe('a number of seconds above 0'),
+    'The longest that a query may compute. Past it, its client gets exit 4. Default: 3600.',
+    {value: 'SECONDS'},
+  ),
 }
 
 export const C2_SERVE = {
   ...SERVE,
+  listen: flag(z.string(), "Also take C1's calls at this socket, with the same pinned keys.", {value: 'HOST:PORT'}),
   maxTasks: flag(whole(1), 'Tasks at once. A whole query is one. Default: 64.', {value: 'N'}),
 }

@@ -7,7 +7,7 @@ import {SkylineCommand} from './command.js'
 import {partyFlags, partyOptions} from './flags/home.js'
 import {tracingFlags} from './flags/pictures.js'
 import {logDestination} from './log-destination.js'
-import {openOnlooker} from './tracing.js'
+import {openTracing} from './tracing.js'
 
 export const serverFlags = {...partyFlags, ...tracingFlags}
 
@@ -27,7 +27,7 @@ export abstract class ServerCommand extends SkylineCommand {
       logDestination((lines): void => logger.warn({lines}, 'log lines were dropped')),
     )
 
-    const tracing = await openOnlooker(flags, [name === 'c2' ? 'c2' : 'c1'], ({message}) => logger.warn(message))
+    const tracing = await openTracing(flags, [name === 'c2' ? 'c2' : 'c1'], ({message}) => logger.warn(message))
     if (tracing.url) logger.info({url: tracing.url}, 'watching')
 
     const aborting = new AbortController()

@@ -49,6 +49,13 @@ export const handing = <Input, Output>(run: (input: Input, signal: AbortSignal) 
 /** An input: what the step that led to this state returned. XState's types do not know which event that was. */
 export const lastOutput = ({event}: {event: AnyEventObject}) => event['output'] as never
 
+/** The entry action of a state that invokes a child machine, whose output would not carry the last step's result on. */
+export const keepLastOutput = assign({last: lastOutput}) as () => void
+
+/** An input: what was kept while the child ran, and the child's outcome. */
+export const afterChild = ({context, event}: {context: {last: Handle<unknown>}; event: AnyEventObject}) =>
+  new Handle([context.last.value, event['output']]) as never
+
 /** Lives as long as its machine. Stopping an actor skips exit actions, but not this clean-up. */
 export const disposing = fromCallback<EventObject, {dispose(): void}>(
   ({input}) =>

@@ -1,5 +1,5 @@
 /** Starts a party's machine, and turns its end into a promise. */
-import {createActor, toPromise, type Actor, type AnyStateMachine, type InputFrom} from 'xstate'
+import {createActor, toPromise, type Actor, type AnyStateMachine, type InputFrom, type OutputFrom} from 'xstate'
 import {inspector} from '../../machines/inspector.js'
 import {type Cancel, type Outcome} from '../../machines/steps.js'
 import type {Progress} from '../../src/search/query/answer.js'
@@ -11,7 +11,7 @@ export function runMachine<Machine extends AnyStateMachine>(
   machine: Machine,
   input: InputFrom<Machine>,
   {signal, onProgress}: CallOptions,
-): {actor: Actor<AnyStateMachine>; ended: Promise<void>} {
+): {actor: Actor<AnyStateMachine>; ended: Promise<OutputFrom<Machine>>} {
   signal?.throwIfAborted()
   const actor = createActor<AnyStateMachine>(machine, {
     id: machine.id,
@@ -23,8 +23,9 @@ export function runMachine<Machine extends AnyStateMachine>(
   if (onProgress) reportStates(actor, onProgress, cancel)
   signal?.addEventListener('abort', abort)
   const ended = toPromise(actor.start())
-    .then(({error}: Outcome) => {
-      if (error !== undefined) throw error as Error
+    .then((outcome: Outcome) => {
+      if (outcome.error !== undefined) throw outcome.error as Error
+      return outcome as OutputFrom<Machine>
     })
     .finally(() => signal?.removeEventListener('abort', abort))
   return {actor, ended}

@@ -66,16 +66,25 @@ export async function serve(
     nats = opened.nats
     nats?.onBrokerEvent(({type, server}) => log({...BROKER_EVENTS[type], details: {server}}))
     const server = await build(opened, settings)
+    if (opened.nats) monitor?.watch(() => opened.nats!.roundTrip())
+    if (server.probe) monitor?.watch(server.probe)
     const {actor, ended} = runMachine(config, machine, {server, capacity}, {signal})
     stateNow = () => {
       const {value, context} = actor.getSnapshot() as {value: string; context: {running: number}}
-      return {state: value, hasBroker: nats?.isConnected ?? true, running: context.running, queued: 0, ...server.load}
+      return {
+        state: value,
+        hasBroker: nats?.isConnected ?? true,
+        running: context.running,
+        queued: 0,
+        ...server.load,
+        refusesPeer: server.refusesPeer,
+      }
     }
     await Promise.race([waitFor(actor, () => stateNow().state === 'serving').catch(() => ended), ended])
     signal?.throwIfAborted()
     const metricsUrl = monitor?.url
     if (metricsUrl) log({level: 'info', message: 'serving metrics', details: {url: metricsUrl}})
-    const stopped = ended.finally(release)
+    const stopped = ended.then(() => undefined).finally(release)
     return {
       stopped,
       metricsUrl,

@@ -1,110 +1,113 @@
 /** One attempt at one task, from C1's side: what `c1 serve` and its workers both do with C2. */
-import {assign, setup, type AnyActorLogic, type AnyActorRef, type AnyMachineSnapshot} from 'xstate'
+import {assign, isMachineSnapshot, setup, type AnyActorLogic, type AnyActorRef, type AnyMachineSnapshot} from 'xstate'
 import {UnavailableError} from '../../src/base/errors.js'
-import type {TaskCall} from '../../src/parties/c1/task-call.js'
-import type {Cost} from '../../src/parties/messages.js'
+import {collect, start, type StartedTask, type TaskCall, type TaskOutput} from '../../src/parties/c1/task-call.js'
+import {isCheating} from '../../src/parties/peer-guard.js'
 import {dealMachine} from '../partitioned/deal.js'
-import type {LoopOutcome} from '../protocol/fssp.js'
-import {childFailed, disposing, keepError, step, type Outcome, type StateNote} from '../steps.js'
-import {taskMachine} from '../protocol/task.js'
+import {taskMachine, type TaskOutcome} from '../protocol/task.js'
+import {afterChild, childFailed, disposing, Handle, handing, keepError, keepLastOutput, lastOutput} from '../steps.js'
+import {step, type Outcome, type StateNote} from '../steps.js'
 
 export interface Context {
   call: TaskCall
-  rounds: number
-  unserved: boolean
+  last: Handle<unknown>
+  hasReachedC2: boolean
   error?: unknown
 }
 
-export interface Output extends Outcome {
-  cost: Cost
-  /** This replica of C2 was gone, busy or draining before the task began, so another may serve it. */
-  unserved: boolean
+export interface CallOutcome extends Outcome {
+  /** Unless it failed. */
+  readonly made: Handle<TaskOutput> | undefined
+  /** Another replica may do better than one that was lost, busy or draining. If none answered, there is no other. */
+  readonly isWorthRepeating: boolean
 }
 
 const input = ({context}: {context: Context}) => context.call
 
+const taskOf = ({last}: Context) => (last.value as StartedTask).task
+
+const thenCollect = [{guard: 'childFailed', target: 'failed'}, {target: 'collecting'}] as const
+
 export const c1TaskMachine = setup({
-  types: {context: {} as Context, input: {} as {call: TaskCall}, output: {} as Output},
+  types: {context: {} as Context, input: {} as {call: TaskCall}, output: {} as CallOutcome},
   actors: {
     disposing,
-    connect: step((call: TaskCall) => call.connect()),
-    start: step((call: TaskCall) => call.start()),
+    connect: step(async (call: TaskCall) => new Handle(await call.connect())),
+    start: handing(start),
     task: taskMachine as AnyActorLogic,
     deal: dealMachine as AnyActorLogic,
-    relay: step(({call, rounds}: Context) => call.relay(rounds)),
+    collect: handing(([started, found]: [StartedTask, TaskOutcome]) =>
+      collect(started, {...found, result: found.result!.value}),
+    ),
   },
   guards: {
     deals: ({context}) => context.call.job.deal !== undefined,
     childFailed,
-    isForClient: ({context}) => context.call.job.to === 'client',
-  },
-  actions: {
-    countRounds: assign({rounds: ({event}) => (event['output'] as LoopOutcome).rounds}),
-    finish: ({context}) => context.call.finish(),
   },
 }).createMachine({
   id: 'c1Task',
   description: 'One attempt at one task, at C1.',
-  context: ({input}) => ({...input, rounds: 0, unserved: false}),
+  context: ({input: {call}}) => ({call, last: new Handle(call), hasReachedC2: false}),
   invoke: {src: 'disposing', input, onError: '.failed'},
   initial: 'connecting',
-  output: ({context: {call, rounds, unserved, error}}) => ({cost: call.cost(rounds), unserved, error}),
+  output: ({context: {hasReachedC2, error}, event}) => ({
+    made: event.output as CallOutcome['made'],
+    isWorthRepeating: hasReachedC2 && error instanceof UnavailableError && !isCheating(error),
+    error,
+  }),
   states: {
     connecting: {
-      description: 'Takes the open channel to C2, or dials a replica.',
+      description: 'Takes the open channel to the process of C2 that holds the ticket, or dials it.',
       meta: {learns: 'Nothing.'} satisfies StateNote,
       invoke: {src: 'connect', input, onDone: 'starting', onError: 'failed'},
     },
     starting: {
-      description: 'Hands C2 the ticket, the access list and the sealed seed, and on a new channel runs the base OTs.',
+      description:
+        "Hands C2 the ticket, and each part's access list and sealed seed. On a new channel it runs the base OTs.",
       meta: {learns: "C2 learns the table's shape and the newest access list."} satisfies StateNote,
+      entry: assign({hasReachedC2: true}),
       invoke: {
         src: 'start',
-        input,
+        input: lastOutput,
         onDone: [{guard: 'deals', target: 'dealing'}, {target: 'running'}],
-        onError: {
-          target: 'failed',
-          actions: assign({unserved: ({event: {error}}) => error instanceof UnavailableError && error.party === 'c2'}),
-        },
+        onError: 'failed',
       },
     },
     dealing: {
       description: "Deals the table's rows to partitions, together with C2.",
       meta: {paper: 'Algorithm 7', learns: 'Which stored rows are in each partition.'} satisfies StateNote,
+      entry: keepLastOutput,
       invoke: {
         id: 'deal',
         src: 'deal',
-        input: ({context: {call}}: {context: Context}) => ({task: call.task, partitions: call.job.deal!}),
-        onDone: [{guard: 'childFailed', target: 'failed'}, {target: 'done'}],
+        input: ({context}: {context: Context}) => ({task: taskOf(context), partitions: context.call.job.deal!}),
+        onDone: thenCollect,
         onError: 'failed',
       },
     },
     running: {
       description: 'Runs the loop together with C2.',
       meta: {paper: 'Algorithm 5', learns: 'The size of the result.'} satisfies StateNote,
+      entry: keepLastOutput,
       invoke: {
         id: 'task',
         src: 'task',
-        input: ({context}: {context: Context}) => ({task: context.call.task}),
-        onSnapshot: {actions: ({context, event}) => followLoop(event.snapshot as AnyMachineSnapshot, context.call)},
-        onDone: [
-          {guard: 'childFailed', target: 'failed'},
-          {guard: 'isForClient', target: 'relaying', actions: 'countRounds'},
-          {target: 'done', actions: 'countRounds'},
-        ],
+        input: ({context}: {context: Context}) => ({task: taskOf(context)}),
+        onSnapshot: {actions: ({context, event}) => followSearch(event.snapshot as AnyMachineSnapshot, context.call)},
+        onDone: thenCollect,
         onError: 'failed',
       },
     },
-    relaying: {
-      description: "Passes C2's half of the result on to the client.",
-      meta: {learns: "Nothing: it is sealed under the client's reply key."} satisfies StateNote,
-      invoke: {src: 'relay', input: ({context}) => context, onDone: 'done', onError: 'failed'},
+    collecting: {
+      description: "Takes C2's half of an answer, and counts what the task has cost.",
+      meta: {learns: "Nothing: that half is sealed under the client's reply key."} satisfies StateNote,
+      invoke: {src: 'collect', input: afterChild, onDone: 'done', onError: 'failed'},
     },
     done: {
       description: 'The task is done.',
       meta: {learns: 'Nothing more.'} satisfies StateNote,
       type: 'final',
-      entry: 'finish',
+      output: lastOutput,
     },
     failed: {
       description: 'The attempt has failed. Nothing that it drew is used again.',
@@ -117,14 +120,15 @@ export const c1TaskMachine = setup({
 
 const followed = new WeakSet<AnyActorRef>()
 
-/** Passes on every change of the loop's state. */
-function followLoop({children}: AnyMachineSnapshot, {onProgress}: TaskCall): void {
-  const loop = ['fssp', 'pruned', 'top'].map(id => (children as Partial<Record<string, AnyActorRef>>)[id]).find(Boolean)
-  if (!onProgress || !loop || followed.has(loop)) return
-  followed.add(loop)
-  const report = ({value, context}: {value: string; context: {rounds?: number}}) =>
-    onProgress(value, context.rounds ?? 0, true)
-  report(loop.getSnapshot() as Parameters<typeof report>[0])
-  // The loop's parent handles its failure.
-  loop.subscribe({next: report, error: () => undefined})
+/** Passes on every change of the search's state. */
+function followSearch({children}: AnyMachineSnapshot, {onSearch}: TaskCall): void {
+  const search = Object.values(children as Record<string, AnyActorRef>).find(
+    child => child.id !== 'returnToClient' && isMachineSnapshot(child.getSnapshot()),
+  )
+  if (!onSearch || !search || followed.has(search)) return
+  followed.add(search)
+  const report = ({value, context}: {value: string; context: {rounds?: number}}) => onSearch(value, context.rounds ?? 0)
+  report(search.getSnapshot() as Parameters<typeof report>[0])
+  // The search's parent handles its failure.
+  search.subscribe({next: report, error: () => undefined})
 }

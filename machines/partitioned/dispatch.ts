@@ -1,9 +1,9 @@
 /** Gets one task of a partitioned query done: by a worker if any runs, and else by `c1 serve` itself. */
-import {assign, setup} from 'xstate'
+import {assign, setup, type AnyEventObject} from 'xstate'
 import type {DispatchedTask} from '../../src/parties/c1/partitioned/dispatch.js'
 import {MAX_ATTEMPTS} from '../../src/net/queue/queue.js'
-import {c1TaskMachine} from '../parties/c1-task.js'
-import {disposing, errorIn, failed, NOTHING, outputIsTrue, step, type Outcome, type StateNote} from '../steps.js'
+import {c1TaskMachine, type CallOutcome} from '../parties/c1-task.js'
+import {disposing, errorIn, failed, Handle, NOTHING, outputIsTrue, step, type StateNote} from '../steps.js'
 
 export interface Context {
   readonly task: DispatchedTask
@@ -11,27 +11,29 @@ export interface Context {
   readonly error?: unknown
 }
 
-export interface Dispatched extends Outcome {
-  readonly task: DispatchedTask
-}
+export type Dispatched = Pick<CallOutcome, 'made' | 'error'>
 
 const input = ({context}: {context: Context}) => context.task
+
+const outcomeIn = ({event}: {event: AnyEventObject}) => event['output'] as CallOutcome
 
 export const dispatchMachine = setup({
   types: {context: {} as Context, input: {} as {task: DispatchedTask}, output: {} as Dispatched},
   actors: {
     disposing,
     hasWorkers: step((task: DispatchedTask) => !task.deals && task.hasWorkers()),
-    submit: step((task: DispatchedTask) => task.submit()),
+    submit: step(async (task: DispatchedTask) => {
+      const output = await task.submit()
+      return {made: output && new Handle(output)}
+    }),
     takeSlot: step((task: DispatchedTask) => (task.deals ? undefined : task.takeSlot())),
     c1Task: c1TaskMachine,
   },
   guards: {
     aWorkerRuns: outputIsTrue,
-    aWorkerDidIt: outputIsTrue,
+    aWorkerDidIt: now => outcomeIn(now).made !== undefined,
     succeeded: ({event}) => errorIn(event) === undefined,
-    isWorthRepeating: ({context, event}) =>
-      context.attempts < MAX_ATTEMPTS && context.task.isWorthRepeating(errorIn(event)),
+    isWorthRepeating: now => now.context.attempts < MAX_ATTEMPTS && outcomeIn(now).isWorthRepeating,
   },
   actions: {
     countAttempt: assign({attempts: ({context}) => context.attempts + 1}),
@@ -42,7 +44,7 @@ export const dispatchMachine = setup({
   context: ({input}) => ({task: input.task, attempts: 0}),
   invoke: {src: 'disposing', input},
   initial: 'lookingForWorkers',
-  output: ({context: {task, error}}) => ({task, error}),
+  output: ({context: {error}, event}) => ({made: event.output as Dispatched['made'], error}),
   states: {
     lookingForWorkers: {
       description: 'Asks the queue whether any worker runs.',
@@ -81,14 +83,19 @@ export const dispatchMachine = setup({
         src: 'c1Task',
         input: ({context}) => ({call: context.task.attempt()}),
         onDone: [
-          {guard: 'succeeded', target: 'done', actions: ({context, event}) => context.task.keep(event.output.cost)},
+          {guard: 'succeeded', target: 'done'},
           {guard: 'isWorthRepeating', target: 'running', reenter: true},
           {target: 'failed'},
         ],
         onError: 'failed',
       },
     },
-    done: {description: 'C1 holds the result, encrypted.', meta: {learns: NOTHING} satisfies StateNote, type: 'final'},
+    done: {
+      description: 'C1 holds the result, encrypted.',
+      meta: {learns: NOTHING} satisfies StateNote,
+      type: 'final',
+      output: (now: {event: AnyEventObject}) => outcomeIn(now).made,
+    },
     failed,
   },
 })

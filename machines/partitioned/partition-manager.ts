@@ -2,12 +2,13 @@
  * Algorithm 7 and lazy merging: the rows are dealt to partitions, and their results are merged until one is left.
  * The paper's exit test counts idle threads, and can end early or hang. This one ends when no task is out.
  */
-import {assign, enqueueActions, setup, type DoneActorEvent} from 'xstate'
+import {assign, enqueueActions, setup, type AnyEventObject, type DoneActorEvent} from 'xstate'
 import type {DispatchedTask} from '../../src/parties/c1/partitioned/dispatch.js'
 import type {PartitionedQuery} from '../../src/parties/c1/partitioned/query.js'
+import type {TaskOutput} from '../../src/parties/c1/task-call.js'
 import type {Cost} from '../../src/parties/messages.js'
 import {dispatchMachine, type Dispatched} from './dispatch.js'
-import {childFailed, failed, NOTHING, type Outcome, type StateNote} from '../steps.js'
+import {childFailed, failed, Handle, NOTHING, type StateNote} from '../steps.js'
 
 /** Bounds what one query keeps in the queue, and so how many workers it can keep busy. */
 const MOST_OUT = 512
@@ -19,7 +20,7 @@ export interface Context extends Cost {
   /** Partitions run side by side, so only the one with the most exchanges lies on the critical path. */
   readonly longestPartition: number
   readonly uncomputed: readonly DispatchedTask[]
-  readonly unmerged: readonly DispatchedTask[]
+  readonly unmerged: readonly Handle<TaskOutput>[]
   readonly unmergedRows: number
   /** Tasks that were handed out and are not back. */
   readonly out: number
@@ -36,14 +37,16 @@ const plus = (total: Cost, {rounds, tasks, messages, bytes, exchanges}: Cost): C
   exchanges: total.exchanges + exchanges,
 })
 
-const itsTask = ({event}: {event: {output: Dispatched}}) => event.output.task
+const itsOutput = ({event}: {event: AnyEventObject}) => (event['output'] as Dispatched).made!
+
+const resultsIn = ({unmerged}: Context) => unmerged.map(({value}) => value)
 
 export const partitionManagerMachine = setup({
   types: {
     context: {} as Context,
     input: {} as {query: PartitionedQuery},
     events: {} as TaskDone,
-    output: {} as Outcome,
+    output: {} as Dispatched,
   },
   actors: {dispatch: dispatchMachine},
   guards: {
@@ -54,9 +57,9 @@ export const partitionManagerMachine = setup({
   },
   actions: {
     // Dealing costs messages, but runs no loop and so is not counted as a task.
-    takePartitions: assign(({context}, deal: DispatchedTask) => {
-      const uncomputed = context.query.partitions(deal)
-      return {...plus(context, {...deal.output().cost, tasks: 0}), uncomputed, partitions: uncomputed.length}
+    takePartitions: assign(({context}, {value: dealt}: Handle<TaskOutput>) => {
+      const uncomputed = context.query.partitions(dealt)
+      return {...plus(context, {...dealt.cost, tasks: 0}), uncomputed, partitions: uncomputed.length}
     }),
     handOut: enqueueActions(({enqueue, context: {uncomputed, partitions, out, tasks}}) => {
       // Merges queue behind all partitions.
@@ -66,28 +69,24 @@ export const partitionManagerMachine = setup({
       enqueue.assign({uncomputed: uncomputed.slice(1), out: out + 1})
     }),
     takeResult: enqueueActions(({enqueue, context, event: {actorId, output}}) => {
-      const {parcels, cost} = output.task.output()
+      const {sealedRows, cost} = output.made!.value
       const isPartition = actorId.startsWith('dispatch.partition.')
       const beyond = Math.max(0, cost.exchanges - (isPartition ? context.longestPartition : 0))
       enqueue.stopChild(actorId)
       enqueue.assign({
         ...plus(context, {...cost, exchanges: beyond}),
         longestPartition: context.longestPartition + (isPartition ? beyond : 0),
-        unmerged: [...context.unmerged, output.task],
-        unmergedRows: context.unmergedRows + parcels[0]!.rows,
+        unmerged: [...context.unmerged, output.made!],
+        unmergedRows: context.unmergedRows + sealedRows[0]!.rows,
         out: context.out - 1,
       })
     }),
-    merge: assign(({context: {query, uncomputed, unmerged}}) => ({
-      uncomputed: [...uncomputed, query.merge(unmerged, {isLast: false})],
+    merge: assign(({context}) => ({
+      uncomputed: [...context.uncomputed, context.query.merge(resultsIn(context), 'sealedRows')],
       unmerged: [],
       unmergedRows: 0,
     })),
-    deliver: enqueueActions(({enqueue, context}, lastMerge: DispatchedTask) => {
-      const cost = plus(context, lastMerge.output().cost)
-      enqueue.assign(cost)
-      enqueue(() => context.query.deliver(lastMerge, cost))
-    }),
+    countLastMerge: assign(({context}, {value}: Handle<TaskOutput>) => plus(context, value.cost)),
     report: ({context}, phase: string) => context.query.report(phase),
   },
 }).createMachine({
@@ -98,7 +97,7 @@ export const partitionManagerMachine = setup({
     ...{rounds: 0, tasks: 0, messages: 0, bytes: 0, exchanges: 0},
   }),
   initial: 'dealing',
-  output: ({context: {error}}) => ({error}),
+  output: ({context: {error}, event}) => ({made: event.output as Dispatched['made'], error}),
   states: {
     dealing: {
       description: 'Deals the rows to partitions, at random and afresh for this query.',
@@ -116,7 +115,7 @@ export const partitionManagerMachine = setup({
           {
             target: 'handingOut',
             actions: [
-              {type: 'takePartitions', params: itsTask},
+              {type: 'takePartitions', params: itsOutput},
               {type: 'report', params: 'computingPartitions'},
             ],
           },
@@ -158,18 +157,22 @@ export const partitionManagerMachine = setup({
       invoke: {
         id: 'lastMerge',
         src: 'dispatch',
-        input: ({context}) => ({task: context.query.merge(context.unmerged, {isLast: true})}),
+        input: ({context}) => ({task: context.query.merge(resultsIn(context), 'client')}),
         onDone: [
           {guard: 'childFailed', target: 'failed'},
-          {target: 'done', actions: {type: 'deliver', params: itsTask}},
+          {target: 'done', actions: {type: 'countLastMerge', params: itsOutput}},
         ],
         onError: 'failed',
       },
     },
     done: {
-      description: 'Both halves are on their way to the client.',
+      description: 'C1 holds both halves of the answer.',
       meta: {learns: NOTHING} satisfies StateNote,
       type: 'final',
+      output: (now: {context: Context; event: AnyEventObject}) => {
+        const {rounds, tasks, messages, bytes, exchanges} = now.context
+        return new Handle({...itsOutput(now).value, cost: {rounds, tasks, messages, bytes, exchanges}})
+      },
     },
     failed,
   },

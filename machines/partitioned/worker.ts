@@ -1,7 +1,7 @@
 /** A worker of C1, and its child for each task that the queue delivers. The queue schedules, and delivers again. */
-import {setup} from 'xstate'
+import {setup, type AnyEventObject} from 'xstate'
 import type {WorkerTask} from '../../src/parties/c1/partitioned/worker.js'
-import {c1TaskMachine} from '../parties/c1-task.js'
+import {c1TaskMachine, type CallOutcome} from '../parties/c1-task.js'
 import {errorIn, keepError, NOTHING, watchingPeer, type Cancel, type Outcome, type StateNote} from '../steps.js'
 import {serverMachine} from '../parties/server.js'
 
@@ -15,7 +15,8 @@ export const workerTaskMachine = setup({
   actors: {watchingPeer, c1Task: c1TaskMachine},
   guards: {
     succeeded: ({event}) => errorIn(event) === undefined,
-    isWorthRepeating: ({context, event}) => context.work.isWorthRepeating(errorIn(event)),
+    isWorthRepeating: ({context, event}: {context: Context; event: AnyEventObject}) =>
+      !context.work.isLastDelivery && (event['output'] as CallOutcome).isWorthRepeating,
   },
   actions: {
     commitFailure: ({context}) => context.work.fail(context.error),
@@ -38,7 +39,11 @@ export const workerTaskMachine = setup({
         src: 'c1Task',
         input: ({context}) => ({call: context.work.start()}),
         onDone: [
-          {guard: 'succeeded', target: 'done', actions: ({context, event}) => context.work.succeed(event.output.cost)},
+          {
+            guard: 'succeeded',
+            target: 'done',
+            actions: ({context, event}) => context.work.succeed(event.output.made!.value),
+          },
           {guard: 'isWorthRepeating', target: 'givenBack'},
           {target: 'failed'},
         ],

@@ -8,9 +8,8 @@ import {forOthers} from '../trust/homes/disk-error.js'
 import {failureEntry, type Log} from '../base/log.js'
 import type {Endpoint} from './endpoint.js'
 
-/** Anyone can open a channel. One on which no query is under way lives this long, or longer once it has shown a grant. */
+/** Anyone can open a channel. One on which no query is under way lives this long. */
 const GUEST_MS = 30_000
-export const GRANTED_IDLE_MS = 5 * 60_000
 
 /** A query, or a task of one: long work, for which the server spawns a child. */
 export interface LongRequest {
@@ -32,6 +31,10 @@ export interface Server<W extends LongRequest> {
   close(): Promise<void>
   /** For a server with a queue. Otherwise all that it has taken is running. */
   readonly load?: {running: number; queued: number}
+  /** Whether it has caught the other server cheating. */
+  readonly refusesPeer: boolean
+  /** A small write to its store, if it has one for that. */
+  readonly probe?: (() => Promise<void>) | undefined
 }
 
 /** Reads the request that opens a stream. */
@@ -60,9 +63,9 @@ export class RequestRouter<W extends LongRequest> {
     this.#listeners.push(await this.#endpoint.listen(service, channel => void this.#serve(channel, route), onOutdated))
   }
 
-  /** That client has shown a grant, so its session may keep the channel for its next query. */
-  keep(channel: Channel): void {
-    this.#guards.get(channel)?.keep()
+  /** A query is under way on that stream of a client's channel, which therefore stays open. */
+  keep(channel: Channel, stream: ChannelStream): void {
+    this.#guards.get(channel)?.waitFor(stream)
   }
 
   /** Takes no new channel, and keeps the open ones. */
@@ -108,11 +111,10 @@ export class RequestRouter<W extends LongRequest> {
 class GuestGuard {
   readonly #queries = new Set<ChannelStream>()
   #shortRequests = 0
-  #keptUntil = 0
 
   constructor(channel: Channel) {
     const timer = setInterval(() => {
-      if (this.#queries.size > 0 || performance.now() < this.#keptUntil) return
+      if (this.#queries.size > 0) return
       void channel.close(new UnavailableError('The server closed an idle channel.'))
     }, GUEST_MS).unref()
     void channel.ended.then(() => clearInterval(timer))
@@ -124,10 +126,6 @@ class GuestGuard {
       throw new UnavailableError('This channel has too many requests under way.', undefined, {code: 'BUSY'})
     this.#shortRequests++
     return () => shortRequest().finally(() => this.#shortRequests--)
-  }
-
-  keep(): void {
-    this.#keptUntil = performance.now() + GRANTED_IDLE_MS
   }
 
   waitFor(query: ChannelStream): void {

@@ -6,6 +6,8 @@ import type {EngineName} from '../search/query/choices.js'
 import type {Mode} from '../search/query/modes.js'
 import {figuresInWords} from '../table/describe.js'
 import type {Column, Schema} from '../table/schema.js'
+import type {Spending} from '../trust/audit/tally.js'
+import {fromMillionths} from '../search/kinds/figures/epsilon.js'
 import type {GrantedTable} from './client/granted-table.js'
 
 export interface TableSummary {
@@ -25,8 +27,21 @@ export interface TableSummary {
   key?: string | undefined
   /** By column, what `describe` has released. */
   figures?: Record<string, ColumnFigures> | undefined
-  /** For the owner, every grant. For a client, its own. */
+  /** For the owner, every grant. For a client, its own: of a joint table, one from each owner that has given one. */
   grants: GrantSummary[]
+  /** Of a joint table. A client is told the rows and the fingerprint of those whose parts it may query. */
+  owners?: OwnerSummary[] | undefined
+  /** For the owner: the store lacks some of its streams, or the promise about a cheating server does not cover it yet. */
+  lost?: boolean | undefined
+  uncovered?: boolean | undefined
+}
+
+export interface OwnerSummary {
+  name: string
+  fingerprint?: string | undefined
+  rows?: number | undefined
+  /** For a client, whether it may query this owner's part. */
+  granted?: boolean | undefined
 }
 
 export interface ColumnFigures {
@@ -46,8 +61,20 @@ export interface GrantSummary {
   /** Absent where there is no bound. */
   quota?: number | undefined
   maxRows?: number | undefined
-  /** For a client, what is left of today's quota. */
+  /** The rows that it may release in all, and the epsilon that it may spend on figures. */
+  budget?: number | undefined
+  epsilon?: number | undefined
+  /** What is left of today's quota, and of those, by C1's count. */
   quotaLeft?: number | undefined
+  budgetLeft?: number | undefined
+  epsilonLeft?: number | undefined
+  /** The columns that have a mean, each with its bounds, as `LO..HI`. */
+  aggregates?: Record<string, string> | undefined
+  /** For a client of a joint table, the owner that gave it. */
+  owner?: string | undefined
+  /** For the owner: whether the client sees the file's row numbers, and whether the store lacks its view. */
+  rowNumbers?: boolean | undefined
+  lost?: boolean | undefined
   /** Absent if the grant reaches every column. */
   columns?: string[] | undefined
   /** True if the grant reaches only some rows. The owner alone is told by which filters, and how many rows pass. */
@@ -61,16 +88,31 @@ export type ColumnSummary = Pick<TableSummary, 'columns' | 'queryable' | 'figure
 export function summarise(manifest: Manifest, columns: ColumnSummary, grants: readonly Grant[]): TableSummary {
   const {table, tableVersion: version, uploadedAt, engine, modes, minPartition, segments} = manifest
   const shape = {table, version, uploadedAt, engine, rows: segments[0].rows, modes, minPartition}
-  return {...shape, ...columns, grants: grants.map(summariseGrant)}
+  return {...shape, ...columns, grants: grants.map(grant => summariseGrant(grant))}
 }
 
-export function summariseForClient({manifest, schema, grant, used = 0}: GrantedTable): TableSummary {
-  const own = {
-    ...summariseGrant(grant),
-    ...(grant.quota !== undefined && {quotaLeft: Math.max(0, grant.quota - used)}),
+/** @param parts those of one table that the client is granted */
+export function summariseForClient(granted: GrantedTable | readonly GrantedTable[]): TableSummary {
+  const parts = [granted].flat()
+  const {manifest, schema, owners} = parts[0]!
+  const grants = parts.map(({grant, spent, owner, schema}) => ({
+    ...summariseGrant(grant, spent),
     ...(grant.view?.columns && {columns: schema.names}),
+    ...(manifest.joint && {owner: owner.name}),
+  }))
+  const summary = {...summarise(manifest, columnsIn(schema), []), grants}
+  if (!manifest.joint) return summary
+
+  const rowsOf = (part: GrantedTable) => part.manifest.segments[0].rows
+  const ownerNamed = (name: string): OwnerSummary => {
+    const part = parts.find(({owner}) => owner.name === name)
+    return {
+      name,
+      granted: part !== undefined,
+      ...(part && {fingerprint: fingerprintOf(part.owner.identityKey), rows: rowsOf(part)}),
+    }
   }
-  return {...summarise(manifest, columnsIn(schema), []), grants: [own]}
+  return {...summary, rows: parts.reduce((rows, part) => rows + rowsOf(part), 0), owners: owners.map(ownerNamed)}
 }
 
 export function columnsIn({names, columns}: Pick<Schema, 'names' | 'columns'>): ColumnSummary {
@@ -79,9 +121,18 @@ export function columnsIn({names, columns}: Pick<Schema, 'names' | 'columns'>): 
   return {columns: names, queryable, ...(figures.length > 0 && {figures: Object.fromEntries(figures)})}
 }
 
-export function summariseGrant({client, expiresAt, quota, maxRows, view}: Grant): GrantSummary {
-  const fingerprint = fingerprintOf(client.identityKey)
-  return {name: client.name, fingerprint, expiresAt, quota, maxRows, ...(view?.isFiltered && {isFiltered: true})}
+export function summariseGrant(grant: Grant, spent?: Spending): GrantSummary {
+  const {client, expiresAt, quota, maxRows, budget, figures, view} = grant
+  const left = (all: number, what: keyof Spending) => Math.max(0, all - spent![what])
+  return {
+    ...{name: client.name, fingerprint: fingerprintOf(client.identityKey), expiresAt, quota, maxRows},
+    ...(budget && {budget: budget.rows}),
+    ...(figures && {epsilon: fromMillionths(figures.epsilon)}),
+    ...(spent && quota !== undefined && {quotaLeft: left(quota, 'queries')}),
+    ...(spent && budget && {budgetLeft: left(budget.rows, 'rows')}),
+    ...(spent && figures && {epsilonLeft: fromMillionths(left(figures.epsilon, 'epsilon'))}),
+    ...(view?.isFiltered && {isFiltered: true}),
+  }
 }
 
 function figuresOf(column: Column): ColumnFigures {

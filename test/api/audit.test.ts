@@ -5,7 +5,7 @@ import {fingerprintOf} from '../../api/index.js'
 import {RefusedError} from '../../src/base/errors.js'
 import {auditCsv, auditLines, summaryCsv, summaryLines} from '../../src/show/output/audit.js'
 import {AuditLog} from '../../src/trust/audit/log.js'
-import {C2Admission} from '../../src/parties/c2/admission.js'
+import {OpenTickets} from '../../src/parties/c2/open-tickets.js'
 import {holdNextTask, runningDeployment} from '../support/in-process.js'
 import {PATIENTS, QUESTION} from '../support/patients.js'
 
@@ -25,7 +25,9 @@ test("both logs say how each query ended and what it could release, and C1's wha
   for (const options of [{}, {protocol: 'pruned'}, {protocol: 'bssp'}, {partitions: 2}]) {
     expect((await alice.query(table, {...QUESTION, ...options})).rows).toHaveLength(2)
   }
-  const refusal = vi.spyOn(C2Admission.prototype, 'admit').mockRejectedValue(new RefusedError('No.'))
+  const refusal = vi.spyOn(OpenTickets.prototype, 'spend').mockImplementation(() => {
+    throw new RefusedError('No.')
+  })
   await expect(alice.query(table, QUESTION)).rejects.toThrow('No.')
   refusal.mockRestore()
   const long = mallory.query(table, QUESTION).catch(() => undefined)
@@ -122,22 +124,22 @@ test("C1's log has each download by the owner, and says which grants are narrow"
   await owner.grant(alice.card, {table, where: ['age>0']})
   const report = await owner.auditReport({verify: true})
   const actions = report.changes.map(({action, narrow}) => (narrow ? `narrow ${action}` : action))
-  expect(actions).toEqual(['upload', 'grant', 'download', 'download', 'narrow grant'])
+  expect(actions).toEqual(['upload', 'grant', 'download', 'fetch for a change', 'narrow grant'])
   expect(report.changes[2]).toMatchObject({table, tableVersion: 1, rows: 4})
   expect(auditLines(report)).toContain('alice  narrow, until')
 })
 
 test('a C1 that records fewer rows than C2 answered is shown up, unless it broke off with none', async () => {
   const {owner, alice} = await runningDeployment()
-  const {recordEnding} = AuditLog.prototype
-  async function verifyAfter(atC1: object) {
-    const logs = []
-    const spy = vi.spyOn(AuditLog.prototype, 'recordEnding').mockImplementation(function (ending) {
-      recordEnding.call(this, this === c1Log ? {...ending, ...atC1} : ending)
-      logs.push(this)
+  const {recordAnswer} = AuditLog.prototype
+  async function verifyAfter({ended = 'answered', rows}) {
+    const spy = vi.spyOn(AuditLog.prototype, 'recordAnswer').mockImplementation(async function (ending) {
+      if (this !== c1Log) return recordAnswer.call(this, ending)
+      return ended === 'answered'
+        ? recordAnswer.call(this, {...ending, rows})
+        : this.recordNoAnswer(ending.query, ended)
     })
     await alice.query(table, QUESTION)
-    await vi.waitFor(() => expect(logs).toHaveLength(2))
     spy.mockRestore()
     return owner.audit({verify: true}).then(
       () => 0,
@@ -150,7 +152,7 @@ test('a C1 that records fewer rows than C2 answered is shown up, unless it broke
   changes.mockRestore()
 
   expect(await verifyAfter({ended: 'failed', rows: 0})).toBe(0)
-  expect(await verifyAfter({ended: 'failed', rows: 1})).toBe(1)
+  expect(await verifyAfter({rows: 1})).toBe(1)
   expect(await verifyAfter({ended: 'refused', rows: 0})).toBe(2)
   expect(await verifyAfter({rows: 0})).toBe(3)
 })

@@ -54,6 +54,14 @@ test('a time limit ends the query as unavailable', async () => {
   await expect(alice.query(table, {...QUESTION, timeout: 0.05})).rejects.toThrow(/timed out after 0.05 s/)
 })
 
+test('C1 ends a query that computes longer than its operator allows, at both servers', async () => {
+  const {alice, entering} = await runningDeployment({c1: {maxTime: 0.2}})
+  holdNextTask()
+  const stopped = entering('c2Task', 'cancelled')
+  await expect(alice.query(table, QUESTION)).rejects.toMatchObject({code: 'TIMED_OUT', party: 'c1'})
+  await stopped
+})
+
 test.each(['c1', 'c2'] as const)('%s finishes a running query before it has drained', async role => {
   const parties = await runningDeployment()
   const answer = parties.alice.query(table, QUESTION)
@@ -150,8 +158,8 @@ test('an observer sees every party, in states, kinds and counts alone', async ()
 
   const states = (party, machine) =>
     seen.flatMap(it => (it.type === 'state' && it.party === party && it.machine === machine ? [it.state] : []))
-  expect(states('client', 'client').slice(-4)).toEqual(['awaitingBoth', 'unmasking', 'checking', 'done'])
-  expect(states('c1', 'c1Query')).toEqual(['admitting', 'loading', 'computing', 'delivering', 'done'])
+  expect(states('client', 'client').slice(-4)).toEqual(['hangingUp', 'unmasking', 'checking', 'done'])
+  expect(states('c1', 'c1Query')).toEqual('admitting charging loading computing recording delivering done'.split(' '))
   expect(states('owner', 'owner')).toContain('encrypting')
   expect(states('c2', 'fssp')).toEqual(states('c1', 'fssp'))
   expect(seen).toContainEqual(
@@ -160,7 +168,7 @@ test('an observer sees every party, in states, kinds and counts alone', async ()
 
   const fields = new Set(seen.flatMap(it => [...Object.keys(it), ...Object.keys(it.type === 'state' ? it.counts : {})]))
   expect([...fields].sort().join(' ')).toBe(
-    'actor attempts bytes capacity counts direction kind machine party peer rounds running shortRequests spawned state time type',
+    'actor bytes capacity counts direction kind machine party peer released rounds running shortRequests spawned state time type',
   )
   expect(onProgress).toHaveBeenCalledWith({phase: 'findingMinimum', rounds: 1})
   expect(onProgress).toHaveBeenLastCalledWith({phase: 'checking', rounds: 2})

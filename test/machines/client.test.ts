@@ -1,18 +1,81 @@
-import {expect, test, vi} from 'vitest'
-import {createActor, waitFor} from 'xstate'
-import {clientMachine} from '../../machines/parties/client.js'
-import type {ClientQuery} from '../../src/parties/client/query.js'
+/** What the client does by itself: when it hangs up, what it checks, and when it asks again. */
+import {cpSync} from 'node:fs'
+import {afterEach, expect, test, vi} from 'vitest'
+import {UnavailableError} from '../../api/index.js'
+import {Endpoint} from '../../src/parties/endpoint.js'
+import {CLIENT_TO_C1, UPDATE} from '../../src/parties/messages.js'
+import {Task} from '../../src/search/engines/task.js'
+import {runningDeployment} from '../support/in-process.js'
+import {ANSWER, QUESTION} from '../support/patients.js'
+
+const table = 'patients'
+
+const spies = []
+const spy = (object, method) => spies[spies.push(vi.spyOn(object, method)) - 1]
+afterEach(() => spies.splice(0).forEach(it => it.mockRestore()))
+
+test('the client closes both channels before it unmasks, in a session too', async () => {
+  const {alice} = await runningDeployment()
+  const [open, {dial}] = [new Set(), Endpoint.prototype]
+  spy(Endpoint.prototype, 'dial').mockImplementation(async function (...to) {
+    const channel = await dial.apply(this, to)
+    if (this.keyring.card.role === 'client') open.add(channel)
+    void channel.ended.then(() => open.delete(channel))
+    return channel
+  })
+  const session = await alice.session()
+  for (const asker of [alice, session]) {
+    const openIn = {}
+    await asker.query(table, {...QUESTION, onProgress: ({phase}) => (openIn[phase] = open.size)})
+    expect(openIn).toMatchObject({awaitingBoth: 2, unmasking: 0})
+  }
+  await session.close()
+})
 
 test('the client combines only halves of the same attempt', async () => {
-  const steps = ['describe', 'encode', 'apply', 'submit', 'unmask', 'check'].map(name => [name, vi.fn()])
-  const query = {...Object.fromEntries(steps), receiveHalf: () => new Promise(() => undefined)} as ClientQuery
-  const client = createActor(clientMachine, {input: {query}}).start()
-  await waitFor(client, snapshot => snapshot.matches('awaitingBoth'))
+  const {alice} = await runningDeployment()
+  const send = UPDATE.send.bind(UPDATE)
+  spy(UPDATE, 'send').mockImplementation((wire, update) => send(wire, {...update, attempt: 'a'.repeat(32)}))
+  await expect(alice.query(table, QUESTION)).rejects.toMatchObject({
+    code: 'CHEATING',
+    message: expect.stringContaining('seal'),
+  })
+})
 
-  client.send({type: 'masks', attempt: 'first'})
-  client.send({type: 'masked', attempt: 'second'})
-  expect(client.getSnapshot().value).toBe('awaitingBoth')
-  client.send({type: 'masks', attempt: 'second'})
-  await waitFor(client, snapshot => snapshot.matches('done'))
-  expect(query.unmask).toHaveBeenCalledOnce()
+test('a query whose replica of C2 begins to drain is asked again of another, with fresh shares', async () => {
+  const {alice, c2, serve, home} = await runningDeployment()
+  const send = CLIENT_TO_C1.send.bind(CLIENT_TO_C1)
+  const shares = []
+  let drained
+  spy(CLIENT_TO_C1, 'send').mockImplementation(async (wire, request) => {
+    if (request.type === 'query' && shares.push(request.share) === 1) {
+      drained = c2.drain()
+      cpSync(home('c2'), home('replica'), {recursive: true})
+      await serve('c2', {}, 'replica')
+    }
+    return send(wire, request)
+  })
+  expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
+  expect(new Set(shares).size).toBe(2)
+  await drained
+})
+
+test("it is not asked again on C1's word, once C2 has started its task", async () => {
+  const {alice} = await runningDeployment()
+  const load = spy(Task.prototype, 'load')
+  // C1 takes what the task shows it, and then says that C2 was lost.
+  spy(UPDATE, 'send').mockImplementation(async wire => wire.fail(new UnavailableError('C2 is busy.', 'c2')))
+  await expect(alice.query(table, QUESTION)).rejects.toThrow('C2 is busy.')
+  expect(load).toHaveBeenCalledTimes(2)
+})
+
+test('a C1 that never starts it is asked three times at most', async () => {
+  const {alice} = await runningDeployment()
+  const send = CLIENT_TO_C1.send.bind(CLIENT_TO_C1)
+  const sent = spy(CLIENT_TO_C1, 'send').mockImplementation(async (wire, request) => {
+    if (request.type === 'describe') return send(wire, request)
+    setTimeout(() => wire.fail(new UnavailableError('C2 is busy.', 'c2')))
+  })
+  await expect(alice.query(table, QUESTION)).rejects.toThrow('C2 is busy.')
+  expect(sent.mock.calls.filter(([, {type}]) => type === 'query')).toHaveLength(3)
 })

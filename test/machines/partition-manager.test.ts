@@ -164,13 +164,13 @@ test("a count is lowered to the owner's least partition size, with a notice, and
 })
 
 test.each([
-  [{partitions: 0}, '--partitions must be'],
-  [{partitions: 2.5}, '--partitions must be'],
-  [{partitions: 'many'}, '--partitions must be'],
-  [{partitions: 2, merge: 'late'}, '--merge must be'],
-  [{merge: 'eager'}, 'only with --partitions'],
-  [{partitions: 2, protocol: 'bssp'}, 'only with --protocol fssp'],
-  [{partitions: 2, pad: 4}, '--pad works only'],
+  [{partitions: 0}, '`partitions` must be'],
+  [{partitions: 2.5}, '`partitions` must be'],
+  [{partitions: 'many'}, '`partitions` must be'],
+  [{partitions: 2, merge: 'late'}, '`merge` must be'],
+  [{merge: 'eager'}, 'only with `partitions`'],
+  [{partitions: 2, protocol: 'bssp'}, 'only with `protocol: "fssp"`'],
+  [{partitions: 2, pad: 4}, '`pad` works only'],
 ])('%o is bad input', async (options, words) => {
   const {skyline} = await import('../../api/index.js')
   const refusal = {exitCode: 2, message: expect.stringContaining(words)}
@@ -189,7 +189,9 @@ test('workers do every task, on either engine, and the queue can read none of th
   for (const {logs} of workers) expect(logs).toContain('task started')
   expect(workers.flatMap(({logs}) => logs).filter(line => line === 'task started')).toHaveLength(10)
   const records = [...submit.mock.calls.map(call => call[1]), ...submit.mock.settledResults.map(({value}) => value)]
-  expect(records.filter(record => /skyline\/manifest|parcels/.test(Buffer.from(record).toString('latin1')))).toEqual([])
+  expect(records.filter(record => /skyline\/manifest|sealedRows/.test(Buffer.from(record).toString('latin1')))).toEqual(
+    [],
+  )
 })
 
 test('a worker that drains finishes its task, and one that is aborted gives its task back', async () => {
@@ -231,8 +233,8 @@ test('C2 opens a partition in no other query than the one that it was dealt for'
   const {partitions} = PartitionedQuery.prototype
   let first
   const replay = vi.spyOn(PartitionedQuery.prototype, 'partitions').mockImplementation(function (deal) {
-    first ??= structuredClone(deal.output())
-    return partitions.call(this, {output: () => structuredClone(first)})
+    first ??= structuredClone(deal)
+    return partitions.call(this, structuredClone(first))
   })
   onTestFinished(() => replay.mockRestore())
   expect(rowsOf(await ask({...ORIGIN, partitions: 2}))).toEqual(SKYLINE)
@@ -243,7 +245,7 @@ test('with no worker, C1 starts a task afresh on another replica when its own st
   const {publish, serve, c2, entering} = await deployment()
   const ask = await publish(POINTS)
   const answer = ask({...ORIGIN, partitions: 8})
-  await entering('fssp', 'comparingAllPairs')
+  await entering('task', 'storingResult')
   await Promise.all([c2.kill(), serve('c2')])
   expect(rowsOf(await answer)).toEqual(SKYLINE)
 })

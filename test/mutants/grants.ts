@@ -26,16 +26,9 @@ export default [
   },
   {
     name: 'a quota that is checked on arrival, and not when a query is charged',
-    file: admission,
-    find: "outcome: 'admitted'}, grant.quota)",
-    replace: "outcome: 'admitted'})",
+    file: 'src/parties/ledger.ts',
+    find: 'await this.#accountsFor(query, only)',
+    replace: "await this.#accountsFor(query, 'lastMerge')",
     test: grants('against queries at once'),
-  },
-  {
-    name: "a query's limit overrides its grant's cap",
-    file: 'src/trust/access/allowed-plan.ts',
-    find: 'Math.min(header.limit ?? Infinity, maxRows ?? Infinity)',
-    replace: 'header.limit ?? maxRows ?? Infinity',
-    test: grants("the lesser of the query's limit"),
   },
 ]

@@ -5,15 +5,15 @@ export default [
   {
     name: 'exact statistics reach a client with a limit on rows',
     file: 'src/parties/c1/query.ts',
-    find: 'cost: this.#statistics!.cost(cost)',
+    find: 'cost: statistics.cost(cost)',
     replace: 'cost',
     test: [statistics, 'is sent only powers of two'],
   },
   {
     name: 'exact progress reaches a client with a limit on rows',
-    file: 'machines/parties/c1-task.ts',
-    find: 'context.rounds ?? 0, true)',
-    replace: 'context.rounds ?? 0)',
+    file: 'src/parties/c1/query.ts',
+    find: 'statistics.progress(state, rounds)',
+    replace: '[{phase: state, rounds}]',
     test: [statistics, 'is sent only powers of two'],
   },
   {
@@ -25,7 +25,7 @@ export default [
   },
   {
     name: "quotas are counted from the log's lines alone",
-    file: 'src/trust/audit/chain.ts',
+    file: 'src/trust/audit/tally.ts',
     find: 'Math.max(used, tally.used[key] ?? 0)',
     replace: 'tally.used[key] ?? 0',
     test: [auditLog, 'refunds no quota'],

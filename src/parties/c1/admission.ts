@@ -1,98 +1,142 @@
-/** C1's checks on a client: its grant in the newest catalogue, the table's modes, and its quota. Those verdicts are audited. */
-import {planOf} from '../../trust/access/allowed-plan.js'
-import type {Verdict} from '../../trust/audit/entries.js'
-import {fingerprintOf} from '../../trust/access/card.js'
-import {grantOf, entryOf, schemaFor, type Catalogue, type CatalogueEntry} from '../../trust/access/catalogue.js'
-import {hasExpired, noAccess, refuseIfExpired, type Grant} from '../../trust/access/grant.js'
-import {RefusedError} from '../../base/errors.js'
-import type {Header} from '../../search/query/header.js'
+/** C1's checks on a client: its grants in the newest catalogues, and the table's modes. Refusals are audited. */
+import {hashOf} from '../../base/document.js'
+import {InputError, RefusedError, UnavailableError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
+import {quote} from '../../base/text/wording.js'
+import {manifestsOf, type Header} from '../../search/query/header.js'
 import {modeOf} from '../../search/query/modes.js'
 import type {Plan} from '../../search/query/plan.js'
-import {maxRowsOf, outcomeOf, type AuditLog} from '../../trust/audit/log.js'
-import type {TableDescription} from '../messages.js'
+import {allowedPlan} from '../../trust/access/allowed-plan.js'
+import {fingerprintOf, type Card} from '../../trust/access/card.js'
+import {grantOf, schemaFor} from '../../trust/access/catalogue.js'
+import {hasExpired, noAccess, refuseIfExpired, type Grant} from '../../trust/access/grant.js'
+import type {AuditLogs} from '../../trust/audit/logs.js'
+import {askerOf, verdictOn, type OwnedPart} from '../ledger.js'
+import type {DescribeRequest, PartDescription, QueryRequest} from '../messages.js'
+import type {StoredPart} from './table-store.js'
 
-interface Access {
-  readonly listing: CatalogueEntry
-  readonly grant: Grant
+/** One owner's part of a table, and this client's grant for it, if it has one. */
+interface ListedPart extends StoredPart {
+  readonly grant: Grant | undefined
 }
 
-export interface AllowedQuery extends Access {
-  readonly plan: Plan
-}
+type AllowedPart = OwnedPart & StoredPart
 
-/** What one client may do under one catalogue. */
+type OwnedCatalogue = Omit<StoredPart, 'entry'>
+
+/** What one client may do under the catalogues of one moment. */
 export class C1Admission {
-  constructor(
-    private readonly catalogue: Catalogue | undefined,
-    private readonly audit: AuditLog,
-    private readonly clientKey: string,
-  ) {}
+  readonly #catalogues: readonly OwnedCatalogue[]
+  readonly #audit: AuditLogs
+  readonly #clientKey: string
 
-  /** One table, or with no name all that the client may query. */
-  async describe(table: string | undefined): Promise<TableDescription[]> {
-    if (table !== undefined) return [await this.#descriptionOf(await this.#access(table))]
-    const granted = (this.catalogue?.tables ?? []).flatMap(listing => {
-      const grant = grantOf(this.catalogue, listing, this.clientKey)
-      return grant && !hasExpired(grant) ? [{listing, grant}] : []
-    })
-    return Promise.all(granted.map(access => this.#descriptionOf(access)))
+  constructor(catalogues: readonly OwnedCatalogue[], audit: AuditLogs, clientKey: string) {
+    this.#catalogues = catalogues
+    this.#audit = audit
+    this.#clientKey = clientKey
   }
 
-  /** Throws unless the query could be admitted now. It charges nothing, so a query may wait between the two. */
-  async check(table: string, header: Header): Promise<AllowedQuery> {
-    const allowed = await this.#allowed(table, header)
-    const asker = this.#asker(allowed.listing, allowed.grant)
-    if ((await this.audit.used(asker)) < (allowed.grant.quota ?? Infinity)) return allowed
-    await this.audit.record({...asker, mode: modeOf(header), outcome: 'quota spent'})
-    throw quotaSpent(allowed.grant)
+  /** The parts of one table, or with no name all that the client may query. */
+  async describe({table, from}: DescribeRequest): Promise<PartDescription[]> {
+    const all = this.#parts(table)
+    const granted = table === undefined ? all.flatMap(inForce) : await this.#granted(all, () => namedBy(from, all))
+    const descriptions = granted.map(async ({owner, entry, manifest, grant}) => ({
+      ...{manifest, grant, schema: schemaFor(entry, grant)},
+      owners: all.filter(part => part.entry.manifest.table === manifest.table).map(part => part.owner.name),
+      spent: await this.#audit.of(owner).spending(grant),
+    }))
+    return Promise.all(descriptions)
   }
 
-  /** Charges the query to its grant, on disk, before it resolves. */
-  async admit(query: string, table: string, header: Header): Promise<AllowedQuery> {
-    const {listing, grant, plan} = await this.#allowed(table, header)
-    const verdict = {...this.#asker(listing, grant), query, mode: modeOf(header), maxRows: maxRowsOf(plan)}
-    const outcome = await this.audit.record({...verdict, outcome: 'admitted'}, grant.quota)
-    if (outcome !== 'admitted') throw quotaSpent(grant)
-    return {listing, grant, plan}
-  }
-
-  async #allowed(table: string, header: Header): Promise<AllowedQuery> {
-    const {listing, grant} = await this.#access(table)
+  /** The parts that the header names, and the plan on them. */
+  async allow({table, header, purpose}: QueryRequest): Promise<{parts: AllowedPart[]; plan: Plan}> {
+    const all = this.#parts(table)
+    const parts = await this.#granted(all, () => askedBy(header, all))
     try {
-      return {listing, grant, plan: planOf(header, listing.manifest, grant)}
+      return {parts, plan: allowedPlan(header, parts)}
     } catch (error) {
       if (!(error instanceof RefusedError)) throw error
-      const mode = modeOf(header)
-      const outcome = listing.manifest.modes.includes(mode) ? outcomeOf(error) : 'mode not allowed'
-      await this.audit.record({...this.#asker(listing, grant), mode, outcome})
+      const verdict = {mode: modeOf(header), purpose, ...verdictOn(error)}
+      for (const part of parts) await this.#audit.of(part.owner).record({...askerOf(part), ...verdict})
       throw error
     }
   }
 
-  async #access(table: string): Promise<Access> {
-    const listing = entryOf(this.catalogue, table)
-    const grant = listing && grantOf(this.catalogue, listing, this.clientKey)
-    if (!listing || !grant) {
-      await this.audit.record({...this.#asker(listing), outcome: 'no grant'})
+  /** Whether each of these grants stands, as it is or signed again. */
+  stillGrants(parts: readonly OwnedPart[]): boolean {
+    return parts.every(({owner, grant}) =>
+      this.#catalogues
+        .find(other => other.owner.identityKey === owner.identityKey)
+        ?.catalogue.grants.some(({number}) => number === grant.number),
+    )
+  }
+
+  #parts(table: string | undefined): ListedPart[] {
+    return this.#catalogues.flatMap(({owner, catalogue}) =>
+      catalogue.tables
+        .filter(({manifest}) => table === undefined || manifest.table === table)
+        .map(entry => ({owner, catalogue, entry, grant: grantOf(catalogue, entry, this.#clientKey)})),
+    )
+  }
+
+  /** Only a client with a grant for some part is told that the table exists, and who its owners are. */
+  async #granted(all: readonly ListedPart[], choose: () => readonly ListedPart[]): Promise<AllowedPart[]> {
+    if (!all.some(({grant}) => grant)) {
+      await this.#recordNoGrant(all)
       throw noAccess()
     }
-    if (hasExpired(grant)) await this.audit.record({...this.#asker(listing, grant), outcome: 'grant expired'})
-    refuseIfExpired(grant)
-    return {listing, grant}
+    const chosen = choose()
+    const lacking = chosen.filter(({grant}) => !grant)
+    if (lacking.length > 0) {
+      await this.#recordNoGrant(lacking)
+      throw withoutGrantFrom(lacking, 'has given this client no grant for', 'NO_GRANT')
+    }
+    for (const {owner, entry, grant} of chosen) {
+      if (!hasExpired(grant!)) continue
+      await this.#audit.of(owner).record({...askerOf({...entry, grant: grant!}), outcome: 'grant expired'})
+      if (all.length === 1) refuseIfExpired(grant!)
+      throw withoutGrantFrom([{owner}], "has let this client's grant expire for", 'GRANT_EXPIRED')
+    }
+    return chosen.flatMap(inForce)
   }
 
-  async #descriptionOf({listing, grant}: Access): Promise<TableDescription> {
-    const used = grant.quota === undefined ? undefined : await this.audit.used(this.#asker(listing, grant))
-    return {manifest: listing.manifest, schema: schemaFor(listing, grant), grant, used}
-  }
-
-  #asker(listing?: CatalogueEntry, grant?: Grant): Omit<Verdict, 'outcome'> {
-    const {table, tableVersion} = listing?.manifest ?? {}
-    return {client: fingerprintOf(this.clientKey), name: grant?.client.name, grant: grant?.number, table, tableVersion}
+  /** A request for no table goes to the owners whose client it is, or else to the founder. */
+  async #recordNoGrant(parts: readonly ListedPart[]): Promise<void> {
+    const verdict = {client: fingerprintOf(this.#clientKey), outcome: 'no grant'} as const
+    for (const {owner, entry} of parts) {
+      const {table, tableVersion} = entry.manifest
+      await this.#audit.of(owner).record({...verdict, table, tableVersion})
+    }
+    if (parts.length > 0) return
+    const logs = this.#catalogues
+      .filter(({catalogue}) => catalogue.grants.some(({client}) => client.identityKey === this.#clientKey))
+      .map(({owner}) => this.#audit.of(owner))
+    for (const log of logs.length > 0 ? logs : [this.#audit.founders]) await log.record(verdict)
   }
 }
 
-const quotaSpent = ({quota}: Grant) =>
-  new RefusedError(`This client's quota of ${quota!} a day is spent. It starts again at 00:00 UTC.`, {
-    code: 'QUOTA_SPENT',
+const inForce = ({grant, ...part}: ListedPart): AllowedPart[] =>
+  grant && !hasExpired(grant) ? [{...part, grant, manifest: part.entry.manifest}] : []
+
+function namedBy(from: readonly string[] | undefined, all: readonly ListedPart[]): readonly ListedPart[] {
+  const names = all.map(({owner}) => owner.name)
+  const unknown = from?.find(name => !names.includes(name))
+  if (unknown === undefined) return from?.length ? all.filter(({owner}) => from.includes(owner.name)) : all
+  throw new InputError(
+    `${option('from')} names ${quote(unknown)}, who has no part of this table. Its owners are ${names.map(quote).join(', ')}.`,
+  )
+}
+
+function askedBy(header: Header, all: readonly ListedPart[]): readonly ListedPart[] {
+  const hashes = manifestsOf(header)
+  const asked = all.filter(({entry}) => hashes.includes(hashOf(entry.manifest)))
+  if (asked.length === hashes.length) return asked
+  throw new UnavailableError('The query was encoded for another version of the table. Ask again.', undefined, {
+    code: 'TABLE_CHANGED',
   })
+}
+
+function withoutGrantFrom(parts: readonly {owner: Card}[], deed: string, code: RefusedError['code']): RefusedError {
+  const facts = parts.map(({owner}) => `${quote(owner.name)} ${deed} its part of this table.`)
+  return new RefusedError(`${facts.join(' ')} Name the parts to ask with ${option('from')}.`, {code})
+}

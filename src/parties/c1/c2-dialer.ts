@@ -1,6 +1,7 @@
 /**
- * The line from a holder of C1's identity to C2: one channel to one replica, which all its tasks share, with the base
- * OTs that are run once on it. A channel that fails or turns a task away is retired, and the next task dials afresh.
+ * The lines from a holder of C1's identity to C2: one channel to each process of C2 that it needs, which all its tasks
+ * share, with the base OTs that are run once on it. A channel that fails or turns a task away is retired, and the next
+ * task dials afresh.
  */
 import type {OtsAhead} from '../../mpc/crypto/ot/ahead.js'
 import {OtSetup} from '../../mpc/crypto/ot/setup.js'
@@ -10,35 +11,41 @@ import type {Endpoint} from '../endpoint.js'
 import {LinkMeter} from '../link.js'
 import {C1_TO_C2} from '../messages.js'
 import {C1OtsAhead} from '../ots-ahead.js'
+import type {PeerGuard} from '../peer-guard.js'
 
 /** A link that seems far is measured again when it falls idle, in case the servers were only busy. */
 const MOST_MEASUREMENTS = 4
 
+export interface OpenedTask {
+  readonly stream: ChannelStream
+  readonly otSetup: Promise<OtSetup>
+  /** The task's channel stream, and for the first task that of the base OTs. */
+  readonly paidFor: readonly ChannelStream[]
+  readonly ahead: OtsAhead | undefined
+}
+
 export class C2Dialer {
   readonly #c1: Endpoint
   readonly #link: LinkClass | undefined
+  readonly #guard: PeerGuard
   readonly #closing = new AbortController()
-  #current: Promise<C2Connection> | undefined
+  /** By the process that was asked for. The usual line goes to whichever answered. */
+  readonly #lines = new Map<string | undefined, Promise<C2Connection>>()
+  /** The retired ones too. */
+  readonly #channels = new Set<Channel>()
 
   /** @param link pins the class, which is otherwise measured on each channel */
-  constructor(c1: Endpoint, link: LinkClass | undefined) {
+  constructor(c1: Endpoint, link: LinkClass | undefined, guard: PeerGuard) {
     this.#c1 = c1
     this.#link = link
+    this.#guard = guard
   }
 
-  connect(): Promise<C2Connection> {
-    if (this.#current) return this.#current
-    const forget = () => {
-      if (this.#current === dialled) this.#current = undefined
-    }
-    const dialled = this.#c1.dial('c2', this.#closing.signal).then(async channel => {
-      void channel.ended.then(forget)
-      const connection = new C2Connection(this.#c1, channel, this.#link, forget)
-      await connection.measured
-      return connection
-    })
-    dialled.catch(forget)
-    return (this.#current = dialled)
+  /** To that process of C2, or to any. */
+  async connect(instance?: string): Promise<C2Connection> {
+    if (this.#guard.refusal) await this.#guard.refuseIfCaught()
+    const usual = await this.#lineTo(undefined)
+    return instance === undefined || usual.instance === instance ? usual : this.#lineTo(instance)
   }
 
   /** Gets ready for a task that is about to come. If C2 is out of reach, that task reports it. */
@@ -51,11 +58,41 @@ export class C2Dialer {
       .catch(() => undefined)
   }
 
+  /** Ends every task, and with the channels the seeds of their OTs. */
+  async hangUp(reason?: unknown): Promise<void> {
+    await Promise.all([...this.#channels].map(channel => channel.close(reason)))
+  }
+
   async close(): Promise<void> {
     this.#closing.abort()
-    const connection = await this.#current?.catch(() => undefined)
-    await connection?.close()
+    await Promise.allSettled([this.hangUp(), ...this.#lines.values()])
+    await this.hangUp()
   }
+
+  #lineTo(instance: string | undefined): Promise<C2Connection> {
+    const known = this.#lines.get(instance)
+    if (known) return known
+    const forget = () => {
+      if (this.#lines.get(instance) === dialled) this.#lines.delete(instance)
+    }
+    const dialled = this.#c1.dial('c2', this.#closing.signal, instance).then(async channel => {
+      this.#channels.add(channel)
+      void channel.ended.then(() => (forget(), this.#channels.delete(channel)))
+      if (this.#guard.refusal) await channel.close(this.#guard.refusal)
+      const connection = new C2Connection(this.#c1, channel, {pinned: this.#link, guard: this.#guard, forget})
+      await connection.measured
+      return connection
+    })
+    dialled.catch(forget)
+    this.#lines.set(instance, dialled)
+    return dialled
+  }
+}
+
+interface LineOptions {
+  readonly pinned: LinkClass | undefined
+  readonly guard: PeerGuard
+  readonly forget: () => void
 }
 
 export class C2Connection {
@@ -63,6 +100,7 @@ export class C2Connection {
   readonly #c1: Endpoint
   readonly #channel: Channel
   readonly #pinned: LinkClass | undefined
+  readonly #guard: PeerGuard
   readonly #forget: () => void
   readonly #meter = new LinkMeter()
   /** The stream of the base OTs, until a task has paid for it. */
@@ -73,13 +111,18 @@ export class C2Connection {
   #tasks = 0
   #retired = false
 
-  constructor(c1: Endpoint, channel: Channel, pinned: LinkClass | undefined, forget: () => void) {
+  constructor(c1: Endpoint, channel: Channel, {pinned, guard, forget}: LineOptions) {
     this.#c1 = c1
     this.#channel = channel
     this.#pinned = pinned
+    this.#guard = guard
     this.#forget = forget
     this.measured = pinned ? Promise.resolve() : this.#meter.measured
     this.#measure()
+  }
+
+  get instance(): string | undefined {
+    return this.#channel.peer.instance
   }
 
   get link(): LinkClass {
@@ -91,7 +134,7 @@ export class C2Connection {
     const wire = this.#c1.open(this.#channel)
     this.#unpaid.push(wire)
     this.#otSetup = C1_TO_C2.send(wire, {type: 'link'}).then(() => OtSetup.open(wire, 'c1'))
-    this.#otSetup.catch((error: unknown) => this.#channel.close(error))
+    this.#otSetup.catch((error: unknown) => this.#channel.close(this.#guard.judge(error)))
     return this.#otSetup
   }
 
@@ -100,17 +143,11 @@ export class C2Connection {
     this.#ahead ??= new C1OtsAhead(() => {
       const [otSetup, stream] = [this.otSetup(), this.#c1.open(this.#channel)]
       return {stream, otSetup: C1_TO_C2.send(stream, {type: 'ahead'}).then(() => otSetup)}
-    })
+    }, this.#guard)
     if (this.#tasks === 0) this.#ahead.whenIdle()
   }
 
-  /** A task's stream, and all the streams that it pays for: the first task also pays for the base OTs. */
-  openTask(): {
-    stream: ChannelStream
-    otSetup: Promise<OtSetup>
-    paidFor: ChannelStream[]
-    ahead: OtsAhead | undefined
-  } {
+  openTask(): OpenedTask {
     const ahead = this.#ahead?.take()
     const otSetup = ahead?.handOver() ?? this.otSetup()
     // A task that C2 turns away never waits for it.

@@ -1,6 +1,6 @@
 /**
- * What a client is told of the work on its query. Outside plain `fssp` that work follows counts which a grant's limit on
- * rows withholds, such as how many rows pass a filter. So wherever the limit can bite, every count is rounded up to a
+ * What a client is told of the work on its query. Outside plain `fssp` that work follows counts which a grant's cap or
+ * budget withholds, such as how many rows pass a filter. So wherever either can bite, every count is rounded up to a
  * power of two, and so is the progress, in its values and in its number of messages.
  */
 import type {Grant} from '../../trust/access/grant.js'
@@ -17,8 +17,9 @@ export class ClientStatistics {
   readonly #phases = new Set<string>()
   #rounds = 0
 
-  constructor(header: Header, rows: number, {maxRows = Infinity}: Pick<Grant, 'maxRows'>) {
-    this.#isRounded = modeOf(header) !== 'fssp' && maxRows < rows
+  constructor(header: Header, rows: number, grants: readonly Pick<Grant, 'maxRows' | 'budget'>[]) {
+    const limits = grants.flatMap(({maxRows = Infinity, budget}) => [maxRows, budget?.rows ?? Infinity])
+    this.#isRounded = modeOf(header) !== 'fssp' && Math.min(...limits) < rows
   }
 
   cost(cost: Cost): Cost {

@@ -1,8 +1,8 @@
 /**
  * Which queries C1 runs, and which wait. Clients take turns, so a long line of one client's delays another's query by
- * one place at most. Large queries are bounded by memory and to a few places, so they cannot shut small ones out.
+ * one place at most. Large queries are bounded by memory and to a few places, so they cannot shut small ones out,
+ * and one client's get only half of each, so they cannot shut another's out.
  */
-import type {Grant} from '../../trust/access/grant.js'
 import {RefusedError, UnavailableError} from '../../base/errors.js'
 
 /** Up to this, a query's memory is bounded by the number of places alone. */
@@ -18,9 +18,9 @@ export interface QueueLimits {
 
 export interface Claim {
   readonly clientKey: string
-  /** The number of the grant under which it runs. */
-  readonly grant: number
   readonly memoryBytes: number
+  /** Whether the grants under which it was allowed still stand. */
+  isGranted(): boolean
   onStart(): void
   /** Told, whenever it changes, how many waiting queries are likely to start before this one. */
   onWait(ahead: number): void
@@ -66,12 +66,11 @@ export class QueryQueue {
     return leave
   }
 
-  /** Cancels the queries under any other grant. A new version of a table keeps its grants, and so does a renewal. */
-  keepOnly(grants: readonly Grant[]): void {
-    const inForce = new Set(grants.map(({number}) => number))
+  /** A new version of a table keeps its grants, and so does a renewal. */
+  cancelUngranted(): void {
     const message = "The owner ended or replaced this client's grant while the query ran."
     for (const claim of this.#claims()) {
-      if (!inForce.has(claim.grant)) claim.cancel(new RefusedError(message, {code: 'GRANT_ENDED'}))
+      if (!claim.isGranted()) claim.cancel(new RefusedError(message, {code: 'GRANT_ENDED'}))
     }
   }
 
@@ -102,12 +101,19 @@ export class QueryQueue {
     const running = [...this.#running]
     if (running.length >= places) return undefined
     const isLarge = (claim: Claim) => claim.memoryBytes > Math.min(SMALL_BYTES, memoryBytes / places)
-    const candidates = this.#inTurn().filter(({clientKey}) => countOf(running, clientKey) < partOf(places, 2))
+    const [large, largePlaces] = [running.filter(isLarge), places < 4 ? 1 : Math.max(2, partOf(places, 4))]
+    const isWithinShare = (claim: Claim) => {
+      const own = large.filter(({clientKey}) => clientKey === claim.clientKey)
+      const leavesRoom = own.length < partOf(largePlaces, 2) && memoryOf([...own, claim]) <= memoryBytes / 2
+      return (
+        countOf(running, claim.clientKey) < partOf(places, 2) && (!isLarge(claim) || own.length === 0 || leavesRoom)
+      )
+    }
+    const candidates = this.#inTurn().filter(isWithinShare)
     const firstLarge = candidates.find(claim => claim === this.#nextLarge) ?? candidates.find(isLarge)
     this.#nextLarge = firstLarge
-    const large = running.filter(isLarge).length
-    const needed = running.reduce((sum, claim) => sum + claim.memoryBytes, firstLarge?.memoryBytes ?? 0)
-    const fits = large === 0 || (large < partOf(places, 4) && needed <= memoryBytes)
+    const needed = memoryOf(running) + (firstLarge?.memoryBytes ?? 0)
+    const fits = large.length === 0 || (large.length < largePlaces && needed <= memoryBytes)
     return candidates.find(claim => !isLarge(claim) || (claim === firstLarge && fits))
   }
 
@@ -136,6 +142,8 @@ export class QueryQueue {
 }
 
 const partOf = (places: number, divisor: number) => Math.max(1, Math.floor(places / divisor))
+
+const memoryOf = (claims: readonly Claim[]) => claims.reduce((sum, claim) => sum + claim.memoryBytes, 0)
 
 const countOf = (claims: Iterable<Claim>, client: string) =>
   [...claims].filter(({clientKey}) => clientKey === client).length

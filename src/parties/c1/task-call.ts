@@ -1,21 +1,19 @@
-/** One attempt at one task, from C1's side. `c1 serve` and its workers make the same call. */
-import {newId, toBytes} from '../../base/document.js'
-import {SEAL_OVERHEAD} from '../../mpc/crypto/sealing-key.js'
-import type {Deployment} from '../../trust/access/deployment.js'
-import {publicKeyOf} from '../../trust/access/manifest.js'
-import {PaillierThreads} from '../../mpc/crypto/paillier/threads.js'
-import type {LinkClass} from '../../mpc/crypto/peer.js'
-import type {SealedRows} from '../../search/stored/sealed-rows.js'
-import type {Plan} from '../../search/query/plan.js'
-import {maxHalfBytes} from '../../search/engines/answer/halves.js'
-import {Task} from '../../search/engines/task.js'
+/** One attempt at one task, from C1's side: the steps of the `c1Task` machine. `c1 serve` and its workers take the same. */
+import {newId} from '../../base/document.js'
 import {UnavailableError} from '../../base/errors.js'
-import type {ChannelStream} from '../../net/channel/channel.js'
-import type {Endpoint} from '../endpoint.js'
-import {ACK, C1_TO_C2, type QueryCredentials, type Cost, type TaskKind} from '../messages.js'
+import type {PaillierThreads} from '../../mpc/crypto/paillier/threads.js'
+import {SEAL_OVERHEAD} from '../../mpc/crypto/sealing-key.js'
+import {maxHalfBytes} from '../../search/engines/answer/halves.js'
+import {Task, type TaskOptions, type TaskResult} from '../../search/engines/task.js'
+import {mostRows} from '../../search/kinds/registry.js'
+import type {Plan} from '../../search/query/plan.js'
+import type {SealedRows} from '../../search/stored/sealed-rows.js'
+import type {Deployment} from '../../trust/access/deployment.js'
+import {paillierKeyOf} from '../../trust/access/manifest.js'
+import {ACCEPTED, C1_TO_C2, type Cost, type QueryCredentials, type TaskKind} from '../messages.js'
 import {planFor} from '../task-plan.js'
-import {C2Dialer, type C2Connection} from './c2-dialer.js'
-import {TimeSlicer} from './time-slicer.js'
+import type {C2Connection, C2Dialer, OpenedTask} from './c2-dialer.js'
+import type {TimeSlicer} from './time-slicer.js'
 
 /** Before a task's own: the request and C2's verdict, or on a new channel the request and the base OTs. */
 const SET_UP_EXCHANGES = {known: 2, fresh: 4}
@@ -28,134 +26,138 @@ export interface TaskContext {
   readonly slicer: TimeSlicer
 }
 
-export function taskContextOf(c1: Endpoint, threads: number, link?: LinkClass): TaskContext {
-  return {
-    dialer: new C2Dialer(c1, link),
-    deployment: c1.deployment,
-    threads: new PaillierThreads(threads),
-    slicer: new TimeSlicer(),
-  }
-}
-
 /** An admitted query, with C1's share of it. */
 export interface AdmittedQuery {
-  readonly brief: QueryCredentials
+  readonly credentials: QueryCredentials
   readonly plan: Plan
   readonly share: Uint8Array
+  /** The process of C2 that holds its ticket. Any replica serves a partitioned query. */
+  readonly issuer?: string | undefined
 }
 
-/** Takes the two halves of a result on their way to the client. */
-export interface ResultRelay {
-  masks(attempt: string, half: Uint8Array): void
-  masked(attempt: string, sealedHalf: Uint8Array, cost: Cost): void
+/** All that a task needs, so that any process of C1 can do it. */
+export interface TaskSpec extends Pick<TaskOptions, 'from' | 'to'>, Pick<TaskKind, 'deal'> {
+  readonly admitted: AdmittedQuery
 }
 
-export interface TaskRoute {
-  readonly from: {streams: ReadonlyMap<string, Uint8Array>} | {parcels: readonly SealedRows[]}
-  readonly to: {client: ResultRelay} | {parcels: (parcels: SealedRows[]) => Promise<void>}
-  /** Deal the rows to this many parcels, instead of running the loop. */
-  readonly deal?: number
-  /** `inLoop` marks a state of the loop, which unlike the query's other phases may depend on the data. */
-  readonly onProgress?: ((phase: string, rounds: number, inLoop?: true) => void) | undefined
+/** Both halves of an answer, of which only the client can open C2's. */
+export interface Halves {
+  readonly attempt: string
+  readonly rowsLeft?: number | undefined
+  readonly released: number
+  readonly masks: Uint8Array
+  readonly masked: Uint8Array
 }
+
+/** All that one attempt made. It is kept or dropped whole, so no seal or half ever meets one of another attempt. */
+export interface TaskOutput {
+  readonly sealedRows: readonly SealedRows[]
+  readonly halves?: Halves | undefined
+  readonly cost: Cost
+}
+
+/** Told of each state of the search, which unlike a query's other phases may depend on the data. */
+export type SearchListener = (state: string, rounds: number) => void
 
 export class TaskCall {
   readonly job: TaskKind
-  readonly #attempt = newId()
+  readonly onSearch: SearchListener | undefined
   readonly #tasks: TaskContext
-  readonly #admitted: AdmittedQuery
-  readonly #route: TaskRoute
-  #connection: C2Connection | undefined
-  #stream: ChannelStream | undefined
-  #paidFor: ChannelStream[] = []
-  /** The traffic for transfers that were made ahead, as far as this task has used them. */
-  #spared = {messages: 0, bytes: 0}
-  #task: Task | undefined
+  readonly #spec: TaskSpec
+  readonly #disposed = new AbortController()
 
-  constructor(tasks: TaskContext, admitted: AdmittedQuery, route: TaskRoute) {
+  constructor(tasks: TaskContext, spec: TaskSpec, onSearch?: SearchListener) {
+    this.job = {from: 'parts' in spec.from ? 'table' : 'sealedRows', to: spec.to, deal: spec.deal}
+    this.onSearch = onSearch
     this.#tasks = tasks
-    this.#admitted = admitted
-    this.#route = route
-    const {from, to, deal} = route
-    this.job = {from: 'streams' in from ? 'table' : 'parcels', to: 'client' in to ? 'client' : 'parcels', deal}
+    this.#spec = spec
   }
 
-  /** There once `start` has resolved. */
-  get task(): Task {
-    return this.#task!
-  }
-
-  get onProgress(): TaskRoute['onProgress'] {
-    return this.#route.onProgress
-  }
-
-  get hasReachedC2(): boolean {
-    return this.#connection !== undefined
-  }
-
-  async connect(): Promise<void> {
-    this.#connection = await this.#tasks.dialer.connect()
-  }
-
-  /** C2's verdict travels while the base OTs run, so a first task waits no longer for it. */
-  async start(): Promise<void> {
-    const {brief, plan, share} = this.#admitted
-    const {from, to} = this.#route
-    const {link} = this.#connection!
-    const {stream, otSetup, paidFor, ahead} = this.#connection!.openTask()
-    this.#stream = stream
-    this.#paidFor = paidFor
-    if (ahead) this.#spared = ahead.spared
-    try {
-      await C1_TO_C2.send(stream, {
-        type: 'task',
-        brief,
-        job: this.job,
-        attempt: this.#attempt,
-        link,
-        ahead: ahead?.session,
-      })
-      await ACK.receive(stream)
-    } catch (error) {
-      if (error instanceof UnavailableError && error.party === 'c2') this.#connection!.retire()
-      throw error
-    }
-    this.#task = new Task({
-      server: {role: 'c1', key: publicKeyOf(brief.manifest, this.#tasks.deployment), threads: this.#tasks.threads},
-      otSetup: await otSetup,
-      link,
-      number: stream.id,
-      wire: this.#tasks.slicer.paced(brief.query, stream),
-      plan: planFor(plan, this.job),
-      queryShare: share,
-      from: 'streams' in from ? {sealedSeed: toBytes(brief.sealedSeed), streams: from.streams} : from,
-      to: 'client' in to ? {client: half => Promise.resolve().then(() => to.client.masks(this.#attempt, half))} : to,
-    })
-  }
-
-  /** Passes C2's half on, which only the client can open. */
-  async relay(rounds: number): Promise<void> {
-    const {to} = this.#route
-    const sealed = await this.#stream!.receive('masked', maxHalfBytes(this.#admitted.plan) + SEAL_OVERHEAD)
-    if ('client' in to) to.client.masked(this.#attempt, sealed, this.cost(rounds))
-  }
-
-  cost(rounds: number): Cost {
-    const exchanges = SET_UP_EXCHANGES[this.#paidFor.length > 1 ? 'fresh' : 'known'] + (this.#task?.exchanges ?? 0)
-    const cost = {rounds, tasks: 1, ...this.#spared, exchanges}
-    for (const {traffic} of this.#paidFor) {
-      cost.messages += traffic.messagesSent + traffic.messagesReceived
-      cost.bytes += traffic.bytesSent + traffic.bytesReceived
-    }
-    return cost
-  }
-
-  /** C2 closes the stream of a task that is done. Were C1 first, C2 would take its own last steps for cancelled. */
-  finish(): void {
-    this.#stream = undefined
+  async connect(): Promise<ConnectedTask> {
+    const connection = await this.#tasks.dialer.connect(this.#spec.admitted.issuer)
+    return {tasks: this.#tasks, spec: this.#spec, job: this.job, disposed: this.#disposed.signal, connection}
   }
 
   dispose(): void {
-    this.#stream?.close()
+    this.#disposed.abort()
   }
+}
+
+export interface ConnectedTask {
+  readonly tasks: TaskContext
+  readonly spec: TaskSpec
+  readonly job: TaskKind
+  readonly disposed: AbortSignal
+  readonly connection: C2Connection
+}
+
+export interface StartedTask extends OpenedTask {
+  readonly task: Task
+  readonly attempt: string
+  readonly rowsLeft: number | undefined
+  /** C2 closes the stream of a task that is done. Were C1 first, C2 would take its own last steps for cancelled. */
+  readonly leaveOpen: () => void
+}
+
+/** C2's verdict travels while the base OTs run, so a first task waits no longer for it. */
+export async function start({tasks, spec, job, disposed, connection}: ConnectedTask): Promise<StartedTask> {
+  const {credentials, plan, share} = spec.admitted
+  const [attempt, {link}, opened] = [newId(), connection, connection.openTask()]
+  const {stream, otSetup, ahead} = opened
+  const close = () => stream.close()
+  disposed.addEventListener('abort', close)
+
+  const request = {type: 'task', credentials, job, attempt, link, ahead: ahead?.session} as const
+  const accepted = await C1_TO_C2.send(stream, request)
+    .then(() => ACCEPTED.receive(stream))
+    .catch((error: unknown) => {
+      if (error instanceof UnavailableError && error.party === 'c2') connection.retire()
+      throw error
+    })
+  const least = Math.min(credentials.rowsLeft ?? Infinity, accepted.rowsLeft ?? Infinity)
+  const rowsLeft = least === Infinity ? undefined : least
+  const key = paillierKeyOf(credentials.parts[0]!.manifest, tasks.deployment)
+  const task = new Task({
+    server: {role: 'c1', paillier: key && {key, threads: tasks.threads}},
+    otSetup: await otSetup,
+    link,
+    number: stream.id,
+    wire: tasks.slicer.paced(credentials.query, stream),
+    plan: planFor(plan, job, rowsLeft),
+    queryShare: share,
+    from: spec.from,
+    to: spec.to,
+  })
+  return {...opened, task, attempt, rowsLeft, leaveOpen: () => disposed.removeEventListener('abort', close)}
+}
+
+export interface TaskFinding {
+  readonly rounds: number
+  readonly released: number
+  readonly result: TaskResult
+}
+
+/** Joins what this server found with C2's half of it, if it is an answer. */
+export async function collect(started: StartedTask, {rounds, released, result}: TaskFinding): Promise<TaskOutput> {
+  const {task, stream, attempt, rowsLeft} = started
+  const halves =
+    'half' in result
+      ? {
+          ...{attempt, rowsLeft, released: Math.min(released, mostRows(task.plan)), masks: result.half},
+          masked: await stream.receive('masked', maxHalfBytes(task.plan) + SEAL_OVERHEAD),
+        }
+      : undefined
+  started.leaveOpen()
+  return {sealedRows: 'sealedRows' in result ? result.sealedRows : [], halves, cost: costOf(started, rounds)}
+}
+
+/** It includes the traffic for transfers that were made ahead, as far as this task has used them. */
+function costOf({task, paidFor, ahead}: StartedTask, rounds: number): Cost {
+  const exchanges = SET_UP_EXCHANGES[paidFor.length > 1 ? 'fresh' : 'known'] + task.exchanges
+  const cost = {rounds, tasks: 1, messages: 0, bytes: 0, ...ahead?.spared, exchanges}
+  for (const {traffic} of paidFor) {
+    cost.messages += traffic.messagesSent + traffic.messagesReceived
+    cost.bytes += traffic.bytesSent + traffic.bytesReceived
+  }
+  return cost
 }

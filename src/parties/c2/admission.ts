@@ -1,110 +1,141 @@
-/** C2's own checks. It takes nobody's word for a grant, a manifest or a seed: only the owner's signature. */
-import {accessListShape, type AccessList} from '../../trust/access/catalogue.js'
-import {isIssuedBy} from '../../trust/access/deployment.js'
+/** C2's own checks. It takes nobody's word for a grant, a manifest or a seed: only an owner's signature. */
 import {hashOf, hashOfBytes, toBytes} from '../../base/document.js'
-import {noAccess, refuseIfExpired, type Grant} from '../../trust/access/grant.js'
-import {planOf} from '../../trust/access/allowed-plan.js'
-import {isRecent, openTicket, sealTicket, type TicketRequest, type Ticket} from '../../trust/access/ticket.js'
-import type {Plan} from '../../search/query/plan.js'
-import {queryShareBytes} from '../../search/query/shares.js'
 import {InputError, RefusedError, UnavailableError} from '../../base/errors.js'
 import {mostPartitions} from '../../search/partitions/partitioning.js'
+import {manifestsOf} from '../../search/query/header.js'
+import type {Plan} from '../../search/query/plan.js'
+import {queryShareBytes} from '../../search/query/shares.js'
+import {allowedPlan} from '../../trust/access/allowed-plan.js'
+import {fingerprintOf} from '../../trust/access/card.js'
+import type {AccessList} from '../../trust/access/catalogue.js'
+import {isIssuedBy, ownerOf} from '../../trust/access/deployment.js'
+import {noAccess, refuseIfExpired, type Grant} from '../../trust/access/grant.js'
+import {checkSameTable, grantorOf, issuerOfPart} from '../../trust/access/parts.js'
+import {
+  hashOfTerms,
+  isRecent,
+  newTicket,
+  openTicket,
+  type Ticket,
+  type TicketRequest,
+} from '../../trust/access/ticket.js'
+import type {AuditLogs} from '../../trust/audit/logs.js'
+import type {AccessLists} from '../../trust/homes/access-lists.js'
 import type {Enrolment} from '../../trust/homes/enrolment.js'
-import {FILES, load, save} from '../../trust/homes/home.js'
-import type {TaskRequest} from '../messages.js'
-import {Mutex} from '../../base/mutex.js'
+import {verdictOn, type OwnedPart} from '../ledger.js'
+import type {QueryCredentials, TaskKind, TaskRequest} from '../messages.js'
+import type {OpenTickets} from './open-tickets.js'
 
-type ListListener = (list: AccessList) => void
+type ClaimedPart = QueryCredentials['parts'][number]
+
+export interface AllowedTask {
+  readonly ticket: Ticket
+  readonly parts: readonly OwnedPart[]
+  readonly plan: Plan
+}
 
 export class C2Admission {
   readonly #c2: Enrolment
-  readonly #saves = new Mutex()
-  readonly #listeners: ((list: AccessList) => unknown)[]
-  /** Kept on disk, so that not even a C1 restored from a back-up brings back a grant that C2 has seen revoked. */
-  #newest: AccessList | undefined
+  readonly #lists: AccessLists
+  readonly #tickets: OpenTickets
+  readonly #audit: AuditLogs
 
-  constructor(c2: Enrolment, {onNewList}: {onNewList?: ListListener} = {}) {
+  constructor(c2: Enrolment, {lists, tickets, audit}: {lists: AccessLists; tickets: OpenTickets; audit: AuditLogs}) {
     this.#c2 = c2
-    this.#listeners = onNewList ? [onNewList] : []
+    this.#lists = lists
+    this.#tickets = tickets
+    this.#audit = audit
   }
 
-  get newest(): AccessList | undefined {
-    return this.#newest
-  }
-
-  async open(): Promise<void> {
-    this.#newest = await load(this.#c2.home, FILES.accessList, accessListShape)
-  }
-
-  /** A list counts as learnt only once the listener has resolved. */
-  subscribe(listener: (list: AccessList) => Promise<void>): void {
-    this.#listeners.push(listener)
-  }
-
-  /** Resolves with the newest list, once it is on disk. Of two lists with one serial, the first stands. */
-  async learn(list: AccessList): Promise<AccessList> {
-    if (!isIssuedBy(this.#c2.deployment, list)) throw new RefusedError("That access list is not the owner's.")
-    return this.#saves.take(async () => {
-      if (this.#newest && this.#newest.serial >= list.serial) return this.#newest
-      await save(this.#c2.home, FILES.accessList, list)
-      this.#newest = list
-      for (const listener of this.#listeners) await listener(list)
-      return list
-    })
-  }
-
-  /** A query starts on a version that C2's own list names, and then keeps it. Each task checks the grant again. */
-  issueTicket(clientKey: string, request: TicketRequest): string {
-    const {deployment, keyring} = this.#c2
-    const {grant, header} = request
-    if (grant.client.identityKey !== clientKey || !isIssuedBy(deployment, grant)) throw noAccess()
-    refuseIfExpired(grant)
-    const newest = this.#newest
-    // A grant that is newer than C2's list was given while C2 was down. C1 brings its list with the first task.
-    if (newest && (grant.serial ?? grant.number) <= newest.serial) {
-      if (!isInForce(newest, grant)) throw noAccess()
-      // No owner told C2 of its lists in format 1, so C2 may know the grant and not yet the table's version.
-      const isCurrent = newest.version === 1 || newest.manifests.includes(header.manifest)
-      if (!isCurrent || !newest.grants.includes(hashOf(grant))) throw outdated()
+  /** A query starts on versions that C2's own lists name, and then keeps them. Each task checks the grants again. */
+  async issueTicket(clientKey: string, request: TicketRequest): Promise<Ticket> {
+    const manifests = manifestsOf(request.header)
+    if (request.grants.length !== manifests.length) throw new InputError('The query needs one grant for each part.')
+    for (const [at, grant] of request.grants.entries()) {
+      const owner = this.#lists.cardOf(grantorOf(this.#c2.deployment, grant))
+      if (!owner) throw unknownOwner()
+      try {
+        if (grant.client.identityKey !== clientKey || !isIssuedBy(this.#c2.deployment, grant, owner)) throw noAccess()
+        refuseIfExpired(grant)
+        checkListed(this.#lists.newestOf(owner.identityKey), grant, manifests[at]!)
+      } catch (error) {
+        const client = fingerprintOf(clientKey)
+        if (error instanceof RefusedError) await this.#audit.of(owner).record({client, ...verdictOn(error)})
+        throw error
+      }
     }
-    return sealTicket(keyring, request)
+    return newTicket(clientKey, request)
   }
 
-  async admit({brief, job}: TaskRequest): Promise<{ticket: Ticket; plan: Plan}> {
-    const {list, manifest} = brief
-    const newest = await this.learn(list)
-    if (newest.serial === list.serial && newest.signature !== list.signature) {
-      throw new RefusedError('C1 and C2 hold different access lists with one serial: a home was restored.')
+  /** A refusal is recorded for each owner whose list came with the task. */
+  async admit({credentials, job}: TaskRequest): Promise<AllowedTask> {
+    const newest: AccessList[] = []
+    try {
+      for (const {list} of credentials.parts) newest.push(await this.#lists.learn(list))
+      return this.#allow(credentials, job, newest)
+    } catch (error) {
+      if (!(error instanceof RefusedError)) throw error
+      const verdict = {query: credentials.query, client: fingerprintOf(credentials.client), ...verdictOn(error)}
+      for (const [at, list] of newest.entries()) {
+        const {table, tableVersion} = credentials.parts[at]!.manifest
+        await this.#audit.of(ownerOf(this.#c2.deployment, list)).record({...verdict, table, tableVersion})
+      }
+      throw error
     }
+  }
 
-    const ticket = openTicket(this.#c2.keyring, brief.ticket)
-    if (ticket?.grant.client.identityKey !== brief.client) throw new RefusedError('C2 gave this client no such ticket.')
-    if (hashOf(ticket.header) !== brief.header) {
+  #allow(credentials: QueryCredentials, job: TaskKind, newest: readonly AccessList[]): AllowedTask {
+    const ticket = openTicket(this.#c2.keyring, credentials.ticket)
+    if (ticket?.client !== credentials.client) throw new RefusedError('C2 gave this client no such ticket.')
+    if (hashOfTerms(ticket) !== credentials.terms) {
       throw new RefusedError('The client sent the two servers different headers.')
     }
-    if (!isInForce(newest, ticket.grant) || !list.manifests.includes(ticket.header.manifest)) throw noAccess()
-    // A client may keep its ticket, and a C1 that was restored still has the version that it names.
-    const isCurrent = newest.manifests.includes(ticket.header.manifest)
-    if (job.from === 'table' && !isCurrent && !isRecent(ticket)) throw outdated()
-    // C1 has admitted the query under this list's grant. Under another, C2's shares would be of another view.
-    if (!list.grants.includes(hashOf(ticket.grant))) throw outdated()
-    if (ticket.grant.tableId !== manifest.tableId) throw noAccess()
-    const plan = planOf(ticket.header, manifest, ticket.grant)
+    const parts = credentials.parts.map((part, at) => this.#allowPart(part, newest[at]!, ticket, job))
+    // C1 has admitted the query under these grants. Under others, C2's shares would be of another view.
+    if (hashOf(parts.map(({grant}) => hashOf(grant))) !== hashOf(ticket.grants)) throw outdated()
+    const manifests = parts.map(({manifest}) => manifest)
+    checkSameTable(this.#c2.deployment, manifests)
+    const plan = allowedPlan(ticket.header, parts)
     if (toBytes(ticket.share).length !== queryShareBytes(plan)) {
       throw new InputError("C2's share of the query does not fit its header.")
     }
-    if (hashOfBytes(toBytes(brief.sealedSeed)) !== manifest.segments[0].sealedSeed) {
-      throw new RefusedError('The seed from C1 is not the one that the manifest names.')
-    }
-    const whole = job.from === 'table' && job.to === 'client' && job.deal === undefined
-    if (!whole && !ticket.header.partitions) throw new RefusedError('This query was not admitted in partitions.')
+
+    const isWhole = job.from === 'table' && job.to === 'client' && job.deal === undefined
+    if (!isWhole && !ticket.header.partitions) throw new RefusedError('This query was not admitted in partitions.')
     // Only the table is dealt: dealing a partition again would get under the least size.
-    const mostDealt = job.from === 'table' && job.to === 'parcels' ? mostPartitions(ticket.header, manifest) : 0
+    const mostDealt = job.from === 'table' && job.to === 'sealedRows' ? mostPartitions(ticket.header, manifests[0]!) : 0
     if (job.deal !== undefined && job.deal > mostDealt) {
       throw new RefusedError('C1 asked for more partitions than the query and the owner allow.')
     }
-    return {ticket, plan}
+    if (!ticket.header.partitions) this.#tickets.spend(ticket)
+    return {ticket, parts, plan}
   }
+
+  #allowPart(part: ClaimedPart, newest: AccessList, ticket: Ticket, job: TaskKind): OwnedPart {
+    const {list, manifest, grant, sealedSeed} = part
+    if (newest.serial === list.serial && newest.signature !== list.signature) {
+      throw new RefusedError('C1 and C2 hold different access lists with one serial: a home was restored.')
+    }
+    const owner = issuerOfPart(this.#c2.deployment, part)
+    if (owner?.identityKey !== ownerOf(this.#c2.deployment, list).identityKey) throw noAccess()
+    const isListed = list.manifests.includes(hashOf(manifest)) && list.grants.includes(hashOf(grant))
+    if (!isListed || !isInForce(newest, grant)) throw noAccess()
+    // A client may keep its ticket, and a C1 that was restored still has the version that it names.
+    if (job.from === 'table' && !newest.manifests.includes(hashOf(manifest)) && !isRecent(ticket)) throw outdated()
+    if (hashOfBytes(toBytes(sealedSeed)) !== manifest.segments[0].sealedSeed) {
+      throw new RefusedError('The seed from C1 is not the one that the manifest names.')
+    }
+    return {owner, manifest, grant}
+  }
+}
+
+/** A grant that is newer than C2's list was given while C2 was down. C1 brings its list with the first task. */
+function checkListed(newest: AccessList | undefined, grant: Grant, manifest: string): void {
+  if (!newest || (grant.serial ?? grant.number) > newest.serial) return
+  if (!isInForce(newest, grant)) throw noAccess()
+  // No owner told C2 of its lists in format 1, so C2 may know the grant and not yet the table's version.
+  const isCurrent = newest.version === 1 || newest.manifests.includes(manifest)
+  if (!isCurrent || !newest.grants.includes(hashOf(grant))) throw outdated()
 }
 
 /** Whether the grant stands, as it is or signed again. */
@@ -117,4 +148,10 @@ const outdated = () =>
       'restored from a back-up, and the owner must run "skyline owner list".',
     'client',
     {code: 'TABLE_CHANGED'},
+  )
+
+const unknownOwner = () =>
+  new UnavailableError(
+    'C2 has not heard of the owner that gave this grant. Any command of that owner, such as "skyline owner list", tells it.',
+    'owner',
   )

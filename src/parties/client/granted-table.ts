@@ -1,39 +1,39 @@
-/** A table as C1 offers it to a client, checked against the owner's signatures and opened with the client's key. */
-import {isIssuedBy} from '../../trust/access/deployment.js'
-import {hashOfBytes, toBytes} from '../../base/document.js'
-import {openSchema} from '../../trust/access/sealed-schema.js'
-import {KEY_BYTES} from '../../mpc/crypto/sealing-key.js'
-import {UnavailableError} from '../../base/errors.js'
-import type {Schema} from '../../table/schema.js'
+/** Tables as C1 offers them to a client, part by part, checked against the owners' signatures and opened with the client's key. */
+import {notAsSigned, openPart, type GrantedPart} from '../../trust/access/granted-part.js'
+import {checkSameTable} from '../../trust/access/parts.js'
 import type {Wire} from '../../net/channel/wire.js'
 import type {Enrolment} from '../../trust/homes/enrolment.js'
-import {CLIENT_TO_C1, DESCRIPTIONS, type TableDescription} from '../messages.js'
+import {CLIENT_TO_C1, DESCRIPTIONS, type PartDescription} from '../messages.js'
 
-export interface GrantedTable extends Readonly<Omit<TableDescription, 'schema'>> {
-  /** Of the granted columns alone. */
-  readonly schema: Schema
-  readonly schemaKey: Uint8Array
-}
+/** A table of one owner, or one owner's part of a joint table. */
+export interface GrantedTable extends GrantedPart, Pick<PartDescription, 'owners' | 'spent'> {}
 
-/** The one table of that name, or with no name all that the client may query. */
-export async function fetchGrantedTables(client: Enrolment, c1: Wire, table?: string): Promise<GrantedTable[]> {
-  await CLIENT_TO_C1.send(c1, {type: 'describe', table})
+/** The parts of the table of that name, or of the owners named in `from`. With no name, all that the client may query. */
+export async function fetchGrantedTables(
+  client: Enrolment,
+  c1: Wire,
+  table?: string,
+  from?: string[],
+): Promise<GrantedTable[]> {
+  await CLIENT_TO_C1.send(c1, {type: 'describe', table, from})
   const descriptions = await DESCRIPTIONS.receive(c1)
-  if (table !== undefined && descriptions[0]?.manifest.table !== table) throw notAsSigned()
-  return descriptions.map(description => open(client, description))
+  const parts = descriptions.map(({owners, spent, ...signed}) => ({
+    ...openPart(client, signed),
+    owners,
+    spent,
+  }))
+  if (table === undefined) return parts
+
+  const manifests = parts.map(({manifest}) => manifest)
+  const [wanted, found] = [new Set(from?.length ? from : parts[0]?.owners), new Set(parts.map(({owner}) => owner.name))]
+  const isAsAsked = found.size > 0 && found.size === wanted.size && [...wanted].every(name => found.has(name))
+  if (!isAsAsked || manifests.some(manifest => manifest.table !== table)) throw notAsSigned()
+  checkSameTable(client.deployment, manifests)
+  return parts
 }
 
-function open({deployment, keyring}: Enrolment, description: TableDescription): GrantedTable {
-  const {manifest, grant} = description
-  const sealed = toBytes(description.schema)
-  const genuine = isIssuedBy(deployment, manifest) && isIssuedBy(deployment, grant)
-  const isNamed = hashOfBytes(sealed) === (grant.view ?? manifest).schema
-  if (!genuine || grant.tableId !== manifest.tableId || !isNamed) throw notAsSigned()
-  const keys = keyring.open(toBytes(grant.schemaKey))
-  // In format 1 one key serves for both the codes and the schema.
-  const schema = keys && openSchema(keys.subarray(-KEY_BYTES), manifest, sealed)
-  if (!schema) throw notAsSigned()
-  return {...description, schema, schemaKey: keys.subarray(0, KEY_BYTES)}
+/** The parts of each table together. */
+export function byTable(parts: readonly GrantedTable[]): GrantedTable[][] {
+  const names = [...new Set(parts.map(({manifest}) => manifest.table))]
+  return names.map(name => parts.filter(({manifest}) => manifest.table === name))
 }
-
-const notAsSigned = () => new UnavailableError('C1 described a table otherwise than the owner signed it.', 'c1')

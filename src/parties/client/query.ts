@@ -1,28 +1,28 @@
-/** One query at the client: the steps that the `client` machine takes, and the secrets between them. */
+/** One query at the client, up to the arrival of both halves: steps of the `client` machine, each of which takes what the last one returned. */
 import {randomBytes} from 'node:crypto'
-import {hashOf, toText} from '../../base/document.js'
-import type {Header, RunOptions} from '../../search/query/header.js'
-import {planOf} from '../../trust/access/allowed-plan.js'
-import {KEY_BYTES, SEAL_OVERHEAD} from '../../mpc/crypto/sealing-key.js'
-import {replyKeyFor} from '../../trust/access/ticket.js'
-import type {Explanation} from '../../search/query/explanation.js'
-import type {Plan} from '../../search/query/plan.js'
-import {shapeOf, splitQuery} from '../../search/query/shares.js'
-import {maxHalfBytes, unmask} from '../../search/engines/answer/halves.js'
+import {toText} from '../../base/document.js'
 import {UnavailableError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
+import {count, list} from '../../base/text/wording.js'
+import {KEY_BYTES, SEAL_OVERHEAD} from '../../mpc/crypto/sealing-key.js'
+import type {ChannelStream} from '../../net/channel/channel.js'
+import {maxHalfBytes} from '../../search/engines/answer/halves.js'
+import {epsilonOf} from '../../search/kinds/figures/epsilon.js'
 import {partitionsNotice} from '../../search/partitions/partitioning.js'
-import {encodeQuestion, type Question} from '../../search/query/question.js'
-import {answerRows} from '../../search/query/answer-rows.js'
-import {questionNotices} from '../../search/query/review.js'
-import {decodeRow, storedValue} from '../../table/row.js'
-import {count} from '../../base/text/wording.js'
-import type {Channel, ChannelStream} from '../../net/channel/channel.js'
-import type {Endpoint} from '../endpoint.js'
-import {CLIENT_TO_C1, CLIENT_TO_C2, TICKET, UPDATE, type Cost} from '../messages.js'
-import type {Answer, Progress} from '../../search/query/answer.js'
-import {checkKeyFits, expectedRows, explainQuery, knownTable, pruningAdvice, SLOW_SECONDS} from './forecast.js'
-import type {KnownTable} from './forecast.js'
+import type {Progress} from '../../search/query/answer.js'
+import type {Explanation} from '../../search/query/explanation.js'
+import type {RunOptions} from '../../search/query/header.js'
+import {prepareQuery, type KnownTable, type PreparedQuery} from '../../search/query/prepared.js'
+import {findColumn, requiredColumnsOf, type Question} from '../../search/query/question.js'
+import {pinOwners} from '../../trust/homes/pinned-owners.js'
+import {CLIENT_TO_C1, CLIENT_TO_C2, TICKET, UPDATE, WITHDRAW, WITHDRAWN, type Update} from '../messages.js'
+import {isCheating} from '../peer-guard.js'
+import type {Connections} from './connections.js'
+import {adviceOn, explainQuery, knownTable} from './forecast.js'
 import {fetchGrantedTables, type GrantedTable} from './granted-table.js'
+
+/** A query that C2 would not start is asked so many times in all. */
+const MOST_ATTEMPTS = 3
 
 export interface ParsedQuery {
   readonly table: string
@@ -30,179 +30,166 @@ export interface ParsedQuery {
   readonly options: RunOptions
   /** Whether rows get typed values beside their text. */
   readonly typed?: boolean | undefined
-  readonly explain?: boolean | undefined
+  /** Whoever has read the table's file has been told of its missing cells, with a count. */
+  readonly hasReadFile?: boolean | undefined
+  readonly onlyExplains?: boolean | undefined
   readonly onNotice?: ((notice: string) => void) | undefined
   readonly onProgress?: ((progress: Progress) => void) | undefined
 }
 
-/** Says that one server's half of an attempt's result has arrived. */
-export interface HalfArrived {
-  type: 'masks' | 'masked'
-  attempt: string
+export interface ClientQuery extends ParsedQuery {
+  readonly connections: Connections
+  /** From 1. */
+  readonly attempt: number
 }
 
-export class ClientQuery {
-  readonly #client: Endpoint
-  readonly #parsed: ParsedQuery
-  readonly #replyKey = toText(randomBytes(KEY_BYTES))
-  readonly #hangingUp = new AbortController()
-  readonly #channels: Partial<Record<'c1' | 'c2', Promise<Channel>>> = {}
-  readonly #halves: Partial<Record<HalfArrived['type'], Uint8Array>> = {}
-  #offer!: GrantedTable
-  #encoded!: {header: Header; plan: Plan; shares: {c1: Uint8Array; c2: Uint8Array}}
-  #sentAt!: number
-  #ticket!: string
-  #stream!: ChannelStream
-  #cost!: Cost
-  #result!: ReturnType<typeof unmask>
-  #answer!: Answer
-  #explanation!: Explanation
-  #advice: string[] = []
-  #wasQueued = false
+export interface DescribedQuery {
+  readonly query: ClientQuery
+  readonly parts: readonly GrantedTable[]
+  readonly known: KnownTable
+}
 
-  constructor(client: Endpoint, parsed: ParsedQuery) {
-    this.#client = client
-    this.#parsed = parsed
-  }
+export async function describe(query: ClientQuery): Promise<DescribedQuery> {
+  const {connections, table, question, onlyExplains, onNotice} = query
+  const {endpoint} = connections
+  // C2's handshake runs meanwhile. Its failure counts only later, so that a refusal by C1 comes first.
+  if (!onlyExplains) connections.to('c2').catch(() => undefined)
+  const stream = endpoint.open(await connections.to('c1'))
+  const parts = await fetchGrantedTables(endpoint, stream, table, question.from)
+  stream.close()
+  const owners = parts.map(({owner}) => owner)
+  for (const notice of await pinOwners(endpoint, owners)) onNotice?.(notice)
+  return {query, parts, known: knownTable(parts, endpoint.deployment.paillier.bits)}
+}
 
-  /** There once `check` has returned. */
-  get answer(): Answer {
-    return this.#answer
-  }
+export function explain(described: DescribedQuery): Explanation {
+  const {query, known} = described
+  const explanation = explainQuery(known, query.question, query.options)
+  return {...explanation, notices: [...explanation.notices, ...missingCellsNotice(described)]}
+}
 
-  /** Whether the query is only to be explained. */
-  get isExplaining(): boolean {
-    return this.#parsed.explain === true
-  }
+function missingCellsNotice({query: {question, hasReadFile}, known: {schema}}: DescribedQuery): string[] {
+  const required = requiredColumnsOf(question, schema.names).map(name => schema.columns[findColumn(schema, name)]!)
+  const names = [...new Set(required.filter(({incomplete}) => incomplete).map(({name}) => name))]
+  return names.length > 0 && !hasReadFile ? [`Rows with a missing cell in ${list(names)} are left out.`] : []
+}
 
-  /** There once `explain` has returned. */
-  get explanation(): Explanation {
-    return this.#explanation
-  }
+export interface EncodedQuery extends DescribedQuery {
+  readonly prepared: PreparedQuery
+  readonly wasAdvised: boolean
+}
 
-  /** There once `describe` has returned. */
-  get schema(): GrantedTable['schema'] {
-    return this.#offer.schema
-  }
+export function encode(described: DescribedQuery): EncodedQuery {
+  const {query, parts, known} = described
+  const prepared = prepareQuery(known, query.question, query.options)
+  const advice = adviceOn(prepared)
+  const notices = [
+    ...prepared.notices,
+    ...missingCellsNotice(described),
+    partitionsNotice(prepared.header, parts[0]!.manifest, prepared.plan),
+    ...advice,
+  ]
+  for (const notice of notices) if (notice && query.attempt === 1) query.onNotice?.(notice)
+  return {...described, prepared, wasAdvised: advice.length > 0}
+}
 
-  async describe(): Promise<void> {
-    // C2's handshake runs meanwhile. Its failure counts only later, so that a refusal by C1 comes first.
-    if (!this.isExplaining) this.#channelTo('c2').catch(() => undefined)
-    const stream = this.#client.open(await this.#channelTo('c1'))
-    this.#offer = (await fetchGrantedTables(this.#client, stream, this.#parsed.table))[0]!
-    stream.close()
-  }
+export interface TicketedQuery extends EncodedQuery {
+  readonly sentAt: number
+  readonly replyKey: string
+  readonly ticket: string
+  readonly issuer: string
+  readonly toC2: ChannelStream
+}
 
-  encode(): void {
-    const {manifest, grant, schema, schemaKey} = this.#offer
-    const {question, options, onNotice} = this.#parsed
-    const query = encodeQuestion(schema, schemaKey, question)
-    const header = {manifest: hashOf(manifest), ...shapeOf(query), ...options}
-    const plan = planOf(header, manifest, grant)
-    checkKeyFits(this.#known, plan)
-    const notices = [...questionNotices(schema, schemaKey, question), partitionsNotice(header, manifest, plan)]
-    this.#advice = pruningAdvice(this.#known, plan, options, expectedRows(schema, question, plan), 'seconds')
-    notices.push(...this.#advice)
-    for (const notice of notices) if (notice) onNotice?.(notice)
-    this.#encoded = {header, plan, shares: splitQuery(plan.layout, query)}
-  }
+export async function getTicket(encoded: EncodedQuery): Promise<TicketedQuery> {
+  const {query, parts, prepared} = encoded
+  const [{connections}, {header, shares}, {purpose}] = [query, prepared, query.question]
+  const c2 = await connections.to('c2')
+  const [sentAt, toC2, replyKey] = [performance.now(), connections.endpoint.open(c2), toText(randomBytes(KEY_BYTES))]
+  const request = {header, purpose, grants: parts.map(({grant}) => grant), share: toText(shares.c2), replyKey}
+  await CLIENT_TO_C2.send(toC2, {type: 'ticket', query: request})
+  return {...encoded, sentAt, replyKey, ticket: await TICKET.receive(toC2), issuer: c2.peer.instance!, toC2}
+}
 
-  explain(): void {
-    const {question, options} = this.#parsed
-    this.#explanation = explainQuery(this.#known, question, options)
-  }
+export interface SubmittedQuery extends TicketedQuery {
+  readonly toC1: ChannelStream
+}
 
-  async apply(): Promise<void> {
-    const {grant} = this.#offer
-    const {header, shares} = this.#encoded
-    const c2 = await this.#channelTo('c2')
-    this.#sentAt = performance.now()
-    const stream = this.#client.open(c2)
-    const application = {header, grant, share: toText(shares.c2), replyKey: this.#replyKey}
-    await CLIENT_TO_C2.send(stream, {type: 'apply', application})
-    this.#ticket = await TICKET.receive(stream)
-    void c2.close()
-  }
+export async function submit(ticketed: TicketedQuery): Promise<SubmittedQuery> {
+  const {query, prepared, ticket, issuer} = ticketed
+  const [{connections, table, onProgress}, {header, shares}, {purpose}] = [query, prepared, query.question]
+  const toC1 = connections.endpoint.open(await connections.to('c1'))
+  const request = {table, header, purpose, share: toText(shares.c1), ticket, issuer, progress: onProgress !== undefined}
+  await CLIENT_TO_C1.send(toC1, {type: 'query', ...request})
+  return {...ticketed, toC1}
+}
 
-  async submit(): Promise<void> {
-    const {table, onProgress} = this.#parsed
-    const {header, shares} = this.#encoded
-    this.#stream = this.#client.open(await this.#channelTo('c1'))
-    const request = {table, header, share: toText(shares.c1), ticket: this.#ticket, progress: onProgress !== undefined}
-    await CLIENT_TO_C1.send(this.#stream, {type: 'query', ...request})
-  }
+export interface AnsweredQuery extends SubmittedQuery {
+  readonly head: Extract<Update, {type: 'answer'}>
+  readonly masks: Uint8Array
+  /** Still sealed. */
+  readonly masked: Uint8Array
+  readonly hasWaited: boolean
+}
 
-  /** Keeps the next half that arrives, in place of that server's earlier one. */
-  async receiveHalf(): Promise<HalfArrived> {
-    let update = await UPDATE.receive(this.#stream)
-    for (; update.type === 'progress'; update = await UPDATE.receive(this.#stream)) {
-      const {phase, rounds, ahead} = update
-      if (phase === 'queued' && !this.#wasQueued) {
-        this.#parsed.onNotice?.(
-          `C1 is busy: this query waits its turn${ahead ? `, behind ${count(ahead, 'other')}` : ''}.`,
-        )
-        this.#wasQueued = true
-      }
-      this.#parsed.onProgress?.({phase, rounds, ...(ahead !== undefined && {ahead})})
+export interface UnservedQuery extends SubmittedQuery {
+  /** C1's word that C2 is at fault. */
+  readonly failure: UnavailableError
+}
+
+/** A C2 that catches C1 cheating says so itself, on the ticket's stream. */
+export async function awaitBoth(submitted: SubmittedQuery): Promise<AnsweredQuery | UnservedQuery> {
+  const caught = submitted.toC2.ended.then(reason =>
+    isCheating(reason) ? Promise.reject(reason) : new Promise<never>(() => undefined),
+  )
+  try {
+    return await Promise.race([receiveHalves(submitted), caught])
+  } catch (error) {
+    if (error instanceof UnavailableError && error.party === 'c2' && !isCheating(error)) {
+      return {...submitted, failure: error}
     }
-    const {type, attempt} = update
-    const half = await this.#stream.receive(type, maxHalfBytes(this.#encoded.plan) + SEAL_OVERHEAD)
-    this.#halves[type] = type === 'masks' ? half : replyKeyFor(this.#replyKey, attempt).open(half)
-    if (!this.#halves[type]) throw new UnavailableError("C1 passed on a half of the result that is not C2's.", 'c1')
-    if (update.type === 'masked') this.#cost = update.cost
-    return {type, attempt}
+    throw error
   }
+}
 
-  unmask(): void {
-    this.#result = unmask(this.#encoded.plan, this.#halves.masks!, this.#halves.masked!)
+async function receiveHalves(submitted: SubmittedQuery): Promise<AnsweredQuery> {
+  const {query, prepared, toC1} = submitted
+  const waits = new Set<string>()
+  let update = await UPDATE.receive(toC1)
+  for (; update.type === 'progress'; update = await UPDATE.receive(toC1)) {
+    const {phase, rounds, ahead} = update
+    const notice = waitNotice(update)
+    if (notice && !waits.has(phase)) query.onNotice?.(notice)
+    if (notice) waits.add(phase)
+    query.onProgress?.({phase, rounds, ...(ahead !== undefined && {ahead})})
   }
+  const masks = await toC1.receive('masks', maxHalfBytes(prepared.plan))
+  const masked = await toC1.receive('masked', maxHalfBytes(prepared.plan) + SEAL_OVERHEAD)
+  return {...submitted, head: update, masks, masked, hasWaited: waits.size > 0}
+}
 
-  /** The paper's engine returns the queried attributes as well as the row's text, and the two must agree. */
-  check(): void {
-    const {schema, schemaKey} = this.#offer
-    const {layout, targets, protocol} = this.#encoded.plan
-    const returned = this.#result.rows.map(({row, text, attributes = []}) => {
-      const cells = decodeRow(schema, text)
-      if (attributes.some((value, at) => value !== storedValue(schema, schemaKey, targets[at]!, cells))) {
-        throw new UnavailableError('The servers returned a row whose attributes differ from its text.')
-      }
-      return {row, cells}
-    })
-    const rows = answerRows(schema, this.#parsed, returned)
-    const queryMs = Math.round(performance.now() - this.#sentAt)
-    const stats = {
-      engine: layout.engine,
-      protocol,
-      n: layout.rows,
-      k: rows.length,
-      ...this.#cost,
-      queryMs,
-    }
-    this.#answer = {columns: schema.names, rows, more: this.#result.more, stats}
-    if (queryMs > 1000 * SLOW_SECONDS && this.#advice.length === 0 && !this.#wasQueued)
-      this.#adviseAfterwards(rows.length)
-  }
+function waitNotice({phase, ahead}: Progress): string | undefined {
+  if (phase === 'queued')
+    return `C1 is busy: this query waits its turn${ahead ? `, behind ${count(ahead, 'other')}` : ''}.`
+  if (phase !== 'awaitingBudget') return undefined
+  return `This query waits for this client's others, which have reserved its budget. With ${option('limit')} each reserves less.`
+}
 
-  /** Ends the query at both servers, if it is still running. */
-  async hangUp(): Promise<void> {
-    this.#hangingUp.abort()
-    await Promise.allSettled(Object.values(this.#channels).map(async channel => (await channel).close()))
-  }
+/**
+ * Each run can show a cheating server a few bits, so a query is asked again only on C2's own word that it started no
+ * task. One for figures never is, since C1 has charged its epsilon.
+ */
+export async function withdraw({query, prepared, toC2, failure}: UnservedQuery): Promise<ClientQuery> {
+  if (query.attempt === MOST_ATTEMPTS || epsilonOf(prepared.header) > 0) throw failure
+  await WITHDRAW.send(toC2, {})
+    .then(() => WITHDRAWN.receive(toC2))
+    .catch((error: unknown) => Promise.reject(isCheating(error) ? error : failure))
+  await query.connections.closeChannels()
+  return {...query, attempt: query.attempt + 1}
+}
 
-  /** Beforehand the client knew neither the answer's size nor how far apart the servers are. */
-  #adviseAfterwards(answerRows: number): void {
-    const {options, onNotice} = this.#parsed
-    const adviceBy = (measure: 'seconds' | 'distantSeconds') =>
-      pruningAdvice(this.#known, this.#encoded.plan, options, answerRows, measure)
-    const [advice] = [...adviceBy('seconds'), ...adviceBy('distantSeconds')]
-    if (advice) onNotice?.(advice)
-  }
-
-  get #known(): KnownTable {
-    return knownTable(this.#offer, this.#client.deployment.paillier.bits)
-  }
-
-  #channelTo(server: 'c1' | 'c2'): Promise<Channel> {
-    return (this.#channels[server] ??= this.#client.dial(server, this.#hangingUp.signal))
-  }
+/** How long unmasking takes, and whether it fails, can depend on the data in a way that a cheater chooses. */
+export async function hangUp(answered: AnsweredQuery): Promise<AnsweredQuery> {
+  await answered.query.connections.hangUp()
+  return answered
 }

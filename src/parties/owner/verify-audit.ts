@@ -21,7 +21,7 @@ const LAG_MS = {whole: HOUR_MS / 4, partitioned: 7 * HOUR_MS}
 const FAULTS_SHOWN = 10
 
 /** What both servers check for themselves, and so must agree on. */
-const SHARED = ['client', 'grant', 'table', 'tableVersion', 'mode', 'maxRows'] as const
+const SHARED = ['client', 'grant', 'table', 'tableVersion', 'mode', 'maxRows', 'purpose', 'epsilon'] as const
 
 /** Throws unless both logs are whole from `since` on. Resolves with their entries. */
 export async function verifiedLogs(
@@ -94,10 +94,7 @@ function missingAtC1(c1: FetchedLog, c2: readonly FetchedLog[]): Fault[] {
   return [...queries, ...lists]
 }
 
-/**
- * C1 sees the rounds of all partitions, and so only bounds the rows that C2 counts. A query that broke off before C1
- * relayed C2's half released none, and one with no recorded end counts as all that it could have released.
- */
+/** A query that broke off before C1 relayed C2's half released no rows. */
 function understatesRows({ended, rows}: AuditEntry, atC2: AuditEntry): boolean {
   const wasNotRelayed = (ended === 'failed' || ended === 'cancelled') && rows === 0
   return atC2.ended === 'answered' && rows !== undefined && rows < atC2.rows! && !wasNotRelayed

@@ -1,5 +1,5 @@
 /** An audit log as lines for the terminal, and as CSV. */
-import type {AuditChange, AuditEntry, AuditReport} from '../../trust/audit/report.js'
+import type {AuditChange, AuditCheck, AuditEntry, AuditReport} from '../../trust/audit/report.js'
 import {printable} from '../../base/text/printable.js'
 import {count} from '../../base/text/wording.js'
 import {csvLine} from './csv.js'
@@ -7,42 +7,41 @@ import {csvLine} from './csv.js'
 const FIELDS = [
   ...['time', 'action', 'client', 'name', 'table', 'tableVersion', 'grant', 'mode', 'outcome', 'ended', 'rows'],
   ...['maxRows', 'quota', 'expiresAt', 'unlisted', 'serial', 'query', 'narrow'],
+  ...['purpose', 'changedRows', 'budget', 'epsilon', 'peer', 'reason'],
 ]
-const SUM_FIELDS = ['client', 'name', 'table', 'queries', 'answered', 'refused', 'rows', 'first', 'last']
+const SUM_FIELDS = ['client', 'name', 'table', 'queries', 'answered', 'refused', 'rows', 'first', 'last', 'epsilon']
 
-function inOrder({queries, changes}: AuditReport): (AuditEntry | AuditChange)[] {
-  return [...changes, ...queries].sort((a, b) => Date.parse(a.time) - Date.parse(b.time))
+function inOrder({queries, changes, failedChecks}: AuditReport): (AuditEntry | AuditChange | AuditCheck)[] {
+  return [...changes, ...queries, ...failedChecks].sort((a, b) => Date.parse(a.time) - Date.parse(b.time))
 }
 
 export function auditLines(report: AuditReport): string {
   return inOrder(report)
-    .map(record => ('action' in record ? changeLine(record) : queryLines(record)))
+    .map(record =>
+      'peer' in record ? checkLine(record) : 'action' in record ? changeLine(record) : queryLines(record),
+    )
     .join('')
 }
 
 export function summaryLines({summary}: AuditReport): string {
   return summary
-    .map(({client, name = '-', table = '-', queries, answered, refused, rows}) =>
-      lineOf([
-        client,
-        name,
-        table,
-        `${queries} asked, ${answered} answered, ${refused} refused, at most ${count(rows, 'row')}`,
-      ]),
-    )
+    .map(({client, name = '-', table = '-', queries, answered, refused, rows, epsilon}) => {
+      const sums = `${queries} asked, ${answered} answered, ${refused} refused, at most ${count(rows, 'row')}`
+      return lineOf([client, name, table, epsilon > 0 ? `${sums}, epsilon ${epsilon}` : sums])
+    })
     .join('')
 }
 
 export const auditCsv = (report: AuditReport): string =>
   csvOf(
     FIELDS,
-    inOrder(report).map(record => ({action: 'query', ...record})),
+    inOrder(report).map(record => ({action: 'peer' in record ? actionOf(record) : 'query', ...record})),
   )
 
 export const summaryCsv = ({summary}: AuditReport): string => csvOf(SUM_FIELDS, summary)
 
 function queryLines(entry: AuditEntry): string {
-  const {time, client, name = '-', mode = '-', outcome, ended, rows = 0, maxRows, unlisted} = entry
+  const {time, client, name = '-', mode = '-', outcome, ended, rows = 0, maxRows, unlisted, epsilon, purpose} = entry
   const gap = unlisted === undefined ? '' : `(refusals not listed here: ${unlisted})\n`
   const isOpen = outcome === 'admitted' && ended === undefined && maxRows !== undefined
   const end = isOpen
@@ -50,18 +49,28 @@ function queryLines(entry: AuditEntry): string {
     : ended && ended !== 'refused'
       ? `, ${ended}`
       : ''
-  const released = ended === 'answered' || rows > 0 ? `, at most ${count(rows, 'row')}` : ''
-  return gap + lineOf([time, client, name, tableOf(entry) ?? '-', mode, outcome + end + released])
+  const isRows = !epsilon && (ended === 'answered' || rows > 0)
+  const released = isRows ? `, at most ${count(rows, 'row')}` : epsilon ? `, figures at epsilon ${epsilon}` : ''
+  const said = purpose && `for ${JSON.stringify(purpose)}`
+  return gap + lineOf([time, client, name, tableOf(entry) ?? '-', mode, outcome + end + released, said])
 }
 
+const actionOf = ({isCleared}: AuditCheck) => (isCleared ? 'check cleared' : 'check failed')
+
+const checkLine = (check: AuditCheck) => lineOf([check.time, actionOf(check), check.reason])
+
 function changeLine(change: AuditChange): string {
-  const {time, action, serial, client, name, rows, expiresAt, quota, maxRows, narrow} = change
+  const {time, action, serial, client, name, rows, changedRows, expiresAt, quota, maxRows, budget, epsilon, narrow} =
+    change
   const terms = [
     narrow && 'narrow',
-    rows !== undefined && count(rows, 'row'),
+    changedRows !== undefined && count(changedRows, 'row'),
+    rows !== undefined && count(rows, 'row') + (changedRows === undefined ? '' : ' after it'),
     expiresAt && `until ${expiresAt}`,
     quota !== undefined && `${quota} a day`,
     maxRows !== undefined && `at most ${count(maxRows, 'row')} each`,
+    budget !== undefined && `${count(budget, 'row')} in all`,
+    epsilon !== undefined && `epsilon ${epsilon}`,
   ]
   return lineOf([
     time,

@@ -14,23 +14,20 @@ import {
   type Head,
   type Link,
   type Tally,
-  type Verdict,
 } from './entries.js'
 import {decode, isSignedBy} from '../../base/document.js'
 import type {Enrolment} from '../homes/enrolment.js'
 import {save, type Home} from '../homes/home.js'
 import {Mutex} from '../../base/mutex.js'
+import {adoptHead, countEvent} from './tally.js'
 
-const FOLDER = 'audit'
-const HEAD = 'audit-head.json'
+export const fileOf = (folder: string, day: string) => `${folder}/${day}.jsonl`
 
-export const fileOf = (day: string) => `${FOLDER}/${day}.jsonl`
-
-export async function daysIn(home: Home): Promise<string[]> {
-  return (await home.list(FOLDER)).flatMap(name => /^(\d{4}-\d\d-\d\d)\.jsonl$/.exec(name)?.[1] ?? []).sort()
+export async function daysIn(home: Home, folder: string): Promise<string[]> {
+  return (await home.list(folder)).flatMap(name => /^(\d{4}-\d\d-\d\d)\.jsonl$/.exec(name)?.[1] ?? []).sort()
 }
 
-/** The entry on a line of either version. Its signature is not checked. */
+/** The entry on a line of any version. Its signature is not checked. */
 export function entryIn(line: string): (Pick<ChainedEntry, 'time' | 'event'> & {chained?: ChainedEntry}) | undefined {
   const chained = decode(chainedEntryShape, Buffer.from(line))
   if (chained) return {time: chained.time, event: chained.event, chained}
@@ -40,42 +37,35 @@ export function entryIn(line: string): (Pick<ChainedEntry, 'time' | 'event'> & {
   return {time, event: {type: 'query', client, name, grant, table, tableVersion, mode, outcome, unlisted}}
 }
 
-type Account = Pick<Verdict, 'client' | 'grant'>
-const keyOf = ({client, grant}: Account) => `${client} ${grant ?? ''}`
-
 /** Its caller runs one `append` at a time, and opens it afresh after one that failed. */
 export class AuditChain {
   readonly #server: Pick<Enrolment, 'home' | 'keyring'>
+  readonly #folder: string
   readonly #headWrites = new Mutex()
   #last: Link | undefined
   #saved: Link | undefined
   #tally: Tally
 
-  private constructor(server: Pick<Enrolment, 'home' | 'keyring'>, day: string) {
+  private constructor(server: Pick<Enrolment, 'home' | 'keyring'>, folder: string, day: string) {
     this.#server = server
+    this.#folder = folder
     this.#tally = {day, used: {}, unattributed: 0, serial: 0}
   }
 
-  static async open(server: Pick<Enrolment, 'home' | 'keyring'>): Promise<AuditChain> {
+  static async open(server: Pick<Enrolment, 'home' | 'keyring'>, folder: string): Promise<AuditChain> {
     const time = new Date().toISOString()
-    const chain = new AuditChain(server, dayOf(time))
+    const chain = new AuditChain(server, folder, dayOf(time))
     await chain.#recover(time)
     return chain
   }
 
   get head(): Head {
-    const body = {format: 'skyline/audit-head', version: 1, last: this.#last} as const
+    const body = {format: 'skyline/audit-head', version: 3, last: this.#last} as const
     return this.#server.keyring.sign({...body, tally: structuredClone(this.#tally)})
   }
 
-  get serial(): number {
-    return this.#tally.serial
-  }
-
-  /** The queries of one grant that count against its quota at that time. */
-  used(account: Account, time: string): number {
-    const {day, used, unattributed} = this.#tally
-    return day === dayOf(time) ? (used[keyOf(account)] ?? 0) + unattributed : 0
+  get tally(): Readonly<Tally> {
+    return this.#tally
   }
 
   /** @param prefix ends a line that a crash tore, in the same write as the entry that says so */
@@ -84,15 +74,15 @@ export class AuditChain {
     const day = dayOf(time)
     let previous = this.#last
     const lines = events.map(event => {
-      const entry = keyring.sign({format: 'skyline/audit-entry', version: 2, time, event, previous})
+      const entry = keyring.sign({format: 'skyline/audit-entry', version: 3, time, event, previous})
       const line = `${JSON.stringify(entry satisfies ChainedEntry)}\n`
       previous = {day, hash: hashOfLine(line)}
       return line
     })
-    await home.append(fileOf(day), prefix + lines.join(''))
+    await home.append(fileOf(this.#folder, day), prefix + lines.join(''))
     this.#last = previous
     if (day !== this.#tally.day) this.#tally = {...this.#tally, day, used: {}, unattributed: 0}
-    for (const event of events) this.#count(event, day)
+    for (const event of events) countEvent(this.#tally, event, day)
     // A head that cannot be written lags, as after a crash, and the next entry tries again.
     this.#headWrites.take(() => this.#saveHead()).catch(() => undefined)
   }
@@ -104,16 +94,12 @@ export class AuditChain {
   async #saveHead(): Promise<void> {
     const {head} = this
     if (this.#saved && this.#saved === head.last) return
-    await save(this.#server.home, HEAD, head)
+    await save(this.#server.home, this.#headFile, head)
     this.#saved = head.last
   }
 
-  #count(event: AuditEvent, day: string): void {
-    const tally = this.#tally
-    if (event.type === 'change') tally.serial = Math.max(tally.serial, event.serial)
-    if (event.type === 'query' && event.outcome === 'admitted' && day === tally.day) {
-      tally.used[keyOf(event)] = (tally.used[keyOf(event)] ?? 0) + 1
-    }
+  get #headFile(): string {
+    return `${this.#folder}-head.json`
   }
 
   /** Goes on from the head, not from the last line, so that entries removed from the end leave a gap that shows. */
@@ -121,7 +107,7 @@ export class AuditChain {
     const {home, keyring} = this.#server
     const isOwn = (signed: {signature: string}) => isSignedBy(keyring.card.identityKey, signed)
     const today = dayOf(time)
-    const stored = decode(headShape, (await home.read(HEAD)) ?? new Uint8Array())
+    const stored = decode(headShape, (await home.read(this.#headFile)) ?? new Uint8Array())
     const head = stored && isOwn(stored) ? stored : undefined
     const from = head?.last?.day ?? ''
     const covers: AuditEvent[] = []
@@ -131,13 +117,13 @@ export class AuditChain {
     let hadChain = false
     this.#last = head?.last
 
-    for (const day of (await daysIn(home)).filter(day => day >= from || day === today)) {
+    for (const day of (await daysIn(home, this.#folder)).filter(day => day >= from || day === today)) {
       const hashes: string[] = []
       const ofVersion1: {from: number; to: number}[] = []
-      for await (const line of home.lines(fileOf(day))) {
+      for await (const line of home.lines(fileOf(this.#folder, day))) {
         const [entry, hash] = [entryIn(line), hashOfLine(line)]
         const to = hashes.push(hash)
-        if (entry) this.#count(entry.event, day)
+        if (entry) countEvent(this.#tally, entry.event, day)
         const follows = entry?.chained && (!head || entry.chained.previous?.hash === this.#last?.hash)
         if (follows && isOwn(entry.chained!)) this.#last = {day, hash}
         if (entry && !entry.chained) {
@@ -154,7 +140,7 @@ export class AuditChain {
         covers.push({type: 'cover', day, ...run, hash: hashOfLines(hashes.slice(run.from - 1, run.to))})
       }
     }
-    this.#adopt(head?.tally, unreadable)
+    adoptHead(this.#tally, head?.tally, unreadable)
 
     const isNew = this.#last === undefined
     // A chain has a head before its first entry, so that a missing head is never the work of a crash.
@@ -162,15 +148,5 @@ export class AuditChain {
     const events = [...(isNew ? covers : []), ...(torn?.cover ?? [])]
     if (!head && hadChain) events.push({type: 'headLost'})
     if (torn || events.length > 0) await this.append(events, time, torn ? '\n' : '')
-  }
-
-  /** The head knows whose query a damaged line was. Without a head, such a line counts against every grant. */
-  #adopt(kept: Tally | undefined, unreadable: number): void {
-    const tally = this.#tally
-    tally.serial = Math.max(tally.serial, kept?.serial ?? 0)
-    if (!kept) tally.unattributed = unreadable
-    if (kept?.day !== tally.day) return
-    tally.unattributed = kept.unattributed
-    for (const [key, used] of Object.entries(kept.used)) tally.used[key] = Math.max(used, tally.used[key] ?? 0)
   }
 }

@@ -1,7 +1,7 @@
 /** What the owner did, as C1 reads it from the catalogues before and after. */
 import type {Change} from './entries.js'
 import {fingerprintOf} from '../access/card.js'
-import {serialOf, type Catalogue} from '../access/catalogue.js'
+import {entryOf, serialOf, type Catalogue, type CatalogueEntry} from '../access/catalogue.js'
 import type {Grant} from '../access/grant.js'
 import {layoutOf, type Manifest} from '../access/manifest.js'
 
@@ -15,14 +15,23 @@ export function changesBetween(before: Catalogue | undefined, after: Catalogue):
     return {action, serial, table: names.get(tableId), client: fingerprintOf(identityKey), name, grant: number}
   }
   const [keyBefore, keyAfter] = [before, after].map(catalogue => catalogue?.list.keyIds?.[0])
+  const known = new Set(before?.list.admitted?.map(({owner}) => owner.identityKey))
+  const admitted = after.list.admitted?.filter(({owner}) => !known.has(owner.identityKey)) ?? []
   const changes = [
     ...(keyBefore && keyAfter && keyBefore !== keyAfter ? [{action: 'rotate', serial}] : []),
-    ...tables.signed.map(({now, was}) => ofTable(was ? 'new version' : 'upload', now, serial)),
+    ...admitted.map(({owner}) => ({
+      action: 'admit',
+      serial,
+      client: fingerprintOf(owner.identityKey),
+      name: owner.name,
+    })),
+    ...tables.signed.map(({now, was}) => ofVersion(entryOf(after, now.table)!, was, serial)),
     ...grants.signed
       .filter(({now, was}) => was?.number !== now.number || was.expiresAt !== now.expiresAt)
       .map(({now, was}) => {
-        const {expiresAt, quota, maxRows} = now
-        const terms = {expiresAt, quota, maxRows, narrow: now.view && (true as const)}
+        const {expiresAt, quota, maxRows, budget, figures, view} = now
+        const limits = {quota, maxRows, budget: budget?.rows, epsilon: figures?.epsilon}
+        const terms = {expiresAt, ...limits, narrow: view && (true as const)}
         return {...ofGrant(was?.number === now.number ? 'renew' : 'grant', now), ...terms}
       }),
     ...grants.gone.map(grant => ofGrant('revoke', grant)),
@@ -31,9 +40,20 @@ export function changesBetween(before: Catalogue | undefined, after: Catalogue):
   return changes.length > 0 ? changes : [{action: 'access list', serial}]
 }
 
-/** C1 cannot tell why the owner fetches a table: to read it, or to make its next version or a narrow grant. */
-export const downloadOf = (manifest: Manifest, catalogue: Catalogue | undefined): Change =>
-  ofTable('download', manifest, serialOf(catalogue))
+/** C1 has only the owner's word for why it fetches a table: to read it, or to make its next version or a narrow grant. */
+export const fetchOf = (manifest: Manifest, purpose: 'export' | 'change', catalogue: Catalogue | undefined): Change =>
+  ofTable(purpose === 'export' ? 'download' : 'fetch for a change', manifest, serialOf(catalogue))
+
+/** The shapes show how many rows were erased or added, and never how many were updated. */
+function ofVersion({manifest, change}: CatalogueEntry, was: Manifest | undefined, serial: number): Change {
+  const version = ofTable(
+    change === 'rotate' ? 'new keys' : (change ?? (was ? 'new version' : 'upload')),
+    manifest,
+    serial,
+  )
+  if (!was || (change !== 'erase' && change !== 'append')) return version
+  return {...version, changedRows: Math.abs(layoutOf(manifest).rows - layoutOf(was).rows)}
+}
 
 function ofTable(action: string, manifest: Manifest, serial: number): Change {
   const {table, tableVersion} = manifest

@@ -2,8 +2,10 @@
 import {dayOf, hashOfLine, hashOfLines, type Head, type Link} from './entries.js'
 import {isSignedBy} from '../../base/document.js'
 import type {Wire} from '../../net/channel/wire.js'
+import type {Grant} from '../access/grant.js'
 import {entryIn} from './chain.js'
 import {AUDIT_HEAD, AUDIT_PAGE, AUDIT_REQUEST} from './messages.js'
+import {spendingIn, type Spending} from './tally.js'
 
 export type Entry = NonNullable<ReturnType<typeof entryIn>>
 
@@ -19,6 +21,12 @@ interface Line extends Link {
   readonly entry: Entry | undefined
   /** Unreadable and without an end: a write that a crash cut short, or that is under way. */
   readonly isTorn: boolean
+}
+
+/** What each of this owner's grants has spent, by that server's count. It fetches the head alone. */
+export async function fetchSpending(server: Wire): Promise<(grant: Grant) => Spending> {
+  const {head} = await FetchedLog.fetch(server, '9999-12-31')
+  return grant => spendingIn(head.tally, grant, new Date().toISOString())
 }
 
 export class FetchedLog {

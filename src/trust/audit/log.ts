@@ -1,13 +1,13 @@
-/** What a server records, at C1 and at C2 alike. C1 also counts its quotas here. */
-import type {AuditEvent, Change, Ending, Verdict} from './entries.js'
+/** What a server records for one owner, at C1 and at C2 alike. */
+import type {AuditEvent, Change, Ending, FailedCheck, Verdict} from './entries.js'
 import type {Wire} from '../../net/channel/wire.js'
-import {RefusedError} from '../../base/errors.js'
-import type {Plan} from '../../search/query/plan.js'
+import type {Grant} from '../access/grant.js'
 import type {Enrolment} from '../homes/enrolment.js'
 import {failureEntry, type Log} from '../../base/log.js'
 import {Mutex} from '../../base/mutex.js'
 import {AuditChain, daysIn, fileOf} from './chain.js'
 import {AUDIT_HEAD, AUDIT_PAGE, LONGEST_LINE, PAGE_LINES} from './messages.js'
+import {spendingIn, type Spending} from './tally.js'
 
 /** Anyone can be refused, under any number of keys, and each line costs admissions a flush. */
 const REFUSALS_A_MINUTE = {ofOneClient: 10, ofAll: 60}
@@ -15,6 +15,7 @@ const REFUSALS_A_MINUTE = {ofOneClient: 10, ofAll: 60}
 export class AuditLog {
   readonly #server: Pick<Enrolment, 'home' | 'keyring'>
   readonly #log: Log
+  readonly #folder: string
   readonly #mutex = new Mutex()
   #chain: AuditChain | undefined
   /** The client of each refusal that got a line in this minute. */
@@ -22,33 +23,39 @@ export class AuditLog {
   #unlisted = 0
   #isFailing = false
 
-  constructor(server: Pick<Enrolment, 'home' | 'keyring'>, log: Log) {
+  constructor(server: Pick<Enrolment, 'home' | 'keyring'>, log: Log, folder = 'audit') {
     this.#server = server
     this.#log = log
+    this.#folder = folder
   }
 
-  /** Resolves with the outcome, once it is on disk: a query that would pass `quota` is refused. */
-  record(verdict: Verdict, quota = Infinity): Promise<Verdict['outcome']> {
+  /** Resolves once it is on disk. */
+  record(verdict: Verdict): Promise<void> {
     return this.#withChain(async (chain, time) => {
-      const isSpent = verdict.outcome === 'admitted' && chain.used(verdict, time) >= quota
-      const outcome = isSpent ? 'quota spent' : verdict.outcome
-      if (outcome === 'admitted' || this.#listsRefusal(verdict.client, time.slice(0, 16))) {
-        await this.#append(chain, [{type: 'query', ...verdict, outcome, unlisted: this.#unlisted || undefined}], time)
+      if (verdict.outcome === 'admitted' || this.#listsRefusal(verdict.client, time.slice(0, 16))) {
+        await this.#append(chain, [{type: 'query', ...verdict, unlisted: this.#unlisted || undefined}], time)
         this.#unlisted = 0
       } else {
         this.#unlisted++
       }
-      return outcome
     })
   }
 
-  /** Today's queries under one grant. */
-  used(account: Pick<Verdict, 'client' | 'grant'>): Promise<number> {
-    return this.#withChain((chain, time) => chain.used(account, time))
+  spending(grant: Grant): Promise<Spending> {
+    return this.#withChain((chain, time) => spendingIn(chain.tally, grant, time))
   }
 
-  recordEnding(ending: Ending): void {
-    this.#report(() => [{type: 'end', ...ending}])
+  /** Resolves once it is on disk. */
+  recordAnswer(ending: Omit<Ending, 'ended'>): Promise<void> {
+    return this.#withChain((chain, time) => this.#append(chain, [{type: 'end', ...ending, ended: 'answered'}], time))
+  }
+
+  recordNoAnswer(query: string, ended: Ending['ended']): void {
+    this.#report(() => [{type: 'end', query, ended, rows: 0}])
+  }
+
+  recordCheck(check: FailedCheck): void {
+    this.#report(() => [{type: 'check', ...check}])
   }
 
   recordChanges(changes: readonly Change[]): void {
@@ -57,7 +64,7 @@ export class AuditLog {
 
   /** Records that an access list is in force, unless the log says so already. */
   recordList(serial: number): void {
-    this.#report(chain => (serial > chain.serial ? [{type: 'change', action: 'access list', serial}] : []))
+    this.#report(chain => (serial > chain.tally.serial ? [{type: 'change', action: 'access list', serial}] : []))
   }
 
   /** Resolves once all that was recorded so far has been written, or has failed. */
@@ -70,9 +77,9 @@ export class AuditLog {
   async send(owner: Wire, since = ''): Promise<void> {
     const {home} = this.#server
     await AUDIT_HEAD.send(owner, await this.#withChain(chain => chain.head))
-    for (const day of (await daysIn(home)).filter(day => day >= since)) {
+    for (const day of (await daysIn(home, this.#folder)).filter(day => day >= since)) {
       const lines: string[] = []
-      for await (const line of home.lines(fileOf(day))) {
+      for await (const line of home.lines(fileOf(this.#folder, day))) {
         const cut = line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE)}\n` : line
         if (lines.push(cut) === PAGE_LINES) await AUDIT_PAGE.send(owner, {day, lines: lines.splice(0)})
       }
@@ -98,7 +105,7 @@ export class AuditLog {
   #withChain<Result>(step: (chain: AuditChain, time: string) => Result | Promise<Result>): Promise<Result> {
     return this.#mutex.take(async () => {
       try {
-        this.#chain ??= await AuditChain.open(this.#server)
+        this.#chain ??= await AuditChain.open(this.#server, this.#folder)
         return await step(this.#chain, new Date().toISOString())
       } catch (error) {
         this.#isFailing = true
@@ -120,23 +127,3 @@ export class AuditLog {
     return true
   }
 }
-
-/** How a query ended, from the error that ended it. */
-export function endingOf(error: unknown, wasCancelled: boolean): Ending['ended'] {
-  if (error === undefined) return 'answered'
-  return wasCancelled ? 'cancelled' : error instanceof RefusedError ? 'refused' : 'failed'
-}
-
-/** The verdict that a refusal stands for. */
-export function outcomeOf({code}: RefusedError): Verdict['outcome'] {
-  const outcomes: Partial<Record<RefusedError['code'], Verdict['outcome']>> = {
-    NO_GRANT: 'no grant',
-    GRANT_EXPIRED: 'grant expired',
-    MODE_NOT_ALLOWED: 'mode not allowed',
-    QUOTA_SPENT: 'quota spent',
-  }
-  return outcomes[code] ?? 'refused'
-}
-
-/** The most rows that a query could release. */
-export const maxRowsOf = ({layout, limit = Infinity}: Plan): number => Math.min(layout.rows, limit)

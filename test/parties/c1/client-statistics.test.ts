@@ -13,12 +13,14 @@ test.each([
   [{protocol: 'pruned'}, undefined, false],
 ])('on 100 rows, %j under a limit of %s is rounded: %s', (header, maxRows, isRounded) => {
   const rounded = {rounds: 8, tasks: 1, messages: 0, bytes: 2 ** 41, exchanges: 64}
-  expect(new ClientStatistics(header, 100, {maxRows}).cost(COST)).toEqual(isRounded ? rounded : COST)
+  expect(new ClientStatistics(header, 100, [{maxRows}]).cost(COST)).toEqual(isRounded ? rounded : COST)
+  const budget = maxRows && {rows: maxRows}
+  expect(new ClientStatistics(header, 100, [{}, {budget}]).cost(COST)).toEqual(isRounded ? rounded : COST)
 })
 
 test('rounded progress is the same for all runs whose rounds round alike', () => {
   const reports = (...states) => {
-    const statistics = new ClientStatistics({protocol: 'pruned'}, 100, {maxRows: 50})
+    const statistics = new ClientStatistics({protocol: 'pruned'}, 100, [{maxRows: 50}])
     return states.flatMap(([phase, rounds]) => statistics.progress(phase, rounds))
   }
   const byRound = reports(...[0, 1, 2, 3, 4, 5].map(rounds => ['flagging', rounds]))
@@ -27,7 +29,7 @@ test('rounded progress is the same for all runs whose rounds round alike', () =>
 })
 
 test('a long loop is reported in few messages, and to its end', () => {
-  const statistics = new ClientStatistics({protocol: 'fssp'}, 10_000, {})
+  const statistics = new ClientStatistics({protocol: 'fssp'}, 10_000, [{}])
   const states = Array.from({length: 5000}, (_, rounds) => ['a', 'b', 'c'].map(phase => [phase, rounds])).flat()
   const reports = [...states, ['done', 5000]].flatMap(([phase, rounds]) => statistics.progress(phase, rounds))
   expect(reports.length).toBeLessThan(250)

@@ -8,10 +8,10 @@ const MB = 2 ** 20
 function queueOf(limits) {
   const queue = new QueryQueue({places: 2, queued: 100, memoryBytes: 1000 * MB, ...limits})
   const [started, ahead, cancelled, leave] = [[], {}, [], {}]
-  const enter = (name: string, megabytes = 1, grant = 1) => {
+  const enter = (name: string, megabytes = 1, isGranted = true) => {
     leave[name] = queue.enter({
       clientKey: name[0],
-      grant,
+      isGranted: () => isGranted,
       memoryBytes: megabytes * MB,
       onStart: () => started.push(name),
       onWait: count => (ahead[name] = count),
@@ -58,15 +58,26 @@ test("large queries leave places for small ones, even for the same client's", ()
   const {enter, started} = queueOf({places: 16})
   for (let i = 1; i <= 8; i++) enter(`a${i}`, 20)
   enter('a9')
-  expect(started).toEqual(['a1', 'a2', 'a3', 'a4', 'a9'])
+  expect(started).toEqual(['a1', 'a2', 'a9'])
+})
+
+test.each([
+  [16, 20],
+  [16, 400],
+  [4, 20],
+])("with %i places, one client's large queries of %i MB leave room for another's", (places, megabytes) => {
+  const {enter, started} = queueOf({places})
+  for (let i = 1; i <= 8; i++) enter(`a${i}`, megabytes)
+  enter('b1', megabytes)
+  expect(started).toContain('b1')
 })
 
 test('a grant that ends cancels its queries, running or waiting', () => {
   const {enter, queue, cancelled} = queueOf({})
-  enter('a1', 1, 7)
-  enter('a2', 1, 7)
-  enter('b1', 1, 8)
-  queue.keepOnly([{number: 8}])
+  enter('a1', 1, false)
+  enter('a2', 1, false)
+  enter('b1')
+  queue.cancelUngranted()
   expect(cancelled).toEqual(['a1', 'a2'])
 })
 

@@ -1,5 +1,6 @@
 import {afterEach, expect, test, vi} from 'vitest'
 import {dayOf, hashOfLine, hashOfLines} from '../../../src/trust/audit/entries.js'
+import {fingerprintOf} from '../../../src/trust/access/card.js'
 import {Keyring, makeSecrets} from '../../../src/trust/access/keyring.js'
 import {AuditChain} from '../../../src/trust/audit/chain.js'
 import {FetchedLog} from '../../../src/trust/audit/fetched-log.js'
@@ -9,7 +10,8 @@ import {FolderHome, MemoryHome} from '../../../src/trust/homes/home.js'
 import {scratch} from '../../support/scratch.js'
 
 const keyring = new Keyring(makeSecrets('c1', 'c1'))
-const query = {client: 'a'.repeat(35), grant: 2, outcome: 'admitted'} as const
+const query = {client: fingerprintOf(keyring.card.identityKey), grant: 2, outcome: 'admitted'} as const
+const forAnother = line => line.replace(query.client, 'b'.repeat(35))
 const today = () => `audit/${new Date().toISOString().slice(0, 10)}.jsonl`
 const unchained = (time = new Date().toISOString()) => `${JSON.stringify({version: 1, time, ...query, name: 'Zoë'})}\n`
 
@@ -18,9 +20,17 @@ afterEach(() => vi.useRealTimers())
 /** As a server that has just started. */
 const logIn = home => new AuditLog({home, keyring}, () => undefined)
 
+/** As the ledger keeps a quota. */
+async function recordWithin(log: AuditLog, verdict, quota = Infinity) {
+  const {queries} = await log.spending({client: keyring.card, number: verdict.grant})
+  const outcome = queries < quota ? 'admitted' : 'quota spent'
+  await log.record({...verdict, outcome})
+  return outcome
+}
+
 async function recordAfterRestart(home, verdict = query as object, quota = Infinity) {
   const log = logIn(home)
-  const outcome = await log.record(verdict, quota)
+  const outcome = await recordWithin(log, verdict, quota)
   await log.settled()
   return outcome
 }
@@ -58,7 +68,7 @@ test('a head that lags after a crash loses no charge, and the chain goes on unbr
 
 test.each([
   ['damaged', lines => [lines[0], 'x'.repeat(99) + '\n']],
-  ['given to another client', lines => lines.map(line => line.replace('aaa', 'bbb'))],
+  ['given to another client', lines => lines.map(forAnother)],
   ['removed', () => []],
 ])('a line that is %s refunds no quota, and costs no other grant', async (_, change) => {
   const home = new MemoryHome()
@@ -79,12 +89,12 @@ test('with no head to say whose it was, a damaged line counts against every gran
 test('refusals get 10 lines a minute for one client and 60 in all, and the next entry counts the rest', async () => {
   vi.useFakeTimers({toFake: ['Date']})
   const log = logIn(new MemoryHome())
-  for (let i = 0; i < 25; i++) expect(await log.record(query, 0)).toBe('quota spent')
+  for (let i = 0; i < 25; i++) expect(await recordWithin(log, query, 0)).toBe('quota spent')
   expect((await fetched(log)).entries).toHaveLength(10)
   for (let i = 0; i < 100; i++) await log.record({client: `${i}`.padStart(35, '0'), outcome: 'no grant'})
   await log.record(query)
   vi.setSystemTime(Date.now() + 60_000)
-  await log.record(query, 0)
+  await recordWithin(log, query, 0)
 
   const entries = queriesIn((await fetched(log)).entries)
   expect(entries.slice(60).map(({outcome}) => outcome)).toEqual(['admitted', 'quota spent'])
@@ -96,7 +106,10 @@ test('a long log of version 1 is read whole, without being held at once', async 
   const read = vi.spyOn(home, 'read')
   await home.append(today(), `${unchained().repeat(2000)}{"ver`)
   const log = logIn(home)
-  expect([await log.record(query, 2001), await log.record(query, 2001)]).toEqual(['admitted', 'quota spent'])
+  expect([await recordWithin(log, query, 2001), await recordWithin(log, query, 2001)]).toEqual([
+    'admitted',
+    'quota spent',
+  ])
   const whole = await fetched(log)
   expect(queriesIn(whole.entries)).toHaveLength(2002)
   expect(whole.faults(keyring.card.identityKey)).toEqual([])
@@ -162,7 +175,7 @@ test('without the key, no entry can be added and no head forged, even with every
 })
 
 test('a log that was rewritten and lost its head does not pass for one of version 1', async () => {
-  for (const rewrite of [line => line.replace('aaa', 'bbb'), () => 'no entry\n']) {
+  for (const rewrite of [forAnother, () => 'no entry\n']) {
     const home = new MemoryHome()
     for (let i = 0; i < 2; i++) await recordAfterRestart(home)
     await edit(home, today(), lines => lines.map(rewrite))
@@ -180,14 +193,14 @@ test("the owner takes no cover of a chained line, of several unreadable ones, or
   const server = () => ({home: new MemoryHome(), keyring})
   const other = server()
   await recordAfterRestart(other.home)
-  const altered = other.home.lines(today())[0].replace('aaa', 'bbb')
+  const altered = forAnother(other.home.lines(today())[0])
   for (const [lines, isLate] of [
     [[altered], false],
     [['x\n', 'y\n'], false],
     [[unchained()], true],
   ] as const) {
     const own = server()
-    const [chain, time, from] = [await AuditChain.open(own), new Date().toISOString(), isLate ? 2 : 1]
+    const [chain, time, from] = [await AuditChain.open(own, 'audit'), new Date().toISOString(), isLate ? 2 : 1]
     if (isLate) await chain.append([{type: 'query', ...query}], time)
     await own.home.append(today(), lines.join(''))
     const hash = hashOfLines(lines.map(hashOfLine))

@@ -1,15 +1,15 @@
 /** A worker's channel to `c1 serve`. It is kept open, since a server that drains takes no new one. */
 import {setTimeout as sleep} from 'node:timers/promises'
-import {serialOf} from '../../../trust/access/catalogue.js'
+import {catalogueShape} from '../../../trust/access/catalogue.js'
 import type {Channel, ChannelStream} from '../../../net/channel/channel.js'
 import {KEY_BYTES} from '../../../mpc/crypto/sealing-key.js'
 import {UnavailableError} from '../../../base/errors.js'
 import type {Endpoint} from '../../endpoint.js'
-import {loadCatalogue} from '../../../trust/homes/enrolment.js'
+import {filesOfAllOwners, loadForAllOwners} from '../../../trust/homes/owners-files.js'
 import {FILES} from '../../../trust/homes/home.js'
 import {failureEntry, type Log} from '../../../base/log.js'
 import {destroyFormat1Keys} from '../../../trust/homes/format-1-keys.js'
-import {IN_FORCE, WORKER_TO_C1} from './worker-requests.js'
+import {IN_FORCE, sumOfSerials, WORKER_TO_C1} from './worker-requests.js'
 
 const REDIAL_MS = 250
 
@@ -50,9 +50,12 @@ export class ServerLink {
       if (!inForce) continue
       serial = inForce.serial
       try {
-        // The server's own catalogue is never older than the one that it announces.
-        if (serialOf(await loadCatalogue(this.#worker)) < serial) await this.#worker.home.remove(FILES.catalogue)
-        if (!inForce.needsFormat1Keys) await destroyFormat1Keys(this.#worker.home)
+        const {home} = this.#worker
+        // The server's own catalogues are never older than those that it announces.
+        if (sumOfSerials(await loadForAllOwners(home, FILES.catalogue, catalogueShape)) < serial) {
+          for (const file of await filesOfAllOwners(home, FILES.catalogue)) await home.remove(file)
+        }
+        if (!inForce.needsFormat1Keys) await destroyFormat1Keys(home)
       } catch (error) {
         this.#log(failureEntry('old keys stay in the home for now', error))
       }

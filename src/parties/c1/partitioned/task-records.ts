@@ -1,16 +1,16 @@
 /** Tasks and their outcomes as they rest in the queue: a version byte, then MessagePack of a known shape. */
 import {pack, unpack} from 'msgpackr'
 import {z} from 'zod'
-import {count, id} from '../../../base/document.js'
+import {count} from '../../../base/document.js'
 import {UnavailableError} from '../../../base/errors.js'
 import {ENGINES} from '../../../search/query/choices.js'
 import {PROTOCOLS} from '../../../search/query/modes.js'
 import {decodeReason, encodeReason} from '../../../net/transport/reason.js'
-import {costShape, credentialsShape} from '../../messages.js'
-import type {TaskOutput, TaskSpec} from './task-spec.js'
+import {answerHeadShape, costShape, credentialsShape} from '../../messages.js'
+import type {TaskOutput, TaskSpec} from '../task-call.js'
 import type {Plan} from '../../../search/query/plan.js'
 
-const VERSION = 2
+const VERSION = 3
 
 const binary = z.instanceof(Uint8Array) as z.ZodType<Uint8Array>
 const sealedRowsShape = z.array(z.strictObject({rows: count, seal: binary, body: binary}))
@@ -33,19 +33,19 @@ const planShape = z.looseObject({
 /** The table is dealt by `c1 serve` itself, so a queued task always starts from sealed rows. */
 const specShape = z.strictObject({
   admitted: z.looseObject({
-    brief: credentialsShape,
+    credentials: credentialsShape,
     plan: z.custom<Plan>(plan => planShape.safeParse(plan).success),
     share: binary,
   }),
-  from: z.strictObject({parcels: sealedRowsShape}),
-  isLast: z.boolean(),
+  from: z.strictObject({sealedRows: sealedRowsShape}),
+  to: z.enum(['client', 'sealedRows']),
 })
 
 const outcomeShape = z.union([
   z.strictObject({
     output: z.strictObject({
-      parcels: sealedRowsShape,
-      halves: z.strictObject({attempt: id, masks: binary, masked: binary}).optional(),
+      sealedRows: sealedRowsShape,
+      halves: answerHeadShape.extend({masks: binary, masked: binary}).optional(),
       cost: costShape,
     }),
   }),

@@ -1,25 +1,21 @@
 /** A worker of C1: it takes tasks from the queue and does each with a replica of C2. It keeps nothing between them. */
-import type {LinkClass} from '../../../mpc/crypto/peer.js'
 import {UnavailableError} from '../../../base/errors.js'
 import {MAX_ATTEMPTS, type QueuedTask, type QueueWorker, type TaskQueue} from '../../../net/queue/queue.js'
 import {sealedQueue} from '../../../trust/access/sealed-store.js'
 import {failureEntry, type Log, type LogEntry} from '../../../base/log.js'
 import type {Endpoint} from '../../endpoint.js'
-import type {Cost} from '../../messages.js'
+import {isCheating} from '../../peer-guard.js'
 import type {IncomingRequest, Server, LongRequest} from '../../request-router.js'
 import type {TaskKeys} from './task-keys.js'
 import {ServerLink} from './server-link.js'
-import {TaskAttempt} from './task-spec.js'
 import {taskSlotsFor} from './semaphore.js'
-import {taskContextOf, type TaskCall, type TaskContext} from '../task-call.js'
+import {TaskCall, type TaskOutput, type TaskSpec} from '../task-call.js'
+import {C1Tasks, type TaskSettings} from '../task-context.js'
 import {readSpec, writeFailure, writeOutput} from './task-records.js'
 
-export interface WorkerSettings {
+export interface WorkerSettings extends TaskSettings {
   readonly queue: TaskQueue
-  readonly threads: number
-  readonly log: Log
   readonly taskKeys?: TaskKeys | undefined
-  readonly link?: LinkClass | undefined
 }
 
 export class C1Worker implements Server<WorkerTask> {
@@ -27,7 +23,7 @@ export class C1Worker implements Server<WorkerTask> {
   readonly #server: ServerLink
   /** Whether it is handed each task's key, as a further thread of the server is. */
   readonly #hasKeys: boolean
-  readonly #tasks: TaskContext
+  readonly #tasks: C1Tasks
   readonly #log: Log
   readonly #slots: QueueWorker[] = []
   readonly #closing = new AbortController()
@@ -37,7 +33,7 @@ export class C1Worker implements Server<WorkerTask> {
     this.#server = new ServerLink(c1, log)
     this.#hasKeys = taskKeys !== undefined
     this.#queue = sealedQueue(queue, id => taskKeys?.get(id) ?? this.#server.taskKey(id))
-    this.#tasks = taskContextOf(c1, threads, link)
+    this.#tasks = new C1Tasks(c1, {threads, link, log})
     this.#log = log
   }
 
@@ -49,7 +45,12 @@ export class C1Worker implements Server<WorkerTask> {
     stop: () => void this.#stopSlots(),
   }
 
+  get refusesPeer(): boolean {
+    return this.#tasks.guard.refusal !== undefined
+  }
+
   async open(signal: AbortSignal): Promise<void> {
+    await this.#tasks.guard.read()
     if (!this.#hasKeys) void this.#server.follow()
     while (this.#slots.length < taskSlotsFor(this.#tasks.threads.count) && !signal.aborted) {
       this.#slots.push(await this.#queue.work(task => this.#take(task)))
@@ -60,12 +61,7 @@ export class C1Worker implements Server<WorkerTask> {
   /** A task that is done is still committed, and any other goes back to the queue. */
   async close(): Promise<void> {
     this.#closing.abort(new UnavailableError("One of C1's workers was stopped.", 'c1'))
-    await Promise.all([
-      this.#server.close(),
-      this.#stopSlots(),
-      this.#tasks.dialer.close(),
-      this.#tasks.threads.close(),
-    ])
+    await Promise.all([this.#server.close(), this.#stopSlots(), this.#tasks.close()])
   }
 
   #stopSlots(): Promise<unknown> {
@@ -95,14 +91,17 @@ export class WorkerTask implements LongRequest {
   readonly outcome: Promise<Uint8Array>
   /** Resolves once nobody awaits the result. */
   readonly abandoned: Promise<unknown>
-  readonly #attempt: TaskAttempt
+  /** On it a failure is committed whatever its kind, so that the client hears its cause. */
+  readonly isLastDelivery: boolean
+  readonly #tasks: C1Tasks
+  readonly #spec: TaskSpec
   readonly #log: Log
   readonly #details: {query: string; task: string; attempt: number}
   #hasEnded = false
   #commit!: (outcome: Uint8Array) => void
   #giveBack!: (reason: unknown) => void
 
-  constructor(tasks: TaskContext, {id, payload, attempt, signal}: QueuedTask, log: Log) {
+  constructor(tasks: C1Tasks, {id, payload, attempt, signal}: QueuedTask, log: Log) {
     const spec = readSpec(payload)
     this.outcome = new Promise((resolve, reject) => ([this.#commit, this.#giveBack] = [resolve, reject]))
     this.abandoned = new Promise(resolve => {
@@ -110,28 +109,27 @@ export class WorkerTask implements LongRequest {
       if (signal.aborted) abandon()
       signal.addEventListener('abort', abandon)
     })
-    this.#attempt = new TaskAttempt(tasks, spec)
+    this.isLastDelivery = attempt >= MAX_ATTEMPTS
+    this.#tasks = tasks
+    this.#spec = spec
     this.#log = log
-    this.#details = {query: spec.admitted.brief.query, task: id, attempt}
+    this.#details = {query: spec.admitted.credentials.query, task: id, attempt}
   }
 
   start(): TaskCall {
     this.#log({level: 'info', message: 'task started', details: this.#details})
-    return this.#attempt.call
+    return new TaskCall(this.#tasks, this.#spec)
   }
 
-  /** On the last delivery a failure is committed whatever its kind, so that the client hears its cause. */
-  isWorthRepeating(error: unknown): boolean {
-    return this.#details.attempt < MAX_ATTEMPTS && this.#attempt.isWorthRepeating(error)
+  succeed(output: TaskOutput): void {
+    const details = {...this.#details, rounds: output.cost.rounds}
+    if (this.#ends({level: 'info', message: 'task done', details})) this.#commit(writeOutput(output))
   }
 
-  succeed(cost: Cost): void {
-    const entry = {level: 'info', message: 'task done', details: {...this.#details, rounds: cost.rounds}} as const
-    if (this.#ends(entry)) this.#commit(writeOutput(this.#attempt.output(cost)))
-  }
-
-  fail(error: unknown): void {
-    if (this.#ends(failureEntry('task failed', error, this.#details))) this.#commit(writeFailure(error))
+  fail(thrown: unknown): void {
+    const error = this.#tasks.guard.judge(thrown)
+    const details = {...this.#details, ...(isCheating(error) && {outcome: 'cheating'})}
+    if (this.#ends(failureEntry('task failed', error, details))) this.#commit(writeFailure(error))
   }
 
   refuse(reason: unknown): void {

@@ -1,0 +1,3 @@
+import {clearCommand} from '../../clear-command.js'
+
+export default clearCommand('c2')
