@@ -1,1 +1,0 @@
-export type {ClientSession} from './client.js'
