@@ -3,10 +3,8 @@ import {basename} from 'node:path'
 import {buffer} from 'node:stream/consumers'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {pick, type Options} from '../src/base/options/declare.js'
-import {knownFile, knownTable} from '../src/parties/client/forecast.js'
-import {fetchGrantedTables} from '../src/parties/client/granted-table.js'
+import {knownFile} from '../src/parties/client/forecast.js'
 import {keyBitsOf} from '../src/parties/owner/create-deployment.js'
-import {summariseForClient} from '../src/parties/summary.js'
 import {engineOf} from '../src/search/engines/registry.js'
 import {figureTerms} from '../src/search/kinds/figures/aggregates.js'
 import {ENGINES} from '../src/search/query/choices.js'
@@ -18,13 +16,12 @@ import {readTable} from '../src/table/read.js'
 import {hasDistances} from '../src/table/values/query-value.js'
 import {enrolmentOf} from '../src/trust/homes/enrolment.js'
 import {figuresFor} from './asked-file.js'
-import {ask} from './client.js'
+import {grantedTables, resultOf} from './client.js'
 import {explainOn} from './explain.js'
 import {PARTY} from './party-options.js'
 import {configOf} from './party.js'
 import {parseQuery} from './query-options.js'
 import {LOCAL} from './run-options.js'
-import {withEndpoint} from './runtime/party-config.js'
 import {askFile} from './skyline.js'
 import {SOURCE, sourceOf, tableOptionsOf, type Source} from './source.js'
 import {CLIENT_UI, UI} from './ui-options.js'
@@ -37,29 +34,19 @@ export type UiOptions = Options<typeof UI>
 export async function clientUi(given: ClientUiOptions): Promise<RunningPage> {
   const options = checkOptions(given, CLIENT_UI)
   const config = configOf('client', pick(PARTY, options))
-  const {deployment} = await enrolmentOf(config.home, 'client')
-  async function fetchOffered(signal: AbortSignal): Promise<Offered[]> {
-    const tables = await withEndpoint(config, client =>
-      client.call('c1', signal, stream => fetchGrantedTables(client, stream)),
-    )
-    return tables.map(granted => {
-      const [summary, known] = [summariseForClient(granted), knownTable(granted, deployment.paillier.bits)]
-      const {schema, layout, figures} = known
+  // A home that has joined no deployment is refused now, and not in the browser.
+  await enrolmentOf(config.home, 'client')
+  const fetchOffered = async (signal: AbortSignal) =>
+    (await grantedTables(config, signal)).map(({summary, knownOf}): Offered => {
+      const {schema, figures} = knownOf()
       return {
-        name: summary.table,
+        ...summary,
         schema,
-        rows: layout.rows,
-        summary,
         averaged: figures?.bounds.map(({column}) => schema.columns[column]!) ?? [],
-        explain: query => explainOn(known, query),
-        async ask(query) {
-          let asked = schema
-          const answer = await ask(config, summary.table, {...query, onSchema: schema => (asked = schema)})
-          return {answer, schema: asked, question: parseQuery(query).question}
-        },
+        explain: query => explainOn(knownOf(query.from), query),
+        ask: query => resultOf(config, summary.table, query),
       }
     })
-  }
   return serveQueryPage(fetchOffered, false, options)
 }
 
@@ -80,7 +67,8 @@ export async function ui(source: Source, given: UiOptions = {}): Promise<Running
   for (const notice of table.notices) checked.onNotice?.(notice)
   const known = knownFile(table, {engine, modes, keyBits})
   const offered: Offered = {
-    name: typeof again === 'string' ? basename(again) : 'table',
+    grants: [],
+    table: typeof again === 'string' ? basename(again) : 'table',
     schema: known.schema,
     rows: table.rows,
     averaged: table.columns.filter(column => 'scale' in column && hasDistances(column)),

@@ -42,8 +42,6 @@ export async function openTracing(
   }
 }
 
-export {openTracing as openOnlooker}
-
 async function servePage(recording: Recording) {
   const {statecharts} = await import('../api/statecharts.js')
   const {pageHtml} = await import('../src/show/pages/replay/page-html.js')

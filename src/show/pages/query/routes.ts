@@ -24,12 +24,8 @@ interface Following {
 }
 
 /** A table that the page can ask about. */
-export interface Offered {
-  readonly name: string
+export interface Offered extends Pick<TableSummary, 'table' | 'rows' | 'grants' | 'owners'> {
   readonly schema: Schema
-  readonly rows: number
-  /** Of a deployment's table. */
-  readonly summary?: TableSummary
   /** The columns whose means may be asked for. */
   readonly averaged: readonly Column[]
   /** By name, why a column of a file cannot be queried. */
@@ -66,11 +62,11 @@ export async function serveQueryPage(
     const table = data && offered.get(data.table)
     if (!table) throw new InputError('The page and its server do not agree on this question. Reload the page.')
     const options = checked(data.options)
-    return {table, options, width: data.plotWidth, command: page.commandFor?.(table.name, options)}
+    return {table, options, width: data.plotWidth, command: page.commandFor?.(table.table, options)}
   }
 
   function viewOf(table: Offered): TableView {
-    const {name, schema, rows, summary, averaged, untyped} = table
+    const {table: name, schema, rows, grants, owners, averaged, untyped} = table
     const reasonFor = (name: string) => untyped?.get(name) && told(untyped.get(name)!)
     const columns = columnViews(
       schema,
@@ -81,14 +77,15 @@ export async function serveQueryPage(
       name,
       columns,
       offers: offersOf(columns, options => table.explain(checked(options))),
-      terms: termsOf(rows, summary?.grants[0]),
+      terms: termsOf(rows, grants),
+      owners: owners?.map(({name, granted = false}) => ({name, hasGranted: granted})),
     }
   }
 
   const routes: Routes = {
     async '/tables'({signal}): Promise<Overview> {
       const tables = await fetchOffered(signal)
-      for (const table of tables) offered.set(table.name, table)
+      for (const table of tables) offered.set(table.table, table)
       return {isTrial, tables: tables.map(viewOf)}
     },
 
@@ -99,13 +96,21 @@ export async function serveQueryPage(
 
     async '/ask'({body, signal, report}): Promise<AnswerView> {
       const {table, options, width, command} = read(body)
-      const heard: string[] = []
-      const onNotice = (notice: string) => void heard.push(notice)
-      const {answer, ...asked} = await table.ask({...options, signal, onNotice, onProgress: stagesOf(report)})
+      // What is said once the search has run, such as why the answer was cut, matters most.
+      const [early, late]: [string[], string[]] = [[], []]
+      let heard = early
+      const {answer, ...asked} = await table.ask({
+        ...options,
+        signal,
+        onNotice: notice => heard.push(notice),
+        onProgress: stagesOf(stage => {
+          if (stage.hasBegun) heard = late
+          report(stage)
+        }),
+      })
       const view = 'rows' in answer ? rowsView({...asked, answer}, table.schema, width) : figuresView(answer)
       const notes = asked.table?.notices ?? []
-      // What is said last, such as why the answer was cut, matters most.
-      const notices = [...heard.filter(notice => !notes.includes(notice)).reverse(), ...view.notices]
+      const notices = [...late, ...view.notices, ...early.filter(notice => !notes.includes(notice))]
       return {...view, notices: notices.map(told), notes: notes.map(told), queryMs: answer.stats.queryMs, command}
     },
   }

@@ -12,14 +12,21 @@ export const STAGES: Partial<Record<string, string>> = {
   unmasking: 'Opening the answer',
 }
 
+/** Until these are over, nothing is charged. */
+const WAITS: Partial<Record<string, string>> = {
+  queued: 'Waiting for its turn',
+  awaitingBudget: 'Waiting for your other queries to end',
+}
+
 export function stagesOf(report: (stage: Stage) => void): (progress: Progress) => void {
   let [text, isSent, hasBegun] = ['Starting', false, false]
   return ({phase, rounds, ahead}) => {
-    hasBegun ||= isSent && ahead === undefined
+    const wait = WAITS[phase]
+    hasBegun ||= isSent && wait === undefined
     isSent ||= phase === 'awaitingBoth'
     // The rounds include padding, and some modes report them rounded up.
     const searching = `Searching${rounds > 0 ? `: ${count(rounds, 'round')} done` : ''}`
-    text = STAGES[phase] ?? (hasBegun ? searching : ahead === undefined ? text : `Waiting for its turn, ${ahead} ahead`)
-    report({text, hasBegun})
+    text = STAGES[phase] ?? wait ?? (hasBegun ? searching : text)
+    report({text: ahead ? `${text}, ${ahead} ahead` : text, hasBegun})
   }
 }

@@ -96,18 +96,47 @@ export function offersOf(columns: readonly ColumnView[], check: (options: object
   )
 }
 
-export function termsOf(rows: number, grant: GrantSummary | undefined): TableView['terms'] {
-  const size = {text: count(rows, 'row')}
-  if (!grant) return [size]
-  const {quota, quotaLeft = quota, maxRows, isFiltered, expiresAt} = grant
-  const terms = [
-    isFiltered && {text: 'your grant covers only some of them'},
-    quota !== undefined && {
-      text: `${quotaLeft!} of ${quota} ${quota === 1 ? 'query' : 'queries'} left today`,
-      isSpent: quotaLeft === 0,
-    },
-    maxRows !== undefined && {text: maxRows === 0 ? 'figures only' : `at most ${count(maxRows, 'row')} in an answer`},
-    {text: `access until ${new Date(expiresAt).toLocaleDateString('en-GB', {dateStyle: 'medium'})}`},
+/** Of several owners' grants the strictest rules, so each limit is that of the owner who leaves the least. */
+export function termsOf(rows: number, grants: readonly GrantSummary[]): TableView['terms'] {
+  function least(
+    amountOf: (grant: GrantSummary) => number | undefined,
+    inWords: (amount: number, grant: GrantSummary) => string,
+  ) {
+    const [grant] = grants.filter(one => amountOf(one) !== undefined).sort((a, b) => amountOf(a)! - amountOf(b)!)
+    if (!grant) return []
+    const amount = amountOf(grant)!
+    const whose = grants.some(other => inWords(amountOf(other) ?? 0, other) !== inWords(amount, grant))
+      ? ` (${grant.owner!})`
+      : ''
+    return [{text: inWords(amount, grant) + whose, isSpent: amount === 0}]
+  }
+  const givesRows = grants.every(({maxRows}) => maxRows !== 0)
+  return [
+    {text: count(rows, 'row')},
+    ...(grants.some(({isFiltered}) => isFiltered) ? [{text: 'your grant covers only some of them'}] : []),
+    ...least(
+      ({quotaLeft}) => quotaLeft,
+      (left, {quota}) => `${left} of ${quota!} ${quota === 1 ? 'query' : 'queries'} left today`,
+    ),
+    ...(givesRows
+      ? [
+          ...least(
+            ({budgetLeft}) => budgetLeft,
+            (left, {budget = 0}) => `${left.toLocaleString('en-US')} of ${count(budget, 'row')} left in your budget`,
+          ),
+          ...least(
+            ({maxRows}) => maxRows,
+            most => `at most ${count(most, 'row')} in an answer`,
+          ),
+        ]
+      : [{text: 'figures only'}]),
+    ...least(
+      ({epsilonLeft}) => epsilonLeft,
+      (left, {epsilon}) => `epsilon ${left} of ${epsilon!} left`,
+    ),
+    ...least(
+      ({expiresAt}) => Date.parse(expiresAt),
+      time => `access until ${new Date(time).toLocaleDateString('en-GB', {dateStyle: 'medium'})}`,
+    ),
   ]
-  return [size, ...terms.filter(term => !!term)]
 }
