@@ -37,7 +37,6 @@ export async function readFor(source: Source, question: Question, options: Optio
   for (const notice of reviewQuestion(table, question)) options.onNotice?.(notice)
   // A value that does not fit its column is refused now, not after minutes of encryption.
   namingCells(table, () => encodeQuestion(schemaOf(table), THROWAWAY_KEY, question))
-  options.onTable?.(table)
   return table
 }
 

@@ -5,7 +5,6 @@ import {THREADS} from '../src/base/thread-count.js'
 import {DEPLOYED, QUESTION} from '../src/search/query/options.js'
 import {TABLE} from '../src/table/options.js'
 import type {Schema} from '../src/table/schema.js'
-import type {Table} from '../src/table/table.js'
 import {CALL} from './call-options.js'
 import {ENGINE, KEY} from './owner-options.js'
 import {CONNECTION} from './party-options.js'
@@ -31,6 +30,4 @@ export const SKYLINE = {
   ...LINK,
   ...CONNECTION,
   nats: flag(z.string(), 'Talk through this open broker, not through memory.', {value: 'URL'}),
-  /** Handed the file's cells, for a plot. */
-  onTable: callback<(table: Table) => void>().optional(),
 }

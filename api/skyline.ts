@@ -17,13 +17,12 @@ import {granting} from '../src/parties/owner/changes.js'
 import {createDeployment, keyBitsOf} from '../src/parties/owner/create-deployment.js'
 import {VersionFromTable} from '../src/parties/owner/versions/upload.js'
 import {threadCount} from '../src/base/thread-count.js'
-import type {Question} from '../src/search/query/question.js'
-import type {Schema} from '../src/table/schema.js'
+import type {QueryResult} from '../src/parties/client/result.js'
 import type {Table} from '../src/table/read.js'
 import {memoryEnds} from '../src/net/transport/memory.js'
 import {updateCatalogue} from './runtime/update-catalogue.js'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
-import {ask} from './client.js'
+import {resultOf} from './client.js'
 import {pairsFor} from './local/copies.js'
 import {networkOf} from './local/network.js'
 import {ServerThread} from './local/server-thread.js'
@@ -45,12 +44,7 @@ export async function skyline(source: Source, options: SkylineOptions): Promise<
 }
 
 /** @internal An answer, with what it takes to draw it or to give its cells types. */
-export interface Asked {
-  readonly answer: Answer | Figures
-  readonly question: Question
-  readonly schema: Schema
-  readonly table?: Table | undefined
-}
+export type Asked = QueryResult & {readonly table?: Table | undefined}
 
 /** What each party would learn from this query, and how long it would take. The file is read, and nothing is encrypted. */
 export async function explain(source: Source, given: SkylineOptions): Promise<Explanation> {
@@ -141,10 +135,7 @@ export async function askFile(source: Source, unchecked: SkylineOptions, {keepsT
 
   async function query(table: Table | undefined): Promise<Asked> {
     await addThreads()
-    let schema!: Schema
-    const onSchema = (own: Schema) => options.onSchema?.((schema = own)) ?? (schema = own)
-    const answer = await ask(client, TABLE, {...options, signal, timeout: undefined, onSchema})
-    return {answer, question, schema, table}
+    return {...(await resultOf(client, TABLE, {...options, signal, timeout: undefined})), table}
   }
 
   return publish()

@@ -9,7 +9,7 @@ import {InputError} from '../src/base/errors.js'
 import {option} from '../src/base/text/option-names.js'
 import {count, list, quote} from '../src/base/text/wording.js'
 import type {Observer} from '../src/parties/observation.js'
-import type {Figures} from '../src/search/query/answer.js'
+import type {AnswerRow, Figures} from '../src/search/query/answer.js'
 import type {Explanation} from '../src/search/query/explanation.js'
 import type {Role} from '../src/trust/access/card.js'
 import {SkylineCommand} from './command.js'
@@ -147,7 +147,10 @@ async function writersFor({plot, out, trace, distances}: OutputFlags, {options, 
   if (out !== undefined) {
     const write = await (await import('../src/show/figures/files.js')).pictureFile('out', out, ['.parquet'])
     const {parquetOf} = await import('../src/show/output/parquet.js')
-    writers.push(async ({answer, schema}) => write((await parquetOf(answer, schema, {distances})) as never))
+    writers.push(async ({answer, schema, sources}) => {
+      const schemaOf = ({owner}: AnswerRow) => sources.find(source => source.owner === owner)?.schema ?? schema
+      await write(await parquetOf(answer, schema, {distances}, schemaOf))
+    })
   }
   return writers
 }

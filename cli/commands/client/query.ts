@@ -1,4 +1,3 @@
-import type {Schema} from '../../../src/table/schema.js'
 import {partyFlags, partyOptions} from '../../flags/home.js'
 import {argument} from '../../flags/kinds.js'
 import {outputFlags, QueryCommand} from '../../query-command.js'
@@ -6,11 +5,13 @@ import {QUERY} from '../../../api/run-options.js'
 import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Query extends QueryCommand {
-  static override summary = 'Ask for the best rows of a table. Neither server learns the query or the answer.'
+  static override summary =
+    'Ask for the best rows of a table, or for figures. Neither server learns the query or the answer.'
   static override examples = [
     '<%= config.bin %> client query patients --near age=41 --near trestbps=125 --home client',
     "<%= config.bin %> client query diamonds --min price --max carat --where 'cut=Ideal' --pad 10 --json",
     '<%= config.bin %> client query patients --near age=50..55 --min chol --by ward --hide-columns --explain',
+    '<%= config.bin %> client query patients --near age=54 --top 200 --count --mean readmitted --epsilon 2',
   ]
   static override args = {table: argument("The table's name.")}
   static override flags = {...flagsOf(QUERY), ...outputFlags, ...partyFlags}
@@ -18,18 +19,15 @@ export default class Query extends QueryCommand {
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Query)
     const options = {...optionsOf(QUERY, flags), ...this.attended()}
-    const {Client} = await import('../../../api/client.js')
+    const {askTable, Client} = await import('../../../api/client.js')
     if (flags.explain) {
       return this.printExplanation(
         await new Client(partyOptions(flags, this.config)).explain(args.table, options),
         flags,
       )
     }
-    await this.answer(flags, {parties: ['client'], options}, async observer => {
-      let schema!: Schema
-      const client = new Client({...partyOptions(flags, this.config), observer})
-      const answer = await client.query(args.table, {...options, onSchema: own => void (schema = own)})
-      return {answer, schema, question: (await import('../../../api/query-options.js')).parseQuery(options).question}
-    })
+    await this.answer(flags, {parties: ['client'], options}, observer =>
+      askTable({...partyOptions(flags, this.config), observer}, args.table, options),
+    )
   }
 }

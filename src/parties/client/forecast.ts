@@ -3,40 +3,34 @@ import {hashOf} from '../../base/document.js'
 import {duration} from '../../base/text/duration.js'
 import {option} from '../../base/text/option-names.js'
 import type {LinkClass} from '../../mpc/crypto/peer.js'
-import {expectedBand} from '../../search/engines/expected-size.js'
 import {engineOf} from '../../search/engines/registry.js'
 import {figureTerms, type Aggregates} from '../../search/kinds/figures/aggregates.js'
 import {kindOf, mostRows} from '../../search/kinds/registry.js'
 import type {EngineName} from '../../search/query/choices.js'
-import {expectedRows as likelyRows} from '../../search/query/expected-rows.js'
+import {expectedRows} from '../../search/query/expected-rows.js'
 import {whoLearnsWhat, type Estimate, type Explanation} from '../../search/query/explanation.js'
 import type {RunOptions} from '../../search/query/header.js'
 import {jointSchema} from '../../search/query/joint-schema.js'
 import {disclosureOf, modeOf} from '../../search/query/modes.js'
-import {comparedCount, isGrouped, type Plan} from '../../search/query/plan.js'
+import {isGrouped, type Plan} from '../../search/query/plan.js'
 import {prepareQuery, type KnownTable, type PreparedQuery} from '../../search/query/prepared.js'
 import type {Question} from '../../search/query/question.js'
-import {schemaOf} from '../../table/encode.js'
-import {encodeRows} from '../../table/row.js'
-import type {Schema} from '../../table/schema.js'
+import {withSpreads} from '../../search/query/spreads.js'
+import {encodeTable} from '../../table/encode.js'
 import {cellsOf, type Table} from '../../table/table.js'
 import {termsOf} from '../../trust/access/allowed-plan.js'
 import type {GrantedPart} from '../../trust/access/granted-part.js'
 
-export {checkKeyFits} from '../../search/query/prepared.js'
 export type {KnownTable}
 
-type Granted = Pick<GrantedPart, 'manifest' | 'grant' | 'schema' | 'schemaKey'> & Partial<Pick<GrantedPart, 'owner'>>
-
-/** @param granted the parts that are to be asked */
-export function knownTable(granted: Granted | readonly Granted[], keyBits: number): KnownTable {
-  const parts = [granted].flat()
+/** @param parts those that are to be asked */
+export function knownTable(parts: readonly GrantedPart[], keyBits: number): KnownTable {
   const terms = termsOf(parts)
   const {schema, own} = jointSchema(parts.map(({schema}, i) => ({schema, rows: terms.parts[i]!.rows})))
   const sources = parts.map(({manifest, owner}, i) => ({
     manifest: hashOf(manifest),
     schema: own[i]!,
-    owner: manifest.joint && owner?.name,
+    owner: manifest.joint && owner.name,
   }))
   const isFiltered = parts.some(({grant}) => grant.view?.isFiltered)
   return {...terms, schema, schemaKey: parts[0]!.schemaKey, sources, isFiltered, keyBits}
@@ -49,9 +43,10 @@ type FileTerms = Pick<KnownTable, 'modes' | 'keyBits'> & {engine: EngineName; fi
 
 /** What a client would know of this file once it was uploaded, with no limit on rows. */
 export function knownFile(table: Table, {engine, figures, ...terms}: FileTerms): KnownTable {
-  const {textOffsets} = encodeRows(table)
+  const {encoded, ...plain} = encodeTable(table, THROWAWAY_KEY)
+  const {textOffsets} = encoded
   const textBytes = textOffsets.reduce((most, end, row) => Math.max(most, end - (textOffsets[row - 1] ?? 0)), 0)
-  const [schema, widths] = [schemaOf(table), table.columns.map(({width}) => width)]
+  const [schema, widths] = [withSpreads(plain.schema, encoded), table.columns.map(({width}) => width)]
   const layout = {engine, tableId: '', segmentId: '', rows: table.rows, widths, textBytes}
   return {
     ...terms,
@@ -70,7 +65,7 @@ export function knownFile(table: Table, {engine, figures, ...terms}: FileTerms):
 export function explainQuery(table: KnownTable, question: Question, options: RunOptions): Explanation {
   const prepared = prepareQuery(table, question, options)
   const {plan, notices} = prepared
-  const likely = estimateOf(plan, likelyRows(prepared))
+  const likely = estimateOf(plan, expectedRows(prepared))
   const worst = estimateOf(plan, mostRows(plan))
   const owners = table.sources.flatMap(({owner}) => owner ?? [])
   return {
@@ -84,10 +79,6 @@ export function explainQuery(table: KnownTable, question: Question, options: Run
   }
 }
 
-export function expectedRows(_schema: Schema, _question: Question, plan: Plan): number {
-  return Math.round(Math.min(mostRows(plan), expectedBand(plan.layout.rows, comparedCount(plan), plan.band)))
-}
-
 function estimateOf(plan: Plan, answerRows: number): Estimate {
   const secondsIf = (link: LinkClass) => Number(kindOf(plan).seconds(plan, link, answerRows).toPrecision(2))
   return {answerRows, seconds: secondsIf('near'), distantSeconds: secondsIf('far')}
@@ -99,23 +90,14 @@ export const SLOW_SECONDS = 10
 /** What `pruned` would gain and show, if this query is slow under `fssp`, and the table allows a mode that is faster. */
 export function adviceOn(
   prepared: PreparedQuery,
-  answerRows = likelyRows(prepared),
+  answerRows = expectedRows(prepared),
   measure: 'seconds' | 'distantSeconds' = 'seconds',
 ): string[] {
-  return pruningAdvice(prepared.table, prepared.plan, prepared.header, answerRows, measure)
-}
-
-export function pruningAdvice(
-  {modes}: KnownTable,
-  plan: Plan,
-  options: RunOptions,
-  answerRows: number,
-  measure: 'seconds' | 'distantSeconds',
-): string[] {
-  const offered = [modes, kindOf(plan).modes, engineOf(plan.layout.engine).protocols].every(all =>
+  const {table, header, plan} = prepared
+  const offered = [table.modes, kindOf(plan).modes, engineOf(plan.layout.engine).protocols].every(all =>
     all.includes('pruned'),
   )
-  if (!offered || modeOf(options) !== 'fssp') return []
+  if (!offered || modeOf(header) !== 'fssp') return []
   const [slow, fast] = [plan, {...plan, protocol: 'pruned' as const}].map(one => estimateOf(one, answerRows)[measure])
   if (slow! <= SLOW_SECONDS || fast! >= slow!) return []
   const where = measure === 'seconds' ? '' : ' between servers that are far apart'

@@ -89,9 +89,8 @@ export type Settings = Partial<SettingsOf<'skyline'> & SettingsOf<'layers'> & Se
 
 const headerOf = <Name extends KindName>(kind: Name) =>
   z.strictObject({
-    /** The hash of the table's manifest. */
-    manifest: z.string().max(64),
-    manifests: z.array(z.string().max(64)).min(1).max(BOUNDS.parts).optional(),
+    /** The hash of the manifest of each part that is asked. */
+    manifests: z.array(z.string().max(64)).min(1).max(BOUNDS.parts),
     ...columnsShape.shape,
     ...runShape.shape,
     kind: z.literal(kind),
@@ -107,4 +106,4 @@ export const headerShape = z.discriminatedUnion('kind', [
 export type Header = z.infer<typeof headerShape>
 
 /** The hashes of the manifests of the parts that are asked. */
-export const manifestsOf = ({manifest, manifests = [manifest]}: Header): string[] => manifests
+export const manifestsOf = ({manifests}: Header): string[] => manifests

@@ -48,14 +48,14 @@ export function prepareQuery(table: KnownTable, question: Question, options: Run
   checkMeans(table, question)
   const query = encodeQuestion(schema, schemaKey, question)
   const manifests = sources.map(({manifest}) => manifest)
-  const header = {manifest: manifests[0]!, manifests, ...shapeOf(query), ...options}
+  const header = {manifests, ...shapeOf(query), ...options}
   const plan = planOn(table, header)
   checkKeyFits(table, plan)
   const notices = questionNotices(schema, schemaKey, question)
   return {table, question, query, header, plan, shares: splitQuery(layout, query), notices}
 }
 
-export function checkKeyFits({schema, keyBits}: KnownTable, plan: Plan): void {
+function checkKeyFits({schema, keyBits}: KnownTable, plan: Plan): void {
   const tooWide = engineOf(plan.layout.engine).ciphertexts?.tooWideColumn(plan, keyBits)
   if (tooWide === undefined) return
   const name = quote(schema.columns[tooWide]!.name)

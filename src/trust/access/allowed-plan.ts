@@ -2,27 +2,24 @@
 import {hashOf} from '../../base/document.js'
 import {RefusedError, UnavailableError} from '../../base/errors.js'
 import type {Bounds, FigureTerms} from '../../search/kinds/figures/terms.js'
-import {manifestsOf, type Header} from '../../search/query/header.js'
+import type {Header} from '../../search/query/header.js'
 import type {Part, Plan} from '../../search/query/plan.js'
 import {planOn, type TableTerms} from '../../search/query/planning.js'
 import {STREAMS} from '../../search/stored/segment.js'
-import {refuseIfExpired, type Grant} from './grant.js'
-import {layoutOf, type Manifest} from './manifest.js'
+import {refuseIfExpired} from './grant.js'
+import {layoutOf} from './manifest.js'
 import type {SignedPart} from './parts.js'
 
 /** The plan of a query on these parts. Throws unless all of them allow it. */
 export function allowedPlan(header: Header, signed: readonly SignedPart[]): Plan {
   for (const {grant} of signed) refuseIfExpired(grant)
-  if (manifestsOf(header).join() !== signed.map(({manifest}) => hashOf(manifest)).join()) {
+  if (header.manifests.join() !== signed.map(({manifest}) => hashOf(manifest)).join()) {
     throw new UnavailableError('The query was encoded for another version of the table. Ask again.', undefined, {
       code: 'TABLE_CHANGED',
     })
   }
   return planOn(termsOf(signed), header)
 }
-
-export const planOf = (header: Header, manifest: Manifest, grant: Grant): Plan =>
-  allowedPlan(header, [{manifest, grant}])
 
 /** The columns and modes that all the parts allow, and the least of their limits. */
 export function termsOf(signed: readonly SignedPart[]): TableTerms {

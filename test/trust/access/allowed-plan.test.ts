@@ -13,7 +13,7 @@ import {atBoth, joinNumbers, splitBits, splitNumbers} from '../../support/server
 const layout = {engine: 'shares', rows: 100, widths: [8, 4, 64, 8, 4], textBytes: 12}
 const figures = {epsilon: 5, bounds: [{column: 1, lower: '0', upper: '9'}]}
 const table = {layout, parts: [layout], modes: ['fssp', 'partitioned'], figures}
-const common = {manifest: '', targets: [0], filters: [], protocol: 'fssp'}
+const common = {manifests: [''], targets: [0], filters: [], protocol: 'fssp'}
 const plain = {...common, kind: 'skyline', band: 1, pad: 1}
 const top = {...common, kind: 'top', top: 3}
 const counting = {...common, kind: 'figures', targets: [], means: [], epsilon: 1}
