@@ -19,11 +19,9 @@ export const dealMachine = setup({
   actors: {
     disposing,
     load: step(async (task: Task) => new Handle(await task.load())),
-    deal: step(async ([inputs, {task, partitions}]: [Handle<TaskInputs>, Context]) => {
-      const result = await deal(inputs.value, partitions)
-      await task.deliver(result)
-      return new Handle(result)
-    }),
+    deal: step(
+      async ([inputs, partitions]: [Handle<TaskInputs>, number]) => new Handle(await deal(inputs.value, partitions)),
+    ),
   },
 }).createMachine({
   id: 'deal',
@@ -46,7 +44,7 @@ export const dealMachine = setup({
       } satisfies StateNote,
       invoke: {
         src: 'deal',
-        input: ({context, event}) => [event['output'] as Handle<TaskInputs>, context],
+        input: ({context, event}) => [event['output'] as Handle<TaskInputs>, context.partitions],
         onDone: {target: 'done', actions: assign({result: ({event}) => event.output})},
         onError: 'failed',
       },

@@ -64,7 +64,6 @@ export const taskMachine = setup({
       async ([inputs, found]: [Handle<TaskInputs>, Handle<Selection>]) =>
         new Handle(await sealSelection(inputs.value, found.value)),
     ),
-    deliver: step(({task, result}: Context) => task.deliver(result!.value)),
   },
   guards: {
     ...(eachSearch(guardOf, name => (now: Step) => searchOf(input(now).plan) === name) as object),
@@ -101,7 +100,7 @@ export const taskMachine = setup({
         },
         onDone: [
           {guard: 'childFailed', target: 'failed'},
-          {target: 'delivering', actions: assign({result: ({event}) => event.output.result})},
+          {target: 'done', actions: assign({result: ({event}) => event.output.result})},
         ],
         onError: 'failed',
       },
@@ -112,14 +111,9 @@ export const taskMachine = setup({
       invoke: {
         src: 'storeResult',
         input: now => [now.context.loaded!, outcomeIn(now).found as Handle<Selection>],
-        onDone: {target: 'delivering', actions: assign({result: ({event}) => event.output})},
+        onDone: {target: 'done', actions: assign({result: ({event}) => event.output})},
         onError: 'failed',
       },
-    },
-    delivering: {
-      description: 'Hands the result on.',
-      meta: {learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'deliver', input: ({context}) => context, onDone: 'done', onError: 'failed'},
     },
     done: {type: 'final', description: 'The task is finished.', meta: {learns: NOTHING} satisfies StateNote},
     failed,

@@ -12,8 +12,7 @@ import {readQueryShare} from '../query/shares.js'
 import {storedRows, type SharedRows, type StoredShare} from '../stored/rows.js'
 import {packRows, receiveSealedRows, sealRows, unsealAtC1, unsealAtC2, type SealedRows} from '../stored/sealed-rows.js'
 import type {Selection, ServerKeys, TaskInputs} from './engine.js'
-import {modernised, type OldTaskOptions} from './old-task-options.js'
-import {partitionOpenings, skylineOpenings} from './openings.js'
+import {partitionOpenings} from './openings.js'
 import {joinParts} from './parts.js'
 import {engineOf} from './registry.js'
 import {selectedRows} from './selected-rows.js'
@@ -39,21 +38,17 @@ export type TaskResult = {readonly half: Uint8Array} | {readonly sealedRows: Sea
 export class Task {
   readonly returnsToClient: boolean
   readonly isMerge: boolean
-  readonly deliver: (result: TaskResult) => Promise<void>
 
   readonly #options: TaskOptions
   readonly #gates: Gates
   readonly #stopped = new AbortController()
 
-  constructor(given: TaskOptions | OldTaskOptions) {
-    const {options, deliver} = modernised(given)
-    this.deliver = deliver
+  constructor(options: TaskOptions) {
     const {server, plan, wire, link, otSetup, number, from, to} = (this.#options = options)
     this.returnsToClient = to === 'client'
     this.isMerge = 'sealedRows' in from
     const isPartitioned = this.isMerge || !this.returnsToClient
-    const opensNothing = ['selectingTop', 'makingFigures'].includes(kindOf(plan).search(plan))
-    const openings = [...(opensNothing ? [] : skylineOpenings(plan)), ...(isPartitioned ? partitionOpenings(plan) : [])]
+    const openings = [...kindOf(plan).openings(plan), ...(isPartitioned ? partitionOpenings(plan) : [])]
     const peer = new Peer(wire, server.role, link)
     this.#gates = new Gates(peer, new OtSupply(peer, otSetup, number), openings)
   }

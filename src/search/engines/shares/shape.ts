@@ -2,7 +2,7 @@
 import {depthOf} from '../../../mpc/circuits/cost.js'
 import type {LinkClass} from '../../../mpc/crypto/peer.js'
 import {isRanked, rankingBits} from '../../kinds/skyline/ranking.js'
-import {comparedCount, mappedWidths, type Plan} from '../../query/plan.js'
+import {comparedCount, mappedWidths, slotsOf, type Plan} from '../../query/plan.js'
 import {expectedBand} from '../expected-size.js'
 import type {Sizing} from '../sizes.js'
 import {groupBitsOf, orderedTargetOf} from './column-index.js'
@@ -20,10 +20,15 @@ export interface Shape extends Sizing, Pick<Plan, 'band' | 'layers'> {
   readonly expected: number
 }
 
+/** The first columns measure from points. In each of them |4p - Q| is odd in all rows or in none, so its lowest bit can go. */
+export const pointsIn = (plan: Plan): number => (plan.ranges ? 0 : slotsOf(plan).targets.length)
+
 export function shapeOf(plan: Plan, link: LinkClass, rows: number): Shape {
   const {band, layers, pad, limit} = plan
   const distances = comparedCount(plan)
-  const widths = mappedWidths(plan).map((width, j) => (j < distances ? width : groupBitsOf(plan)))
+  const widths = mappedWidths(plan).map((width, j) =>
+    j < distances ? width - Number(j < pointsIn(plan)) : groupBitsOf(plan),
+  )
   const expected = expectedBand(rows, distances, band * layers)
   const ranked = isRanked(plan) && distances > 1 ? {rankingBits: rankingBits(plan)} : {}
   return {...ranked, link, rows, widths, distances, ordered: orderedTargetOf(plan), expected, band, layers, pad, limit}
