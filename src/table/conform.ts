@@ -1,12 +1,13 @@
 /**
  * Fits one owner's file to a joint table. A part shares each column's name, type, unit, decimals and order, so that
- * equal values are equal integers in all parts. Its notation, sign and width are its own.
+ * equal values are equal integers in all parts. Its notation and width are its own.
  */
 
 import {InputError} from '../base/errors.js'
 import {option} from '../base/text/option-names.js'
 import {list, quote} from '../base/text/wording.js'
 import {figuresOf, NOUNS, withFacts, withoutFacts} from './describe.js'
+import {LIMITS} from './limits.js'
 import {findName, matching} from './names.js'
 import {declaredOf, type TableOptions} from './options.js'
 import {readTable, type TableSource} from './read.js'
@@ -30,7 +31,7 @@ export function asJoint<Own extends Table>(table: Own, options: TableOptions): O
 }
 
 /**
- * A file's rows under the joint table's names, and in its order. Its other columns are left out.
+ * A file's rows under the joint table's names, and in its order. Its other columns are left out, and a joint column that it omits is empty.
  * @param rename for each of these columns of the file, its name in the joint table
  */
 export async function readPart(
@@ -40,45 +41,61 @@ export async function readPart(
   rename: Record<string, string> = {},
 ): Promise<FileTable> {
   const renamed = new Map(Object.entries(rename).map(([own, name]) => [joint.names[findName(joint.names, name)]!, own]))
-  const ownName = (names: string[], name: string) => {
-    const taken = [...renamed.values()].map(own => names[findName(names, own)])
-    const free = renamed.has(name) ? names : names.filter(own => !taken.includes(own))
-    if (matching(free, renamed.get(name) ?? name).length > 0) return free[findName(free, renamed.get(name) ?? name)]!
-    const remedy = `Name the one that stands for it with ${option('rename', `COL=${name}`)}, or add it with empty cells`
-    throw new InputError(`The file lacks the joint table's column ${quote(name)}. It has ${list(free)}. ${remedy}.`)
+  const typedAs = (name: string) => renamed.get(name) ?? name
+  const isIn = (names: readonly string[], name: string) =>
+    [name, typedAs(name)].some(one => matching(names, one).length > 0)
+  const wanted = joint.names.filter(name => !isIn(options.omit ?? [], name) && isIn(options.only ?? [name], name))
+  /** For each of the file's columns that is taken, its name in the joint table. */
+  const taken = new Map<string, string>()
+  const choose = (names: string[]) => {
+    const reserved = [...renamed.values()].map(own => names[findName(names, own)])
+    for (const name of wanted) {
+      const free = names.filter(own => !taken.has(own) && (renamed.has(name) || !reserved.includes(own)))
+      if (matching(free, typedAs(name)).length === 0) {
+        const remedy = `Name it with ${option('rename', `COL=${name}`)}, or leave its cells empty with ${option('omit', name)}`
+        throw new InputError(`The file lacks the joint table's column ${quote(name)}. It has ${list(free)}. ${remedy}.`)
+      }
+      taken.set(free[findName(free, typedAs(name))]!, name)
+    }
+    return [...taken].filter(([, name]) => joint.columns.some(column => column.name === name)).map(([own]) => own)
   }
-  const file = await readTable(source, options, {
-    names: [...joint.names, ...renamed.values()],
-    chooseColumns: names => joint.columns.map(({name}) => ownName(names, name)),
-    modelOf(own, names) {
-      const model = joint.columns.find(({name}) => ownName(names, name) === own)
-      return model?.type === 'category' ? {name: own, type: 'text', width: model.width} : model
+  const omit = options.omit?.filter(typed => !joint.names.some(name => isIn([typed], name)))
+  const file = await readTable(
+    source,
+    {...options, omit, only: undefined},
+    {
+      names: [...joint.names, ...renamed.values()],
+      chooseColumns: choose,
+      modelOf(own) {
+        const model = joint.columns.find(({name}) => name === taken.get(own))
+        return model?.type === 'category' ? {name: own, type: 'text', width: model.width} : model
+      },
     },
-  })
-  const owns = joint.names.map(name => ownName(file.names, name))
-  const twice = owns.find((own, at) => owns.indexOf(own) < at)
-  if (twice)
-    throw new InputError(`Column ${quote(twice)} would stand for two of the joint table's. Pass ${option('rename')}.`)
-  const spare = file.names.filter(name => !owns.includes(name))
+  )
+  const cellsFor = (name: string) => file.cells[file.names.findIndex(own => taken.get(own) === name)]
+  const spare = file.names.filter(own => !taken.has(own))
   const table = {
     ...file,
     names: joint.names,
-    cells: owns.map(name => cellsOf(file, {name})),
-    columns: file.columns.map(column => ({...column, name: joint.names[owns.indexOf(column.name)]!})),
-    notices: [...file.notices, ...(spare.length > 0 ? [`Left out ${list(spare)}, which the joint table lacks.`] : [])],
+    cells: joint.names.map(name => cellsFor(name) ?? new Array<string>(file.rows).fill('')),
+    columns: file.columns.map(column => ({...column, name: taken.get(column.name)!})),
+    hiddenColumns: file.hiddenColumns?.filter(own => taken.has(own)),
+    notices: [...file.notices, ...(spare.length > 0 ? [`Left out ${list(spare)}.`] : [])],
   }
-  const number = options.number?.map(
-    typed => joint.names[owns.indexOf(file.names[findName(file.names, typed)]!)] ?? typed,
-  )
+  const number = [...taken].filter(([own]) => matching(options.number ?? [], own).length > 0).map(([, name]) => name)
   return conformTable(table, joint, {number})
 }
 
 /** A typed table that has the joint table's names. A column in `number` is in the joint column's unit, if either has none. */
 export function conformTable<Own extends Table>(table: Own, joint: Joint, options: TableOptions): Own {
   const columns = joint.columns.map(model => {
-    const own = table.columns.find(({name}) => name === model.name)!
+    const own: Column = table.columns.find(({name}) => name === model.name) ?? {
+      name: model.name,
+      type: 'empty',
+      width: 4,
+    }
     const isSameUnit = declaredOf({number: options.number}, table.names, model.name).kind === 'number'
-    const column = withFacts(conformed(table, own, model, isSameUnit), cellsOf(table, own), table.missing)
+    const column = withFacts(widened(conformed(table, own, model, isSameUnit)), cellsOf(table, own), table.missing)
     return own.figures ? {...column, figures: figuresOf(table, column)} : column
   })
   return {...table, columns}
@@ -99,7 +116,7 @@ function conformed(table: Table, own: Column, model: Column, isSameUnit: boolean
   }
   const byFounder = (...declared: Parameters<typeof option>) =>
     `The founder can upload the table again with ${option(...declared)}`
-  if (own.type === 'empty') return model
+  if (own.type === 'empty') return hasSign(model) ? {...model, width: 4} : model
   if (model.type === 'category') {
     const column = {...model, ignoreCase: true}
     const isNew = (cell: string) => table.missing.read(column, cell) === undefined
@@ -150,6 +167,17 @@ function conformed(table: Table, own: Column, model: Column, isSameUnit: boolean
     'which is finer than the joint table',
     `${rounding}. ${byFounder('places', `${name}=${column.scale}`)} instead`,
     isFiner,
+  )
+}
+
+const hasSign = (column: Column): column is OrderedColumn => 'scale' in column && column.type !== 'category'
+
+/** Every part has a sign, at the cost of one bit. So the servers widen its shares alone, and learn of no negative cell. */
+function widened(column: Column): Column {
+  if (!hasSign(column)) return column
+  if (column.width < LIMITS.width) return {...column, signed: true, width: column.width + 1}
+  throw new InputError(
+    `Column ${quote(column.name)} is too wide for a joint table: the limit is ${LIMITS.width - 4} bits.`,
   )
 }
 

@@ -1,7 +1,7 @@
 /** A table as whole numbers: what the file readers hand to the cryptography. */
 
 export interface EncodedColumn {
-  /** The public width w in bits: a multiple of 4, from 4 to 256. */
+  /** The public width w in bits: a multiple of 4 up to 256, or in a joint table one more. */
   readonly width: number
   /** Each row's value in offset binary, as `ceil(w / 32)` little-endian words. Zero where the cell is missing. */
   readonly values: Uint32Array

@@ -146,7 +146,7 @@ export interface Usage {
   /** The columns to type, where that takes the file's names to tell. They stand in for `columns`. */
   readonly chooseColumns?: ((names: string[]) => string[]) | undefined
   /** By its name in the file: a column whose type this one must have. */
-  readonly modelOf?: (name: string, names: string[]) => Column | undefined
+  readonly modelOf?: (name: string) => Column | undefined
   /** With this, a column that no option names and that cannot be typed is left out of queries, and is no error. */
   readonly onUntyped?: ((name: string, reason: string) => void) | undefined
 }

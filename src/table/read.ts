@@ -31,7 +31,7 @@ export async function readTable(source: TableSource, given: TableOptions = {}, u
     const request = {
       ...declaredOf(options, all, source.name),
       named: named !== undefined,
-      model: usage.modelOf?.(source.name, names),
+      model: usage.modelOf?.(source.name),
       ordered: usage.ordered?.some(isMeant),
       filteredOnly: usage.filteredOnly?.some(isMeant),
       dayStart: Object.entries(usage.dayStarts ?? {}).find(([name]) => isMeant(name))?.[1],
@@ -46,7 +46,8 @@ export async function readTable(source: TableSource, given: TableOptions = {}, u
     }
   })
   const summaries = typed.flatMap(({source, column}) => (column ? summaryOf(column, source.cells, missing) : []))
-  const hidden = hiddenIn({names, fileColumns: layout.columns, hiddenRows, place})
+  const hiddenColumns = kept.filter(({hidden}) => hidden).map(({name}) => name)
+  const hidden = hiddenIn({hiddenColumns, hiddenRows, place})
   return {
     rows,
     names,
@@ -57,6 +58,7 @@ export async function readTable(source: TableSource, given: TableOptions = {}, u
     place,
     fileColumns: layout.columns,
     hiddenRows,
+    hiddenColumns,
     notices: [
       ...layout.notices,
       ...(hidden ? [`${hidden} What it hides is read too.`] : []),
@@ -76,9 +78,11 @@ export function refuseHidden(table: FileTable): void {
   )
 }
 
-function hiddenIn(table: Pick<FileTable, 'names' | 'fileColumns' | 'hiddenRows' | 'place'>) {
-  const {names, fileColumns, hiddenRows = [], place} = table
-  const columns = fileColumns.filter(({name, hidden}) => hidden && names.includes(name)).map(({name}) => name)
+function hiddenIn({
+  hiddenColumns: columns = [],
+  hiddenRows = [],
+  place,
+}: Pick<FileTable, 'hiddenColumns' | 'hiddenRows' | 'place'>) {
   const rows = hiddenRows.length > 0 && `${count(hiddenRows.length, 'row')}, from ${place(hiddenRows[0]!)} on`
   return (columns.length > 0 || rows) && `The sheet hides ${[list(columns), rows].filter(Boolean).join(' and ')}.`
 }

@@ -17,7 +17,7 @@ const figuresShape = z.object({
 
 const stored = {
   name: z.string(),
-  width: z.int().min(4).max(LIMITS.width).multipleOf(4),
+  width: z.int().min(4).max(LIMITS.width),
   figures: figuresShape.optional(),
   /** Whether some cell is missing. */
   incomplete: z.boolean().optional(),

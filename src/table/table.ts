@@ -35,8 +35,9 @@ export interface FileColumn {
 export interface FileTable extends Table {
   /** All of the file's columns, omitted ones too. They are for the owner alone. */
   readonly fileColumns: readonly FileColumn[]
-  /** The indexes of the rows that a spreadsheet does not show. */
+  /** What was read though a spreadsheet does not show it: rows by index, and columns by their name in the file. */
   readonly hiddenRows?: readonly number[]
+  readonly hiddenColumns?: readonly string[] | undefined
 }
 
 export function cellsOf(table: Pick<Table, 'names' | 'cells'>, column: Pick<Column, 'name'>): readonly string[] {

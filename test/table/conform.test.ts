@@ -1,8 +1,10 @@
 import {expect, test} from 'vitest'
 import {asJoint, conformTable, jointColumns, readPart} from '../../src/table/conform.js'
 import {encodeTable, schemaOf} from '../../src/table/encode.js'
+import {refuseHidden} from '../../src/table/read.js'
 import {retypeTable} from '../../src/table/retype.js'
 import {schemaShape} from '../../src/table/schema.js'
+import {number, sheetData, text, workbook} from './formats/workbooks.js'
 import {integersOf, KEY, linesOf, read, refusal} from './plaintext.js'
 
 const fileOf = cells =>
@@ -137,4 +139,40 @@ test('a part keeps its own spelling of categories when it gains rows', async () 
       ),
     ),
   ).toEqual([1n, 0n])
+})
+
+test('every part has a sign and one more bit, however often it is fitted', async () => {
+  const joint = await founded(fileOf('1'))
+  for (const [cells, width] of [
+    ['255', 9],
+    ['-128', 9],
+    ['NA', 5],
+  ]) {
+    const part = await partOf(fileOf(cells), joint)
+    expect(part.columns[1]).toMatchObject({signed: true, width})
+    expect(conformTable(part, conformTable(joint, joint, {}), {}).columns).toEqual(part.columns)
+  }
+})
+
+test('a joint column that a part omits is empty, whether or not its file has one', async () => {
+  const joint = await founded('age,dx\n1,a')
+  for (const [content, options, rename] of [
+    ['age,DX\n5,gout', {omit: ['dx']}, {}],
+    ['age,code\n5,gout', {omit: ['code']}, {code: 'dx'}],
+    ['age,dx\n5,gout', {only: ['age']}, {}],
+    ['age\n5', {omit: ['dx']}, {}],
+  ]) {
+    expect((await partOf(content, joint, options, rename)).cells).toEqual([['5'], ['']])
+  }
+})
+
+test('a hidden column is refused under any name, unless it is left out', async () => {
+  const sheet = sheetData([
+    [text('AGE'), text('n')],
+    [number(5), number(1)],
+  ])
+  const bytes = workbook({S: `<cols><col min="1" max="1" hidden="1"/></cols>${sheet}`})
+  const check = async csv => refuseHidden(await partOf(bytes, await founded(csv)))
+  await expect(check('age,n\n1,2')).rejects.toSatisfy(refusal('"AGE"'))
+  await expect(check('n\n2')).resolves.toBeUndefined()
 })

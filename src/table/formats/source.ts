@@ -33,14 +33,16 @@ const REASONS: Partial<Record<string, string>> = {
   EACCES: 'permission is denied',
 }
 
+/** The same source in memory, so that it can be read twice, and does not change meanwhile. */
+export const loadSource = async (source: TableSource): Promise<Exclude<TableSource, {path: string}>> =>
+  'path' in source ? {bytes: await readBytes(source.path), name: source.path} : source
+
 export async function readGrid(source: TableSource, options: TableOptions, usage: Usage): Promise<Grid> {
   const typed = [options.columns, options.omit, options.only, usage.names].flatMap(names => names ?? [])
-  if ('rows' in source) return readObjects(source.rows, typed)
-  const name = (('path' in source ? source.path : source.name) ?? '').replace(/\.gz$/i, '')
-  const packed =
-    'path' in source
-      ? await readBytes(source.path)
-      : Buffer.from(source.bytes.buffer, source.bytes.byteOffset, source.bytes.length)
+  const loaded = await loadSource(source)
+  if ('rows' in loaded) return readObjects(loaded.rows, typed)
+  const name = (loaded.name ?? '').replace(/\.gz$/i, '')
+  const packed = Buffer.from(loaded.bytes.buffer, loaded.bytes.byteOffset, loaded.bytes.length)
   checkSize(packed.length)
   const bytes = packed[0] === 0x1f && packed[1] === 0x8b ? await unpack(packed) : packed
 
