@@ -1,54 +1,55 @@
-/** The owner: it founds a deployment, keeps its tables, and says who may query them. */
+/** An owner: it founds or joins a deployment, keeps its tables, and says who may query them. */
 import {stat} from 'node:fs/promises'
 import {z} from 'zod'
-import {fingerprintOf, type Card} from '../src/trust/access/card.js'
-import {grantOf, isOfFormat1, type Catalogue} from '../src/trust/access/catalogue.js'
-import type {Deployment} from '../src/trust/access/deployment.js'
-import {InputError} from '../src/base/errors.js'
-import {enrolmentOf, loadCatalogue, type Enrolment} from '../src/trust/homes/enrolment.js'
-import {rememberedBrokerConfig} from '../src/parties/owner/broker-config.js'
-import {readNextVersion} from '../src/parties/owner/versions/carry-over.js'
-import {consult} from '../src/parties/owner/catalogue-update.js'
-import {deleting, granting, renewing, revoking, tableIn} from '../src/parties/owner/changes.js'
-import {createDeployment} from '../src/parties/owner/create-deployment.js'
-import {NarrowGrant} from '../src/parties/owner/grants/narrow-grant.js'
-import {privateKeyFor} from '../src/parties/owner/private-keys.js'
-import {dryRunReport, grantReport, noticesOnGrant, noticesOnUpload, tableReport} from '../src/parties/owner/reports.js'
-import {Revision, type Edit} from '../src/parties/owner/versions/revision.js'
-import {fetchTable} from '../src/parties/owner/versions/stored-table.js'
-import {VersionFromTable} from '../src/parties/owner/versions/upload.js'
-import {readCard} from '../src/trust/homes/public-file.js'
-import type {GrantSummary, TableSummary} from '../src/parties/summary.js'
-import type {AnswerRow} from '../src/search/query/answer.js'
-import {filterText} from '../src/search/query/filter.js'
-import {readTable} from '../src/table/read.js'
-import {readAudit, type AuditEntry, type AuditOptions, type AuditReport} from './audit.js'
+import {InputError, RefusedError} from '../src/base/errors.js'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
-import {configOf, type PartyOptions} from './party.js'
-import {withEndpoint, type PartyConfig} from './runtime/party-config.js'
-import {changeAndMigrate, migrate, rotateKeys, updateCatalogue} from './runtime/update-catalogue.js'
-import type {ChangeOptions} from './runtime/update-catalogue.js'
-import {SOURCE, sourceOf, tableOptionsOf, type Source} from './source.js'
-import type {Options} from '../src/base/options/declare.js'
+import {pick, type Options} from '../src/base/options/declare.js'
+import {option} from '../src/base/text/option-names.js'
+import {rememberedBrokerConfig} from '../src/parties/owner/broker-config.js'
+import {admitting, deleting, renewing, revoking, type Change} from '../src/parties/owner/changes.js'
+import {createDeployment} from '../src/parties/owner/create-deployment.js'
+import {ownCopy, tableIn} from '../src/parties/owner/in-force.js'
+import {requireConsent} from '../src/parties/owner/options.js'
+import {downloaded, type DownloadedTable} from '../src/parties/owner/download.js'
+import {draftReport, noticesOnGrant, noticesOnUpload, tableReport} from '../src/parties/owner/reports.js'
+import {loadSource, type Finished, type Request} from '../src/parties/owner/steps.js'
+import {encodeVersion, type RowCounts} from '../src/parties/owner/versions/draft.js'
+import type {Edit} from '../src/parties/owner/versions/revision.js'
+import {draftUpload, type Upload} from '../src/parties/owner/versions/upload.js'
+import type {GrantSummary, TableSummary} from '../src/parties/summary.js'
+import {fetchSpending} from '../src/trust/audit/fetched-log.js'
+import {fingerprintOf, type Card} from '../src/trust/access/card.js'
+import {isFounder, type Deployment} from '../src/trust/access/deployment.js'
+import {enrolmentOf, makeIdentity, type Enrolment} from '../src/trust/homes/enrolment.js'
+import {readCard} from '../src/trust/homes/public-file.js'
+import {readAudit, type AuditOptions, type AuditReport} from './audit.js'
 import {BROKER} from './broker-options.js'
-import {CALL} from './call-options.js'
-import {cardOrPath, CHANGE, FOUNDING, GRANT, LIST, OF_TABLE, RENEW, REVOKE, ROWS, UPLOAD} from './owner-options.js'
+import {CALL, type CallOptions} from './call-options.js'
+import {cardOrPath, CHANGE, CONTRIBUTE, DELETE, FOUNDING, GRANT, LIST, OF_TABLE} from './owner-options.js'
+import {RENEW, REVOKE, ROWS, UPLOAD} from './owner-options.js'
+import {configOf, join, type PartyOptions} from './party.js'
+import {withOwnerSession} from './runtime/owner-commands.js'
+import type {PartyConfig} from './runtime/party-config.js'
+import {SOURCE, sourceOf, type Source} from './source.js'
 
-export type FoundingOptions = Options<typeof FOUNDING>
+export type {DownloadedTable}
+export type FoundingOptions = Options<typeof FOUNDING> & {c1: Card | string; c2: Card | string}
+export type ChangeOptions = Options<typeof CHANGE>
 export type UploadOptions = Options<typeof UPLOAD>
+export type ContributeOptions = Options<typeof CONTRIBUTE>
 export type RowOptions = Options<typeof ROWS>
 export type GrantOptions = Options<typeof GRANT>
 
-/** A table after a change of its rows. */
-export interface ChangeSummary extends TableSummary {
-  /** How many rows were added, replaced or erased. */
-  changed: number
+/** A change that is in force at C1. */
+export interface ChangeOutcome {
+  /** True if it has ended a grant or erased rows, and C2 has not heard so. `list` tells C2. */
+  outstanding?: boolean | undefined
 }
 
-export interface DownloadedTable {
-  columns: string[]
-  /** Sorted by row number. */
-  rows: Pick<AnswerRow, 'row' | 'values'>[]
+/** A table after a change of its rows. */
+export interface ChangeSummary extends TableSummary, RowCounts, ChangeOutcome {
+  /** How many rows were added, replaced or erased. */
+  changed: number
 }
 
 export class Owner {
@@ -58,53 +59,67 @@ export class Owner {
     this.#config = configOf('owner', options)
   }
 
-  /** Makes the owner's identity and the key pair. The deployment is public, and is also `deployment.json` in the home. */
-  async init(options: FoundingOptions): Promise<Deployment> {
-    const {c1, c2, nats, ...key} = checkOptions(options, FOUNDING)
-    const parties = {c1: await readCard(c1, 'c1'), c2: await readCard(c2, 'c2'), broker: nats}
+  /** Founds a deployment. It is public, and is also `deployment.json` in the home. */
+  init(options: FoundingOptions): Promise<Deployment>
+  /** Makes only an identity, for an owner that is to join another's deployment. The card is also `card.json` in the home. */
+  init(options?: {name?: string | undefined; c1?: undefined}): Promise<Card>
+  init(options: Options<typeof FOUNDING>): Promise<Deployment | Card>
+  async init(options: Options<typeof FOUNDING> = {}): Promise<Deployment | Card> {
+    const {name, ...founding} = checkOptions(options, FOUNDING)
+    const {c1, c2, nats, ...key} = founding
+    if (Object.values(founding).every(value => value === undefined)) return makeIdentity(this.#config.home, 'owner', name)
+    if (c1 === undefined || c2 === undefined) {
+      throw new InputError(`To found a deployment, name both servers' cards with ${option('c1')} and ${option('c2')}.`)
+    }
+    const parties = {c1: await readCard(c1, 'c1'), c2: await readCard(c2, 'c2'), broker: nats, name}
     return createDeployment(this.#config.home, parties, key)
+  }
+
+  /** Pins another owner's deployment. Check the founder's fingerprint, and both servers', with their operators. */
+  join(deployment: Deployment | string, options: CallOptions = {}): Promise<Deployment> {
+    return join(this.#config, deployment, options)
+  }
+
+  /** The founder lets another owner use the deployment. */
+  async admit(owner: Card | string, options: ChangeOptions = {}): Promise<Card> {
+    checkArgument('owner', owner, cardOrPath)
+    const card = await readCard(owner, 'owner')
+    await this.#change(admitting(await this.#enrolment(), card), checkOptions(options, CHANGE))
+    return card
   }
 
   /** Encrypts a table and stores it with C1: all of it, or nothing. */
   async upload(source: Source, given: UploadOptions): Promise<TableSummary> {
     checkArgument('source', source, SOURCE)
-    const options = checkOptions(given, UPLOAD)
-    const owner = await this.#enrolment()
-    const [file, flags] = [sourceOf(source), tableOptionsOf(options)]
-    const upload = new VersionFromTable(
-      owner,
-      options.dryRun ? {...options, confirm: undefined} : options,
-      async earlier => {
-        const reading = earlier
-          ? await readNextVersion(file, flags, earlier)
-          : {table: await readTable(file, flags), options: flags}
-        for (const notice of reading.table.notices) options.onNotice?.(notice)
-        return reading
-      },
-    )
-    const summary = options.dryRun
-      ? await dryRunReport(owner, upload)
-      : reportOn(owner, await changeAndMigrate(this.#config, upload, options), options.table)
-    for (const notice of noticesOnUpload(summary)) options.onNotice?.(notice)
-    return summary
+    const terms = checkOptions(given, UPLOAD)
+    const invited = await Promise.all((terms.with ?? []).map(card => readCard(card, 'owner')))
+    return this.#upload({file: sourceOf(source), terms, invited, isContribution: false}, terms)
+  }
+
+  /** Stores this owner's part of a joint table. */
+  async contribute(source: Source, given: ContributeOptions): Promise<TableSummary> {
+    checkArgument('source', source, SOURCE)
+    const terms = checkOptions(given, CONTRIBUTE)
+    return this.#upload({file: sourceOf(source), terms, invited: [], isContribution: true}, terms)
   }
 
   /** Adds rows, numbered on from the highest number ever used. */
-  async append(source: Source, given: RowOptions): Promise<ChangeSummary> {
-    checkArgument('source', source, SOURCE)
-    const options = checkOptions(given, ROWS)
-    return this.#revise({type: 'append', source: sourceOf(source), options: tableOptionsOf(options)}, options)
+  append(source: Source, options: RowOptions): Promise<ChangeSummary> {
+    return this.#merge('append', source, options)
   }
 
   /** Replaces the rows that have these rows' keys. They keep their numbers. */
-  async update(source: Source, given: RowOptions): Promise<ChangeSummary> {
-    checkArgument('source', source, SOURCE)
-    const options = checkOptions(given, ROWS)
-    return this.#revise({type: 'update', source: sourceOf(source), options: tableOptionsOf(options)}, options)
+  update(source: Source, options: RowOptions): Promise<ChangeSummary> {
+    return this.#merge('update', source, options)
+  }
+
+  /** Replaces the rows whose keys exist, and adds the others. */
+  upsert(source: Source, options: RowOptions): Promise<ChangeSummary> {
+    return this.#merge('upsert', source, options)
   }
 
   /** Removes the rows with these keys for good. The others keep their numbers. */
-  async erase(keys: RowKey | readonly RowKey[], given: {table: string} & ChangeOptions): Promise<ChangeSummary> {
+  async erase(keys: RowKey | readonly RowKey[], given: Options<typeof OF_TABLE>): Promise<ChangeSummary> {
     checkArgument('keys', keys, z.union([rowKey, z.array(rowKey)]))
     const options = checkOptions(given, OF_TABLE)
     const texts = [keys].flat().map(String)
@@ -113,83 +128,62 @@ export class Owner {
   }
 
   /** The stored table, with its cells as the files spelt them. */
-  async download(table: string, options: Omit<ChangeOptions, 'threads'> = {}): Promise<DownloadedTable> {
+  async download(table: string, options: CallOptions = {}): Promise<DownloadedTable> {
     checkArgument('table', table, z.string())
-    const {signal} = checkOptions(options, CALL)
-    return withEndpoint(this.#config, async owner => {
-      const catalogue = await consult(owner, signal)
-      const entry = tableIn(catalogue, table)
-      const key = await privateKeyFor(owner, catalogue, entry.manifest.keyId)
-      const {schema, numbers, cells} = await fetchTable(owner, entry, key, signal)
-      const valuesAt = (place: number) => Object.fromEntries(schema.names.map((name, at) => [name, cells[at]![place]!]))
-      const rows = Array.from(numbers, (row, place) => ({row, values: valuesAt(place)}))
-      return {columns: schema.names, rows: rows.sort((a, b) => a.row - b.row)}
+    return downloaded((await this.#run({type: 'download', table}, checkOptions(options, CALL))).stored!)
+  }
+
+  /**
+   * Replaces the seed key, and encrypts every table afresh under it. Each table is in force under one key or the other at
+   * all times, so after a failure it can simply be called again.
+   */
+  async rotate(options: ChangeOptions = {}): Promise<TableSummary[]> {
+    return withOwnerSession(this.#config, checkOptions(options, CHANGE), async session => {
+      const inForce = await session.rotate()
+      return inForce.catalogue!.tables.map(entry => tableReport(session.call.owner, inForce, entry))
     })
   }
 
-  /**
-   * Replaces the Paillier key pair, and encrypts every table afresh under it, with new storage keys. Each table is in
-   * force under one key or the other at all times, so after a failure it can simply be called again.
-   */
-  async rotate(options: ChangeOptions = {}): Promise<TableSummary[]> {
-    const {keyring} = await this.#enrolment()
-    const catalogue = await rotateKeys(this.#config, checkOptions(options, CHANGE))
-    return catalogue.tables.map(entry => tableReport(keyring, catalogue, entry))
-  }
-
-  /** Lets a client query a table, or some of its columns and rows, in place of its earlier grant. */
-  async grant(client: Card | string, given: GrantOptions): Promise<GrantSummary> {
+  /** Lets a client query a table, or some of its columns and rows. Of an earlier grant, it changes only the terms named. */
+  async grant(client: Card | string, given: GrantOptions): Promise<GrantSummary & ChangeOutcome> {
     checkArgument('client', client, cardOrPath)
-    const options = checkOptions(given, GRANT)
-    const [owner, card] = [await this.#enrolment(), await readCard(client, 'client')]
-    const {table, columns} = options
-    const where = options.where?.map(filter => (typeof filter === 'string' ? filter : filterText(filter)))
-    const isNarrow = columns !== undefined || Boolean(where?.length)
-    const change = isNarrow ? new NarrowGrant(owner, card, {...options, where}) : granting(owner, card, options)
-
-    const before = await withEndpoint(this.#config, endpoint => consult(endpoint, options.signal))
-    const entry = tableIn(before, table)
-    const earlier = grantOf(before, entry, card.identityKey)
-    // A view is stored under its version's own key, which format 1 lacks.
-    if (isNarrow && isOfFormat1(entry)) await migrate(this.#config, table, options)
-    const catalogue = await changeAndMigrate(this.#config, change, options)
-
-    const summary = reportOn(owner, catalogue, table)
-    const grant = summary.grants.find(({fingerprint}) => fingerprint === fingerprintOf(card.identityKey))!
-    for (const notice of noticesOnGrant(summary, grant, earlier && grantReport(owner.keyring, entry, earlier))) {
-      options.onNotice?.(notice)
-    }
-    return grant
+    const terms = checkOptions(given, GRANT)
+    const card = await readCard(client, 'client')
+    const finished = await this.#run({type: 'grant', client: card, terms}, terms)
+    const table = reportOn(finished, terms.table)
+    const grant = table.grants.find(({fingerprint}) => fingerprint === fingerprintOf(card.identityKey))!
+    for (const notice of noticesOnGrant(table, grant)) terms.onNotice?.(notice)
+    return {...grant, ...outcomeOf(finished)}
   }
 
   /**
-   * Moves a grant's expiry, and keeps the rest of it and the day's count.
+   * Moves a grant's expiry, and keeps the rest of it.
    * @param client its card or the card's path, its fingerprint, or the name on its card
    */
   async renew(client: Card | string, given: Options<typeof RENEW>): Promise<GrantSummary> {
     checkArgument('client', client, cardOrPath)
-    const options = checkOptions(given, RENEW)
-    const owner = await this.#enrolment()
-    const catalogue = await changeAndMigrate(this.#config, renewing(owner, await clientOf(client), options), options)
-    return reportOn(owner, catalogue, options.table).grants.at(-1)!
+    const {table, expires, ...options} = checkOptions(given, RENEW)
+    const change = renewing(await this.#enrolment(), await clientOf(client), table, expires)
+    return reportOn(await this.#change(change, options), table).grants.at(-1)!
   }
 
   /**
    * Ends a client's grant for a table, or all its grants.
    * @param client its card or the card's path, its fingerprint, or the name on its card
    */
-  async revoke(client: Card | string, given: Options<typeof REVOKE>): Promise<void> {
+  async revoke(client: Card | string, given: Options<typeof REVOKE>): Promise<ChangeOutcome> {
     checkArgument('client', client, cardOrPath)
     const {table, all = false, ...options} = checkOptions(given, REVOKE)
-    if (all === (table !== undefined)) throw new InputError('Pass either --table or --all.')
-    await changeAndMigrate(this.#config, revoking(await clientOf(client), table), options)
+    if (all === (table !== undefined)) throw new InputError(`Pass either ${option('table')} or ${option('all')}.`)
+    return outcomeOf(await this.#change(revoking(await clientOf(client), table), options))
   }
 
-  /** Deletes a table, and ends its grants for good. */
-  async delete(table: string, given: ChangeOptions = {}): Promise<void> {
+  /** Deletes a table, or this owner's part of one, and ends its grants for good. It asks first only if given `confirm`. */
+  async delete(table: string, given: Options<typeof DELETE> = {}): Promise<ChangeOutcome> {
     checkArgument('table', table, z.string())
-    const options = checkOptions(given, CHANGE)
-    await changeAndMigrate(this.#config, deleting(table), options)
+    const options = checkOptions(given, DELETE)
+    if (options.confirm) await requireConsent(options, `This deletes table "${table}" and its grants for good.`)
+    return outcomeOf(await this.#change(deleting(table), options))
   }
 
   /**
@@ -198,35 +192,70 @@ export class Owner {
    */
   async list(given: Options<typeof LIST> = {}): Promise<TableSummary[]> {
     const {offline = false, ...options} = checkOptions(given, LIST)
-    const owner = await this.#enrolment()
-    const catalogue = await (offline ? loadCatalogue(owner) : updateCatalogue(this.#config, undefined, options))
-    return catalogue?.tables.map(entry => tableReport(owner.keyring, catalogue, entry)) ?? []
+    if (offline) {
+      const owner = await this.#enrolment()
+      const inForce = await ownCopy(owner)
+      return inForce.catalogue?.tables.map(entry => tableReport(owner, inForce, entry)) ?? []
+    }
+    return withOwnerSession(this.#config, options, async session => {
+      const {inForce, call} = await session.run({type: 'list'})
+      const spent = await call.owner.call('c1', options.signal, fetchSpending)
+      return inForce.catalogue?.tables.map(entry => tableReport(call.owner, inForce, entry, spent)) ?? []
+    })
   }
 
-  /** A server's audit log, oldest first: an entry for each query or refusal. */
-  async audit(options: AuditOptions = {}): Promise<AuditEntry[]> {
-    return (await this.auditReport(options)).queries
+  /** A server's audit log, oldest first: the queries and refusals, this owner's changes, and the sums for each client. */
+  async audit(options: AuditOptions = {}): Promise<AuditReport> {
+    const report = await readAudit(this.#config, options)
+    await withOwnerSession(this.#config, pick(CALL, options), async session => session.migrate(await ownCopy(session.call.owner)))
+    return report
   }
 
-  /** The same, with the owner's changes, and the sums for each client and table. */
-  async auditReport(given: AuditOptions = {}): Promise<AuditReport> {
-    return readAudit(this.#config, given)
-  }
-
-  /** A `nats.conf` that admits the owner, both servers, these clients and all granted ones. It needs no connection. */
+  /** A `nats.conf` under which C1 admits whoever has a grant or an admission, beside these clients. It needs no connection. */
   async brokerConfig(given: Options<typeof BROKER> = {}): Promise<string> {
     const {clients = [], ...options} = checkOptions(given, BROKER)
     const owner = await this.#enrolment()
-    const granted = (await loadCatalogue(owner))?.grants.map(({client}) => client) ?? []
-    const named = await Promise.all(clients.map(client => readCard(client, 'client')))
-    return rememberedBrokerConfig(owner, [...named, ...granted], options)
+    if (!isFounder(owner.deployment, owner.keyring.card)) throw new RefusedError('Only the founder configures the broker.')
+    return rememberedBrokerConfig(owner, await Promise.all(clients.map(client => readCard(client, 'client'))), options)
   }
 
-  async #revise(edit: Edit, options: {table: string} & ChangeOptions): Promise<ChangeSummary> {
-    const owner = await this.#enrolment()
-    const revision = new Revision(owner, options.table, edit, options)
-    const catalogue = await changeAndMigrate(this.#config, revision, options)
-    return {...reportOn(owner, catalogue, options.table), changed: revision.changed}
+  async #upload(upload: Upload, options: ChangeOptions): Promise<TableSummary> {
+    const {terms, isContribution} = upload
+    const summary =
+      terms.dryRun && !isContribution
+        ? await this.#draftOffline(upload, options)
+        : reportOn(await this.#run({type: 'upload', ...upload}, options), terms.table)
+    for (const notice of noticesOnUpload(summary)) options.onNotice?.(notice)
+    return summary
+  }
+
+  /** It goes by the owner's own copy of the catalogue, and so needs no server. */
+  async #draftOffline(upload: Upload, {onNotice}: ChangeOptions): Promise<TableSummary> {
+    const caller = {owner: await this.#enrolment(), notice: (notice: string) => onNotice?.(notice)}
+    const inForce = await ownCopy(caller.owner)
+    const draft = await draftUpload(caller, inForce, {...upload, file: await loadSource(upload.file)})
+    return draftReport(caller.owner, inForce, encodeVersion(caller, inForce, draft))
+  }
+
+  async #merge(type: 'append' | 'update' | 'upsert', source: Source, given: RowOptions): Promise<ChangeSummary> {
+    checkArgument('source', source, SOURCE)
+    const terms = checkOptions(given, ROWS)
+    return this.#revise({type, file: sourceOf(source), terms}, terms)
+  }
+
+  async #revise(edit: Edit, options: Options<typeof OF_TABLE>): Promise<ChangeSummary> {
+    const finished = await this.#run({type: 'revise', table: options.table, edit}, options)
+    const counts = finished.version?.counts ?? finished.counts!
+    const changed = counts.added + counts.updated + counts.erased
+    return {...reportOn(finished, options.table), ...counts, changed, ...outcomeOf(finished)}
+  }
+
+  #change(change: Change, options: ChangeOptions): Promise<Finished> {
+    return this.#run({type: 'change', change}, options)
+  }
+
+  #run(request: Request, options: ChangeOptions): Promise<Finished> {
+    return withOwnerSession(this.#config, options, session => session.run(request))
   }
 
   #enrolment(): Promise<Enrolment> {
@@ -237,8 +266,12 @@ export class Owner {
 const rowKey = z.union([z.string(), z.number(), z.bigint()])
 type RowKey = z.infer<typeof rowKey>
 
-const reportOn = ({keyring}: Enrolment, catalogue: Catalogue, table: string) =>
-  tableReport(keyring, catalogue, tableIn(catalogue, table))
+const outcomeOf = ({isOutstanding}: Finished): ChangeOutcome => (isOutstanding ? {outstanding: true} : {})
+
+/** The table as it is in force, or after a dry run as it would be. */
+function reportOn({call: {owner}, inForce, version}: Finished, table: string): TableSummary {
+  return version ? draftReport(owner, inForce, version) : tableReport(owner, inForce, tableIn(inForce.catalogue, table))
+}
 
 async function clientOf(client: Card | string): Promise<Card | string> {
   const isName = typeof client === 'string' && !(await stat(client).catch(() => undefined))?.isFile()

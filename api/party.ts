@@ -43,15 +43,16 @@ export abstract class JoiningParty {
   }
 
   /** Pins a deployment, or the `deployment.json` at that path. Check its owner's fingerprint with the owner. */
-  async join(deployment: Deployment | string, options: CallOptions = {}): Promise<Deployment> {
-    checkArgument(
-      'deployment',
-      deployment,
-      z.union([z.string(), z.looseObject({})]).describe('a deployment or its path'),
-    )
-    const {onNotice} = checkOptions(options, CALL)
-    const checked = await readDeployment(deployment)
-    for (const warning of await pinDeployment(this.config.home, this.config.role, checked)) onNotice?.(warning)
-    return checked
+  join(deployment: Deployment | string, options: CallOptions = {}): Promise<Deployment> {
+    return join(this.config, deployment, options)
   }
+}
+
+/** @internal */
+export async function join({home, role}: PartyConfig, given: Deployment | string, options: CallOptions): Promise<Deployment> {
+  checkArgument('deployment', given, z.union([z.string(), z.looseObject({})]).describe('a deployment or its path'))
+  const {onNotice} = checkOptions(options, CALL)
+  const deployment = await readDeployment(given)
+  for (const warning of await pinDeployment(home, role, deployment)) onNotice?.(warning)
+  return deployment
 }

@@ -1,6 +1,4 @@
 /** Reads a passphrase from the file that a variable names, or else from the terminal, without showing it. */
-import {createInterface} from 'node:readline'
-import {Writable} from 'node:stream'
 import {InputError} from '../src/base/errors.js'
 import {printable} from '../src/base/text/printable.js'
 
@@ -12,32 +10,13 @@ export async function readPassphrase(
   const {passphraseInFile} = await import('../src/trust/homes/passphrase-source.js')
   const stored = await passphraseInFile(variable)
   if (stored !== undefined || !process.stdin.isTTY) return stored
-  const [typed, again] = await ask(isNew ? [prompt, 'Once more'] : [prompt])
-  if (isNew && typed !== again) throw new InputError('The two passphrases differ. Nothing was changed.')
+  const typed = await ask(prompt)
+  if (isNew && typed !== (await ask('Once more'))) throw new InputError('The two passphrases differ. Nothing was changed.')
   return typed
 }
 
-async function ask(prompts: string[]): Promise<string[]> {
-  const output = new Writable({write: (_chunk, _encoding, done) => done()})
-  const terminal = createInterface({input: process.stdin, output, terminal: true, historySize: 0})
-  // The terminal is in raw mode, where Ctrl-C is only a key.
-  terminal.on('SIGINT', () => {
-    terminal.close()
-    process.stderr.write('\n')
-    process.exit(130)
-  })
-  const lines = terminal[Symbol.asyncIterator]()
-  const answers: string[] = []
-  try {
-    for (const prompt of prompts) {
-      process.stderr.write(`${printable(prompt)}: `)
-      const line = await lines.next()
-      process.stderr.write('\n')
-      if (line.done) throw new InputError('No passphrase was typed.')
-      answers.push(line.value)
-    }
-    return answers
-  } finally {
-    terminal.close()
-  }
+async function ask(prompt: string): Promise<string> {
+  const {default: password} = await import('@inquirer/password')
+  // It rejects only for Ctrl-C, which in raw mode is a key and no signal.
+  return password({message: `${printable(prompt)}:`}, {output: process.stderr}).catch(() => process.exit(130))
 }

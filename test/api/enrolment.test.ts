@@ -3,6 +3,8 @@ import {join} from 'node:path'
 import {expect, test} from 'vitest'
 import {C1, C2, Client, Owner} from '../../api/index.js'
 import {Keyring, makeSecrets} from '../../src/trust/access/keyring.js'
+import {keyringOf} from '../../src/trust/homes/enrolment.js'
+import {FolderHome} from '../../src/trust/homes/home.js'
 import {WEAK_KEY} from '../support/patients.js'
 import {scratch} from '../support/scratch.js'
 import {noticesOf} from '../support/wards.js'
@@ -25,7 +27,7 @@ test('a second init keeps every key, and can only move the broker', async () => 
   await expect(owner.init({...founding, c1: await new C1(at('other')).init()})).rejects.toMatchObject(
     badInput('other servers'),
   )
-  await expect(owner.init({...founding, keyBits: 1024})).rejects.toMatchObject(badInput('already has a key'))
+  await expect(owner.init({...founding, keyBits: 1024})).rejects.toMatchObject(badInput('keys of 512 bits'))
   await expect(new C2(at('c1')).init()).rejects.toMatchObject(badInput('role c1'))
 })
 
@@ -44,7 +46,7 @@ test('joining warns of a weak key, and of going back to an older deployment', as
   const {owner, c1, founding, deployment} = await founded()
   const moved = await owner.init({...founding, nats: 'nats://127.0.0.1:4333'})
   const join = file => noticesOf(told => c1.join(file, told))
-  for (const file of [deployment, moved, moved]) expect(await join(file)).toMatch(/^[^\n]*weak key, of 512 bits[^\n]*$/)
+  for (const file of [deployment, moved, moved]) expect(await join(file)).toMatch(/^[^\n]*weak Paillier keys, of 512 bits[^\n]*$/)
   expect(await join(deployment)).toContain('is older than the one that it replaces')
 })
 
@@ -65,14 +67,14 @@ test('a card of the wrong role, an altered one, or a file that is none, is refus
 
 test('a name holds nothing that a terminal or a configuration file would act on', async () => {
   for (const name of ['', 'a\nb', '\u001b[2J', ' a', 'a\u202e', 'a'.repeat(101)]) {
-    await expect(new Client({home: scratch()}).init({name}), name).rejects.toMatchObject(badInput('--name'))
+    await expect(new Client({home: scratch()}).init({name}), name).rejects.toMatchObject(badInput('`name`'))
   }
 })
 
 test("the broker's configuration insists on TLS when asked to, and refuses a card that copies another's broker key", async () => {
   const {owner, founding} = await founded('tls://broker.example:4443')
   const options = {store: '/srv', tls: {cert: '/etc/cert.pem', key: '/etc/key.pem'}}
-  await expect(owner.brokerConfig({store: '/srv'})).rejects.toMatchObject(badInput('--tls-cert'))
+  await expect(owner.brokerConfig({store: '/srv'})).rejects.toMatchObject(badInput('tls'))
   expect(await owner.brokerConfig(options)).toMatch(
     /listen: "broker.example:4443"\s+tls {\s+cert_file: "\/etc\/cert.pem"/,
   )
@@ -80,4 +82,16 @@ test("the broker's configuration insists on TLS when asked to, and refuses a car
   const keyring = new Keyring(makeSecrets('client', 'copy'))
   const copy = keyring.sign({...keyring.card, brokerKey: founding.c1.brokerKey, signature: undefined})
   await expect(owner.brokerConfig({...options, clients: [copy]})).rejects.toMatchObject(badInput('same broker key'))
+})
+
+test('not even the founder can change the servers that a party has pinned', async () => {
+  const {at, deployment} = await founded()
+  const other = new Owner(at('other'))
+  await other.init({name: 'other'})
+  await other.join(deployment)
+  const founder = await keyringOf(new FolderHome(at('owner').home), 'owner')
+  const changed = founder.sign({...deployment, c2: await new C2(at('own c2')).init(), signature: undefined})
+  await expect(other.join(changed)).rejects.toMatchObject(badInput('other servers'))
+  await expect(other.init({c1: deployment.c1, c2: deployment.c2})).rejects.toMatchObject(badInput("another owner's"))
+  await expect(other.brokerConfig({store: '/srv'})).rejects.toMatchObject({exitCode: 3})
 })

@@ -59,7 +59,7 @@ test("the lesser of the query's limit and the grant's cap bounds an answer", asy
   const notices: string[] = []
   const capped = await alice.query(table, {...QUESTION, limit: 5, onNotice: notice => notices.push(notice)})
   expect(capped).toMatchObject({more: true, stats: {k: 1, rounds: 1}})
-  expect(notices).toEqual([expect.stringContaining('--max-rows')])
+  expect(notices).toEqual([expect.stringContaining('cap')])
 
   await owner.grant(alice.card, {table, maxRows: 2})
   expect(await alice.query(table, QUESTION)).toMatchObject({rows: ANSWER, more: false})
@@ -139,7 +139,7 @@ test('the audit log says who asked about which table and how it ended, and keeps
   await bob.query('a guess', QUESTION).catch(() => undefined)
   const [version, time] = [1, expect.any(String)]
   const client = fingerprintOf(alice.card.identityKey)
-  expect(await owner.audit()).toEqual([
+  expect((await owner.audit()).queries).toEqual([
     {
       version,
       time,
@@ -157,7 +157,7 @@ test('the audit log says who asked about which table and how it ended, and keeps
     },
     {version, time, client: fingerprintOf(bob.card.identityKey), outcome: 'no grant'},
   ])
-  expect(await owner.audit({since: '9999-01-01'})).toEqual([])
+  expect((await owner.audit({since: '9999-01-01'})).queries).toEqual([])
 })
 
 test('in partitions a band is no deeper than the limit on rows, and the owner is told what still shows', async () => {
@@ -167,7 +167,7 @@ test('in partitions a band is no deeper than the limit on rows, and the owner is
   expect(onNotice).toHaveBeenCalledWith(expect.stringContaining('A client learns the sum of those sizes'))
   await owner.grant(alice.card, {table, maxRows: 2})
   const ask = options => alice.query(table, {...QUESTION, partitions: 2, ...options})
-  await expect(ask({band: 3})).rejects.toMatchObject({exitCode: 3, message: expect.stringContaining('--band')})
+  await expect(ask({band: 3})).rejects.toMatchObject({exitCode: 3, message: expect.stringContaining('`band`')})
   await expect(ask({band: 2, limit: 1})).rejects.toMatchObject({exitCode: 2})
   expect((await ask({band: 2})).rows).toHaveLength(2)
   expect((await ask({band: 3, partitions: undefined})).rows).toHaveLength(2)

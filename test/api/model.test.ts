@@ -32,7 +32,7 @@ test.each(ENGINES)('a table on %s always equals its plain model, and so do the a
   observe(seen => seen.type === 'state' && seen.machine === 'owner' && onState(seen.state))
 
   let model = {rows: new Map([[1, first[0]]]), last: 1, grant: {} as {columns?: string[]; where?: string[]}}
-  await owner.grant(alice.card, {table})
+  await owner.grant(alice.card, {table, budget: 'unlimited'})
   let ids = 0
 
   /** The call, and the model once it has taken effect. */
@@ -42,11 +42,11 @@ test.each(ENGINES)('a table on %s always equals its plain model, and so do the a
     const [number, picked] = [...model.rows][pick % model.rows.size] ?? []
     if (name === 'rotate') return [options => owner.rotate(options), model]
     if (name === 'grant') {
-      return [options => owner.grant(alice.card, {table, ...narrowing, ...options}), {...model, grant: narrowing}]
+      return [options => owner.grant(alice.card, {table, reset: true, ...narrowing, ...options}), {...model, grant: narrowing}]
     }
     if (name === 'upload') {
       const next = {...model, rows: new Map(numbered(0)), last: fresh.length}
-      return [options => owner.upload(fresh, {table, replace: true, ...options}), next]
+      return [options => owner.upload(fresh, {table, replace: true, yes: true, ...options}), next]
     }
     if (name === 'append' || !picked) {
       const next = {...model, rows: new Map([...model.rows, ...numbered(model.last)]), last: model.last + fresh.length}
@@ -92,6 +92,8 @@ test.each(ENGINES)('a table on %s always equals its plain model, and so do the a
       reach.map(([, row]) => row),
       {near},
     ).map(row => reach[row - 1])
-    expect(read(await alice.query(table, {near})), names[at]).toEqual(written(answer, columns))
+    const numbers = new Map((await owner.download(table)).rows.map(({row, label}) => [label, row]))
+    const traced = (await alice.query(table, {near})).rows.map(({row, values}) => ({row: numbers.get(row), values}))
+    expect(read({rows: traced.sort((a, b) => a.row - b.row)}), names[at]).toEqual(written(answer, columns))
   }
 })

@@ -12,7 +12,7 @@ import {badInput, noticesOf, table, WARDS} from '../support/wards.js'
 
 const {withWards} = sharedDeployment()
 
-const NARROW = {table, columns: ['cost', 'Age'], where: ['ward=B']}
+const NARROW = {table, columns: ['cost', 'Age'], where: ['ward=B'], rowNumbers: true}
 const LEAST = {min: ['age', 'cost']}
 
 function spy(object, method) {
@@ -39,6 +39,9 @@ test.each(ENGINES)('a narrow grant reaches its columns and rows alone, in every 
   const ways = [{}, {partitions: 2}, {protocol: 'bssp'}, ...(engine === 'shares' ? [{protocol: 'pruned'}] : [])]
   for (const way of ways) expect((await alice.query(table, {...LEAST, ...way})).rows).toEqual(answer)
   if (engine !== 'shares') return
+  for (const protocol of ['fssp', 'pruned']) {
+    expect(rowsOf(await alice.query(table, {min: ['age'], top: 2, protocol}))).toEqual([2, 4])
+  }
   for (const way of [{band: 9}, {top: 9}, {band: 9, hideColumns: true}]) {
     expect(rowsOf(await alice.query(table, {...LEAST, ...way})).sort()).toEqual([2, 4, 5])
   }
@@ -58,11 +61,11 @@ test("a narrow client's keys and answers hold no name, figure, cell or cell's le
 
   const unmask = spy(halves, 'unmask')
   await alice.query(table, LEAST)
-  const texts = unmask.mock.results[0].value.rows.map(({text}) => Buffer.from(text).toString('latin1'))
+  const texts = unmask.mock.results[0].value.rows.map(({text}) => Buffer.from(text.subarray(0, -16)).toString('latin1'))
   expect(texts).toEqual(['40\xff8\xff', '50\xff7\xff'].map(text => text.padEnd(12, '\0')))
   await expect(alice.query(table, {...LEAST, where: ['diagnosis=flu']})).rejects.toThrow(/columns are "age", "cost"\./)
 
-  await owner.grant(alice.card, {table, columns: ['age']})
+  await owner.grant(alice.card, {table, columns: ['age'], reset: true})
   expect(Object.keys((await owner.list())[0].figures!)).toContain('ward')
   const [widened] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
   expect(widened.schema.columns).toMatchObject([{name: 'age', figures: {range: ['20', '60']}}])
@@ -78,13 +81,13 @@ test('a client that skips its own checks can name no other column, and cannot mi
   const beyond = header => ({...header, targets: [2, 3]})
   const spies = [
     tamper(CLIENT_TO_C1, request => request.header && {...request, header: beyond(request.header)}),
-    tamper(CLIENT_TO_C2, request => void (request.application.header = beyond(request.application.header))),
+    tamper(CLIENT_TO_C2, request => void (request.query.header = beyond(request.query.header))),
   ]
   await expect(alice.query(table, LEAST)).rejects.toThrow(/column that the table lacks/)
   for (const watcher of spies) watcher.mockRestore()
 
   for (const grant of [whole, {...(await catalogue()).grants[0], view: undefined}]) {
-    const swap = tamper(CLIENT_TO_C2, request => void (request.application.grant = grant))
+    const swap = tamper(CLIENT_TO_C2, request => void (request.query.grants = [grant]))
     await expect(alice.query(table, LEAST)).rejects.toMatchObject({code: 'NO_GRANT'})
     swap.mockRestore()
   }
@@ -124,13 +127,6 @@ test('a narrow grant follows its rows through every change, or the change is ref
   await expect(replace(row => row, {order: {ward: ['A', 'B']}})).rejects.toMatchObject(refused('another way'))
   await replace(({id, ...row}) => ({secret: id, ...row, id}), {columns: ['secret']})
   expect(await alice.query(table, LEAST)).toMatchObject({columns: ['age', 'cost'], rows: [{row: 2}, {row: 4}]})
-
-  const bare = {table: 'bare', header: false}
-  await owner.upload(Buffer.from('1,2\n3,4\n'), bare)
-  await owner.grant(alice.card, {table: 'bare', columns: ['1']})
-  await expect(owner.upload(Buffer.from('2,1\n4,3\n'), {...bare, replace: true})).rejects.toMatchObject(
-    refused('moved'),
-  )
 })
 
 test('a narrow grant that is given while a change is under way is never widened by it', async () => {
@@ -153,23 +149,95 @@ test('equal grants share a view, which leaves the store with the last of them', 
   expect(await store.list('')).toHaveLength(bare)
 })
 
-test('grant says what a client can still see, and what an earlier grant held back', async () => {
+test('granting again changes the terms that are named, and keeps the others and what was spent', async () => {
+  const {owner, alice} = await withWards()
+  const expires = new Date('2999-01-01')
+  const figures = {epsilon: 2, aggregates: {age: '0..120'}}
+  const first = await owner.grant(alice.card, {...NARROW, expires, quota: 3, maxRows: 2, budget: 9, ...figures})
+  await alice.query(table, LEAST)
+  expect(await owner.grant(alice.card, {table, quota: 50})).toEqual({...first, quota: 50})
+  expect(rowsOf(await alice.query(table, LEAST))).toEqual([2, 4])
+  const left = async () => [(await owner.list())[0].grants[0], (await alice.tables())[0].grants[0]]
+  expect(await left()).toMatchObject(Array(2).fill({quotaLeft: 48, budget: 9, budgetLeft: 5}))
+
+  expect(await owner.grant(alice.card, {table, columns: ['age'], budget: 7})).toMatchObject({where: ['ward=B'], maxRows: 2})
+  expect(await left()).toMatchObject(Array(2).fill({quotaLeft: 48, budgetLeft: 7}))
+  const unbounded = await owner.grant(alice.card, {table, budget: 'unlimited', maxRows: 'unlimited'})
+  expect([unbounded.budget, (await owner.grant(alice.card, {table, where: []})).where]).toEqual([undefined, ['ward=B']])
+
+  const {name, fingerprint} = first
+  const reset = await owner.grant(alice.card, {table, reset: true})
+  expect(reset).toEqual({name, fingerprint, expiresAt: expect.stringMatching(/^20/), maxRows: 1000, budget: 100})
+})
+
+test("a grant's budget is a tenth of the table, but at least 100, and just 100 under a filter", async () => {
+  const rows = Array.from({length: 1500}, (_, id) => ({id, age: id % 90}))
+  const {owner, alice} = await withWards({rows})
+  const budget = async (terms = {}) => (await owner.grant(alice.card, {table, reset: true, ...terms})).budget
+  expect([await budget(), await budget({columns: ['age']}), await budget({where: ['age>=0']})]).toEqual([150, 150, 100])
+})
+
+test('grant refuses terms that do not fit, and names the cause', async () => {
   const {owner, alice} = await withWards()
   const grant = terms => noticesOf(told => owner.grant(alice.card, {table, ...terms, ...told}))
-  expect(await grant({maxRows: 4})).toBe('')
-  expect(await grant({...NARROW, quota: 3, maxRows: 2})).toMatch(/^Row numbers, the row count and the widths[^\n]*$/)
-  const widened = await grant({})
-  expect(widened).toContain('can fetch the whole table')
-  expect(widened).toMatch(/drops its --quota of 3 .* --max-rows of 2 .* --columns "age", "cost" .* --where "ward=B"/)
-  expect(await grant({where: [{column: 'ward', operator: '=', value: 'C'}]})).toContain('no row passes')
   for (const [terms, words] of [
     [{columns: ['id']}, 'no column "id"'],
-    [{columns: []}, 'must name a column'],
-    [{where: ['age']}, '--where'],
-    [{where: 'ward=B'}, 'an array'],
+    [{columns: []}, '`columns`'],
+    [{where: ['age']}, '`where`'],
+    [{where: 'ward=B'}, '`where`'],
+    [{filter: ['ward=B']}, 'filter'],
+    [{maxRows: 0}, '`epsilon`'],
+    [{aggregates: {age: '0..9'}}, '`epsilon`'],
+    [{epsilon: 1, aggregates: {age: '0..9'}, columns: ['cost']}, 'no column "age"'],
   ]) {
     await expect(grant(terms)).rejects.toMatchObject(badInput(words))
   }
+  expect(await grant({budget: 4})).toBe('')
+  expect(await grant({where: [{column: 'ward', operator: '=', value: 'C'}]})).toContain('No row passes')
+
+  onTestFinished(() => void vi.useRealTimers())
+  vi.useFakeTimers({toFake: ['Date'], now: Date.now() + 91 * 86_400_000})
+  await expect(grant({quota: 1})).rejects.toMatchObject({exitCode: 2, options: ['expires']})
+})
+
+test('a client that is denied a column or a row sees labels, which the owner can trace, and which last until a replacement', async () => {
+  const {owner, alice} = await withWards()
+  const all = async (name = table) => (await alice.query(name, {min: ['age'], top: 9})).rows.map(({row}) => row)
+  const byAge = async (name = table) => (await owner.download(name)).rows.sort((a, b) => a.values.age - b.values.age)
+  const labels = async (name = table) => (await byAge(name)).map(({label}) => label)
+  await owner.grant(alice.card, {table})
+  const first = await all()
+  expect(first).toEqual(await labels())
+  expect(Math.min(...first)).toBeGreaterThan(5)
+  await owner.erase('P-3', {table})
+  await owner.rotate()
+  expect(await all()).toEqual(first.slice(1))
+  await owner.upload(WARDS, {table, replace: true, readmit: true})
+  expect((await all()).filter(label => first.includes(label))).toEqual([])
+  await owner.grant(alice.card, {table, rowNumbers: true})
+  expect(await all()).toEqual([3, 1, 2, 4, 5])
+
+  await owner.upload(WARDS, {table: 'whole'})
+  await owner.grant(alice.card, {table: 'whole'})
+  expect(await all('whole')).toEqual([3, 1, 2, 4, 5])
+  for (const narrowing of [{columns: ['age']}, {where: ['age>0']}]) {
+    await owner.grant(alice.card, {table: 'whole', reset: true, ...narrowing})
+    expect(await all('whole')).toEqual(await labels('whole'))
+  }
+})
+
+test("a filtered client's facts come from its own rows, and one with no rows gets none", async () => {
+  const rows = [0, 1, 2, 3, 4, 5].map(id => ({id, ward: 'AB'[id % 2], age: id % 2 ? 40 + id : 1000 * id, cost: id ? id : ''}))
+  const {owner, alice, endpoint} = await withWards({rows, upload: {describe: true}})
+  const self = await endpoint('client', 'alice')
+  const seen = async terms => {
+    await owner.grant(alice.card, {table, reset: true, ...terms})
+    const [{schema}] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
+    return schema.columns.slice(1).map(({spread, incomplete, figures}) => [spread, incomplete, figures !== undefined])
+  }
+  expect(await seen({})).toEqual([[expect.toBeOneOf([10, 11]), false, true], [expect.any(Number), true, true]])
+  expect(await seen({where: ['ward=B']})).toEqual(Array(2).fill([1, false, false]))
+  expect(await seen({maxRows: 0, epsilon: 1})).toEqual(Array(2).fill([undefined, undefined, false]))
 })
 
 test("a renewal and a change of rows keep a grant's terms and the day's count", async () => {
@@ -189,7 +257,7 @@ test("revoking all of a client's grants leaves other clients alone", async () =>
   await owner.upload(WARDS, {table: 'other'})
   const bob = await newClient('bob')
   for (const name of [table, 'other']) for (const {card} of [alice, bob]) await owner.grant(card, {table: name})
-  await expect(owner.revoke('alice', {})).rejects.toMatchObject(badInput('--all'))
+  await expect(owner.revoke('alice', {})).rejects.toMatchObject(badInput('`all`'))
   await owner.revoke(home('alice/card.json'), {all: true})
   expect((await owner.list()).map(({grants}) => grants.map(({name}) => name))).toEqual([['bob'], ['bob']])
 })
@@ -214,19 +282,43 @@ test('a marker that becomes a value in a filtered column lets no row in, however
   )
 })
 
-test('a filter that misses its rows by letter case is refused, and other slips are warned of', async () => {
+test('a filter that excludes a text that no row has, or has in another letter case, is refused', async () => {
   const {owner, alice} = await withWards()
-  const grant = (filter: string) => noticesOf(told => owner.grant(alice.card, {table, where: [filter], ...told}))
+  const grant = (filter: string) => owner.grant(alice.card, {table, where: [filter]})
   await expect(grant('diagnosis!=Gout')).rejects.toMatchObject(badInput('has "gout", which would pass'))
-  for (let times = 0; times < 2; times++) {
-    expect(await grant('diagnosis!=guot')).toMatch(/Did you mean "gout"\?\n.*"diagnosis!=guot" excludes no row/)
-  }
-  expect(await grant('diagnosis!=gout')).not.toMatch(/No row has|excludes no row/)
-  const appended = owner.append([{...WARDS[0], id: 'P-9', diagnosis: 'GOUT'}], {table})
-  await expect(appended).rejects.toMatchObject(misfit('"GOUT"'))
-  expect(await noticesOf(told => owner.upload(WARDS.slice(0, 3), {table, replace: true, ...told}))).toMatch(
-    /grant of "alice".*No row has "gout"/,
-  )
+  await expect(grant('diagnosis!=guot')).rejects.toMatchObject(badInput('Did you mean "gout"?'))
+  await expect(grant('diagnosis not in gout,asthma')).rejects.toMatchObject(badInput('No row has "asthma"'))
+  expect((await owner.list())[0].grants).toEqual([])
+})
+
+test('a filter that excludes withholds each value that first appears after it, until it is set again', async () => {
+  const {owner, alice} = await withWards()
+  const reached = async () => rowsOf(await alice.query(table, {...LEAST, band: 9}))
+  const where = ['diagnosis!=gout']
+  await owner.grant(alice.card, {table, where, rowNumbers: true})
+  const added = ['gout.', 'flu', 'asthma'].map((diagnosis, at) => ({...WARDS[0], id: `N-${at}`, diagnosis}))
+  expect(await noticesOf(told => owner.append(added, {table, ...told}))).toMatch(/Withheld 2 rows from "alice".*"gout\.", "asthma"/)
+  expect(await reached()).toEqual([1, 2, 3, 7])
+  await owner.grant(alice.card, {table, columns: ['age', 'cost']})
+  await owner.erase('P-4', {table})
+  await owner.upload([...WARDS, ...added], {table, replace: true, readmit: true})
+  expect(await reached()).toEqual([1, 2, 3, 7])
+
+  await owner.grant(alice.card, {table, where: ['diagnosis not in gout,gout.']})
+  expect(await reached()).toEqual([1, 2, 3, 7, 8])
+  await owner.erase('N-2', {table})
+  await owner.append([{...added[2], id: 'N-9'}], {table})
+  expect(await reached()).toEqual([1, 2, 3, 7])
+})
+
+test("a filter's bound on a date is an instant, which a file in another offset does not move", async () => {
+  const visits = (...stamps: string[]) => stamps.map((seen, id) => ({id, seen, age: 40}))
+  const {owner, alice} = await withWards({rows: visits('2024-02-29T23:00:00Z', '2024-03-01T01:00:00Z')})
+  await owner.grant(alice.card, {table, where: ['seen>=2024-03-01'], rowNumbers: true})
+  await owner.upload(visits('2024-03-01T01:00:00+02:00', '2024-03-01T03:00:00+02:00'), {table, replace: true})
+  expect(rowsOf(await alice.query(table, {min: ['age']}))).toEqual([2])
+  const local = owner.upload(visits('2024-03-01T01:00:00', '2024-03-01T03:00:00'), {table, replace: true})
+  await expect(local).rejects.toMatchObject(misfit('another way'))
 })
 
 test('rows with no header cannot put a hidden cell into a granted or filtered column', async () => {
@@ -234,15 +326,12 @@ test('rows with no header cannot put a hidden cell into a granted or filtered co
   const bare = {table: 'bare'}
   const append = (text: string, options = {}) => owner.append(Buffer.from(text), {...bare, ...options})
   await owner.upload(Buffer.from('flu,HIV,2\ngout,none,4\n'), {...bare, header: false})
-  await expect(append('flu,7,HIV\n')).rejects.toMatchObject(badInput('"2", "3" have changed places'))
   for (const narrowing of [{where: ['1=flu']}, {columns: ['1', '3']}]) {
-    await owner.grant(alice.card, {...bare, ...narrowing})
-    await expect(append('HIV,flu,7\n')).rejects.toMatchObject(misfit('no name to "1"'))
+    await owner.grant(alice.card, {...bare, reset: true, ...narrowing})
+    await expect(append('HIV,flu,7\n')).rejects.toMatchObject(badInput('need a header'))
   }
   await append('2,1,3\nHIV,flu,1\n', {header: true})
-  expect((await alice.query('bare', {min: ['3']})).rows).toEqual([{row: 3, values: {1: 'flu', 3: '1'}}])
-  await owner.grant(alice.card, {...bare, columns: ['3']})
-  await append('flu,HIV,7\n')
+  expect((await alice.query('bare', {min: ['3']})).rows).toMatchObject([{values: {1: 'flu', 3: '1'}}])
 })
 
 test('a narrow client gets only the markers that its own cells have', async () => {
@@ -253,7 +342,7 @@ test('a narrow client gets only the markers that its own cells have', async () =
   ]
   const upload = {missing: ['declined', '-200', 'withheld'], keep: ['NA', 'null']}
   const {owner, alice, endpoint} = await withWards({rows, upload})
-  await owner.grant(alice.card, {table, columns: ['region', 'age', 'cost'], where: ['age<50']})
+  await owner.grant(alice.card, {table, columns: ['region', 'age', 'cost'], where: ['age<50'], rowNumbers: true})
   const self = await endpoint('client', 'alice')
   const [{schema}] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
   expect([schema.missing, schema.keep]).toEqual([['-200'], ['NA']])
@@ -262,7 +351,7 @@ test('a narrow client gets only the markers that its own cells have', async () =
 
 test('neither crafted shares nor padded rounds bring a row from outside a filtered view', async () => {
   const {owner, alice} = await withWards()
-  await owner.grant(alice.card, {table, where: ['ward=B']})
+  await owner.grant(alice.card, {table, where: ['ward=B'], rowNumbers: true})
   const unmask = spy(halves, 'unmask')
   const received = async (question: object) => {
     await alice.query(table, {...LEAST, ...question})

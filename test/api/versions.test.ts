@@ -9,7 +9,7 @@ const csv = (text: string) => Buffer.from(text)
 
 test('a table is replaced only when that is asked for', async () => {
   const {owner} = await runningDeployment()
-  await expect(owner.upload(PATIENTS, {table})).rejects.toThrow(/add --replace/)
+  await expect(owner.upload(PATIENTS, {table})).rejects.toThrow(/add `replace`/)
   await expect(owner.upload(PATIENTS, {table: 'other', replace: true})).rejects.toThrow(/no table "other"/)
   expect(await owner.list()).toMatchObject([{table, version: 1}])
 })
@@ -18,7 +18,7 @@ test('the earlier flags carry over, and a list that is given again adds to the e
   const {owner, alice} = await runningDeployment()
   const terms = {table: 'visits', engine: 'paillier', allow: ['fssp', 'bssp'], minPartition: 9, threads: 1} as const
   await owner.upload(csv('name,cost\nAda,3\nBo,-200\n'), {...terms, omit: ['name'], missing: ['-200']})
-  await owner.grant(alice.card, {table: 'visits'})
+  await owner.grant(alice.card, {table: 'visits', rowNumbers: true})
 
   const next = csv('Name,cost,phone,days\nAda,-200,555,1\nBo,4,556,2\nCy,5,557,3\n')
   const replace = {table: 'visits', replace: true, threads: 1}
@@ -47,7 +47,7 @@ test('a running query keeps its version, whose streams leave the store once it h
   const old = await store.list('')
   const get = store.get.bind(store)
   const replaced = entering('c1Query', 'loading').then(() =>
-    owner.upload([{age: 41, trestbps: 125}], {table, replace: true}),
+    owner.upload([{age: 41, trestbps: 125}], {table, replace: true, yes: true}),
   )
   store.get = (...asked) => replaced.then(() => get(...asked))
 

@@ -18,12 +18,12 @@ test('a table is described, queried, updated and rotated, and its grant renewed 
   writeFileSync(home('changed.csv'), `${HEADER}P-4,Di,South,II,20\n`)
 
   const upload = 'upload --table wards --only ward,stage,age --key id --order stage=I,II,III --describe'
-  const rehearsed = await asOwner(`${upload} --dry-run`, home('wards.csv'))
-  expect(rehearsed).toContain('clients receive: ward, stage, age\n')
+  const dryRun = await asOwner(`${upload} --dry-run`, home('wards.csv'))
+  expect(dryRun).toContain('clients receive: ward, stage, age\n')
   expect(await owner.list({offline: true})).toEqual([])
-  await Promise.all([serve('c1', '--threads', '1'), serve('c2', '--threads', '1')])
+  const [, c2] = await Promise.all([serve('c1', '--threads', '1'), serve('c2', '--threads', '1')])
   expect(await asOwner(upload, home('wards.csv'))).toContain('key: id, stored only as a MAC')
-  await owner.grant(cards[0], {table: 'wards', quota: 9})
+  await owner.grant(cards[0], {table: 'wards', quota: 9, rowNumbers: true})
 
   expect(await succeed('client', 'tables', '--home', home('alice'))).toContain('age: "30" to "60", sd 12.91')
   const nearest = await succeed(...query('--near age=48 --top 2 --scale age=sd --distances'))
@@ -35,11 +35,17 @@ test('a table is described, queried, updated and rotated, and its grant renewed 
   expect(explained.stdout.match(/in its audit log/g)).toHaveLength(2)
   expect(explained.stdout + explained.stderr).toContain('Did you mean "North"?')
 
-  expect(await asOwner('update --table wards', home('changed.csv'))).toContain('1 row')
+  expect(await asOwner('update --table wards', home('changed.csv'))).toBe('Updated 1 row.\nwards: version 2, 4 rows, shares engine, allows fssp\n')
   expect(await asOwner('renew alice --table wards --expires 2999-01-01')).toMatch(/expires 2999-01-01.*quota 9 a day/)
   expect(await asOwner('rotate --threads 1')).toContain('encrypted 1 table afresh')
   const youngest = () => clients[0].query('wards', {min: ['age']})
   expect((await youngest()).rows).toMatchObject([{row: 4, values: {age: '20'}}])
-  expect(await asOwner('revoke alice --all')).toContain('Revoked all grants')
+  expect(await asOwner('download wards --row-numbers')).toMatch(/^row,label,ward,stage,age\n1,\d+,North,II,30\n/)
+  const trying = (line: string) => skyline('owner', ...words(line), '--home', home('owner'))
+  expect(await trying('delete wards')).toMatchObject({code: 2, stderr: expect.stringContaining('--yes')})
+
+  await c2.kill()
+  const outstanding = {code: 5, stdout: 'Revoked all grants of that client.\n', stderr: expect.stringContaining('C2 has not')}
+  expect(await trying('revoke alice --all')).toMatchObject(outstanding)
   await expect(youngest()).rejects.toMatchObject({code: 'NO_GRANT'})
 })

@@ -3,9 +3,8 @@ import {expect, test} from 'vitest'
 import {ENGINES} from '../../src/search/query/choices.js'
 import {splitQuery} from '../../src/search/query/shares.js'
 import {storedRows} from '../../src/search/stored/rows.js'
-import {openSeed} from '../../src/search/stored/seed.js'
 import {differences, staleness} from '../support/distinguisher.js'
-import {decryptor, key, upload} from '../support/queries.js'
+import {upload} from '../support/queries.js'
 
 /** Equal rows, so that the shuffle hides nothing. */
 const tableOf = (engine, cells) => ({
@@ -17,29 +16,17 @@ const tableOf = (engine, cells) => ({
 
 test.each(ENGINES)('what C1 stores on %s is alike for two tables of one shape', async engine => {
   const tables = [tableOf(engine, [200n, 200n]), tableOf(engine, [17n, 0n])]
-  const stored = async world => {
-    const {streams, sealedSeed} = await upload(tables[world])
-    return new Map([...streams, ['the sealed seed', sealedSeed]])
-  }
+  const stored = async world => (await upload(tables[world])).streams
   expect(await differences(stored)).toEqual([])
 })
 
-test("each upload has a fresh seed, which C1 cannot read from the seed's ciphertext", async () => {
-  const table = tableOf('shares', [1n, 2n])
-  const randomisers = new Set()
-  const seed = async () => {
-    const {sealedSeed} = await upload(table)
-    const ciphertext = Buffer.from(JSON.parse(Buffer.from(sealedSeed).toString()).ciphertext, 'base64')
-    randomisers.add(BigInt(`0x${ciphertext.toString('hex')}`) % key.publicKey.n)
-    return openSeed(sealedSeed, decryptor)
-  }
-  expect(await staleness(seed)).toEqual([])
-  expect(randomisers.size).toBeGreaterThan(40)
+test('each upload has a fresh seed', async () => {
+  expect(await staleness(async () => (await upload(tableOf('shares', [1n, 2n]))).seed)).toEqual([])
 })
 
 /** One server's share of each row's number and text. */
 async function textOf({layout}, held) {
-  const plan = {layout, targets: [], filters: [], protocol: 'fssp', band: 1, pad: 1}
+  const plan = {layout, parts: [layout], targets: [], filters: [], protocol: 'fssp', band: 1, pad: 1}
   return (await storedRows(plan, held, 0)).text
 }
 
@@ -58,7 +45,7 @@ test('each upload stores the rows in a new order', async () => {
   while (orders.length < 16) {
     const segment = await upload(table)
     const c1 = await textOf(segment, {streams: segment.streams})
-    const c2 = await textOf(segment, {seed: openSeed(segment.sealedSeed, decryptor)})
+    const c2 = await textOf(segment, {seed: segment.seed})
     orders.push(table.rows.map((_, place) => c1.words[place * c1.width] ^ c2.words[place * c1.width]))
   }
   expect(new Set(orders.map(String)).size).toBe(orders.length)

@@ -5,11 +5,11 @@ import {join} from 'node:path'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {C1, C2} from '../../api/index.js'
 import {toBytes, toText} from '../../src/base/document.js'
+import {streamSetsOf} from '../../src/trust/access/catalogue.js'
 import {layoutOf} from '../../src/trust/access/manifest.js'
 import {StorageKey} from '../../src/trust/access/storage-key.js'
 import {bitsFrom, bytesOf} from '../../src/mpc/circuits/bits.js'
 import {xorKeystream} from '../../src/mpc/crypto/aes.js'
-import {Decryptor} from '../../src/mpc/crypto/paillier/decryptor.js'
 import {SealingKey} from '../../src/mpc/crypto/sealing-key.js'
 import {Blobs} from '../../src/net/jetstream/blobs.js'
 import {TableStore} from '../../src/parties/c1/table-store.js'
@@ -18,12 +18,15 @@ import {readSpec, writeSpec} from '../../src/parties/c1/partitioned/task-records
 import {C2Admission} from '../../src/parties/c2/admission.js'
 import {enrolmentOf, loadCatalogue} from '../../src/trust/homes/enrolment.js'
 import {FolderHome} from '../../src/trust/homes/home.js'
-import {openNote, openViewNote} from '../../src/parties/owner/versions/note.js'
-import {tagger} from '../../src/parties/owner/versions/row-keys.js'
-import {loadPrivateKeys} from '../../src/trust/homes/paillier-key.js'
+import {noteKeyOf, openNote, openViewNote} from '../../src/parties/owner/versions/note.js'
+import {KeyMacs} from '../../src/parties/owner/versions/row-keys.js'
+import {openSecrets, openSeedKey} from '../../src/trust/access/seed-key.js'
+import {loadHeldKeys} from '../../src/trust/homes/held-keys.js'
 import {MemoryQueue} from '../../src/net/queue/memory.js'
 import {sealedStore} from '../../src/trust/access/sealed-store.js'
-import {openSeed, streamKey} from '../../src/search/stored/seed.js'
+import {streamKey} from '../../src/search/stored/seed.js'
+import {ENGINES} from '../../src/search/query/choices.js'
+import {Keyring} from '../../src/trust/access/keyring.js'
 import {STREAMS} from '../../src/search/stored/segment.js'
 import {MemoryTransport} from '../../src/net/transport/memory.js'
 import {rowsOf} from '../support/points.js'
@@ -66,6 +69,22 @@ async function streamsAtC1({endpoint, store}, names: string[]) {
   return tables.load(manifest, names)
 }
 
+/** The seed of the version in force, as C2 opens it. */
+async function seedAtC2({endpoint, catalogue}) {
+  const c2 = await endpoint('c2')
+  const [{keyId, bytes}] = await loadHeldKeys(c2)
+  return openSecrets(openSeedKey(c2.keyring, keyId, bytes)!, toBytes((await catalogue()).tables[0].sealedSeed))!.seed
+}
+
+/** All the streams in force, as both servers together can read them. */
+async function readByBoth(parties) {
+  const [entry] = (await parties.catalogue()).tables
+  const names = streamSetsOf(entry).flatMap(({streams}) => streams.map(({name}) => name))
+  const [seed, streams] = [await seedAtC2(parties), await streamsAtC1(parties, names)]
+  for (const [name, stream] of streams) await xorKeystream(streamKey(seed, layoutOf(entry.manifest), name), stream)
+  return streams
+}
+
 test('C2 cannot confirm a right guess at a constant column, from all that it holds and the names of blobs', async () => {
   const rows = WARDS.map(({id}) => ({id, flag: 1}))
   const parties = await wardsDeployment({rows})
@@ -74,15 +93,14 @@ test('C2 cannot confirm a right guess at a constant column, from all that it hol
   const admitted = spy(C2Admission.prototype, 'admit')
   await alice.query(table, {min: ['flag']})
 
-  const [[{brief}]] = admitted.mock.calls
-  const [key] = await loadPrivateKeys((await endpoint('c2')).home)
-  const seed = openSeed(toBytes(brief.sealedSeed), new Decryptor(key, undefined))
+  const [[request]] = admitted.mock.calls
+  const [seed, [{manifest}]] = [await seedAtC2(parties), (await parties.catalogue()).tables]
   const planes = [1, 1, 0, 0, 0].map(bit => bytesOf(bitsFrom(rows.length, () => bit)))
   const name = STREAMS.bits(0)
-  const guess = await xorKeystream(streamKey(seed, layoutOf(brief.manifest), name), Buffer.concat(planes))
+  const guess = await xorKeystream(streamKey(seed, layoutOf(manifest), name), Buffer.concat(planes))
   expect(Buffer.from((await streamsAtC1(parties, [name])).get(name)!)).toEqual(guess)
 
-  const held = JSON.stringify([brief, await store.list('')]) + contentsOf(home('c2'))
+  const held = JSON.stringify([request, await store.list('')]) + contentsOf(home('c2'))
   const commitmentsUnder = (salt: Uint8Array) => [
     createHash('sha256').update(guess).digest('base64url'),
     createHmac('sha256', salt).update(guess).digest('base64url'),
@@ -103,9 +121,10 @@ test('two versions of the same rows share no key and no hash, and neither do two
   const secrets = async () => {
     const [entry] = (await catalogue()).tables
     const {schemaKey, viewKey, storageKey} = openNote(keyring, entry)
+    const noteKey = toText(noteKeyOf(keyring, entry))
     const streams = [entry.manifest.segments[0], ...entry.views!].flatMap(({streams}) => streams.map(({hash}) => hash))
     const viewKeys = entry.views!.map(({id}) => openViewNote(keyring, entry, id).viewKey)
-    return [schemaKey, viewKey, storageKey, ...viewKeys, entry.manifest.schema, ...streams]
+    return [schemaKey, viewKey, storageKey, noteKey, ...viewKeys, entry.manifest.schema, ...streams]
   }
   const first = await secrets()
   await owner.update(WARDS, {table})
@@ -115,24 +134,65 @@ test('two versions of the same rows share no key and no hash, and neither do two
 
 test("an omitted key is stored as a MAC that needs the owner's key, and differs from table to table", async () => {
   const parties = await wardsDeployment()
-  const {endpoint, catalogue} = parties
-  const [owner, c2] = [await endpoint('owner'), await endpoint('c2')]
-  const [{manifest, sealedSeed}] = (await catalogue()).tables
-  const seed = openSeed(toBytes(sealedSeed), new Decryptor((await loadPrivateKeys(c2.home))[0], undefined))
-  const streams = await streamsAtC1(
-    parties,
-    manifest.segments[0].streams.map(({name}) => name),
-  )
-  const decrypting = [...streams].map(([name, stream]) =>
-    xorKeystream(streamKey(seed, layoutOf(manifest), name), stream),
-  )
-  const whatBothServersRead = Buffer.concat(await Promise.all(decrypting)).toString('latin1')
+  const {owner, endpoint, catalogue} = parties
+  const read = Buffer.concat([...(await readByBoth(parties)).values()]).toString('latin1')
+  await owner.upload(WARDS, {table: 'other', key: 'id', omit: ['id']})
+  const {keyring} = await endpoint('owner')
+  const [own, other] = (await catalogue()).tables.map(entry => openNote(keyring, entry))
 
-  expect(whatBothServersRead).toContain('gout')
-  expect(whatBothServersRead).toContain(tagger(owner.keyring, manifest.tableId)('P-1'))
-  for (const guess of ['P-1', tagger(c2.keyring, manifest.tableId)('P-1'), tagger(owner.keyring, 'other')('P-1')]) {
-    expect(whatBothServersRead).not.toContain(guess)
+  expect(read).toContain('gout')
+  expect(read).toContain(new KeyMacs(own).of('P-1'))
+  for (const guess of ['P-1', new KeyMacs(other).of('P-1')]) expect(read).not.toContain(guess)
+  expect(own.labelKey).not.toBe(other.labelKey)
+})
+
+test('a view stores zeros for the rows outside it, and one for figures alone for all', async () => {
+  const parties = await wardsDeployment()
+  const rowsWithText = async terms => {
+    await parties.owner.grant(parties.alice.card, {table, reset: true, ...terms})
+    const [, rows] = [...(await readByBoth(parties))].find(([name]) => /^view-.*-rows$/.test(name))!
+    const length = rows.length / WARDS.length
+    return WARDS.filter((_, at) => rows.subarray(at * length, (at + 1) * length).some(byte => byte !== 0)).length
   }
+  expect(await rowsWithText({where: ['ward=B']})).toBe(3)
+  expect(await rowsWithText({maxRows: 0, epsilon: 1})).toBe(0)
+})
+
+test('streams reach the store in an order that says nothing of their names', async () => {
+  const {owner, store, endpoint, catalogue} = await wardsDeployment()
+  const put = spy(store, 'put')
+  await owner.update(WARDS, {table})
+  const [entry] = (await catalogue()).tables
+  const key = new StorageKey(toBytes(openNote((await endpoint('owner')).keyring, entry).storageKey!))
+  const {streams} = entry.manifest.segments[0]
+  const hashes = put.mock.calls.map(([blob]) => streams.find(({name}) => blob.endsWith(key.blobName(name, 0)))!.hash)
+  expect(hashes.length).toBeGreaterThan(8)
+  expect(hashes).toEqual(streams.map(({hash}) => hash).sort())
+})
+
+test.each(ENGINES)("on %s, today's home of the owner and an old copy of C1's open no erased row", async engine => {
+  const {owner, endpoint, catalogue, home} = await wardsDeployment({upload: {engine}})
+  const [old, then] = [await catalogue(), await endpoint('owner')]
+  const [entry] = old.tables
+  const {seed} = openNote(then.keyring, entry)
+  await owner.erase('P-3', {table, threads: 1})
+
+  const [today, current] = [await endpoint('owner'), await catalogue()]
+  expect(() => openNote(today.keyring, entry)).toThrow('is damaged')
+  // A thief need not go by the epoch that the home records.
+  const secrets = JSON.parse(readFileSync(home('owner/secrets.json'), 'utf8'))
+  for (let epoch = 0; epoch <= entry.noteKey!.epoch; epoch++) {
+    expect(new Keyring({...secrets, epoch}).openAt(entry.noteKey!)).toBeUndefined()
+  }
+  const [{keyId, forC2}] = current.seedKeys!
+  for (const {keyring} of [today, await endpoint('c1')]) {
+    expect(openSeedKey(keyring, keyId, today.keyring.openAt(forC2)!)).toBeUndefined()
+    expect(keyring.open(toBytes(entry.sealedSeed))).toBeUndefined()
+  }
+  expect(JSON.stringify(openNote(today.keyring, current.tables[0])) + contentsOf(home(''))).not.toContain(seed)
+  expect(['owner', 'c2'].filter(name => existsSync(home(`${name}/paillier-key.json`)))).toEqual([])
+  const [before, after] = [entry, current.tables[0]].map(({manifest}) => manifest.publicKey)
+  expect(engine === 'shares' ? before === undefined : before !== after).toBe(true)
 })
 
 test('the owner builds on no stream that C1 has altered', async () => {
@@ -150,7 +210,7 @@ test('after a partitioned query and an erasure, no key in any home opens what th
   const [queue, transport] = [new MemoryQueue(), new MemoryTransport()]
   const upload = {allow: ['partitioned'], minPartition: 2}
   const {owner, alice, store, home} = await wardsDeployment({upload, c1: {queue}, transport})
-  await owner.grant(alice.card, {table, columns: ['age']})
+  await owner.grant(alice.card, {table, columns: ['age'], rowNumbers: true})
   cpSync(home('c1'), home('worker'), {recursive: true})
   const worker = await new C1({home: home('worker'), transport}).work({queue, threads: 1})
   onTestFinished(() => worker.drain())
@@ -174,9 +234,9 @@ test('after a partitioned query and an erasure, no key in any home opens what th
 
   const [record] = opened(tasks, taskKeys)
   const spec = readSpec(record)
-  expect(spec).toMatchObject({from: {parcels: [{rows: expect.any(Number)}]}, isLast: false})
+  expect(spec).toMatchObject({from: {sealedRows: [{rows: expect.any(Number)}]}, to: 'sealedRows'})
   expect(() => readSpec(record.with(0, 1))).toThrow('write tasks differently')
-  for (const damaged of [record.subarray(0, -1), writeSpec({...spec, from: {}}), writeSpec({...spec, isLast: 1})]) {
+  for (const damaged of [record.subarray(0, -1), writeSpec({...spec, from: {}}), writeSpec({...spec, to: 1})]) {
     expect(() => readSpec(damaged)).toThrow('is malformed')
   }
 })

@@ -14,23 +14,20 @@ export default class Download extends OwnerCommand {
   static override flags = {
     ...partyFlags,
     json: jsonFlag,
-    'row-numbers': Flags.boolean({summary: "Put each row's number first.", exclusive: ['json']}),
+    'row-numbers': Flags.boolean({summary: "Put first each row's number, and any label that clients see for it.", exclusive: ['json']}),
   }
 
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Download)
     const table = await (await this.owner(flags)).download(args.table, this.attended())
     if (flags.json) return this.printJson(table)
-    const {csvLine, formatCsv} = await import('../../../src/show/output/csv.js')
+    const {csvLine} = await import('../../../src/show/output/csv.js')
     const {columns, rows} = table
-    if (flags['row-numbers']) {
-      await this.print(formatCsv(columns, rows))
-      return
-    }
+    const ids = flags['row-numbers'] ? (['row', 'label'] as const).filter(id => id === 'row' || rows[0]?.label) : []
     // A reader would skip a blank line.
-    const lineOf = ({values}: (typeof rows)[number]) =>
-      csvLine(columns.map(name => values[name]!)).replace(/^\n/, '""\n')
-    let isRead = await this.print(csvLine(columns))
+    const lineOf = (row: (typeof rows)[number]) =>
+      csvLine([...ids.map(id => String(row[id])), ...columns.map(name => row.values[name]!)]).replace(/^\n/, '""\n')
+    let isRead = await this.print(csvLine([...ids.map(id => unlike(columns, id)), ...columns]))
     for (let first = 0; isRead && first < rows.length; first += ROWS_AT_ONCE) {
       isRead = await this.print(
         rows
@@ -41,3 +38,6 @@ export default class Download extends OwnerCommand {
     }
   }
 }
+
+const unlike = (columns: readonly string[], name: string): string =>
+  columns.includes(name) ? unlike(columns, `_${name}`) : name

@@ -6,8 +6,8 @@ import {GRANT} from '../../../api/owner-options.js'
 import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Grant extends OwnerCommand {
-  static override summary = 'Let a client query a table, in place of its earlier grant.'
-  static override description = 'A client that is new to the broker also needs a new broker-config.'
+  static override summary = 'Let a client query a table.'
+  static override description = 'For a client that has a grant, it changes the terms that are named, and keeps the others and what was spent.'
   static override examples = [
     '<%= config.bin %> owner grant lee.json --table patients --expires 30d --quota 100 --home owner',
     '<%= config.bin %> owner grant lee.json --table patients --columns age,trestbps --where ward=B --home owner',
@@ -20,6 +20,6 @@ export default class Grant extends OwnerCommand {
     const terms = optionsOf(GRANT, flags)
     const owner = await this.owner(flags)
     const grant = await owner.grant(args.card, {...terms, ...this.attended()})
-    await this.print(`Granted ${terms.table} to ${describeGrant(grant)}\n`)
+    await this.report(`Granted ${terms.table} to ${describeGrant(grant)}\n`, grant)
   }
 }

@@ -1,4 +1,5 @@
 import {UnavailableError} from '../../../src/base/errors.js'
+import {list} from '../../../src/base/text/wording.js'
 import {partyFlags} from '../../flags/home.js'
 import {jsonFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
@@ -7,7 +8,7 @@ import {describeTable} from '../../summaries.js'
 export default class List extends OwnerCommand {
   static override summary = 'List the tables and their grants.'
   static override description =
-    'It also brings the servers or the owner up to date, if one was restored from a back-up.'
+    'It also brings the servers or the owner up to date, if one was restored from a back-up. It exits 4 if the broker has lost a table or a view.'
   static override examples = ['<%= config.bin %> owner list --home owner']
   static override flags = {...partyFlags, json: jsonFlag}
 
@@ -19,8 +20,9 @@ export default class List extends OwnerCommand {
       this.notice(`${error.message} This is the owner's own copy, as of the last change that C1 acknowledged.`)
       return owner.list({offline: true})
     })
-    if (flags.json) return this.printJson(tables)
-    if (tables.length === 0) this.notice('There are no tables.')
-    await this.print(tables.map(describeTable).join(''))
+    if (!flags.json && tables.length === 0) this.notice('There are no tables.')
+    await (flags.json ? this.printJson(tables) : this.print(tables.map(describeTable).join('')))
+    const lost = tables.filter(({lost, grants}) => lost ?? grants.some(grant => grant.lost)).map(({table}) => table)
+    if (lost.length > 0) throw new UnavailableError(`The broker has lost streams of ${list(lost)}.`, 'broker')
   }
 }

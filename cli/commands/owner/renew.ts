@@ -6,7 +6,7 @@ import {RENEW} from '../../../api/owner-options.js'
 import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Renew extends OwnerCommand {
-  static override summary = "Move a grant's expiry, and keep the rest of it and the day's count."
+  static override summary = "Move a grant's expiry, and keep the rest of it."
   static override examples = ['<%= config.bin %> owner renew "Dr Lee" --table patients --expires 30d --home owner']
   static override args = {client: clientArgument}
   static override flags = {...partyFlags, ...flagsOf(RENEW)}
@@ -15,6 +15,6 @@ export default class Renew extends OwnerCommand {
     const {args, flags} = await this.parse(Renew)
     const terms = optionsOf(RENEW, flags)
     const grant = await (await this.owner(flags)).renew(args.client, {...terms, ...this.attended()})
-    await this.print(`Renewed ${terms.table} for ${describeGrant(grant)}\n`)
+    await this.report(`Renewed ${terms.table} for ${describeGrant(grant)}\n`)
   }
 }

@@ -17,7 +17,8 @@ export default class Revoke extends OwnerCommand {
     const {args, flags} = await this.parse(Revoke)
     const reach = optionsOf(REVOKE, flags)
     const {table} = reach
-    await (await this.owner(flags)).revoke(args.client, {...reach, ...this.attended()})
-    await this.print(table === undefined ? 'Revoked all grants of that client.\n' : `Revoked the grant for ${table}.\n`)
+    const outcome = await (await this.owner(flags)).revoke(args.client, {...reach, ...this.attended()})
+    const what = table === undefined ? 'all grants of that client' : `the grant for ${table}`
+    await this.report(`Revoked ${what}.\n`, outcome)
   }
 }

@@ -5,7 +5,7 @@ import {CHANGE} from '../../../api/owner-options.js'
 import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Rotate extends OwnerCommand {
-  static override summary = 'Replace the Paillier key pair and the storage keys. Tables and grants go on working.'
+  static override summary = "Replace this owner's seed key, and encrypt its tables afresh. They and their grants go on working."
   static override description = 'No party joins again or restarts. If it is cut short, run it again.'
   static override examples = ['<%= config.bin %> owner rotate --home owner']
   static override flags = {...partyFlags, ...flagsOf(CHANGE)}
@@ -13,6 +13,6 @@ export default class Rotate extends OwnerCommand {
   async run(): Promise<void> {
     const {flags} = await this.parse(Rotate)
     const tables = await (await this.owner(flags)).rotate({...optionsOf(CHANGE, flags), ...this.attended()})
-    await this.print(`Rotated the keys, and encrypted ${count(tables.length, 'table')} afresh.\n`)
+    await this.report(`Rotated the keys, and encrypted ${count(tables.length, 'table')} afresh.\n`)
   }
 }

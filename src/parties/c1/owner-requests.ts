@@ -6,11 +6,10 @@ import {hashOf} from '../../base/document.js'
 import {memberOf, newestOf} from '../../trust/access/joint-table.js'
 import type {Manifest} from '../../trust/access/manifest.js'
 import type {ChannelStream} from '../../net/channel/channel.js'
-import type {Endpoint} from '../endpoint.js'
 import type {Log} from '../../base/log.js'
 import {ACK} from '../messages.js'
 import {Mutex} from '../../base/mutex.js'
-import {changedMeanwhile} from '../owner/changes.js'
+import {changedMeanwhile} from '../owner/in-force.js'
 import {C1_STANDING, CATALOGUE, COMMITTED, DELIVERY, LOST} from '../owner/messages.js'
 import type {C1Standing, FetchPurpose, ownerToC1Shape} from '../owner/messages.js'
 import type {TableStore} from './table-store.js'
@@ -27,18 +26,16 @@ interface Context {
 }
 
 export class C1OwnerRequests {
-  readonly #founder: Card
   readonly #context: Context
   /** One for each owner, so that none can hold up another. */
   readonly #updates = new Map<string, Mutex>()
 
-  constructor(c1: Endpoint, context: Context) {
-    this.#founder = c1.deployment.owner
+  constructor(context: Context) {
     this.#context = context
   }
 
   /** @param owner the one at the other end of the channel */
-  async handle(request: Request, stream: ChannelStream, owner = this.#founder): Promise<void> {
+  async handle(request: Request, stream: ChannelStream, owner: Card): Promise<void> {
     switch (request.type) {
       case 'catalogue':
         return C1_STANDING.send(stream, this.#standingOf(owner))

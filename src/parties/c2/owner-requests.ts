@@ -15,24 +15,19 @@ import {PrivateKeyStore, type KeyUses} from './private-key-store.js'
 
 interface Context extends Pick<KeyUses, 'decryptorOf'> {
   readonly router: Pick<RequestRouter<LongRequest>, 'listen'>
-  readonly admission?: {open(): Promise<void>}
   readonly log: Log
 }
 
 export class C2OwnerRequests {
   readonly lists: AccessLists
   readonly keys: PrivateKeyStore
-  readonly #admission: Context['admission']
-  readonly #founder: string
   /** None for a C2 that lives for one query, and so has no replica that could differ from it. */
   readonly #replicas: ListExchange | undefined
 
-  constructor(c2: Endpoint, {router, admission, log, decryptorOf}: Context) {
+  constructor(c2: Endpoint, {router, log, decryptorOf}: Context) {
     const startLending = () => router.listen('c2-key', (stream, channel) => this.#routeReplica(stream, channel))
     this.lists = new AccessLists(c2)
     this.keys = new PrivateKeyStore(c2, {decryptorOf, startLending})
-    this.#admission = admission
-    this.#founder = c2.deployment.owner.identityKey
     this.#replicas = c2.home instanceof MemoryHome ? undefined : new ListExchange(c2, this.lists, log)
     this.lists.subscribe(async list => {
       await this.#replicas?.broadcast({list})
@@ -42,7 +37,6 @@ export class C2OwnerRequests {
 
   /** Reads the lists and the keys from the home, and asks the replicas for newer ones. C2 may then listen. */
   async open(): Promise<void> {
-    await this.#admission?.open()
     await this.lists.open()
     await this.#followLists()
     await this.#replicas?.open()
@@ -53,7 +47,7 @@ export class C2OwnerRequests {
   }
 
   /** @param owner the identity key at the other end of the channel */
-  async handle({list}: z.infer<typeof ownerToC2Shape>, stream: ChannelStream, owner = this.#founder): Promise<void> {
+  async handle({list}: z.infer<typeof ownerToC2Shape>, stream: ChannelStream, owner: string): Promise<void> {
     if (list) await this.lists.learn(list)
     const newest = this.lists.newestOf(owner)
     const lacks = this.keys.lacking.filter(key => key.owner === owner)

@@ -133,11 +133,6 @@ export class PrivateKeyStore {
     return {seed: secrets.seed, paillier: secrets.paillier && this.#uses.decryptorOf(secrets.paillier)}
   }
 
-  async decryptor(signal: AbortSignal, keyId: string): Promise<Decryptor> {
-    const bytes = await this.#find({owner: this.#c2.deployment.owner.identityKey, keyId}, signal)
-    return this.#uses.decryptorOf(privateKeyOf(keyId, bytes, "C2's home"))
-  }
-
   async #find(key: KeyName, signal: AbortSignal): Promise<Uint8Array> {
     const name = nameOf(key)
     try {

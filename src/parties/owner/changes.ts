@@ -1,61 +1,30 @@
-/** The owner's changes to who may query what. Each maps the contents in force to the next. */
+/** The owner's changes that store nothing. Each maps the contents in force to the next. */
 import {fingerprintOf, type Card} from '../../trust/access/card.js'
-import {entryOf, grantOf, grantsFor, MAX_GRANTS} from '../../trust/access/catalogue.js'
-import type {CatalogueContents, CatalogueEntry} from '../../trust/access/catalogue.js'
-import {roleOf} from '../../trust/access/deployment.js'
+import {grantsFor, type CatalogueContents} from '../../trust/access/catalogue.js'
+import {isFounder, MAX_ADMITTED, roleOf} from '../../trust/access/deployment.js'
+import {FORMAT} from '../../trust/access/formats.js'
 import type {Grant} from '../../trust/access/grant.js'
-import {InputError, RefusedError, UnavailableError} from '../../base/errors.js'
+import {InputError, RefusedError} from '../../base/errors.js'
+import {option} from '../../base/text/option-names.js'
 import {list, quote} from '../../base/text/wording.js'
 import type {Enrolment} from '../../trust/homes/enrolment.js'
-import {grantSigner, type LastingTerms} from './grants/sign-grant.js'
+import {GrantSigner} from './grants/grant-signer.js'
+import {expiryOf} from './grants/terms.js'
+import {tableIn} from './in-force.js'
 
-/** @param serial of the list that will hold the result */
-export type Change = (contents: CatalogueContents, serial: number) => CatalogueContents
+/**
+ * It returns `undefined` if there is nothing to change.
+ * @param serial of the list that will hold the result
+ */
+export type Change = (contents: CatalogueContents, serial: number) => CatalogueContents | undefined
 
-const DAY_MS = 86_400_000
-const DEFAULT_DAYS = 90
-const DEFAULT_MAX_ROWS = 1000
-
-export interface GrantTerms {
-  table: string
-  /** Default: in 90 days. */
-  expires?: Date | undefined
-  /** Queries in a UTC day. Default: any number. */
-  quota?: number | undefined
-  /** Rows in an answer, or `Infinity`. Default: 1,000. */
-  maxRows?: number | undefined
-}
-
-/** @param view one of the table's, to which the grant is held */
-export function granting(owner: Enrolment, client: Card, terms: GrantTerms, view?: LastingTerms['view']): Change {
-  const {table, quota, maxRows = DEFAULT_MAX_ROWS} = terms
-  if (roleOf(owner.deployment, client.identityKey) !== 'client')
-    throw new InputError('The owner and the servers cannot be clients.')
-  const expiresAt = expiryOf(terms.expires)
-  if (quota !== undefined && !(Number.isSafeInteger(quota) && quota >= 0))
-    throw new InputError('--quota must be a whole number.')
-  if (maxRows !== Infinity && !(Number.isInteger(maxRows) && maxRows >= 1 && maxRows < 2 ** 31)) {
-    throw new InputError('--max-rows must be a whole number from 1 to 2,147,483,647.')
-  }
-
+/** The grant keeps its number, and so its running queries. It moves to the end of the list. */
+export function renewing(owner: Enrolment, who: Card | string, table: string, expires: Date | undefined): Change {
+  const expiresAt = expiryOf(expires)
   return (contents, serial) => {
-    const entry = tableIn(contents, table)
-    const earlier = grantOf(contents, entry, client.identityKey)
-    const others = contents.grants.filter(grant => grant !== earlier)
-    if (others.length >= MAX_GRANTS)
-      throw new InputError(`A deployment holds at most ${MAX_GRANTS} grants. Revoke some.`)
-    const bounds = {quota, maxRows: maxRows === Infinity ? undefined : maxRows, view}
-    const grant = grantSigner(owner, entry, serial)({number: serial, client, expiresAt, ...bounds})
-    return {...contents, grants: [...others, grant]}
-  }
-}
-
-/** The grant keeps its number, and so its count for the day and its running queries. It moves to the end of the list. */
-export function renewing(owner: Enrolment, who: Card | string, terms: Pick<GrantTerms, 'table' | 'expires'>): Change {
-  const expiresAt = expiryOf(terms.expires)
-  return (contents, serial) => {
-    const [grant] = grantsOf(who, contents, terms.table)
-    const renewed = grantSigner(owner, tableIn(contents, terms.table), serial)({...grant!, expiresAt})
+    const grant = grantsOf(who, contents, table)[0]!
+    const signer = new GrantSigner(owner, tableIn(contents, table))
+    const renewed = signer.sign({...signer.termsOf(grant), expiresAt}, serial)
     return {...contents, grants: [...contents.grants.filter(other => other !== grant), renewed]}
   }
 }
@@ -80,28 +49,25 @@ export function deleting(table: string): Change {
   }
 }
 
-export function tableIn(contents: CatalogueContents | undefined, table: string): CatalogueEntry {
-  const entry = entryOf(contents, table)
-  if (entry) return entry
-  const names = contents?.tables.map(({manifest}) => manifest.table) ?? []
-  throw new RefusedError(
-    `There is no table ${quote(table)}.${names.length > 0 ? ` The tables are ${list(names)}.` : ''}`,
-  )
-}
-
-export const changedMeanwhile = (table?: string) =>
-  new UnavailableError(
-    `Another command of the owner changed ${table ? `table "${table}"` : 'the table'} meanwhile. This one changed ` +
-      'nothing: run it again.',
-    'owner',
-    {code: 'TABLE_CHANGED'},
-  )
-
-function expiryOf(expires = new Date(Date.now() + DEFAULT_DAYS * DAY_MS)): string {
-  if (expires instanceof Date && expires.getTime() > Date.now() && expires.getUTCFullYear() <= 9999) {
-    return expires.toISOString()
+/** Answers name each row's owner, so no two owners have one name. */
+export function admitting({keyring, deployment}: Enrolment, owner: Card): Change {
+  if (!isFounder(deployment, keyring.card)) {
+    throw new RefusedError(`Only the founder, ${quote(deployment.owner.name)}, can admit an owner.`)
   }
-  throw new InputError('--expires must lie in the future, and before the year 10000.')
+  if (roleOf(deployment, owner.identityKey) !== 'client') {
+    throw new InputError("That is the card of this deployment's founder, or of one of its servers.")
+  }
+  return ({admitted = [], ...contents}) => {
+    const owners = [deployment.owner, ...admitted.map(admission => admission.owner)]
+    if (owners.some(({identityKey}) => identityKey === owner.identityKey)) return undefined
+    if (owners.some(({name}) => name.toLowerCase() === owner.name.toLowerCase())) {
+      const remedy = `That one needs a new home, made with another ${option('name')}`
+      throw new InputError(`The deployment has an owner called ${quote(owner.name)} already. ${remedy}.`)
+    }
+    if (admitted.length >= MAX_ADMITTED) throw new InputError(`A founder admits at most ${MAX_ADMITTED} owners.`)
+    const admission = keyring.sign({format: 'skyline/admission', version: FORMAT, deployment: deployment.id, owner})
+    return {...contents, admitted: [...admitted, admission]}
+  }
 }
 
 /** @param who a card, a fingerprint, or the name on a card */

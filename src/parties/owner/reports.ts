@@ -1,39 +1,55 @@
 /** What the owner is told of its tables and grants, and of what a change has let out. */
-import {entryOf, grantsFor, type CatalogueContents, type CatalogueEntry} from '../../trust/access/catalogue.js'
-import type {Grant} from '../../trust/access/grant.js'
-import type {Keyring} from '../../trust/access/keyring.js'
+import {option} from '../../base/text/option-names.js'
+import {count} from '../../base/text/wording.js'
 import {disclosureOf} from '../../search/query/modes.js'
-import {count, list} from '../../base/text/wording.js'
-import {loadCatalogue, type Enrolment} from '../../trust/homes/enrolment.js'
+import {fingerprintOf} from '../../trust/access/card.js'
+import {grantsFor, setIdOf, type CatalogueEntry} from '../../trust/access/catalogue.js'
+import type {Grant} from '../../trust/access/grant.js'
+import type {JointTable} from '../../trust/access/joint-table.js'
+import {isOfOldFormat} from '../../trust/access/manifest.js'
+import type {Enrolment} from '../../trust/homes/enrolment.js'
 import {columnsIn, summarise, summariseGrant, type GrantSummary, type TableSummary} from '../summary.js'
+import {GrantSigner} from './grants/grant-signer.js'
+import type {InForce} from './in-force.js'
+import {findJointTable} from './joint.js'
+import type {VersionDraft} from './versions/draft.js'
 import {openNote, openViewNote, schemaIn} from './versions/note.js'
-import type {VersionFromTable} from './versions/upload.js'
 
-export function tableReport(owner: Keyring, contents: CatalogueContents, entry: CatalogueEntry): TableSummary {
-  const note = openNote(owner, entry)
+/** What each grant has spent, as C1 counts it. */
+export type Spending = (grant: Grant) => Parameters<typeof summariseGrant>[1]
+
+export function tableReport(owner: Enrolment, inForce: InForce, entry: CatalogueEntry, spent?: Spending): TableSummary {
+  const {manifest} = entry
+  const [note, signer] = [openNote(owner.keyring, entry), new GrantSigner(owner, entry)]
+  const isLost = (viewId?: string) => inForce.lost?.includes(setIdOf(manifest, viewId)) === true
+  const grantReport = (grant: Grant): GrantSummary => {
+    const {columns, where, rows, rowNumbers} = grant.view ? openViewNote(owner.keyring, entry, grant.view.id) : {}
+    const {figures} = signer.termsOf(grant)
+    return {
+      ...summariseGrant(grant, spent?.(grant)),
+      ...(columns && {columns}),
+      ...(where && {where, rows}),
+      ...(rowNumbers && {rowNumbers}),
+      ...(figures && {aggregates: figures.aggregates}),
+      ...(grant.view && isLost(grant.view.id) && {lost: true}),
+    }
+  }
   return {
-    ...summarise(entry.manifest, columnsIn(schemaIn(entry, note)), []),
+    ...summarise(manifest, columnsIn(schemaIn(entry, note)), []),
     ...(note.key !== undefined && {key: note.key}),
-    grants: grantsFor(contents, entry).map(grant => grantReport(owner, entry, grant)),
+    ...ownersOf(findJointTable(owner, inForce, manifest.table)),
+    ...(isLost() && {lost: true}),
+    ...(isOfOldFormat(manifest) && {uncovered: true}),
+    grants: grantsFor(inForce.catalogue!, entry).map(grantReport),
   }
 }
 
-export function grantReport(owner: Keyring, entry: CatalogueEntry, grant: Grant): GrantSummary {
-  const {columns, where, rows} = grant.view ? openViewNote(owner, entry, grant.view.id) : ({} as Partial<GrantSummary>)
-  return {...summariseGrant(grant), ...(columns && {columns}), ...(where && {where, rows})}
-}
-
-/** What an upload would store. It goes by the owner's own copy of the catalogue. */
-export async function dryRunReport(owner: Enrolment, upload: VersionFromTable): Promise<TableSummary> {
-  const catalogue = await loadCatalogue(owner)
-  upload.begin(catalogue)
-  await upload.read(undefined)
-  const {terms, table, note} = upload.rehearse()
-  const entry = entryOf(catalogue, terms.table)
-  const earlier = entry && tableReport(owner.keyring, catalogue!, entry)
+/** What a version would be, were it stored. */
+export function draftReport(owner: Enrolment, inForce: InForce, draft: VersionDraft): TableSummary {
+  const {terms, table, note, earlier, joint} = draft
   return {
     table: terms.table,
-    version: (earlier?.version ?? 0) + 1,
+    version: (earlier?.manifest.tableVersion ?? 0) + 1,
     uploadedAt: new Date().toISOString(),
     engine: terms.engine,
     rows: table.rows,
@@ -41,52 +57,30 @@ export async function dryRunReport(owner: Enrolment, upload: VersionFromTable): 
     minPartition: terms.minPartition,
     ...columnsIn(table),
     ...(note.key !== undefined && {key: note.key}),
-    grants: earlier?.grants ?? [],
+    ...ownersOf(joint?.document),
+    grants: earlier ? tableReport(owner, inForce, earlier).grants : [],
   }
+}
+
+function ownersOf(joint: JointTable | undefined): Pick<TableSummary, 'owners'> {
+  const owners = joint?.members.map(({card}) => ({name: card.name, fingerprint: fingerprintOf(card.identityKey)}))
+  return owners ? {owners} : {}
 }
 
 export function noticesOnUpload({modes, figures}: TableSummary): string[] {
   const released = Object.entries(figures ?? {}).map(([name, {text}]) => `${name}: ${text}`)
   return [
     ...modes.flatMap(mode => disclosureOf(mode) ?? []),
-    ...(released.length > 0 ? [`--describe shows clients ${released.join('; ')}. A range is two real cells.`] : []),
+    ...(released.length > 0 ? [`${option('describe')} shows clients ${released.join('; ')}. A range is two real cells.`] : []),
   ]
 }
 
-/** @param earlier the grant that it has replaced */
-export function noticesOnGrant(table: TableSummary, grant: GrantSummary, earlier: GrantSummary | undefined): string[] {
-  const {rows = table.rows, maxRows = Infinity, columns, where} = grant
-  const notices = []
-  if (columns ?? where) {
-    const figures = where && table.figures ? ' It gets no --describe figures.' : ''
-    notices.push(
-      `Row numbers, the row count and the widths that this client sees are those of the whole table.${figures}`,
-    )
-  }
-  if (where && rows === 0) notices.push('Warning: no row passes --where, so every answer will be empty.')
-  if (rows > 0 && maxRows >= rows) {
-    const reach = where ? `all ${count(rows, 'row')} of this grant` : `the whole table, all ${count(rows, 'row')}`
-    notices.push(
-      `Warning: one query can fetch ${reach}, with a deep --band or --top. Only --max-rows bounds an answer.`,
-    )
-  }
-  const dropped = earlier ? droppedFrom(earlier, grant) : []
-  if (dropped.length > 0) {
-    notices.push(
-      `Warning: this grant replaces an earlier one, and drops its ${dropped.join(' and its ')}. ` +
-        'To move only the expiry, use "owner renew".',
-    )
-  }
-  return notices
-}
-
-function droppedFrom(earlier: GrantSummary, {quota, maxRows = Infinity, columns, where}: GrantSummary): string[] {
-  const filters = earlier.where?.filter(filter => !where?.includes(filter)) ?? []
-  const isWider = earlier.columns && (columns?.some(name => !earlier.columns!.includes(name)) ?? true)
+export function noticesOnGrant(table: TableSummary, grant: GrantSummary): string[] {
+  const {rows = table.rows, budget = Infinity, maxRows, where} = grant
+  if (where && rows === 0) return [`No row passes ${option('where')}, so every answer will be empty.`]
   return [
-    earlier.quota !== undefined && quota === undefined && `--quota of ${earlier.quota} a day`,
-    earlier.maxRows !== undefined && maxRows > earlier.maxRows && `--max-rows of ${earlier.maxRows}`,
-    isWider && `limit to the --columns ${list(earlier.columns!)}`,
-    filters.length > 0 && `--where ${list(filters)}`,
-  ].filter(term => typeof term === 'string')
+    where && rows === table.rows && `Every row passes ${option('where')}.`,
+    where && table.figures && `A filtered grant gets none of the figures of ${option('describe')}.`,
+    maxRows !== 0 && rows > 0 && budget >= rows && `This grant's budget covers all of its ${count(rows, 'row')}.`,
+  ].filter(notice => typeof notice === 'string')
 }

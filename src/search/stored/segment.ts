@@ -11,10 +11,11 @@ import type {PublicKey} from '../../mpc/crypto/paillier/public-key.js'
 import type {PaillierThreads} from '../../mpc/crypto/paillier/threads.js'
 import {randomBytes, randomPermutation} from '../../mpc/crypto/random.js'
 import type {EncodedColumn, EncodedTable} from '../../table/encoded.js'
-import {indexesFor, type IndexKind} from '../engines/shares/column-index.js'
+import {indexesFor, indexesOf, type IndexKind} from '../engines/shares/column-index.js'
 import type {EngineName} from '../query/choices.js'
-import {columnsOf, ROW_NUMBER_BYTES, type Layout, type Plan} from '../query/plan.js'
-import {sealSeed, SEED_BYTES, streamKey} from './seed.js'
+import {columnsOf, ROW_NUMBER_BYTES, type Part, type Plan} from '../query/plan.js'
+import {ROW_TAG_BYTES, type RowTagger} from './row-tags.js'
+import {SEED_BYTES, streamKey} from './seed.js'
 import {EncryptedRows, isWide} from './wide-rows.js'
 
 /** A stream as the owner holds it until it is stored. */
@@ -24,9 +25,8 @@ export type OutgoingStream = Uint8Array | EncryptedRows
 const WHOLE_BYTES = 2 ** 24
 
 export interface Segment {
-  readonly layout: Layout
+  readonly layout: Part
   readonly seed: Uint8Array
-  readonly sealedSeed: Uint8Array
   readonly streams: ReadonlyMap<string, OutgoingStream>
 }
 
@@ -37,7 +37,7 @@ export interface CellFormat {
 }
 
 export const STREAMS = {
-  /** Each row's number and text. */
+  /** Each row's number or label, its text and its tag. */
   rows: 'rows',
   /** One vector: the rows that exist. */
   live: 'live',
@@ -47,13 +47,13 @@ export const STREAMS = {
   cells: (column: number) => `column-${column}-cells`,
   index: (column: number, kind: IndexKind) => `column-${column}-${kind}`,
   /** The MAC of each row's key, where the key's column is omitted. Only the owner reads it. */
-  keyTags: 'key-tags',
+  keyMacs: 'key-tags',
   viewRows: (view: string) => `view-${view}-rows`,
   viewLive: (view: string) => `view-${view}-live`,
 }
 
 /** The streams that hold a layout's part of the table. */
-export function streamNames({view}: Layout) {
+export function streamNames({view}: Part) {
   const stored = (column: number) => view?.columns[column] ?? column
   return {
     rows: view?.rows ?? STREAMS.rows,
@@ -75,14 +75,23 @@ export function streamsOf(plan: Plan): string[] {
 
 type RowTexts = Pick<EncodedTable, 'text' | 'textOffsets'>
 
+/** What goes with the texts in a stream of rows. */
+interface RowForm {
+  /** Or labels. Default: 1, 2, and so on. */
+  readonly numbers?: Uint32Array | undefined
+  readonly tagger?: RowTagger | undefined
+  /** A byte for each row. One that is not within is stored as zeros, so that no fault of a server can release it. */
+  readonly within?: Uint8Array | undefined
+}
+
 /** Encrypts streams of one segment. It takes rows in the owner's order, and writes them in the stored one. */
 export class StreamEncryptor {
   readonly #seed: Uint8Array
-  readonly #layout: Layout
+  readonly #layout: Part
   readonly #order: Uint32Array
 
   /** @param order the row that goes to each stored position */
-  constructor(seed: Uint8Array, layout: Layout, order: Uint32Array) {
+  constructor(seed: Uint8Array, layout: Part, order: Uint32Array) {
     this.#seed = seed
     this.#layout = layout
     this.#order = order
@@ -93,16 +102,11 @@ export class StreamEncryptor {
     return xorKeystream(this.#keyOf(name), plain)
   }
 
-  /** @param numbers of the rows. Default: 1, 2, and so on */
-  rows(name: string, texts: RowTexts, numbers?: Uint32Array): Promise<Uint8Array> {
-    return this.encrypt(name, paddedRows(texts, rowWordsOf(texts), this.#order, numbers))
-  }
-
-  /** The same stream. If it is long and its rows are wide, it is never held whole. */
-  async rowsInParts(name: string, texts: RowTexts, numbers?: Uint32Array): Promise<OutgoingStream> {
-    const [order, width] = [this.#order, rowWordsOf(texts)]
-    if (!isWide(width) || 4 * width * order.length <= WHOLE_BYTES) return this.rows(name, texts, numbers)
-    const plain = (first: number, end: number) => paddedRows(texts, width, order.subarray(first, end), numbers)
+  /** If the stream is long and its rows are wide, it is never held whole. */
+  async rows(name: string, texts: RowTexts, form: RowForm): Promise<OutgoingStream> {
+    const [order, width] = [this.#order, (ROW_NUMBER_BYTES + textBytesOf(texts, form)) / 4]
+    const plain = (first: number, end: number) => paddedRows(texts, width, order.subarray(first, end), form)
+    if (!isWide(width) || 4 * width * order.length <= WHOLE_BYTES) return this.encrypt(name, plain(0, order.length))
     return new EncryptedRows(this.#keyOf(name), order.length, width, plain)
   }
 
@@ -122,65 +126,67 @@ export class StreamEncryptor {
   }
 }
 
-export interface SegmentOptions {
+export interface SegmentOptions extends Omit<RowForm, 'within'> {
   readonly engine: EngineName
-  readonly cells: CellFormat
   readonly tableId: string
-  readonly key: PrivateKey
-  readonly threads: PaillierThreads
-  /** The rows' numbers. Default: 1, 2, and so on. */
-  readonly numbers?: Uint32Array | undefined
+  /** These three are for an engine that stores a ciphertext of each cell. */
+  readonly cells?: CellFormat | undefined
+  readonly key?: PrivateKey | undefined
+  readonly threads?: PaillierThreads | undefined
+  /** Parts of a joint table have no common order, and so no use for indexes. */
+  readonly isPart?: boolean | undefined
 }
 
 /** Shuffles the rows, so that a stored position says nothing of the file, and encrypts them. */
 export async function encryptSegment(
   table: EncodedTable,
-  {engine, cells, tableId, key, threads, numbers}: SegmentOptions,
+  {engine, tableId, cells, key, threads, isPart = false, ...form}: SegmentOptions,
 ): Promise<Segment & {readonly writer: StreamEncryptor}> {
-  const layout: Layout = {
+  const layout: Part = {
     engine,
     tableId,
     segmentId: Buffer.from(randomBytes(16)).toString('hex'),
     rows: table.rows,
     widths: table.columns.map(column => column.width),
-    textBytes: textBytesOf(table),
+    textBytes: textBytesOf(table, form),
+    indexed: engine === 'shares' && !isPart,
   }
   const order = randomPermutation(table.rows)
   const seed = randomBytes(SEED_BYTES)
   const writer = new StreamEncryptor(seed, layout, order)
   const streams = new Map<string, OutgoingStream>()
+  const add = async (name: string, plain: Uint8Array) => streams.set(name, await writer.encrypt(name, plain))
 
-  streams.set(STREAMS.rows, await writer.rowsInParts(STREAMS.rows, table, numbers))
+  streams.set(STREAMS.rows, await writer.rows(STREAMS.rows, table, form))
   streams.set(STREAMS.live, await writer.vector(STREAMS.live, () => 1))
   for (const [position, column] of table.columns.entries()) {
-    streams.set(STREAMS.bits(position), await writer.encrypt(STREAMS.bits(position), bitPlanes(column, order)))
-    if (cells.bytes(key.publicKey) === 0) continue
+    await add(STREAMS.bits(position), bitPlanes(column, order))
+    for (const [kind, index] of layout.indexed ? await indexesOf(column, order) : []) {
+      await add(STREAMS.index(position, kind), index)
+    }
+    if (!key || !cells?.bytes(key.publicKey)) continue
     const values = Array.from(order, row => valueOf(column, row))
-    streams.set(STREAMS.cells(position), await cells.encrypt(values, key, threads))
+    streams.set(STREAMS.cells(position), await cells.encrypt(values, key, threads!))
   }
-  return {layout, seed, sealedSeed: sealSeed(seed, key.publicKey), streams, writer}
+  return {layout, seed, streams, writer}
 }
 
-/** The longest text, padded so that a row fills whole blocks. */
-export function textBytesOf({textOffsets}: RowTexts): number {
+/** The longest text, padded so that a row fills whole blocks, and then the tag. */
+export function textBytesOf({textOffsets}: RowTexts, {tagger}: RowForm = {}): number {
   const longest = textOffsets.reduce((most, start, row) => Math.max(most, (textOffsets[row + 1] ?? start) - start), 0)
-  return Math.ceil((ROW_NUMBER_BYTES + longest) / BLOCK) * BLOCK - ROW_NUMBER_BYTES
+  return Math.ceil((ROW_NUMBER_BYTES + longest) / BLOCK) * BLOCK - ROW_NUMBER_BYTES + (tagger ? ROW_TAG_BYTES : 0)
 }
 
-const rowWordsOf = (texts: RowTexts) => (ROW_NUMBER_BYTES + textBytesOf(texts)) / 4
-
-function paddedRows(
-  {text, textOffsets}: RowTexts,
-  width: number,
-  rows: Uint32Array,
-  numbers?: Uint32Array,
-): Uint8Array {
-  const {words} = Records.blank(rows.length, width)
-  const bytes = bytesOf(words)
+function paddedRows({text, textOffsets}: RowTexts, width: number, rows: Uint32Array, form: RowForm): Uint8Array {
+  const {numbers, tagger, within} = form
+  const records = Records.blank(rows.length, width)
+  const [{words}, bytes] = [records, bytesOf(records.words)]
   rows.forEach((row, place) => {
     words[place * width] = numbers?.[row] ?? row + 1
     bytes.set(text.subarray(textOffsets[row], textOffsets[row + 1]), 4 * place * width + ROW_NUMBER_BYTES)
   })
+  tagger?.tag(records)
+  if (within) rows.forEach((row, place) => within[row] === 1 || words.fill(0, place * width, (place + 1) * width))
   return bytes
 }
 

@@ -6,17 +6,17 @@
 import {z} from 'zod'
 import {admissionShape, isIssuedBy, issuerOf, keyIdShape, MAX_ADMITTED, type Deployment} from './deployment.js'
 import {blob, bytes, digest, hashOf, hashOfBytes, id, signature, toBytes} from '../../base/document.js'
-import {versioned} from './formats.js'
+import {InputError} from '../../base/errors.js'
+import {FORMAT, versioned} from './formats.js'
 import {jointTableShape} from './joint-table.js'
 import {sealedSchemaShape} from './sealed-schema.js'
 import {grantShape, type Grant} from './grant.js'
-import {ratchetedShape, type Keyring} from './keyring.js'
-import {manifestShape, streamSetShape, type Manifest, type StoredStreamSet} from './manifest.js'
+import {ratchetedShape, type Keyring, type Ratcheted} from './keyring.js'
+import {isOfOldFormat, manifestShape, streamSetShape, type Manifest, type StoredStreamSet} from './manifest.js'
 
 export const MAX_TABLES = 1000
 export const MAX_GRANTS = 10_000
 
-export {sealedSchemaShape}
 export const sealedSeedShape = blob(8192)
 export const sealedStorageKeyShape = blob(256)
 
@@ -71,6 +71,10 @@ const entryShape = z.strictObject({
 })
 export type CatalogueEntry = z.infer<typeof entryShape>
 
+/** `forC2` is the private half, sealed to C2's card, and that again for the owner. */
+const seedKeyEntryShape = z.strictObject({keyId: keyIdShape, publicKey: bytes(32), forC2: ratchetedShape})
+export type SeedKeyEntry = z.infer<typeof seedKeyEntryShape>
+
 export const catalogueShape = versioned(
   'skyline/catalogue',
   {
@@ -83,47 +87,68 @@ export const catalogueShape = versioned(
     keys: z.array(z.strictObject({keyId: keyIdShape, sealed: blob(8192)})),
   },
   {
-    /** Newest first. `forC2` is the private half, sealed to C2's card, and that again for the owner. */
-    seedKeys: z.array(z.strictObject({keyId: keyIdShape, publicKey: bytes(32), forC2: ratchetedShape})),
+    /** Newest first. */
+    seedKeys: z.array(seedKeyEntryShape),
   },
 )
 export type Catalogue = z.infer<typeof catalogueShape>
 
 /** What an owner's command changes. */
-export type CatalogueContents = Pick<Catalogue, 'tables' | 'grants' | 'keys'>
+export type CatalogueContents = Pick<Catalogue, 'tables' | 'grants' | 'keys' | 'seedKeys'> & Pick<AccessList, 'admitted'>
 
-/** A deployment has no catalogue until its first change. */
+export const contentsOf = (catalogue: Catalogue | undefined): CatalogueContents =>
+  catalogue ? {...catalogue, admitted: catalogue.list.admitted} : {tables: [], grants: []}
+
+/** An owner has no catalogue until its first change. */
 export const serialOf = (catalogue: Catalogue | undefined) => catalogue?.list.serial ?? 0
 
-export const currentKeyId = (deployment: Deployment, contents: CatalogueContents | undefined): string =>
-  contents?.keys?.[0]?.keyId ?? deployment.paillier.keyId!
+/** Where the owner's ratchet must stand to open it. It waits for the last table of an earlier format, whose notes are under the first key. */
+export const epochOf = ({version, list, tables}: Catalogue): number => (version === FORMAT ? epochFor(tables, list.serial) : 0)
 
+const epochFor = (tables: readonly CatalogueEntry[], serial: number) =>
+  tables.some(({manifest}) => isOfOldFormat(manifest)) ? 0 : serial
+
+/** Format 1 had only the deployment's first key. */
 export const keyIdsOf = (deployment: Deployment, list: AccessList | undefined): string[] =>
   list?.keyIds ?? (deployment.paillier.keyId === undefined ? [] : [deployment.paillier.keyId])
 
-/** Leaves out the views that no grant names, and the keys that no table needs. */
+/** Leaves out the views that no grant names and the keys that no table needs, and seals the owner's keys at the next epoch. */
 export function signCatalogue(
-  owner: Keyring,
-  deployment: Deployment,
-  serial: number,
+  {keyring, deployment}: {keyring: Keyring; deployment: Deployment},
+  {serial, admission}: Pick<AccessList, 'serial' | 'admission'>,
   contents: CatalogueContents,
 ): Catalogue {
-  const {grants} = contents
+  const {grants, admitted} = contents
+  const epoch = epochFor(contents.tables, serial)
+  const moved = (sealed: Ratcheted) => {
+    const plain = keyring.openAt(sealed)
+    if (plain) return keyring.sealAt(epoch, plain)
+    throw new InputError("The owner's keys are newer than any catalogue that it or C1 holds. Restore its whole home.")
+  }
   const granted = new Set(grants.map(({view}) => view?.id))
-  const tables = contents.tables.map(entry => ({...entry, views: entry.views?.filter(({id}) => granted.has(id))}))
-  const keyIds = [...new Set([currentKeyId(deployment, contents), ...tables.map(({manifest}) => manifest.keyId)])]
-  const keys = contents.keys?.filter(({keyId}) => keyIds.includes(keyId)) ?? []
-  const list = owner.sign({
+  const tables = contents.tables.map(entry => ({
+    ...entry,
+    views: entry.views?.filter(({id}) => granted.has(id)),
+    noteKey: entry.noteKey && moved(entry.noteKey),
+  }))
+  const current = contents.seedKeys?.slice(0, 1) ?? []
+  const keyIds = [...new Set([...current, ...tables.map(({manifest}) => manifest)].map(({keyId}) => keyId))]
+  const isNeeded = ({keyId}: {keyId: string}) => keyIds.includes(keyId)
+  const keys = contents.keys?.filter(isNeeded) ?? []
+  const seedKeys = contents.seedKeys?.filter(isNeeded).map(key => ({...key, forC2: moved(key.forC2)})) ?? []
+  const list = keyring.sign({
     format: 'skyline/access-list',
-    version: 2,
+    version: FORMAT,
     deployment: deployment.id,
     serial,
+    admission,
+    admitted,
     ...hashesOf(contents),
     grantNumbers: grants.map(({number}) => number),
     keyIds,
-    contents: hashOf({tables, keys}),
+    contents: hashOf({tables, keys, seedKeys}),
   })
-  return {format: 'skyline/catalogue', version: 2, list, tables, grants, keys}
+  return {format: 'skyline/catalogue', version: FORMAT, list, tables, grants, keys, seedKeys}
 }
 
 /** Whether the owner's signature on the list covers the rest, through its hashes. */
@@ -147,7 +172,7 @@ export function isAuthentic(deployment: Deployment, catalogue: Catalogue): boole
 export const admittedBy = (deployment: Deployment, list: AccessList | undefined) =>
   list?.admitted?.filter(admission => isIssuedBy(deployment, admission)) ?? []
 
-export function entryOf(contents: CatalogueContents | undefined, table: string): CatalogueEntry | undefined {
+export function entryOf(contents: Pick<Catalogue, 'tables'> | undefined, table: string): CatalogueEntry | undefined {
   return contents?.tables.find(({manifest}) => manifest.table === table)
 }
 

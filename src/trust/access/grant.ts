@@ -4,6 +4,8 @@
  */
 import {z} from 'zod'
 import {RefusedError} from '../../base/errors.js'
+import {SEAL_OVERHEAD} from '../../mpc/crypto/sealing-key.js'
+import {figureTermsShape} from '../../search/kinds/figures/terms.js'
 import {cardShape} from './card.js'
 import {keyIdShape} from './deployment.js'
 import {blob, bytes, count, id, instant, signature} from '../../base/document.js'
@@ -11,7 +13,6 @@ import {versioned} from './formats.js'
 import {viewShape} from './view.js'
 
 const serial = z.int().positive()
-const storedInteger = z.string().regex(/^\d{1,80}$/)
 
 export const grantShape = versioned(
   'skyline/grant',
@@ -45,16 +46,9 @@ export const grantShape = versioned(
     /** The rows that it may release in all, counted from the list with this serial. Absent if there is no bound. */
     budget: z.strictObject({rows: count, since: serial}).optional(),
     /** Absent if it allows no figures. */
-    figures: z
-      .strictObject({
-        /** The total, in millionths. */
-        epsilon: z.int().positive(),
-        /** The columns that may be averaged, by position in the view, and the stored integers to which cells are clamped. */
-        bounds: z.array(z.strictObject({column: count, lower: storedInteger, upper: storedInteger})).max(64),
-      })
-      .optional(),
+    figures: figureTermsShape.optional(),
     /** The bounds of `figures` in the owner's words, sealed for the owner. */
-    ownersNote: blob(8192).optional(),
+    ownersNote: blob(8192 + SEAL_OVERHEAD).optional(),
   },
 )
 

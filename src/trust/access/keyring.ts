@@ -91,6 +91,10 @@ export class Keyring {
     this.#secrets = secrets
   }
 
+  get epoch(): number {
+    return this.#secrets.epoch ?? 0
+  }
+
   get brokerSeed(): string {
     return this.#secrets.brokerSeed
   }
@@ -123,7 +127,7 @@ export class Keyring {
   }
 
   #keyAt(epoch: number): SealingKey | undefined {
-    if (epoch < (this.#secrets.epoch ?? 0)) return undefined
+    if (epoch < this.epoch) return undefined
     const key = this.#epochs.get(epoch) ?? new SealingKey(derive(advanced(this.#secrets, epoch), 'catalogue'))
     this.#epochs.set(epoch, key)
     return key

@@ -3,7 +3,7 @@ import {z} from 'zod'
 import {PublicKey} from '../../mpc/crypto/paillier/public-key.js'
 import {ENGINES} from '../../search/query/choices.js'
 import {MODES} from '../../search/query/modes.js'
-import type {Layout} from '../../search/query/plan.js'
+import type {Part} from '../../search/query/plan.js'
 import {nameShape} from './card.js'
 import {admissionShape, keyIdShape, type Deployment} from './deployment.js'
 import {blob, count, digest, id, instant, signature, toBytes} from '../../base/document.js'
@@ -25,6 +25,8 @@ const segmentShape = z.strictObject({
   rows: count,
   widths: z.array(z.int().min(4).max(256)),
   textBytes: count,
+  /** Whether its columns have indexes. */
+  indexed: z.boolean().optional(),
   sealedSeed: digest,
 })
 
@@ -57,18 +59,15 @@ export const manifestShape = versioned(
 export type Manifest = z.infer<typeof manifestShape>
 
 /** The table as the holder of `grant` may query it, or else all of it. */
-export function layoutOf({engine, tableId, segments}: Manifest, grant?: Grant): Layout {
-  const [{id, rows, widths, textBytes}] = segments
-  const whole = {engine, tableId, segmentId: id, rows, widths, textBytes}
+export function layoutOf({engine, tableId, segments}: Manifest, grant?: Grant): Part {
+  const [{id, rows, widths, textBytes, indexed}] = segments
+  const whole = {engine, tableId, segmentId: id, rows, widths, textBytes, ...(indexed && {indexed})}
   return grant?.view ? narrowed(whole, grant.view) : whole
 }
 
-export const publicKeyOf = (manifest: Manifest, deployment: Deployment): PublicKey =>
-  PublicKey.fromBytes(toBytes(manifest.publicKey ?? deployment.paillier.publicKey!))
-
 /** The key under which the table's engine has stored its cells, if it stores any. */
-export const paillierKeyOf = (manifest: Manifest, deployment: Deployment): PublicKey | undefined =>
-  manifest.engine === 'paillier' ? publicKeyOf(manifest, deployment) : undefined
+export const paillierKeyOf = ({engine, publicKey}: Manifest, deployment: Deployment): PublicKey | undefined =>
+  engine === 'paillier' ? PublicKey.fromBytes(toBytes(publicKey ?? deployment.paillier.publicKey!)) : undefined
 
 /** Such a version has no tags on its rows, and its seed is under a Paillier key. Any command of its owner migrates it. */
 export const isOfOldFormat = ({version}: Manifest): boolean => version < 3

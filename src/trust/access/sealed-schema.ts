@@ -14,9 +14,9 @@ export const sealedSchemaShape = blob(9 * 2 ** 20)
 const PAD_BYTES = 1024
 
 /** Padded with spaces to a power of two, so that its length says little about the names and figures in it. */
-export function paddedJson(value: object): Uint8Array {
+export function paddedJson(value: object, least = PAD_BYTES): Uint8Array {
   const json = Buffer.from(JSON.stringify(value))
-  const padded = Buffer.alloc(Math.max(PAD_BYTES, 2 ** Math.ceil(Math.log2(json.length))), ' ')
+  const padded = Buffer.alloc(Math.max(least, 2 ** Math.ceil(Math.log2(json.length))), ' ')
   json.copy(padded)
   return padded
 }

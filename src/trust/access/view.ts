@@ -5,7 +5,7 @@
  * The servers run the client's queries on those two in place of the table's own, so no query can get round them.
  */
 import {z} from 'zod'
-import type {Layout} from '../../search/query/plan.js'
+import type {Part} from '../../search/query/plan.js'
 import {STREAMS} from '../../search/stored/segment.js'
 import {blob, count, digest, id, toBytes, toText} from '../../base/document.js'
 
@@ -36,7 +36,7 @@ export function toBitmap(flags: readonly boolean[]): string {
 }
 
 /** The layout of a table that has only the view's columns. A query's header counts positions among those. */
-export function narrowed(layout: Layout, view: View): Layout {
+export function narrowed(layout: Part, view: View): Part {
   const bitmap = view.columns && toBytes(view.columns.queryable)
   const columns = [...layout.widths.keys()].filter(at => !bitmap || ((bitmap[at >> 3] ?? 0) >> (at & 7)) & 1)
   const textBytes = view.textBytes ?? view.columns?.textBytes

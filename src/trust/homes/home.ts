@@ -45,7 +45,7 @@ const SECRET_FILES = [FILES.secrets, FILES.paillierKey]
 export interface HomeOptions {
   /** Of a protected home. Default: what is in the file that `SKYLINE_PASSPHRASE_FILE` names. */
   passphrase?: Passphrase | undefined
-  /** Told of what an operator should mend, such as a key file that others can read. Default: `process.emitWarning`. */
+  /** Told of what an operator should mend. Default: `process.emitWarning`. */
   onWarning?: ((warning: string) => void) | undefined
 }
 
@@ -53,15 +53,14 @@ export const emitWarning = (warning: string) => process.emitWarning(warning, 'Sk
 
 /** A home on disk. If it is protected, secrets are decrypted as they are read and encrypted as they are written. */
 export class FolderHome extends Folder implements Home {
-  readonly #options: HomeOptions
-  readonly #checked = new Set<string>()
+  readonly #passphrase: Passphrase | undefined
   #tidied: Promise<void> | undefined
   /** With the salt that it was wrapped under, which tells whether it is still the home's. */
   #key: {salt: string; unwrapped: Promise<HomeKey>} | undefined
 
-  constructor(path: string, {passphrase, onWarning}: HomeOptions = {}) {
+  constructor(path: string, {passphrase}: HomeOptions = {}) {
     super(path)
-    this.#options = {passphrase, onWarning}
+    this.#passphrase = passphrase
   }
 
   override async read(name: string): Promise<Uint8Array | undefined> {
@@ -71,10 +70,10 @@ export class FolderHome extends Folder implements Home {
     const stored = await super.read(name)
     if (!stored) return undefined
     const file = decode(protectedShape, stored)
-    if (!file) {
-      await this.#warnIfExposed(name)
-      return stored
+    if (!file && (await this.isReadableByOthers(name))) {
+      throw new DiskError(`${this.pathOf(name)} holds secret keys, and other users can read it. Run "chmod 600" on it.`)
     }
+    if (!file) return stored
     const plain = (await this.#currentKey())?.open(name, file)
     if (!plain) throw new DiskError(`${this.pathOf(name)} is damaged, or was protected together with other secrets.`)
     return plain
@@ -96,7 +95,7 @@ export class FolderHome extends Folder implements Home {
     }
     // A home that does not open is refused before anyone is asked to choose a passphrase.
     await this.#readSecrets()
-    let key = (await this.#currentKey()) ?? (await HomeKey.create(await this.#chosen(this.#options.passphrase)))
+    let key = (await this.#currentKey()) ?? (await HomeKey.create(await this.#chosen(this.#passphrase)))
     if (newPassphrase !== undefined)
       key = await key.rewrap(await this.#chosen(newPassphrase, 'SKYLINE_NEW_PASSPHRASE_FILE'))
     // A running server may have changed its keys while the passphrase was being typed.
@@ -131,7 +130,7 @@ export class FolderHome extends Folder implements Home {
     const wrapped = await this.#wrappedKey()
     if (!wrapped) return undefined
     if (this.#key?.salt !== wrapped.salt) {
-      const unwrapped = obtain(this.#options.passphrase).then(async passphrase => {
+      const unwrapped = obtain(this.#passphrase).then(async passphrase => {
         if (passphrase === undefined)
           throw new DiskError(`${this.pathOf()} is protected. ${howToGive(PASSPHRASE_FILE)}`)
         const key = await HomeKey.unwrap(wrapped, passphrase)
@@ -149,14 +148,6 @@ export class FolderHome extends Folder implements Home {
     if (passphrase === undefined) throw new InputError(howToGive(variable))
     if (passphrase.trim() === '') throw new InputError('The passphrase is empty.')
     return passphrase
-  }
-
-  async #warnIfExposed(name: string): Promise<void> {
-    if (this.#checked.has(name)) return
-    this.#checked.add(name)
-    if (!(await this.isReadableByOthers(name))) return
-    const warn = this.#options.onWarning ?? emitWarning
-    warn(`${this.pathOf(name)} holds secret keys, and other users can read it. Run "chmod 600" on it.`)
   }
 }
 

@@ -85,13 +85,10 @@ describe('a protected home', () => {
   })
 })
 
-test('a key file that others can read is warned of, once', async () => {
+test('a key file that others can read is refused', async () => {
   const home = await homeWithSecrets()
   chmodSync(join(home, FILES.paillierKey), 0o640)
-  const onWarning = vi.fn()
-  const folder = new FolderHome(home, {onWarning})
-  for (let i = 0; i < 2; i++) await secretsOf(folder)
-  expect(onWarning.mock.calls).toEqual([[expect.stringMatching(/paillier-key.json holds secret keys.*chmod 600/)]])
+  await expect(secretsOf(new FolderHome(home))).rejects.toThrow(/paillier-key.json holds secret keys.*chmod 600/)
 })
 
 test("a killed writer's draft is removed by the next command, and a live writer loses nothing by that", async () => {

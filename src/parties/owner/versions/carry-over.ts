@@ -1,122 +1,113 @@
 /** How a later file is read: as the last one was, and with no column that the owner has not ruled on. */
-import {buffer} from 'node:stream/consumers'
 import {InputError} from '../../../base/errors.js'
+import {option} from '../../../base/text/option-names.js'
+import {list} from '../../../base/text/wording.js'
+import {readPart, type Joint} from '../../../table/conform.js'
 import {matching} from '../../../table/names.js'
-import {formatOptions} from '../../../table/options.js'
+import {formatOptions, typesAfter} from '../../../table/options.js'
 import {readTable, type TableOptions, type TableSource} from '../../../table/read.js'
 import {checkSameNotation} from '../../../table/retype.js'
 import type {Schema} from '../../../table/schema.js'
 import type {FileTable} from '../../../table/table.js'
-import {list} from '../../../base/text/wording.js'
 import type {OwnersNote} from './note.js'
-import {refuseIfMoved} from './unnamed-columns.js'
-import type {Reading} from './upload.js'
 
-/** A list that is given again adds to the earlier one, so that no `--omit` is ever lost by not being repeated. */
-export async function readNextVersion(source: TableSource, given: TableOptions, earlier: OwnersNote): Promise<Reading> {
-  const [file, was] = [await rereadable(source), earlier.options]
-  const format = formatAfter(was, given)
-  const untyped = await readTable(file, {...format, columns: []})
-  const {names, fileColumns} = untyped
-  refuseIfMoved(untyped, earlier, given)
+type Remembered = Pick<OwnersNote, 'options' | 'rename'>
+
+/** A file's table, and what the owner's note is to keep of how it was read. */
+export interface Reading extends Remembered {
+  readonly table: FileTable
+}
+
+/** A list that is given again adds to the earlier one, so that no omitted column is ever lost by not being repeated. */
+export async function readNextVersion(file: TableSource, given: TableOptions, earlier: OwnersNote): Promise<Reading> {
+  const was = earlier.options
+  const [format, usage] = [formatAfter(was, given), {names: namesIn(earlier)}]
+  const {names} = await readTable(file, {...format, columns: []}, usage)
   const stillThere = (typed: readonly string[] = []) => typed.filter(name => covered(names, [name]).size > 0)
 
-  // Naming a position in --columns says that the omitted column has left it.
-  const isVacated = (name: string) =>
-    given.omit && given.columns?.includes(name) && fileColumns.some(one => one.positional && one.name === name)
-  const omitForGood = union(
-    was.omit?.filter(name => !isVacated(name)),
-    given.omit,
-  )
-  const omit = union(stillThere(omitForGood), given.omit)
+  const omit = union(stillThere(was.omit), given.omit)
   const only = given.only ?? (was.only && union(stillThere(was.only), given.columns))
   const isOmitted = omissionTest(names, {omit, only})
   const ruledOn = new Set([...earlier.returned, ...(given.columns ?? [])].flatMap(name => matching(names, name)))
   const unknown = names.filter((_, at) => !isOmitted(at) && !ruledOn.has(at) && !given.only)
   if (unknown.length > 0) {
     throw new InputError(
-      `The last version did not have ${list(unknown)}. Name each new column in --columns, for clients to query and ` +
-        'receive it, or in --omit, to keep it from them.',
+      `The last version did not have ${list(unknown)}. Name each new column in ${option('columns')}, for clients to ` +
+        `query and receive it, or in ${option('omit')}, to keep it from them.`,
     )
   }
 
   const isKept = (name: string) => matching(names, name).some(at => !isOmitted(at))
-  const isRetyped = (name: string, retyped: readonly string[] = []) => matching(retyped, name).length > 0
-  const orders = Object.entries(was.order ?? {}).filter(
-    ([name]) => isKept(name) && !isRetyped(name, union(given.text, Object.keys(given.order ?? {}))),
-  )
-  const text = was.text?.filter(name => isKept(name) && !isRetyped(name, Object.keys(given.order ?? {})))
-  const options = {
-    ...format,
-    omit,
-    only,
-    columns: (was.columns ?? given.columns) && union(earlier.queryable.filter(isKept), given.columns),
-    text: union(text, given.text),
-    order: {...Object.fromEntries(orders), ...given.order},
-  }
+  const columns = (was.columns ?? given.columns) && union(earlier.queryable.filter(isKept), given.columns)
+  const options = {...format, ...typesAfter(was, given, isKept), omit, only, columns}
   // A column that one month's file lacks stays omitted when it comes back.
-  return {table: await readTable(file, options), options: {...options, omit: omitForGood}}
+  return {table: await readTable(file, options, usage), options: {...options, omit: union(was.omit, given.omit)}}
 }
 
-/** A file of rows for a stored table. Its `cells` are those of the table's columns, in the table's order. */
+/** What was said of a part's earlier files, as far as it bears on this one, together with what is said now. */
+export async function sayAgain(file: TableSource, given: Remembered, earlier: OwnersNote): Promise<Required<Remembered>> {
+  const was = earlier.options
+  const format = formatAfter(was, given.options)
+  const {names} = await readTable(file, {...format, columns: []}, {names: namesIn(earlier)})
+  const isThere = (name: string) => covered(names, [name]).size > 0
+  const taken = Object.values(given.rename ?? {})
+  const renamed = Object.entries(earlier.rename ?? {}).filter(([own, name]) => isThere(own) && !taken.includes(name))
+  const omit = union(was.omit?.filter(isThere), given.options.omit)
+  const only = given.options.only ?? was.only?.filter(isThere)
+  return {
+    options: {...format, ...typesAfter(was, given.options, isThere), omit, only},
+    rename: {...Object.fromEntries(renamed), ...given.rename},
+  }
+}
+
+/**
+ * A file of rows for a stored table. Its `cells` are those of the table's columns, in the table's order.
+ * @param joint the columns of the joint table, if it is a part of one
+ */
 export async function readMoreRows(
-  source: TableSource,
+  file: TableSource,
   given: TableOptions,
   {note, schema}: {note: OwnersNote; schema: Schema},
+  joint: Joint | undefined,
 ): Promise<FileTable> {
-  const file = await rereadable(source)
   // A few rows say little of whether they have a header, and they need not come in the same kind of file.
-  const header = !note.returned.every(name => /^\d+$/.test(name)) || undefined
-  const {missing, keep, censored, decimal, dateOrder, century, timeFields} = note.options
-  const notation = {
-    missing,
-    keep,
-    censored,
-    decimal,
-    dateOrder,
-    century,
-    timeFields,
-    header: note.options.header ?? header,
-  }
-  const columns = schema.columns.filter(({type}) => type === 'number' || type === 'date').map(({name}) => name)
-  const attempts = [note.options, notation].flatMap(was =>
-    [columns, []].map(typed => ({...formatAfter({...was, header: notation.header}, given), columns: typed})),
-  )
-  const table = await firstThatReads(file, attempts, schema.names)
-  refuseIfMoved(table, note, given)
-
-  const positions = schema.names.map(name => matching(table.names, name)[0]!)
-  const {omit, only} = note.options
-  const isOmitted = omissionTest(table.names, {omit: union(omit, given.omit), only})
-  const unknown = table.names.filter((_, at) => !positions.includes(at) && !isOmitted(at))
-  if (unknown.length > 0) {
-    throw new InputError(`The table has no column ${list(unknown)}. Leave it out with --omit, or use upload --replace.`)
-  }
-  const withheld = schema.names.filter((_, column) => isOmitted(positions[column]!))
-  if (withheld.length > 0) throw new InputError(`Every row needs ${list(withheld)}, so --omit cannot name that.`)
-
-  const nameOf = (name: string) => schema.names[positions.indexOf(table.names.indexOf(name))]!
-  const added = {
-    ...table,
-    names: schema.names,
-    cells: positions.map(at => table.cells[at]!),
-    columns: table.columns.map(column => ({...column, name: nameOf(column.name)})),
-  }
+  const header = note.options.header ?? (!note.returned.every(name => /^\d+$/.test(name)) || undefined)
+  const notation = {...note.options, delimiter: undefined, encoding: undefined, records: undefined, sheet: undefined}
+  const formats = [note.options, notation].map(was => ({...was, header}))
+  const attempts = joint
+    ? formats.map(options => async () => {
+        const said = await sayAgain(file, {options: given}, {...note, options})
+        return readPart(file, said.options, joint, said.rename)
+      })
+    : formats.flatMap(was =>
+        // On their own, a few cells may be ambiguous that are not among the table's. They are then typed with those.
+        [true, false].map(isTyped => () => readRows(file, formatAfter(was, given), {note, schema, isTyped})),
+      )
+  const table = await firstThatReads(attempts)
+  if (table.rows === 0) return table
+  const added = joint ? table : inOrderOf(schema, table, {...note.options, omit: union(note.options.omit, given.omit)})
   checkSameNotation(schema, added)
   return added
 }
 
-/** On their own, a few cells may be ambiguous that are not among the table's. They are then typed together with those. */
-async function firstThatReads(file: TableSource, attempts: TableOptions[], needed: string[]): Promise<FileTable> {
+async function readRows(
+  file: TableSource,
+  format: TableOptions,
+  {note, schema, isTyped}: {note: OwnersNote; schema: Schema; isTyped: boolean},
+): Promise<FileTable> {
+  const typed = schema.columns.filter(({type}) => isTyped && (type === 'number' || type === 'date'))
+  const asked = 'rows' in file && file.rows.length === 0 ? schema.names : typed.map(({name}) => name)
+  const table = await readTable(file, {...format, columns: asked}, {names: namesIn(note)})
+  const lacking = schema.names.filter(name => matching(table.names, name).length !== 1)
+  if (lacking.length === 0 || table.fileColumns.length === 0) return table
+  throw new InputError(`The file lacks ${list(lacking)}, which the table has. Its columns are ${list(table.names)}.`)
+}
+
+async function firstThatReads(attempts: readonly (() => Promise<FileTable>)[]): Promise<FileTable> {
   let failure: unknown
-  for (const options of attempts) {
+  for (const attempt of attempts) {
     try {
-      const table = await readTable(file, options)
-      const lacking = needed.filter(name => matching(table.names, name).length !== 1)
-      if (lacking.length === 0) return table
-      throw new InputError(
-        `The file lacks ${list(lacking)}, which the table has. Its columns are ${list(table.names)}.`,
-      )
+      return await attempt()
     } catch (error) {
       if (!(error instanceof InputError)) throw error
       failure = error
@@ -125,8 +116,41 @@ async function firstThatReads(file: TableSource, attempts: TableOptions[], neede
   throw failure
 }
 
-const rereadable = async (source: TableSource): Promise<TableSource> =>
-  'path' in source && source.path === '-' ? {bytes: await buffer(process.stdin)} : source
+function inOrderOf(schema: Schema, table: FileTable, omissions: TableOptions): FileTable {
+  const positions = schema.names.map(name => matching(table.names, name)[0]!)
+  const isOmitted = omissionTest(table.names, omissions)
+  const unknown = table.names.filter((_, at) => !positions.includes(at) && !isOmitted(at))
+  if (unknown.length > 0) {
+    throw new InputError(
+      `The table has no column ${list(unknown)}. Leave it out with ${option('omit')}, or replace the table by a new upload.`,
+    )
+  }
+  const withheld = schema.names.filter((_, column) => isOmitted(positions[column]!))
+  if (withheld.length > 0) throw new InputError(`Every row needs ${list(withheld)}, so ${option('omit')} cannot name that.`)
+
+  const nameOf = (name: string) => schema.names[positions.indexOf(table.names.indexOf(name))]!
+  return {
+    ...table,
+    names: schema.names,
+    cells: positions.map(at => table.cells[at]!),
+    columns: table.columns.map(column => ({...column, name: nameOf(column.name)})),
+  }
+}
+
+/** The columns of a file that its table keeps. */
+export const keptColumns = ({fileColumns, cells}: FileTable) => fileColumns.filter(column => cells.includes(column.cells))
+
+/** A column with no name is known by its position, and in a later file a withheld one may stand there. */
+export function requireHeader(file: FileTable): void {
+  const unnamed = file.fileColumns.filter(({positional}) => positional)
+  const kept = keptColumns(file).filter(({positional}) => positional)
+  if (kept.length === 0 || (unnamed.length === 1 && file.fileColumns.length > 1)) return
+  throw new InputError(
+    `The file gives no name to ${list(kept.map(({name}) => name))}. This table has an omitted column or a narrow ` +
+      "grant, so its files need a header. Add a first line with the table's names, which may be positions such as " +
+      `1,2,3, and pass ${option('header')}.`,
+  )
+}
 
 /** A marker that is given overrides its place in the other list. */
 export function formatAfter(was: TableOptions, given: TableOptions): TableOptions {
@@ -138,6 +162,8 @@ export function formatAfter(was: TableOptions, given: TableOptions): TableOption
     keep: union(without(was.keep, given.missing), given.keep),
   }
 }
+
+const namesIn = ({returned, options, rename = {}}: OwnersNote) => [...returned, ...(options.omit ?? []), ...Object.keys(rename)]
 
 /** The positions that these names stand for, with all keys that are nested under them. */
 function covered(names: readonly string[], typed: readonly string[]): Set<number> {
@@ -151,4 +177,4 @@ function omissionTest(names: readonly string[], {omit = [], only}: TableOptions)
   return position => unwanted.has(position) || allowed?.has(position) === false
 }
 
-const union = (a: readonly string[] = [], b: readonly string[] = []) => [...new Set([...a, ...b])]
+export const union = (a: readonly string[] = [], b: readonly string[] = []) => [...new Set([...a, ...b])]

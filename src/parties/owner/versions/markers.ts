@@ -1,8 +1,9 @@
-/** The markers of `--missing` and `--keep` hold for a whole table, so a change of them reaches every column and row. */
+/** The markers of `missing` and `keep` hold for a whole table, so a change of them reaches every column and row. */
 import {InputError} from '../../../base/errors.js'
 import type {Column, Schema} from '../../../table/schema.js'
 import {cellsOf, type Table} from '../../../table/table.js'
 import {MissingMarkers} from '../../../table/values/notation.js'
+import {option} from '../../../base/text/option-names.js'
 import {quote} from '../../../base/text/wording.js'
 
 export type Markers = Pick<Schema, 'missing' | 'keep'>
@@ -26,10 +27,10 @@ export function refuseIfCellsChange(stored: Table, was: Markers, next: Markers, 
     const changes = (cell: string) => isMissing(column, before, cell) !== isMissing(column, after, cell)
     const row = cells.findIndex((cell, row) => stays(row) && changes(cell))
     if (row < 0) continue
-    const effect = isMissing(column, after, cells[row]!) ? '--missing would make missing' : '--keep would make a value'
+    const effect = isMissing(column, after, cells[row]!) ? `${option('missing')} would make missing` : `${option('keep')} would make a value`
     throw new InputError(
       `Column ${quote(column.name)} has ${quote(cells[row]!.trim())} on ${stored.place(row)}, which ${effect}. ` +
-        'A marker holds for the whole table: respell the new cells, or use upload --replace.',
+        'A marker holds for the whole table: respell the new cells, or replace the table by a new upload.',
     )
   }
 }

@@ -1,161 +1,166 @@
 /** A version of a table that comes from the stored one: with rows added, changed or erased, or only encrypted afresh. */
-import {currentKeyId, type CatalogueContents} from '../../../trust/access/catalogue.js'
+import {randomBytes} from 'node:crypto'
+import {toText} from '../../../base/document.js'
 import {InputError} from '../../../base/errors.js'
-import {LIMITS} from '../../../table/limits.js'
-import type {TableOptions, TableSource} from '../../../table/read.js'
-import {retypeTable, tableOf, withFewerRows} from '../../../table/retype.js'
-import {canonical} from '../../../table/values/text.js'
+import {option} from '../../../base/text/option-names.js'
 import {count, quote} from '../../../base/text/wording.js'
-import type {Enrolment} from '../../../trust/homes/enrolment.js'
-import {formatAfter, readMoreRows} from './carry-over.js'
-import {tableIn} from '../changes.js'
+import {KEY_BYTES} from '../../../mpc/crypto/sealing-key.js'
+import {conformTable} from '../../../table/conform.js'
+import {LIMITS} from '../../../table/limits.js'
+import {checkedOptions, typesAfter, type TableOptions} from '../../../table/options.js'
+import {refuseHidden, type TableSource} from '../../../table/read.js'
+import {retypeTable, tableOf, withFewerRows} from '../../../table/retype.js'
+import type {FileTable} from '../../../table/table.js'
+import {canonicalKey} from '../../../table/values/key.js'
+import {withholdsAnything} from '../grants/narrowing.js'
+import type {Caller, InForce} from '../in-force.js'
+import {findJointTable, openJointTable} from '../joint.js'
+import type {RowTerms} from '../options.js'
+import {formatAfter, keptColumns, readMoreRows, requireHeader, union} from './carry-over.js'
+import {NO_ROWS, type VersionDraft} from './draft.js'
+import {LAST_ROW} from './labels.js'
 import {refuseIfCellsChange} from './markers.js'
-import {TableVersionBuilder, type Draft, type VersionOptions} from './new-version.js'
-import {keysIn, tagger} from './row-keys.js'
+import {erasedAfter, KeyMacs, keysIn} from './row-keys.js'
 import type {Rows, StoredTable} from './stored-table.js'
-import {possibleMoves} from './unnamed-columns.js'
-
-/** Row numbers travel as positive 32-bit integers. */
-const LAST_ROW = 2 ** 31 - 1
 
 interface FileEdit {
-  readonly type: 'append' | 'update'
-  readonly source: TableSource
-  readonly options: TableOptions
+  readonly type: 'append' | 'update' | 'upsert'
+  readonly file: TableSource
+  readonly terms: RowTerms
 }
 
-export type Edit =
-  | FileEdit
-  | {readonly type: 'erase'; readonly keys: readonly string[]}
-  /** `rekey` also moves the table to the current Paillier key. */
-  | {readonly type: 'refresh' | 'rekey'}
+export type Edit = FileEdit | {readonly type: 'erase'; readonly keys: readonly string[]} | {readonly type: 'rotate' | 'migrate'}
 
-interface Edited extends Rows {
-  /** Where the user finds a row that came from a file. */
-  readonly places?: ReadonlyMap<number, () => string>
-  readonly moves?: Draft['moves']
+/** `undefined` for a file with no rows. */
+export async function draftRevision(
+  caller: Caller,
+  inForce: InForce,
+  stored: StoredTable,
+  edit: Edit,
+): Promise<VersionDraft | undefined> {
+  const {entry, note, schema, numbers, cells, keyMacs} = stored
+  const {table: name, tableId, engine, modes, minPartition} = entry.manifest
+  const {options, key, lastRow, tableKey, omits, erased, rename, labelKey = toText(randomBytes(KEY_BYTES))} = note
+  // Nothing that another owner has done may stand in the way of an erasure.
+  const document = edit.type === 'erase' ? entry.joint : findJointTable(caller.owner, inForce, name)
+  const joint = document && openJointTable(caller.owner, document)
+  const same = {
+    change: edit.type,
+    counts: NO_ROWS,
+    earlier: entry,
+    terms: {table: name, tableId, engine, modes, minPartition},
+    joint,
+    numbers,
+    keyMacs,
+    note: {options, key, lastRow, tableKey, labelKey, omits, erased, rename},
+  }
+  if ('keys' in edit) return withoutRows(same, stored, edit.keys)
+
+  const draft = 'file' in edit ? await withRows(caller, same, stored, edit) : {...same, table: tableOf(schema, cells, placeIn(stored))}
+  const isAsBefore = !('file' in edit) && document?.revision === entry.joint?.revision
+  if (!draft || !joint || isAsBefore) return draft
+  const number = draft.note.options.number?.map(own => rename?.[own] ?? own)
+  return {...draft, table: conformTable(draft.table, joint.columns, {number})}
 }
 
-export class Revision extends TableVersionBuilder {
-  /** The rows added, changed or erased. There once `read` has resolved. */
-  changed = 0
-  readonly #name: string
-  readonly #edit: Edit
+type Unchanged = Omit<VersionDraft, 'table'>
 
-  constructor(owner: Enrolment, table: string, edit: Edit, options: VersionOptions) {
-    super(owner, table, options)
-    this.#name = table
-    this.#edit = edit
+const placeIn = ({numbers}: Pick<Rows, 'numbers'>) => (row: number) => `stored row ${numbers[row]!}`
+
+function withoutRows(same: Unchanged, stored: StoredTable, keys: readonly string[]): VersionDraft {
+  keyColumnOf(stored)
+  const found = rowsWith(stored, keys)
+  const unknown = keys.find((_, at) => found[at]!.length === 0)
+  if (unknown !== undefined) {
+    throw new InputError(`Table "${same.terms.table}" has no row with the key ${quote(unknown)}. Nothing was erased.`)
   }
-
-  protected needs(contents: CatalogueContents | undefined) {
-    const stored = tableIn(contents, this.#name)
-    const keyId = this.#edit.type === 'rekey' ? currentKeyId(this.owner.deployment, contents) : stored.manifest.keyId
-    return {stored, keyId}
+  const [gone, macs] = [new Set(found.flat()), new KeyMacs(stored.note)]
+  const stays = (_: unknown, row: number) => !gone.has(row)
+  const [numbers, cells] = [stored.numbers.filter(stays), stored.cells.map(column => column.filter(stays))]
+  const erased = keys.map(key => macs.erased(key))
+  return {
+    ...same,
+    counts: {...NO_ROWS, erased: gone.size},
+    table: withFewerRows(stored.schema, cells, placeIn({numbers})),
+    numbers,
+    keyMacs: stored.keyMacs?.filter(stays),
+    note: {...same.note, erased: union(same.note.erased, erased)},
   }
+}
 
-  protected async draft(fetched: StoredTable | undefined): Promise<Draft> {
-    const [stored, edit] = [fetched!, this.#edit]
-    const {table: name, tableId, engine, modes, minPartition} = stored.entry.manifest
-    const {key, unnamed, lastRow = stored.numbers.length} = stored.note
-    const rows: Edited =
-      'source' in edit
-        ? await this.#merge(stored, edit, lastRow)
-        : 'keys' in edit
-          ? this.#erase(stored, edit.keys)
-          : stored
-    const {numbers, cells, tags, places, moves} = rows
-    const place = (row: number) => places?.get(row)?.() ?? `stored row ${numbers[row]!}`
+async function withRows({owner, notice}: Caller, same: Unchanged, stored: StoredTable, edit: FileEdit) {
+  const [{note, schema}, given] = [stored, checkedOptions(edit.terms)]
+  const keyColumn = edit.type === 'append' ? note.key : keyColumnOf(stored)
+  const file = await readMoreRows(edit.file, given, stored, same.joint?.columns)
+  if (file.rows === 0) return undefined
+  if (withholdsAnything(owner.keyring, stored.entry)) requireHeader(file)
+  if (!edit.terms.includeHidden) refuseHidden({...file, names: keptColumns(file).map(({name}) => name)})
+  const keys = keyColumn === undefined ? [] : keysIn(file, keyColumn).keys
+  const {added, places, ...rows} = merged(stored, file, keys, edit)
+  const erased = erasedAfter(note, {keys, place: file.place}, edit.terms.readmit)
 
-    let {options} = stored.note
-    let {schema} = stored
-    if ('source' in edit) {
-      const {missing, keep} = formatAfter({missing: schema.missing, keep: schema.keep}, edit.options)
-      const {censored = options.censored, dateOrder = options.dateOrder, decimal = options.decimal} = edit.options
-      const {timeFields = options.timeFields} = edit.options
-      schema = {...schema, missing: missing!, keep}
-      refuseIfCellsChange(tableOf(stored.schema, stored.cells, place), stored.schema, schema, row => !places!.has(row))
-      options = {...options, missing, keep, censored, dateOrder, decimal, timeFields}
-    }
-    const table =
-      'source' in edit
-        ? retypeTable(schema, cells, options, place)
-        : ('keys' in edit ? withFewerRows : tableOf)(schema, cells, place)
-    // What settled these rows' notation is now in the schema, and need not bind the next upload.
-    const kept = {...stored.note.options, missing: options.missing, keep: options.keep}
-    const note = {options: kept, key, unnamed, lastRow: lastRow + (edit.type === 'append' ? this.changed : 0)}
-    const terms = {table: name, tableId, engine, modes, minPartition}
-    return {terms, table, numbers, tags, note, moves, hasOnlyStoredCells: !('source' in edit)}
+  const place = (row: number) => (places.has(row) ? file.place(places.get(row)!) : placeIn(rows)(row))
+  const {missing = [], keep} = formatAfter({missing: schema.missing, keep: schema.keep}, given)
+  refuseIfCellsChange(tableOf(schema, stored.cells, place), schema, {missing, keep}, row => !places.has(row))
+  // What settles these rows' notation goes into the schema, and need not bind the next upload.
+  const options: TableOptions = {...note.options, ...typesAfter(note.options, given, () => true), missing, keep}
+  const table = retypeTable({...schema, missing, keep}, rows.cells, {...options, ...formatAfter(options, given)}, place)
+  for (const told of table.notices) notice(told)
+  const omits = note.omits || keptColumns(file).length < file.fileColumns.length
+  return {
+    ...same,
+    counts: {...NO_ROWS, added, updated: file.rows - added},
+    table,
+    numbers: rows.numbers,
+    keyMacs: rows.keyMacs,
+    note: {...same.note, options, erased, omits, lastRow: note.lastRow + added},
   }
+}
 
-  async #merge(stored: StoredTable, edit: FileEdit, lastRow: number): Promise<Edited> {
-    const isAppend = edit.type === 'append'
-    const keyColumn = isAppend ? stored.note.key : this.#keyColumn(stored)
-    const added = await readMoreRows(edit.source, edit.options, stored)
-    if (added.rows === 0) throw new InputError('The file has no rows.')
-    const keys = keyColumn === undefined ? [] : keysIn(added, keyColumn).keys
-    const {found, tags} = this.#find(stored, keys)
-    const wrong = found.findIndex(row => (row === undefined) !== isAppend)
-    if (wrong >= 0) {
-      const [has, other] = isAppend ? ['already has a', 'update'] : ['has no', 'append']
-      throw new InputError(
-        `Table "${this.#name}" ${has} row with the key ${quote(keys[wrong]!)}, which is on ${added.place(wrong)}. ` +
-          `For such a row, use "owner ${other}".`,
-      )
-    }
-
-    const before = stored.numbers.length
-    const rows = before + (isAppend ? added.rows : 0)
-    if (rows > LIMITS.rows || rows * added.names.length > LIMITS.cells || lastRow + added.rows > LAST_ROW) {
-      throw new InputError(`A table holds at most ${count(LIMITS.rows, 'row')} and ${count(LIMITS.cells, 'cell')}.`)
-    }
-    const targets = Array.from({length: added.rows}, (_, row) => found[row] ?? before + row)
-    const placed = (old: readonly string[], fresh: readonly string[]) => {
-      const all = old.slice()
-      targets.forEach((target, row) => (all[target] = fresh[row]!))
-      return all
-    }
-    this.changed = added.rows
-    return {
-      numbers: new Uint32Array(rows).map((_, row) => stored.numbers[row] ?? lastRow + 1 + row - before),
-      cells: stored.cells.map((cells, column) => placed(cells, added.cells[column]!)),
-      tags: stored.tags && placed(stored.tags, tags),
-      places: new Map(targets.map((target, row) => [target, () => added.place(row)])),
-      moves: possibleMoves({names: stored.schema.names, cells: stored.cells}, added),
-    }
-  }
-
-  #erase(stored: StoredTable, typed: readonly string[]): Edited {
-    this.#keyColumn(stored)
-    const keys = [...new Set(typed.map(canonical))]
-    const {found} = this.#find(stored, keys)
-    const unknown = keys.find((_, at) => found[at] === undefined)
-    if (unknown !== undefined) {
-      throw new InputError(`Table "${this.#name}" has no row with the key ${quote(unknown)}. Nothing was erased.`)
-    }
-    const erased = new Set(found)
-    const stays = (_: unknown, row: number) => !erased.has(row)
-    this.changed = keys.length
-    return {
-      numbers: stored.numbers.filter(stays),
-      cells: stored.cells.map(cells => cells.filter(stays)),
-      tags: stored.tags?.filter(stays),
-    }
-  }
-
-  /** The stored row that has each key, and the form in which each key is stored. */
-  #find({entry, note, schema, cells, tags: storedTags}: StoredTable, keys: readonly string[]) {
-    const tags = storedTags ? keys.map(tagger(this.owner.keyring, entry.manifest.tableId)) : keys
-    const rows = new Map<string, number | undefined>(tags.map(tag => [tag, undefined]))
-    const stored = storedTags ?? (note.key === undefined ? [] : cells[schema.names.indexOf(note.key)]!.map(canonical))
-    stored.forEach((tag, row) => rows.has(tag) && rows.set(tag, row))
-    return {tags, found: tags.map(tag => rows.get(tag))}
-  }
-
-  #keyColumn({note}: StoredTable): string {
-    if (note.key !== undefined) return note.key
+/** The stored rows with the file's in their places, or after them. `places` leads from the former to the latter. */
+function merged(stored: StoredTable, file: FileTable, keys: readonly string[], {type, terms}: FileEdit) {
+  const found = rowsWith(stored, keys).map(([row]) => row)
+  const wrong = type === 'upsert' ? -1 : found.findIndex(row => (row === undefined) !== (type === 'append'))
+  if (wrong >= 0) {
     throw new InputError(
-      `Table "${this.#name}" has no key to find rows by. Give it one with upload --replace --key COL.`,
+      `Table "${terms.table}" ${type === 'append' ? 'already has a' : 'has no'} row with the key ${quote(keys[wrong]!)}, ` +
+        `which is on ${file.place(wrong)}. For a file of both old and new rows, use "owner upsert".`,
     )
   }
+  const [before, {lastRow}] = [stored.numbers.length, stored.note]
+  let rows = before
+  const targets = Array.from({length: file.rows}, (_, row) => found[row] ?? rows++)
+  if (rows > LIMITS.rows || rows * file.names.length > LIMITS.cells || lastRow + rows - before > LAST_ROW) {
+    throw new InputError(`A table holds at most ${count(LIMITS.rows, 'row')} and ${count(LIMITS.cells, 'cell')}.`)
+  }
+  const placed = (old: readonly string[], fresh: readonly string[]) => {
+    const all = old.slice()
+    targets.forEach((target, row) => (all[target] = fresh[row]!))
+    return all
+  }
+  const macs = new KeyMacs(stored.note)
+  return {
+    added: rows - before,
+    numbers: new Uint32Array(rows).map((_, row) => stored.numbers[row] ?? lastRow + 1 + row - before),
+    cells: stored.cells.map((cells, column) => placed(cells, file.cells[column]!)),
+    keyMacs: stored.keyMacs && placed(stored.keyMacs, keys.map(key => macs.of(key))),
+    places: new Map(targets.map((target, row) => [target, row])),
+  }
+}
+
+/** For each key, the stored rows that have it. There are two only where format 2 took two spellings for two keys. */
+function rowsWith({note, schema, cells, keyMacs}: StoredTable, keys: readonly string[]): number[][] {
+  const macs = new KeyMacs(note)
+  const forms = keys.map(key => (keyMacs ? macs.possible(key) : [canonicalKey(key)]))
+  const rows = new Map(forms.flat().map(form => [form, [] as number[]]))
+  const stored = keyMacs ?? (note.key === undefined ? [] : cells[schema.names.indexOf(note.key)]!.map(canonicalKey))
+  stored.forEach((form, row) => rows.get(form)?.push(row))
+  return forms.map(own => own.flatMap(form => rows.get(form)!))
+}
+
+function keyColumnOf({note, entry}: StoredTable): string {
+  if (note.key !== undefined) return note.key
+  throw new InputError(
+    `Table "${entry.manifest.table}" has no key to find rows by. Upload it again with ${option('replace')} and ${option('key')}.`,
+  )
 }

@@ -1,122 +1,120 @@
 /** A version of a table that comes whole from the owner's file. */
-import {NAME_RULE, nameShape} from '../../../trust/access/card.js'
-import {currentKeyId, type CatalogueContents} from '../../../trust/access/catalogue.js'
-import {newId} from '../../../base/document.js'
-import {checkOffers} from '../../../search/engines/registry.js'
+import {randomBytes} from 'node:crypto'
+import {newId, toText} from '../../../base/document.js'
 import {InputError} from '../../../base/errors.js'
-import {ENGINES, type EngineName} from '../../../search/query/choices.js'
-import {MODES, protocolOf, type Mode} from '../../../search/query/modes.js'
-import {withFigures} from '../../../table/describe.js'
-import type {TableOptions} from '../../../table/options.js'
-import type {FileTable, Table} from '../../../table/table.js'
+import {option} from '../../../base/text/option-names.js'
 import {count} from '../../../base/text/wording.js'
-import type {Enrolment} from '../../../trust/homes/enrolment.js'
-import {TableVersionBuilder, type Draft, type VersionOptions} from './new-version.js'
+import {KEY_BYTES} from '../../../mpc/crypto/sealing-key.js'
+import {checkOffers} from '../../../search/engines/registry.js'
+import {ENGINES} from '../../../search/query/choices.js'
+import {MODES, protocolOf} from '../../../search/query/modes.js'
+import {withFigures} from '../../../table/describe.js'
+import {checkedOptions} from '../../../table/options.js'
+import {readTable, refuseHidden, type TableSource} from '../../../table/read.js'
+import type {Table} from '../../../table/table.js'
+import {NAME_RULE, nameShape, type Card} from '../../../trust/access/card.js'
+import {entryOf, type CatalogueEntry} from '../../../trust/access/catalogue.js'
+import type {Manifest} from '../../../trust/access/manifest.js'
+import {withholdsAnything} from '../grants/narrowing.js'
+import type {Caller, InForce} from '../in-force.js'
+import {requireConsent, type UploadTerms} from '../options.js'
+import {keptColumns, readNextVersion, requireHeader, type Reading} from './carry-over.js'
+import {existingJointTable, foundJointTable, readContribution} from './contribution.js'
+import {NO_ROWS, type VersionDraft} from './draft.js'
 import {openNote, schemaIn, type OwnersNote} from './note.js'
-import {keysIn, tagger} from './row-keys.js'
-import {unnamedKinds} from './unnamed-columns.js'
+import {erasedAfter, KeyMacs, keysIn} from './row-keys.js'
 
 const DEFAULT_MIN_PARTITION = 64
 
-/** What is not given is as in the version that is replaced. */
-export interface UploadTerms extends VersionOptions {
-  /** The name under which clients ask for it. */
-  table: string
-  /** Default: `shares`. */
-  engine?: EngineName | undefined
-  /** The modes that clients may use. Default: `fssp` alone. */
-  allow?: readonly Mode[] | undefined
-  /** The fewest rows in a partition. Default: 64. */
-  minPartition?: number | undefined
-  /** Makes a new version of a table that exists. */
-  replace?: boolean | undefined
-  /** The column that identifies rows, for `update` and `erase`. It may be an omitted one. */
-  key?: string | undefined
-  /** Lets clients see each queryable column's range, spread and, where they are few, its categories. */
-  describe?: boolean | undefined
-  /** Asked before a table is replaced by one with fewer than half its rows. Without it, that is only a warning. */
-  confirm?: ((question: string) => boolean | Promise<boolean>) | undefined
+export interface Upload {
+  readonly file: TableSource
+  readonly terms: UploadTerms
+  /** The owners that may contribute. */
+  readonly invited: readonly Card[]
+  readonly isContribution: boolean
 }
 
-export interface Reading {
-  readonly table: Table & Partial<Pick<FileTable, 'fileColumns'>>
-  readonly options: TableOptions
+export async function draftUpload(caller: Caller, inForce: InForce, upload: Upload): Promise<VersionDraft> {
+  const [{owner, notice}, {file, terms: given, invited}] = [caller, upload]
+  const earlier = entryOf(inForce.catalogue, given.table)
+  const existing = existingJointTable(owner, inForce, upload)
+  checkReplace(given, earlier)
+  const terms = settledTerms({...given, allow: given.allow ?? earlier?.manifest.modes ?? existing?.document.modes}, earlier)
+  const was = earlier && openNote(owner.keyring, earlier)
+
+  const {joint, ...reading} = existing
+    ? await readContribution(caller, inForce, {...upload, existing, was, terms: {...given, ...terms}})
+    : foundJointTable(owner, inForce, await read(file, given, was), {...terms, invited})
+  const {fileColumns, hiddenRows, ...table} = reading.table
+  if (earlier && withholdsAnything(owner.keyring, earlier)) requireHeader(reading.table)
+  if (!given.includeHidden) refuseHidden({...table, fileColumns, hiddenRows, names: keptColumns(reading.table).map(({name}) => name)})
+  for (const told of table.notices) notice(told)
+
+  const wasDescribed = was && schemaIn(earlier, was).columns.some(({figures}) => figures)
+  const {key: keyColumn = was?.key, describe = wasDescribed} = given
+  const key = keyColumn === undefined ? undefined : keysIn(reading.table, keyColumn)
+  const draft = draftOf(describe ? withFigures(table) : table, terms, earlier)
+  const lasting = {tableKey: was?.tableKey ?? draft.note.tableKey, erased: was?.erased ?? []}
+  const erased = erasedAfter(lasting, {keys: key?.keys ?? [], place: table.place}, given.readmit)
+  if (earlier && !given.dryRun) await checkShrinking(given, earlier.manifest, table.rows)
+
+  const macs = new KeyMacs(lasting)
+  const omits = (was?.omits ?? false) || keptColumns(reading.table).length < fileColumns.length
+  return {
+    ...draft,
+    joint,
+    keyMacs: key && (joint || !table.names.includes(key.name)) ? key.keys.map(one => macs.of(one)) : undefined,
+    note: {...draft.note, ...lasting, erased, omits, key: key?.name, options: reading.options, rename: reading.rename},
+  }
 }
 
-type Reader = (earlier: OwnersNote | undefined) => Promise<Reading>
-
-export class VersionFromTable extends TableVersionBuilder {
-  readonly #terms: UploadTerms
-  readonly #reader: Reader
-
-  constructor(owner: Enrolment, terms: UploadTerms, reader: Reader) {
-    const {table, engine = ENGINES[0], allow = MODES, minPartition = 1} = terms
-    if (!nameShape.safeParse(table).success) throw new InputError(`--table must be ${NAME_RULE}.`)
-    if (!ENGINES.includes(engine)) throw new InputError(`--engine must be one of ${ENGINES.join(', ')}.`)
-    if (allow.length === 0 || allow.some(mode => !MODES.includes(mode))) {
-      throw new InputError(`--allow must name one or more of ${MODES.join(', ')}.`)
-    }
-    if (!Number.isSafeInteger(minPartition) || minPartition < 1) {
-      throw new InputError('--min-partition must be a whole number, at least 1.')
-    }
-    super(owner, table, terms)
-    this.#terms = terms
-    this.#reader = reader
+/** A version of just these rows, numbered from 1, of which nothing is withheld. */
+export function draftOf(table: Table, terms: VersionDraft['terms'], earlier?: CatalogueEntry): VersionDraft {
+  const [tableKey, labelKey] = [toText(randomBytes(KEY_BYTES)), toText(randomBytes(KEY_BYTES))]
+  return {
+    change: earlier ? 'replace' : 'upload',
+    counts: {...NO_ROWS, added: table.rows},
+    earlier,
+    terms,
+    joint: undefined,
+    table,
+    numbers: new Uint32Array(table.rows).map((_, row) => row + 1),
+    keyMacs: undefined,
+    note: {options: {}, lastRow: table.rows, tableKey, labelKey, omits: false, erased: []},
   }
+}
 
-  protected needs(contents: CatalogueContents | undefined) {
-    const {table, replace = false} = this.#terms
-    if (this.earlier && !replace)
-      throw new InputError(`Table "${table}" exists. To upload a new version of it, add --replace.`)
-    if (!this.earlier && replace) throw new InputError(`There is no table "${table}" to replace. Leave --replace out.`)
-    return {keyId: this.earlier?.manifest.keyId ?? currentKeyId(this.owner.deployment, contents)}
+export function settledTerms(given: UploadTerms, earlier?: CatalogueEntry): VersionDraft['terms'] {
+  const was = earlier?.manifest
+  const {table, engine = was?.engine ?? ENGINES[0], allow = ['fssp'], minPartition} = given
+  if (!nameShape.safeParse(table).success) throw new InputError(`${option('table')} must be ${NAME_RULE}.`)
+  for (const mode of allow) checkOffers(engine, protocolOf(mode), `The ${mode} mode in ${option('allow')}`)
+  return {
+    table,
+    tableId: was?.tableId ?? newId(),
+    engine,
+    modes: MODES.filter(mode => allow.includes(mode)),
+    minPartition: minPartition ?? was?.minPartition ?? DEFAULT_MIN_PARTITION,
   }
+}
 
-  protected async draft(): Promise<Draft> {
-    const {keyring} = this.owner
-    const terms = this.#settledTerms()
-    const was = this.earlier && openNote(keyring, this.earlier)
-    const reading = await this.#reader(was)
-    const {fileColumns = [], ...table} = reading.table
-    const wasDescribed = was && schemaIn(this.earlier!, was).columns.some(({figures}) => figures)
-    const {key: keyColumn = was?.key, describe = wasDescribed} = this.#terms
-    const key = keyColumn === undefined ? undefined : keysIn({...table, fileColumns}, keyColumn)
-    await this.#checkShrinking(table.rows)
-    return {
-      terms,
-      table: describe ? withFigures(table) : table,
-      tags: key && !table.names.includes(key.name) ? key.keys.map(tagger(keyring, terms.tableId)) : undefined,
-      note: {
-        options: reading.options,
-        lastRow: table.rows,
-        key: key?.name,
-        unnamed: unnamedKinds(fileColumns, table.names),
-      },
-      doubtful: fileColumns.filter(({positional}) => positional).map(({name}) => name),
-    }
-  }
+async function read(file: TableSource, given: UploadTerms, was: OwnersNote | undefined): Promise<Reading> {
+  const options = checkedOptions(given)
+  return was ? readNextVersion(file, options, was) : {table: await readTable(file, options), options}
+}
 
-  async #checkShrinking(rows: number): Promise<void> {
-    const {table, confirm, onNotice} = this.#terms
-    const before = this.earlier?.manifest.segments[0].rows ?? 0
-    if (2 * rows >= before) return
-    onNotice?.(
-      `Warning: this replaces the ${count(before, 'row')} of table "${table}" with ${count(rows, 'row')}, fewer than ` +
-        'half as many. To add or change some rows, use "owner append" or "owner update".',
-    )
-    if (confirm && !(await confirm('Replace the table?'))) throw new InputError(`Table "${table}" was not replaced.`)
+function checkReplace({table, replace = false}: UploadTerms, earlier: CatalogueEntry | undefined): void {
+  if (earlier && !replace) {
+    throw new InputError(`Table "${table}" exists. To upload a new version of it, add ${option('replace')}.`)
   }
+  if (!earlier && replace) throw new InputError(`There is no table "${table}" to replace. Leave ${option('replace')} out.`)
+}
 
-  #settledTerms(): Draft['terms'] {
-    const was = this.earlier?.manifest
-    const {table, engine = was?.engine ?? ENGINES[0], allow = was?.modes ?? ['fssp'], minPartition} = this.#terms
-    for (const mode of allow) checkOffers(engine, protocolOf(mode), `The ${mode} mode in --allow`)
-    return {
-      table,
-      tableId: was?.tableId ?? newId(),
-      engine,
-      modes: MODES.filter(mode => allow.includes(mode)),
-      minPartition: minPartition ?? was?.minPartition ?? DEFAULT_MIN_PARTITION,
-    }
-  }
+async function checkShrinking(given: UploadTerms, {table, segments: [{rows: before}]}: Manifest, rows: number) {
+  if (2 * rows >= before) return
+  await requireConsent(
+    given,
+    `This replaces the ${count(before, 'row')} of table "${table}" with ${count(rows, 'row')}, fewer than half as ` +
+      'many, where "owner upsert" would add or change some.',
+  )
 }

@@ -1,0 +1,3 @@
+import {rowsCommand} from '../../changing-rows.js'
+
+export default rowsCommand('upsert')
