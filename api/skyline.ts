@@ -11,16 +11,14 @@ import type {Explanation} from '../src/search/query/explanation.js'
 import type {RunOptions} from '../src/search/query/header.js'
 import type {Answer, Figures} from '../src/search/query/answer.js'
 import {engineOf} from '../src/search/engines/registry.js'
-import {enrolmentOf, makeIdentity, pinDeployment} from '../src/trust/homes/enrolment.js'
+import {makeIdentity, pinDeployment} from '../src/trust/homes/enrolment.js'
 import {MemoryHome} from '../src/trust/homes/home.js'
-import {granting} from '../src/parties/owner/changes.js'
 import {createDeployment, keyBitsOf} from '../src/parties/owner/create-deployment.js'
-import {VersionFromTable} from '../src/parties/owner/versions/upload.js'
 import {threadCount} from '../src/base/thread-count.js'
 import type {QueryResult} from '../src/parties/client/result.js'
 import type {Table} from '../src/table/read.js'
 import {memoryEnds} from '../src/net/transport/memory.js'
-import {updateCatalogue} from './runtime/update-catalogue.js'
+import {publishLocally} from './runtime/owner-commands.js'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {resultOf} from './client.js'
 import {pairsFor} from './local/copies.js'
@@ -107,14 +105,8 @@ export async function askFile(source: Source, unchecked: SkylineOptions, {keepsT
   async function publish(): Promise<Table | undefined> {
     onProgress?.({phase: 'reading', rounds: 0})
     const [table] = await Promise.race([Promise.all([readFor(source, question, options), deploy()]), ended])
-    const enrolment = await enrolmentOf(owner.home, 'owner')
-    const terms = {table: TABLE, engine, allow: modesFor(engine, runOptions), minPartition: 1, threads}
-    await updateCatalogue(owner, new VersionFromTable(enrolment, terms, () => Promise.resolve({table, options: {}})), {
-      signal,
-      onProgress,
-    })
-    const card = await makeIdentity(client.home, 'client')
-    await updateCatalogue(owner, granting(enrolment, card, {table: TABLE, maxRows: Infinity}), {signal})
+    const terms = {table: TABLE, engine, allow: modesFor(engine, runOptions), ...figuresFor(table, question)}
+    await publishLocally(owner, table, await makeIdentity(client.home, 'client'), {...terms, threads, signal, onProgress})
     return keepsTable ? table : undefined
   }
 

@@ -3,7 +3,8 @@
  * requests that a server understands depend on who the channel says is asking. A refusal ends the stream with its reason.
  */
 import {z} from 'zod'
-import {accessListShape, sealedSchemaShape, sealedSeedShape} from '../trust/access/catalogue.js'
+import {accessListShape, sealedSeedShape} from '../trust/access/catalogue.js'
+import {sealedSchemaShape} from '../trust/access/sealed-schema.js'
 import {bytes, count, digest, id} from '../base/document.js'
 import {grantShape} from '../trust/access/grant.js'
 import {BOUNDS, headerShape} from '../search/query/header.js'

@@ -35,7 +35,7 @@ test("both logs say how each query ended and what it could release, and C1's wha
   await Promise.all([entering('c2Task', 'cancelled'), owner.revoke(mallory.card, {table}), long])
   await owner.delete(table)
 
-  const [c1, c2] = [await owner.auditReport({verify: true}), await owner.auditReport({server: 'c2'})]
+  const [c1, c2] = [await owner.audit({verify: true}), await owner.audit({server: 'c2'})]
   const brief = ({queries}) => queries.map(({outcome, ended, maxRows}) => [outcome, ended, maxRows].join(' ').trim())
   const answered = ['admitted answered 1', ...Array(4).fill('admitted answered 4')]
   expect(brief(c1)).toEqual([...answered, 'refused refused 4', 'admitted cancelled 1'])
@@ -122,7 +122,7 @@ test("C1's log has each download by the owner, and says which grants are narrow"
   const {owner, alice} = await runningDeployment()
   await owner.download(table)
   await owner.grant(alice.card, {table, where: ['age>0']})
-  const report = await owner.auditReport({verify: true})
+  const report = await owner.audit({verify: true})
   const actions = report.changes.map(({action, narrow}) => (narrow ? `narrow ${action}` : action))
   expect(actions).toEqual(['upload', 'grant', 'download', 'fetch for a change', 'narrow grant'])
   expect(report.changes[2]).toMatchObject({table, tableVersion: 1, rows: 4})

@@ -3,7 +3,7 @@ import {setTimeout as sleep} from 'node:timers/promises'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {UnavailableError} from '../../api/index.js'
 import type {Observation} from '../../src/parties/observation.js'
-import {CatalogueUpdate} from '../../src/parties/owner/catalogue-update.js'
+import {commit, connect, sign} from '../../src/parties/owner/commit.js'
 import {revoking} from '../../src/parties/owner/changes.js'
 import {MemoryTransport} from '../../src/net/transport/memory.js'
 import {MultiplexedStream} from '../../src/net/channel/stream.js'
@@ -104,13 +104,12 @@ test('a second C1 refuses to start on a copy of the home, until the first has st
 
 test('a second C1 refuses to start while the first drains, and then knows of its last change', async () => {
   const {c1, alice, serve, endpoint} = await runningDeployment()
-  const revocation = new CatalogueUpdate(await endpoint('owner'), revoking('alice', table))
-  await revocation.connect(new AbortController().signal)
-  await revocation.sign()
+  const call = {owner: await endpoint('owner'), notice() {}, threads: 1, channels: new Set()}
+  const revocation = await sign(await connect({call, change: revoking('alice', table)}, new AbortController().signal))
   const drained = c1.drain()
   await expect(serve('c1')).rejects.toThrow(/Another "skyline c1 serve" is running/)
-  await revocation.commit()
-  await Promise.all([revocation.hangUp(), drained])
+  await commit(revocation)
+  await drained
   await serve('c1')
   await expect(alice.query(table, QUESTION)).rejects.toMatchObject({exitCode: 3})
 })

@@ -70,7 +70,7 @@ export class C1Server implements Server<C1Query> {
     this.#c1 = c1
     this.probe = settings.probe
     this.#isDeployed = isDeployed
-    this.#owner = new C1OwnerRequests(c1, {
+    this.#owner = new C1OwnerRequests({
       tables,
       log,
       onCommit: (previous, next, owner) => this.#onCommit(owner, previous, next),
@@ -161,7 +161,7 @@ export class C1Server implements Server<C1Query> {
           return () => this.#audit.of({identityKey: channel.peer.key}).send(stream, request.since)
         return request.type === 'status'
           ? status(request)
-          : () => this.#owner.handle(request, stream, tables.cardOf(channel.peer.key))
+          : () => this.#owner.handle(request, stream, tables.cardOf(channel.peer.key)!)
       }
       case 'c1': {
         const request = await FROM_WORKER.receive(stream)
