@@ -184,7 +184,7 @@ test('new rows can add to an order of categories', async () => {
   const {owner, alice} = await withWards({upload: {order: {ward: ['A', 'B']}}})
   await owner.grant(alice.card, {table, rowNumbers: true})
   const rows = [{...WARDS[0], id: 'P-9', ward: 'C'}]
-  await expect(owner.append(rows, {table})).rejects.toMatchObject({exitCode: 2, options: ['order']})
+  await expect(owner.append(rows, {table})).rejects.toMatchObject(badInput('`order`'))
   await owner.append(rows, {table, order: {ward: ['C', 'A', 'B']}})
   expect(rowsOf(await alice.query(table, {min: ['ward']}))).toEqual([6])
 })

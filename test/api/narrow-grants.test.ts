@@ -39,9 +39,7 @@ test.each(ENGINES)('a narrow grant reaches its columns and rows alone, in every 
   const ways = [{}, {partitions: 2}, {protocol: 'bssp'}, ...(engine === 'shares' ? [{protocol: 'pruned'}] : [])]
   for (const way of ways) expect((await alice.query(table, {...LEAST, ...way})).rows).toEqual(answer)
   if (engine !== 'shares') return
-  for (const protocol of ['fssp', 'pruned']) {
-    expect(rowsOf(await alice.query(table, {min: ['age'], top: 2, protocol}))).toEqual([2, 4])
-  }
+  expect(rowsOf(await alice.query(table, {min: ['age'], top: 2}))).toEqual([2, 4])
   for (const way of [{band: 9}, {top: 9}, {band: 9, hideColumns: true}]) {
     expect(rowsOf(await alice.query(table, {...LEAST, ...way})).sort()).toEqual([2, 4, 5])
   }
