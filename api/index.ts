@@ -18,7 +18,16 @@ export {MAX_PAYLOAD_BYTES, type Transport} from '../src/net/transport/transport.
 export type {AuditChange, AuditCheck, AuditEntry, AuditOptions, AuditReport, AuditSum} from './audit.js'
 export type {ClientSession} from './client.js'
 export type {Explanation} from '../src/search/query/explanation.js'
-export type {ChangeSummary, DownloadedTable, GrantOptions, RowOptions, UploadOptions} from './owner.js'
+export type {
+  ChangeOptions,
+  ChangeOutcome,
+  ChangeSummary,
+  ContributeOptions,
+  DownloadedTable,
+  GrantOptions,
+  RowOptions,
+  UploadOptions,
+} from './owner.js'
 export type {GrantSummary, OwnerSummary, TableSummary} from '../src/parties/summary.js'
 export type {RunningPage} from './ui.js'
 export type {QueryOptions} from './query-options.js'

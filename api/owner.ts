@@ -67,7 +67,8 @@ export class Owner {
   async init(options: Options<typeof FOUNDING> = {}): Promise<Deployment | Card> {
     const {name, ...founding} = checkOptions(options, FOUNDING)
     const {c1, c2, nats, ...key} = founding
-    if (Object.values(founding).every(value => value === undefined)) return makeIdentity(this.#config.home, 'owner', name)
+    if (Object.values(founding).every(value => value === undefined))
+      return makeIdentity(this.#config.home, 'owner', name)
     if (c1 === undefined || c2 === undefined) {
       throw new InputError(`To found a deployment, name both servers' cards with ${option('c1')} and ${option('c2')}.`)
     }
@@ -207,7 +208,9 @@ export class Owner {
   /** A server's audit log, oldest first: the queries and refusals, this owner's changes, and the sums for each client. */
   async audit(options: AuditOptions = {}): Promise<AuditReport> {
     const report = await readAudit(this.#config, options)
-    await withOwnerSession(this.#config, pick(CALL, options), async session => session.migrate(await ownCopy(session.call.owner)))
+    await withOwnerSession(this.#config, pick(CALL, options), async session =>
+      session.migrate(await ownCopy(session.call.owner)),
+    )
     return report
   }
 
@@ -215,7 +218,8 @@ export class Owner {
   async brokerConfig(given: Options<typeof BROKER> = {}): Promise<string> {
     const {clients = [], ...options} = checkOptions(given, BROKER)
     const owner = await this.#enrolment()
-    if (!isFounder(owner.deployment, owner.keyring.card)) throw new RefusedError('Only the founder configures the broker.')
+    if (!isFounder(owner.deployment, owner.keyring.card))
+      throw new RefusedError('Only the founder configures the broker.')
     return rememberedBrokerConfig(owner, await Promise.all(clients.map(client => readCard(client, 'client'))), options)
   }
 

@@ -49,7 +49,11 @@ export abstract class JoiningParty {
 }
 
 /** @internal */
-export async function join({home, role}: PartyConfig, given: Deployment | string, options: CallOptions): Promise<Deployment> {
+export async function join(
+  {home, role}: PartyConfig,
+  given: Deployment | string,
+  options: CallOptions,
+): Promise<Deployment> {
   checkArgument('deployment', given, z.union([z.string(), z.looseObject({})]).describe('a deployment or its path'))
   const {onNotice} = checkOptions(options, CALL)
   const deployment = await readDeployment(given)

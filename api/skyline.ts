@@ -106,7 +106,12 @@ export async function askFile(source: Source, unchecked: SkylineOptions, {keepsT
     onProgress?.({phase: 'reading', rounds: 0})
     const [table] = await Promise.race([Promise.all([readFor(source, question, options), deploy()]), ended])
     const terms = {table: TABLE, engine, allow: modesFor(engine, runOptions), ...figuresFor(table, question)}
-    await publishLocally(owner, table, await makeIdentity(client.home, 'client'), {...terms, threads, signal, onProgress})
+    await publishLocally(owner, table, await makeIdentity(client.home, 'client'), {
+      ...terms,
+      threads,
+      signal,
+      onProgress,
+    })
     return keepsTable ? table : undefined
   }
 

@@ -11,7 +11,8 @@ export async function readPassphrase(
   const stored = await passphraseInFile(variable)
   if (stored !== undefined || !process.stdin.isTTY) return stored
   const typed = await ask(prompt)
-  if (isNew && typed !== (await ask('Once more'))) throw new InputError('The two passphrases differ. Nothing was changed.')
+  if (isNew && typed !== (await ask('Once more')))
+    throw new InputError('The two passphrases differ. Nothing was changed.')
   return typed
 }
 

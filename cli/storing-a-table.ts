@@ -10,7 +10,10 @@ type Attended = ChangeOptions & Pick<UploadOptions, 'confirm'>
 
 export abstract class StoringCommand extends OwnerCommand {
   /** How the file was read is a dry run's result, and so goes to standard output. */
-  protected async store(dryRun: boolean | undefined, call: (options: Attended) => Promise<TableSummary>): Promise<void> {
+  protected async store(
+    dryRun: boolean | undefined,
+    call: (options: Attended) => Promise<TableSummary>,
+  ): Promise<void> {
     const attended = this.attended()
     const read: string[] = []
     const onNotice = dryRun ? (notice: string) => read.push(`${printable(withFlags(notice))}\n`) : attended.onNotice

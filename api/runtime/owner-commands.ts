@@ -27,7 +27,10 @@ export class OwnerSession {
   /** A change that stores something builds on a migrated table. Any other does not wait for a migration. */
   async run(request: Request): Promise<Finished> {
     const buildsOnTable = ['upload', 'revise', 'grant'].includes(request.type)
-    const isDryRun = request.type === 'upload' ? request.terms.dryRun : 'edit' in request && 'terms' in request.edit && request.edit.terms.dryRun
+    const isDryRun =
+      request.type === 'upload'
+        ? request.terms.dryRun
+        : 'edit' in request && 'terms' in request.edit && request.edit.terms.dryRun
     if (isDryRun) return this.#once(request)
     if (buildsOnTable) await this.migrate(await ownCopy(this.call.owner))
     const finished = await this.#once(request)
@@ -77,10 +80,17 @@ export function withOwnerSession<Result>(
   })
 }
 
-type Publication = CommandOptions & Pick<UploadTerms, 'table' | 'engine' | 'allow'> & Pick<GrantTerms, 'aggregates' | 'epsilon'>
+type Publication = CommandOptions &
+  Pick<UploadTerms, 'table' | 'engine' | 'allow'> &
+  Pick<GrantTerms, 'aggregates' | 'epsilon'>
 
 /** For parties that live for one query: stores a table and grants all of it without bounds, in one change. */
-export async function publishLocally(owner: PartyConfig, table: Table, client: Card, options: Publication): Promise<void> {
+export async function publishLocally(
+  owner: PartyConfig,
+  table: Table,
+  client: Card,
+  options: Publication,
+): Promise<void> {
   const {table: name, engine, allow, aggregates, epsilon} = options
   const grant = {client, terms: {table: name, maxRows: Infinity, budget: Infinity, aggregates, epsilon}}
   const terms = {table: name, engine, allow, minPartition: 1}

@@ -1,7 +1,15 @@
 /** The owner: it reads its tables, or makes one change to them or their grants, tells both servers, and goes offline. */
 import {assign, setup, type AnyEventObject} from 'xstate'
 import {commit, connect, sign, store, tellC2, type Connected, type Prepared} from '../../src/parties/owner/commit.js'
-import {changesNothing, deliverKey, draft, encrypt, fetchRows, hasFile, isKeyNew} from '../../src/parties/owner/steps.js'
+import {
+  changesNothing,
+  deliverKey,
+  draft,
+  encrypt,
+  fetchRows,
+  hasFile,
+  isKeyNew,
+} from '../../src/parties/owner/steps.js'
 import {readFile, synchronise} from '../../src/parties/owner/steps.js'
 import type {Asked, Drafted, Finished, Synchronised} from '../../src/parties/owner/steps.js'
 import {keepError, NOTHING, step, type Cancel, type Outcome, type StateNote} from '../steps.js'
@@ -49,7 +57,10 @@ export const ownerMachine = setup({
     deliverKey: handingOn(deliverKey),
     encrypt: handingOn(encrypt),
     connect: handingOn((input: Prepared | Asked, signal) =>
-      connect('request' in input && input.request.type === 'change' ? {call: input.call, ...input.request} : input, signal),
+      connect(
+        'request' in input && input.request.type === 'change' ? {call: input.call, ...input.request} : input,
+        signal,
+      ),
     ),
     store: handingOn(store),
     sign: handingOn(sign),
@@ -106,7 +117,8 @@ export const ownerMachine = setup({
     fetching: {
       description: 'Fetches the stored rows from C1, checks them against the manifest, and decrypts them.',
       meta: {
-        learns: 'C1 learns that the owner reads the table, and whether to export it: all of it, whichever rows are to change.',
+        learns:
+          'C1 learns that the owner reads the table, and whether to export it: all of it, whichever rows are to change.',
       } satisfies StateNote,
       invoke: {
         src: 'fetchRows',
@@ -135,7 +147,8 @@ export const ownerMachine = setup({
       invoke: {src: 'deliverKey', input: last, onDone: 'encrypting', onError: 'failed'},
     },
     encrypting: {
-      description: 'Shuffles and tags the rows, encrypts them and their views under a fresh seed, and signs the manifest.',
+      description:
+        'Shuffles and tags the rows, encrypts them and their views under a fresh seed, and signs the manifest.',
       meta: {paper: 'Section 3.3', learns: NOTHING} satisfies StateNote,
       invoke: {src: 'encrypt', input: last, onDone: 'connecting', onError: 'failed'},
     },
@@ -171,7 +184,8 @@ export const ownerMachine = setup({
       invoke: {src: 'commit', input: last, onDone: {target: 'tellingC2', actions: 'finish'}, onError: 'failed'},
     },
     tellingC2: {
-      description: 'Brings C2 the new access list, and any key that it lacks. The change is in force even if C2 is down.',
+      description:
+        'Brings C2 the new access list, and any key that it lacks. The change is in force even if C2 is down.',
       meta: {
         learns: 'C2 learns the hashes of the manifests and grants in force, and the numbers of the grants.',
       } satisfies StateNote,

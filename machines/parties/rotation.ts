@@ -41,7 +41,10 @@ export const rotationMachine = setup({
       invoke: {
         src: 'owner',
         input: ({context}) => new Opaque(context.rotation.addingKey()),
-        onDone: [{guard: 'childFailed', target: 'failed'}, {target: 'choosing', actions: 'chooseTables'}],
+        onDone: [
+          {guard: 'childFailed', target: 'failed'},
+          {target: 'choosing', actions: 'chooseTables'},
+        ],
         onError: 'failed',
       },
     },

@@ -35,22 +35,6 @@ export function signedDocument<Format extends string, Fields extends z.ZodRawSha
   return document(format, {...fields, signature})
 }
 
-/** Versions 1 and 2 of a format. Version 1 has none of the `added` fields, and version 2 has them as they say. */
-export function twoVersions<Format extends string, Fields extends z.ZodRawShape, Added extends z.ZodRawShape>(
-  format: Format,
-  fields: Fields,
-  added: Added,
-) {
-  const later = z.object(added)
-  return z
-    .strictObject({format: z.literal(format), version: z.literal([1, 2]), ...fields, ...later.partial().shape})
-    .refine((value: Record<string, unknown>) =>
-      Object.entries(added).every(([name, shape]) =>
-        value[name] === undefined ? value.version === 1 || z.safeParse(shape, undefined).success : value.version === 2,
-      ),
-    )
-}
-
 /** JSON with sorted keys and no spaces. For the whole numbers and strings of these documents, that is RFC 8785. */
 export function canonical(value: unknown): Uint8Array {
   const sorted = (_key: string, field: unknown) =>

@@ -137,7 +137,6 @@ test('a stream that is longer than one part is stored, queried and fetched whole
   expect((await alice.query(table, {max: ['id']})).rows).toMatchObject([{values: {note: 'n8'}}])
 })
 
-
 test('a new marker may not change whether a stored cell is present', async () => {
   const {owner} = await withWards({
     rows: [
@@ -189,30 +188,37 @@ test('new rows can add to an order of categories', async () => {
   expect(rowsOf(await alice.query(table, {min: ['ward']}))).toEqual([6])
 })
 
-test.each([[['id']], [[]]])('an erased key stays out, however it is spelt, until it is readmitted (omitting %j)', async omit => {
-  const row = (id: string) => ({id, age: '40'})
-  const {owner, home} = await withWards({rows: ['1002', '1003', '1004'].map(row), upload: {omit}})
-  await expect(owner.append([row('1003.0')], {table})).rejects.toMatchObject(badInput('already has a row'))
-  expect(await owner.upsert([row('1003.0')], {table})).toMatchObject({updated: 1, rows: 3})
-  await owner.erase('1003', {table})
-  await owner.rotate()
-  expect(contentsOf(home('owner'))).not.toMatch(/"1003/)
+test.each([[['id']], [[]]])(
+  'an erased key stays out, however it is spelt, until it is readmitted (omitting %j)',
+  async omit => {
+    const row = (id: string) => ({id, age: '40'})
+    const {owner, home} = await withWards({rows: ['1002', '1003', '1004'].map(row), upload: {omit}})
+    await expect(owner.append([row('1003.0')], {table})).rejects.toMatchObject(badInput('already has a row'))
+    expect(await owner.upsert([row('1003.0')], {table})).toMatchObject({updated: 1, rows: 3})
+    await owner.erase('1003', {table})
+    await owner.rotate()
+    expect(contentsOf(home('owner'))).not.toMatch(/"1003/)
 
-  const refusal = {...badInput('was erased'), options: ['readmit']}
-  for (const id of ['1003', '1003.0']) {
-    await expect(owner.append([row(id)], {table})).rejects.toMatchObject(refusal)
-    await expect(owner.upsert([row('1002'), row(id)], {table})).rejects.toMatchObject(refusal)
-    await expect(owner.upload([row('1002'), row(id)], {table, replace: true})).rejects.toMatchObject(refusal)
-  }
-  await owner.upload(['1002', '1004'].map(row), {table, replace: true})
-  await expect(owner.append([row('1003')], {table})).rejects.toMatchObject(refusal)
-  await owner.append([row('1003')], {table, readmit: true})
-  expect(await owner.upsert([row('1003')], {table})).toMatchObject({updated: 1, rows: 3})
-})
+    const refusal = {...badInput('was erased'), options: ['readmit']}
+    for (const id of ['1003', '1003.0']) {
+      await expect(owner.append([row(id)], {table})).rejects.toMatchObject(refusal)
+      await expect(owner.upsert([row('1002'), row(id)], {table})).rejects.toMatchObject(refusal)
+      await expect(owner.upload([row('1002'), row(id)], {table, replace: true})).rejects.toMatchObject(refusal)
+    }
+    await owner.upload(['1002', '1004'].map(row), {table, replace: true})
+    await expect(owner.append([row('1003')], {table})).rejects.toMatchObject(refusal)
+    await owner.append([row('1003')], {table, readmit: true})
+    expect(await owner.upsert([row('1003')], {table})).toMatchObject({updated: 1, rows: 3})
+  },
+)
 
 test("a workbook's hidden rows and columns are stored only when that is asked for", async () => {
   const {owner} = await withWards()
-  const sheet = sheetData([[text('name'), text('age')], [text('Ada'), number(30)], [text('Bo'), number(40)]])
+  const sheet = sheetData([
+    [text('name'), text('age')],
+    [text('Ada'), number(30)],
+    [text('Bo'), number(40)],
+  ])
   const column = workbook({S: `<cols><col min="1" max="1" hidden="1"/></cols>${sheet}`})
   const row = workbook({S: sheet.replace(/<row>(?=.{0,30}Bo)/, '<row hidden="1">')})
   const refusal = {exitCode: 2, options: expect.arrayContaining(['includeHidden'])}

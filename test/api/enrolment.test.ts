@@ -46,7 +46,8 @@ test('joining warns of a weak key, and of going back to an older deployment', as
   const {owner, c1, founding, deployment} = await founded()
   const moved = await owner.init({...founding, nats: 'nats://127.0.0.1:4333'})
   const join = file => noticesOf(told => c1.join(file, told))
-  for (const file of [deployment, moved, moved]) expect(await join(file)).toMatch(/^[^\n]*weak Paillier keys, of 512 bits[^\n]*$/)
+  for (const file of [deployment, moved, moved])
+    expect(await join(file)).toMatch(/^[^\n]*weak Paillier keys, of 512 bits[^\n]*$/)
   expect(await join(deployment)).toContain('is older than the one that it replaces')
 })
 

@@ -24,7 +24,10 @@ test('one query searches all parts, and returns the true answer of their union',
   }
   expect(agesOf(await doctor.query(table, {min: ['cost'], by: ['ward']}))).toEqual(['east -5', 'south 40', 'south 90'])
   expect(agesOf(await doctor.query(table, {max: ['age'], where: ['ward=B', 'cost>2']}))).toEqual(['east 65'])
-  expect(agesOf(await doctor.query(table, {near: {age: 62}, top: 2, hideColumns: true}))).toEqual(['east 65', 'owner 60'])
+  expect(agesOf(await doctor.query(table, {near: {age: 62}, top: 2, hideColumns: true}))).toEqual([
+    'east 65',
+    'owner 60',
+  ])
   expect(await doctor.query(table, {...LEAST, from: ['south']})).toMatchObject({owners: ['south'], stats: {n: 3}})
   expect((await south.download(table)).columns).toEqual(['ward', 'age', 'cost'])
 })
@@ -32,10 +35,16 @@ test('one query searches all parts, and returns the true answer of their union',
 test('a missing grant is an error that names its owner, and the strictest grant rules', async () => {
   const {doctor, south, east} = await hospitals()
   await east.revoke('doctor', {table})
-  await expect(doctor.query(table, LEAST)).rejects.toMatchObject({exitCode: 3, message: expect.stringContaining('east')})
+  await expect(doctor.query(table, LEAST)).rejects.toMatchObject({
+    exitCode: 3,
+    message: expect.stringContaining('east'),
+  })
   await south.grant(doctor.card, {table, columns: ['age', 'cost'], where: ['ward=A'], maxRows: 3, budget: 10})
   const answer = await doctor.query(table, {...LEAST, from: ['owner', 'south']})
-  expect([agesOf(answer), answer.columns]).toEqual([['owner 30', 'owner 60', 'south 40'], ['age', 'cost']])
+  expect([agesOf(answer), answer.columns]).toEqual([
+    ['owner 30', 'owner 60', 'south 40'],
+    ['age', 'cost'],
+  ])
   expect((await south.list())[0].grants).toMatchObject([{budgetLeft: 7}])
   expect((await doctor.query(table, {...LEAST, band: 9, from: ['owner', 'south']})).rows).toHaveLength(3)
 })
@@ -122,13 +131,21 @@ test('a kill of the owner or a server at any step of a contribution loses nothin
   let onState: (state: string) => void = () => {}
   const south = await newOwner('south', seen => seen.type === 'state' && onState(seen.state))
   const servers = {c1: parties.c1, c2: parties.c2}
-  const kills = [['owner', 'storing'], ['c1', 'signing'], ['owner', 'committing'], ['c1', 'committing'], ['c2', 'tellingC2']]
+  const kills = [
+    ['owner', 'storing'],
+    ['c1', 'signing'],
+    ['owner', 'committing'],
+    ['c1', 'committing'],
+    ['c2', 'tellingC2'],
+  ]
   for (const [victim, state] of kills) {
     const killing = new AbortController()
     let killed
     onState = now => now === state && (killed ??= victim === 'owner' ? killing.abort() : servers[victim].kill())
     const terms = {table, rename: {years: 'age'}}
-    const hasSucceeded = await south.contribute(FILES.south, {...terms, signal: killing.signal}).then(Boolean, () => false)
+    const hasSucceeded = await south
+      .contribute(FILES.south, {...terms, signal: killing.signal})
+      .then(Boolean, () => false)
     onState = () => {}
     if (victim !== 'owner') servers[victim] = await killed.then(() => serve(victim))
 

@@ -42,7 +42,10 @@ test.each(ENGINES)('a table on %s always equals its plain model, and so do the a
     const [number, picked] = [...model.rows][pick % model.rows.size] ?? []
     if (name === 'rotate') return [options => owner.rotate(options), model]
     if (name === 'grant') {
-      return [options => owner.grant(alice.card, {table, reset: true, ...narrowing, ...options}), {...model, grant: narrowing}]
+      return [
+        options => owner.grant(alice.card, {table, reset: true, ...narrowing, ...options}),
+        {...model, grant: narrowing},
+      ]
     }
     if (name === 'upload') {
       const next = {...model, rows: new Map(numbered(0)), last: fresh.length}

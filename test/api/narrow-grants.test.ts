@@ -158,7 +158,10 @@ test('granting again changes the terms that are named, and keeps the others and 
   const left = async () => [(await owner.list())[0].grants[0], (await alice.tables())[0].grants[0]]
   expect(await left()).toMatchObject(Array(2).fill({quotaLeft: 48, budget: 9, budgetLeft: 5}))
 
-  expect(await owner.grant(alice.card, {table, columns: ['age'], budget: 7})).toMatchObject({where: ['ward=B'], maxRows: 2})
+  expect(await owner.grant(alice.card, {table, columns: ['age'], budget: 7})).toMatchObject({
+    where: ['ward=B'],
+    maxRows: 2,
+  })
   expect(await left()).toMatchObject(Array(2).fill({quotaLeft: 48, budgetLeft: 7}))
   const unbounded = await owner.grant(alice.card, {table, budget: 'unlimited', maxRows: 'unlimited'})
   expect([unbounded.budget, (await owner.grant(alice.card, {table, where: []})).where]).toEqual([undefined, ['ward=B']])
@@ -225,7 +228,12 @@ test('a client that is denied a column or a row sees labels, which the owner can
 })
 
 test("a filtered client's facts come from its own rows, and one with no rows gets none", async () => {
-  const rows = [0, 1, 2, 3, 4, 5].map(id => ({id, ward: 'AB'[id % 2], age: id % 2 ? 40 + id : 1000 * id, cost: id ? id : ''}))
+  const rows = [0, 1, 2, 3, 4, 5].map(id => ({
+    id,
+    ward: 'AB'[id % 2],
+    age: id % 2 ? 40 + id : 1000 * id,
+    cost: id ? id : '',
+  }))
   const {owner, alice, endpoint} = await withWards({rows, upload: {describe: true}})
   const self = await endpoint('client', 'alice')
   const seen = async terms => {
@@ -233,7 +241,10 @@ test("a filtered client's facts come from its own rows, and one with no rows get
     const [{schema}] = await self.call('c1', undefined, stream => granted.fetchGrantedTables(self, stream, table))
     return schema.columns.slice(1).map(({spread, incomplete, figures}) => [spread, incomplete, figures !== undefined])
   }
-  expect(await seen({})).toEqual([[expect.toBeOneOf([10, 11]), false, true], [expect.any(Number), true, true]])
+  expect(await seen({})).toEqual([
+    [expect.toBeOneOf([10, 11]), false, true],
+    [expect.any(Number), true, true],
+  ])
   expect(await seen({where: ['ward=B']})).toEqual(Array(2).fill([1, false, false]))
   expect(await seen({maxRows: 0, epsilon: 1})).toEqual(Array(2).fill([undefined, undefined, false]))
 })
@@ -295,7 +306,9 @@ test('a filter that excludes withholds each value that first appears after it, u
   const where = ['diagnosis!=gout']
   await owner.grant(alice.card, {table, where, rowNumbers: true})
   const added = ['gout.', 'flu', 'asthma'].map((diagnosis, at) => ({...WARDS[0], id: `N-${at}`, diagnosis}))
-  expect(await noticesOf(told => owner.append(added, {table, ...told}))).toMatch(/Withheld 2 rows from "alice".*"gout\.", "asthma"/)
+  expect(await noticesOf(told => owner.append(added, {table, ...told}))).toMatch(
+    /Withheld 2 rows from "alice".*"gout\.", "asthma"/,
+  )
   expect(await reached()).toEqual([1, 2, 3, 7])
   await owner.grant(alice.card, {table, columns: ['age', 'cost']})
   await owner.erase('P-4', {table})

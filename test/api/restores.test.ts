@@ -117,7 +117,9 @@ test("a change that C1 has taken succeeds, though the owner's disk is full or C1
   const receive = COMMITTED.receive.bind(COMMITTED)
   const lossy = vi.spyOn(COMMITTED, 'receive').mockImplementationOnce(receive)
   onTestFinished(() => lossy.mockRestore())
-  lossy.mockImplementationOnce(wire => receive(wire).then(() => Promise.reject(new UnavailableError('The channel broke.'))))
+  lossy.mockImplementationOnce(wire =>
+    receive(wire).then(() => Promise.reject(new UnavailableError('The channel broke.'))),
+  )
   expect(await append('P-9')).toMatchObject({rows: 7})
   expect(json('owner/catalogue.json').list.serial).toBe(4)
 })

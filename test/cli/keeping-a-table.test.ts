@@ -35,7 +35,9 @@ test('a table is described, queried, updated and rotated, and its grant renewed 
   expect(explained.stdout.match(/in its audit log/g)).toHaveLength(2)
   expect(explained.stdout + explained.stderr).toContain('Did you mean "North"?')
 
-  expect(await asOwner('update --table wards', home('changed.csv'))).toBe('Updated 1 row.\nwards: version 2, 4 rows, shares engine, allows fssp\n')
+  expect(await asOwner('update --table wards', home('changed.csv'))).toBe(
+    'Updated 1 row.\nwards: version 2, 4 rows, shares engine, allows fssp\n',
+  )
   expect(await asOwner('renew alice --table wards --expires 2999-01-01')).toMatch(/expires 2999-01-01.*quota 9 a day/)
   expect(await asOwner('rotate --threads 1')).toContain('encrypted 1 table afresh')
   const youngest = () => clients[0].query('wards', {min: ['age']})
@@ -45,7 +47,11 @@ test('a table is described, queried, updated and rotated, and its grant renewed 
   expect(await trying('delete wards')).toMatchObject({code: 2, stderr: expect.stringContaining('--yes')})
 
   await c2.kill()
-  const outstanding = {code: 5, stdout: 'Revoked all grants of that client.\n', stderr: expect.stringContaining('C2 has not')}
+  const outstanding = {
+    code: 5,
+    stdout: 'Revoked all grants of that client.\n',
+    stderr: expect.stringContaining('C2 has not'),
+  }
   expect(await trying('revoke alice --all')).toMatchObject(outstanding)
   await expect(youngest()).rejects.toMatchObject({code: 'NO_GRANT'})
 })

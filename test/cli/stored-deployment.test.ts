@@ -26,7 +26,10 @@ async function opened(fixture: string, others: string[] = []) {
   await broker.restart()
   const killing = new AbortController()
   const options = {threads: 1, signal: killing.signal}
-  const servers = await Promise.all([new C1({home: home('c1')}).serve(options), new C2({home: home('c2')}).serve(options)])
+  const servers = await Promise.all([
+    new C1({home: home('c1')}).serve(options),
+    new C2({home: home('c2')}).serve(options),
+  ])
   onTestFinished(async () => {
     killing.abort()
     await Promise.allSettled(servers.map(({stopped}) => stopped))
@@ -59,7 +62,9 @@ test.each(['deployment', 'deployment-2', 'release-2'])(
     }
     expect(JSON.stringify(await status({home: home('owner')}))).toContain('"shares"')
 
-    const notices = await noticesOf(told => (fixture === 'deployment' ? owner.download('shares', told) : owner.list(told)))
+    const notices = await noticesOf(told =>
+      fixture === 'deployment' ? owner.download('shares', told) : owner.list(told),
+    )
     for (const table of TABLES) expect(notices).toContain(`Migrated table "${table}"`)
     expect(new Set(formats())).toEqual(new Set([3]))
     expect(JSON.stringify(await status({home: home('owner')}))).not.toContain('"shares"')
@@ -79,7 +84,10 @@ test('a narrow grant, or a replacement, migrates a table of format 1 first, and 
   const {owner, cards, traced} = await opened('deployment')
   const terms = {table: 'shares', columns: ['age'], where: ['trestbps=140'], threads: 1}
   expect(await noticesOf(told => owner.grant(cards[1], {...terms, ...told}))).toContain('Migrated table "shares"')
-  expect((await traced(1, 'shares', {min: ['age'], band: 9})).map(({values}) => values)).toEqual([{age: '40'}, {age: '37'}])
+  expect((await traced(1, 'shares', {min: ['age'], band: 9})).map(({values}) => values)).toEqual([
+    {age: '40'},
+    {age: '37'},
+  ])
   await owner.upload([{...PATIENTS[2], name: 'omitted'}], {table: 'shares', replace: true, yes: true})
   expect(await traced(0, 'shares', QUESTION)).toEqual([
     {row: 1, values: {age: '45', trestbps: '130'}, distances: {age: '4', trestbps: '5'}},
@@ -88,7 +96,10 @@ test('a narrow grant, or a replacement, migrates a table of format 1 first, and 
 
 test("the last release's keys and narrow grants keep their meaning, and gain the new guards", async () => {
   const {owner, clients, cards, home, traced} = await opened('release-2', ['carol', 'dave'])
-  const [nearby, cheapest] = [{near: {age: 41}, band: 9}, {min: ['cost'], band: 9}]
+  const [nearby, cheapest] = [
+    {near: {age: 41}, band: 9},
+    {min: ['cost'], band: 9},
+  ]
   for (const table of TABLES) {
     expect((await clients[2]!.query(table, nearby)).rows.map(({values}) => values)).toEqual([{age: '40'}, {age: '37'}])
   }
@@ -106,5 +117,9 @@ test("the last release's keys and narrow grants keep their meaning, and gain the
   // It was stored as 1003.0.
   expect(await owner.erase('1003', {table: 'visits'})).toMatchObject({erased: 1})
   const regranted = await owner.grant(cards[3], {table: 'visits', quota: 9})
-  expect([regranted.maxRows, regranted.budget, regranted.where]).toEqual([7, undefined, ['dx!=gout', 'seen>=2024-03-01']])
+  expect([regranted.maxRows, regranted.budget, regranted.where]).toEqual([
+    7,
+    undefined,
+    ['dx!=gout', 'seen>=2024-03-01'],
+  ])
 })

@@ -59,7 +59,9 @@ test.each(['owner', 'east'])("%s opens nothing of another's part, alone or with 
   tables.hold(victim.manifest)
   const rows = (await tables.load(victim.manifest, [STREAMS.rows])).get(STREAMS.rows)!
   const reads = async (seed: Uint8Array) =>
-    Buffer.from(await xorKeystream(streamKey(seed, layoutOf(victim.manifest), STREAMS.rows), rows.slice())).includes('1,5')
+    Buffer.from(await xorKeystream(streamKey(seed, layoutOf(victim.manifest), STREAMS.rows), rows.slice())).includes(
+      '1,5',
+    )
   const anyReads = async (seeds: Uint8Array[]) => (await Promise.all(seeds.map(reads))).includes(true)
   expect(await anyReads([...own, ...keysIn(contentsOf(home('c1')))])).toBe(false)
   expect(await anyReads(await keysOf(parties, 'south'))).toBe(true)
@@ -85,7 +87,12 @@ test.each(['owner', 'east'])("C1 lets %s neither fetch, replace nor erase anothe
   const [[victim], {admission}] = [theirs.tables, (await catalogueOf(thief)).list]
   const fetch = manifest =>
     owner.call('c1', undefined, async stream => {
-      await OWNER_TO_C1.send(stream, {type: 'fetch', manifest: hashOf(manifest), streams: [STREAMS.rows], purpose: 'export'})
+      await OWNER_TO_C1.send(stream, {
+        type: 'fetch',
+        manifest: hashOf(manifest),
+        streams: [STREAMS.rows],
+        purpose: 'export',
+      })
       return stream.receive('stream', 1e6)
     })
   await expect(fetch(victim.manifest)).rejects.toMatchObject({code: 'TABLE_CHANGED'})
@@ -99,7 +106,9 @@ test.each(['owner', 'east'])("C1 lets %s neither fetch, replace nor erase anothe
     })
   const empty = {tables: [], grants: []}
   for (const signer of [owner, await endpoint('owner', 'south')]) {
-    await expect(offer(signCatalogue(signer, {serial: 99, admission: theirs.list.admission}, empty))).rejects.toThrow('not the owner')
+    await expect(offer(signCatalogue(signer, {serial: 99, admission: theirs.list.admission}, empty))).rejects.toThrow(
+      'not the owner',
+    )
   }
   const adding = entry => contents => ({...contents, tables: [...contents.tables, {...entry, noteKey: undefined}]})
   await expect(amend(owner, adding(victim))).rejects.toThrow('not the owner')
@@ -144,11 +153,20 @@ test('an owner that was not invited cannot add a part, and parts of two tables a
   const {endpoint, catalogueOf, newOwner} = await hospitals()
   await (await newOwner('west')).upload(FILES.east, {table: 'own'})
   const [west, [victim]] = [await endpoint('owner', 'west'), (await catalogueOf('south')).tables]
-  const {tables: [entry], list: {admission}} = await catalogueOf('west')
+  const {
+    tables: [entry],
+    list: {admission},
+  } = await catalogueOf('west')
   const manifest = resigned(west, entry.manifest, {table, joint: victim.manifest.joint})
   const members = [...victim.joint!.members, {card: west.keyring.card, key: ''}]
-  for (const joint of [victim.joint, resigned(west, victim.joint, {members}), resigned(west, victim.joint, {members, admission})]) {
-    await expect(amend(west, contents => ({...contents, tables: [{...entry, manifest, joint}]}))).rejects.toThrow('no member')
+  for (const joint of [
+    victim.joint,
+    resigned(west, victim.joint, {members}),
+    resigned(west, victim.joint, {members, admission}),
+  ]) {
+    await expect(amend(west, contents => ({...contents, tables: [{...entry, manifest, joint}]}))).rejects.toThrow(
+      'no member',
+    )
   }
 
   const other = {...manifest, joint: {id: hashOf({}), revision: 1}}
@@ -162,5 +180,6 @@ test("a client refuses another key under an owner's name, even if the founder ha
   await doctor.query(table, {min: ['age']})
   const client = await endpoint('client', 'doctor')
   expect(await pinOwners(client, [south.card])).toEqual([])
-  for (const name of ['south', 'owner']) await expect(pinOwners(client, [{...east.card, name}])).rejects.toThrow('has pinned')
+  for (const name of ['south', 'owner'])
+    await expect(pinOwners(client, [{...east.card, name}])).rejects.toThrow('has pinned')
 })

@@ -10,7 +10,12 @@ const csv = (...lines: string[]) => Buffer.from(`${lines.join('\n')}\n`)
 
 export const FILES = {
   owner: csv('id,ward,age,cost', 'N-1,A,30,9.5', 'N-2,B,60,2.25', 'N-3,A,70,8'),
-  south: csv('COST;mrn;Ward;years;a long note', '1,5;S-1;b;90;never leaves south', '7;S-2;A;40;nor this', ';S-3;A;1;nor that'),
+  south: csv(
+    'COST;mrn;Ward;years;a long note',
+    '1,5;S-1;b;90;never leaves south',
+    '7;S-2;A;40;nor this',
+    ';S-3;A;1;nor that',
+  ),
   east: csv('age,ward,cost,id', '-5,C,70000,E-1', '65,B,3,E-2'),
 }
 
@@ -42,7 +47,13 @@ export async function invitedHospitals() {
   }
 
   const [south, east] = [await newOwner('south'), await newOwner('east')]
-  await north.upload(FILES.owner, {table, key: 'id', omit: ['id'], with: [south.card, east.card], allow: ['fssp', 'pruned']})
+  await north.upload(FILES.owner, {
+    table,
+    key: 'id',
+    omit: ['id'],
+    with: [south.card, east.card],
+    allow: ['fssp', 'pruned'],
+  })
   const catalogueOf = async (name: string) => (await loadCatalogue(await endpoint('owner', name)))!
   return {...parties, c1, c2, north, south, east, newOwner, catalogueOf, doctor: await newClient('doctor')}
 }

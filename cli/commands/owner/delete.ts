@@ -14,6 +14,9 @@ export default class Delete extends OwnerCommand {
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Delete)
     const options = {...optionsOf(DELETE, flags), ...this.attended(), confirm: this.confirm}
-    await this.report(`Deleted ${args.table} and its grants.\n`, await (await this.owner(flags)).delete(args.table, options))
+    await this.report(
+      `Deleted ${args.table} and its grants.\n`,
+      await (await this.owner(flags)).delete(args.table, options),
+    )
   }
 }

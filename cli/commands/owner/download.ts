@@ -14,7 +14,10 @@ export default class Download extends OwnerCommand {
   static override flags = {
     ...partyFlags,
     json: jsonFlag,
-    'row-numbers': Flags.boolean({summary: "Put first each row's number, and any label that clients see for it.", exclusive: ['json']}),
+    'row-numbers': Flags.boolean({
+      summary: "Put first each row's number, and any label that clients see for it.",
+      exclusive: ['json'],
+    }),
   }
 
   async run(): Promise<void> {

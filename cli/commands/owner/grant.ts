@@ -7,7 +7,8 @@ import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Grant extends OwnerCommand {
   static override summary = 'Let a client query a table.'
-  static override description = 'For a client that has a grant, it changes the terms that are named, and keeps the others and what was spent.'
+  static override description =
+    'For a client that has a grant, it changes the terms that are named, and keeps the others and what was spent.'
   static override examples = [
     '<%= config.bin %> owner grant lee.json --table patients --expires 30d --quota 100 --home owner',
     '<%= config.bin %> owner grant lee.json --table patients --columns age,trestbps --where ward=B --home owner',

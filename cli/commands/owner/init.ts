@@ -6,7 +6,8 @@ import {OwnerCommand} from '../../owner-command.js'
 
 export default class Init extends OwnerCommand {
   static override summary = "Make an owner's identity and print its fingerprint. With --c1, also found a deployment."
-  static override description = 'In a home that has founded a deployment, it keeps the keys and changes only the broker.'
+  static override description =
+    'In a home that has founded a deployment, it keeps the keys and changes only the broker.'
   static override examples = [
     '<%= config.bin %> owner init --c1 c1.json --c2 c2.json --nats nats://10.0.0.5:4222 --home owner',
     '<%= config.bin %> owner init --name south --home south',

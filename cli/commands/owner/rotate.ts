@@ -5,7 +5,8 @@ import {CHANGE} from '../../../api/owner-options.js'
 import {flagsOf, optionsOf} from '../../flags/declared.js'
 
 export default class Rotate extends OwnerCommand {
-  static override summary = "Replace this owner's seed key, and encrypt its tables afresh. They and their grants go on working."
+  static override summary =
+    "Replace this owner's seed key, and encrypt its tables afresh. They and their grants go on working."
   static override description = 'No party joins again or restarts. If it is cut short, run it again.'
   static override examples = ['<%= config.bin %> owner rotate --home owner']
   static override flags = {...partyFlags, ...flagsOf(CHANGE)}

@@ -62,7 +62,13 @@ function inPlaceOf(value: unknown): string {
 }
 
 function unknownOption(name: string, declared: Declarations): InputError {
-  const [names, typed] = [Object.keys(declared), name.slice(0, 64).toLowerCase()]
+  const [names, typed] = [
+    Object.keys(declared),
+    name
+      .slice(0, 64)
+      .toLowerCase()
+      .replace(/[\s_-]/g, ''),
+  ]
   const begun = names.filter(real => typed.startsWith(real.toLowerCase()))
   const guess = names.length > 0 ? closest(name.slice(0, 64), begun.length > 0 ? begun : names) : undefined
   const isClose = guess !== undefined && (begun.length > 0 || distance(typed, guess.toLowerCase()) <= 2)

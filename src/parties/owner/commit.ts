@@ -79,14 +79,20 @@ export async function store({encrypted, ...connected}: Connected): Promise<Conne
 
 /** Builds on the newer of C1's catalogue and the owner's own, since either may have been restored from a back-up. */
 export async function sign(connected: Connected): Promise<Signed> {
-  const {call: {owner}, stream, change} = connected
+  const {
+    call: {owner},
+    stream,
+    change,
+  } = connected
   const atC1 = await receiveStanding(owner, stream)
   const own = await loadCatalogue(owner)
   const before = serialOf(own) > serialOf(atC1.catalogue) ? own : atC1.catalogue
   const [unchanged, serial] = [{...connected, atC1, before, next: before}, serialOf(before) + 1]
   try {
     const contents = change?.(contentsOf(before), serial)
-    return contents ? {...unchanged, next: signCatalogue(owner, {serial, admission: atC1.admission}, contents)} : unchanged
+    return contents
+      ? {...unchanged, next: signCatalogue(owner, {serial, admission: atC1.admission}, contents)}
+      : unchanged
   } catch (error) {
     // "There is no such grant" must be true at C1 too.
     if (before !== atC1.catalogue) await commit(unchanged)
@@ -109,15 +115,27 @@ export async function commit({call, counts, stream, atC1, before, next}: Signed)
   }
   if (next) await keep(call, next)
   const hasChanged = next !== before
-  return {call, counts, inForce: {...atC1, catalogue: next}, hasChanged, isOutstanding: hasChanged && withdraws(before, next!)}
+  return {
+    call,
+    counts,
+    inForce: {...atC1, catalogue: next},
+    hasChanged,
+    isOutstanding: hasChanged && withdraws(before, next!),
+  }
 }
 
 /** Never fails, since the change is in force. */
 export async function tellC2(committed: Committed, signal: AbortSignal): Promise<Committed> {
-  const {call: {owner, notice}, inForce: {catalogue}, hasChanged} = committed
+  const {
+    call: {owner, notice},
+    inForce: {catalogue},
+    hasChanged,
+  } = committed
   if (!catalogue) return committed
   try {
-    const {serial, list} = await impatiently('c2', patience => callC2(owner, catalogue, AbortSignal.any([signal, patience])))
+    const {serial, list} = await impatiently('c2', patience =>
+      callC2(owner, catalogue, AbortSignal.any([signal, patience])),
+    )
     // Another command may have brought C2 a newer list meanwhile, and then C1 has that one too.
     const isLater = async () => serial > serialOf(catalogue) && serial <= serialOf(await catalogueAtC1(owner, signal))
     if (list === hashOf(catalogue.list) || (await isLater())) return {...committed, isOutstanding: false}
@@ -140,7 +158,8 @@ export function callC2(owner: Endpoint, catalogue: Catalogue | undefined, signal
   return owner.call('c2', signal, async stream => {
     await OWNER_TO_C2.send(stream, {type: 'list', list: catalogue?.list ?? null})
     const standing = await C2_STANDING.receive(stream)
-    for (const keyId of standing.lacks) await stream.send('key', (await keyForC2(owner, catalogue, keyId)) ?? new Uint8Array())
+    for (const keyId of standing.lacks)
+      await stream.send('key', (await keyForC2(owner, catalogue, keyId)) ?? new Uint8Array())
     await ACK.receive(stream)
     return standing
   })
@@ -156,8 +175,13 @@ async function receiveStanding({deployment, keyring: {card}}: Endpoint, stream: 
   const standing = await C1_STANDING.receive(stream)
   const {catalogue, admission} = standing
   const isOwn = (owner: {identityKey: string}) => owner.identityKey === card.identityKey
-  const isAdmitted = admission ? isOwn(admission.owner) && isIssuedBy(deployment, admission) : isFounder(deployment, card)
-  if (isAdmitted && (!catalogue || (isAuthentic(deployment, catalogue) && isOwn(ownerOf(deployment, catalogue.list))))) {
+  const isAdmitted = admission
+    ? isOwn(admission.owner) && isIssuedBy(deployment, admission)
+    : isFounder(deployment, card)
+  if (
+    isAdmitted &&
+    (!catalogue || (isAuthentic(deployment, catalogue) && isOwn(ownerOf(deployment, catalogue.list))))
+  ) {
     return standing
   }
   throw new UnavailableError("C1's catalogue is not as the owner signed it.", 'c1')
@@ -198,10 +222,15 @@ function withdraws(before: Catalogue | undefined, next: Catalogue): boolean {
     const now = next.tables.find(({manifest}) => manifest.tableId === tableId)
     return !now || (now.change === 'erase' && now.manifest.signature !== signature)
   }
-  return before !== undefined && (before.grants.some(({number}) => !numbers.has(number)) || before.tables.some(isErased))
+  return (
+    before !== undefined && (before.grants.some(({number}) => !numbers.has(number)) || before.tables.some(isErased))
+  )
 }
 
-async function impatiently<Result>(server: 'c1' | 'c2', ask: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+async function impatiently<Result>(
+  server: 'c1' | 'c2',
+  ask: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
   const patience = new AbortController()
   const silence = new UnavailableError(`${server.toUpperCase()} did not answer.`, server)
   const timer = setTimeout(() => patience.abort(silence), PATIENCE_MS)

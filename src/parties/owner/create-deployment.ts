@@ -19,7 +19,9 @@ export function keyBitsOf({keyBits = SAFE_KEY_BITS, allowWeakKey = false}: KeyOp
     throw new InputError(`${option('keyBits')} must be a whole number from ${KEY_BITS.least} to ${KEY_BITS.most}.`)
   }
   if (keyBits < SAFE_KEY_BITS && !allowWeakKey) {
-    throw new InputError(`A key under ${SAFE_KEY_BITS} bits is not safe. To use one anyway, add ${option('allowWeakKey')}.`)
+    throw new InputError(
+      `A key under ${SAFE_KEY_BITS} bits is not safe. To use one anyway, add ${option('allowWeakKey')}.`,
+    )
   }
   return keyBits
 }
@@ -33,7 +35,8 @@ export async function createDeployment(
   const keyBits = keyBitsOf(options)
   if (broker !== undefined) brokerServers(broker)
   const earlier = await load(home, FILES.deployment, deploymentShape)
-  const taken = (what: string) => new InputError(`${home.pathOf()} already has ${what}. Choose another ${option('home')}.`)
+  const taken = (what: string) =>
+    new InputError(`${home.pathOf()} already has ${what}. Choose another ${option('home')}.`)
   if (earlier && hashOf([earlier.c1, earlier.c2]) !== hashOf([c1, c2])) throw taken('a deployment, with other servers')
   if (earlier && options.keyBits !== undefined && keyBits !== earlier.paillier.bits) {
     throw taken(`a deployment, with keys of ${earlier.paillier.bits} bits`)

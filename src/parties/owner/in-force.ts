@@ -27,7 +27,9 @@ export function tableIn(contents: Pick<CatalogueContents, 'tables'> | undefined,
   const entry = entryOf(contents, table)
   if (entry) return entry
   const names = contents?.tables.map(({manifest}) => manifest.table) ?? []
-  throw new RefusedError(`There is no table ${quote(table)}.${names.length > 0 ? ` The tables are ${list(names)}.` : ''}`)
+  throw new RefusedError(
+    `There is no table ${quote(table)}.${names.length > 0 ? ` The tables are ${list(names)}.` : ''}`,
+  )
 }
 
 export const changedMeanwhile = (table?: string) =>

@@ -25,7 +25,19 @@ export interface OpenJointTable {
 }
 
 /** The fields of a column that give a stored integer its meaning. The others are each part's own. */
-const SHARED = ['name', 'type', 'scale', 'unit', 'measure', 'mantissa', 'counts', 'zone', 'categories', 'code', 'ignoreCase']
+const SHARED = [
+  'name',
+  'type',
+  'scale',
+  'unit',
+  'measure',
+  'mantissa',
+  'counts',
+  'zone',
+  'categories',
+  'code',
+  'ignoreCase',
+]
 
 /** Clients get this key, and so it must not open the joint table's columns. */
 export const schemaKeyOf = ({membersKey}: OpenJointTable): Uint8Array =>
@@ -43,9 +55,13 @@ export function findJointTable({deployment}: Enrolment, {catalogue, jointTables}
 export function openJointTable({keyring, deployment}: Enrolment, document: JointTable): OpenJointTable {
   const [creator, member] = [issuerOf(deployment, document), memberOf(document, keyring.card.identityKey)]
   const membersKey = member && keyring.open(toBytes(member.key))
-  const columns = membersKey?.length === KEY_BYTES && openSchema(membersKey, versionOf(document), toBytes(document.columns))
+  const columns =
+    membersKey?.length === KEY_BYTES && openSchema(membersKey, versionOf(document), toBytes(document.columns))
   if (creator && columns) return {document, creator, columns, membersKey}
-  throw new UnavailableError(`C1's copy of the joint table ${quote(document.table)} is not as its creator signed it.`, 'c1')
+  throw new UnavailableError(
+    `C1's copy of the joint table ${quote(document.table)} is not as its creator signed it.`,
+    'c1',
+  )
 }
 
 interface Definition {

@@ -71,7 +71,9 @@ export function noticesOnUpload({modes, figures}: TableSummary): string[] {
   const released = Object.entries(figures ?? {}).map(([name, {text}]) => `${name}: ${text}`)
   return [
     ...modes.flatMap(mode => disclosureOf(mode) ?? []),
-    ...(released.length > 0 ? [`${option('describe')} shows clients ${released.join('; ')}. A range is two real cells.`] : []),
+    ...(released.length > 0
+      ? [`${option('describe')} shows clients ${released.join('; ')}. A range is two real cells.`]
+      : []),
   ]
 }
 

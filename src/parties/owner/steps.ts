@@ -74,7 +74,11 @@ export async function synchronise({call, request}: Asked, signal: AbortSignal): 
   const inForce = {...committed.inForce, lost: await findLost({call, request}, committed.inForce, signal)}
   const grant = request.type === 'grant' ? planGrant(call.owner, inForce, request) : undefined
   const isOfRows = request.type === 'download' || request.type === 'revise'
-  const base = isOfRows ? tableIn(inForce.catalogue, request.table) : grant && needsRows(grant) ? grant.entry : undefined
+  const base = isOfRows
+    ? tableIn(inForce.catalogue, request.table)
+    : grant && needsRows(grant)
+      ? grant.entry
+      : undefined
   return {...committed, request, inForce, grant, base}
 }
 
@@ -96,7 +100,10 @@ async function findLost({call, request}: Asked, {catalogue}: InForce, signal: Ab
 export async function fetchRows(synchronised: Synchronised, signal: AbortSignal): Promise<Fetched> {
   const {call, request, inForce, base} = synchronised
   const purpose = request.type === 'download' ? 'export' : 'change'
-  return {...synchronised, stored: await fetchTable(call.owner, {catalogue: inForce.catalogue!, entry: base!, purpose}, signal)}
+  return {
+    ...synchronised,
+    stored: await fetchTable(call.owner, {catalogue: inForce.catalogue!, entry: base!, purpose}, signal),
+  }
 }
 
 export async function draft({request, stored, grant, ...rest}: Fetched): Promise<Drafted> {
@@ -135,13 +142,21 @@ export async function deliverKey(drafted: Drafted, signal: AbortSignal): Promise
   return drafted
 }
 
-export async function encrypt({call, inForce, version, grant, wholeGrant}: Drafted, signal: AbortSignal): Promise<Prepared> {
+export async function encrypt(
+  {call, inForce, version, grant, wholeGrant}: Drafted,
+  signal: AbortSignal,
+): Promise<Prepared> {
   const {owner, threads} = call
   if (!version) return {call, ...(await encryptGrant(owner, grant!))}
   const {earlier, dropped, counts} = version
   const freshKey = seedKeyIn(inForce) ? undefined : newSeedKey(owner)
   const seedKey = freshKey ?? seedKeyIn(inForce)!
-  const {entry, ...encrypted} = await encryptVersion(owner, version, {seedKey, admission: inForce.admission, threads, signal})
+  const {entry, ...encrypted} = await encryptVersion(owner, version, {
+    seedKey,
+    admission: inForce.admission,
+    threads,
+    signal,
+  })
   const addVersion = addingVersion(owner, {entry, earlier, dropped, freshKey})
   return {call, counts, encrypted, change: wholeGrant ? inTurn(addVersion, granting(owner, wholeGrant)) : addVersion}
 }

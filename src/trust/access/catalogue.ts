@@ -94,7 +94,8 @@ export const catalogueShape = versioned(
 export type Catalogue = z.infer<typeof catalogueShape>
 
 /** What an owner's command changes. */
-export type CatalogueContents = Pick<Catalogue, 'tables' | 'grants' | 'keys' | 'seedKeys'> & Pick<AccessList, 'admitted'>
+export type CatalogueContents = Pick<Catalogue, 'tables' | 'grants' | 'keys' | 'seedKeys'> &
+  Pick<AccessList, 'admitted'>
 
 export const contentsOf = (catalogue: Catalogue | undefined): CatalogueContents =>
   catalogue ? {...catalogue, admitted: catalogue.list.admitted} : {tables: [], grants: []}
@@ -103,7 +104,8 @@ export const contentsOf = (catalogue: Catalogue | undefined): CatalogueContents 
 export const serialOf = (catalogue: Catalogue | undefined) => catalogue?.list.serial ?? 0
 
 /** Where the owner's ratchet must stand to open it. It waits for the last table of an earlier format, whose notes are under the first key. */
-export const epochOf = ({version, list, tables}: Catalogue): number => (version === FORMAT ? epochFor(tables, list.serial) : 0)
+export const epochOf = ({version, list, tables}: Catalogue): number =>
+  version === FORMAT ? epochFor(tables, list.serial) : 0
 
 const epochFor = (tables: readonly CatalogueEntry[], serial: number) =>
   tables.some(({manifest}) => isOfOldFormat(manifest)) ? 0 : serial

@@ -18,14 +18,17 @@ export interface Enrolment {
 
 /** Never replaces an identity, whose loss cannot be undone: a home that has one keeps it. */
 export async function makeIdentity(home: Home, role: Role, name?: string): Promise<Card> {
-  if (name !== undefined && !nameShape.safeParse(name).success) throw new InputError(`${option('name')} must be ${NAME_RULE}.`)
+  if (name !== undefined && !nameShape.safeParse(name).success)
+    throw new InputError(`${option('name')} must be ${NAME_RULE}.`)
   if (!(await home.read(FILES.secrets))) {
     await save(home, FILES.secrets, makeSecrets(role, name ?? role))
     if (role === 'c1') await markAsMigrated(home)
   }
   const {card} = await keyringOf(home, role)
   if (name !== undefined && name !== card.name) {
-    throw new InputError(`${home.pathOf()} already holds the identity of "${card.name}". Choose another ${option('home')}.`)
+    throw new InputError(
+      `${home.pathOf()} already holds the identity of "${card.name}". Choose another ${option('home')}.`,
+    )
   }
   await save(home, FILES.card, card)
   return card
@@ -65,7 +68,9 @@ function warningsOn(deployment: Deployment, pinned: Deployment | undefined): str
     )
   }
   if (paillier.bits < SAFE_KEY_BITS) {
-    warnings.push(`This deployment has weak Paillier keys, of ${paillier.bits} bits, which are fit only for experiments.`)
+    warnings.push(
+      `This deployment has weak Paillier keys, of ${paillier.bits} bits, which are fit only for experiments.`,
+    )
   }
   return warnings
 }

@@ -19,7 +19,12 @@ test('labels are a permutation of the positive 32-bit integers, which keeps no o
   expect(labelsOf(other, numbers).filter((label, at) => label === labels[at])).toHaveLength(0)
 })
 
-test.each([[1, 8], [3, 64], [2049, 8], [5000, 12]])('each of %i rows of %i words gets its CBC-MAC', (count, width) => {
+test.each([
+  [1, 8],
+  [3, 64],
+  [2049, 8],
+  [5000, 12],
+])('each of %i rows of %i words gets its CBC-MAC', (count, width) => {
   const viewKey = randomBytes(32)
   const [tagger, rows] = [new RowTagger(viewKey), Records.blank(count, width)]
   bytesOf(rows.words).set(randomBytes(4 * count * width))
@@ -28,7 +33,9 @@ test.each([[1, 8], [3, 64], [2049, 8], [5000, 12]])('each of %i rows of %i words
   const wrong = [...Array(count).keys()].filter(at => {
     const {words} = rows.range(at, at + 1)
     const mac = createCipheriv('aes-256-cbc', key, Buffer.alloc(16)).update(bytesOf(words).subarray(0, -16))
-    return !mac.subarray(-16).equals(bytesOf(words).subarray(-16)) || !tagger.isGenuine(words[0], bytesOf(words).subarray(4))
+    return (
+      !mac.subarray(-16).equals(bytesOf(words).subarray(-16)) || !tagger.isGenuine(words[0], bytesOf(words).subarray(4))
+    )
   })
   expect(wrong).toEqual([])
 })

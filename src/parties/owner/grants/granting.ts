@@ -45,10 +45,16 @@ export interface GrantDraft extends GrantPlan {
 
 export function planGrant(owner: Enrolment, inForce: InForce, {client, terms}: GrantRequest): GrantPlan {
   const {keyring, deployment} = owner
-  if (roleOf(deployment, client.identityKey) !== 'client') throw new InputError('The owner and the servers cannot be clients.')
+  if (roleOf(deployment, client.identityKey) !== 'client')
+    throw new InputError('The owner and the servers cannot be clients.')
   const entry = tableIn(inForce.catalogue, terms.table)
   const earlier = terms.reset ? undefined : grantOf(inForce.catalogue, entry, client.identityKey)
-  const {maxRows} = settle(terms, {client, earlier: earlier && new GrantSigner(owner, entry).termsOf(earlier), serial: 1, rows: 0})
+  const {maxRows} = settle(terms, {
+    client,
+    earlier: earlier && new GrantSigner(owner, entry).termsOf(earlier),
+    serial: 1,
+    rows: 0,
+  })
   const was = earlier?.view && openViewNote(keyring, entry, earlier.view.id)
 
   const {returned} = openNote(keyring, entry)
@@ -94,8 +100,14 @@ export async function encryptGrant(owner: Enrolment, {made, ...plan}: GrantDraft
   const {entry: view, streams} = await encryptView({...version, plain: made.plain}, newId(), made.view)
   const sets = streamSetsOf({...entry, views: [view]}).slice(1)
   const encrypted: Encrypted = {delivery: {storageKey: entry.storageKey!, sets}, streams}
-  const [addView, addGrant] = [addingView(owner, entry, view, made.replaces), granting(owner, {...plan, viewId: view.id})]
-  return {change: (contents: CatalogueContents, serial: number) => addGrant(addView(contents, serial), serial), encrypted}
+  const [addView, addGrant] = [
+    addingView(owner, entry, view, made.replaces),
+    granting(owner, {...plan, viewId: view.id}),
+  ]
+  return {
+    change: (contents: CatalogueContents, serial: number) => addGrant(addView(contents, serial), serial),
+    encrypted,
+  }
 }
 
 /** Throws if another command has changed that client's grant since `earlier`, whose terms would then be lost. */
@@ -112,7 +124,12 @@ export function granting(owner: Enrolment, plan: GrantRequest & Partial<Pick<Gra
     const signer = new GrantSigner(owner, entry)
     const isFiltered = viewId !== undefined && openViewNote(owner.keyring, entry, viewId).view.isFiltered
     const earlier = current && !terms.reset ? signer.termsOf(current) : undefined
-    const settled = settle(terms, {client, earlier, serial, rows: isFiltered ? undefined : entry.manifest.segments[0].rows})
+    const settled = settle(terms, {
+      client,
+      earlier,
+      serial,
+      rows: isFiltered ? undefined : entry.manifest.segments[0].rows,
+    })
     return {...contents, grants: [...others, signer.sign({...settled, viewId}, serial)]}
   }
 }
@@ -125,7 +142,9 @@ function addingView(owner: Enrolment, {manifest}: CatalogueEntry, view: ViewEntr
     const entry = {...current, views: [...(current.views ?? []), view]}
     const signer = new GrantSigner(owner, entry)
     const grants = contents.grants.map(grant =>
-      grant.view && replaces.includes(grant.view.id) ? signer.sign({...signer.termsOf(grant), viewId: view.id}, serial) : grant,
+      grant.view && replaces.includes(grant.view.id)
+        ? signer.sign({...signer.termsOf(grant), viewId: view.id}, serial)
+        : grant,
     )
     return {...contents, grants, tables: contents.tables.with(contents.tables.indexOf(current), entry)}
   }
@@ -134,7 +153,9 @@ function addingView(owner: Enrolment, {manifest}: CatalogueEntry, view: ViewEntr
 /** The ids of the table's views with that narrowing. */
 function viewsLike({keyring}: Enrolment, inForce: InForce, entry: CatalogueEntry, narrowing: Narrowing) {
   const wanted = hashOf(narrowingOf(narrowing))
-  const ids = (entry.views ?? []).map(({id}) => id).filter(id => hashOf(narrowingOf(openViewNote(keyring, entry, id))) === wanted)
+  const ids = (entry.views ?? [])
+    .map(({id}) => id)
+    .filter(id => hashOf(narrowingOf(openViewNote(keyring, entry, id))) === wanted)
   const lost = ids.filter(id => inForce.lost?.includes(setIdOf(entry.manifest, id)))
   return {lost, whole: ids.filter(id => !lost.includes(id))}
 }

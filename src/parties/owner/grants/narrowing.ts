@@ -81,9 +81,15 @@ export function setFilters(plain: PlainVersion, where: string[]) {
 }
 
 /** A view's narrowing, for the version that follows the one of that schema. */
-export function carried(note: ViewNote, before: Schema, plain: PlainVersion, change: CatalogueEntry['change']): Narrowing {
+export function carried(
+  note: ViewNote,
+  before: Schema,
+  plain: PlainVersion,
+  change: CatalogueEntry['change'],
+): Narrowing {
   const {columns, where, rowNumbers, figuresOnly} = note
-  const present = (name: string) => plain.schema.columns.filter(column => column.name === name).flatMap(column => valuesIn(plain, column))
+  const present = (name: string) =>
+    plain.schema.columns.filter(column => column.name === name).flatMap(column => valuesIn(plain, column))
   const readings = note.readings.map(reading => {
     const {name, known} = reading
     // An erased row leaves nothing by which to test a guess at its cell.
@@ -105,12 +111,19 @@ export function select(plain: PlainVersion, narrowing: Narrowing): PlainView {
   const lost = columns?.filter(name => !schema.names.includes(name)) ?? []
   if (lost.length > 0) throw new InputError(`The table would lack ${list(lost)}.`)
   const isGranted = (name: string) => columns?.includes(name) ?? true
-  if (!schema.columns.some(({name}) => isGranted(name))) throw new InputError('None of the granted columns can be queried.')
+  if (!schema.columns.some(({name}) => isGranted(name)))
+    throw new InputError('None of the granted columns can be queried.')
 
-  const {passes, readings, newValues} = where ? filtered(plain, narrowing) : {passes: undefined, readings: [], newValues: []}
+  const {passes, readings, newValues} = where
+    ? filtered(plain, narrowing)
+    : {passes: undefined, readings: [], newValues: []}
   // Facts about all rows would tell of those that the client may not see.
-  const own = passes ? withSpreads({...schema, columns: columnsWithin(table, passes)}, encoded, row => passes[row] === 1) : schema
-  const granted = own.columns.filter(({name}) => isGranted(name)).map(column => (figuresOnly ? withoutFacts(column) : column))
+  const own = passes
+    ? withSpreads({...schema, columns: columnsWithin(table, passes)}, encoded, row => passes[row] === 1)
+    : schema
+  const granted = own.columns
+    .filter(({name}) => isGranted(name))
+    .map(column => (figuresOnly ? withoutFacts(column) : column))
   const names = schema.names.filter(isGranted)
   const markers = figuresOnly ? {missing: []} : markersWithin(table, names, passes)
   return {
@@ -156,7 +169,11 @@ function readingOf(column: Column): Reading {
     ...SWITCHES.map(field => [field, String(fields[field] === true)]),
     ['zoned', String(zone !== undefined)],
   ]
-  return {name: column.name, reading: column.type === 'empty' ? {} : (Object.fromEntries(entries) as Reading['reading']), zone}
+  return {
+    name: column.name,
+    reading: column.type === 'empty' ? {} : (Object.fromEntries(entries) as Reading['reading']),
+    zone,
+  }
 }
 
 /** The column's reading as it stands. Throws if that is no longer the one under which it was filtered. */
@@ -175,7 +192,9 @@ function confirmed(column: Column, before: Reading | undefined): Reading {
 
 /** The MACs of a column's values, which stay the same from version to version. */
 function valuesIn(plain: PlainVersion, column: Column): string[] {
-  const cells = [...new Set(cellsOf(plain.table, column))].filter(cell => !lacksValue(column, plain.table.missing, cell))
+  const cells = [...new Set(cellsOf(plain.table, column))].filter(
+    cell => !lacksValue(column, plain.table.missing, cell),
+  )
   return [...new Set(cells.map(cell => macOf(plain, column, cell)))].sort()
 }
 

@@ -23,10 +23,13 @@ interface Circumstances {
 /** A term is carried over even if it is absent, since that means no bound. */
 export function settle(named: GrantTerms, {client, earlier, serial, rows = 0}: Circumstances): LastingTerms {
   if (earlier && !named.expires && Date.parse(earlier.expiresAt) <= Date.now()) {
-    throw new InputError(`The grant of ${quote(client.name)} has expired. Say with ${option('expires')} how long it is to last.`)
+    throw new InputError(
+      `The grant of ${quote(client.name)} has expired. Say with ${option('expires')} how long it is to last.`,
+    )
   }
   const defaults = {quota: undefined, maxRows: DEFAULT_MAX_ROWS, budget: Math.max(LEAST_BUDGET, Math.floor(rows / 10))}
-  const term = (name: 'quota' | 'maxRows') => (named[name] === undefined ? (earlier ?? defaults)[name] : boundOf(named[name]))
+  const term = (name: 'quota' | 'maxRows') =>
+    named[name] === undefined ? (earlier ?? defaults)[name] : boundOf(named[name])
   const budget = boundOf(named.budget ?? defaults.budget)
   const fresh = budget === undefined ? undefined : {rows: budget, since: serial}
   return {
@@ -46,8 +49,10 @@ const boundOf = (named: number | 'unlimited') => (named === 'unlimited' || named
 function figuresOf(named: GrantTerms, earlier: LastingTerms | undefined, maxRows: number | undefined) {
   const {epsilon = earlier?.figures?.epsilon, aggregates = earlier?.figures?.aggregates} = named
   if (epsilon !== undefined) return {epsilon, aggregates: aggregates ?? {}}
-  if (aggregates) throw new InputError(`${option('aggregates')} needs ${option('epsilon')}, the privacy loss allowed in all.`)
-  if (maxRows === 0) throw new InputError(`${option('maxRows', 0)} allows only figures, and those need ${option('epsilon')}.`)
+  if (aggregates)
+    throw new InputError(`${option('aggregates')} needs ${option('epsilon')}, the privacy loss allowed in all.`)
+  if (maxRows === 0)
+    throw new InputError(`${option('maxRows', 0)} allows only figures, and those need ${option('epsilon')}.`)
   return undefined
 }
 

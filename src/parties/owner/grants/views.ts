@@ -34,7 +34,9 @@ export async function encryptView(
 ): Promise<{entry: ViewEntry; streams: Map<string, OutgoingStream>}> {
   const viewKey = randomBytes(KEY_BYTES)
   // Rows outside the view count towards the padded length, which would otherwise tell the servers of the filter.
-  const texts = narrowing.columns ? encodeRows({...table, cells: schema.names.map(name => cellsOf(table, {name}))}) : encoded
+  const texts = narrowing.columns
+    ? encodeRows({...table, cells: schema.names.map(name => cellsOf(table, {name}))})
+    : encoded
   const form = {
     numbers: narrowing.rowNumbers ? numbers : labelsOf(labelKey, numbers),
     tagger: new RowTagger(viewKey),

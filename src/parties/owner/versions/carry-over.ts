@@ -45,7 +45,11 @@ export async function readNextVersion(file: TableSource, given: TableOptions, ea
 }
 
 /** What was said of a part's earlier files, as far as it bears on this one, together with what is said now. */
-export async function sayAgain(file: TableSource, given: Remembered, earlier: OwnersNote): Promise<Required<Remembered>> {
+export async function sayAgain(
+  file: TableSource,
+  given: Remembered,
+  earlier: OwnersNote,
+): Promise<Required<Remembered>> {
   const was = earlier.options
   const format = formatAfter(was, given.options)
   const {names} = await readTable(file, {...format, columns: []}, {names: namesIn(earlier)})
@@ -126,7 +130,8 @@ function inOrderOf(schema: Schema, table: FileTable, omissions: TableOptions): F
     )
   }
   const withheld = schema.names.filter((_, column) => isOmitted(positions[column]!))
-  if (withheld.length > 0) throw new InputError(`Every row needs ${list(withheld)}, so ${option('omit')} cannot name that.`)
+  if (withheld.length > 0)
+    throw new InputError(`Every row needs ${list(withheld)}, so ${option('omit')} cannot name that.`)
 
   const nameOf = (name: string) => schema.names[positions.indexOf(table.names.indexOf(name))]!
   return {
@@ -138,7 +143,8 @@ function inOrderOf(schema: Schema, table: FileTable, omissions: TableOptions): F
 }
 
 /** The columns of a file that its table keeps. */
-export const keptColumns = ({fileColumns, cells}: FileTable) => fileColumns.filter(column => cells.includes(column.cells))
+export const keptColumns = ({fileColumns, cells}: FileTable) =>
+  fileColumns.filter(column => cells.includes(column.cells))
 
 /** A column with no name is known by its position, and in a later file a withheld one may stand there. */
 export function requireHeader(file: FileTable): void {
@@ -163,7 +169,11 @@ export function formatAfter(was: TableOptions, given: TableOptions): TableOption
   }
 }
 
-const namesIn = ({returned, options, rename = {}}: OwnersNote) => [...returned, ...(options.omit ?? []), ...Object.keys(rename)]
+const namesIn = ({returned, options, rename = {}}: OwnersNote) => [
+  ...returned,
+  ...(options.omit ?? []),
+  ...Object.keys(rename),
+]
 
 /** The positions that these names stand for, with all keys that are nested under them. */
 function covered(names: readonly string[], typed: readonly string[]): Set<number> {

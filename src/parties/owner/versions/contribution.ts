@@ -80,7 +80,9 @@ export async function readContribution(
   checkJointTerms(terms)
   if (terms.columns) throw new InputError(`A joint table keeps its columns, so ${option('columns')} cannot be given.`)
   if (invited.length > 0 && !mayDefine) {
-    throw new RefusedError(`Only ${quote(creator.name)}, which created table ${quote(terms.table)}, can invite an owner.`)
+    throw new RefusedError(
+      `Only ${quote(creator.name)}, which created table ${quote(terms.table)}, can invite an owner.`,
+    )
   }
   if (!was) notice(`The joint table is that of ${quote(creator.name)}, ${fingerprintOf(creator.identityKey)}.`)
 
@@ -92,7 +94,12 @@ export async function readContribution(
     notice('The columns have changed. Each other owner\'s part follows with its next command, such as "owner list".')
   }
   const table = await readPart(file, options, joint.columns, rename)
-  return {joint, table, rename: {...was?.rename, ...rename}, options: {...options, omit: union(was?.options.omit, options.omit)}}
+  return {
+    joint,
+    table,
+    rename: {...was?.rename, ...rename},
+    options: {...options, omit: union(was?.options.omit, options.omit)},
+  }
 }
 
 /** The joint table's columns, with those that `given` declares taken from this file. */

@@ -147,6 +147,11 @@ export function addingVersion(owner: Enrolment, {entry, earlier, dropped, freshK
       if (view && !entry.views!.some(({id}) => id === view.id)) throw changedMeanwhile(table)
       return signer.sign(signer.termsOf(grant), serial)
     })
-    return {...contents, seedKeys, grants, tables: current ? tables.with(tables.indexOf(current), entry) : [...tables, entry]}
+    return {
+      ...contents,
+      seedKeys,
+      grants,
+      tables: current ? tables.with(tables.indexOf(current), entry) : [...tables, entry],
+    }
   }
 }

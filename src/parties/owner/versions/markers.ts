@@ -27,7 +27,9 @@ export function refuseIfCellsChange(stored: Table, was: Markers, next: Markers, 
     const changes = (cell: string) => isMissing(column, before, cell) !== isMissing(column, after, cell)
     const row = cells.findIndex((cell, row) => stays(row) && changes(cell))
     if (row < 0) continue
-    const effect = isMissing(column, after, cells[row]!) ? `${option('missing')} would make missing` : `${option('keep')} would make a value`
+    const effect = isMissing(column, after, cells[row]!)
+      ? `${option('missing')} would make missing`
+      : `${option('keep')} would make a value`
     throw new InputError(
       `Column ${quote(column.name)} has ${quote(cells[row]!.trim())} on ${stored.place(row)}, which ${effect}. ` +
         'A marker holds for the whole table: respell the new cells, or replace the table by a new upload.',

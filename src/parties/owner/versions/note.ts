@@ -124,7 +124,9 @@ export function openNote(owner: Keyring, entry: CatalogueEntry): OwnersNote {
 }
 
 export function openViewNote(owner: Keyring, entry: CatalogueEntry, viewId: string): ViewNote {
-  const json = keyFor(noteKeyOf(owner, entry), entry.manifest, viewId).open(toBytes(viewEntryOf(entry, viewId).ownersNote))
+  const json = keyFor(noteKeyOf(owner, entry), entry.manifest, viewId).open(
+    toBytes(viewEntryOf(entry, viewId).ownersNote),
+  )
   return intact(entry.manifest, json && decode(viewNoteShape, json))
 }
 

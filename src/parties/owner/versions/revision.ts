@@ -29,7 +29,8 @@ interface FileEdit {
   readonly terms: RowTerms
 }
 
-export type Edit = FileEdit | {readonly type: 'erase'; readonly keys: readonly string[]} | {readonly type: 'rotate' | 'migrate'}
+export type Edit =
+  FileEdit | {readonly type: 'erase'; readonly keys: readonly string[]} | {readonly type: 'rotate' | 'migrate'}
 
 /** `undefined` for a file with no rows. */
 export async function draftRevision(
@@ -56,7 +57,10 @@ export async function draftRevision(
   }
   if ('keys' in edit) return withoutRows(same, stored, edit.keys)
 
-  const draft = 'file' in edit ? await withRows(caller, same, stored, edit) : {...same, table: tableOf(schema, cells, placeIn(stored))}
+  const draft =
+    'file' in edit
+      ? await withRows(caller, same, stored, edit)
+      : {...same, table: tableOf(schema, cells, placeIn(stored))}
   const isAsBefore = !('file' in edit) && document?.revision === entry.joint?.revision
   if (!draft || !joint || isAsBefore) return draft
   const number = draft.note.options.number?.map(own => rename?.[own] ?? own)
@@ -65,7 +69,10 @@ export async function draftRevision(
 
 type Unchanged = Omit<VersionDraft, 'table'>
 
-const placeIn = ({numbers}: Pick<Rows, 'numbers'>) => (row: number) => `stored row ${numbers[row]!}`
+const placeIn =
+  ({numbers}: Pick<Rows, 'numbers'>) =>
+  (row: number) =>
+    `stored row ${numbers[row]!}`
 
 function withoutRows(same: Unchanged, stored: StoredTable, keys: readonly string[]): VersionDraft {
   keyColumnOf(stored)
@@ -143,7 +150,12 @@ function merged(stored: StoredTable, file: FileTable, keys: readonly string[], {
     added: rows - before,
     numbers: new Uint32Array(rows).map((_, row) => stored.numbers[row] ?? lastRow + 1 + row - before),
     cells: stored.cells.map((cells, column) => placed(cells, file.cells[column]!)),
-    keyMacs: stored.keyMacs && placed(stored.keyMacs, keys.map(key => macs.of(key))),
+    keyMacs:
+      stored.keyMacs &&
+      placed(
+        stored.keyMacs,
+        keys.map(key => macs.of(key)),
+      ),
     places: new Map(targets.map((target, row) => [target, row])),
   }
 }

@@ -12,7 +12,10 @@ import {canonical} from '../../../table/values/text.js'
 export const KEY_MAC_BYTES = 16
 
 /** Each row's key. Throws unless all are there, and all differ. */
-export function keysIn({fileColumns, missing, place}: FileTable, typed: string): {name: string; keys: readonly string[]} {
+export function keysIn(
+  {fileColumns, missing, place}: FileTable,
+  typed: string,
+): {name: string; keys: readonly string[]} {
   const names = fileColumns.map(({name}) => name)
   const {name, cells} = fileColumns[findName(names, typed)]!
   const keys = cells.map(canonicalKey)

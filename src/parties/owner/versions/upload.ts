@@ -39,7 +39,10 @@ export async function draftUpload(caller: Caller, inForce: InForce, upload: Uplo
   const earlier = entryOf(inForce.catalogue, given.table)
   const existing = existingJointTable(owner, inForce, upload)
   checkReplace(given, earlier)
-  const terms = settledTerms({...given, allow: given.allow ?? earlier?.manifest.modes ?? existing?.document.modes}, earlier)
+  const terms = settledTerms(
+    {...given, allow: given.allow ?? earlier?.manifest.modes ?? existing?.document.modes},
+    earlier,
+  )
   const was = earlier && openNote(owner.keyring, earlier)
 
   const {joint, ...reading} = existing
@@ -47,7 +50,8 @@ export async function draftUpload(caller: Caller, inForce: InForce, upload: Uplo
     : foundJointTable(owner, inForce, await read(file, given, was), {...terms, invited})
   const {fileColumns, hiddenRows, ...table} = reading.table
   if (earlier && withholdsAnything(owner.keyring, earlier)) requireHeader(reading.table)
-  if (!given.includeHidden) refuseHidden({...table, fileColumns, hiddenRows, names: keptColumns(reading.table).map(({name}) => name)})
+  if (!given.includeHidden)
+    refuseHidden({...table, fileColumns, hiddenRows, names: keptColumns(reading.table).map(({name}) => name)})
   for (const told of table.notices) notice(told)
 
   const wasDescribed = was && schemaIn(earlier, was).columns.some(({figures}) => figures)
@@ -107,7 +111,8 @@ function checkReplace({table, replace = false}: UploadTerms, earlier: CatalogueE
   if (earlier && !replace) {
     throw new InputError(`Table "${table}" exists. To upload a new version of it, add ${option('replace')}.`)
   }
-  if (!earlier && replace) throw new InputError(`There is no table "${table}" to replace. Leave ${option('replace')} out.`)
+  if (!earlier && replace)
+    throw new InputError(`There is no table "${table}" to replace. Leave ${option('replace')} out.`)
 }
 
 async function checkShrinking(given: UploadTerms, {table, segments: [{rows: before}]}: Manifest, rows: number) {
