@@ -9,10 +9,8 @@ import {PrivateKey} from '../../src/mpc/crypto/paillier/private-key.js'
 import {PaillierThreads} from '../../src/mpc/crypto/paillier/threads.js'
 import {shapeOf, splitQuery} from '../../src/search/query/shares.js'
 import {unmask} from '../../src/search/engines/answer/halves.js'
-import {openSeed} from '../../src/search/stored/seed.js'
 import {encryptSegment} from '../../src/search/stored/segment.js'
 import {engineOf} from '../../src/search/engines/registry.js'
-import {indexesOf} from '../../src/search/engines/shares/column-index.js'
 import {Task} from '../../src/search/engines/task.js'
 import {newSession} from './servers.js'
 
@@ -62,18 +60,14 @@ export function rightAnswer({rows, targets, filters = [], band = 1}) {
   return admitted.filter(b => admitted.filter(a => dominates(a, b)).length < band).map(({row}) => row)
 }
 
-export async function upload({widths, rows, text, engine}) {
-  const table = encoded(widths, rows, text)
-  const segment = await encryptSegment(table, {engine, cells: engineOf(engine).cells, tableId: 'table', key, threads})
-  const order = []
-  await segment.writer.vector('order', row => (order.push(row), 0))
-  for (const [j, column] of table.columns.entries()) {
-    for (const [kind, plain] of await indexesOf(column, Uint32Array.from(order))) {
-      segment.streams.set(`column-${j}-${kind}`, await segment.writer.encrypt(`column-${j}-${kind}`, plain))
-    }
-  }
-  return {...segment, layout: {...segment.layout, indexed: true}}
-}
+export const upload = ({widths, rows, text, engine}) =>
+  encryptSegment(encoded(widths, rows, text), {
+    engine,
+    cells: engineOf(engine).ciphertexts,
+    tableId: 'table',
+    key,
+    threads,
+  })
 
 /**
  * Returns the client's answer, the rounds, and what the servers sent each other in the last task.
@@ -122,10 +116,7 @@ export async function query(question) {
     return {made, sent, rounds: outputs[0].rounds, exchanges}
   }
 
-  let from = [
-    {parts: segments.map(({streams}) => ({streams}))},
-    {parts: segments.map(({sealedSeed}) => ({seed: openSeed(sealedSeed, decryptor)}))},
-  ]
+  let from = [{parts: segments.map(({streams}) => ({streams}))}, {parts: segments.map(({seed}) => ({seed}))}]
   if (partitions) {
     const results = []
     for (const hand of (await run(dealMachine, from, false)).made[0]) {

@@ -18,11 +18,11 @@ import {addToBoth, paired} from './lanes.js'
 /** Half of them are still whole blocks. */
 export const lanesFor = (rows: number): number => Math.max(256, 2 ** depthOf(rows))
 
-/** Of layers that move so many planes, and later one vector back. Pairing lanes costs half as much as a product again. */
+/** Of layers that move so many planes, and later one vector back. */
 export const layersWork = (layers: number, lanes: number, planes: number): Work => ({
   exchanges: 2 * layers,
   transfers: (layers * lanes) / 2,
-  products: 0.75 * layers * lanes * (planes + 1),
+  bulk: (layers * lanes * (planes + 1)) / 2,
 })
 
 export const sortWork = (lanes: number, keyBits: number, planes: number): Work =>

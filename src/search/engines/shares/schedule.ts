@@ -3,7 +3,7 @@
  *
  * Nobody knows the size of the answer beforehand. So the loop goes on until its rounds have cost a good part of what
  * sorting, or a search without rounds, would: that is never much more than twice the best choice in hindsight. It changes
- * at once where even half the expected answer would repay that.
+ * at once where the expected answer would repay that.
  */
 import {comparisonWork} from '../../../mpc/circuits/arithmetic.js'
 import {timeOf} from '../../../mpc/circuits/cost.js'
@@ -48,7 +48,7 @@ export function scheduleOf(shape: Shape): Schedule {
   const reaching = (time: number) => leastWhere(rounds => loopTime(rounds) >= time, most)
   const givesUp = Math.min(reaching(whole), Math.max(likely, reaching(PATIENCE * whole)))
   const isRepaid = loopTime(most) - loopTime(givesUp) > whole
-  const afterRounds = loopTime(hoped) >= whole ? 0 : isRepaid ? givesUp : undefined
+  const afterRounds = loopTime(likely) >= whole ? 0 : isRepaid ? givesUp : undefined
   return {
     sortAfter,
     withoutRounds: afterRounds === undefined ? undefined : {afterRounds, method},
