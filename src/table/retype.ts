@@ -108,5 +108,5 @@ function optionsOf(column: Column, {century}: TableOptions): TableOptions {
       : column.type === 'date'
         ? {dateOrder: column.order, century: column.century ?? century ?? FIRST_SHORT_YEAR}
         : {timeFields: column.type === 'time' ? column.twoFields : undefined}
-  return Object.fromEntries(Object.entries(told).filter(([, value]) => value !== undefined))
+  return Object.fromEntries(Object.entries<unknown>(told).filter(([, value]) => value !== undefined))
 }

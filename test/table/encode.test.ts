@@ -107,3 +107,13 @@ test('a row of more than 2,000,000 bytes is refused with its line, unless the lo
 test('broken characters are not mistaken for a collision', async () => {
   expect(new Set(await stored('[{"t":"\\ud800"},{"t":"\\ud801"}]')).size).toBe(1)
 })
+
+test('a schema is written as version 3, and earlier ones open as they are', async () => {
+  const {schema} = await encode('x\n1.5')
+  const column = {name: 'x', type: 'number', width: 4, signed: false, scale: 1, decimal: '.', grouped: false}
+  expect(schema).toEqual({version: 3, names: ['x'], columns: [{...column, incomplete: false}], missing: []})
+  for (const version of [1, 2]) {
+    const earlier = {...schema, version, columns: [column]}
+    expect(schemaShape.parse(earlier)).toEqual(earlier)
+  }
+})

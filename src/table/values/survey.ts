@@ -36,7 +36,7 @@ export class Survey {
 
   /** @param tolerated it stops once there are more strays than this */
   constructor(
-    readonly notation: ValueNotation,
+    public notation: ValueNotation,
     private readonly cells: readonly string[],
     private readonly missing: MissingMarkers,
     tolerated = Infinity,
@@ -94,9 +94,9 @@ export class Survey {
   under(fields: Partial<ValueNotation>): Survey {
     const notation = {...this.notation, ...fields} as ValueNotation
     const movesNone = (field: string) => this.#allZoned && (field === 'zone' || field === 'offset')
-    return Object.keys(fields).every(movesNone)
-      ? Object.assign(this, {notation})
-      : new Survey(notation, this.cells, this.missing)
+    if (!Object.keys(fields).every(movesNone)) return new Survey(notation, this.cells, this.missing)
+    this.notation = notation
+    return this
   }
 
   /** If the only values of very many decimals are 16^-65, as which SAS's zero is exported: the decimals of the others. */

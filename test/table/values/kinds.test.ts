@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import {describe, expect, test} from 'vitest'
 import {withFlags} from '../../../cli/flags/spelling.js'
-import {encodeTable, schemaOf} from '../../../src/table/encode.js'
+import {encodeTable} from '../../../src/table/encode.js'
 import {readTable} from '../../../src/table/read.js'
 import {decodeRow, storedValue} from '../../../src/table/row.js'
 import {schemaShape} from '../../../src/table/schema.js'
