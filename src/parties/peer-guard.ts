@@ -105,11 +105,11 @@ export class PeerGuard {
   }
 
   async #end({peer, reason}: StoredCheck): Promise<void> {
-    await this.#home.remove(FILE)
     clearInterval(this.#poll)
     this.#record = undefined
     this.#hooks.audit?.({peer, reason, isCleared: true})
     this.#hooks.log({level: 'warn', message: 'peer is cleared', details: {peer}})
+    await this.#home.remove(FILE)
   }
 }
 
