@@ -5,7 +5,7 @@ import {Handle} from '../machines/steps.js'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {Connections} from '../src/parties/client/connections.js'
 import {knownTable, type KnownTable} from '../src/parties/client/forecast.js'
-import {byTable, fetchGrantedTables, type GrantedTable} from '../src/parties/client/granted-table.js'
+import {fetchAllGranted, type GrantedTable} from '../src/parties/client/granted-table.js'
 import type {ParsedQuery} from '../src/parties/client/query.js'
 import type {QueryResult} from '../src/parties/client/result.js'
 import {summariseForClient, type TableSummary} from '../src/parties/summary.js'
@@ -33,8 +33,8 @@ export class Client extends JoiningParty {
   }
 
   /** The tables that this client may query now. */
-  async tables(options: Pick<CallOptions, 'signal'> = {}): Promise<TableSummary[]> {
-    return tablesOf(this.config, checkOptions(options, CALL).signal)
+  async tables(options: CallOptions = {}): Promise<TableSummary[]> {
+    return tablesOf(this.config, checkOptions(options, CALL))
   }
 
   query(table: string, options: QueryOptions & AskingFigures): Promise<Figures>
@@ -58,22 +58,24 @@ export class Client extends JoiningParty {
     }
     return {
       query: query as Client['query'],
-      tables: async (options = {}) => call(checkOptions(options, CALL).signal, tablesOf),
+      tables: async (options = {}) =>
+        call(checkOptions(options, CALL).signal, (config, signal) => tablesOf(config, {...options, signal})),
       close,
     }
   }
 }
 
-const tablesOf = async (config: PartyConfig, signal: AbortSignal | undefined): Promise<TableSummary[]> =>
-  (await grantedTables(config, signal)).map(({summary}) => summary)
+const tablesOf = async (config: PartyConfig, {signal, onNotice}: CallOptions): Promise<TableSummary[]> =>
+  (await grantedTables(config, signal, onNotice)).map(({summary}) => summary)
 
 /** @internal Each table that this client may query, and what it knows of the granted parts of some owners, or of all. */
 export function grantedTables(
   config: PartyConfig,
   signal: AbortSignal | undefined,
+  onNotice?: CallOptions['onNotice'],
 ): Promise<{summary: TableSummary; knownOf: (from?: readonly string[]) => KnownTable}[]> {
   return withEndpoint(config, async client => {
-    const tables = byTable(await client.call('c1', signal, stream => fetchGrantedTables(client, stream)))
+    const tables = await client.call('c1', signal, stream => fetchAllGranted(client, stream, onNotice))
     const {bits} = client.deployment.paillier
     return tables.map(parts => ({
       summary: summariseForClient(parts),

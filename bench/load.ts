@@ -28,7 +28,7 @@ let wrong = 0
 async function upload(table: string, n: number): Promise<string[]> {
   const lines = [...generateCsv({dist: 'inde', n, m: 2})]
   await owner.upload(Buffer.from(lines.join('')), {table})
-  for (const card of cards) await owner.grant(card, {table, maxRows: n})
+  for (const card of cards) await owner.grant(card, {table, maxRows: n, budget: 'unlimited'})
   return lines
 }
 

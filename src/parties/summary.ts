@@ -92,8 +92,7 @@ export function summarise(manifest: Manifest, columns: ColumnSummary, grants: re
 }
 
 /** @param parts those of one table that the client is granted */
-export function summariseForClient(granted: GrantedTable | readonly GrantedTable[]): TableSummary {
-  const parts = [granted].flat()
+export function summariseForClient(parts: readonly GrantedTable[]): TableSummary {
   const {manifest, schema, owners} = parts[0]!
   const grants = parts.map(({grant, spent, owner, schema}) => ({
     ...summariseGrant(grant, spent),

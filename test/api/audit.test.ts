@@ -36,16 +36,16 @@ test("both logs say how each query ended and what it could release, and C1's wha
   await owner.delete(table)
 
   const [c1, c2] = [await owner.audit({verify: true}), await owner.audit({server: 'c2'})]
-  const brief = ({queries}) => queries.map(({outcome, ended, maxRows}) => [outcome, ended, maxRows].join(' ').trim())
+  const outline = ({queries}) => queries.map(({outcome, ended, maxRows}) => [outcome, ended, maxRows].join(' ').trim())
   const answered = ['admitted answered 1', ...Array(4).fill('admitted answered 4')]
-  expect(brief(c1)).toEqual([...answered, 'refused refused 4', 'admitted cancelled 1'])
-  expect(brief(c2)).toEqual([...answered, 'refused', 'admitted cancelled 1'])
+  expect(outline(c1)).toEqual([...answered, 'refused refused 4', 'admitted cancelled 1'])
+  expect(outline(c2)).toEqual([...answered, 'refused', 'admitted cancelled 1'])
   expect(c2.queries.map(({query}) => query)).toEqual(c1.queries.map(({query}) => query))
   expect(c2.queries.map(({rows}) => rows)).toEqual([1, 2, 2, 2, 2, undefined, 0])
   expect(c1.changes).toMatchObject([
     {action: 'upload', table, tableVersion: 1, rows: 4},
     {action: 'grant', name: 'alice'},
-    {action: 'new version', tableVersion: 2},
+    {action: 'replace', tableVersion: 2},
     {action: 'grant', name: '=1+1', quota: 5, maxRows: 1},
     {action: 'revoke', name: '=1+1'},
     {action: 'revoke', name: 'alice'},
@@ -58,7 +58,7 @@ test("both logs say how each query ended and what it could release, and C1's wha
 
   expect(auditLines(c1)).toContain(`${client}  =1+1  patients (version 2)  fssp  admitted, answered, at most 1 row\n`)
   expect(summaryLines(c1)).toContain('=1+1  patients  2 asked, 1 answered, 0 refused, at most 1 row\n')
-  expect(summaryCsv(c1)).toMatch(/^client,name,table,queries,answered,refused,rows,first,last\r?\n/)
+  expect(summaryCsv(c1)).toMatch(/^client,name,table,queries,answered,refused,rows,first,last,epsilon\r?\n/)
   expect(summaryCsv(c1)).toContain(`${client},'=1+1,patients,2,1,0,1,${c1.queries[0].time},${c1.queries[6].time}`)
   expect(auditCsv(c1)).toContain(`,query,${client},'=1+1,patients,2,`)
   expect(auditCsv(c1).trimEnd().split('\n')).toHaveLength(1 + 7 + 7)
@@ -75,7 +75,7 @@ test('a server that rewinds its own log, head and all, is shown up by the other 
     }
     running[role] = await serve(role)
   }
-  const verify = () => owner.audit({verify: true})
+  const verify = async () => (await owner.audit({verify: true})).queries
 
   await alice.query(table, QUESTION)
   for (const role of ['c1', 'c2'] as const) await copyLog(role, role, `${role}-early`)
@@ -95,7 +95,7 @@ test('a server that rewinds its own log, head and all, is shown up by the other 
   expect(await verify()).toHaveLength(3)
   await copyLog('c1', 'c1-late', 'c1')
   await expect(verify()).rejects.toMatchObject({exitCode: 2, message: expect.stringContaining('an earlier check saw')})
-  expect(await owner.audit({verify: true, since: '9999-01-01'})).toEqual([])
+  expect((await owner.audit({verify: true, since: '9999-01-01'})).queries).toEqual([])
 })
 
 test("replicas' logs are checked together, and a changed line at one of them shows", async () => {
@@ -111,7 +111,7 @@ test("replicas' logs are checked together, and a changed line at one of them sho
   await serve('c2')
   await expect(owner.audit({verify: true})).rejects.toThrow(/is missing, though C1 answered it/)
   await serve('c2', {}, 'replica')
-  expect(await owner.audit({verify: true, server: 'c2'})).toHaveLength(3)
+  expect((await owner.audit({verify: true, server: 'c2'})).queries).toHaveLength(3)
 
   const file = join(home('replica/audit'), readdirSync(home('replica/audit'))[0]!)
   writeFileSync(file, readFileSync(file, 'utf8').replace('"rows":2', '"rows":1'))

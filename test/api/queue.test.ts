@@ -34,7 +34,7 @@ test('a query waits its turn and is told so, and is checked and charged only whe
   await expect(expiring.answer).rejects.toThrow(/grant expired/)
   expect(onNotice.mock.calls).toEqual([[expect.stringContaining('waits its turn')]])
   expect(onProgress).toHaveBeenCalledWith({phase: 'queued', rounds: 0, ahead: 2})
-  const log = (await owner.audit()).map(({name, outcome}) => `${name} ${outcome}`)
+  const log = (await owner.audit()).queries.map(({name, outcome}) => `${name} ${outcome}`)
   expect(log.sort()).toEqual(['alice admitted', 'bob admitted', 'carol grant expired'])
   vi.useRealTimers()
 })

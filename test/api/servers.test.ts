@@ -9,6 +9,7 @@ import {MemoryTransport} from '../../src/net/transport/memory.js'
 import {MultiplexedStream} from '../../src/net/channel/stream.js'
 import {emptyDeployment, holdNextTask, runningDeployment} from '../support/in-process.js'
 import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
+import {freePort} from '../support/ports.js'
 import {forceSchedule} from '../support/schedules.js'
 
 const table = 'patients'
@@ -25,7 +26,7 @@ test('with no queue, past its limit C1 turns a query away without charging it, a
   await expect(long).rejects.toThrow('changed my mind')
   await cancelled
   expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
-  expect(await owner.audit()).toHaveLength(2)
+  expect((await owner.audit()).queries).toHaveLength(2)
 })
 
 test("one client gets at most half of C1's places, and is not charged for a query past them", async () => {
@@ -45,7 +46,7 @@ test("one client gets at most half of C1's places, and is not charged for a quer
   user.abort()
   await Promise.all([long, cancelled])
   expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
-  expect(await owner.audit()).toHaveLength(3)
+  expect((await owner.audit()).queries).toHaveLength(3)
 })
 
 test('a time limit ends the query as unavailable', async () => {
@@ -112,6 +113,24 @@ test('a second C1 refuses to start while the first drains, and then knows of its
   await drained
   await serve('c1')
   await expect(alice.query(table, QUESTION)).rejects.toMatchObject({exitCode: 3})
+})
+
+test("with a socket between the servers, none of their own traffic crosses the broker, but another replica's does", async () => {
+  const transport = new MemoryTransport()
+  const {owner, serve, newClient, home} = await emptyDeployment(transport)
+  const place = `127.0.0.1:${await freePort()}`
+  await Promise.all([serve('c2', {listen: place}), serve('c1', {direct: place})])
+  const alice = await newClient('alice')
+  await owner.upload(PATIENTS, {table})
+  await owner.grant(alice.card, {table})
+  const publish = vi.spyOn(transport, 'publish')
+  const crossed = () => publish.mock.calls.some(([subject]) => /^(c1\.c2|c2\.c1)\./.test(subject))
+  expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
+  expect(crossed()).toBe(false)
+
+  cpSync(home('c2'), home('replica'), {recursive: true})
+  await serve('c2', {}, 'replica')
+  while (!crossed()) expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
 })
 
 test('while one replica of C2 drains, another takes the next query', async () => {

@@ -79,3 +79,28 @@ test('a C1 that never starts it is asked three times at most', async () => {
   await expect(alice.query(table, QUESTION)).rejects.toThrow('C2 is busy.')
   expect(sent.mock.calls.filter(([, {type}]) => type === 'query')).toHaveLength(3)
 })
+
+test('a row that is forged in one bit, by either server, is an error of which neither server hears', async () => {
+  const {alice, logs} = await runningDeployment()
+  const {load} = Task.prototype
+  for (const role of ['c1', 'c2']) {
+    // A bit of every row's number, in this server's share.
+    const forging = spy(Task.prototype, 'load').mockImplementation(async function () {
+      const inputs = await load.call(this)
+      const {text} = inputs.rows
+      if (inputs.server.role !== role) return inputs
+      const gather = rows => {
+        const records = text.gather(rows)
+        for (let at = 0; at < records.words.length; at += records.width) records.words[at] ^= 1 << 20
+        return records
+      }
+      return {...inputs, rows: {...inputs.rows, text: {count: text.count, width: text.width, gather}}}
+    })
+    await expect(alice.query(table, QUESTION)).rejects.toMatchObject({
+      code: 'CHEATING',
+      message: expect.stringContaining('tag'),
+    })
+    forging.mockRestore()
+  }
+  expect(logs.filter(({level}) => level !== 'info')).toEqual([])
+})

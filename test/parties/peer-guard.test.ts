@@ -2,10 +2,9 @@
 import {existsSync} from 'node:fs'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {C1, C2, status} from '../../api/index.js'
-import {readAudit} from '../../api/audit.js'
-import {configOf} from '../../api/party.js'
 import {CheatingError} from '../../src/base/errors.js'
 import {MemoryTransport} from '../../src/net/transport/memory.js'
+import {C1Query} from '../../src/parties/c1/query.js'
 import {CLIENT_TO_C1} from '../../src/parties/messages.js'
 import {Task} from '../../src/search/engines/task.js'
 import {auditLines} from '../../src/show/output/audit.js'
@@ -69,7 +68,7 @@ test.each([
   expect(await new Server(at(honest)).clear()).toMatchObject({reason: expect.stringContaining(cause)})
   expect((await ask()).rows).toEqual(ANSWER)
   expect((await status(at('alice'))).ok).toBe(true)
-  const report = await readAudit(configOf('owner', at('owner')), {server: honest, verify: true})
+  const report = await parties.owner.audit({server: honest, verify: true})
   expect(report.failedChecks).toMatchObject([{peer}, {peer, isCleared: true}])
   expect(auditLines(report)).toContain(`check failed  ${cause}`)
 })
@@ -101,4 +100,12 @@ test('a client cannot have one server refuse the other by saying that it cheats'
   release()
   spy.mockRestore()
   expect((await parties.alice.query(table, QUESTION)).rows).toEqual(ANSWER)
+})
+
+test('the client hears from C2 itself that C1 was caught, though C1 keeps silent', async () => {
+  const {alice} = await runningDeployment()
+  const end = vi.spyOn(C1Query.prototype, 'end').mockReturnValue()
+  onTestFinished(() => end.mockRestore())
+  catchPeerAt('c2')
+  await expect(alice.query(table, {...QUESTION, timeout: 20})).rejects.toMatchObject({code: 'CHEATING', party: 'c1'})
 })

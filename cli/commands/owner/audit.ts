@@ -1,6 +1,6 @@
 import {Flags} from '@oclif/core'
 import {count} from '../../../src/base/text/wording.js'
-import {partyFlags, partyOptions} from '../../flags/home.js'
+import {partyFlags} from '../../flags/home.js'
 import {jsonFlag} from '../../flags/kinds.js'
 import {OwnerCommand} from '../../owner-command.js'
 import {AUDIT} from '../../../api/audit-options.js'
@@ -24,14 +24,7 @@ export default class Audit extends OwnerCommand {
     const {flags} = await this.parse(Audit)
     const options = optionsOf(AUDIT, flags)
     const {server, verify, summary, csv} = {...flags, ...options}
-    const [{readAudit}, {configOf}] = await Promise.all([
-      import('../../../api/audit.js'),
-      import('../../../api/party.js'),
-    ])
-    const report = await readAudit(configOf('owner', partyOptions(flags, this.config)), {
-      ...options,
-      ...this.attended(),
-    })
+    const report = await (await this.owner(flags)).audit({...options, ...this.attended()})
     const {auditCsv, auditLines, summaryCsv, summaryLines} = await import('../../../src/show/output/audit.js')
     if (verify) {
       const entries = count(report.queries.length + report.changes.length, 'record')
