@@ -40,7 +40,7 @@ export class Client extends JoiningParty {
   query(table: string, options: QueryOptions & AskingFigures): Promise<Figures>
   query(table: string, options: QueryOptions): Promise<Answer>
   async query(table: string, options: QueryOptions): Promise<Answer | Figures> {
-    return ask(this.config, table, checked(table, options))
+    return (await resultOf(this.config, table, checked(table, options))).answer
   }
 
   /** What each party would learn from this query, and how long it would take. It is not asked, and spends no quota. */
@@ -54,7 +54,7 @@ export class Client extends JoiningParty {
     const {call, close} = await holdEndpoint(this.config)
     async function query(table: string, given: QueryOptions): Promise<Answer | Figures> {
       const options = checked(table, given)
-      return call(options.signal, (config, signal) => ask(config, table, {...options, signal}))
+      return (await call(options.signal, (config, signal) => resultOf(config, table, {...options, signal}))).answer
     }
     return {
       query: query as Client['query'],
@@ -92,13 +92,6 @@ function namedIn(from: readonly string[] | undefined, parts: readonly GrantedTab
 function checked(table: string, options: QueryOptions): QueryOptions {
   checkArgument('table', table, z.string())
   return checkOptions(options, QUERY)
-}
-
-/** @internal */
-export async function ask(config: PartyConfig, table: string, options: QueryOptions): Promise<Answer> {
-  const {answer, schema} = await resultOf(config, table, options)
-  options.onSchema?.(schema)
-  return answer as Answer
 }
 
 /** @internal */

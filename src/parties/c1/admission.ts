@@ -3,7 +3,7 @@ import {hashOf} from '../../base/document.js'
 import {InputError, RefusedError, UnavailableError} from '../../base/errors.js'
 import {option} from '../../base/text/option-names.js'
 import {quote} from '../../base/text/wording.js'
-import {manifestsOf, type Header} from '../../search/query/header.js'
+import type {Header} from '../../search/query/header.js'
 import {modeOf} from '../../search/query/modes.js'
 import type {Plan} from '../../search/query/plan.js'
 import {allowedPlan} from '../../trust/access/allowed-plan.js'
@@ -128,7 +128,7 @@ function namedBy(from: readonly string[] | undefined, all: readonly ListedPart[]
 }
 
 function askedBy(header: Header, all: readonly ListedPart[]): readonly ListedPart[] {
-  const hashes = manifestsOf(header)
+  const hashes = header.manifests
   const asked = all.filter(({entry}) => hashes.includes(hashOf(entry.manifest)))
   if (asked.length === hashes.length) return asked
   throw new UnavailableError('The query was encoded for another version of the table. Ask again.', undefined, {

@@ -2,7 +2,6 @@
 import {hashOf, hashOfBytes, toBytes} from '../../base/document.js'
 import {InputError, RefusedError, UnavailableError} from '../../base/errors.js'
 import {mostPartitions} from '../../search/partitions/partitioning.js'
-import {manifestsOf} from '../../search/query/header.js'
 import type {Plan} from '../../search/query/plan.js'
 import {queryShareBytes} from '../../search/query/shares.js'
 import {allowedPlan} from '../../trust/access/allowed-plan.js'
@@ -49,7 +48,7 @@ export class C2Admission {
 
   /** A query starts on versions that C2's own lists name, and then keeps them. Each task checks the grants again. */
   async issueTicket(clientKey: string, request: TicketRequest): Promise<Ticket> {
-    const manifests = manifestsOf(request.header)
+    const {manifests} = request.header
     if (request.grants.length !== manifests.length) throw new InputError('The query needs one grant for each part.')
     for (const [at, grant] of request.grants.entries()) {
       const owner = this.#lists.cardOf(grantorOf(this.#c2.deployment, grant))
