@@ -58,7 +58,7 @@ export class Client extends JoiningParty {
     }
     return {
       query: query as Client['query'],
-      tables: async (options = {}) =>
+      tables: async (options: CallOptions = {}) =>
         call(checkOptions(options, CALL).signal, (config, signal) => tablesOf(config, {...options, signal})),
       close,
     }

@@ -35,7 +35,7 @@ const ranTooLong = ({context: {work}}: {context: Context}) =>
 
 const notTaken = () => new UnavailableError('The client did not take its result in time.', 'client')
 
-const valueIn = <Value>(event: AnyEventObject) => (event['output'] as Handle<Value>).value
+const valueIn = (event: AnyEventObject) => (event['output'] as Handle<unknown>).value
 
 const loadedIn = ({last}: Context) => last.value as LoadedQuery
 
@@ -56,8 +56,8 @@ export const c1QueryMachine = setup({
   },
   guards: {
     childFailed,
-    mustWait: ({event}) => valueIn<QueuedQuery>(event).mustWait,
-    isPartitioned: ({event}) => valueIn<LoadedQuery>(event).partitioning !== undefined,
+    mustWait: ({event}) => (valueIn(event) as QueuedQuery).mustWait,
+    isPartitioned: ({event}) => (valueIn(event) as LoadedQuery).partitioning !== undefined,
     lostItsGrant: ({event}) => event.error instanceof RefusedError,
   },
   actions: {

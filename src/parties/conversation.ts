@@ -61,7 +61,8 @@ export class Conversation<
   end(thrown?: unknown): void {
     if (thrown === undefined) {
       this.#onEnd('answered')
-      return this.stream.close()
+      this.stream.close()
+      return
     }
     const error = this.context.guard.judge(thrown)
     const wasCancelled = this.#wasAbandoned && !isCheating(error)

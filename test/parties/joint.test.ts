@@ -115,7 +115,7 @@ test("an owner and C1 together cannot keep another's revoked grant alive with a 
 
   const [{manifest, grant}] = credentials.parts
   const south = await endpoint('owner', 'south')
-  const {signature, ...own} = (await loadCatalogue(south))!.list
+  const own = {...(await loadCatalogue(south))!.list, signature: undefined}
   const vouching = {manifests: [hashOf(manifest)], grants: [hashOf(grant)], grantNumbers: [grant.number]}
   const list = south.keyring.sign({...own, serial: 99, ...vouching})
   const parts = [{...credentials.parts[0], list}]

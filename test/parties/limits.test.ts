@@ -98,8 +98,8 @@ test('epsilon is spent before any work and never refunded, and figures come with
   const heads = []
   for (const where of [['x<0'], ['x<200']]) {
     const hand = await byHand(parties, alice, {table, question: {mean: ['x'], epsilon: 0.1, where}})
-    const {attempt, cost, ...head} = await hand.submit(await hand.getTicket())
-    heads.push({...head, rounds: cost.rounds})
+    const {cost, ...head} = await hand.submit(await hand.getTicket())
+    heads.push({...head, attempt: '', rounds: cost.rounds})
   }
   expect(heads[0]).toEqual(heads[1])
   expect(Object.keys(await ask({count: true, epsilon: 0.5})).sort()).toEqual(
