@@ -53,6 +53,14 @@ describe.concurrent('a broker', () => {
     expect(await store.list('')).toEqual(['a'])
   })
 
+  test('that has turned JetStream off is named as such', async context => {
+    const broker = await brokerFor(context)
+    const store = await JetStreamStore.open(await connectFor(context, broker.url))
+    // As after a full disk, nobody answers at the stream's subjects or at JetStream's own.
+    Object.assign(store['blobs'].stream.manager.streams, {prefix: 'off'})
+    await expect(store.list('')).rejects.toThrow(/does not have JetStream on\. .*restarted/)
+  })
+
   test('that cannot sync is refused as a store, by its version', async context => {
     const old = createServer(socket => {
       socket.write(`INFO {"proto":1,"headers":true,"max_payload":1048576,"version":"2.9.10"}\r\n`)
