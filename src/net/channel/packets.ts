@@ -3,7 +3,7 @@
  * 7.5). A packet is a length (4 bytes), a tag and a ciphertext.
  *
  * TLS's own records are not used for the data. They hold 16 KB at most, and Node copies each several times on its way
- * through JavaScript, which took half of a query's time.
+ * through JavaScript, which makes a mid-sized query a quarter slower.
  */
 import {Duplex} from 'node:stream'
 import type {TLSSocket} from 'node:tls'
