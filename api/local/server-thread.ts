@@ -36,7 +36,8 @@ export class ServerThread {
     this.#on('failed', ({reason}) => onFailure(decodeReason(reason, role)))
     this.#on('observation', ({observation}) => observer?.(observation))
     this.#on('log', ({entry}) => {
-      if (entry.level === 'error') onFailure(new Error(`${name}: ${entry.message}: ${entry.details['bug'] ?? ''}`))
+      const {level, message, details} = entry
+      if (level === 'error') onFailure(new Error(`${name}: ${message}: ${details['bug'] ?? details['reason'] ?? ''}`))
     })
     this.card = new Promise(resolve => this.#on('card', ({card}) => resolve(card)))
     this.#ready = new Promise(resolve => this.#on('ready', resolve))

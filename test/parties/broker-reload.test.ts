@@ -1,4 +1,4 @@
-import {cpSync, readFileSync, writeFileSync} from 'node:fs'
+import {chmodSync, cpSync, readFileSync, writeFileSync} from 'node:fs'
 import {dirname, join} from 'node:path'
 import {describe, expect, test} from 'vitest'
 import {Owner} from '../../api/index.js'
@@ -12,12 +12,13 @@ import {natsServerPath, oldestNatsServerPath} from '../support/nats-server.js'
 import {scratch} from '../support/scratch.js'
 
 const oldest = await oldestNatsServerPath()
-const quiet = {onWarning: () => {}}
 
 function stored() {
   const folder = scratch()
   cpSync('test/fixtures/deployment', folder, {recursive: true})
-  return {folder, owner: new Owner({home: join(folder, 'owner'), ...quiet})}
+  // Git keeps no such mode.
+  for (const home of ['owner', 'c1']) chmodSync(join(folder, home, 'secrets.json'), 0o600)
+  return {folder, owner: new Owner({home: join(folder, 'owner')})}
 }
 
 /** Points the configuration at the test's own port and store. */
@@ -41,7 +42,7 @@ describe.each([await natsServerPath(), ...(oldest ? [oldest] : [])])('%s', binar
     await broker.kill()
     cpSync(join(folder, 'broker'), broker.storeDir, {recursive: true})
     await broker.restart()
-    const {deployment, keyring} = await enrolmentOf(new FolderHome(join(folder, 'c1'), quiet), 'c1')
+    const {deployment, keyring} = await enrolmentOf(new FolderHome(join(folder, 'c1')), 'c1')
     const warnings: string[] = []
     const onWarning = (warning: string) => warnings.push(warning)
     const nats = await connectFor(context, broker.url, {
