@@ -1,6 +1,6 @@
 /** What the owner can say of the broker's configuration. */
 import {z} from 'zod'
-import {BROKER_SETTINGS} from '../src/parties/owner/broker-config.js'
+import {BROKER_SETTINGS} from '../src/net/transport/broker-settings.js'
 import {cardOrPath} from './owner-options.js'
 
 export const BROKER = {

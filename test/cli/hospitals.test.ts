@@ -21,7 +21,8 @@ test("the manual's commands for several owners give the skyline of all their row
     const service = spawn('sh', shell(line), options)
     onTestFinished(() => void service.kill('SIGKILL'))
     return new Promise((resolve, reject) => {
-      for (const output of [service.stdout, service.stderr]) output.on('data', text => /ready\n/.test(text) && resolve(0))
+      for (const output of [service.stdout, service.stderr])
+        output.on('data', text => /ready\n/.test(text) && resolve(0))
       service.on('exit', () => reject(new Error(`${line} has ended`)))
     })
   }

@@ -4,9 +4,9 @@ import {fingerprintOf, type Card} from '../../trust/access/card.js'
 import type {Deployment} from '../../trust/access/deployment.js'
 import {document, hashOf} from '../../base/document.js'
 import {InputError} from '../../base/errors.js'
-import {flag, type Options} from '../../base/options/declare.js'
 import {option} from '../../base/text/option-names.js'
 import {CALLOUT_SECONDS} from '../../net/transport/auth-callout.js'
+import type {BrokerSettings} from '../../net/transport/broker-settings.js'
 import {issuerKeyOf} from '../../net/transport/nkey.js'
 import type {Permissions} from '../../net/transport/permissions.js'
 import {permissionsOf} from '../broker-permissions.js'
@@ -15,23 +15,6 @@ import {FILES, load, save} from '../../trust/homes/home.js'
 import {brokerServers} from '../../net/transport/broker-url.js'
 
 const NATS_PORT = '4222'
-
-/** Each that is left out is as it was when last given. */
-export const BROKER_SETTINGS = {
-  store: flag(z.string(), 'Where the broker keeps the encrypted tables. Needed the first time.', {value: 'DIR'}),
-  /** PEM files on the broker's machine, with which it then insists on TLS. */
-  tls: z.strictObject({cert: z.string(), key: z.string()}).optional(),
-  sync: flag(z.boolean(), 'Flush each write to the disk, as by default. Without it a power cut can lose every table.', {
-    negatable: true,
-  }),
-  include: flag(
-    z.string(),
-    "A file beside nats.conf with the operator's own settings, which override the printed ones.",
-    {value: 'FILE'},
-  ),
-  reset: flag(z.boolean(), 'Forget the flags that were given before.'),
-}
-type BrokerSettings = Options<typeof BROKER_SETTINGS>
 
 const settingsShape = document('skyline/broker-settings', {
   store: z.string(),
