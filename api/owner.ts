@@ -12,14 +12,16 @@ import {ownCopy, tableIn} from '../src/parties/owner/in-force.js'
 import {requireConsent} from '../src/parties/owner/options.js'
 import {downloaded, type DownloadedTable} from '../src/parties/owner/download.js'
 import {draftReport, noticesOnGrant, noticesOnUpload, tableReport} from '../src/parties/owner/reports.js'
-import {loadSource, type Finished, type Request} from '../src/parties/owner/steps.js'
+import type {Finished, Request} from '../src/parties/owner/steps.js'
 import {encodeVersion, type RowCounts} from '../src/parties/owner/versions/draft.js'
 import type {Edit} from '../src/parties/owner/versions/revision.js'
 import {draftUpload, type Upload} from '../src/parties/owner/versions/upload.js'
 import type {GrantSummary, TableSummary} from '../src/parties/summary.js'
+import {loadSource} from '../src/table/formats/source.js'
 import {fetchSpending} from '../src/trust/audit/fetched-log.js'
 import {fingerprintOf, type Card} from '../src/trust/access/card.js'
 import {isFounder, type Deployment} from '../src/trust/access/deployment.js'
+import {isOfOldFormat} from '../src/trust/access/manifest.js'
 import {enrolmentOf, makeIdentity, type Enrolment} from '../src/trust/homes/enrolment.js'
 import {readCard} from '../src/trust/homes/public-file.js'
 import {readAudit, type AuditOptions, type AuditReport} from './audit.js'
@@ -208,9 +210,10 @@ export class Owner {
   /** A server's audit log, oldest first: the queries and refusals, this owner's changes, and the sums for each client. */
   async audit(options: AuditOptions = {}): Promise<AuditReport> {
     const report = await readAudit(this.#config, options)
-    await withOwnerSession(this.#config, pick(CALL, options), async session =>
-      session.migrate(await ownCopy(session.call.owner)),
-    )
+    const inForce = await ownCopy(await this.#enrolment())
+    if (inForce.catalogue?.tables.some(({manifest}) => isOfOldFormat(manifest))) {
+      await withOwnerSession(this.#config, pick(CALL, options), session => session.migrate(inForce))
+    }
     return report
   }
 

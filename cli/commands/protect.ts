@@ -35,8 +35,6 @@ export default class Protect extends SkylineCommand {
       newPassphrase: flags.change
         ? () => readPassphrase('New passphrase', {variable: 'SKYLINE_NEW_PASSPHRASE_FILE', isNew: true})
         : undefined,
-      // The files are about to be written afresh, for their owner alone.
-      onWarning: () => undefined,
     })
     if (flags.remove) this.notice(`The secrets in ${home} are in the clear.`)
     else if (flags.change) this.notice('The passphrase is changed. Earlier back-ups still open with the old one.')

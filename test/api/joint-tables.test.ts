@@ -6,8 +6,11 @@ import {badInput, contentsOf, noticesOf} from '../support/wards.js'
 const LEAST = {min: ['age', 'cost']}
 const csv = (text: string) => Buffer.from(text)
 
-const expected = (question: object, rows = UNION) =>
-  expectedRows(rows, question)
+const expected = (question, rows = UNION) =>
+  expectedRows(
+    rows.map(({age, cost}) => ({age, cost: cost && 100 * cost})),
+    {...question, near: {age: question.near.age, cost: 100 * question.near.cost}},
+  )
     .map(row => `${rows[row - 1].owner} ${rows[row - 1].age}`)
     .sort()
 
@@ -17,7 +20,7 @@ test('one query searches all parts, and returns the true answer of their union',
   expect(agesOf(answer)).toEqual(['east -5', 'owner 30', 'owner 60', 'south 40', 'south 90'])
   expect(answer).toMatchObject({columns: ['ward', 'age', 'cost'], owners: ['east', 'owner', 'south'], stats: {n: 8}})
 
-  for (const question of [{max: ['age', 'cost']}, {near: {age: 50, cost: 5}}, {...LEAST, band: 2}]) {
+  for (const question of [{near: {age: 999, cost: 99_999}}, {near: {age: 50, cost: 5}}, {near: {age: -9, cost: 0}, band: 2}]) {
     for (const protocol of ['fssp', 'pruned']) {
       expect(agesOf(await doctor.query(table, {...question, protocol}))).toEqual(expected(question))
     }
@@ -80,7 +83,7 @@ test("one owner's lost part stops only the queries that name it", async () => {
 
 test('a file that does not fit is refused with a remedy that works, and is never rounded', async () => {
   const {north, south, east, doctor, newOwner} = await invitedHospitals()
-  await expect(south.contribute(FILES.south, {table})).rejects.toMatchObject({exitCode: 2, options: ['rename']})
+  await expect(south.contribute(FILES.south, {table})).rejects.toMatchObject(badInput('`rename'))
   await south.contribute(FILES.south, {table, rename: {years: 'age'}})
   await expect(south.contribute(FILES.south, {table})).rejects.toMatchObject({exitCode: 2, options: ['replace']})
   await south.contribute(FILES.south, {table, replace: true})

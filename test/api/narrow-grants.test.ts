@@ -298,6 +298,8 @@ test('a filter that excludes a text that no row has, or has in another letter ca
   await expect(grant('diagnosis!=guot')).rejects.toMatchObject(badInput('Did you mean "gout"?'))
   await expect(grant('diagnosis not in gout,asthma')).rejects.toMatchObject(badInput('No row has "asthma"'))
   expect((await owner.list())[0].grants).toEqual([])
+  await owner.append([{...WARDS[0], id: 'P-9', ward: 'a'}], {table})
+  await expect(grant('ward=B')).rejects.toMatchObject(badInput(/`ignoreCase.*That is for "owner upload"/))
 })
 
 test('a filter that excludes withholds each value that first appears after it, until it is set again', async () => {

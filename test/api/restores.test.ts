@@ -47,12 +47,13 @@ test('a C1 that is restored with its store serves no erased row, and the owner m
 })
 
 test('a ticket from before a revocation is of no use at a restored C1', async () => {
-  const {owner, alice, c1, serve, backUp} = await granted()
+  const {owner, alice, c1, serve, backUp, store} = await granted()
   const issuing = vi.spyOn(C2Admission.prototype, 'issueTicket')
   onTestFinished(() => issuing.mockRestore())
   await alice.query(table, YOUNGEST)
   issuing.mockReturnValueOnce(issuing.mock.results[0].value)
   backUp('c1')
+  store.delete = async () => {}
   await owner.revoke('alice', {table})
   await c1.kill()
   await serve('c1', {}, 'c1.old')

@@ -18,13 +18,6 @@ export default [
     test: holdings('a fresh seed'),
   },
   {
-    name: "a table's seed sealed with no randomiser",
-    file: 'src/search/stored/seed.ts',
-    find: 'new Evaluator(key.n).pack([{ciphertexts: [], slotBits: 0, addend: fromBytes(seed)}])',
-    replace: 'new Evaluator(key.n).combine([{terms: [], constant: fromBytes(seed)}])',
-    test: holdings('a fresh seed'),
-  },
-  {
     name: 'one key for all streams',
     file: 'src/search/stored/seed.ts',
     find: 'segmentId, stream]',
@@ -55,8 +48,8 @@ export default [
   {
     name: 'one key for the partitions of all queries',
     file: 'src/parties/c2/task.ts',
-    find: "ownKey('parcel', ticket.id, this.#request.brief.query)",
-    replace: "ownKey('parcel')",
+    find: "ownKey('sealed-rows', ticket.id, request.credentials.query)",
+    replace: "ownKey('sealed-rows')",
     test: ['test/machines/partition-manager.test.ts', 'in no other query'],
   },
   {

@@ -1,6 +1,6 @@
 /** An owner, the founder, and an owner with one server each try for another's part, with all that they hold. */
 import {expect, test} from 'vitest'
-import {hashOf, toBytes} from '../../src/base/document.js'
+import {hashOf, toBytes, toText} from '../../src/base/document.js'
 import {xorKeystream} from '../../src/mpc/crypto/aes.js'
 import {SealingKey} from '../../src/mpc/crypto/sealing-key.js'
 import {TableStore} from '../../src/parties/c1/table-store.js'
@@ -20,7 +20,7 @@ import {StorageKey} from '../../src/trust/access/storage-key.js'
 import {AccessLists} from '../../src/trust/homes/access-lists.js'
 import {loadHeldKeys} from '../../src/trust/homes/held-keys.js'
 import {pinOwners} from '../../src/trust/homes/pinned-owners.js'
-import {agesOf, FILES, hospitals, table} from '../support/hospitals.js'
+import {agesOf, FILES, hospitals, invitedHospitals, table} from '../support/hospitals.js'
 import {contentsOf} from '../support/wards.js'
 
 const NEVER = new AbortController().signal
@@ -182,4 +182,14 @@ test("a client refuses another key under an owner's name, even if the founder ha
   expect(await pinOwners(client, [south.card])).toEqual([])
   for (const name of ['south', 'owner'])
     await expect(pinOwners(client, [{...east.card, name}])).rejects.toThrow('has pinned')
+})
+
+test('each joint table has a key of its own, which no server and no client is given', async () => {
+  const {north, south, endpoint, catalogueOf, home} = await invitedHospitals()
+  await north.upload(FILES.owner, {table: 'other', with: [south.card]})
+  const owner = await endpoint('owner')
+  const joints = (await catalogueOf('owner')).tables.map(({joint}) => openJointTable(owner, joint!))
+  const keys = joints.flatMap(joint => [joint.membersKey, schemaKeyOf(joint)]).map(toText)
+  expect(new Set(keys).size).toBe(4)
+  expect(keys.filter(key => contentsOf(home('')).includes(key))).toEqual([])
 })

@@ -1,7 +1,6 @@
 /** The steps of the `owner` machine up to a change that is ready to commit. Each takes what the last one returned. */
-import {buffer} from 'node:stream/consumers'
 import {SkylineError} from '../../base/errors.js'
-import type {TableSource} from '../../table/read.js'
+import {loadSource} from '../../table/formats/source.js'
 import type {Table} from '../../table/table.js'
 import {entryOf, type CatalogueEntry, type SeedKeyEntry} from '../../trust/access/catalogue.js'
 import type {Change} from './changes.js'
@@ -61,9 +60,6 @@ export async function readFile({call, request}: Asked): Promise<Asked> {
   if (request.type !== 'revise' || !('file' in request.edit)) return {call, request}
   return {call, request: {...request, edit: {...request.edit, file: await loadSource(request.edit.file)}}}
 }
-
-export const loadSource = async (source: TableSource): Promise<TableSource> =>
-  'path' in source && source.path === '-' ? {bytes: await buffer(process.stdin)} : source
 
 export const hasFile = ({request}: Asked): boolean =>
   request.type === 'upload' || (request.type === 'revise' && 'file' in request.edit)

@@ -69,10 +69,10 @@ export class FolderHome extends Folder implements Home {
     await (this.#tidied ??= this.removeDrafts())
     const stored = await super.read(name)
     if (!stored) return undefined
-    const file = decode(protectedShape, stored)
-    if (!file && (await this.isReadableByOthers(name))) {
+    if (await this.isReadableByOthers(name)) {
       throw new DiskError(`${this.pathOf(name)} holds secret keys, and other users can read it. Run "chmod 600" on it.`)
     }
+    const file = decode(protectedShape, stored)
     if (!file) return stored
     const plain = (await this.#currentKey())?.open(name, file)
     if (!plain) throw new DiskError(`${this.pathOf(name)} is damaged, or was protected together with other secrets.`)

@@ -10,13 +10,14 @@ import {canonical, decode, hashOf, hashOfBytes, newId, toBytes, toText} from '..
 import {grantShape} from '../../../src/trust/access/grant.js'
 import {Keyring, makeSecrets, secretsShape} from '../../../src/trust/access/keyring.js'
 import {manifestShape} from '../../../src/trust/access/manifest.js'
-import {openTicket, sealTicket} from '../../../src/trust/access/ticket.js'
+import {newTicket, openTicket, sealTicket} from '../../../src/trust/access/ticket.js'
 import * as messages from '../../../src/parties/messages.js'
 import {DELIVERY, OWNER_TO_C2} from '../../../src/parties/owner/messages.js'
 
 const [owner, c1, c2, client] = (['owner', 'c1', 'c2', 'client'] as const).map(
   role => new Keyring(makeSecrets(role, role)),
 ) as [Keyring, Keyring, Keyring, Keyring]
+const other = new Keyring(makeSecrets('owner', 'other'))
 const [version, time, keyId, tableId] = [1, '2999-01-01T00:00:00.000Z', 'key', newId()] as const
 const [schema, sealedSeed] = ['c2NoZW1h', 'c2VlZA']
 
@@ -55,7 +56,7 @@ const grant = owner.sign({
   maxRows: 9,
   schemaKey: 'a2V5',
 })
-const catalogue = signCatalogue(owner, deployment, 2, {
+const catalogue = signCatalogue({keyring: owner, deployment}, {serial: 2}, {
   tables: [{manifest, schema, sealedSeed, ownersNote: 'bm90ZQ', storageKey: 'a2V5'}],
   grants: [grant],
 })
@@ -77,6 +78,9 @@ function damaged(value: object): fc.Arbitrary<Uint8Array> {
   )
 }
 
+const admission = owner.sign({format: 'skyline/admission', version: 3, deployment: deployment.id, owner: other.card})
+const othersCatalogue = signCatalogue({keyring: other, deployment}, {serial: 1, admission}, {tables: [], grants: []})
+
 const byOwner = document => isIssuedBy(deployment, document)
 
 describe.each<[string, z.ZodType<object>, object, (decoded) => boolean]>([
@@ -86,6 +90,7 @@ describe.each<[string, z.ZodType<object>, object, (decoded) => boolean]>([
   ['grant', grantShape, grant, byOwner],
   ['access list', accessListShape, catalogue.list, byOwner],
   ['catalogue', catalogueShape, catalogue, decoded => isAuthentic(deployment, decoded)],
+  ["second owner's catalogue", catalogueShape, othersCatalogue, decoded => isAuthentic(deployment, decoded)],
 ])('a %s', (_, shape, original, isGenuine) => {
   test('is accepted as it was signed, however its JSON is laid out', () => {
     const decoded = decode(shape, Buffer.from(JSON.stringify(original, null, 4)))
@@ -109,12 +114,13 @@ test('a document of another owner, or for another deployment, is not genuine', (
   expect(byOwner(owner.sign({...body, deployment: newId()}))).toBe(false)
 })
 
-const header = {manifest: hashOf(manifest), targets: [0], filters: [], protocol: 'fssp' as const, band: 1, pad: 1}
-const application = {header, grant, share: 'AAA', replyKey: hashOf({})}
+const header = {manifests: [hashOf(manifest)], kind: 'skyline', targets: [0], filters: [], protocol: 'fssp', band: 1, pad: 1}
+const query = {header, grants: [grant], share: 'AAA', replyKey: hashOf({})}
 
 test('a ticket opens only at a copy of C2, and only unchanged', () => {
-  const ticket = sealTicket(c2, application)
-  expect(openTicket(c2, ticket)).toMatchObject(application)
+  const issued = newTicket(client.card.identityKey, query)
+  const ticket = sealTicket(c2, issued)
+  expect(openTicket(c2, ticket)).toEqual(issued)
   expect(openTicket(c1, ticket)).toBeUndefined()
   const bytes = toBytes(ticket)
   const holds = (at, change) => {
@@ -124,27 +130,25 @@ test('a ticket opens only at a copy of C2, and only unchanged', () => {
   fc.assert(fc.property(fc.nat(bytes.length - 1), fc.integer({min: 1, max: 255}), holds))
 })
 
-const brief = {
+const credentials = {
   query: newId(),
   ticket: 'AA',
   client: client.card.identityKey,
-  header: hashOf(header),
-  list: catalogue.list,
-  manifest,
-  sealedSeed,
+  terms: hashOf(header),
+  parts: [{list: catalogue.list, manifest, grant, sealedSeed}],
 }
 
 test.each<[string, z.ZodType, object]>([
   [
     'query',
     messages.CLIENT_TO_C1.shape,
-    {type: 'query', table: 't', header, share: 'AA', ticket: 'AA', progress: true},
+    {type: 'query', table: 't', header, share: 'AA', ticket: 'AA', issuer: newId(), progress: true},
   ],
-  ['application', messages.CLIENT_TO_C2.shape, {type: 'apply', application}],
-  ['task', messages.C1_TO_C2.shape, {type: 'task', brief, job: {from: 'table', to: 'client'}, attempt: newId()}],
+  ['request for a ticket', messages.CLIENT_TO_C2.shape, {type: 'ticket', query}],
+  ['task', messages.C1_TO_C2.shape, {type: 'task', credentials, job: {from: 'table', to: 'client'}, attempt: newId()}],
   ['delivery', DELIVERY.shape, {storageKey: 'AA', sets: [{id: 's', streams}]}],
   ['list for C2', OWNER_TO_C2.shape, {type: 'list', list: catalogue.list}],
-  ['offer', messages.DESCRIPTIONS.shape, [{manifest, schema, grant}]],
+  ['offer', messages.DESCRIPTIONS.shape, [{owners: ['owner'], manifest, schema, grant, spent: {queries: 1, rows: 2, epsilon: 0}}]],
   ['update', messages.UPDATE.shape, {type: 'progress', phase: 'flagging', rounds: 3}],
   ['audit entry', auditEntryShape, {version, time, client: 'a'.repeat(35), outcome: 'admitted'}],
   ['file of secrets', secretsShape, makeSecrets('c1', 'c1')],

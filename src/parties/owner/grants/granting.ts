@@ -1,8 +1,10 @@
 /** Gives a grant. One for some of a table's columns or rows has its view stored beside the version in force. */
 import {hashOf, newId, toBytes} from '../../../base/document.js'
 import {InputError, UnavailableError} from '../../../base/errors.js'
+import {option} from '../../../base/text/option-names.js'
 import {filterText} from '../../../search/query/filter.js'
 import {findName} from '../../../table/names.js'
+import {READING, TYPING} from '../../../table/options.js'
 import {tableOf} from '../../../table/retype.js'
 import type {Card} from '../../../trust/access/card.js'
 import {grantOf, MAX_GRANTS, setIdOf, streamSetsOf} from '../../../trust/access/catalogue.js'
@@ -85,11 +87,21 @@ export function draftView({owner, notice}: Caller, inForce: InForce, plan: Grant
   const {note, schema, cells, numbers} = stored
   const table = tableOf(schema, cells, row => `stored row ${numbers[row]!}`)
   const plain = plainVersionOf(table, toBytes(note.schemaKey), note.tableKey)
-  const {filters, notices = []} = plan.newFilters ? setFilters(plain, plan.newFilters) : {}
+  const {filters, notices = []} = plan.newFilters ? namingUpload(() => setFilters(plain, plan.newFilters!)) : {}
   const view = select(plain, {...plan.narrowing!, ...filters})
   for (const told of notices) notice(told)
   const {whole, lost} = viewsLike(owner, inForce, plan.entry, view.narrowing)
   return whole.length > 0 ? {...plan, viewId: whole[0]} : {...plan, made: {stored, plain, view, replaces: lost}}
+}
+
+/** A remedy for a column's cells is an option of an upload, and of no grant. */
+function namingUpload<Result>(check: () => Result): Result {
+  try {
+    return check()
+  } catch (error) {
+    if (!(error instanceof InputError) || !error.options.some(name => name in TYPING || name in READING)) throw error
+    throw new InputError(`${error.message} That is for "owner upload", with ${option('replace')}.`)
+  }
 }
 
 export async function encryptGrant(owner: Enrolment, {made, ...plan}: GrantDraft) {

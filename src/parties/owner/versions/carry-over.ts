@@ -54,10 +54,11 @@ export async function sayAgain(
   const format = formatAfter(was, given.options)
   const {names} = await readTable(file, {...format, columns: []}, {names: namesIn(earlier)})
   const isThere = (name: string) => covered(names, [name]).size > 0
+  const applies = (name: string) => isThere(name) || matching(earlier.returned, name).length > 0
   const taken = Object.values(given.rename ?? {})
   const renamed = Object.entries(earlier.rename ?? {}).filter(([own, name]) => isThere(own) && !taken.includes(name))
-  const omit = union(was.omit?.filter(isThere), given.options.omit)
-  const only = given.options.only ?? was.only?.filter(isThere)
+  const omit = union(was.omit?.filter(applies), given.options.omit)
+  const only = given.options.only ?? was.only?.filter(applies)
   return {
     options: {...format, ...typesAfter(was, given.options, isThere), omit, only},
     rename: {...Object.fromEntries(renamed), ...given.rename},
@@ -138,6 +139,7 @@ function inOrderOf(schema: Schema, table: FileTable, omissions: TableOptions): F
     ...table,
     names: schema.names,
     cells: positions.map(at => table.cells[at]!),
+    hiddenColumns: table.hiddenColumns?.filter(name => positions.includes(table.names.indexOf(name))),
     columns: table.columns.map(column => ({...column, name: nameOf(column.name)})),
   }
 }

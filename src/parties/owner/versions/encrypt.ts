@@ -48,7 +48,9 @@ export async function encryptVersion(
   {change, earlier, terms, joint, numbers, keyMacs, note, plain, views}: EncodedVersion,
   {seedKey, admission, signal, ...means}: Means,
 ): Promise<Encrypted & {entry: CatalogueEntry}> {
-  const [viewKey, storageSecret, noteKey] = [randomBytes(KEY_BYTES), randomBytes(KEY_BYTES), randomBytes(KEY_BYTES)]
+  const viewKey = randomBytes(KEY_BYTES)
+  const storageSecret = randomBytes(KEY_BYTES)
+  const noteKey = randomBytes(KEY_BYTES)
   const cells = engineOf(terms.engine).ciphertexts
   const paillier = cells && (await PrivateKey.generate(deployment.paillier.bits))
   const threads = new PaillierThreads(means.threads)

@@ -101,7 +101,7 @@ async function withRows({owner, notice}: Caller, same: Unchanged, stored: Stored
   const file = await readMoreRows(edit.file, given, stored, same.joint?.columns)
   if (file.rows === 0) return undefined
   if (withholdsAnything(owner.keyring, stored.entry)) requireHeader(file)
-  if (!edit.terms.includeHidden) refuseHidden({...file, names: keptColumns(file).map(({name}) => name)})
+  if (!edit.terms.includeHidden) refuseHidden(file)
   const keys = keyColumn === undefined ? [] : keysIn(file, keyColumn).keys
   const {added, places, ...rows} = merged(stored, file, keys, edit)
   const erased = erasedAfter(note, {keys, place: file.place}, edit.terms.readmit)

@@ -48,10 +48,10 @@ export async function draftUpload(caller: Caller, inForce: InForce, upload: Uplo
   const {joint, ...reading} = existing
     ? await readContribution(caller, inForce, {...upload, existing, was, terms: {...given, ...terms}})
     : foundJointTable(owner, inForce, await read(file, given, was), {...terms, invited})
-  const {fileColumns, hiddenRows, ...table} = reading.table
+  const {fileColumns, ...table} = reading.table
   if (earlier && withholdsAnything(owner.keyring, earlier)) requireHeader(reading.table)
   if (!given.includeHidden)
-    refuseHidden({...table, fileColumns, hiddenRows, names: keptColumns(reading.table).map(({name}) => name)})
+    refuseHidden(reading.table)
   for (const told of table.notices) notice(told)
 
   const wasDescribed = was && schemaIn(earlier, was).columns.some(({figures}) => figures)
@@ -74,7 +74,8 @@ export async function draftUpload(caller: Caller, inForce: InForce, upload: Uplo
 
 /** A version of just these rows, numbered from 1, of which nothing is withheld. */
 export function draftOf(table: Table, terms: VersionDraft['terms'], earlier?: CatalogueEntry): VersionDraft {
-  const [tableKey, labelKey] = [toText(randomBytes(KEY_BYTES)), toText(randomBytes(KEY_BYTES))]
+  const tableKey = randomBytes(KEY_BYTES)
+  const labelKey = randomBytes(KEY_BYTES)
   return {
     change: earlier ? 'replace' : 'upload',
     counts: {...NO_ROWS, added: table.rows},
@@ -84,7 +85,7 @@ export function draftOf(table: Table, terms: VersionDraft['terms'], earlier?: Ca
     table,
     numbers: new Uint32Array(table.rows).map((_, row) => row + 1),
     keyMacs: undefined,
-    note: {options: {}, lastRow: table.rows, tableKey, labelKey, omits: false, erased: []},
+    note: {options: {}, lastRow: table.rows, tableKey: toText(tableKey), labelKey: toText(labelKey), omits: false, erased: []},
   }
 }
 
