@@ -69,7 +69,7 @@ export class Owner {
   async init(options: Options<typeof FOUNDING> = {}): Promise<Deployment | Card> {
     const {name, ...founding} = checkOptions(options, FOUNDING)
     const {c1, c2, nats, ...key} = founding
-    if (Object.values(founding).every(value => value === undefined))
+    if (Object.values<unknown>(founding).every(value => value === undefined))
       return makeIdentity(this.#config.home, 'owner', name)
     if (c1 === undefined || c2 === undefined) {
       throw new InputError(`To found a deployment, name both servers' cards with ${option('c1')} and ${option('c2')}.`)

@@ -20,7 +20,8 @@ export type ProtectOptions = Options<typeof PROTECT>
 /** Encrypts the home's secrets. If it is cut short, the home still opens, and calling it again finishes the work. */
 export async function protect(given: ProtectOptions): Promise<void> {
   const {home, newPassphrase, remove, ...options} = checkOptions(given, PROTECT)
-  if (remove && newPassphrase !== undefined) throw new InputError(`Give either ${option('remove')} or ${option('newPassphrase')}, not both.`)
+  if (remove && newPassphrase !== undefined)
+    throw new InputError(`Give either ${option('remove')} or ${option('newPassphrase')}, not both.`)
   const folder = new FolderHome(home, options)
   return remove ? folder.unprotect() : folder.protect(newPassphrase)
 }

@@ -7,7 +7,7 @@ import {hangUp, type Call} from '../../src/parties/owner/commit.js'
 import {ownCopy, type InForce} from '../../src/parties/owner/in-force.js'
 import type {GrantTerms, UploadTerms} from '../../src/parties/owner/options.js'
 import {isOutdated, Rotation} from '../../src/parties/owner/rotation.js'
-import type {Finished, Request} from '../../src/parties/owner/steps.js'
+import {isDryRun, type Finished, type Request} from '../../src/parties/owner/steps.js'
 import type {Table} from '../../src/table/table.js'
 import type {Card} from '../../src/trust/access/card.js'
 import type {CallOptions} from '../call-options.js'
@@ -26,13 +26,8 @@ export class OwnerSession {
 
   /** A change that stores something builds on a migrated table. Any other does not wait for a migration. */
   async run(request: Request): Promise<Finished> {
-    const buildsOnTable = ['upload', 'revise', 'grant'].includes(request.type)
-    const isDryRun =
-      request.type === 'upload'
-        ? request.terms.dryRun
-        : 'edit' in request && 'terms' in request.edit && request.edit.terms.dryRun
-    if (isDryRun) return this.#once(request)
-    if (buildsOnTable) await this.migrate(await ownCopy(this.call.owner))
+    if (isDryRun(request)) return this.#once(request)
+    if (['upload', 'revise', 'grant'].includes(request.type)) await this.migrate(await ownCopy(this.call.owner))
     const finished = await this.#once(request)
     return {...finished, inForce: {...(await this.migrate(finished.inForce)), lost: finished.inForce.lost}}
   }
@@ -73,7 +68,9 @@ export function withOwnerSession<Result>(
 ): Promise<Result> {
   const told = new Set<string>()
   // A command of several changes gives each notice once.
-  const notice = (text: string) => void (told.size < told.add(text).size && options.onNotice?.(text))
+  function notice(text: string): void {
+    if (told.size < told.add(text).size) options.onNotice?.(text)
+  }
   return withEndpoint(config, owner => {
     const call: Call = {owner, notice, threads: threadCount(options.threads), channels: new Set()}
     return act(new OwnerSession(call, config, options)).finally(() => hangUp(call))

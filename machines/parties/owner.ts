@@ -10,8 +10,8 @@ import {
   hasFile,
   isKeyNew,
 } from '../../src/parties/owner/steps.js'
-import {readFile, synchronise} from '../../src/parties/owner/steps.js'
-import type {Asked, Drafted, Finished, Synchronised} from '../../src/parties/owner/steps.js'
+import {preparedIn, readFile, synchronise} from '../../src/parties/owner/steps.js'
+import type {Asked, Finished, Synchronised} from '../../src/parties/owner/steps.js'
 import {keepError, NOTHING, step, type Cancel, type Outcome, type StateNote} from '../steps.js'
 
 /** What one step hands the next. No snapshot or inspection event can look inside. */
@@ -42,13 +42,11 @@ const handingOn = <Input, Output>(run: (input: Input, signal: AbortSignal) => Pr
 /** What the last step returned, or at first the machine's input. */
 const last = ({event}: {event: AnyEventObject}) => (event['output'] ?? event['input']) as Opaque<never>
 
-const whether =
-  <Last>(test: (last: Last) => boolean) =>
-  (transition: {event: AnyEventObject}) =>
-    test(last(transition).open())
+const whether = (test: (last: never) => boolean) => (transition: {event: AnyEventObject}) =>
+  test(last(transition).open())
 
 export const ownerMachine = setup({
-  types: {context: {} as Context, input: {} as Opaque<Asked>, events: {} as Cancel, output: {} as OwnerOutcome},
+  types: {} as {context: Context; input: Opaque<Asked>; events: Cancel; output: OwnerOutcome},
   actors: {
     readFile: handingOn(readFile),
     synchronise: handingOn(synchronise),
@@ -56,12 +54,7 @@ export const ownerMachine = setup({
     draft: handingOn(draft),
     deliverKey: handingOn(deliverKey),
     encrypt: handingOn(encrypt),
-    connect: handingOn((input: Prepared | Asked, signal) =>
-      connect(
-        'request' in input && input.request.type === 'change' ? {call: input.call, ...input.request} : input,
-        signal,
-      ),
-    ),
+    connect: handingOn((input: Prepared | Asked, signal) => connect(preparedIn(input), signal)),
     store: handingOn(store),
     sign: handingOn(sign),
     commit: handingOn(commit),
@@ -73,8 +66,8 @@ export const ownerMachine = setup({
     onlyLists: whether(({request}: Asked) => request.type === 'list'),
     onlyDownloads: whether(({request}: Asked) => request.type === 'download'),
     needsStoredRows: whether(({base}: Synchronised) => base !== undefined),
-    changesNothing: whether<Drafted>(changesNothing),
-    isKeyNew: whether<Drafted>(isKeyNew),
+    changesNothing: whether(changesNothing),
+    isKeyNew: whether(isKeyNew),
     hasStreams: whether(({encrypted}: Connected) => encrypted !== undefined),
   },
   actions: {finish: assign({finished: last})},

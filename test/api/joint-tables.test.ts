@@ -20,7 +20,11 @@ test('one query searches all parts, and returns the true answer of their union',
   expect(agesOf(answer)).toEqual(['east -5', 'owner 30', 'owner 60', 'south 40', 'south 90'])
   expect(answer).toMatchObject({columns: ['ward', 'age', 'cost'], owners: ['east', 'owner', 'south'], stats: {n: 8}})
 
-  for (const question of [{near: {age: 999, cost: 99_999}}, {near: {age: 50, cost: 5}}, {near: {age: -9, cost: 0}, band: 2}]) {
+  for (const question of [
+    {near: {age: 999, cost: 99_999}},
+    {near: {age: 50, cost: 5}},
+    {near: {age: -9, cost: 0}, band: 2},
+  ]) {
     for (const protocol of ['fssp', 'pruned']) {
       expect(agesOf(await doctor.query(table, {...question, protocol}))).toEqual(expected(question))
     }

@@ -11,7 +11,7 @@ import {tableIn, type InForce} from './in-force.js'
 import {newSeedKey} from './keys.js'
 import {LOST, OWNER_TO_C1} from './messages.js'
 import type {UploadTerms} from './options.js'
-import {encodeVersion, NO_ROWS, type EncodedVersion} from './versions/draft.js'
+import {encodeVersion, NO_ROWS, type EncodedVersion, type VersionDraft} from './versions/draft.js'
 import {addingVersion, encryptVersion} from './versions/encrypt.js'
 import {draftRevision, type Edit} from './versions/revision.js'
 import {fetchTable, type StoredTable} from './versions/stored-table.js'
@@ -64,6 +64,16 @@ export async function readFile({call, request}: Asked): Promise<Asked> {
 export const hasFile = ({request}: Asked): boolean =>
   request.type === 'upload' || (request.type === 'revise' && 'file' in request.edit)
 
+export function isDryRun(request: Request): boolean {
+  const asked = request.type === 'revise' ? request.edit : request
+  return 'file' in asked && asked.terms.dryRun === true
+}
+
+/** A change that stores nothing is ready as it was asked for. */
+export function preparedIn(last: Asked | Prepared): Prepared {
+  return 'request' in last && last.request.type === 'change' ? {call: last.call, change: last.request.change} : last
+}
+
 /** Brings the owner and C1 to the same catalogue, and finds in it what the command builds on. */
 export async function synchronise({call, request}: Asked, signal: AbortSignal): Promise<Synchronised> {
   const committed = await commit(await sign(await connect({call}, signal)))
@@ -102,25 +112,23 @@ export async function fetchRows(synchronised: Synchronised, signal: AbortSignal)
   }
 }
 
-export async function draft({request, stored, grant, ...rest}: Fetched): Promise<Drafted> {
-  const {call, inForce} = rest
+export async function draft({request, stored, grant, ...committed}: Fetched): Promise<Drafted> {
+  const {call, inForce} = committed
+  const drafted = {...committed, isDryRun: isDryRun(request)}
+  const encoded = (version: VersionDraft | undefined) => version && encodeVersion(call, inForce, version)
   switch (request.type) {
-    case 'upload': {
-      const version = encodeVersion(call, inForce, await draftUpload(call, inForce, request))
-      return {...rest, version, isDryRun: request.terms.dryRun === true}
-    }
-    case 'revise': {
-      const {edit} = request
-      const revised = await draftRevision(call, inForce, stored!, edit)
-      const version = revised && encodeVersion(call, inForce, revised)
-      return {...rest, version, counts: NO_ROWS, isDryRun: 'terms' in edit && edit.terms.dryRun === true}
-    }
-    case 'publish': {
-      const version = encodeVersion(call, inForce, draftOf(request.table, settledTerms(request.terms)))
-      return {...rest, version, wholeGrant: request.grant, isDryRun: false}
-    }
+    case 'upload':
+      return {...drafted, version: encoded(await draftUpload(call, inForce, request))}
+    case 'revise':
+      return {...drafted, version: encoded(await draftRevision(call, inForce, stored!, request.edit)), counts: NO_ROWS}
+    case 'publish':
+      return {
+        ...drafted,
+        version: encoded(draftOf(request.table, settledTerms(request.terms))),
+        wholeGrant: request.grant,
+      }
     default:
-      return {...rest, grant: stored ? draftView(call, inForce, grant!, stored) : grant, isDryRun: false}
+      return {...drafted, grant: stored ? draftView(call, inForce, grant!, stored) : grant}
   }
 }
 

@@ -56,10 +56,14 @@ const grant = owner.sign({
   maxRows: 9,
   schemaKey: 'a2V5',
 })
-const catalogue = signCatalogue({keyring: owner, deployment}, {serial: 2}, {
-  tables: [{manifest, schema, sealedSeed, ownersNote: 'bm90ZQ', storageKey: 'a2V5'}],
-  grants: [grant],
-})
+const catalogue = signCatalogue(
+  {keyring: owner, deployment},
+  {serial: 2},
+  {
+    tables: [{manifest, schema, sealedSeed, ownersNote: 'bm90ZQ', storageKey: 'a2V5'}],
+    grants: [grant],
+  },
+)
 
 /** The JSON of `value`, with one byte changed, cut short, or with one field at any depth replaced or removed. */
 function damaged(value: object): fc.Arbitrary<Uint8Array> {
@@ -114,7 +118,15 @@ test('a document of another owner, or for another deployment, is not genuine', (
   expect(byOwner(owner.sign({...body, deployment: newId()}))).toBe(false)
 })
 
-const header = {manifests: [hashOf(manifest)], kind: 'skyline', targets: [0], filters: [], protocol: 'fssp', band: 1, pad: 1}
+const header = {
+  manifests: [hashOf(manifest)],
+  kind: 'skyline',
+  targets: [0],
+  filters: [],
+  protocol: 'fssp',
+  band: 1,
+  pad: 1,
+}
 const query = {header, grants: [grant], share: 'AAA', replyKey: hashOf({})}
 
 test('a ticket opens only at a copy of C2, and only unchanged', () => {
@@ -148,7 +160,11 @@ test.each<[string, z.ZodType, object]>([
   ['task', messages.C1_TO_C2.shape, {type: 'task', credentials, job: {from: 'table', to: 'client'}, attempt: newId()}],
   ['delivery', DELIVERY.shape, {storageKey: 'AA', sets: [{id: 's', streams}]}],
   ['list for C2', OWNER_TO_C2.shape, {type: 'list', list: catalogue.list}],
-  ['offer', messages.DESCRIPTIONS.shape, [{owners: ['owner'], manifest, schema, grant, spent: {queries: 1, rows: 2, epsilon: 0}}]],
+  [
+    'offer',
+    messages.DESCRIPTIONS.shape,
+    [{owners: ['owner'], manifest, schema, grant, spent: {queries: 1, rows: 2, epsilon: 0}}],
+  ],
   ['update', messages.UPDATE.shape, {type: 'progress', phase: 'flagging', rounds: 3}],
   ['audit entry', auditEntryShape, {version, time, client: 'a'.repeat(35), outcome: 'admitted'}],
   ['file of secrets', secretsShape, makeSecrets('c1', 'c1')],

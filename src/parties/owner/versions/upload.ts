@@ -50,8 +50,7 @@ export async function draftUpload(caller: Caller, inForce: InForce, upload: Uplo
     : foundJointTable(owner, inForce, await read(file, given, was), {...terms, invited})
   const {fileColumns, ...table} = reading.table
   if (earlier && withholdsAnything(owner.keyring, earlier)) requireHeader(reading.table)
-  if (!given.includeHidden)
-    refuseHidden(reading.table)
+  if (!given.includeHidden) refuseHidden(reading.table)
   for (const told of table.notices) notice(told)
 
   const wasDescribed = was && schemaIn(earlier, was).columns.some(({figures}) => figures)
@@ -85,7 +84,14 @@ export function draftOf(table: Table, terms: VersionDraft['terms'], earlier?: Ca
     table,
     numbers: new Uint32Array(table.rows).map((_, row) => row + 1),
     keyMacs: undefined,
-    note: {options: {}, lastRow: table.rows, tableKey: toText(tableKey), labelKey: toText(labelKey), omits: false, erased: []},
+    note: {
+      options: {},
+      lastRow: table.rows,
+      tableKey: toText(tableKey),
+      labelKey: toText(labelKey),
+      omits: false,
+      erased: [],
+    },
   }
 }
 
