@@ -9,7 +9,7 @@ import {atLeast} from '../dist/src/mpc/circuits/arithmetic.js'
 import {EachRow, Held} from '../dist/src/mpc/circuits/factors.js'
 import {Gates} from '../dist/src/mpc/circuits/gates.js'
 import {Records} from '../dist/src/mpc/circuits/records.js'
-import {Shuffle} from '../dist/src/mpc/circuits/shuffle.js'
+import {shuffled} from '../dist/src/mpc/circuits/shuffle.js'
 import {kernelsInUse} from '../dist/src/mpc/crypto/native.js'
 import {OtsAhead} from '../dist/src/mpc/crypto/ot/ahead.js'
 import {OtSetup} from '../dist/src/mpc/crypto/ot/setup.js'
@@ -44,7 +44,7 @@ await betweenThreads(import.meta.url, ['memory'], async ({wire, role, report}) =
     ['32-byte rows times a bit each', LANES, 4, () => gates.and(new EachRow(x, LANES), rows)],
     ['16-bit comparisons, row with row', LANES, 2, () => atLeast(gates, [{a, b}], WORDS)],
     ['16-bit comparisons, held rows with one', LANES, 32, () => atLeast(gates, [{a: held, b: one}], WORDS)],
-    ['32-byte rows shuffled', LANES / 8, 1, () => new Shuffle(gates, LANES / 8).apply(new Records(noise(LANES), 8))],
+    ['32-byte rows shuffled', LANES / 8, 1, () => shuffled(gates, new Records(noise(LANES), 8))],
   ]) {
     report(`${name}: ${(count / (await median(3, calls, work)) / 1000).toPrecision(3)} million a second`)
   }
