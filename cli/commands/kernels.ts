@@ -8,6 +8,7 @@ export default class Kernels extends SkylineCommand {
   static override description =
     'They need x86-64 Unix and a C compiler: cc, or the one that CC names. Run this as the user who installed the ' +
     'package, and then restart the servers. Without them, WebAssembly does the same work.'
+  static override examples = ['<%= config.bin %> kernels', 'CC=clang <%= config.bin %> kernels']
 
   async run(): Promise<void> {
     await this.parse(Kernels)
