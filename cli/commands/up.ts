@@ -61,7 +61,7 @@ function findNatsServer(): string {
     .map(folder => join(folder, process.platform === 'win32' ? 'nats-server.exe' : 'nats-server'))
     .find(existsSync)
   if (found === undefined) throw new InputError('nats-server is not on the PATH. See https://nats.io/download/')
-  const version = /\d+\.\d+\S*/.exec(spawnSync(found, ['--version'], {encoding: 'utf8'}).stdout ?? '')?.[0]
+  const version = /\d+\.\d+\S*/.exec(String(spawnSync(found, ['--version']).stdout))?.[0]
   const tooOld = version && versionFault(version)
   if (tooOld) throw new InputError(`${found}: ${tooOld}`)
   return found

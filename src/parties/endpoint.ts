@@ -87,7 +87,9 @@ export class Endpoint implements Enrolment {
     })
     return {
       stop: () => [onTransport, direct].forEach(listener => listener.stop()),
-      close: async () => void (await Promise.all([onTransport.close(), direct.close()])),
+      async close() {
+        await Promise.all([onTransport.close(), direct.close()])
+      },
     }
   }
 

@@ -95,15 +95,15 @@ export class Monitor {
       const reply = (status: number, body: string, type = 'text/plain; charset=utf-8') =>
         void response.writeHead(status, {'content-type': type, 'cache-control': 'no-store'}).end(body)
       const path = url.split('?')[0]
-      if (path !== '/healthz' && path !== '/metrics') return reply(404, 'Try /healthz or /metrics.\n')
-      if (method !== 'GET' && method !== 'HEAD') return reply(405, 'Use GET.\n')
-      this.#probe()
-        .then(async () => {
-          const fault = this.#faultOf(stateNow())
-          if (path === '/healthz') reply(fault ? 503 : 200, `${fault ?? 'ok'}\n`)
-          else reply(200, await this.#registry.metrics(), this.#registry.contentType)
-        })
-        .catch(() => reply(500, ''))
+      const report = async () => {
+        await this.#probe()
+        const fault = this.#faultOf(stateNow())
+        if (path === '/healthz') reply(fault ? 503 : 200, `${fault ?? 'ok'}\n`)
+        else reply(200, await this.#registry.metrics(), this.#registry.contentType)
+      }
+      if (path !== '/healthz' && path !== '/metrics') reply(404, 'Try /healthz or /metrics.\n')
+      else if (method !== 'GET' && method !== 'HEAD') reply(405, 'Use GET.\n')
+      else report().catch(() => reply(500, ''))
     })
   }
 

@@ -35,10 +35,10 @@ export async function dial(connector: Connector, {identity, to, signal}: DialOpt
       tls.once('secureConnect', () => {
         if (dialling.signal.aborted) return
         const peer = provenPeer(tls)
-        if (peer?.key !== to.key) return fail(blame(to.party, 'answered with a key other than the pinned one'))
         const mismatch = versionMismatch(tls, to.party)
-        if (mismatch) return fail(mismatch)
-        resolve(new Multiplexer(packets, tls, 'dialler', {...peer, party: to.party}))
+        if (peer?.key !== to.key) fail(blame(to.party, 'answered with a key other than the pinned one'))
+        else if (mismatch) fail(mismatch)
+        else resolve(new Multiplexer(packets, tls, 'dialler', {...peer, party: to.party}))
       })
       const brokeOff = () => fail(blame(to.party, 'did not complete the handshake'))
       tls.on('error', brokeOff)

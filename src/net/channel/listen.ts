@@ -91,9 +91,12 @@ export async function listen(acceptor: Acceptor, options: ListenOptions): Promis
     }
     const others = [...callers].filter(({channel}) => channel?.peer.key === key)
     caller.channel = new Multiplexer(packets, tls, 'listener', peer)
-    if (peer.party !== 'owner' || others.length < MAX_OWNER_CHANNELS) return options.onChannel(caller.channel)
-    const message = `An owner may have at most ${MAX_OWNER_CHANNELS} calls to a server under way.`
-    void caller.channel.close(new UnavailableError(message, undefined, {code: 'BUSY'}))
+    if (peer.party === 'owner' && others.length >= MAX_OWNER_CHANNELS) {
+      const message = `An owner may have at most ${MAX_OWNER_CHANNELS} calls to a server under way.`
+      void caller.channel.close(new UnavailableError(message, undefined, {code: 'BUSY'}))
+    } else {
+      options.onChannel(caller.channel)
+    }
   }
 
   function dropHandshakes(which: (caller: Caller) => boolean): void {

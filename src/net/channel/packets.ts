@@ -121,7 +121,10 @@ export class PacketPipe {
     }
     const onCiphertext = (ciphertext: Buffer) => {
       const plaintext = cipher.open(ciphertext, tag)
-      if (!plaintext) return onAltered()
+      if (!plaintext) {
+        onAltered()
+        return
+      }
       this.#expect(HEADER_BYTES, onHeader)
       reader.onPacket(plaintext)
       release(plaintext)

@@ -74,12 +74,18 @@ export class ChannelRecordWriter {
 
   #write(): void {
     const bytes = this.#gather()
-    if (bytes.length === 0) return this.#rest()
+    if (bytes.length === 0) {
+      this.#rest()
+      return
+    }
     this.writePacket(bytes, hasLeft => {
       // A failed write ends the channel, which then settles these sends with its reason.
-      if (!hasLeft) return this.#rest()
-      this.settle()
-      this.#write()
+      if (hasLeft) {
+        this.settle()
+        this.#write()
+      } else {
+        this.#rest()
+      }
     })
   }
 
