@@ -67,6 +67,7 @@ test('each server takes one step for each state of the loop, in order', () => {
       'checkingDone',
       ...ROUND,
       ...ROUND,
+      'ending',
     ])
   }
 })
