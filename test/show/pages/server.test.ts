@@ -162,3 +162,8 @@ test('progress is told in stages, which begin with states that exist', () => {
     ['Searching: 3 rounds done', true],
   ])
 })
+
+test('columns that number the rows are not the ones that a question begins with', async () => {
+  const [{columns}] = await tablesOf(ui(Buffer.from(',patientId,MRN,lipid,age\n1,7,70,3,40\n2,8,80,4,50\n')))
+  expect(columns.map(({seemsKey}) => seemsKey)).toEqual([true, true, true, false, false])
+})

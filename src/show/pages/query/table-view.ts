@@ -9,7 +9,8 @@ import {hasDistances} from '../../../table/values/query-value.js'
 import {unitName} from '../../../table/values/unit.js'
 import type {ColumnView, Kind, Offer, Setting, TableView} from './messages.js'
 
-const KEY_NAME = /^(#|x|n|nr|row|rownames|column ?\d+|unnamed.*)?$|(^|[\W_])(id|key|index|mrn|no|number)$/i
+/** A column without a name is called by its position. */
+const KEY_NAME = /^(\d+|#|nr|row|rownames|unnamed.*)$|(^|[\W_])(id|key|index|mrn|no|number)$/i
 
 /** @param averaged the columns whose means may be asked for */
 export function columnViews(
