@@ -5,13 +5,14 @@ import {c2Machine} from '../machines/parties/c2.js'
 import {clientMachine} from '../machines/parties/client.js'
 import {type StateNote} from '../machines/steps.js'
 import {ownerMachine} from '../machines/parties/owner.js'
+import {rotationMachine} from '../machines/parties/rotation.js'
 import {workerMachine} from '../machines/partitioned/worker.js'
 import type {ChartState, ChartTransition, Statechart} from '../src/show/statecharts/statechart.js'
 
 export type {ChartState, ChartTransition, Statechart}
 
 /** What a process starts. Every other machine is a descendant of these. */
-const ROOTS = [ownerMachine, clientMachine, c1Machine, c2Machine, workerMachine]
+const ROOTS = [ownerMachine, clientMachine, c1Machine, c2Machine, workerMachine, rotationMachine]
 
 /** Every machine: the parties' own first, and then their children. */
 export function statecharts(): Statechart[] {

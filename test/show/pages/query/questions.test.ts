@@ -33,7 +33,9 @@ browserTest('a joint table is asked every kind of question, within what each own
     'south 1 40 7',
     'south 1 90 1,5',
   ])
-  expect(await layers.locator('.notices').innerText()).toMatch(/covers the rows of "owner", "south"[^]*missing[^]*"cost"|covers[^]*"cost"[^]*missing/)
+  expect(await layers.locator('.notices').innerText()).toMatch(
+    /covers the rows of "owner", "south"[^]*missing[^]*"cost"|covers[^]*"cost"[^]*missing/,
+  )
   expect(await layers.locator('.plot text').allTextContents()).toEqual(expect.arrayContaining(['layer 2', 'south']))
   await terms(page).getByText('7 of 12 rows left').waitFor()
   expect((await south.audit()).queries).toMatchObject([{purpose: 'a second opinion'}])
@@ -43,7 +45,7 @@ browserTest('a joint table is asked every kind of question, within what each own
   await page.getByLabel('Column of criterion 1').selectOption('ward')
   await page.getByLabel('Preferred values of ward').fill('A')
   await page.getByLabel('owner', {exact: true}).uncheck()
-  expect((await rowsOf(await ask(page, 2), 2)).sort()).toEqual(['south 1,5 b', 'south 7 A'])
+  expect((await rowsOf(await ask(page, 2), 2)).sort()).toEqual(['south A 7', 'south b 1,5'])
 
   await page.getByText('Limits and privacy').click()
   await page.getByLabel('beaten by fewer than').fill('9')
