@@ -19,17 +19,22 @@ export const isRanked = (plan: Plan): boolean => plan.isRanked === true && mayBe
 
 export const rankingBits = (plan: LaidOut): number => weightedBits(plan) + indexBits(comparedCount(plan))
 
-/** Of the first columns, which have weights. No pattern of the weights' bits makes a sum overflow. */
+/**
+ * Of the first columns, which have weights. No pattern of the weights' bits makes a sum overflow. All products are of one
+ * width, so they are aligned at the top: a column may come without a lowest bit that is the same in every row.
+ */
 export async function weightedSums(
   gates: Gates,
   {count, columns}: Points,
   weights: readonly SharedNumber[],
 ): Promise<Shares[]> {
-  const bits = Math.max(...weights.map(({length}, j) => length + columns[j]!.length)) + indexBits(weights.length)
-  const [one, limbs] = [BigInt(gates.one), Math.ceil(bits / 32)]
+  const widths = weights.map(({length}, j) => length + columns[j]!.length)
+  const widest = Math.max(...widths)
+  const [bits, one] = [widest + indexBits(weights.length), BigInt(gates.one)]
+  const limbs = Math.ceil(bits / 32)
   const terms = (await multiples(gates, weights, one, limbs)).map((less, j) => ({
     planes: columns[j]!,
-    weight: less + one,
+    weight: (less + one) << BigInt(widest - widths[j]!),
   }))
   const sums = await sumOfProducts(gates, terms, count, limbs)
   return (await sum(gates, summandsOf(gates, sums, bits), wordsFor(count))).slice(0, bits)
