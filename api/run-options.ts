@@ -1,10 +1,9 @@
 /** The options of a query, and of the calls that play all four parties. */
 import {z} from 'zod'
-import {callback, flag} from '../src/base/options/declare.js'
+import {flag} from '../src/base/options/declare.js'
 import {THREADS} from '../src/base/thread-count.js'
 import {DEPLOYED, QUESTION} from '../src/search/query/options.js'
 import {TABLE} from '../src/table/options.js'
-import type {Schema} from '../src/table/schema.js'
 import {CALL} from './call-options.js'
 import {ENGINE, KEY} from './owner-options.js'
 import {CONNECTION} from './party-options.js'
@@ -15,8 +14,6 @@ const ANY_QUERY = {
   ...CALL,
   /** Gives each row its cells as numbers, dates and so on, beside their text. */
   typed: z.boolean().optional(),
-  /** Told how the answer's cells are to be read, for a plot. */
-  onSchema: callback<(schema: Schema) => void>().optional(),
 }
 
 export const QUERY = {...ANY_QUERY, ...DEPLOYED}

@@ -104,6 +104,3 @@ export const headerShape = z.discriminatedUnion('kind', [
   headerOf('figures'),
 ])
 export type Header = z.infer<typeof headerShape>
-
-/** The hashes of the manifests of the parts that are asked. */
-export const manifestsOf = ({manifests}: Header): string[] => manifests

@@ -4,24 +4,25 @@ import type {EngineName} from './choices.js'
 import type {ColumnsShape, KindName, Settings} from './header.js'
 import type {Protocol} from './modes.js'
 
-/** One owner's stored rows, as a grant lets them be queried. */
-export interface Part {
+/** The shape of one part, or of all of a plan's parts end to end. */
+export interface Layout {
   readonly engine: EngineName
-  readonly tableId: string
-  readonly segmentId: string
   readonly rows: number
   /** The bits in each column that can be queried. */
   readonly widths: readonly number[]
   /** The length to which every row's text is padded. */
   readonly textBytes: number
+}
+
+/** One owner's stored rows, as a grant lets them be queried. */
+export interface Part extends Layout {
+  readonly tableId: string
+  readonly segmentId: string
   /** Where a narrow grant's part of the table is stored: its streams of rows and of live rows, and each column's place. */
   readonly view?: {readonly rows: string; readonly live: string; readonly columns: readonly number[]} | undefined
   /** Whether the owner has stored each column's order and codes of groups. */
   readonly indexed?: boolean | undefined
 }
-
-/** The shape of all the parts, end to end. */
-export type Layout = Part
 
 /** What the servers see of a question. */
 export type QueryShape = Readonly<ColumnsShape & Settings>

@@ -3,7 +3,7 @@ import {hashOf} from '../../base/document.js'
 import {RefusedError, UnavailableError} from '../../base/errors.js'
 import type {Bounds, FigureTerms} from '../../search/kinds/figures/terms.js'
 import type {Header} from '../../search/query/header.js'
-import type {Part, Plan} from '../../search/query/plan.js'
+import type {Layout, Part, Plan} from '../../search/query/plan.js'
 import {planOn, type TableTerms} from '../../search/query/planning.js'
 import {STREAMS} from '../../search/stored/segment.js'
 import {refuseIfExpired} from './grant.js'
@@ -51,10 +51,10 @@ function aligned(granted: readonly Part[]): Part[] {
   }))
 }
 
-function unionOf(parts: readonly Part[]): Part {
+function unionOf(parts: readonly Part[]): Layout {
   const most = (of: (part: Part) => number) => Math.max(...parts.map(of))
   return {
-    ...parts[0]!,
+    engine: parts[0]!.engine,
     rows: parts.reduce((sum, {rows}) => sum + rows, 0),
     widths: parts[0]!.widths.map((_, column) => most(({widths}) => widths[column]!)),
     textBytes: most(({textBytes}) => textBytes),
