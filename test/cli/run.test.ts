@@ -1,6 +1,7 @@
-import {readdirSync, writeFileSync} from 'node:fs'
+import {readdirSync, readFileSync, writeFileSync} from 'node:fs'
 import {join, resolve} from 'node:path'
 import {pathToFileURL} from 'node:url'
+import {parquetReadObjects} from 'hyparquet'
 import {test} from 'vitest'
 import {startBroker} from '../support/broker.js'
 import {ANSWER, PATIENTS_FILE, QUESTION_FLAGS, WEAK_KEY_FLAGS} from '../support/patients.js'
@@ -73,8 +74,30 @@ test.concurrent.for([
   [[...RUN, '--key-bits', '1024'], '--allow-weak-key'],
   [[...RUN, '--json', '--csv'], '--csv'],
   [[...RUN, '--timeout', 'soon'], '--timeout'],
+  [[...RUN, '--out', 'answer.csv'], '.parquet'],
+  [[...RUN, '--top', '2', '--count', '--plot', 'a.svg'], 'figures have none'],
+  [[...RUN, '--explain', '--plot', 'a.svg'], '--explain'],
 ] as const)('%j is exit 2, naming %s', async ([args, cause], {expect}) => {
   expect(await skyline(...args)).toEqual({code: 2, stdout: '', stderr: expect.stringContaining(cause)})
+})
+
+test.concurrent('an answer is written as Parquet, with types, but never over its own table', async ({expect}) => {
+  const out = join(scratch(), 'answer.parquet')
+  expect(await succeed(...QUICK, '--layers', '1', '--scale', 'sd', '--scale', 'age=2', '--out', out)).toBe('')
+  const written = readFileSync(out)
+  expect(await parquetReadObjects({file: new Uint8Array(written).buffer})).toEqual(
+    ANSWER.map(({row, values}) => ({
+      row: BigInt(row),
+      layer: 1n,
+      age: BigInt(values.age),
+      trestbps: BigInt(values.trestbps),
+    })),
+  )
+  expect(await skyline('run', out, '--min', 'age', '--out', out)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('overwrite'),
+  })
+  expect(readFileSync(out)).toEqual(written)
 })
 
 test.concurrent('a time limit is exit 4', async ({expect}) => {

@@ -62,17 +62,32 @@ export const filters = fc.constantFrom(...NAMES).chain(name =>
   ),
 )
 
-export const wishes = fc.record({
-  goals: fc
-    .subarray(ORDERED, {minLength: 1, maxLength: 3})
-    .chain(names => fc.tuple(...names.map(name => fc.tuple(fc.constant(name), goalFor(name))))),
-  filters: fc.array(filters, {maxLength: 2}),
-  by: fc.oneof(fc.constant([]), fc.subarray(['stage', 'smoker', 'ward'], {minLength: 1, maxLength: 2})),
-  hideColumns: fc.boolean(),
-})
+const preference = fc
+  .constantFrom(...NAMES)
+  .chain(name => fc.record({name: fc.constant(name), values: fc.array(valueFor(name), {minLength: 1, maxLength: 3})}))
+
+export const wishes = fc
+  .record({
+    goals: fc
+      .subarray(ORDERED, {maxLength: 3})
+      .chain(names => fc.tuple(...names.map(name => fc.tuple(fc.constant(name), goalFor(name))))),
+    filters: fc.array(filters, {maxLength: 2}),
+    by: fc.oneof(fc.constant([]), fc.subarray(['stage', 'smoker', 'ward'], {minLength: 1, maxLength: 2})),
+    preferences: fc.uniqueArray(preference, {maxLength: 2, selector: ({name}) => name}),
+    /** Of these, the ones that are compared take a missing cell for their worst value. */
+    worst: fc.oneof(fc.constant([]), fc.subarray(NAMES)),
+    hideColumns: fc.boolean(),
+  })
+  .filter(({goals, preferences}) => goals.length + preferences.length > 0)
+
+export const comparedIn = ({goals, preferences}) => [
+  ...goals.map(([name]) => name),
+  ...preferences.map(({name}) => name),
+]
 
 /** The wish as the library's options. */
-export function optionsOf({goals, filters, by, hideColumns}) {
+export function optionsOf(wish) {
+  const {goals, filters, by, preferences, worst, hideColumns} = wish
   const named = wanted => goals.filter(([, goal]) => goal === wanted).map(([name]) => name)
   const near = goals.flatMap(([name, goal]) =>
     Array.isArray(goal) ? [[name, goal.map(COLUMNS[name].spell).join('..')]] : [],
@@ -81,7 +96,22 @@ export function optionsOf({goals, filters, by, hideColumns}) {
     const texts = values.map(COLUMNS[column].spell)
     return operator.endsWith('in') ? {column, operator, values: texts} : {column, operator, value: texts[0]}
   })
-  return {near: Object.fromEntries(near), min: named('min'), max: named('max'), where, by, hideColumns}
+  const prefer = Object.fromEntries(preferences.map(({name, values}) => [name, values.map(COLUMNS[name].spell)]))
+  const ifMissing = Object.fromEntries(
+    comparedIn(wish)
+      .filter(name => worst.includes(name))
+      .map(name => [name, 'worst']),
+  )
+  return {
+    near: Object.fromEntries(near),
+    min: named('min'),
+    max: named('max'),
+    prefer,
+    ifMissing,
+    where,
+    by,
+    hideColumns,
+  }
 }
 
 export function passes(cell, {operator, values}) {
@@ -91,24 +121,36 @@ export function passes(cell, {operator, values}) {
 }
 
 /** The rows that take part, with their numbers and their distances in hundredths. */
-export function candidates(rows, {goals, filters, by}) {
-  const touched = [...goals.map(([name]) => name), ...filters.map(({name}) => name), ...by]
+export function candidates(rows, wish) {
+  const {goals, filters, by, preferences, worst} = wish
+  const needed = [...comparedIn(wish).filter(name => !worst.includes(name)), ...filters.map(({name}) => name), ...by]
   const distance = (cell, goal) =>
     goal === 'min' ? cell : goal === 'max' ? -cell : Math.max(0, goal[0] - cell, cell - goal.at(-1))
+  const unlessMissing = (cell, distance) => (cell === null ? Infinity : distance)
   return rows
     .map((cells, i) => ({cells, row: i + 1}))
     .filter(
-      ({cells}) => touched.every(name => cells[name] !== null) && filters.every(one => passes(cells[one.name], one)),
+      ({cells}) => needed.every(name => cells[name] !== null) && filters.every(one => passes(cells[one.name], one)),
     )
     .map(({cells, row}) => ({
       row,
+      cells,
       group: by.map(name => cells[name]).join(),
-      t: goals.map(([name, goal]) => distance(cells[name], goal)),
+      t: [
+        ...goals.map(([name, goal]) => unlessMissing(cells[name], distance(cells[name], goal))),
+        ...preferences.map(({name, values}) => unlessMissing(cells[name], values.includes(cells[name]) ? 0 : 100)),
+      ],
     }))
 }
 
-export function rightBand(rows, wish, band = 1) {
-  const all = candidates(rows, wish)
+/** The band, or with layers the skyline of what is left, again and again. */
+export function rightRows(rows, wish, {band = 1, layers = 1}) {
   const dominates = (a, b) => a.group === b.group && a.t.every((x, j) => x <= b.t[j]) && a.t.some((x, j) => x < b.t[j])
-  return all.filter(b => all.filter(a => dominates(a, b)).length < band).map(({row}) => row)
+  let [left, found] = [candidates(rows, wish), []]
+  for (let layer = 1; layer <= layers; layer++) {
+    const best = left.filter(b => left.filter(a => dominates(a, b)).length < band)
+    found = [...found, ...best.map(one => ({...one, layer}))]
+    left = left.filter(one => !best.includes(one))
+  }
+  return found
 }
