@@ -17,7 +17,7 @@ export {MAX_PAYLOAD_BYTES, type Transport} from '../src/net/transport/transport.
 
 export type {AuditChange, AuditCheck, AuditEntry, AuditOptions, AuditReport, AuditSum} from './audit.js'
 export type {ClientSession} from './client.js'
-export type {Explanation} from '../src/search/query/explanation.js'
+export type {Estimate, Explanation} from '../src/search/query/explanation.js'
 export type {
   ChangeOptions,
   ChangeOutcome,
@@ -37,7 +37,7 @@ export type {TableFault} from '../src/parties/status.js'
 export type {Card} from '../src/trust/access/card.js'
 export type {Deployment} from '../src/trust/access/deployment.js'
 export type {ErrorCode} from '../src/base/errors.js'
-export type {Answer, AnswerRow, Progress, TypedValue} from '../src/search/query/answer.js'
+export type {Answer, AnswerRow, Figures, Progress, TypedValue} from '../src/search/query/answer.js'
 export type {FilterObject} from '../src/search/query/filter.js'
 export type {Store} from '../src/net/store/store.js'
 export type {Wire} from '../src/net/channel/wire.js'
