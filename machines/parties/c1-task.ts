@@ -12,6 +12,7 @@ export interface Context {
   call: TaskCall
   last: Handle<unknown>
   hasReachedC2: boolean
+  hasBegun: boolean
   error?: unknown
 }
 
@@ -20,6 +21,8 @@ export interface CallOutcome extends Outcome {
   readonly made: Handle<TaskOutput> | undefined
   /** Another replica may do better than one that was lost, busy or draining. If none answered, there is no other. */
   readonly isWorthRepeating: boolean
+  /** Whether C2 may have learnt anything from it. */
+  readonly hasBegun: boolean
 }
 
 const input = ({context}: {context: Context}) => context.call
@@ -47,10 +50,11 @@ export const c1TaskMachine = setup({
 }).createMachine({
   id: 'c1Task',
   description: 'One attempt at one task, at C1.',
-  context: ({input: {call}}) => ({call, last: new Handle(call), hasReachedC2: false}),
+  context: ({input: {call}}) => ({call, last: new Handle(call), hasReachedC2: false, hasBegun: false}),
   invoke: {src: 'disposing', input, onError: '.failed'},
   initial: 'connecting',
-  output: ({context: {hasReachedC2, error}, event}) => ({
+  output: ({context: {hasReachedC2, hasBegun, error}, event}) => ({
+    hasBegun,
     made: event.output as CallOutcome['made'],
     isWorthRepeating: hasReachedC2 && error instanceof UnavailableError && !isCheating(error),
     error,
@@ -76,7 +80,7 @@ export const c1TaskMachine = setup({
     dealing: {
       description: "Deals the table's rows to partitions, together with C2.",
       meta: {paper: 'Algorithm 7', learns: 'Which stored rows are in each partition.'} satisfies StateNote,
-      entry: keepLastOutput,
+      entry: [keepLastOutput, assign({hasBegun: true})],
       invoke: {
         id: 'deal',
         src: 'deal',
@@ -88,7 +92,7 @@ export const c1TaskMachine = setup({
     running: {
       description: 'Runs the loop together with C2.',
       meta: {paper: 'Algorithm 5', learns: 'The size of the result.'} satisfies StateNote,
-      entry: keepLastOutput,
+      entry: [keepLastOutput, assign({hasBegun: true})],
       invoke: {
         id: 'task',
         src: 'task',

@@ -1,11 +1,21 @@
 /** C1: the server that stores the tables, and its child for each query. */
 import {assign, setup, type AnyEventObject} from 'xstate'
 import {RefusedError, UnavailableError} from '../../src/base/errors.js'
-import {admit, asOneTask, awaitTurn, charge, deliver, inPartitions, load, record} from '../../src/parties/c1/query.js'
+import {
+  admit,
+  asOneTask,
+  awaitTurn,
+  charge,
+  deliver,
+  inPartitions,
+  load,
+  record,
+  reportUnserved,
+} from '../../src/parties/c1/query.js'
 import type {C1Query, LoadedQuery, QueuedQuery} from '../../src/parties/c1/query.js'
 import {partitionManagerMachine} from '../partitioned/partition-manager.js'
 import {afterChild, childFailed, Handle, handing, keepError, keepLastOutput, lastOutput, NEVER_MS} from '../steps.js'
-import {watchingPeer, type Cancel, type Outcome, type StateNote} from '../steps.js'
+import {step, watchingPeer, type Cancel, type Outcome, type StateNote} from '../steps.js'
 import {c1TaskMachine, type CallOutcome} from './c1-task.js'
 import {serverMachine} from './server.js'
 
@@ -53,11 +63,13 @@ export const c1QueryMachine = setup({
     partitionManager: partitionManagerMachine,
     record: handing(([loaded, {made}]: [LoadedQuery, CallOutcome]) => record(loaded, made!.value)),
     deliver: handing(deliver),
+    reportUnserved: step(reportUnserved),
   },
   guards: {
     childFailed,
     mustWait: ({event}) => (valueIn(event) as QueuedQuery).mustWait,
     isPartitioned: ({event}) => (valueIn(event) as LoadedQuery).partitioning !== undefined,
+    neverBegan: ({event}: {event: AnyEventObject}) => !(event['output'] as CallOutcome).hasBegun,
     lostItsGrant: ({event}) => event.error instanceof RefusedError,
   },
   actions: {
@@ -120,10 +132,15 @@ export const c1QueryMachine = setup({
         id: 'c1Task',
         src: 'c1Task',
         input: ({context}) => ({call: asOneTask(loadedIn(context))}),
-        onDone: thenRecord,
+        onDone: [{guard: 'neverBegan', target: 'unserved', actions: keepError}, ...thenRecord],
         onError: 'failed',
       },
       after: {longestRun: {target: 'timedOut', actions: 'ranTooLong'}},
+    },
+    unserved: {
+      description: 'Tells the client that the task never began, so that it may ask again if C2 says the same.',
+      meta: {learns: 'Nothing.'} satisfies StateNote,
+      invoke: {src: 'reportUnserved', input: ({context}) => context.work, onDone: 'failed', onError: 'failed'},
     },
     partitioning: {
       description: 'Runs the query as a task for each partition, and tasks that merge their results.',

@@ -52,7 +52,7 @@ export const clientMachine = setup({
   },
   guards: {
     onlyExplains: ({context}) => context.query.value.onlyExplains === true,
-    c2IsBlamed: ({event}: {event: AnyEventObject}) => 'failure' in (event['output'] as Handle<object>).value,
+    c1SaysNoTaskBegan: ({event}: {event: AnyEventObject}) => 'failure' in (event['output'] as Handle<object>).value,
     isTimeout: ({event}) => isTimeout(errorIn(event)),
   },
   delays: {timeout: ({context}) => Math.min((context.timeoutSeconds ?? Infinity) * 1000, NEVER_MS)},
@@ -109,12 +109,12 @@ export const clientMachine = setup({
       invoke: {
         src: 'awaitBoth',
         input: lastOutput,
-        onDone: [{guard: 'c2IsBlamed', target: 'withdrawing'}, {target: 'hangingUp'}],
+        onDone: [{guard: 'c1SaysNoTaskBegan', target: 'withdrawing'}, {target: 'hangingUp'}],
         onError: 'failed',
       },
     },
     withdrawing: {
-      description: 'Withdraws the ticket. Only if C2 confirms that it started no task is the query asked again.',
+      description: 'Withdraws the ticket. Only if C2 too says that no task began is the query asked again.',
       meta: {learns: 'Nothing.'} satisfies StateNote,
       invoke: {src: 'withdraw', input: lastOutput, onDone: 'describing', onError: 'failed'},
     },

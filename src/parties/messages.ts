@@ -87,6 +87,8 @@ export const answerHeadShape = z.strictObject({attempt: id, rowsLeft, released: 
  */
 const updateShape = z.discriminatedUnion('type', [
   typed('progress', {phase: z.string().regex(/^\w{1,64}$/), rounds: count, ahead: count.optional()}),
+  /** C1's own word that the failure which follows came before the task began. */
+  typed('unserved', {}),
   typed('answer', {...answerHeadShape.shape, cost: costShape}),
 ])
 export type Update = z.infer<typeof updateShape>

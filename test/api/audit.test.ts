@@ -6,6 +6,7 @@ import {RefusedError} from '../../src/base/errors.js'
 import {auditCsv, auditLines, summaryCsv, summaryLines} from '../../src/show/output/audit.js'
 import {AuditLog} from '../../src/trust/audit/log.js'
 import {OpenTickets} from '../../src/parties/c2/open-tickets.js'
+import {byHand} from '../support/by-hand.js'
 import {holdNextTask, runningDeployment} from '../support/in-process.js'
 import {PATIENTS, QUESTION} from '../support/patients.js'
 
@@ -155,4 +156,15 @@ test('a C1 that records fewer rows than C2 answered is shown up, unless it broke
   expect(await verifyAfter({rows: 1})).toBe(1)
   expect(await verifyAfter({ended: 'refused', rows: 0})).toBe(2)
   expect(await verifyAfter({rows: 0})).toBe(3)
+})
+
+test("a C1 cannot hide a query in C2's log under the id of an earlier one", async () => {
+  const parties = await runningDeployment()
+  const {owner, alice} = parties
+  await alice.query(table, QUESTION)
+  const [{query}] = (await owner.audit({verify: true})).queries
+  const hand = await byHand(parties, alice)
+  await hand.startTask({...(await hand.credentialsFor(await hand.getTicket())), query})
+  expect((await owner.audit({server: 'c2'})).queries).toHaveLength(2)
+  await expect(owner.audit({verify: true})).rejects.toThrow('is missing, though C2 admitted it')
 })

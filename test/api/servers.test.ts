@@ -159,10 +159,10 @@ test('a replica that was copied before C2 had the private key fetches it from an
   await owner.grant(alice.card, {table})
 
   takingWork.unsubscribe()
-  expect(existsSync(home('replica/paillier-key.json'))).toBe(false)
+  expect(existsSync(home('replica/seed-keys.json'))).toBe(false)
   await serve('c2', {}, 'replica')
   expect((await alice.query(table, QUESTION)).rows).toEqual(ANSWER)
-  expect(existsSync(home('replica/paillier-key.json'))).toBe(true)
+  await vi.waitFor(() => expect(existsSync(home('replica/seed-keys.json'))).toBe(true), 10_000)
 })
 
 test('an observer sees every party, in states, kinds and counts alone', async () => {

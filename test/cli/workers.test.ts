@@ -28,7 +28,7 @@ const twoOf = (role: string, command: string) =>
   )
 const [workers, replicas, c1] = await Promise.all([twoOf('c1', 'worker'), twoOf('c2', 'serve'), serve('c1')])
 await owner.upload(POINTS, {table: 'points', allow: ['partitioned'], minPartition: 2})
-await owner.grant(cards[0], {table: 'points'})
+await owner.grant(cards[0], {table: 'points', budget: 'unlimited'})
 
 const {nats} = await openEndpoint(configOf('c1', {home: home('c1')}))
 afterAll(() => nats.close())
@@ -64,9 +64,7 @@ async function answerKillingOneOf(processes: Launched[], text: string) {
 }
 
 test('both replicas come to hold the key that the owner gave to one', async () => {
-  await expect
-    .poll(() => ['a', 'b'].every(copy => existsSync(home(`c2-${copy}/paillier-key.json`))), PATIENT)
-    .toBe(true)
+  await expect.poll(() => ['a', 'b'].every(copy => existsSync(home(`c2-${copy}/seed-keys.json`))), PATIENT).toBe(true)
 })
 
 test('both workers take tasks, and log each', async () => {

@@ -2,6 +2,7 @@
 import {cpSync} from 'node:fs'
 import {afterEach, expect, test, vi} from 'vitest'
 import {UnavailableError} from '../../api/index.js'
+import {C2Admission} from '../../src/parties/c2/admission.js'
 import {Endpoint} from '../../src/parties/endpoint.js'
 import {CLIENT_TO_C1, UPDATE} from '../../src/parties/messages.js'
 import {Task} from '../../src/search/engines/task.js'
@@ -9,6 +10,8 @@ import {runningDeployment} from '../support/in-process.js'
 import {ANSWER, QUESTION} from '../support/patients.js'
 
 const table = 'patients'
+
+const BUSY = new UnavailableError('C2 is busy.', 'c2')
 
 const spies = []
 const spy = (object, method) => spies[spies.push(vi.spyOn(object, method)) - 1]
@@ -63,21 +66,18 @@ test('a query whose replica of C2 begins to drain is asked again of another, wit
 test("it is not asked again on C1's word, once C2 has started its task", async () => {
   const {alice} = await runningDeployment()
   const load = spy(Task.prototype, 'load')
-  // C1 takes what the task shows it, and then says that C2 was lost.
-  spy(UPDATE, 'send').mockImplementation(async wire => wire.fail(new UnavailableError('C2 is busy.', 'c2')))
+  // C1 takes what the task shows it, and then says that it never began.
+  const send = UPDATE.send.bind(UPDATE)
+  spy(UPDATE, 'send').mockImplementation(wire => send(wire, {type: 'unserved'}).then(() => wire.fail(BUSY)))
   await expect(alice.query(table, QUESTION)).rejects.toThrow('C2 is busy.')
   expect(load).toHaveBeenCalledTimes(2)
 })
 
-test('a C1 that never starts it is asked three times at most', async () => {
+test('a query that C2 never takes is asked three times at most', async () => {
   const {alice} = await runningDeployment()
-  const send = CLIENT_TO_C1.send.bind(CLIENT_TO_C1)
-  const sent = spy(CLIENT_TO_C1, 'send').mockImplementation(async (wire, request) => {
-    if (request.type === 'describe') return send(wire, request)
-    setTimeout(() => wire.fail(new UnavailableError('C2 is busy.', 'c2')))
-  })
+  const admit = spy(C2Admission.prototype, 'admit').mockRejectedValue(BUSY)
   await expect(alice.query(table, QUESTION)).rejects.toThrow('C2 is busy.')
-  expect(sent.mock.calls.filter(([, {type}]) => type === 'query')).toHaveLength(3)
+  expect(admit).toHaveBeenCalledTimes(3)
 })
 
 test('a row that is forged in one bit, by either server, is an error of which neither server hears', async () => {

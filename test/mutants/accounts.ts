@@ -36,6 +36,13 @@ export default [
     test: [client, "on C1's word"],
   },
   {
+    name: "a client asks again on C2's word",
+    file: 'machines/parties/c1.ts',
+    find: "!(event['output'] as CallOutcome).hasBegun",
+    replace: "event['output'].error !== undefined",
+    test: ['test/cheating/openings.test.ts', 'gets no second run'],
+  },
+  {
     name: 'a client unmasks before it hangs up',
     file: 'src/parties/client/query.ts',
     find: 'await answered.query.connections.hangUp()',
@@ -160,5 +167,33 @@ export default [
     find: 'own.length < partOf(largePlaces, 2) && ',
     replace: '',
     test: ['test/parties/c1/query-queue.test.ts', 'leave room'],
+  },
+  {
+    name: "C2's log joins all queries with one id",
+    file: 'src/trust/audit/report.ts',
+    find: 'hasSeveralTasks && ',
+    replace: '',
+    test: ['test/api/audit.test.ts', 'under the id of an earlier one'],
+  },
+  {
+    name: "C2's check that both servers use one grant",
+    file: 'src/parties/c2/admission.ts',
+    find: '!== hashOf(ticket.grants)',
+    replace: "=== ''",
+    test: ['test/parties/guards.test.ts', 'for another table'],
+  },
+  {
+    name: "C2's check that a grant is for the query's table",
+    file: 'src/trust/access/parts.ts',
+    find: 'grant.tableId === manifest.tableId && ',
+    replace: '',
+    test: ['test/parties/guards.test.ts', 'for another table'],
+  },
+  {
+    name: "C2's check of a grant with each task",
+    file: 'src/parties/c2/admission.ts',
+    find: ' || !isInForce(newest, grant)',
+    replace: '',
+    test: ['test/parties/guards.test.ts', 'a new grant revokes'],
   },
 ]

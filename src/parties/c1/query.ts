@@ -181,6 +181,9 @@ function searchListenerOf({query, statistics}: LoadedQuery): SearchListener | un
   return (state, rounds) => statistics.progress(state, rounds).forEach(progress => query.report(progress))
 }
 
+/** A C2 that has seen a task's openings may say that it never began, so the client needs C1's word for that too. */
+export const reportUnserved = ({stream}: C1Query): Promise<void> => UPDATE.send(stream, {type: 'unserved'})
+
 /** No row leaves before it is counted on disk. */
 export async function record({query, charge, statistics}: ChargedQuery, {halves, cost}: TaskOutput) {
   await charge.settle(halves!.released)

@@ -133,26 +133,19 @@ export interface AnsweredQuery extends SubmittedQuery {
 }
 
 export interface UnservedQuery extends SubmittedQuery {
-  /** C1's word that C2 is at fault. */
+  /** Why C2 did not take the task, as C1 tells it. */
   readonly failure: UnavailableError
 }
 
 /** A C2 that catches C1 cheating says so itself, on the ticket's stream. */
-export async function awaitBoth(submitted: SubmittedQuery): Promise<AnsweredQuery | UnservedQuery> {
+export function awaitBoth(submitted: SubmittedQuery): Promise<AnsweredQuery | UnservedQuery> {
   const caught = submitted.toC2.ended.then(reason =>
     isCheating(reason) ? Promise.reject(reason) : new Promise<never>(() => undefined),
   )
-  try {
-    return await Promise.race([receiveHalves(submitted), caught])
-  } catch (error) {
-    if (error instanceof UnavailableError && error.party === 'c2' && !isCheating(error)) {
-      return {...submitted, failure: error}
-    }
-    throw error
-  }
+  return Promise.race([receiveHalves(submitted), caught])
 }
 
-async function receiveHalves(submitted: SubmittedQuery): Promise<AnsweredQuery> {
+async function receiveHalves(submitted: SubmittedQuery): Promise<AnsweredQuery | UnservedQuery> {
   const {query, prepared, toC1} = submitted
   const waits = new Set<string>()
   let update = await UPDATE.receive(toC1)
@@ -162,6 +155,12 @@ async function receiveHalves(submitted: SubmittedQuery): Promise<AnsweredQuery> 
     if (notice && !waits.has(phase)) query.onNotice?.(notice)
     if (notice) waits.add(phase)
     query.onProgress?.({phase, rounds, ...(ahead !== undefined && {ahead})})
+  }
+  if (update.type === 'unserved') {
+    const failure = await toC1.ended
+    if (failure instanceof UnavailableError && failure.party === 'c2' && !isCheating(failure))
+      return {...submitted, failure}
+    throw failure
   }
   const masks = await toC1.receive('masks', maxHalfBytes(prepared.plan))
   const masked = await toC1.receive('masked', maxHalfBytes(prepared.plan) + SEAL_OVERHEAD)
@@ -176,8 +175,8 @@ function waitNotice({phase, ahead}: Progress): string | undefined {
 }
 
 /**
- * Each run can show a cheating server a few bits, so a query is asked again only on C2's own word that it started no
- * task. One for figures never is, since C1 has charged its epsilon.
+ * Each run can show a cheating server a few bits, so a query is asked again only once both servers have said that no
+ * task began. One for figures never is, since C1 has charged its epsilon.
  */
 export async function withdraw({query, prepared, toC2, failure}: UnservedQuery): Promise<ClientQuery> {
   if (query.attempt === MOST_ATTEMPTS || epsilonOf(prepared.header) > 0) throw failure

@@ -70,17 +70,19 @@ export async function verifiedLogs(
 }
 
 function missingAtC2(c1: FetchedLog, c2: readonly FetchedLog[]): Fault[] {
-  const known = admittedIn(merged(c2))
+  const known = new Set(admittedIn(merged(c2)).map(({query}) => query))
   const archivedThrough = c2.map(replica => replica.archivedThrough).sort()[c2.length - 1]!
-  return [...admittedIn(c1.entries).values()]
+  return admittedIn(c1.entries)
     .filter(query => query.ended === 'answered' && !known.has(query.query) && !mayBeArchived(query, archivedThrough))
     .map(query => faultOf(query, 'is missing, though C1 answered it'))
 }
 
 function missingAtC1(c1: FetchedLog, c2: readonly FetchedLog[]): Fault[] {
-  const [known, entries, {archivedThrough}] = [admittedIn(c1.entries), merged(c2), c1]
-  const queries = [...admittedIn(entries).values()].flatMap(query => {
-    const twin = known.get(query.query)
+  const [entries, {archivedThrough}] = [merged(c2), c1]
+  const unmatched = new Map(admittedIn(c1.entries).map(entry => [entry.query, entry]))
+  const queries = admittedIn(entries).flatMap(query => {
+    const twin = unmatched.get(query.query)
+    unmatched.delete(query.query)
     if (!twin) return mayBeArchived(query, archivedThrough) ? [] : [faultOf(query, 'is missing, though C2 admitted it')]
     const differing: string[] = SHARED.filter(field => twin[field] !== query[field])
     if (understatesRows(twin, query)) differing.push('rows')
@@ -112,10 +114,8 @@ function merged(replicas: readonly FetchedLog[]): Entry[] {
   return [...unique.values()].sort((a, b) => Date.parse(a.time) - Date.parse(b.time))
 }
 
-function admittedIn(entries: readonly Entry[]): Map<string | undefined, AuditEntry> {
-  const admitted = queriesIn(entries).filter(({query, outcome, ended}) => query && (outcome === 'admitted' || ended))
-  return new Map(admitted.map(entry => [entry.query, entry]))
-}
+const admittedIn = (entries: readonly Entry[]): AuditEntry[] =>
+  queriesIn(entries).filter(({query, outcome, ended}) => query && (outcome === 'admitted' || ended))
 
 function mayBeArchived({time, mode}: AuditEntry, archivedThrough: string): boolean {
   const lag = LAG_MS[mode === 'partitioned' ? mode : 'whole']

@@ -61,15 +61,19 @@ export function reportOf(entries: readonly Entry[], since = ''): AuditReport {
   return {queries, changes, failedChecks, summary: summaryOf(queries)}
 }
 
-/** C2 admits a query once for each task that reads the table or answers the client, and these are joined. */
+/**
+ * C2 admits a partitioned query once for each task that reads the table or answers the client, and these are joined. So
+ * are the attempts at any query in a log of version 2. Others are not, or C1 could hide a query under another's id.
+ */
 export function queriesIn(entries: readonly Entry[]): AuditEntry[] {
   const queries: AuditEntry[] = []
   const admitted = new Map<string | undefined, AuditEntry>()
-  for (const {time, event} of entries) {
+  for (const {time, event, chained} of entries) {
     if (event.type === 'query') {
       const entry: AuditEntry = {version: 1, time, ...fieldsOf(event)}
       if (event.outcome === 'admitted' && event.query !== undefined) {
-        if (admitted.has(event.query)) continue
+        const hasSeveralTasks = event.mode === 'partitioned' || chained?.version === 2
+        if (hasSeveralTasks && admitted.get(event.query)?.client === event.client) continue
         admitted.set(event.query, entry)
       }
       queries.push(entry)
