@@ -33,9 +33,6 @@ const LEAST_SLOTS = 128
 /** Up to here a table is searched as under `fssp`. */
 const SMALL_TABLE = 2048
 
-/** From here on, rounds of the loop repay their exchanges on any link. */
-const LARGE_TABLE = 2 ** 18
-
 /** A pass tests about so many pairs of a pivot and a row. */
 const PAIRS = 2 ** 21
 
@@ -49,14 +46,18 @@ const PASSES_A_SEARCH = 8
 
 const MOST_ROUNDS = 64
 
+/** The part of the default mode's time that a pass may cost in vain. */
+const MOST_RISK = 0.1
+
 /** `undefined` once it is cheaper to search the slots that are left. */
 export function nextPass(shape: Shape, history: History): Pass | undefined {
-  const {link, rows, band, layers, pad, expected} = shape
+  const {band, layers, pad, expected} = shape
   if (!sampledPass(shape, history.failures)) return undefined
+  if (history.passes === 0 && !mayRiskAPass(shape)) return undefined
   // The row with the least sum is a far better pivot than a sample's best, and a very small answer ends there.
   // But a few rows that tie for it leave every live row, and padding is meant to hide how many those are.
   const mayLoop = band <= 4 && pad === 1 && layers === 1
-  if (history.passes === 0 && mayLoop && (link === 'near' || rows >= LARGE_TABLE)) return {rounds: 2 * band}
+  if (history.passes === 0 && mayLoop) return {rounds: firstRounds(shape)}
   const real = {...shape, expected: REAL_ANSWERS * expected}
   const {pass} = bestCourse(real, history.failures)
   if (!pass || !history.hasStalled) return pass
@@ -66,6 +67,21 @@ export function nextPass(shape: Shape, history: History): Pass | undefined {
   const time = passTime(shape, pass)
   if (!mayLoop || PASSES_A_SEARCH * time > searchTime(real)) return undefined
   return {rounds: Math.max(2 * band, Math.min(MOST_ROUNDS, Math.ceil(time / roundFormOf(shape, false).each)))}
+}
+
+/** Where passes would not halve the time of the expected answer, one of half that size is left to the loop alone. */
+function firstRounds(shape: Shape): number {
+  const isClose = searchTime(shape) < 2 * bestCourse(shape, 0).time
+  return Math.max(2 * shape.band, isClose ? Math.min(MOST_ROUNDS, Math.ceil(shape.expected / 2)) : 0)
+}
+
+/** A pass may achieve nothing. That is made good by the rounds that are then skipped, unless `fssp` would run none. */
+function mayRiskAPass(shape: Shape): boolean {
+  const schedule = scheduleOf(shape)
+  return (
+    schedule.withoutRounds?.afterRounds !== 0 ||
+    passTime(shape, sampledPass(shape, 0)!) < MOST_RISK * schedule.timeFor(0)
+  )
 }
 
 const searchTime = (shape: Shape) => scheduleOf(shape).timeFor(Math.min(shape.rows, shape.expected))

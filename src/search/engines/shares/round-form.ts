@@ -38,7 +38,8 @@ const BOTH = [false, true]
 
 export function roundFormOf(shape: Shape, isSorted: boolean): RoundForm {
   const rounds = Math.min(128, roundsFor(shape, Math.max(1, Math.min(shape.rows, shape.expected))))
-  const forms = BOTH.map(isGarbled => formWith(shape, {rounds, isSorted, isGarbled}))
+  // Near, a server would only wait while the other garbles.
+  const forms = (shape.link === 'far' ? BOTH : [false]).map(isGarbled => formWith(shape, {rounds, isSorted, isGarbled}))
   return best(forms, rounds)
 }
 

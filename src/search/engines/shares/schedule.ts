@@ -24,15 +24,20 @@ export interface Schedule {
 const PATIENCE = 0.6
 
 export function scheduleOf(shape: Shape): Schedule {
-  const {link, rows, widths, expected, layers} = shape
+  const {link, rows, widths, expected, layers, limit} = shape
   if (rows === 0) return {timeFor: () => 0}
   const [likely, most] = [roundsFor(shape, Math.min(rows, expected)), mostRounds(shape)]
   const hoped = Math.max(1, roundsFor(shape, 0), likely / 2)
   const [round, sortedRound] = [roundFormOf(shape, false), roundFormOf(shape, true)]
   const [lanes, sumBits] = [lanesFor(rows), sumBitsOf(shape)]
-  const summing = timeOf(link, comparisonWork(link, sumBits, rows * shape.distances, false))
+  const weighing = additiveTime(shape, totalOf(widths))
+  const summing =
+    (shape.rankingBits ? weighing : 0) + timeOf(link, comparisonWork(link, sumBits, rows * shape.distances, false))
   const sorting = timeOf(link, sortWork(lanes, sumBits + 1, sumBits + totalOf(widths))) + sortedRound.once
-  const {method, time: whole} = methodOf(shape)
+  const {method, time: uncut} = methodOf(shape)
+  const isCut = (rounds: number) => rounds === limit && limit < rows
+  const wholeFor = (rounds: number) => uncut + (isCut(rounds) ? weighing + additiveTime(shape, 2 * sumBits) : 0)
+  const whole = wholeFor(shape.rankingBits ? most : likely)
 
   const saving = round.each - sortedRound.each
   const repaidIn = Math.ceil(sorting / saving)
@@ -54,14 +59,17 @@ export function scheduleOf(shape: Shape): Schedule {
     withoutRounds: afterRounds === undefined ? undefined : {afterRounds, method},
     timeFor(answerRows) {
       const rounds = roundsFor(shape, answerRows)
-      return afterRounds === 0
-        ? whole
-        : rounds < (afterRounds ?? Infinity)
-          ? loopTime(rounds)
-          : loopTime(afterRounds!) + whole
+      if (afterRounds !== undefined && rounds >= afterRounds)
+        return (afterRounds && loopTime(afterRounds)) + wholeFor(rounds)
+      // Rounds on weighted sums take about twice as long.
+      return isCut(rounds) && !shape.rankingBits ? weighing + 3 * loopTime(rounds) : loopTime(rounds)
     },
   }
 }
+
+/** To take so many bits of each row into additive shares, and to work on them there. */
+const additiveTime = ({link, rows}: Shape, bits: number) =>
+  timeOf(link, {exchanges: bits / 2, transfers: 8 * bits * rows})
 
 /** By bisection, from 1 to `most`. */
 function leastWhere(holds: (number: number) => boolean, most: number): number {
