@@ -19,10 +19,11 @@ export interface TruthTable {
   holds(value: number): boolean
 }
 
+/** Tables are made in bulk, so the link carries some while the servers make others. */
 export function lookupWork(inputs: readonly number[], lanes: number): Work {
   const total = (each: (inputs: number) => number) => inputs.reduce((sum, count) => sum + each(count), 0) * lanes
   const exchanges = 1 + Math.max(...inputs) / AT_A_TIME
-  return {exchanges, transfers: total(count => count - 1), products: total(count => 1.5 * 2 ** count)}
+  return {exchanges, transfers: total(count => count - 1), bulk: total(count => 2 ** count) / 2}
 }
 
 /** For one look-up in each truth table. */

@@ -99,6 +99,21 @@ it('after a stall runs rounds of the loop, and goes on only where the search wou
     expect(nextPass({...shape, ...change}, stalled)).toBeUndefined()
 })
 
+it('runs no pass where the default needs no rounds, and a pass would add much to it', () => {
+  const shape = {
+    link: 'near',
+    rows: 8000,
+    widths: [17, 17],
+    distances: 2,
+    ordered: 0,
+    expected: 10,
+    band: 1,
+    layers: 1,
+    pad: 1,
+  }
+  expect(nextPass(shape, {passes: 0, failures: 0})).toBeUndefined()
+})
+
 it('plans no pass for a small table or a deep band, and few pivots for a large table', () => {
   const shape = {link: 'near', rows: 1e6, widths: [18, 18, 18], distances: 3, expected: 100, band: 1, layers: 1, pad: 1}
   const later = {passes: 1, failures: 0}
