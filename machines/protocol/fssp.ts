@@ -80,7 +80,9 @@ export const fssp = setup({
   actions: {
     countRound: assign({rounds: last => tested(last).loop.rounds + 1}),
     keepFallen: assign({paused: last => new Handle({live: tested(last).loop.live, fallen: tested(last).loop.fallen})}),
-    blamePeer: assign({error: last => tested(last).loop.gates.cheated('the bound on rounds')}),
+    reportRounds: assign({
+      error: last => tested(last).loop.gates.fault('kept the loop going past its last row, or the table is damaged'),
+    }),
   },
 }).createMachine({
   id: 'fssp',
@@ -119,7 +121,7 @@ export const fssp = setup({
           {guard: 'everyRowFlagged', target: 'ending'},
           {guard: 'limitReachedUnranked', target: 'ranking'},
           {guard: 'limitReached', target: 'ending'},
-          {guard: 'tooManyRounds', target: 'failed', actions: 'blamePeer'},
+          {guard: 'tooManyRounds', target: 'failed', actions: 'reportRounds'},
           {guard: 'pausesForPruning', target: 'done', actions: 'keepFallen'},
           {guard: 'paddedRound', target: 'findOneSkyline', actions: 'countRound'},
           {target: 'findOneSkyline', actions: 'countRound'},

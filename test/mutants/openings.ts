@@ -51,11 +51,11 @@ export default [
     test: opening('only the lanes'),
   },
   {
-    name: 'an opening that is not owned up to',
-    file: gates,
-    find: 'this.#hasOpened = true',
-    replace: '',
-    test: opening('only the lanes'),
+    name: 'live lanes past the last row',
+    file: 'src/search/stored/rows.ts',
+    find: '[0]!, 0, count)',
+    replace: '[0]!, 0, 32 * wordsFor(count))',
+    test: opening('past the last row'),
   },
   {
     name: 'no bound on rounds',

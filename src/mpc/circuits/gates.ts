@@ -44,7 +44,6 @@ export class Gates {
   readonly #peer: Peer
   readonly #lockstep: Lockstep
   readonly #allowed: Map<string, Allowance>
-  #hasOpened = false
   #coins: JointCoin | undefined
 
   /** @param allowed all that it may ever open */
@@ -59,10 +58,6 @@ export class Gates {
     this.role = peer.role
     this.link = peer.link
     this.one = (peer.role === 'c1' ? 1 : 0) as SharedBit
-  }
-
-  get hasOpened(): boolean {
-    return this.#hasOpened
   }
 
   /** The one-way trips on the critical path so far. */
@@ -136,7 +131,6 @@ export class Gates {
       throw new Error(`This task may not open "${name}"`)
     this.#allowed.set(name, {...allowance, times: allowance.times - 1})
     const reveal = await this.#commit(name, bytesOf(lanesFrom(vector, 0, lanes)).subarray(0, Math.ceil(lanes / 8)))
-    this.#hasOpened = true
     const opened = new Int32Array(wordsFor(lanes)) as Bits
     bytesOf(opened).set(await reveal())
     return lanesFrom(opened, 0, lanes)
@@ -185,12 +179,12 @@ export class Gates {
     return typeof bytes === 'number' ? peer.receive(kind, bytes) : peer.receiveUpTo(kind, bytes.most)
   }
 
-  /** The error for a peer that left the protocol. */
+  /** The error for a peer that seems to have left the protocol, though the cause may lie elsewhere. */
   fault(deed: string): Error {
     return this.#peer.fault(deed)
   }
 
-  /** The error for a check that only a peer that cheats can fail. */
+  /** The error for a check that only a peer that cheats can fail. No stored table and no query may be able to. */
   cheated(check: string): Error {
     return this.#peer.cheated(check)
   }

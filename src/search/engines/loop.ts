@@ -118,7 +118,7 @@ export class Loop implements Progress {
     return this.table.ranked !== undefined && this.#rounds < this.table.rows
   }
 
-  /** Each server keeps this bound itself. Only a peer that cheats can leave a row live past it. */
+  /** Each server keeps this bound itself. A row that is live past it comes from a cheater, or from a damaged table. */
   get hasRunAllRounds(): boolean {
     return this.#rounds >= mostRounds({...this.options, rows: this.table.rows})
   }
@@ -175,7 +175,7 @@ export class Loop implements Progress {
   async #retireInTheOpen(selector: Shares): Promise<void> {
     const placeOf = (lane: number) => this.#places?.[lane] ?? lane
     const selected = lanesSet(await this.gates.open('selected', selector, this.#rows))
-    if (selected.length !== 1) throw this.gates.cheated('the check that a round picks one row')
+    if (selected.length !== 1) throw this.gates.fault('fell out of step')
     this.#selectedPlaces.push(placeOf(selected[0]!))
 
     // Before round K only rows that failed a filter would show, and after the last, whether there are more.

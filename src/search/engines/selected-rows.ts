@@ -13,6 +13,6 @@ export async function selectedRows(gates: Gates, selection: Selection, table: Ro
   const keep = toRecords([selection.keep], table.count)
   const mixed = await shuffled(gates, keep.beside(table))
   const lanes = lanesSet(await gates.open('kept', toPlanes(mixed, 1)[0]!, table.count))
-  if (lanes.length !== selection.size) throw gates.cheated('the count of the rows that are kept')
+  if (lanes.length !== selection.size) throw gates.fault('fell out of step')
   return mixed.gather(lanes).field(keep.width)
 }

@@ -61,11 +61,6 @@ export class Task {
     return this.#gates.exchanges
   }
 
-  /** Whether the peer may have learnt anything of the table or the query. */
-  get hasOpened(): boolean {
-    return this.#gates.hasOpened
-  }
-
   async load(): Promise<TaskInputs> {
     const {server, plan, queryShare} = this.#options
     const query = readQueryShare(plan, queryShare)

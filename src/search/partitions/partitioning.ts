@@ -1,7 +1,8 @@
 /** How a query is split. It follows from public facts alone, so the client and both servers each work it out. */
 import {BOUNDS, type Header} from '../query/header.js'
 import {engineOf} from '../engines/registry.js'
-import {slotsOf, type Plan} from '../query/plan.js'
+import {comparedCount, type Plan} from '../query/plan.js'
+import {option} from '../../base/text/option-names.js'
 import {count as counted} from '../../base/text/wording.js'
 import {bestCount} from './cost-model.js'
 import {engineModel} from './engine-model.js'
@@ -27,7 +28,7 @@ export function mostPartitions({partitions}: Header, {segments: [{rows}], minPar
 /** `undefined` if the query runs as one task. */
 export function partitioningOf(header: Header, manifest: Manifest, plan: Plan): Partitioning | undefined {
   if (!header.partitions) return undefined
-  const shape = {columns: slotsOf(plan).targets.length, band: plan.band, merge: header.partitions.merge}
+  const shape = {columns: comparedCount(plan), band: plan.band * plan.layers, merge: header.partitions.merge}
   const model = engineModel(engineOf(plan.layout.engine).fixedCosts, shape)
   const wanted = header.partitions.count === 'auto' ? bestCount(model, plan.layout.rows, plan.limit) : Infinity
   const count = Math.min(wanted, mostPartitions(header, manifest))
@@ -39,8 +40,8 @@ export function partitionsNotice(header: Header, manifest: Manifest, plan: Plan)
   const asked = header.partitions?.count
   const count = partitioningOf(header, manifest, plan)?.count ?? 1
   if (asked === undefined || asked === count) return undefined
-  if (asked === 'auto') return `--partitions auto chose ${counted(count, 'partition')}.`
+  if (asked === 'auto') return `${option('partitions', 'auto')} chose ${counted(count, 'partition')}.`
   const {minPartition} = manifest
   const least = minPartition > 1 ? `, and its owner allows no partition under ${counted(minPartition, 'row')}` : ''
-  return `--partitions is lowered from ${asked} to ${count}: the table has ${counted(plan.layout.rows, 'row')}${least}.`
+  return `${option('partitions')} is lowered from ${asked} to ${count}: the table has ${counted(plan.layout.rows, 'row')}${least}.`
 }

@@ -1,5 +1,5 @@
 /** One server's share of the rows that a task works on, and how it comes from the stored table. */
-import {unstacked, wordsFor, wordsOf, type Shares} from '../../mpc/circuits/bits.js'
+import {lanesFrom, unstacked, wordsFor, wordsOf, type Shares} from '../../mpc/circuits/bits.js'
 import {Records, type RowSource} from '../../mpc/circuits/records.js'
 import {xorKeystream} from '../../mpc/crypto/aes.js'
 import {UnavailableError} from '../../base/errors.js'
@@ -72,7 +72,8 @@ export async function storedRows(
   return {
     count,
     columns,
-    live: (await vectors(names.live, 1))[0]!,
+    // Circuits rely on no lane past the last row being live, whatever an owner has stored there.
+    live: lanesFrom((await vectors(names.live, 1))[0]!, 0, count),
     text:
       'seed' in held && isWide(width)
         ? new KeystreamRows(streamKey(held.seed, part, names.rows), count, width)

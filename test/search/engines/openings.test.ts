@@ -5,7 +5,7 @@ import {zeros} from '../../../src/mpc/circuits/bits.js'
 import {Gates} from '../../../src/mpc/circuits/gates.js'
 import {mostBitsOf, skylineOpenings} from '../../../src/search/engines/openings.js'
 import {staleness} from '../../support/distinguisher.js'
-import {query} from '../../support/queries.js'
+import {query, upload} from '../../support/queries.js'
 import {forceSchedule} from '../../support/schedules.js'
 import {atBoth} from '../../support/servers.js'
 
@@ -51,14 +51,12 @@ describe('gates', () => {
     )
   })
 
-  it('send only the lanes that are opened, and say that they have from then on', async () => {
+  it('send only the lanes that are opened', async () => {
     const ends = await atBoth(async (gates, i, sent) => {
-      await gates.coin()
-      const before = gates.hasOpened
       const [opened] = await gates.open('test', zeros(4).fill(i - 1), 3)
-      return [before, opened, gates.hasOpened, sent.at(-1).payload.subarray(16)]
+      return [opened, sent.at(-1).payload.subarray(16)]
     })
-    expect(ends[0]).toEqual([false, 7, true, Uint8Array.of(7)])
+    expect(ends[0]).toEqual([7, Uint8Array.of(7)])
   })
 
   it('commit to one bit under a fresh salt', async () => {
@@ -98,8 +96,22 @@ describe('gates', () => {
 it('ends a loop whose done test always says to go on', async () => {
   forceSchedule({})
   const opened = steerOpenings((_, one) => [one])
-  await expect(query(table)).rejects.toMatchObject({code: 'CHEATING', check: 'the bound on rounds'})
+  await expect(query(table)).rejects.toMatchObject({
+    code: 'UNAVAILABLE',
+    message: expect.stringContaining('past its last row'),
+  })
   expect(opened).toHaveBeenCalledTimes(2 * (table.rows.length + 1))
+})
+
+it.each([
+  ['fssp', {}],
+  ['fssp', {method: 'allPairs'}],
+  ['bssp', {}],
+])('under %s with %o, ignores what an owner has marked live past the last row', async (protocol, schedule) => {
+  forceSchedule(schedule)
+  const segment = await upload(table)
+  for (const stream of ['live', 'column-0-bits']) segment.streams.get(stream)[12] ^= 16
+  expect((await query({...table, protocol, segment})).rows.map(({row}) => row)).toEqual([1, 2])
 })
 
 it('refuses a size that no answer can have', async () => {

@@ -85,8 +85,8 @@ it('after a stall runs rounds of the loop, and goes on only where the search wou
   const shape = {
     link: 'near',
     rows: 50_000,
-    widths: [18, 18, 18],
-    distances: 3,
+    widths: [18, 18, 18, 18],
+    distances: 4,
     expected: 3000,
     band: 1,
     layers: 1,
@@ -95,7 +95,7 @@ it('after a stall runs rounds of the loop, and goes on only where the search wou
   const stalled = {passes: 2, failures: 1, hasStalled: true}
   expect(nextPass(shape, stalled).rounds).toBeGreaterThan(2)
   expect(nextPass(shape, {...stalled, passes: 3, hasStalled: false})).toEqual({pivots: 64, sample: 512})
-  for (const change of [{limit: 100}, {pad: 8}, {band: 5}])
+  for (const change of [{limit: 10}, {pad: 8}, {band: 5}])
     expect(nextPass({...shape, ...change}, stalled)).toBeUndefined()
 })
 

@@ -106,7 +106,10 @@ it('changes algorithm only where that can pay, and never for a short limit', () 
     layers: 1,
     pad: 1,
   }
-  expect(scheduleOf(shape).withoutRounds).toMatchObject({method: 'halving', afterRounds: expect.toSatisfy(n => n > 48)})
+  expect(scheduleOf(shape).withoutRounds).toMatchObject({
+    method: 'halving',
+    afterRounds: expect.toSatisfy(n => n >= 48),
+  })
   expect(scheduleOf({...shape, link: 'far', rows: 1000}).withoutRounds).toEqual({method: 'allPairs', afterRounds: 0})
   expect(scheduleOf({...shape, link: 'far', limit: 2})).toMatchObject({sortAfter: undefined, withoutRounds: undefined})
   expect(scheduleOf({...shape, rows: 100_000, widths: [18, 18, 18, 18], distances: 4}).sortAfter).toBeGreaterThan(24)

@@ -2,7 +2,14 @@ import {expect, test} from 'vitest'
 import {partitioningOf} from '../../../src/search/partitions/partitioning.js'
 
 function auto(engine, rows, columns, {minPartition = 1, ...options} = {}) {
-  const plan = {layout: {engine, rows, widths: [8]}, targets: Array(columns).fill(0), filters: [], band: 1, ...options}
+  const plan = {
+    layout: {engine, rows, widths: [8]},
+    targets: Array(columns).fill(0),
+    filters: [],
+    band: 1,
+    layers: 1,
+    ...options,
+  }
   const header = {partitions: {count: 'auto', merge: 'lazy'}}
   return partitioningOf(header, {segments: [{rows}], minPartition}, plan)?.count ?? 1
 }
@@ -15,6 +22,10 @@ test('auto splits a table on shares only once it is large, as tasks and rounds c
 
 test('auto leaves a query whole if its limit makes that cheaper', () => {
   expect(auto('paillier', 4096, 3, {limit: 2})).toBe(1)
+})
+
+test('auto counts a preference as a column, and may have no other', () => {
+  expect(auto('paillier', 4096, 0, {preferences: [0, 0]})).toBe(auto('paillier', 4096, 2))
 })
 
 test("auto keeps to the owner's least size", () => {
