@@ -71,6 +71,7 @@ export async function serveC1(config: PartyConfig, options: C1ServeOptions & Sha
           ...settings,
           limits,
           link,
+          shards: options.shards,
           taskKeys: options.taskKeys,
           isDeployed,
           maxSeconds: options.maxTime ?? (isDeployed ? DEFAULT_MAX_SECONDS : Infinity),

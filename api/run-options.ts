@@ -3,6 +3,7 @@ import {z} from 'zod'
 import {flag} from '../src/base/options/declare.js'
 import {THREADS} from '../src/base/thread-count.js'
 import {DEPLOYED, QUESTION} from '../src/search/query/options.js'
+import {SHARDS} from '../src/search/shards/count.js'
 import {TABLE} from '../src/table/options.js'
 import {CALL} from './call-options.js'
 import {ENGINE, KEY} from './owner-options.js'
@@ -25,6 +26,7 @@ export const SKYLINE = {
   ...ANY_QUERY,
   ...LOCAL,
   ...LINK,
+  ...SHARDS,
   ...CONNECTION,
   nats: flag(z.string(), 'Talk through this open broker, not through memory.', {value: 'URL'}),
 }

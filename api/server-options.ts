@@ -5,6 +5,7 @@ import {callback, flag, implementing, whole} from '../src/base/options/declare.j
 import {THREADS} from '../src/base/thread-count.js'
 import type {TaskQueue} from '../src/net/queue/queue.js'
 import type {Store} from '../src/net/store/store.js'
+import {SHARDS} from '../src/search/shards/count.js'
 import {CALL} from './call-options.js'
 
 export const SERVE = {
@@ -51,6 +52,7 @@ export const C1_WORK = {
 
 export const C1_SERVE = {
   ...C1_WORK,
+  ...SHARDS,
   /** Used in place of the broker's JetStream. It sees only what C1 has sealed. */
   store: implementing<Store>('a Store', 'put', 'get', 'delete', 'list').optional(),
   maxQueries: flag(

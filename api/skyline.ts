@@ -21,6 +21,7 @@ import {memoryEnds} from '../src/net/transport/memory.js'
 import {publishLocally} from './runtime/owner-commands.js'
 import {checkArgument, checkOptions} from '../src/base/options/check.js'
 import {resultOf} from './client.js'
+import {withCpuTimes} from './cpu-meter.js'
 import {pairsFor} from './local/copies.js'
 import {networkOf} from './local/network.js'
 import {ServerThread} from './local/server-thread.js'
@@ -70,7 +71,7 @@ function modesFor(engine: EngineName | undefined, runOptions: RunOptions): Mode[
 export async function askFile(source: Source, unchecked: SkylineOptions, {keepsTable = false} = {}): Promise<Asked> {
   const given = checked(source, unchecked)
   const options = {...given, onNotice: onceEach(given.onNotice)}
-  const {engine, link, timeout, observer, onProgress} = options
+  const {engine, link, shards, timeout, observer, onProgress} = options
   const {question, runOptions} = parseQuery(options, engine)
   const threads = threadCount(options.threads)
   keyBitsOf(options)
@@ -86,7 +87,7 @@ export async function askFile(source: Source, unchecked: SkylineOptions, {keepsT
   ended.catch(() => undefined)
 
   const network = networkOf(options)
-  const c1 = new ServerThread({role: 'c1', via: network.c1, threads, link}, observer, end)
+  const c1 = new ServerThread({role: 'c1', via: network.c1, threads, link, shards}, observer, end)
   const c2 = new ServerThread({role: 'c2', via: network.c2, threads, link}, observer, end)
   const owner: PartyConfig = {role: 'owner', home: new MemoryHome(), transport: network.main, observer}
   const client: PartyConfig = {...owner, role: 'client', home: new MemoryHome()}
@@ -132,7 +133,8 @@ export async function askFile(source: Source, unchecked: SkylineOptions, {keepsT
 
   async function query(table: Table | undefined): Promise<Asked> {
     await addThreads()
-    return {...(await resultOf(client, TABLE, {...options, signal, timeout: undefined})), table}
+    const [result, times] = await withCpuTimes(() => resultOf(client, TABLE, {...options, signal, timeout: undefined}))
+    return {...result, answer: {...result.answer, stats: {...result.answer.stats, ...times}}, table}
   }
 
   return publish()

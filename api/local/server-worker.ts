@@ -26,7 +26,7 @@ const port = parentPort!
 const messages = on(port, 'message')
 const role = workerData as ServerRole
 const server = role === 'c1' ? await import('../c1.js') : await import('../c2.js')
-const [{via, threads, link, observed, copy}] = (await messages.next()).value as [ThreadData]
+const [{via, threads, link, shards, observed, copy}] = (await messages.next()).value as [ThreadData]
 const report = (message: ThreadReport) => port.postMessage(message)
 
 const config: PartyConfig = {
@@ -56,6 +56,7 @@ async function start(deployment: Deployment): Promise<RunningServer | undefined>
       queue,
       taskKeys,
       threads,
+      shards,
       link: link ?? ('memory' in via ? 'near' : undefined),
       signal,
       onLog: entry => report({type: 'log', entry}),

@@ -21,6 +21,7 @@ export interface ThreadData {
   threads: number
   /** C1's plan for the distance to C2. Default: `near` through memory, and else as measured. */
   link?: LinkClass | undefined
+  shards?: number | undefined
   observed: boolean
   /** Secret, and so given only by a server's thread to a copy of itself. */
   copy?: HomeCopy

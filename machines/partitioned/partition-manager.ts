@@ -32,6 +32,7 @@ type TaskDone = Omit<DoneActorEvent<Dispatched>, 'type'> & {type: `xstate.done.a
 const plus = (total: Cost, {rounds, tasks, messages, bytes, exchanges}: Cost): Cost => ({
   rounds: total.rounds + rounds,
   tasks: total.tasks + tasks,
+  shards: total.shards,
   messages: total.messages + messages,
   bytes: total.bytes + bytes,
   exchanges: total.exchanges + exchanges,
@@ -94,7 +95,7 @@ export const partitionManagerMachine = setup({
   description: 'One partitioned query at C1.',
   context: ({input: {query}}) => ({
     ...{query, partitions: 0, longestPartition: 0, uncomputed: [], unmerged: [], unmergedRows: 0, out: 0},
-    ...{rounds: 0, tasks: 0, messages: 0, bytes: 0, exchanges: 0},
+    ...{rounds: 0, tasks: 0, messages: 0, bytes: 0, exchanges: 0, shards: 1},
   }),
   initial: 'dealing',
   output: ({context: {error}, event}) => ({made: event.output as Dispatched['made'], error}),

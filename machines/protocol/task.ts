@@ -18,6 +18,7 @@ export interface TaskOutcome extends Outcome {
 
 interface Context extends Partial<Outcome>, Omit<TaskOutcome, 'error'> {
   readonly task: Task
+  readonly shards: number
   readonly loaded?: Handle<TaskInputs>
 }
 
@@ -58,6 +59,7 @@ export const taskMachine = setup({
   actors: {
     ...(eachSearch(String, (_, {machine}) => machine) as object),
     disposing,
+    startShards: step((task: Task) => task.startShards()),
     load: step(async (task: Task) => new Handle(await task.load())),
     returnToClient,
     storeResult: step(
@@ -67,6 +69,7 @@ export const taskMachine = setup({
   },
   guards: {
     ...(eachSearch(guardOf, name => (now: Step) => searchOf(input(now).plan) === name) as object),
+    hasShards: ({context}) => context.shards > 1,
     returnsToClient: ({context}) => context.task.returnsToClient,
     childFailed,
   },
@@ -77,11 +80,22 @@ export const taskMachine = setup({
 }).createMachine({
   id: 'task',
   description: 'One search at one server: on the table, on a partition, or on results that are merged.',
-  context: ({input}) => ({task: input.task, rounds: 0, released: 0}),
+  context: ({input}) => ({task: input.task, shards: input.task.shards, rounds: 0, released: 0}),
   output: ({context: {rounds, released, result, error}}) => ({rounds, released, result, error}),
   invoke: {src: 'disposing', input},
-  initial: 'loading',
+  initial: 'splitting',
   states: {
+    splitting: {
+      description: "The table's size and the servers' cores say over how many pairs of threads its rows are split.",
+      meta: {learns: 'Both: the number of shards.'} satisfies StateNote,
+      always: [{guard: 'hasShards', target: 'startingShards'}, {target: 'loading'}],
+    },
+    startingShards: {
+      description:
+        'Each shard runs base OTs of its own. From here on the shards make the pads of every wide step, and run the rounds on their own rows. They open nothing.',
+      meta: {learns: NOTHING} satisfies StateNote,
+      invoke: {src: 'startShards', input, onDone: 'loading', onError: 'failed'},
+    },
     loading: {
       description: "C1 takes the rows' ciphertext and C2 makes their keystream, which are the two shares.",
       meta: {learns: 'Both: how many rows there are.'} satisfies StateNote,

@@ -8,6 +8,7 @@ import {sealedSchemaShape} from '../trust/access/sealed-schema.js'
 import {bytes, count, digest, id} from '../base/document.js'
 import {grantShape} from '../trust/access/grant.js'
 import {BOUNDS, headerShape} from '../search/query/header.js'
+import {MAX_SHARDS} from '../search/shards/count.js'
 import {manifestShape} from '../trust/access/manifest.js'
 import {ticketRequestShape, queryShareShape, sealedTicketShape} from '../trust/access/ticket.js'
 import {nameShape} from '../trust/access/card.js'
@@ -75,6 +76,7 @@ export const costShape = z.strictObject({
   messages: count,
   bytes: count,
   exchanges: count,
+  shards: count,
 })
 export type Cost = z.infer<typeof costShape>
 
@@ -136,6 +138,8 @@ export const credentialsShape = z.strictObject({
 })
 export type QueryCredentials = z.infer<typeof credentialsShape>
 
+const shardCount = z.int().min(1).max(MAX_SHARDS)
+
 const taskRequestShape = typed('task', {
   credentials: credentialsShape,
   job: taskKindShape,
@@ -143,6 +147,7 @@ const taskRequestShape = typed('task', {
   link: z.enum(LINK_CLASSES).optional(),
   /** The channel stream on which this task's transfers were made ahead. */
   ahead: z.uint32().optional(),
+  shards: z.strictObject({count: shardCount, isSet: z.boolean()}).optional(),
 })
 export type TaskRequest = z.infer<typeof taskRequestShape>
 
@@ -154,4 +159,4 @@ export const C1_TO_C2 = new Message(
 )
 
 /** C2 takes the task, within what is left by the lower of the two counts. */
-export const ACCEPTED = new Message('accepted', credentialsShape.pick({rowsLeft: true}), KB)
+export const ACCEPTED = new Message('accepted', z.strictObject({rowsLeft, shards: shardCount}), KB)

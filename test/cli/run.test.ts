@@ -17,7 +17,12 @@ const ENDLESS = [...QUICK, '--engine', 'paillier', '--pad', '10000']
 test.concurrent(
   "the paper's example gives p1 and p2, on the paper's engine with a full-length key",
   async ({expect}) => {
-    const measured = Object.fromEntries(['messages', 'exchanges', 'bytes', 'queryMs'].map(n => [n, expect.any(Number)]))
+    const measured = Object.fromEntries(
+      ['messages', 'exchanges', 'bytes', 'queryMs', 'shards', 'cpuMs', 'busiestCpuMs'].map(n => [
+        n,
+        expect.any(Number),
+      ]),
+    )
     expect(JSON.parse(await succeed(...RUN, '--engine', 'paillier', '--json'))).toEqual({
       columns: ['age', 'trestbps'],
       rows: ANSWER,

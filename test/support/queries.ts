@@ -98,6 +98,7 @@ export async function query(question) {
           server,
           otSetup: links[i],
           link: question.link,
+          shards: question.shards,
           number,
           wire: wires[i],
           plan: toClient ? {...plan, limit} : plan,

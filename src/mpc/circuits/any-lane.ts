@@ -77,8 +77,8 @@ export class AnyLaneTest {
   }
 
   /** One answer for each vector, which stays secret. */
-  test(vectors: readonly Shares[]): Promise<SharedBit[]> {
-    return this.#anyOf(this.hashEach(vectors))
+  async test(vectors: readonly Shares[]): Promise<SharedBit[]> {
+    return this.#anyOf(await this.hashEach(vectors))
   }
 
   /** A lane for each hash, with its answer, and the XOR of those rows of a stack whose answers are yes. */
@@ -89,7 +89,8 @@ export class AnyLaneTest {
     return {areSet, sum: xorDown(products, (rows.length * HASH_BYTES) / hashes.length)}
   }
 
-  hashEach(vectors: readonly Shares[]): Hashes {
+  /** Of each vector over all shards. Every pair has coins of its own, so the hashes of their parts add up. */
+  hashEach(vectors: readonly Shares[]): Promise<Hashes> {
     const hashes = new Uint8Array(vectors.length * HASH_BYTES)
     heap.set(this.#coins, COINS)
     vectors.forEach((vector, i) => {
@@ -97,7 +98,7 @@ export class AnyLaneTest {
       kernels.sketch(HASHES, WORKSPACE, COINS, vector.byteLength)
       hashes.set(view(HASHES, HASH_BYTES), i * HASH_BYTES)
     })
-    return hashes as Hashes
+    return this.#gates.shard.sum(hashes as Hashes)
   }
 
   /** Of the first run of `words` words, the first two runs, and so on. The hash is linear, so this takes one pass. */

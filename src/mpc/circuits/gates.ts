@@ -6,6 +6,8 @@
 import type {OtSupply} from '../crypto/ot/supply.js'
 import type {LinkClass, Peer, ServerRole} from '../crypto/peer.js'
 import {randomBytes} from '../crypto/random.js'
+import type {ShardPool} from '../shards/pool.js'
+import {WHOLE, type Shard} from '../shards/shard.js'
 import {
   bitAt,
   bitsFrom,
@@ -41,6 +43,10 @@ export class Gates {
   readonly one: SharedBit
   readonly role: ServerRole
   readonly link: LinkClass
+  /** The lanes that these gates work on. */
+  readonly shard: Shard
+  /** The shards that work for them, if there are several. */
+  readonly pool: ShardPool | undefined
   readonly #peer: Peer
   readonly #lockstep: Lockstep
   readonly #allowed: Map<string, Allowance>
@@ -51,7 +57,10 @@ export class Gates {
     peer: Peer,
     readonly ots: OtSupply,
     allowed: readonly Allowance[] = [],
+    {shard = WHOLE, pool}: {shard?: Shard; pool?: ShardPool} = {},
   ) {
+    this.shard = shard
+    this.pool = pool
     this.#allowed = new Map(allowed.map(allowance => [allowance.name, allowance]))
     this.#peer = peer
     this.#lockstep = new Lockstep(peer)
@@ -62,7 +71,7 @@ export class Gates {
 
   /** The one-way trips on the critical path so far. */
   get exchanges(): number {
-    return this.#lockstep.trips
+    return this.#lockstep.trips + (this.pool?.exchanges ?? 0)
   }
 
   /** Whether this server is the one to ask, if the next exchange is a question and an answer. */

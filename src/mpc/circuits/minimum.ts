@@ -66,5 +66,5 @@ export async function leastIn(
   // Once a candidate has a digit of at most v, those whose digit is v + 1 are out.
   const next = zeros(upTo.length * candidates.length)
   upTo.forEach((lanes, v) => xorTo(next, v * lanes.length, lanes, upTo[v + 1] ?? candidates))
-  return xor(candidates, (await any.weigh(any.hashEach(upTo), next)).sum)
+  return xor(candidates, (await any.weigh(await any.hashEach(upTo), next)).sum)
 }

@@ -24,7 +24,8 @@ export class ClientStatistics {
 
   cost(cost: Cost): Cost {
     if (!this.#isRounded) return cost
-    return Object.fromEntries(Object.entries(cost).map(([name, count]) => [name, powerOfTwoFrom(count)])) as Cost
+    const rounded = Object.entries(cost).map(([name, count]) => [name, powerOfTwoFrom(count)])
+    return {...(Object.fromEntries(rounded) as Cost), shards: cost.shards}
   }
 
   /** The reports for a change of the loop's state. None goes by the clock, so they depend on counts alone. */

@@ -7,6 +7,7 @@ import {maxHalfBytes} from '../../search/engines/answer/halves.js'
 import {Task, type TaskOptions, type TaskResult} from '../../search/engines/task.js'
 import {mostRows} from '../../search/kinds/registry.js'
 import type {Plan} from '../../search/query/plan.js'
+import {requestShards} from '../../search/shards/count.js'
 import type {SealedRows} from '../../search/stored/sealed-rows.js'
 import type {Deployment} from '../../trust/access/deployment.js'
 import {paillierKeyOf} from '../../trust/access/manifest.js'
@@ -24,6 +25,8 @@ export interface TaskContext {
   readonly deployment: Deployment
   readonly threads: PaillierThreads
   readonly slicer: TimeSlicer
+  /** As the operator has set it. */
+  readonly shards: number | undefined
 }
 
 /** An admitted query, with C1's share of it. */
@@ -107,7 +110,8 @@ export async function start({tasks, spec, job, disposed, connection}: ConnectedT
   const close = () => stream.close()
   disposed.addEventListener('abort', close)
 
-  const request = {type: 'task', credentials, job, attempt, link, ahead: ahead?.session} as const
+  const shards = requestShards(plan, tasks.shards)
+  const request = {type: 'task', credentials, job, attempt, link, shards, ahead: ahead?.session} as const
   const accepted = await C1_TO_C2.send(stream, request)
     .then(() => ACCEPTED.receive(stream))
     .catch((error: unknown) => {
@@ -122,6 +126,7 @@ export async function start({tasks, spec, job, disposed, connection}: ConnectedT
     otSetup: await otSetup,
     link,
     number: stream.id,
+    shards: Math.min(shards.count, accepted.shards),
     wire: tasks.slicer.paced(credentials.query, stream),
     plan: planFor(plan, job, rowsLeft),
     queryShare: share,
@@ -154,7 +159,7 @@ export async function collect(started: StartedTask, {rounds, released, result}: 
 /** It includes the traffic for transfers that were made ahead, as far as this task has used them. */
 function costOf({task, paidFor, ahead}: StartedTask, rounds: number): Cost {
   const exchanges = SET_UP_EXCHANGES[paidFor.length > 1 ? 'fresh' : 'known'] + task.exchanges
-  const cost = {rounds, tasks: 1, messages: 0, bytes: 0, ...ahead?.spared, exchanges}
+  const cost = {rounds, tasks: 1, messages: 0, bytes: 0, ...ahead?.spared, exchanges, shards: task.shards}
   for (const {traffic} of paidFor) {
     cost.messages += traffic.messagesSent + traffic.messagesReceived
     cost.bytes += traffic.bytesSent + traffic.bytesReceived

@@ -13,6 +13,7 @@ export interface TaskSettings {
   readonly threads: number
   /** Pins the class of the link to C2. */
   readonly link?: LinkClass | undefined
+  readonly shards?: number | undefined
   readonly log: Log
 }
 
@@ -21,12 +22,14 @@ export class C1Tasks implements TaskContext {
   readonly guard: PeerGuard
   readonly dialer: C2Dialer
   readonly threads: PaillierThreads
+  readonly shards: number | undefined
   readonly slicer = new TimeSlicer()
 
-  constructor(c1: Endpoint, {threads, link, log}: TaskSettings, audit?: (check: FailedCheck) => void) {
+  constructor(c1: Endpoint, {threads, link, shards, log}: TaskSettings, audit?: (check: FailedCheck) => void) {
     this.deployment = c1.deployment
     this.guard = new PeerGuard(c1.home, 'c2', {log, audit, stop: reason => void this.dialer.hangUp(reason)})
     this.dialer = new C2Dialer(c1, link, this.guard)
+    this.shards = shards
     this.threads = new PaillierThreads(threads)
   }
 

@@ -6,6 +6,7 @@ import type {OtSetup} from '../../mpc/crypto/ot/setup.js'
 import type {ChannelStream} from '../../net/channel/channel.js'
 import {Task, type TaskResult} from '../../search/engines/task.js'
 import {mostRows} from '../../search/kinds/registry.js'
+import {grantShards} from '../../search/shards/count.js'
 import type {Sealer} from '../../search/stored/sealed-rows.js'
 import {fingerprintOf} from '../../trust/access/card.js'
 import type {Keyring} from '../../trust/access/keyring.js'
@@ -76,13 +77,16 @@ export async function accept(charged: ChargedTask, signal: AbortSignal): Promise
   const parts = []
   for (const {manifest, sealedSeed} of credentials.parts)
     parts.push(await context.keys.open(manifest, sealedSeed, signal))
-  await ACCEPTED.send(stream, {rowsLeft: charge?.rowsLeft})
+  const isPartitioned = job.from !== 'table' || job.to !== 'client'
+  const shards = request.shards ? grantShards(plan, isPartitioned, request.shards) : 1
+  await ACCEPTED.send(stream, {rowsLeft: charge?.rowsLeft, shards})
   work.log('task accepted', {table: credentials.parts[0]!.manifest.table})
   const task = new Task({
     server: {role: 'c2', paillier: parts[0]!.paillier, sealer: sealerFor(work, ticket)},
     otSetup: await request.otSetup,
     link,
     number: stream.id,
+    shards,
     wire: stream,
     plan: planFor(plan, job, charge?.rowsLeft),
     queryShare: toBytes(ticket.share),

@@ -1,14 +1,11 @@
 /** One server's side of one task: where its rows come from, and how they are sealed for a later one. */
 import {InputError} from '../../base/errors.js'
-import {Gates} from '../../mpc/circuits/gates.js'
+import type {Gates} from '../../mpc/circuits/gates.js'
 import type {Records} from '../../mpc/circuits/records.js'
-import type {OtSetup} from '../../mpc/crypto/ot/setup.js'
-import {OtSupply} from '../../mpc/crypto/ot/supply.js'
-import {Peer, type LinkClass} from '../../mpc/crypto/peer.js'
-import type {Wire} from '../../net/channel/wire.js'
 import {kindOf} from '../kinds/registry.js'
 import type {Plan} from '../query/plan.js'
 import {readQueryShare} from '../query/shares.js'
+import {taskGates, type PairOptions} from '../shards/gates.js'
 import {storedRows, type SharedRows, type StoredShare} from '../stored/rows.js'
 import {packRows, receiveSealedRows, sealRows, unsealAtC1, unsealAtC2, type SealedRows} from '../stored/sealed-rows.js'
 import type {Selection, ServerKeys, TaskInputs} from './engine.js'
@@ -17,14 +14,8 @@ import {joinParts} from './parts.js'
 import {engineOf} from './registry.js'
 import {selectedRows} from './selected-rows.js'
 
-export interface TaskOptions {
+export interface TaskOptions extends PairOptions {
   readonly server: ServerKeys
-  readonly otSetup: OtSetup
-  /** Default: `near`. */
-  readonly link?: LinkClass | undefined
-  /** The same at both servers, and never twice on one set-up. */
-  readonly number: number
-  readonly wire: Wire
   readonly plan: Plan
   readonly queryShare: Uint8Array
   /** The plan's parts as they are stored, or sealed rows, of which C2 is given none: C1 hands it the seals. */
@@ -44,13 +35,12 @@ export class Task {
   readonly #stopped = new AbortController()
 
   constructor(options: TaskOptions) {
-    const {server, plan, wire, link, otSetup, number, from, to} = (this.#options = options)
+    const {server, plan, from, to} = (this.#options = options)
     this.returnsToClient = to === 'client'
     this.isMerge = 'sealedRows' in from
     const isPartitioned = this.isMerge || !this.returnsToClient
     const openings = [...kindOf(plan).openings(plan), ...(isPartitioned ? partitionOpenings(plan) : [])]
-    const peer = new Peer(wire, server.role, link)
-    this.#gates = new Gates(peer, new OtSupply(peer, otSetup, number), openings)
+    this.#gates = taskGates(server.role, options, openings)
   }
 
   get plan(): Plan {
@@ -59,6 +49,14 @@ export class Task {
 
   get exchanges(): number {
     return this.#gates.exchanges
+  }
+
+  get shards(): number {
+    return this.#gates.pool?.count ?? 1
+  }
+
+  async startShards(): Promise<void> {
+    await this.#gates.pool!.run('start', () => undefined)
   }
 
   async load(): Promise<TaskInputs> {
@@ -70,6 +68,7 @@ export class Task {
   /** Stops any arithmetic that is still queued. */
   dispose(): void {
     this.#stopped.abort()
+    this.#gates.pool?.close()
   }
 
   async #readRows(): Promise<SharedRows> {

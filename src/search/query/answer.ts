@@ -73,6 +73,11 @@ export interface Stats {
   exchanges: number
   /** From the client's sending the query to its holding the result. */
   queryMs: number
+  /** The pairs of threads over which the rows were split. */
+  shards: number
+  /** The processor time of all server threads, and of the one that worked most. Only `skyline` on Linux can know them. */
+  cpuMs?: number
+  busiestCpuMs?: number
 }
 
 export interface Progress {

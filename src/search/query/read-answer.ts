@@ -18,7 +18,7 @@ const SCORE_DIGITS = 12
 const ZERO = new Fraction(0n)
 
 interface Measured {
-  readonly cost: Pick<Stats, 'rounds' | 'tasks' | 'messages' | 'bytes' | 'exchanges'>
+  readonly cost: Pick<Stats, 'rounds' | 'tasks' | 'messages' | 'bytes' | 'exchanges' | 'shards'>
   readonly queryMs: number
 }
 

@@ -7,6 +7,7 @@ import {FirstLane, firstLaneTests, type FirstLine} from '../../../mpc/circuits/f
 import type {Gates} from '../../../mpc/circuits/gates.js'
 import {leastIn, secretDigits, type Digit} from '../../../mpc/circuits/minimum.js'
 import {toPlanes, toRecords} from '../../../mpc/circuits/records.js'
+import {inFirstShard, summedBits} from '../../../mpc/circuits/shards.js'
 import type {Engine, Minimum, PickedRow} from '../engine.js'
 import {roundFormOf} from './round-form.js'
 import type {Shape} from './shape.js'
@@ -58,6 +59,7 @@ export class SharesEngine implements Engine {
   async findMinimum(live: Shares, endsLoop: (anyLive: SharedBit) => Promise<boolean>): Promise<SharesMinimum> {
     const [gates, {isSorted}] = [this.#gates, this.#rows]
     const {any, digits, first, test} = (this.#circuits ??= await this.#prepare())
+    const findLine = async (vector: Shares) => first.findLine(await inFirstShard(gates, any, vector))
     let hasEnded = false
     const testDone = async () => {
       const anyLive = (await any.test([live]))[0]!
@@ -66,13 +68,14 @@ export class SharesEngine implements Engine {
     }
     const search = async (tied = live) => {
       for (const digit of digits) if (!hasEnded) tied = await leastIn(gates, any, digit, tied)
-      return {tied, line: isSorted ? await first.findLine(live) : undefined}
+      return {tied, line: isSorted ? await findLine(live) : undefined}
     }
     const [anyLive, {tied, line}] = await gates.together([testDone, () => search()])
 
     const extractRow = async (line: FirstLine): Promise<PickedRow> => {
       const row = await first.read(line)
-      const testRows = () => test.dominated(row.bits, isSorted ? live : xor(live, tied))
+      const bits = await summedBits(gates, row.bits)
+      const testRows = () => test.dominated(bits, isSorted ? live : xor(live, tied))
       return {
         async testDominance() {
           const [selector, dominated] = await gates.together([() => row.selector(), testRows])
@@ -83,7 +86,7 @@ export class SharesEngine implements Engine {
     return {
       anyLive,
       async breakTies() {
-        const found = line ?? (await first.findLine(tied))
+        const found = line ?? (await findLine(tied))
         return {extractRow: () => extractRow(found)}
       },
     }

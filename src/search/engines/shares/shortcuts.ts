@@ -2,8 +2,8 @@
 import {regrouped, resized, type Shares} from '../../../mpc/circuits/bits.js'
 import type {Gates} from '../../../mpc/circuits/gates.js'
 import {lanesFor, Network} from '../../../mpc/circuits/network.js'
+import {engineOn} from '../../shards/engine.js'
 import type {MappedTable, SortedRows} from '../engine.js'
-import {SharesEngine} from './engine.js'
 import {plainSums, type Problem} from './problem.js'
 import {scheduleOf} from './schedule.js'
 
@@ -21,7 +21,7 @@ export function loopOn(gates: Gates, problem: Problem, takesShortcuts: boolean):
   return {
     rows: points.count,
     live,
-    perturb: async () => new SharesEngine(gates, shape, {t: points.columns, sums: await sums(), isSorted: false}),
+    perturb: async () => engineOn(gates, shape, {t: points.columns, sums: await sums(), isSorted: false}),
     shortcuts: {
       sort: sortAfter === undefined ? undefined : {afterRounds: sortAfter, sort},
       withoutRounds: withoutRounds && {...withoutRounds, problem},
@@ -49,7 +49,7 @@ async function sorted(
     numbers,
   )
   return {
-    engine: new SharesEngine(gates, shape, {t, sums: key!, isSorted: true}),
+    engine: engineOn(gates, shape, {t, sums: key!, isSorted: true}),
     live: gates.not(isOut![0]!),
     carried: moved!,
     restore: async vector => resized(await network.back(vector), live.length),
