@@ -46,6 +46,13 @@ export default [
     test: ['test/net/channel/connectors.test.ts', 'a listener with another key'],
   },
   {
+    name: 'anyone can report cheating',
+    file: 'src/net/transport/reason.ts',
+    find: "isServer || code !== 'CHEATING'",
+    replace: 'isServer || code',
+    test: ['test/net/transport/error-codes.test.ts', 'only from a server'],
+  },
+  {
     name: "anyone gets a channel at C2's socket",
     file: 'src/parties/endpoint.ts',
     find: "channel.peer.party === 'c1'",

@@ -48,7 +48,13 @@ export function decodeReason(encoded: string, sender: Party): SkylineError {
   const among = <Code>(codes: readonly Code[]) => ({code: codes.find(code => code === told)})
   if (exitCode === '2') return new InputError(message, among(ERROR_CODES.input))
   if (exitCode === '3') return new RefusedError(message, among(ERROR_CODES.refused))
-  // A client is not trusted to blame anyone else.
-  const party = sender !== 'client' && Object.hasOwn(NAMES, named) ? (named as Party) : sender
-  return new UnavailableError(message, party, among(ERROR_CODES.unavailable))
+  // A client or an owner is not trusted to blame anyone else, and only a server makes the checks against cheating.
+  const isTrusted = sender !== 'client' && sender !== 'owner'
+  const party = isTrusted && Object.hasOwn(NAMES, named) ? (named as Party) : sender
+  const isServer = sender === 'c1' || sender === 'c2'
+  return new UnavailableError(
+    message,
+    party,
+    among(ERROR_CODES.unavailable.filter(code => isServer || code !== 'CHEATING')),
+  )
 }

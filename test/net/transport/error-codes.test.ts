@@ -16,3 +16,13 @@ test("a code that is absent, unknown or of another class gives the class's defau
   for (const code of ['', '_FROM_A_LATER_RELEASE', '_BUSY'])
     expect(decodeReason(`3:${code}:No.`, 'c1').code).toBe('REFUSED')
 })
+
+test.each([
+  ['c1', 'CHEATING', 'c2'],
+  ['c2', 'CHEATING', 'c2'],
+  ['client', 'UNAVAILABLE', 'client'],
+  ['owner', 'UNAVAILABLE', 'owner'],
+] as const)('a report of cheating is believed only from a server: %s', (sender, code, party) => {
+  const report = encodeReason(new UnavailableError('Caught.', 'c2', {code: 'CHEATING'}))
+  expect(decodeReason(report, sender)).toMatchObject({code, party})
+})
