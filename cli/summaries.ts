@@ -12,12 +12,14 @@ export function describeTable(summary: TableSummary): string {
   const lines = [
     lost && 'LOST: the broker lacks some of its streams. Store it again with --replace',
     uncovered && 'not yet migrated, so the promise about a cheating server does not cover it',
-    owners && `joint, of ${owners.map(({name, fingerprint}) => `${name} (${fingerprint})`).join(', ')}`,
+    owners && `joint, of ${owners.map(({name, fingerprint = 'no grant'}) => `${name} (${fingerprint})`).join(', ')}`,
     `clients receive: ${columns.join(', ')}`,
     `clients can query: ${queryable.join(', ')}`,
     ...Object.entries(figures).map(([name, {text}]) => `clients see of ${name}: ${text}`),
     key !== undefined && `key: ${key}${columns.includes(key) ? '' : ', stored only as a MAC'}`,
-    ...grants.map(grant => `granted to ${describeGrant(grant)}`),
+    ...grants.map(
+      grant => `granted ${grant.owner === undefined ? '' : `by ${grant.owner} `}to ${describeGrant(grant)}`,
+    ),
   ]
   return describeVersion(summary) + lines.flatMap(line => (line ? `  ${printable(line)}\n` : [])).join('')
 }
@@ -42,7 +44,7 @@ function termsForRows({maxRows, budget, budgetLeft}: GrantSummary): string[] {
   if (maxRows === 0) return ['no rows']
   return [
     maxRows === undefined ? 'any number of rows an answer' : `at most ${count(maxRows, 'row')} an answer`,
-    budget === undefined ? 'no budget' : `budget ${count(budget, 'row')}${left(budgetLeft)}`,
+    budget === undefined ? 'unlimited budget' : `budget ${count(budget, 'row')}${left(budgetLeft)}`,
   ]
 }
 

@@ -54,6 +54,7 @@ test('new cells are read in the notation of the stored ones, or refused', async 
   await owner.append(csv('day;sum\n03/04/2020;1,234\n'), on)
   expect(rowsOf(await alice.query('bills', {min: ['sum'], where: ['day>=2020-04-01']}))).toEqual([3])
   await expect(owner.append([{day: '27/03/2020', sum: 1.234}], on)).rejects.toMatchObject(badInput('"1.234"'))
+  await expect(owner.append([{day: '05/04/2020', sum: 1.234}], on)).rejects.toMatchObject(badInput('"1.234"'))
   await expect(owner.erase(['1'], on)).rejects.toMatchObject(badInput('`key`'))
 })
 

@@ -165,3 +165,18 @@ test('a kill of the owner or a server at any step of a contribution loses nothin
     expect((await store.list('')).filter(name => !name.startsWith('table/'))).toEqual([])
   }
 })
+
+test("a part keeps its own notation and unit through later files, and is compared in the joint table's", async () => {
+  const {north, south, doctor} = await invitedHospitals()
+  const on = {table: 'visits'}
+  await north.upload(csv('age,weight,seen\n30,70.5 kg,2024-01-05\n'), {...on, with: [south.card]})
+  await south.contribute(csv('age;weight;seen\n45;65000 g;25.03.2024\n'), on)
+  await south.append(csv('age;weight;seen\n5;70400 g;01.04.2024\n'), on)
+  await south.append(csv('age;weight;seen\n6;71 kg;02.01.2024\n'), on)
+  await expect(south.append(csv('age;weight;seen\n7;70 mL;02.01.2024\n'), on)).rejects.toMatchObject({exitCode: 2})
+  for (const owner of [north, south]) await owner.grant(doctor.card, on)
+  const ages = async (question: object) =>
+    (await doctor.query('visits', {...question, top: 4})).rows.map(({values}) => values.age)
+  expect(await ages({min: ['weight']})).toEqual(['45', '5', '30', '6'])
+  expect(await ages({min: ['seen']})).toEqual(['6', '30', '45', '5'])
+})

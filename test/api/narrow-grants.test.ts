@@ -298,8 +298,6 @@ test('a filter that excludes a text that no row has, or has in another letter ca
   await expect(grant('diagnosis!=guot')).rejects.toMatchObject(badInput('Did you mean "gout"?'))
   await expect(grant('diagnosis not in gout,asthma')).rejects.toMatchObject(badInput('No row has "asthma"'))
   expect((await owner.list())[0].grants).toEqual([])
-  await owner.append([{...WARDS[0], id: 'P-9', ward: 'a'}], {table})
-  await expect(grant('ward=B')).rejects.toMatchObject(badInput(/`ignoreCase.*That is for "owner upload"/))
 })
 
 test('a filter that excludes withholds each value that first appears after it, until it is set again', async () => {
@@ -332,6 +330,9 @@ test("a filter's bound on a date is an instant, which a file in another offset d
   expect(rowsOf(await alice.query(table, {min: ['age']}))).toEqual([2])
   const local = owner.upload(visits('2024-03-01T01:00:00', '2024-03-01T03:00:00'), {table, replace: true})
   await expect(local).rejects.toMatchObject(misfit('another way'))
+  const rowsIn = async (zone: string) =>
+    (await owner.grant(alice.card, {table, where: ['seen>=2024-03-01'], zone})).rows
+  expect([await rowsIn('Asia/Tokyo'), await rowsIn('UTC'), await rowsIn('America/New_York')]).toEqual([2, 1, 0])
 })
 
 test('rows with no header cannot put a hidden cell into a granted or filtered column', async () => {

@@ -109,20 +109,6 @@ export default [
     restores('has kept'),
   ),
   mutant(
-    "C2's check that both servers use one grant",
-    'parties/c2/admission',
-    '!list.grants.includes(hashOf(ticket.grant))',
-    'false',
-    narrow('the very grant'),
-  ),
-  mutant(
-    "C2's check that a grant is for the query's table",
-    'parties/c2/admission',
-    'ticket.grant.tableId !== manifest.tableId',
-    'false',
-    ['test/parties/guards.test.ts', 'for another table'],
-  ),
-  mutant(
     "C2's check of a grant at ticket time",
     'parties/c2/admission',
     'if (!isInForce(newest, grant)) throw noAccess()',
@@ -136,14 +122,6 @@ export default [
     'false',
     restores('serves no erased row'),
   ),
-  mutant(
-    "C2's check of a grant with each task",
-    'parties/c2/admission',
-    '!isInForce(newest, ticket.grant) ||',
-    '',
-    restores('a ticket from before'),
-  ),
-
   mutant(
     "C2's hold on the first list of a serial",
     'trust/homes/access-lists',

@@ -7,7 +7,7 @@ import {epsilonShape} from '../../search/kinds/figures/epsilon.js'
 import {ENGINES} from '../../search/query/choices.js'
 import {MODES} from '../../search/query/modes.js'
 import {filters} from '../../search/query/options.js'
-import {READING, TABLE, TYPING} from '../../table/options.js'
+import {READING, TABLE, TYPING, ZONE} from '../../table/options.js'
 
 const keyFlag = flagsUnder('KEY')
 
@@ -98,6 +98,7 @@ export const GRANT_TERMS = {
   where: flag(filters, "A filter, as in a query. The client's queries run on the rows that pass all of them.", {
     value: 'FILTER',
   }),
+  zone: flag(ZONE, "The time zone of the filters' days and times. Default: the column's.", {value: 'NAME'}),
   rowNumbers: flag(z.boolean(), "Show the file's row numbers even to a client that is denied a column or a row.", {
     negatable: true,
   }),

@@ -4,7 +4,6 @@ import {InputError, UnavailableError} from '../../../base/errors.js'
 import {option} from '../../../base/text/option-names.js'
 import {filterText} from '../../../search/query/filter.js'
 import {findName} from '../../../table/names.js'
-import {READING, TYPING} from '../../../table/options.js'
 import {tableOf} from '../../../table/retype.js'
 import type {Card} from '../../../trust/access/card.js'
 import {grantOf, MAX_GRANTS, setIdOf, streamSetsOf} from '../../../trust/access/catalogue.js'
@@ -63,6 +62,7 @@ export function planGrant(owner: Enrolment, inForce: InForce, {client, terms}: G
   const positions = terms.columns?.map(name => findName(returned, name))
   const named = [...new Set(terms.where?.map(filter => (typeof filter === 'string' ? filter : filterText(filter))))]
   const newFilters = named.length > 0 ? named : undefined
+  if (terms.zone !== undefined && !newFilters) throw new InputError(`${option('zone')} goes with ${option('where')}.`)
   const narrowing = {
     ...narrowingOf(was ?? {readings: []}),
     ...(positions && {columns: returned.filter((_, at) => positions.includes(at))}),
@@ -87,21 +87,11 @@ export function draftView({owner, notice}: Caller, inForce: InForce, plan: Grant
   const {note, schema, cells, numbers} = stored
   const table = tableOf(schema, cells, row => `stored row ${numbers[row]!}`)
   const plain = plainVersionOf(table, toBytes(note.schemaKey), note.tableKey)
-  const {filters, notices = []} = plan.newFilters ? namingUpload(() => setFilters(plain, plan.newFilters!)) : {}
+  const {filters, notices = []} = plan.newFilters ? setFilters(plain, plan.newFilters, plan.terms.zone) : {}
   const view = select(plain, {...plan.narrowing!, ...filters})
   for (const told of notices) notice(told)
   const {whole, lost} = viewsLike(owner, inForce, plan.entry, view.narrowing)
   return whole.length > 0 ? {...plan, viewId: whole[0]} : {...plan, made: {stored, plain, view, replaces: lost}}
-}
-
-/** A remedy for a column's cells is an option of an upload, and of no grant. */
-function namingUpload<Result>(check: () => Result): Result {
-  try {
-    return check()
-  } catch (error) {
-    if (!(error instanceof InputError) || !error.options.some(name => name in TYPING || name in READING)) throw error
-    throw new InputError(`${error.message} That is for "owner upload", with ${option('replace')}.`)
-  }
 }
 
 export async function encryptGrant(owner: Enrolment, {made, ...plan}: GrantDraft) {

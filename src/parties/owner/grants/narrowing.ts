@@ -15,7 +15,7 @@ import type {EncodedTable} from '../../../table/encoded.js'
 import type {Column, Schema} from '../../../table/schema.js'
 import {cellsOf, lacksValue, type Table} from '../../../table/table.js'
 import {encodeCell} from '../../../table/values/fixed-point.js'
-import {askedIn, zoneOf} from '../../../table/values/notation.js'
+import {askedIn, inZone, zoneOf} from '../../../table/values/notation.js'
 import {comparedAs} from '../../../table/values/text.js'
 import type {CatalogueEntry} from '../../../trust/access/catalogue.js'
 import type {Keyring} from '../../../trust/access/keyring.js'
@@ -63,9 +63,9 @@ export function withholdsAnything(owner: Keyring, entry: CatalogueEntry): boolea
 }
 
 /** What new filters mean in this version, and what to tell the owner of them. Throws if they miss what they are to exclude. */
-export function setFilters(plain: PlainVersion, where: string[]) {
+export function setFilters(plain: PlainVersion, where: string[], zone: string | undefined) {
   const {table, schema} = plain
-  const notices = reviewGrantFilters(table, where)
+  const notices = reviewGrantFilters({...table, columns: inZone(schema, zone).columns}, where)
   const readings = filtersOf(schema, where).map(([position, filters]) => {
     const column = schema.columns[position]!
     const known = filters.some(({operator}) => excludes(operator)) ? valuesIn(plain, column) : undefined
@@ -75,7 +75,8 @@ export function setFilters(plain: PlainVersion, where: string[]) {
           `and ${quote(column.name)} has more. List with "in", or as a range, those that may pass.`,
       )
     }
-    return {...readingOf(column), known}
+    const reading = readingOf(column)
+    return {...reading, zone: reading.zone === undefined ? undefined : (zone ?? reading.zone), known}
   })
   return {filters: {where, readings, markers: {missing: schema.missing, keep: schema.keep}}, notices}
 }

@@ -78,21 +78,37 @@ export async function readMoreRows(
   // A few rows say little of whether they have a header, and they need not come in the same kind of file.
   const header = note.options.header ?? (!note.returned.every(name => /^\d+$/.test(name)) || undefined)
   const notation = {...note.options, delimiter: undefined, encoding: undefined, records: undefined, sheet: undefined}
-  const formats = [note.options, notation].map(was => ({...was, header}))
-  const attempts = joint
-    ? formats.map(options => async () => {
-        const said = await sayAgain(file, {options: given}, {...note, options})
-        return readPart(file, said.options, joint, said.rename)
-      })
-    : formats.flatMap(was =>
-        // On their own, a few cells may be ambiguous that are not among the table's. They are then typed with those.
-        [true, false].map(isTyped => () => readRows(file, formatAfter(was, given), {note, schema, isTyped})),
-      )
+  const read = async (options: TableOptions): Promise<FileTable> => {
+    try {
+      if (!joint) return await readRows(file, formatAfter(options, given), {note, schema, isTyped: true})
+      const said = await sayAgain(file, {options: given}, {...note, options})
+      return await readPart(file, said.options, joint, said.rename)
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error
+      // On their own, a few cells may be ambiguous that are not among the table's.
+      const settled = notationOf(schema).find(([name]) => error.options.includes(name) && options[name] === undefined)
+      if (settled) return read({...options, [settled[0]]: settled[1]})
+      if (joint) throw error
+      return readRows(file, formatAfter(options, given), {note, schema, isTyped: false})
+    }
+  }
+  const attempts = [note.options, notation].map(was => () => read({...was, header}))
   const table = await firstThatReads(attempts)
   if (table.rows === 0) return table
   const added = joint ? table : inOrderOf(schema, table, {...note.options, omit: union(note.options.omit, given.omit)})
   checkSameNotation(schema, added)
   return added
+}
+
+/** The options that would settle a notation as all of a table's columns have it. */
+function notationOf({columns}: Schema) {
+  const found = {
+    dateOrder: columns.flatMap(column => (column.type === 'date' && column.order ? column.order : [])),
+    decimal: columns.flatMap(column => (column.type === 'number' && column.scale > 0 ? column.decimal : [])),
+  }
+  return (['dateOrder', 'decimal'] as const).flatMap(name =>
+    new Set(found[name]).size === 1 ? [[name, found[name][0]] as const] : [],
+  )
 }
 
 async function readRows(
