@@ -196,4 +196,11 @@ export default [
     replace: '',
     test: ['test/parties/guards.test.ts', 'a new grant revokes'],
   },
+  {
+    name: 'a message overtakes one that is held back',
+    file: 'src/parties/c1/time-slicer.ts',
+    find: 'last = paced.catch(() => undefined)',
+    replace: '',
+    test: ['test/parties/c1/time-slicer.test.ts', 'does not overtake'],
+  },
 ]

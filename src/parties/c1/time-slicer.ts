@@ -59,13 +59,18 @@ export class TimeSlicer {
   paced(id: string, wire: Wire): Wire {
     const query = this.#queries.get(id)
     if (!query) return wire
+    // A step may await several messages of one kind, and a later one must not overtake one that is held.
+    let last: Promise<unknown> = Promise.resolve()
     return {
       send: (kind, payload) => wire.send(kind, payload),
-      receive: async (kind, maxBytes) => {
-        const payload = await wire.receive(kind, maxBytes)
-        if (query.isSuspended() || this.#givesWay(query)) await this.#hold(query)
-        if (this.#left.has(query)) throw new UnavailableError('The query has ended.')
-        return payload
+      receive: (kind, maxBytes) => {
+        const paced = Promise.all([wire.receive(kind, maxBytes), last]).then(async ([payload]) => {
+          if (query.isSuspended() || this.#givesWay(query)) await this.#hold(query)
+          if (this.#left.has(query)) throw new UnavailableError('The query has ended.')
+          return payload
+        })
+        last = paced.catch(() => undefined)
+        return paced
       },
     }
   }

@@ -61,3 +61,17 @@ test.each([100, 260, 280, 340])('a table that is described every %i ms leaves a 
   describe()
   expect((await sharesOfTime(large))[0]).toBeGreaterThan(0.2)
 })
+
+test('a message that arrives as a suspension ends does not overtake one that is held', async () => {
+  const [slicer, arrivals, received] = [new TimeSlicer(), [], []]
+  let isSilent = true
+  slicer.enter('query', {bits: SMALL, isSuspended: () => isSilent})
+  const wire = slicer.paced('query', {receive: () => new Promise(resolve => arrivals.push(resolve))})
+  for (let i = 0; i < 2; i++) void wire.receive('ot-trees', 1).then(payload => received.push(payload))
+  arrivals[0]('first')
+  await vi.advanceTimersByTimeAsync(1)
+  isSilent = false
+  arrivals[1]('second')
+  await vi.advanceTimersByTimeAsync(100)
+  expect(received).toEqual(['first', 'second'])
+})
