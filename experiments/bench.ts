@@ -2,6 +2,7 @@
 import {MERGES, type EngineName} from '../src/search/query/choices.js'
 import type {Distribution} from '../src/table/synthetic/generate.js'
 import {InputError} from '../src/base/errors.js'
+import {option} from '../src/base/text/option-names.js'
 import {threadCount} from '../src/base/thread-count.js'
 import type {CallOptions} from '../api/call-options.js'
 import {communication} from './communication.js'
@@ -37,8 +38,10 @@ export interface BenchOptions extends CallOptions, FileOptions {
 
 export async function bench(names: readonly ExperimentName[], options: BenchOptions): Promise<void> {
   const {scale, out, engine = 'paillier', file, max, min, signal, onNotice, onProgress} = options
-  if (names.includes('literal') && engine !== 'paillier') throw new InputError('--literal needs the paillier engine.')
-  if (file === undefined && (max ?? min)) throw new InputError('--max and --min work only with --file.')
+  if (names.includes('literal') && engine !== 'paillier')
+    throw new InputError(`${option('literal')} needs the paillier engine.`)
+  if (file === undefined && (max ?? min))
+    throw new InputError(`${option('max')} and ${option('min')} work only with ${option('file')}.`)
   const datasets = distinct(options.distributions ?? (['corr', 'inde', 'anti'] as const)).map(dist => synthetic(dist))
   const context: ExperimentContext = {
     engine,

@@ -2,6 +2,7 @@
 import {randomBytes} from 'node:crypto'
 import {basename} from 'node:path'
 import {InputError} from '../src/base/errors.js'
+import {option} from '../src/base/text/option-names.js'
 import {generateCsv, type Distribution} from '../src/table/synthetic/generate.js'
 import {seededRandom} from '../src/table/synthetic/random.js'
 import {schemaOf} from '../src/table/encode.js'
@@ -53,7 +54,8 @@ export function synthetic(dist: Distribution, {bits = COLUMN_BITS, seed = 1} = {
 /** The named columns as the integers that an upload would store, in the rows that have them all, in a seeded order. */
 export async function fromFile(path: string, options: FileOptions, onNotice?: (notice: string) => void) {
   const {max = [], min = []} = options
-  if (max.length + min.length === 0) throw new InputError('Name the columns of --file with --max and --min.')
+  if (max.length + min.length === 0)
+    throw new InputError(`Name the columns of ${option('file')} with ${option('max')} and ${option('min')}.`)
   const table = await readTable({path}, {...tableOptionsOf(options), columns: [...max, ...min]})
   for (const notice of [...table.notices, ...reviewQuestion(table, {max, min})]) onNotice?.(notice)
 
@@ -75,7 +77,7 @@ export async function fromFile(path: string, options: FileOptions, onNotice?: (n
     .filter(row => row.every(cell => cell !== undefined))
     .map(row => ({row, place: random()}))
     .sort((a, b) => a.place - b.place)
-  if (rows.length === 0) throw new InputError('No row of --file has a value in each of the named columns.')
+  if (rows.length === 0) throw new InputError(`No row of ${option('file')} has a value in each of the named columns.`)
 
   return {
     id: 'file',

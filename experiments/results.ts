@@ -4,6 +4,7 @@ import {arch, availableParallelism, cpus, platform, totalmem} from 'node:os'
 import {join} from 'node:path'
 import {z} from 'zod'
 import {InputError} from '../src/base/errors.js'
+import {option} from '../src/base/text/option-names.js'
 import {formatAligned} from '../src/show/output/aligned.js'
 import {printable} from '../src/base/text/printable.js'
 import {codeOf} from '../src/trust/homes/home.js'
@@ -61,7 +62,7 @@ export class ExperimentRecorder<Run extends object> {
     if (stored?.method !== this.experiment.method) throw refusal('it was not measured by this method')
     if (!isSame(stored.machine, machine())) throw refusal('it was measured on another machine, or another Node')
     const [was, is] = [stored.settings, this.settings].map(({file, max, min}) => ({file, max, min}))
-    if (!isSame(was, is)) throw refusal('it has another --file, --max or --min')
+    if (!isSame(was, is)) throw refusal(`it has another ${option('file')}, ${option('max')} or ${option('min')}`)
     this.#earlier = stored.runs as Run[]
   }
 

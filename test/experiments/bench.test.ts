@@ -59,7 +59,7 @@ it('sweeps a file by both protocols, in its complete rows, and only as far as it
 })
 
 it.each([
-  [{}, /--max and --min/],
+  [{}, /`max` and `min`/],
   [{max: ['pionts']}, /Did you mean "points"/],
   [{max: ['name']}, /"name"/],
   [{max: ['points'], min: ['points']}, /only one of/],
@@ -102,7 +102,7 @@ it.each([
   ['not JSON', () => '{'],
   ['not measured by this method', stored => JSON.stringify({...stored, method: 'other'})],
   ['another machine', stored => JSON.stringify({...stored, machine: {...stored.machine, cores: 0}})],
-  ['another --file', stored => JSON.stringify({...stored, settings: {file: 'other.csv'}})],
+  ['another `file`', stored => JSON.stringify({...stored, settings: {file: 'other.csv'}})],
 ])('does not resume from a file that is %s, and leaves it alone', async (cause, change) => {
   const [out, experiment] = [scratch(), {method: 'this'}]
   const path = join(out, 'x.json')

@@ -33,6 +33,9 @@ export const mergeWork = (link: LinkClass, lanes: number, keyBits: number, plane
   repeated(depthOf(lanes), comparisonWork(link, keyBits, lanes / 2, false)),
 ]
 
+/** Spare pads take two bits a lane in each layer. Past 32 MB of them, the way back draws fresh transfers instead. */
+const MOST_SPARE_LANES = 2 ** 27
+
 /** Some neighbouring planes, which hold a number. */
 export interface Field {
   readonly first: number
@@ -64,7 +67,8 @@ export class Network {
     const crosses = new Held(switches, this.#stack.length / this.#words + 1)
     await crosses.renew(this.#gates.ots)
     addToBoth(this.#stack, span, await this.#gates.and(crosses, differences))
-    this.#layers.push({span, crosses: crosses.rest()})
+    const keepsPad = this.#layers.length * this.lanes < MOST_SPARE_LANES
+    this.#layers.push({span, crosses: keepsPad ? crosses.rest() : new Held(switches, 1)})
   }
 
   /**

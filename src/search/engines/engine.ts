@@ -25,7 +25,6 @@ export interface EngineDefinition {
   readonly fixedCosts: {readonly perTask: number; readonly perRound: number}
   /** Only an engine that has these needs a Paillier key. */
   readonly ciphertexts?: Ciphertexts
-  readonly cells: CellFormat
 
   /** The likely time of a query whose answer has so many rows. */
   seconds(plan: Plan, link: LinkClass, answerRows: number): number

@@ -30,7 +30,6 @@ export const paillier: EngineDefinition = {
   usesAllThreads: true,
   fixedCosts: {perTask: 80, perRound: 20},
   ciphertexts,
-  cells: ciphertexts,
   seconds,
   map,
 }

@@ -15,7 +15,6 @@ export const shares: EngineDefinition = {
   findsOneBy: 'digits',
   usesAllThreads: false,
   fixedCosts: {perTask: 30_000, perRound: 3000},
-  cells: {bytes: () => 0, encrypt: () => Promise.resolve(new Uint8Array())},
   seconds: (plan, link, answerRows) => timeFor(plan, link, answerRows) / 1000,
   map: async inputs => loopOn(inputs.gates, await mapProblem(inputs), !opensPositions(inputs.plan.protocol)),
 }

@@ -108,8 +108,10 @@ export class SharesEngine implements Engine {
   async #prepare(): Promise<Circuits> {
     const [gates, {t, sums, isSorted}, {rows}] = [this.#gates, this.#rows, this.#shape]
     const words = sums[0]!.length
-    const form = roundFormOf(this.#shape, isSorted)
-    const uses = Math.min(Math.max(8, 4 * form.rounds), affordableUses(2 * t.flat().length, words))
+    // The shards of a table share one budget of memory.
+    const {count: shards} = gates.shard
+    const form = roundFormOf({...this.#shape, rows: rows * shards}, isSorted)
+    const uses = Math.min(Math.max(8, 4 * form.rounds), affordableUses(2 * t.flat().length, words * shards))
     const digitTests = form.digits ? (2 ** form.digits.bits * sums.length) / form.digits.bits : 0
     const lookups = form.isGarbled ? 8 : 1 + firstLaneTests(rows) + digitTests
     const compared = {columns: t, sums: isSorted ? sums : undefined}
