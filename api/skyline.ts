@@ -134,6 +134,8 @@ export async function askFile(source: Source, unchecked: SkylineOptions, {keepsT
   async function query(table: Table | undefined): Promise<Asked> {
     await addThreads()
     const [result, times] = await withCpuTimes(() => resultOf(client, TABLE, {...options, signal, timeout: undefined}))
+    // The grant was made for this one query.
+    if ('epsilonLeft' in result.answer) delete result.answer.epsilonLeft
     return {...result, answer: {...result.answer, stats: {...result.answer.stats, ...times}}, table}
   }
 
