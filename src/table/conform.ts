@@ -14,7 +14,7 @@ import {readTable, type TableSource} from './read.js'
 import type {Column, OrderedColumn, Schema} from './schema.js'
 import {cellsOf, type FileTable, type Table} from './table.js'
 import {MEASURE_NAMES, MEASURES} from './values/measure.js'
-import {zoneOf} from './values/notation.js'
+import {isCensored, zoneOf} from './values/notation.js'
 import {Survey, type ValueNotation} from './values/survey.js'
 import {unitName} from './values/unit.js'
 
@@ -151,6 +151,14 @@ function conformed(table: Table, own: Column, model: Column, isSameUnit: boolean
   } else if ((zoneOf(own) === undefined) !== (zoneOf(model) === undefined) && !isDays(model)) {
     const [which, remedy] = zoneOf(own) === undefined ? ['a', `Pass ${option('zone')}`] : ['no', byFounder('zone')]
     throw refuse(`but the joint table's times have ${which} time zone`, remedy)
+  }
+  if (notation.type === 'number' && model.type === 'number' && notation.censored && notation.censored !== 'missing') {
+    // `<5` must be one integer in every part.
+    const shared = model.censored === 'beyond' ? 'beyond' : 'limit'
+    const remedy = `Pass ${option('censored', shared)} or ${option('censored', 'missing')}`
+    if (notation.censored !== shared)
+      throw refuse('which the joint table reads in another way', remedy, cell => isCensored(cell.trim()))
+    notation = {...notation, step: model.step}
   }
   const survey = new Survey(notation, cells, table.missing)
   const [stray] = survey.strays

@@ -176,3 +176,16 @@ test('a hidden column is refused under any name, unless it is left out', async (
   await expect(check('age,n\n1,2')).rejects.toSatisfy(refusal('"AGE"'))
   await expect(check('n\n2')).resolves.toBeUndefined()
 })
+
+test('a censored cell is the same integer in every part, or is refused', async () => {
+  const beyond = {censored: 'beyond'}
+  const joint = await founded(fileOf('<5|4.9|7.5'), beyond)
+  expect(integers(await partOf(fileOf('<5|6|7'), joint, beyond))).toEqual([499n, 600n, 700n])
+  expect(integers(conformTable(joint, joint, {}))).toEqual([499n, 490n, 750n])
+  await expect(partOf(fileOf('6|<5|7'), joint, {censored: 'limit'})).rejects.toSatisfy(
+    refusal('"<5"', '--censored beyond'),
+  )
+  await expect(partOf(fileOf('6|<5|7'), await founded(fileOf('1.25|2')), beyond)).rejects.toSatisfy(
+    refusal('--censored limit'),
+  )
+})

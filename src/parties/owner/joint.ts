@@ -29,6 +29,7 @@ const SHARED = [
   'name',
   'type',
   'scale',
+  'step',
   'unit',
   'measure',
   'mantissa',
