@@ -58,14 +58,14 @@ export function addOneAtHoles(leaves: usize, count: usize): void {
   }
 }
 
-/** XORs into each row the ten rows of `secret` that its 16-bit `picks` name. The picks are public. */
+/** XORs into each row the ten rows of `secret` that its 16-bit `picks` name, even and odd in turn. They are public. */
 export function encode(rows: usize, secret: usize, picks: usize, count: usize): void {
   for (const end = rows + count * 32; rows < end; rows += 32) {
     let q = v128.load(rows)
     let t = v128.load(rows, 16)
     for (const last = picks + 2 * TERMS; picks < last; picks += 4) {
-      const a = secret + 32 * (usize(load<u16>(picks)) & (DIMENSION - 1))
-      const b = secret + 32 * (usize(load<u16>(picks, 2)) & (DIMENSION - 1))
+      const a = secret + 32 * (usize(load<u16>(picks)) & (DIMENSION - 2))
+      const b = secret + 32 * ((usize(load<u16>(picks, 2)) & (DIMENSION - 2)) | 1)
       q = v128.xor(q, v128.xor(v128.load(a), v128.load(b)))
       t = v128.xor(t, v128.xor(v128.load(a, 16), v128.load(b, 16)))
     }

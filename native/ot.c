@@ -126,7 +126,9 @@ static void encode(const State *state, Row *rows, const Row *base, uint32_t grou
       Vector x[IN_FLIGHT];
       UNROLL for (int i = 0; i < IN_FLIGHT; i++, counter = add(counter, words(0, LANES, 0, 0))) x[i] = counter;
       encrypt(&state->code, x, IN_FLIGHT);
-      UNROLL for (int i = 0; i < IN_FLIGHT; i++) store(pick + A_BLOCK * LANES * i, x[i] & OP(set1_epi16)(DIMENSION - 1));
+      UNROLL for (int i = 0; i < IN_FLIGHT; i++) {
+        store(pick + A_BLOCK * LANES * i, (x[i] & OP(set1_epi16)(DIMENSION - 2)) | OP(set1_epi32)(1 << 16));
+      }
     }
     for (const uint16_t *pick = picks; pick < picks + AT_ONCE * TERMS; pick += TERMS, rows++) {
       __m256i sum = _mm256_loadu_si256((const void *)rows);

@@ -68,7 +68,7 @@ export function twinsOn(memory: Uint8Array): Kernels {
 
     encode: (rows, secret, picks, count) =>
       each(10 * count, i => {
-        const pick = (memory[picks + 2 * i] + 256 * memory[picks + 2 * i + 1]) % 32768
+        const pick = (((memory[picks + 2 * i] & 0xfe) + 256 * memory[picks + 2 * i + 1]) % 32768) + (i % 2)
         xorInto(rows + 32 * Math.floor(i / 10), secret + 32 * pick, 32)
       }),
 

@@ -73,7 +73,8 @@ export class Correlations {
 
   /**
    * Makes the first base, and tosses the coin for the session's public keys, in two exchanges. Each server commits to its
-   * toss first, so neither can search for a weak code, and no work against the keys can be done beforehand.
+   * toss first, so no work against the keys can be done beforehand. A cheater can still hang up on a coin that it dislikes,
+   * but each further coin costs it a session, and about one batch in 2^88 has a code with two equal rows.
    */
   static async open(peer: Peer, {link, number}: Session): Promise<Correlations> {
     const commitmentTo = (toss: Uint8Array, role: ServerRole) => digestOf(`toss ${role} ${number}`, toss)

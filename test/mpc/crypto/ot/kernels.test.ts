@@ -86,6 +86,13 @@ it.each([
   )
 })
 
+it('adds to each row an odd number of even rows of the base, and of odd ones, so that its picks never cancel', () => {
+  const rows = new Int32Array(GROUP_ROWS * ROW_WORDS)
+  const base = new Int32Array(BASE_ROWS * ROW_WORDS).map((_, i) => 1 << ((i >> 3) & 1))
+  new WasmOtKernels(keys(0)).encode(rows, base, 5)
+  expect(new Set(rows)).toEqual(new Set([0b11]))
+})
+
 describe.each(Object.entries(addons))('the native kernels with %s', (_, addon) => {
   it.each(Object.entries(CALLS))('agree with WebAssembly bit for bit on %s', (_, call) => {
     for (const outward of [0, 1]) {

@@ -62,7 +62,10 @@ export interface OtKernels {
    */
   digest(sums: Int32Array, leaves: Int32Array, key: Uint8Array): void
 
-  /** XORs into each row of a group ten rows of the base, which the code's key and the group's number pick. */
+  /**
+   * XORs into each row of a group ten rows of the base, which the code's key and the group's number pick. Five have even
+   * places and five odd ones, so they never all cancel, which would leave a choice with nothing but its noise.
+   */
   encode(rows: Int32Array, base: Int32Array, group: number): void
 
   /** Hashes the first `count` rows of the run to pads of `blocks` blocks, which go to `pads` from pair `at` on. */
