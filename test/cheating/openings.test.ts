@@ -51,7 +51,7 @@ describe.each(['c1', 'c2'])('a cheating %s', role => {
       const flips = this.role === role && rounds++ >= ANSWER.length
       return open.call(this, name, flips ? vector.with(0, vector[0] ^ 1) : vector, lanes)
     })
-    await expect(ask()).rejects.toMatchObject({code: 'CHEATING'})
+    await expect(ask()).rejects.toMatchObject({exitCode: 4})
     expect(cheater.heard.filter(isDone)).toHaveLength(4 + 1)
   })
 

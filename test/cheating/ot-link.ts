@@ -37,10 +37,14 @@ export function wiresOf(cheater, alter?) {
 export async function linkOf(cheater, alter?) {
   const newSeeds = vi.spyOn(seedsModule, 'newSeeds')
   const earlier = newSeeds.mock.calls.length
-  const setups = await wiresOf(cheater, alter).run((_, wire, role) => OtSetup.open(wire, role))
+  const reported = []
+  const open = (i, wire, role) => OtSetup.open(wire, role, error => i === 1 && reported.push(error))
+  const setups = await wiresOf(cheater, alter).run(open)
   let sessions = 0
   return {
     setups,
+    /** What the honest server has been told by its link. */
+    reported,
     seeds: await Promise.all(newSeeds.mock.results.slice(earlier).map(({value}) => value)),
     /** `run(half)` calls `half(ots, peer, i)` at both servers. */
     session(alter?) {

@@ -1,6 +1,6 @@
 /** Each server in turn cheats in the oblivious transfers. */
 import {p256_hasher} from '@noble/curves/nist.js'
-import {afterEach, describe, expect, it, vi} from 'vitest'
+import {afterEach, describe, expect, it, onTestFinished, vi} from 'vitest'
 import {bitAt, wordsOf} from '../../src/mpc/circuits/bits.js'
 import {heap} from '../../src/mpc/crypto/kernels.js'
 import {addons} from '../../src/mpc/crypto/native.js'
@@ -14,6 +14,7 @@ import {GROUP_ROWS, ROW_WORDS} from '../../src/mpc/crypto/ot/parameters.js'
 import {holeOf} from '../../src/mpc/crypto/ot/seeds.js'
 import {OtSetup} from '../../src/mpc/crypto/ot/setup.js'
 import {randomBytes} from '../../src/mpc/crypto/random.js'
+import {taskGates} from '../../src/search/shards/gates.js'
 import {ROLES} from '../support/servers.js'
 import {CRASH, flip, linkOf, wiresOf} from './ot-link.js'
 
@@ -214,6 +215,47 @@ describe.each(ROLES)('a cheating %s', cheater => {
     await expect(outcome).rejects.toMatchObject(caught('trees of the OTs'))
     expect(groups).toBeGreaterThan(1)
     expect(groups).toBeLessThanOrEqual(20)
+  })
+
+  it('is reported if it asks for new seeds and guesses in their set-up, and gets no other try', async () => {
+    const link = await linkOf(cheater)
+    await expect(link.session(kind => (kind === 'ot-extension' ? CRASH : undefined)).run(draw)).rejects.toThrow()
+    expect(link.reported).toEqual([])
+    await expect(link.session(inEveryTransfer([0, 16])).run(draw)).rejects.toMatchObject(caught('seeds'))
+    expect(link.reported).toMatchObject([caught('seeds')])
+    await expect(link.session().run(draw)).rejects.toMatchObject(caught('seeds'))
+  })
+
+  it('is reported for a lot that no task ever waits for', async () => {
+    const link = await linkOf(cheater)
+    const {peers, run} = wiresOf(cheater, flip('ot-response', 0))
+    await run(async i => {
+      const correlations = await Correlations.open(peers[i], link.setups[i].claim(0))
+      for (const step of correlations.order(4, peers[i])) await step(false)
+    })
+    await expect.poll(() => link.reported).toMatchObject([caught('trees of the OTs')])
+  })
+
+  it('is reported for a broken commitment, whatever becomes of the error', async () => {
+    const link = await linkOf(cheater)
+    await wiresOf(cheater, flip('coin', 0)).run((i, wire, role) =>
+      taskGates(role, {otSetup: link.setups[i], number: 0, wire}, [])
+        .coin()
+        .catch(() => undefined),
+    )
+    expect(link.reported).toMatchObject([caught('commitment')])
+  })
+
+  it("is reported for a shard's failed check, even between jobs", async () => {
+    const link = await linkOf(cheater)
+    // Each draw takes a step of the open lots, and the third response is that of a lot which was ordered ahead of need.
+    await wiresOf(cheater, flip('ot-response', 0, 2)).run(async (i, wire, role) => {
+      const {pool} = taskGates(role, {otSetup: link.setups[i], number: 0, wire, shards: 2}, [])
+      onTestFinished(() => pool.close())
+      for (const count of [128, 12 * GROUP_ROWS, 128, 128])
+        await pool.run('pads', () => ({count, bits: 1})).catch(() => undefined)
+    })
+    await expect.poll(() => link.reported, {timeout: 30_000}).toMatchObject([caught('trees of the OTs')])
   })
 
   const FAULTS = {

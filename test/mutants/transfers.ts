@@ -74,13 +74,39 @@ export default [
     ['a constant Delta', 'randomBytes(BLOCK)', 'new Uint8Array(BLOCK).fill(0x5a)', 'Delta of its own'],
     ['one proven tree stands for all', 'rebuilt.every(', 'rebuilt.some(', 'false proof of one tree', CHEATING],
   ]),
+  ...mutantsOf('search/shards/gates', [
+    ['unreported: a check above the OTs', ', error => otSetup.blame(error))', ')', 'broken commitment', CHEATING],
+  ]),
+  ...mutantsOf('mpc/shards/thread', [
+    [
+      "unreported: a shard's lot",
+      'OtSetup.open(wire, role, fail)',
+      'OtSetup.open(wire, role)',
+      'between jobs',
+      CHEATING,
+    ],
+  ]),
   ...mutantsOf('mpc/crypto/ot/link', [
+    [
+      'unreported: a check of new seeds',
+      'if (error instanceof CheatingError) this.blame(error)',
+      '',
+      'asks for new seeds',
+      CHEATING,
+    ],
+    ['unreported: a check that nobody awaits', 'this.#onCaught?.(error)', '', 'no task ever waits', CHEATING],
     ['a session number that serves again', 'this.#used.add(session)', '', 'session number twice', 'supply'],
-    ['a failed check that is forgotten', 'this.#caught ??= peer', 'throw peer', 'one wrong guess', CHEATING],
+    [
+      'a failed check that is forgotten',
+      'this.blame(peer.cheated(check))',
+      'throw peer.cheated(check)',
+      'one wrong guess',
+      CHEATING,
+    ],
     [
       'a check that passes after another has failed',
-      'cheated(check)\n    this.assertTrusted()',
-      'cheated(check)\nif (!passes) this.assertTrusted()',
+      'cheated(check))\n    this.assertTrusted()',
+      'cheated(check))\nif (!passes) this.assertTrusted()',
       'under way',
       CHEATING,
     ],

@@ -10,16 +10,19 @@ export type LinkClass = (typeof LINK_CLASSES)[number]
 
 export class Peer {
   readonly #wire: Wire
+  readonly #onCheated: ((error: CheatingError) => void) | undefined
   #exchanges = 0
   #swaps = 0
   #lastWent: 'out' | 'in' | 'both ways' = 'both ways'
 
-  /** @param role this server's own */
+  /** @param role this server's own @param onCheated is told of each failed check, even if its task has ended */
   constructor(
     wire: Wire,
     readonly role: ServerRole,
     readonly link: LinkClass = 'near',
+    onCheated?: (error: CheatingError) => void,
   ) {
+    this.#onCheated = onCheated
     this.#wire = wire
   }
 
@@ -73,7 +76,9 @@ export class Peer {
 
   /** The error for a whole message that fails a check, such as "the check of the OT extension". */
   cheated(check: string): CheatingError {
-    return new CheatingError(check, this.other)
+    const error = new CheatingError(check, this.other)
+    this.#onCheated?.(error)
+    return error
   }
 
   async #receiveExactly(kind: string, bytes: number): Promise<Uint8Array> {

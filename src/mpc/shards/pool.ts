@@ -6,7 +6,7 @@
  * the wire ends them all.
  */
 import {Worker} from 'node:worker_threads'
-import {CheatingError, UnavailableError} from '../../base/errors.js'
+import {UnavailableError} from '../../base/errors.js'
 import {release} from '../../base/release.js'
 import type {Wire} from '../../net/channel/wire.js'
 import {movable} from '../../net/transport/memory.js'
@@ -93,10 +93,11 @@ export class ShardPool {
   }
 
   #take(index: number, message: FromShard): void {
+    // A failed check counts even if the task has ended.
+    if (message.type === 'failed') return this.close(this.#errorOf(message))
     if (this.#failure) return
     if (message.type === 'send') this.#sends.take(index, () => this.#watch(this.#send(message)))
     else if (message.type === 'receive') this.#receives.take(index, () => this.#watch(this.#receive(index, message)))
-    else if (message.type === 'failed') this.close(this.#errorOf(message))
     else if (this.#gathered.set(index, message.value).size === this.count) {
       const values = this.#threads.map((_, i) => this.#gathered.get(i))
       this.#gathered = new Map()
@@ -129,7 +130,7 @@ export class ShardPool {
   }
 
   #errorOf({check, reason}: FromShard & {type: 'failed'}): Error {
-    return check === undefined ? decodeReason(reason, this.#peer.role) : new CheatingError(check, this.#peer.other)
+    return check === undefined ? decodeReason(reason, this.#peer.role) : this.#peer.cheated(check)
   }
 
   #tell(messageFor: (index: number) => ToShard): void {

@@ -51,7 +51,7 @@ export function serveJobs(jobsFor: (context: ShardContext) => ShardJobs): void {
   const peer = new ShardPeer(wire, role, link)
 
   async function start(): Promise<ShardJobs> {
-    const ots = new OtSupply(peer, await OtSetup.open(wire, role), 0)
+    const ots = new OtSupply(peer, await OtSetup.open(wire, role, fail), 0)
     const shard: Shard = {index, count, sum: value => answerTo({type: 'sum', value}, askers)}
     const own = jobsFor({peer, ots, shard, ask: value => answerTo({type: 'question', value}, askers)})
     return {...own, jobs: {start: () => undefined, ...padJobs(ots), ...own.jobs}}

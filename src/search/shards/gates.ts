@@ -21,7 +21,7 @@ export interface PairOptions {
 
 export function taskGates(role: ServerRole, options: PairOptions, allowed: readonly Allowance[]): Gates {
   const {wire, link, otSetup, number, shards = 1} = options
-  const peer = new Peer(wire, role, link)
+  const peer = new Peer(wire, role, link, error => otSetup.blame(error))
   if (shards === 1) return new Gates(peer, new OtSupply(peer, otSetup, number), allowed)
   const pool = new ShardPool(shards, wire, peer, createRequire(import.meta.url).resolve('#shard-worker'))
   return new Gates(peer, new ShardedOtSupply(peer, otSetup, number, pool), allowed, {pool})

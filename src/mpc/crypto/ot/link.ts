@@ -2,21 +2,34 @@
  * What all sessions between two server processes share, in memory: the seeds, and whether they may still be used.
  *
  * A cheater can pass a check by guessing a few bits of Delta, and so learn them. It learns b bits with probability 2^-b
- * only if its first wrong guess is its last. So after a failed check, no session of the link goes on. A check that was
- * awaited and never came blames nobody, but no later session gets those seeds: the servers make new ones.
+ * only if its first wrong guess is its last. So after a failed check, no session of the link goes on, and the server is
+ * told at once: a cheater can end a task before the task meets the error. A check that was awaited and never came blames
+ * nobody, but no later session gets those seeds: the servers make new ones.
  */
-import type {CheatingError} from '../../../base/errors.js'
+import {CheatingError} from '../../../base/errors.js'
 import type {Peer} from '../peer.js'
 import {DIGEST_BYTES} from './bytes.js'
 import {newSeeds, type Seeds} from './seeds.js'
 
+export type OnCaught = (error: CheatingError) => void
+
 export class OtLink {
   readonly #used = new Set<number>()
+  readonly #onCaught: OnCaught | undefined
   #seeds: Seeds | undefined
   #caught: CheatingError | undefined
 
-  constructor(seeds: Seeds) {
-    this.#seeds = seeds
+  constructor(onCaught?: OnCaught) {
+    this.#onCaught = onCaught
+  }
+
+  /** Runs the base OTs, in three exchanges. */
+  async renew(peer: Peer): Promise<Seeds> {
+    const seeds = await newSeeds(peer).catch((error: unknown) => {
+      if (error instanceof CheatingError) this.blame(error)
+      throw error
+    })
+    return (this.#seeds = seeds)
   }
 
   /** Each server checks for itself that a number never serves twice. Nothing else sets two sessions' streams apart. */
@@ -33,7 +46,7 @@ export class OtLink {
     const held = this.#seeds
     const reply = await peer.swap('ot-session', Buffer.concat([held?.name ?? new Uint8Array(DIGEST_BYTES), rider]))
     const isShared = held && Buffer.compare(held.name, reply.subarray(0, DIGEST_BYTES)) === 0
-    return [isShared ? held : (this.#seeds = await newSeeds(peer)), reply.subarray(DIGEST_BYTES)]
+    return [isShared ? held : await this.renew(peer), reply.subarray(DIGEST_BYTES)]
   }
 
   /** Waits for a message of a check under these seeds. */
@@ -47,8 +60,14 @@ export class OtLink {
   }
 
   verify(peer: Peer, check: string, passes: boolean): void {
-    if (!passes) this.#caught ??= peer.cheated(check)
+    if (!passes) this.blame(peer.cheated(check))
     this.assertTrusted()
+  }
+
+  blame(error: CheatingError): void {
+    if (this.#caught) return
+    this.#caught = error
+    this.#onCaught?.(error)
   }
 
   assertTrusted(): void {

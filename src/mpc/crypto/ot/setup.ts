@@ -1,9 +1,9 @@
 /** What two server processes set up once and keep in memory, and from which each task takes a session. */
+import type {CheatingError} from '../../../base/errors.js'
 import type {Wire} from '../../../net/channel/wire.js'
 import {Peer, type ServerRole} from '../peer.js'
 import type {Correlations, Session} from './correlations.js'
-import {OtLink} from './link.js'
-import {newSeeds} from './seeds.js'
+import {OtLink, type OnCaught} from './link.js'
 
 /** Transfers that were made before their task began, and its account of the traffic that they spare it. */
 export interface MadeAhead {
@@ -20,9 +20,16 @@ export class OtSetup {
     this.#ahead = ahead
   }
 
-  /** Runs the base OTs, in three exchanges. */
-  static async open(wire: Wire, role: ServerRole): Promise<OtSetup> {
-    return new OtSetup(new OtLink(await newSeeds(new Peer(wire, role))))
+  /** Runs the base OTs. @param onCaught is told of the first check that the peer fails, whether or not a task waits for it */
+  static async open(wire: Wire, role: ServerRole, onCaught?: OnCaught): Promise<OtSetup> {
+    const link = new OtLink(onCaught)
+    await link.renew(new Peer(wire, role))
+    return new OtSetup(link)
+  }
+
+  /** The peer has failed a check elsewhere in a task, which ends the link as one of its own would. */
+  blame(error: CheatingError): void {
+    this.#link.blame(error)
   }
 
   claim(number: number): Session {
