@@ -21,7 +21,7 @@ export function scatter({axes: [x, second], chosen, others, width}: Scene): Char
   // One speck a pixel keeps the file small, whatever the table's size.
   const specks = new Map(others.map(placeOf).map(place => [`M${place.map(Math.round).join(' ')}h0`, place]))
   const speckWidth = specks.size > MANY_SPECKS ? 2 : specks.size > 100 ? 3.5 : 5
-  const avoided = specks.size > MANY_SPECKS ? [] : [...specks.values()]
+  const avoided = specks.size > MANY_SPECKS ? [] : [...specks.values(), ...(query?.line ?? [])]
 
   // The corners of a polygon reach further than its radius.
   const dots = marks.map(mark => ({place: mark.places[0]!, radius: 1.4 * radiusOf(mark)}))
@@ -90,7 +90,9 @@ function queryOf(across: Wanted, up: Wanted, within: Plane['within']) {
     return {drawing: stretch(box), sample: stretch([-5, -2, 5, 2], ''), dots: []}
   if (across && up)
     return {drawing: diamond(from), sample: diamond([0, 0], ''), dots: [{place: from, radius: DIAMOND_RADIUS}]}
+  const line = Array.from({length: 81}, (_, step) => within(x0 + ((x1 - x0) * step) / 80, y0 + ((y1 - y0) * step) / 80))
   return {
+    line,
     drawing: dashes([from, to]),
     sample: dashes(
       [

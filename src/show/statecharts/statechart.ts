@@ -79,3 +79,14 @@ export function isInLoop({transitions}: Statechart, state: string): boolean {
   for (const name of reached) for (const next of after(name)) reached.add(next)
   return reached.has(state)
 }
+
+/**
+ * The chart with only the states that were entered, and its ends. A state that merely decides where to go next is
+ * never reported, so it stays if it leads to one of those.
+ */
+export function narrowedTo(chart: Statechart, entered: ReadonlySet<string>): Statechart {
+  const leadsOn = (name: string) => chart.transitions.some(({from, to, on}) => from === name && on === 'always' && entered.has(to))
+  const states = chart.states.filter(state => entered.has(state.name) || state.name === chart.initial || state.final || leadsOn(state.name))
+  const isKept = (name: string | undefined) => name === undefined || states.some(state => state.name === name)
+  return {...chart, states, transitions: chart.transitions.filter(({from, to}) => isKept(from) && isKept(to))}
+}

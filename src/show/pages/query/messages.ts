@@ -56,6 +56,8 @@ export interface Stage {
   readonly text: string
   /** Whether the servers have begun, and so have charged the grant. */
   readonly hasBegun: boolean
+  /** Those so far, which must not be lost if no answer comes. */
+  readonly notices?: readonly string[]
 }
 
 export interface Preview {

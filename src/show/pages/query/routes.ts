@@ -105,7 +105,7 @@ export async function serveQueryPage(
         onNotice: notice => heard.push(notice),
         onProgress: stagesOf(stage => {
           if (stage.hasBegun) heard = late
-          report(stage)
+          report({...stage, notices: early.map(told)})
         }),
       })
       const view = 'rows' in answer ? rowsView({...asked, answer}, table.schema, width) : figuresView(answer)

@@ -103,6 +103,7 @@ browserTest('a replay steps, scrubs, plays and pauses, and explains the lit stat
     .find(({name}) => name === 'fssp')!
     .states.find(({name}) => name === 'checkingDone')!
   for (const text of [description, paper, learns]) expect(await page.locator('.c1 .note').textContent()).toContain(text)
+  expect(await page.locator('.c1 [data-state=sorting]').count()).toBe(0)
   expect(await page.locator('.phases .now').innerText()).toMatch(/^checking done fssp\s+3\s/)
 
   await press(page, 'Step back')

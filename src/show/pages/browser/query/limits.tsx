@@ -85,7 +85,7 @@ export function Scales({table, form, set}: Editing) {
               onChange={scale => rescale([goal], scale)}
             />
             <span>
-              {goal.scale !== 'sd' && unit} of {name} {spread && <small>sd is {spread}</small>}
+              {goal.scale !== 'sd' && unit} of {name} {spread && <small>(its sd is {spread})</small>}
             </span>
           </label>
         )

@@ -5,7 +5,7 @@ import {Answer} from './answer.js'
 import {useAsking, type Attempt} from './asking.js'
 import {Columns} from './columns.js'
 import {askedOf, blankForm, isComplete, type Form} from './form.js'
-import {FaultNote} from './parts.js'
+import {FaultNote, Sentences} from './parts.js'
 import {PreviewCard} from './preview.js'
 import {Question} from './question.js'
 
@@ -103,7 +103,7 @@ export function Workspace(props: {
   )
 }
 
-function Failure({end, stage: {hasBegun}, isTrial}: Attempt & {isTrial: boolean}) {
+function Failure({end, stage: {hasBegun, notices = []}, isTrial}: Attempt & {isTrial: boolean}) {
   if (!end || (end !== 'cancelled' && 'answer' in end)) return null
   const mayBeCharged = end === 'cancelled' && 'If they had already admitted it, it was charged to your grant.'
   const charge = hasBegun ? 'It had begun, so it was charged to your grant.' : mayBeCharged
@@ -115,6 +115,7 @@ function Failure({end, stage: {hasBegun}, isTrial}: Attempt & {isTrial: boolean}
         <FaultNote fault={end} />
       )}
       {!isTrial && charge && <p>{charge}</p>}
+      {notices.length > 0 && <Sentences lines={notices} />}
     </section>
   )
 }

@@ -41,6 +41,7 @@ function Page() {
           </span>
         )}
         <span class="legend soft">
+          {data.trace && <span>states that this trace never enters are left out</span>}
           <span class="dot">a server learns something</span>
           <span class="stack">runs a machine of its own</span>
         </span>

@@ -9,6 +9,9 @@ import {PARTIES, whole, type Party} from './wording.js'
 
 type Place = Pick<Frame, 'machine' | 'state'>
 
+/** Two charts that are wider than this together would be too small to read. */
+const MAX_WIDTH = 620
+
 const isAt = (place: Place | undefined, {machine, state}: Place) => place?.machine === machine && place.state === state
 
 export function Panel(props: {
@@ -27,7 +30,9 @@ export function Panel(props: {
 
   const {name, holds} = PARTIES[party]
   const line = timeline.tracks.get(party)!.at(playback.time)?.line ?? []
-  const machines = machinesInView(timeline, party, line, pinned)
+  const wanted = machinesInView(timeline, party, line, pinned)
+  const together = wanted.reduce((sum, machine) => sum + (diagrams.get(machine)?.width ?? 0), 0)
+  const machines = together > MAX_WIDTH ? wanted.slice(0, 1) : wanted
   const rounds = line.findLast(frame => frame.rounds)?.rounds
   const present = line.find(({machine}) => machine === pinned) ?? line.at(-1)
 
