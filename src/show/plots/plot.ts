@@ -35,10 +35,10 @@ export const plotOf = (plot: Plot): string => draw(plot).svg
 export const plotWithin = (plot: Plot, width: number) => draw(plot, width)
 
 function draw({schema, sources, question, answer, table}: Plot, pageWidth?: number) {
-  const dimensions = dimensionsOf(schema, question)
   const groups = (question.by ?? []).map(name => schema.columns[findColumn(schema, name)]!)
   const readerOf = readersOf(schema, sources)
   const {rows} = answer
+  const dimensions = inDrawnOrder(dimensionsOf(schema, question), rows, readerOf)
   const added = (['layer', 'owner'] as const).filter(name => rows[0]?.[name] !== undefined)
   const told = [...new Set([...groups, ...dimensions].map(({name}) => name))]
   const {lookOf, legend} = seriesOf([
@@ -91,6 +91,14 @@ function draw({schema, sources, question, answer, table}: Plot, pageWidth?: numb
   )
   const keys = new Map(chart.isKeyed ? chart.marks.flatMap(({rows, key}) => rows.map(({index}) => [index, key])) : [])
   return {svg, rows: chosen.map(({index, look}) => ({colour: colourOf(look), key: keys.get(index)}))}
+}
+
+/** Lines are labelled at the last axis. If it has them meet in a few points, the one that parts them best takes its place. */
+function inDrawnOrder(dimensions: Dimension[], rows: readonly AnswerRow[], readerOf: (row: AnswerRow) => CellReader) {
+  const distinct = dimensions.map(one => new Set(rows.map(row => one.valueOf(row.values[one.name]!, readerOf(row)))).size)
+  const best = distinct.indexOf(Math.max(...distinct))
+  if (dimensions.length <= 2 || 2 * distinct.at(-1)! >= distinct[best]!) return dimensions
+  return [...dimensions.toSpliced(best, 1), dimensions[best]!]
 }
 
 /** Each row's group, as the first of its rows spells it. A number or a single letter says little without its column's name. */

@@ -63,12 +63,12 @@ export class Recorder {
     if (lines) this.#write(lines)
   }
 
-  #enter({party, time, actor, machine, state, counts: {rounds}}: StateChange): void {
+  #enter({party, time, actor, machine, state, counts: {rounds, shards = 1}}: StateChange): void {
     // A machine also reports when only a count changes.
     if (this.#states.get(actor) === state) return
     this.#states.set(actor, state)
     this.#settle(first => first.party === party)
-    const start = this.#startOf({type: 'state', party, actor, machine, state}, time)
+    const start = this.#startOf({type: 'state', party, actor, machine, state, ...(shards > 1 && {shards})}, time)
     this.#add(rounds === undefined ? start : [...start, rounds])
   }
 

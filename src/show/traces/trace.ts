@@ -28,6 +28,8 @@ export const subjectShape = z.discriminatedUnion('type', [
     actor: z.string().regex(/^[ -~]{1,256}$/),
     machine: name,
     state: name,
+    /** Of a task that is split. */
+    shards: count.optional(),
   }),
   z.object({type: z.literal('messages'), party: role, peer: z.enum([...role.options, 'broker']), kind: name}),
 ])

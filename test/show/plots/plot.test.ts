@@ -89,7 +89,7 @@ test.each([[['a', 'b']], [['a', 'b', 'c']]])('rows that tie on %j share a mark t
 })
 
 test('the labels of lines that end together are moved apart', async () => {
-  const rows = Array.from({length: 12}, (_, a) => ({a, b: -a, c: 7}))
+  const rows = Array.from({length: 12}, (_, a) => ({a, b: -a, c: a > 0 ? a : 5000}))
   const {elements} = await plot(
     rows,
     {min: ['a', 'b', 'c']},
@@ -210,4 +210,10 @@ test("each owner's cells are read in that owner's notation, and a group is one h
   )
   expect(withClass('row').map(({attributes}) => attributes['data-rows'])).toEqual(['0 1'])
   expect(texts.filter(text => /^stage \d/.test(text))).toEqual(['stage 2.0'])
+})
+
+test('lines are labelled at an axis that tells them apart', async () => {
+  const rows = [1, 2, 3, 4, 5].map(a => ({a, b: a % 2, c: 7}))
+  const {withClass} = await plot(rows, {min: ['a', 'b', 'c']}, [1, 2, 3, 4, 5])
+  expect(new Set(withClass('course').map(line => pointsOf(line).at(-1)![1])).size).toBe(5)
 })

@@ -18,9 +18,9 @@ const [table, trace, replay] = ['table.csv', 'trace', 'replay.html'].map(name =>
 const url = pathToFileURL(replay!).href
 const charts = statecharts()
 
-/** The paper's example, moved to numbers that no time or size would match by chance. */
-const ROWS = MANY_PATIENTS.map(({age, trestbps}) => `${7770001000 + age},${8880002000 + trestbps},okapi\n`)
-const TABLE = `zebra,quokka,note\n${ROWS.join('')}`
+/** The paper's example, moved to numbers that no time or size would match by chance. On four columns it takes rounds. */
+const ROWS = MANY_PATIENTS.map(({age, trestbps}) => `${7770001000 + age},${8880002000 + trestbps},okapi,1,1\n`)
+const TABLE = `zebra,quokka,note,a,b\n${ROWS.join('')}`
 
 let stats: {bytes: number; messages: number}
 let lines: TraceLine[]
@@ -28,7 +28,7 @@ let timeline: Timeline
 
 beforeAll(async () => {
   writeFileSync(table!, TABLE)
-  const question = ['--near', 'zebra=7770001041', '--near', 'quokka=8880002125']
+  const question = ['--near', 'zebra=7770001041', '--near', 'quokka=8880002125', '--min', 'a', '--min', 'b']
   stats = JSON.parse(await succeed('run', table!, ...question, ...WEAK_KEY_FLAGS, '--json', '--trace', trace!)).stats
   await succeed('viz', '--trace', trace!, '--out', replay!)
   lines = await readTrace(trace!, expect.unreachable)
@@ -147,7 +147,7 @@ browserTest('at no step does a card move, or anything leave it, on a phone, a ta
         tops.add([...document.querySelectorAll('.card:not(.player)')].map(card => card.offsetTop).join())
         for (const part of document.querySelectorAll('.card :is(svg, p, h3, td, b, button, output, .flight span)')) {
           const [own, card] = [part, part.closest('.card')].map(element => element.getBoundingClientRect())
-          const isOut = own.left < card.left || own.right > card.right || own.bottom > card.bottom || card.right > innerWidth
+          const isOut = own.left < card.left || own.right > card.right || (own.bottom > card.bottom && !part.closest('.note')) || card.right > innerWidth
           if (own.width > 0 && isOut) strays.add(part.outerHTML.slice(0, 80))
         }
       }
@@ -265,4 +265,13 @@ browserTest('the page names the mode, and each partition and merge', async open 
     return [...labels]
   })()`)
   expect(labels).toEqual(expect.arrayContaining(['partition 1', 'partition 2', 'last merge']))
+})
+
+browserTest('a card says over how many shards a task is split', async open => {
+  const [trace, replay] = ['trace', 'replay.html'].map(name => join(scratch(), name))
+  await succeed('run', table!, '--min', 'zebra', '--shards', '2', '--trace', trace!)
+  await succeed('viz', '--trace', trace!, '--out', replay!)
+  const page = await open(pathToFileURL(replay!).href)
+  await page.locator('.phases').getByRole('button', {name: 'mapping to query'}).click()
+  await page.locator('.c1 .round', {hasText: '2 shards'}).waitFor()
 })

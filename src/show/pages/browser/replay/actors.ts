@@ -13,6 +13,7 @@ export interface Frame {
   readonly machine: string
   readonly state: string
   readonly rounds: number | undefined
+  readonly shards: number | undefined
 }
 
 interface Actor {

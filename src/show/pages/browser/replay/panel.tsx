@@ -34,6 +34,7 @@ export function Panel(props: {
   const together = wanted.reduce((sum, machine) => sum + (diagrams.get(machine)?.width ?? 0), 0)
   const machines = together > MAX_WIDTH ? wanted.slice(0, 1) : wanted
   const rounds = line.findLast(frame => frame.rounds)?.rounds
+  const shards = line.findLast(frame => frame.shards)?.shards
   const present = line.find(({machine}) => machine === pinned) ?? line.at(-1)
 
   /** The charts take the focus as one, so that it outlasts whatever they show. */
@@ -70,7 +71,7 @@ export function Panel(props: {
         <h2>{name}</h2>
         <span class="soft">{holds}</span>
         <span class="round">
-          {[timeline.taskOf(line), rounds && `round ${whole(rounds)}`].filter(Boolean).join(' · ')}
+          {[timeline.taskOf(line), shards && `${whole(shards)} shards`, rounds && `round ${whole(rounds)}`].filter(Boolean).join(' · ')}
         </span>
       </header>
       <nav aria-label={`${name}'s machines`}>
