@@ -95,7 +95,9 @@ function draw({schema, sources, question, answer, table}: Plot, pageWidth?: numb
 
 /** Lines are labelled at the last axis. If it has them meet in a few points, the one that parts them best takes its place. */
 function inDrawnOrder(dimensions: Dimension[], rows: readonly AnswerRow[], readerOf: (row: AnswerRow) => CellReader) {
-  const distinct = dimensions.map(one => new Set(rows.map(row => one.valueOf(row.values[one.name]!, readerOf(row)))).size)
+  const distinct = dimensions.map(
+    one => new Set(rows.map(row => one.valueOf(row.values[one.name]!, readerOf(row)))).size,
+  )
   const best = distinct.indexOf(Math.max(...distinct))
   if (dimensions.length <= 2 || 2 * distinct.at(-1)! >= distinct[best]!) return dimensions
   return [...dimensions.toSpliced(best, 1), dimensions[best]!]

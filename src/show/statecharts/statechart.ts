@@ -85,8 +85,11 @@ export function isInLoop({transitions}: Statechart, state: string): boolean {
  * never reported, so it stays if it leads to one of those.
  */
 export function narrowedTo(chart: Statechart, entered: ReadonlySet<string>): Statechart {
-  const leadsOn = (name: string) => chart.transitions.some(({from, to, on}) => from === name && on === 'always' && entered.has(to))
-  const states = chart.states.filter(state => entered.has(state.name) || state.name === chart.initial || state.final || leadsOn(state.name))
+  const leadsOn = (name: string) =>
+    chart.transitions.some(({from, to, on}) => from === name && on === 'always' && entered.has(to))
+  const states = chart.states.filter(
+    state => entered.has(state.name) || state.name === chart.initial || state.final || leadsOn(state.name),
+  )
   const isKept = (name: string | undefined) => name === undefined || states.some(state => state.name === name)
   return {...chart, states, transitions: chart.transitions.filter(({from, to}) => isKept(from) && isKept(to))}
 }

@@ -89,7 +89,7 @@ test.each([[['a', 'b']], [['a', 'b', 'c']]])('rows that tie on %j share a mark t
 })
 
 test('the labels of lines that end together are moved apart', async () => {
-  const rows = Array.from({length: 12}, (_, a) => ({a, b: -a, c: a > 0 ? a : 5000}))
+  const rows = Array.from({length: 12}, (_, a) => ({a, b: -a, c: a > 0 ? 12 - a : 5000}))
   const {elements} = await plot(
     rows,
     {min: ['a', 'b', 'c']},

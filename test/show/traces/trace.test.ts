@@ -80,7 +80,7 @@ test('a trace replaces an older trace, and no other file', async () => {
   await record([state('serving'), state('done')], path)
   expect(await record([state('serving')], path)).toHaveLength(3)
   writeFileSync(path, 'age\n40\n')
-  expect(() => record([], path)).toThrow('is not a trace, so --trace will not replace it')
+  expect(() => record([], path)).toThrow('is not a trace, so `trace` will not replace it')
   expect(readFileSync(path, 'utf8')).toBe('age\n40\n')
 })
 

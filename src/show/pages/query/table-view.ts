@@ -3,7 +3,6 @@ import {InputError, RefusedError} from '../../../base/errors.js'
 import {count} from '../../../base/text/wording.js'
 import type {GrantSummary} from '../../../parties/summary.js'
 import {MODES, protocolOf} from '../../../search/query/modes.js'
-import {figuresInWords} from '../../../table/describe.js'
 import type {Column, Schema} from '../../../table/schema.js'
 import {hasDistances} from '../../../table/values/query-value.js'
 import {unitName} from '../../../table/values/unit.js'
@@ -37,7 +36,7 @@ export function columnViews(
       unit: unitName(column),
       categories: column.type === 'category' ? column.categories : categories,
       range,
-      spread: sd ? figuresInWords(column).split(', sd ').at(-1) : undefined,
+      spread: sd && 'scale' in column ? String(Number((sd / 10 ** column.scale).toPrecision(4))) : undefined,
     }
   })
 }

@@ -12,7 +12,11 @@ export interface PageData {
 }
 
 export async function pageHtml(charts: readonly Statechart[], trace?: readonly TraceLine[]): Promise<string> {
-  const data: PageData = {diagrams: await diagramsOf(trace ? chartsOf(trace, charts) : charts), diagramStyle: DIAGRAM_STYLE, trace}
+  const data: PageData = {
+    diagrams: await diagramsOf(trace ? chartsOf(trace, charts) : charts),
+    diagramStyle: DIAGRAM_STYLE,
+    trace,
+  }
   return htmlOf('replay', `secure-skyline: ${trace ? 'replay' : 'live'}`, data)
 }
 

@@ -63,6 +63,7 @@ test('each server takes one step for each state of the loop, in order', () => {
     expect(inLoop.map(({phase}) => phase.state)).toEqual([
       'mappingToQuery',
       'perturbing',
+      'sorting',
       'findingMinimum',
       'checkingDone',
       ...ROUND,
@@ -103,7 +104,7 @@ browserTest('a replay steps, scrubs, plays and pauses, and explains the lit stat
     .find(({name}) => name === 'fssp')!
     .states.find(({name}) => name === 'checkingDone')!
   for (const text of [description, paper, learns]) expect(await page.locator('.c1 .note').textContent()).toContain(text)
-  expect(await page.locator('.c1 [data-state=sorting]').count()).toBe(0)
+  expect(await page.locator('.c1 [data-state=ranking]').count()).toBe(0)
   expect(await page.locator('.phases .now').innerText()).toMatch(/^checking done fssp\s+3\s/)
 
   await press(page, 'Step back')

@@ -71,7 +71,9 @@ export function Panel(props: {
         <h2>{name}</h2>
         <span class="soft">{holds}</span>
         <span class="round">
-          {[timeline.taskOf(line), shards && `${whole(shards)} shards`, rounds && `round ${whole(rounds)}`].filter(Boolean).join(' · ')}
+          {[timeline.taskOf(line), shards && `${whole(shards)} shards`, rounds && `round ${whole(rounds)}`]
+            .filter(Boolean)
+            .join(' · ')}
         </span>
       </header>
       <nav aria-label={`${name}'s machines`}>

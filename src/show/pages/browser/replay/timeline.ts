@@ -111,7 +111,11 @@ export class Timeline {
     for (const list of [this.steps, this.exchanges]) list.sort((a, b) => a.time - b.time)
   }
 
-  #enter(track: Track, {party, actor, machine, state, shards}: Subject & {type: 'state'}, [, , rounds]: StateEvent): void {
+  #enter(
+    track: Track,
+    {party, actor, machine, state, shards}: Subject & {type: 'state'},
+    [, , rounds]: StateEvent,
+  ): void {
     const frame = {actor, machine, state, rounds, shards}
     const line = track.actors.enter(frame)
     if (!line.includes(frame)) return
