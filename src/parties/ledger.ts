@@ -111,8 +111,11 @@ export class Ledger {
       const continues = only === 'lastMerge' || undefined
       return this.#audit.of(account.owner).record({...admissionOf(query, account), continues, totals})
     })
-    const settle = this.#reserve(query, rows, options)
-    await allOf(written)
+    // If one owner's log fails, the others' entries still get their ends.
+    const outcomes = await Promise.allSettled(written)
+    const parts = accounts.filter((_, at) => outcomes[at]!.status === 'fulfilled')
+    const settle = this.#reserve({...query, parts}, rows, options)
+    await Promise.all(written)
     return {rowsLeft, settle}
   }
 
@@ -137,7 +140,9 @@ export class Ledger {
           const totals = totalsAfter(await log.spending(grant), grant, {rows: Math.max(0, answered - 1)})
           await log.recordAnswer({query: id, rows: answered, totals})
         })
-        await allOf(entries)
+        // No write may be under way when the next charge reads the totals.
+        await Promise.allSettled(entries)
+        await Promise.all(entries)
         needsEnding = false
       })
   }
@@ -178,9 +183,6 @@ function refusalBy(account: Account, {header, plan, parts}: AllowedQuery, only: 
 const rowsLeftIn = ({grant, spent}: Account) => Math.max(0, (grant.budget?.rows ?? Infinity) - spent.rows)
 
 const budgetOf = ({owner, grant}: OwnedPart) => `${owner.identityKey} ${grant.tableId} ${grant.client.identityKey}`
-
-/** Waits for every write, so that none is under way when the next charge reads the totals. */
-const allOf = (writes: Promise<void>[]) => Promise.allSettled(writes).then(() => Promise.all(writes))
 
 export function askerOf({manifest: {table, tableVersion}, grant: {client, number}}: SignedPart) {
   return {client: fingerprintOf(client.identityKey), name: client.name, grant: number, table, tableVersion}
