@@ -158,5 +158,5 @@ export const C1_TO_C2 = new Message(
   16 * MB,
 )
 
-/** C2 takes the task, within what is left by the lower of the two counts. */
+/** C2 takes the task, within the smaller of the two servers' remainders. */
 export const ACCEPTED = new Message('accepted', z.strictObject({rowsLeft, shards: shardCount}), KB)

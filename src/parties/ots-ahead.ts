@@ -3,7 +3,6 @@ import type {ChannelStream} from '../net/channel/channel.js'
 import {OtsAhead} from '../mpc/crypto/ot/ahead.js'
 import type {OtSetup} from '../mpc/crypto/ot/setup.js'
 import {RefusedError} from '../base/errors.js'
-import type {PeerGuard} from './peer-guard.js'
 import type {ShortRequest} from './request-router.js'
 
 /** Under a steady stream of small queries, most of each lot would be wasted. */
@@ -12,14 +11,12 @@ const IDLE_MS = 200
 /** C1 starts a lot, and names it in its request for the task that is to get it. */
 export class C1OtsAhead {
   readonly #request: () => {stream: ChannelStream; otSetup: Promise<OtSetup>}
-  readonly #guard: Pick<PeerGuard, 'judge'> | undefined
   #lot: OtsAhead | undefined
   #timer: NodeJS.Timeout | undefined
 
   /** @param request opens a stream, on which it asks C2 to take part */
-  constructor(request: () => {stream: ChannelStream; otSetup: Promise<OtSetup>}, guard?: Pick<PeerGuard, 'judge'>) {
+  constructor(request: () => {stream: ChannelStream; otSetup: Promise<OtSetup>}) {
     this.#request = request
-    this.#guard = guard
   }
 
   /** Makes a lot, unless a task comes first. */
@@ -29,8 +26,7 @@ export class C1OtsAhead {
     this.#timer = setTimeout(() => {
       const {stream, otSetup} = this.#request()
       const lot = (this.#lot = new OtsAhead(otSetup, stream, 'c1', stream.id))
-      lot.exchanged.catch((error: unknown) => {
-        this.#guard?.judge(error)
+      lot.exchanged.catch(() => {
         if (this.#lot === lot) this.#lot = undefined
         stream.close()
       })

@@ -3,7 +3,7 @@ import {mostRows} from '../search/kinds/registry.js'
 import type {Plan} from '../search/query/plan.js'
 import type {TaskKind} from './messages.js'
 
-/** @param rowsLeft of the least budget, by the lower of the two servers' counts */
+/** @param rowsLeft of the least budget, at whichever server has less left */
 export const withinBudget = (plan: Plan, rowsLeft = Infinity): Plan =>
   rowsLeft < mostRows(plan) ? {...plan, limit: Math.max(1, rowsLeft)} : plan
 

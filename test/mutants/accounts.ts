@@ -203,4 +203,18 @@ export default [
     replace: '',
     test: ['test/parties/c1/time-slicer.test.ts', 'does not overtake'],
   },
+  {
+    name: 'a late failed check goes unrecorded at C1',
+    file: 'src/parties/c1/c2-dialer.ts',
+    find: ', error => this.#guard.judge(error)',
+    replace: '',
+    test: [guard, 'c1 records a failed check'],
+  },
+  {
+    name: 'a late failed check goes unrecorded at C2',
+    file: 'src/parties/c2/server.ts',
+    find: ', error => guard.judge(error)',
+    replace: '',
+    test: [guard, 'c2 records a failed check'],
+  },
 ]

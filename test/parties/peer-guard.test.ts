@@ -3,6 +3,7 @@ import {existsSync} from 'node:fs'
 import {expect, onTestFinished, test, vi} from 'vitest'
 import {C1, C2, status} from '../../api/index.js'
 import {CheatingError} from '../../src/base/errors.js'
+import {OtSetup} from '../../src/mpc/crypto/ot/setup.js'
 import {MemoryTransport} from '../../src/net/transport/memory.js'
 import {C1Query} from '../../src/parties/c1/query.js'
 import {CLIENT_TO_C1} from '../../src/parties/messages.js'
@@ -108,4 +109,18 @@ test('the client hears from C2 itself that C1 was caught, though C1 keeps silent
   onTestFinished(() => end.mockRestore())
   catchPeerAt('c2')
   await expect(alice.query(table, {...QUESTION, timeout: 20})).rejects.toMatchObject({code: 'CHEATING', party: 'c1'})
+})
+
+test.each([
+  ['c1', 'c2'],
+  ['c2', 'c1'],
+] as const)('%s records a failed check of the OTs for which no task waits', async (honest, peer) => {
+  const open = vi.spyOn(OtSetup, 'open')
+  onTestFinished(() => open.mockRestore())
+  const {alice, home} = await runningDeployment()
+  await alice.query(table, QUESTION)
+  const setup = await open.mock.results[open.mock.calls.findIndex(([, role]) => role === honest)].value
+  setup.blame(new CheatingError('a late check', peer))
+  await vi.waitFor(() => expect(existsSync(home(`${honest}/failed-check.json`))).toBe(true), 10_000)
+  await expect(alice.query(table, QUESTION)).rejects.toMatchObject({code: 'CHEATING', party: peer})
 })

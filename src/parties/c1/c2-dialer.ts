@@ -133,8 +133,10 @@ export class C2Connection {
     if (this.#otSetup) return this.#otSetup
     const wire = this.#c1.open(this.#channel)
     this.#unpaid.push(wire)
-    this.#otSetup = C1_TO_C2.send(wire, {type: 'link'}).then(() => OtSetup.open(wire, 'c1'))
-    this.#otSetup.catch((error: unknown) => this.#channel.close(this.#guard.judge(error)))
+    this.#otSetup = C1_TO_C2.send(wire, {type: 'link'}).then(() =>
+      OtSetup.open(wire, 'c1', error => this.#guard.judge(error)),
+    )
+    this.#otSetup.catch((error: unknown) => this.#channel.close(error))
     return this.#otSetup
   }
 
@@ -143,7 +145,7 @@ export class C2Connection {
     this.#ahead ??= new C1OtsAhead(() => {
       const [otSetup, stream] = [this.otSetup(), this.#c1.open(this.#channel)]
       return {stream, otSetup: C1_TO_C2.send(stream, {type: 'ahead'}).then(() => otSetup)}
-    }, this.#guard)
+    })
     if (this.#tasks === 0) this.#ahead.whenIdle()
   }
 

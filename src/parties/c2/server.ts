@@ -95,8 +95,8 @@ export class C2Server implements Server<C2Task> {
         // An operator who has just cleared C1 need not wait for the guard's next look.
         if (guard.refusal) await guard.refuseIfCaught()
         const ots = this.#otsOf(channel)
-        if (request.type === 'link') return this.#guarded(() => ots.open(stream))
-        if (request.type === 'ahead') return this.#guarded(ots.ahead.make(stream, ots.otSetup))
+        if (request.type === 'link') return () => ots.open(stream, guard)
+        if (request.type === 'ahead') return ots.ahead.make(stream, ots.otSetup)
         const otSetup = request.ahead === undefined ? ots.otSetup : ots.ahead.handOver(request.ahead)
         return new C2Task(this.#context, stream, request, otSetup)
       }
@@ -123,13 +123,6 @@ export class C2Server implements Server<C2Task> {
     return this.#otSetups.get(channel)!
   }
 
-  #guarded(request: ShortRequest): ShortRequest {
-    return () =>
-      request().catch((error: unknown) => {
-        throw this.#context.guard.judge(error)
-      })
-  }
-
   async #issueTicket(channel: Channel, stream: ChannelStream, request: TicketRequest): Promise<void> {
     const {admission, tickets, guard, keyring} = this.#context
     const ticket = await admission.issueTicket(channel.peer.key, request)
@@ -152,9 +145,9 @@ class ChannelOtState {
     this.otSetup.catch(() => undefined)
   }
 
-  async open(stream: ChannelStream): Promise<void> {
+  async open(stream: ChannelStream, guard: PeerGuard): Promise<void> {
     if (!this.#settle) throw new RefusedError('This channel has run its base OTs already.')
-    this.#settle(OtSetup.open(stream, 'c2'))
+    this.#settle(OtSetup.open(stream, 'c2', error => guard.judge(error)))
     this.#settle = undefined
     await this.otSetup
   }
