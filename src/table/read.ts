@@ -124,7 +124,13 @@ function select(layout: FileColumns, options: TableOptions, nested: boolean) {
     return all.some(isWithin) ? all.filter(column => isWithin(column) || isItself(column)) : [find(typed)]
   }
 
-  const [unwanted, allowed] = [new Set(omit.flatMap(withKeysUnder)), new Set(only?.flatMap(withKeysUnder) ?? all)]
+  // A join of two tables may have a column twice.
+  const withRepeats = (column: FileColumn) => [column, ...all.filter(({repeats}) => repeats === column.name)]
+
+  const [unwanted, allowed] = [
+    new Set(omit.flatMap(withKeysUnder).flatMap(withRepeats)),
+    new Set(only?.flatMap(withKeysUnder) ?? all),
+  ]
   const isKept = (column: FileColumn) => allowed.has(column) && !unwanted.has(column)
   const kept = all.filter(isKept)
   if (kept.length === 0) throw new InputError(all.length > 0 ? 'Every column is omitted.' : 'The table has no columns.')

@@ -28,6 +28,8 @@ export interface FileColumn {
   readonly pointed?: boolean
   /** Whether the file gives it no name, so that it is called by its position. In another file that may be another column. */
   readonly positional?: boolean
+  /** The name that the file gives it, if an earlier column has that too. */
+  readonly repeats?: string | undefined
   /** Whether a spreadsheet does not show it. */
   readonly hidden?: boolean
 }

@@ -80,7 +80,7 @@ test("a server that cannot write its audit log is not healthy until it can, and 
   expect(await get('/healthz')).toBe('503 no audit log\n')
   expect(await get('/metrics')).toMatch(/^skyline_healthy 0$[^]*^skyline_audit_failures_total 1$/m)
   await owner.revoke('bob', {table: 'patients'})
-  await expect.poll(() => get('/metrics')).toMatch(/^skyline_audit_entries_lost_total [1-9]/m)
+  await expect.poll(() => get('/metrics')).toMatch(/^skyline_audit_entries_lost_total 1$/m)
 
   full.mockRestore()
   await alice.query('patients', QUESTION)

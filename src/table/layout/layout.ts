@@ -44,10 +44,11 @@ export function layOut(
     grid.hiddenLines.has(grid.line(records[row]!)),
   )
   const {columns: taken, place} = grid.take(records)
-  const all = names.map((name, column) => {
+  const all = names.map(({name, repeats}, column) => {
     const cells = taken[column] ?? new Array<string>(rows).fill('')
     return {
       name,
+      repeats,
       cells: grid.percent.has(column) ? onOneScale(cells) : cells,
       pointed: grid.pointed.has(column) || grid.percent.has(column),
       positional: !header?.[column]?.trim(),
@@ -93,7 +94,18 @@ function findRows(
   records = records.subarray(0, end)
 
   const body = records
-  const {totals, possible} = findSummaries(end, grid.width, (row, column) => grid.cell(body[row]!, column), kept)
+  const {totals, possible, disputed} = findSummaries(
+    end,
+    grid.width,
+    (row, column) => grid.cell(body[row]!, column),
+    kept,
+  )
+  if (disputed) {
+    throw new InputError(
+      `The row ${quote(disputed.label)} on ${grid.place(body[disputed.row]!)} looks like the totals, but the other rows do not add up to it. ` +
+        `Delete it, or if it is data, pass ${option('keep', disputed.label)}.`,
+    )
+  }
   for (const row of totals) skip(body[row]!, TOTALS)
   const isTotal = new Set(totals)
   if (totals.length > 0) records = records.filter((_, row) => !isTotal.has(row))
@@ -106,7 +118,7 @@ function findRows(
   for (const row of possible.filter(row => !isTotal.has(row))) {
     const which = row === end - 1 ? 'The last row' : 'A row'
     notices.push(
-      `${which}, on ${grid.place(body[row]!)}, may be a summary. It is read as data; if it is none, delete it.`,
+      `${which}, on ${grid.place(body[row]!)}, may be a summary. It is read as data: delete it if it is one.`,
     )
   }
   return {header: grid.delimiter === undefined ? names : alignHeader(grid, names, records, notices), records}
@@ -170,7 +182,7 @@ function footnotesStart(grid: Grid, records: Uint32Array, columns: number): numb
 }
 
 /** A column without a name takes its position. A repeated name gets `_2`, `_3`, ..., but never another column's name. */
-function nameColumns(header: readonly string[], width: number, notices: string[]): string[] {
+function nameColumns(header: readonly string[], width: number, notices: string[]) {
   const budget = new NameBudget()
   for (const [column, name] of header.entries()) budget.spend(name, `the name of column ${column + 1}`)
   const given = Array.from({length: width}, (_, column) =>
@@ -189,9 +201,9 @@ function nameColumns(header: readonly string[], width: number, notices: string[]
       copies.set(base, (copies.get(base) ?? 1) + 1)
       name = `${base}_${copies.get(base)!}`
     }
-    if (own && name !== own)
-      notices.push(`Column ${column + 1} repeats the name ${quote(own)}, and is called ${quote(name)}.`)
+    const repeats = own && name !== own ? own : undefined
+    if (repeats) notices.push(`Column ${column + 1} repeats the name ${quote(own)}, and is called ${quote(name)}.`)
     taken.add(name)
-    return name
+    return {name, repeats}
   })
 }

@@ -11,6 +11,8 @@ export interface Summaries {
   readonly totals: number[]
   /** Rows that look like totals, but not beyond doubt. */
   readonly possible: number[]
+  /** One of those that has a total's label, place and size. It would beat every other row, so only the user can settle it. */
+  readonly disputed?: {row: number; label: string} | undefined
 }
 
 const TOTAL = 'totals?|totale[sn]?|totaal|totalt|sum|summe|suma|somme|gesamt|gesamtsumme|insgesamt|razem|celkem|toplam'
@@ -99,7 +101,9 @@ export function findSummaries(
   search.findTotals()
   if (mayHide) search.findUnlabelled(row => cell(row, labelled[0]!).trim() === '')
   const sorted = (found: Set<number>) => [...found].filter(row => !isKept(row)).sort((a, b) => a - b)
-  return {totals: sorted(search.totals), possible: sorted(search.possible)}
+  const [totals, possible] = [sorted(search.totals), sorted(search.possible)]
+  const row = possible.find(row => labels.has(row) && !totals.includes(row) && search.outweighsOthers(row))
+  return {totals, possible, disputed: row === undefined ? undefined : {row, label: labels.get(row)!}}
 }
 
 class Search {
@@ -175,6 +179,14 @@ class Search {
       else if (isAtEnd && columns > 1 && isUnnamed(row)) this.totals.add(row)
       else if (isAtEnd && (columns > 1 || digits > 3)) this.possible.add(row)
     }
+  }
+
+  /** Whether most of its cells are nearly the sums of all unlabelled rows, or more: as when small counts are suppressed. */
+  outweighsOthers(row: number): boolean {
+    const others = this.#sumsWithout([...this.labels.keys()])
+    const written = this.amounts.filter(readings => readings.some(({values}) => values[row]! > 0))
+    const large = written.filter(readings => readings.some(own => own.values[row]! >= 0.9 * others.get(own)!))
+    return this.rows - this.labels.size > 2 && large.length > written.length / 2
   }
 
   #sumsWithout(rows: readonly number[]): Map<Amounts, number> {

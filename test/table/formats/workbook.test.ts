@@ -242,6 +242,11 @@ test('a row whose formula sums up its own column is no data, and one that sums u
   expect(await cellsIn(ending('SUM(C4:D4)'))).toEqual(['2', '9', '5.5'])
 })
 
+test('a row whose missing cell was filled with the median is data', async () => {
+  const rows = [number(2), number(9), formula('MEDIAN(B2:B3)', 5.5)].map((cell, at) => [number(40 + at), cell])
+  expect(await cellsIn(workbook({S: sheetData([[text('age'), text('x')], ...rows])}))).toEqual(['2', '9', '5.5'])
+})
+
 test('no flipped bit gives other cells', async () => {
   const parts = partsOf({S: sheetOf(number(41824, 14), '<c t="s"><v>0</v></c>'), T: sheetOf(number(7))})
   const sound = zipSync(Object.fromEntries(Object.entries(parts).map(([path, xml]) => [path, strToU8(xml)])))

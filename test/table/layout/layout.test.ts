@@ -30,6 +30,18 @@ test('blank rows and columns do not count', async () => {
   expect(linesOf(await read(csv))).toEqual(clean)
 })
 
+test('a row called Total that outweighs the others, and is not their sum, is refused unless it is kept', async () => {
+  const csv = `${header}${rows}Total,41,7.25\n`
+  await expect(read(csv)).rejects.toSatisfy(refusal('"Total" on line 5', '--keep Total'))
+  expect((await read(csv, {keep: ['Total']})).rows).toBe(4)
+})
+
+test('to omit a name omits every column that has it', async () => {
+  const csv = 'id,name,age,name\n1,Ann,40,Ann\n2,Bob,50,Bob\n'
+  expect((await read(csv, {omit: ['name']})).names).toEqual(['id', 'age'])
+  expect((await read(csv, {omit: ['name_2']})).names).toEqual(['id', 'name', 'age'])
+})
+
 test('a row called Total that is no sum stays', async () => {
   const table = await read(`${header}${rows}Total,7,7\n`)
   expect(table.rows).toBe(4)

@@ -66,6 +66,8 @@ function readSheet(workbook: Workbook, sheet: number, table: NamedTable | undefi
   let [row, column, outside] = [0, -1, 0]
   let cells: string[] = []
   let cell: Cell = {attributes: {}}
+  // A mean or median of its own column, beside numbers that were typed in, fills a missing cell and is no summary.
+  const [withStatistics, withTypedNumbers] = [new Set<number>(), new Set<number>()]
   visit(xml, {
     open(tag, attributes) {
       if (tag === 'row') {
@@ -90,14 +92,18 @@ function readSheet(workbook: Workbook, sheet: number, table: NamedTable | undefi
           return void (outside += Number(shown !== ''))
         if (shown !== '') cells[column] = shown
         const summed = cell.formula && SUMMARY.exec(cell.formula)?.[1]
-        if (summed && blockOf(summed).left === column && blockOf(summed).right === column) grid.totalLines.add(row)
+        if (summed && blockOf(summed).left === column && blockOf(summed).right === column) {
+          ;(/SUM|SUBTOTAL/.test(cell.formula!) ? grid.totalLines : withStatistics).add(row)
+        }
         if (cell.formula !== undefined && !workbook.calculated) zeros.note(grid.length, column, cell)
         if ((cell.attributes.t ?? 'n') !== 'n') return
+        if (shown !== '' && cell.formula === undefined) withTypedNumbers.add(row)
         if (shown.includes('.')) grid.pointed.add(column)
         if (shown.endsWith('%')) grid.percent.add(column)
       } else runs.close(tag, text)
     },
   })
+  for (const line of withStatistics) if (!withTypedNumbers.has(line)) grid.totalLines.add(line)
   zeros.restoreFormulas(grid)
   merged.clearCopies(grid)
   if (outside > 0) grid.notices.push(`Skipped ${count(outside, 'cell')} outside the table.`)
