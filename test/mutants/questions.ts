@@ -202,4 +202,16 @@ export default [
   },
   {...unfit, name: 'the client takes a dominated row', find: 'depths.some(isTooDeep)', replace: 'false'},
   {...unfit, name: 'the client takes too many rows', find: 'rows.length > mostRows(plan)', replace: 'false'},
+  ...[
+    ['key of text codes', 'Buffer.compare(a.schemaKey, b.schemaKey) === 0', 'true'],
+    ['coding of a column', 'codingOf(one) !== codingOf(other)', 'false'],
+    ['unit', 'new Set(units).size > 1', 'false'],
+    ['markers of missing cells', "inAll('missing')", 'first.missing'],
+  ].map(([term, find, replace]) => ({
+    name: `the client trusts the first part's ${term}`,
+    file: 'src/search/query/joint-schema.ts',
+    find,
+    replace,
+    test: ['test/search/query/joint-schema.test.ts', 'one owner'],
+  })),
 ]

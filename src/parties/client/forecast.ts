@@ -18,15 +18,21 @@ import type {Question} from '../../search/query/question.js'
 import {withSpreads} from '../../search/query/spreads.js'
 import {encodeTable} from '../../table/encode.js'
 import {cellsOf, type Table} from '../../table/table.js'
-import {termsOf} from '../../trust/access/allowed-plan.js'
+import {placesOf, termsOf} from '../../trust/access/allowed-plan.js'
 import type {GrantedPart} from '../../trust/access/granted-part.js'
+import {layoutOf} from '../../trust/access/manifest.js'
 
 export type {KnownTable}
 
 /** @param parts those that are to be asked */
 export function knownTable(parts: readonly GrantedPart[], keyBits: number): KnownTable {
   const terms = termsOf(parts)
-  const {schema, own} = jointSchema(parts.map(({schema}, i) => ({schema, rows: terms.parts[i]!.rows})))
+  const described = parts.map(({owner, manifest, grant, schema, schemaKey}, i) => {
+    const [granted, searched] = [placesOf(layoutOf(manifest, grant)), new Set(placesOf(terms.parts[i]!))]
+    const columns = schema.columns.filter((_, at) => searched.has(granted[at]!))
+    return {owner: owner.name, rows: terms.parts[i]!.rows, schema: {...schema, columns}, schemaKey}
+  })
+  const {schema, own} = jointSchema(described)
   const sources = parts.map(({manifest, owner}, i) => ({
     manifest: hashOf(manifest),
     schema: own[i]!,

@@ -37,7 +37,7 @@ export function termsOf(signed: readonly SignedPart[]): TableTerms {
 }
 
 /** Where each column that may be queried is stored. */
-const placesOf = ({view, widths}: Part): readonly number[] => view?.columns ?? [...widths.keys()]
+export const placesOf = ({view, widths}: Part): readonly number[] => view?.columns ?? [...widths.keys()]
 
 /** Each part with just the columns that all have. */
 function aligned(granted: readonly Part[]): Part[] {
