@@ -20,13 +20,14 @@ const DIRECTIONS = [0, 8, 14, 2, 10, 6, 12, 4, 15, 1, 9, 7, 13, 3, 11, 5].map(st
 /** A label without a leader keeps this far from all other dots. */
 const CLEARANCE = 9
 
+const SPECK_RADIUS = 2.5
 const MAX_LABELS = 400
 
 /**
  * The most hemmed-in dots choose first. A dot gets no label if there is no room.
  * @param dots those that are to be labelled, and then any others to keep clear of
  * @param widths of the labels
- * @param specks lesser dots, which a label avoids if that takes no more than a short leader
+ * @param specks the dots of other rows, which only a leader may cross
  */
 export function placeLabels(
   dots: readonly Dot[],
@@ -36,6 +37,7 @@ export function placeLabels(
 ): (Label | undefined)[] {
   if (widths.length > MAX_LABELS) return []
   const crowding = dots.map(({place}) => dots.filter(other => gapBetween(place, other.place) < 30).length)
+  const isClear = clearOf(specks)
   const labels: (Label | undefined)[] = []
   const placed: Label[] = []
   for (const index of [...widths.keys()].sort((a, b) => crowding[b]! - crowding[a]!)) {
@@ -50,13 +52,21 @@ export function placeLabels(
         ({place: [x, y], radius}) =>
           gapBetween([x, y], dot.place) < dot.radius + radius || !crosses({box, leader}, [x - 3, y - 3, x + 3, y + 3]),
       )
-    const all = candidates(dot, widths[index]!)
-    const isClear = ({box}: Label) => specks.every(speck => distance(speck, box) > 2)
-    labels[index] =
-      all.slice(0, 2 * DIRECTIONS.length).find(label => isClear(label) && isFree(label)) ?? all.find(isFree)
+    labels[index] = candidates(dot, widths[index]!).find(label => isClear(label.box) && isFree(label))
     if (labels[index]) placed.push(labels[index])
   }
   return labels
+}
+
+/** Specks can be very many, so they are looked up by their line of pixels. */
+function clearOf(specks: readonly Place[]): (box: Box) => boolean {
+  const lines = new Map<number, number[]>()
+  for (const [x, y] of specks) if (!lines.get(Math.round(y))?.push(x)) lines.set(Math.round(y), [x])
+  return ([left, top, right, bottom]) => {
+    for (let y = Math.floor(top - SPECK_RADIUS); y <= bottom + SPECK_RADIUS; y++)
+      if (lines.get(y)?.some(x => left - SPECK_RADIUS < x && x < right + SPECK_RADIUS)) return false
+    return true
+  }
 }
 
 function candidates({place: [x, y], radius}: Dot, width: number): Label[] {

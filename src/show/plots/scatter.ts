@@ -8,9 +8,6 @@ import {canBeNamed, label, marksOf, outline, radiusOf, symbolsOf, type Chart, ty
 import {dashes, diamond, DIAMOND_RADIUS, stretch, wantedOf} from './query-marks.js'
 import {scaleOver} from './scales.js'
 
-/** Past this, the other rows are a haze, which no label can avoid. */
-const MANY_SPECKS = 2000
-
 export function scatter({axes: [x, second], chosen, others, width}: Scene): Chart {
   const y = second ?? {title: 'row', ...scaleOver([0, 5, ...[...chosen, ...others].map(({row}) => row)])}
   const {drawing, frame, at, within} = plane(x!, y, 0, width)
@@ -20,8 +17,8 @@ export function scatter({axes: [x, second], chosen, others, width}: Scene): Char
 
   // One speck a pixel keeps the file small, whatever the table's size.
   const specks = new Map(others.map(placeOf).map(place => [`M${place.map(Math.round).join(' ')}h0`, place]))
-  const speckWidth = specks.size > MANY_SPECKS ? 2 : specks.size > 100 ? 3.5 : 5
-  const avoided = specks.size > MANY_SPECKS ? [] : [...specks.values(), ...(query?.line ?? [])]
+  const speckWidth = specks.size > 2000 ? 2 : specks.size > 100 ? 3.5 : 5
+  const avoided = [...specks.values(), ...(query?.line ?? [])]
 
   // The corners of a polygon reach further than its radius.
   const dots = marks.map(mark => ({place: mark.places[0]!, radius: 1.4 * radiusOf(mark)}))
@@ -54,7 +51,6 @@ export function scatter({axes: [x, second], chosen, others, width}: Scene): Char
         tag('path', {
           class: 'line others',
           style: `stroke-width:${speckWidth}`,
-          'clip-path': 'url(#unlabelled)',
           d: [...specks.keys()].join(''),
         }),
       query?.drawing,

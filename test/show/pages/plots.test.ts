@@ -10,14 +10,12 @@ import {plot} from '../plots/svg.js'
 /** Few distinct values make ties, and a few rows far out squeeze the others into a clump. */
 const answers = fc.sample(
   fc.record({
-    rows: fc
-      .constantFrom(3, 12, 40, 90)
-      .chain(length =>
-        fc.array(fc.array(fc.noBias(fc.nat(9999)), {minLength: 4, maxLength: 4}), {
-          minLength: length,
-          maxLength: length,
-        }),
-      ),
+    rows: fc.constantFrom(3, 12, 40, 90).chain(length =>
+      fc.array(fc.array(fc.noBias(fc.nat(9999)), {minLength: 4, maxLength: 4}), {
+        minLength: length,
+        maxLength: length,
+      }),
+    ),
     columns: fc.constantFrom(1, 2, 2, 2, 3, 4),
     distinct: fc.constantFrom(4, 30, 10_000),
     outliers: fc.nat(2),
@@ -38,6 +36,11 @@ function inspect() {
       ({part, box}) => part.closest('.row') !== label.part.closest('.row') && meet(label.box, box),
     ),
   )
+  const speckPath = document.querySelector<SVGPathElement>('path.others[style]')
+  const specks = [...(speckPath?.getAttribute('d')!.matchAll(/M(\d+) (\d+)/g) ?? [])].map(([, x, y]) =>
+    new DOMPoint(Number(x), Number(y)).matrixTransform(speckPath!.getScreenCTM()!),
+  )
+  covering.push(...labels.filter(({box}) => specks.some(({x, y}) => meet(box, new DOMRect(x - 2, y - 2, 4, 4)))))
   // In parallel coordinates many lines end at one place, so their dots do not tell them apart.
   const handles = [...labels, ...boxes('.entry'), ...(document.querySelector('.course') ? [] : dots)]
   const picksOther = ({part, box}) => {
@@ -69,12 +72,13 @@ browserTest('in seeded answers no label lies on another mark, and pointer and ke
       ...Object.fromEntries(names.map((name, j) => [name, (row[j]! % distinct) * (at < outliers ? 8 : 1)])),
       ward: `ward ${at % 3}`,
     }))
+    const others = rows.map((row, at) => ({...row, b: rows.at(-1 - at)!.b}))
     const question = {near: {a: '2'}, min: names.slice(1, columns), by: division === 'group' ? ['ward'] : []}
     const chosen = rows.map((_, at) => ({
       row: at + 1,
       ...{layer: {layer: 1 + (at % 3)}, owner: {owner: `o${at % 2}`}}[division],
     }))
-    writeFileSync(path, (await plot(rows, question, chosen)).svg)
+    writeFileSync(path, (await plot([...rows, ...others], question, chosen)).svg)
     await page.reload()
 
     const {marks, labels, faults} = await page.evaluate(inspect)
