@@ -171,8 +171,8 @@ export const partitionManagerMachine = setup({
       meta: {learns: NOTHING} satisfies StateNote,
       type: 'final',
       output: (now: {context: Context; event: AnyEventObject}) => {
-        const {rounds, tasks, messages, bytes, exchanges} = now.context
-        return new Handle({...itsOutput(now).value, cost: {rounds, tasks, messages, bytes, exchanges}})
+        const {rounds, tasks, messages, bytes, exchanges, shards} = now.context
+        return new Handle({...itsOutput(now).value, cost: {rounds, tasks, messages, bytes, exchanges, shards}})
       },
     },
     failed,
