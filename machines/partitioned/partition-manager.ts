@@ -29,6 +29,8 @@ export interface Context extends Cost {
 
 type TaskDone = Omit<DoneActorEvent<Dispatched>, 'type'> & {type: `xstate.done.actor.dispatch.${string}`}
 
+const NO_COST: Cost = {rounds: 0, tasks: 0, messages: 0, bytes: 0, exchanges: 0, shards: 1}
+
 const plus = (total: Cost, {rounds, tasks, messages, bytes, exchanges}: Cost): Cost => ({
   rounds: total.rounds + rounds,
   tasks: total.tasks + tasks,
@@ -95,7 +97,7 @@ export const partitionManagerMachine = setup({
   description: 'One partitioned query at C1.',
   context: ({input: {query}}) => ({
     ...{query, partitions: 0, longestPartition: 0, uncomputed: [], unmerged: [], unmergedRows: 0, out: 0},
-    ...{rounds: 0, tasks: 0, messages: 0, bytes: 0, exchanges: 0, shards: 1},
+    ...NO_COST,
   }),
   initial: 'dealing',
   output: ({context: {error}, event}) => ({made: event.output as Dispatched['made'], error}),
@@ -170,10 +172,8 @@ export const partitionManagerMachine = setup({
       description: 'C1 holds both halves of the answer.',
       meta: {learns: NOTHING} satisfies StateNote,
       type: 'final',
-      output: (now: {context: Context; event: AnyEventObject}) => {
-        const {rounds, tasks, messages, bytes, exchanges, shards} = now.context
-        return new Handle({...itsOutput(now).value, cost: {rounds, tasks, messages, bytes, exchanges, shards}})
-      },
+      output: (now: {context: Context; event: AnyEventObject}) =>
+        new Handle<TaskOutput>({...itsOutput(now).value, cost: plus(now.context, NO_COST)}),
     },
     failed,
   },
