@@ -20,7 +20,7 @@ export interface Teller {
 const CORRECT = 'Correct the question, and ask again.'
 const RENEW = "Ask the table's owner for a new grant."
 
-const NEXT_STEPS: Partial<Record<ErrorCode, string>> = {
+const NEXT_STEPS: Record<ErrorCode, string> = {
   BAD_INPUT: CORRECT,
   UNKNOWN_OPTION: CORRECT,
   WRONG_OPTION_TYPE: CORRECT,
@@ -53,7 +53,7 @@ export function inPageWords(message: string, {spell = text => text}: Teller): st
 export function faultOf(error: unknown, teller: Teller): Fault {
   if (error instanceof SkylineError) {
     const {message, code, options} = error
-    return {message: inPageWords(message, teller), nextStep: NEXT_STEPS[code] ?? '', options}
+    return {message: inPageWords(message, teller), nextStep: NEXT_STEPS[code], options}
   }
   teller.onBug?.(error)
   const nextStep = 'Please report it, with what the terminal now shows.'

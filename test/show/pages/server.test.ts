@@ -9,7 +9,8 @@ import {InputError} from '../../../src/base/errors.js'
 import {faultOf} from '../../../src/show/pages/faults.js'
 import {htmlOf} from '../../../src/show/pages/html.js'
 import {servePage} from '../../../src/show/pages/server.js'
-import {runningDeployment} from '../../support/in-process.js'
+import {BIN, launch} from '../../support/processes.js'
+import {emptyDeployment, runningDeployment} from '../../support/in-process.js'
 import {MemoryTransport} from '../../../src/net/transport/memory.js'
 
 const route = vi.fn(({body}) => body)
@@ -166,4 +167,16 @@ test('progress is told in stages, which begin with states that exist', () => {
 test('columns that number the rows are not the ones that a question begins with', async () => {
   const [{columns}] = await tablesOf(ui(Buffer.from(',patientId,MRN,lipid,age\n1,7,70,3,40\n2,8,80,4,50\n')))
   expect(columns.map(({seemsKey}) => seemsKey)).toEqual([true, true, true, false, false])
+})
+
+test('client ui starts with its address, and no warning', async () => {
+  const {newClient, home} = await emptyDeployment()
+  await newClient('alice')
+  const command = launch([BIN, 'client', 'ui', '--home', home('alice'), '--port', '0'])
+  await command.printed('until Ctrl-C')
+  expect(await command.kill('SIGINT')).toEqual({
+    code: 130,
+    stdout: expect.stringMatching(/^http:\S+token=\S+\n$/),
+    stderr: expect.stringMatching(/^Open this address[^\n]*\n$/),
+  })
 })

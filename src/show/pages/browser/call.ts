@@ -5,6 +5,11 @@ import type {Report} from '../server.js'
 export type Outcome<Result> =
   {readonly result: Result; readonly fault?: undefined} | {readonly result?: undefined; readonly fault: Fault}
 
+interface Following<Interim> {
+  readonly signal?: AbortSignal
+  readonly onInterim?: (interim: Interim) => void
+}
+
 const token = new URLSearchParams(location.search).get('token') ?? ''
 
 const STOPPED: Fault = {
@@ -17,7 +22,7 @@ const STOPPED: Fault = {
 export async function call<Result, Interim = never>(
   path: string,
   body: unknown,
-  {signal, onInterim}: {signal?: AbortSignal; onInterim?: (interim: Interim) => void} = {},
+  {signal, onInterim}: Following<Interim> = {},
 ): Promise<Outcome<Result> | undefined> {
   try {
     const headers = {Authorization: `Bearer ${token}`, 'Content-Type': 'application/json'}

@@ -22,6 +22,9 @@ export interface Attempt {
   readonly end?: Fault | 'cancelled' | Kept
 }
 
+/** The servers hear of a cancellation only after the page has hung up, and then return the budget that they had set aside. */
+const SETTLING_MS = 2000
+
 let answered = 0
 
 export function useAsking(onEnded: () => void) {
@@ -56,6 +59,7 @@ export function useAsking(onEnded: () => void) {
     if (kept) setAnswers(answers => [kept, ...answers])
     update({end: kept ?? outcome?.fault ?? 'cancelled'})
     onEnded()
+    if (!outcome) setTimeout(onEnded, SETTLING_MS)
   }
   const remove = (kept: Kept) => setAnswers(answers.filter(other => other !== kept))
   return {attempt, isRunning, answers, ask, remove}

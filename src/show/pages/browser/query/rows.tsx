@@ -74,7 +74,10 @@ export function Rows({columns, rows: given, plot}: RowsView) {
                 tabIndex={0}
                 class={lit.includes(index) ? 'lit' : undefined}
                 onPointerMove={() => pointed.join() === String(index) || setPointed([index])}
-                onFocus={() => (setFocused([index]), setPointed([]))}
+                onFocus={() => {
+                  setFocused([index])
+                  setPointed([])
+                }}
               >
                 <th scope="row" class="key" style={{color: colour}}>
                   {key}

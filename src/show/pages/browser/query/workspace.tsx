@@ -92,7 +92,10 @@ export function Workspace(props: {
             onRestore={
               JSON.stringify(kept.asked) === JSON.stringify(asked)
                 ? undefined
-                : () => (setForm(kept.asked.table, kept.form), onChoose(kept.asked.table))
+                : () => {
+                    setForm(kept.asked.table, kept.form)
+                    onChoose(kept.asked.table)
+                  }
             }
             onRemove={() => remove(kept)}
           />

@@ -83,7 +83,10 @@ export function Panel(props: {
             class={machines.includes(machine) ? 'drawn' : undefined}
             aria-pressed={machine === pinned}
             title="Keep this chart in view"
-            onClick={() => (setPinned(machine === pinned ? undefined : machine), choose())}
+            onClick={() => {
+              setPinned(machine === pinned ? undefined : machine)
+              choose()
+            }}
           >
             {machine}
           </button>
