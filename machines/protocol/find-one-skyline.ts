@@ -28,7 +28,11 @@ const found = {
 } as const
 
 export const findOneOnPaillier = setup({
-  types: {context: {} as Context<PaillierMinimum>, input: {} as Handle<Round<PaillierMinimum>>, output: {} as Output},
+  types: {
+    context: {} as Context<PaillierMinimum>,
+    input: undefined as unknown as Handle<Round<PaillierMinimum>>,
+    output: {} as Output,
+  },
   actors: {
     blindAndPermute: onMinimum(({zeroTest}) => zeroTest.blindAndPermute()),
     findZero: onMinimum(({zeroTest}) => zeroTest.findZero()),
@@ -86,7 +90,11 @@ export const findOneOnPaillier = setup({
 })
 
 export const findOneOnShares = setup({
-  types: {context: {} as Context<SharesMinimum>, input: {} as Handle<Round<SharesMinimum>>, output: {} as Output},
+  types: {
+    context: {} as Context<SharesMinimum>,
+    input: undefined as unknown as Handle<Round<SharesMinimum>>,
+    output: {} as Output,
+  },
   actors: {
     breakTies: handing(async ({loop, minimum}: Round<SharesMinimum>) => ({loop, first: await minimum.breakTies()})),
     extractRow: handing(async ({loop, first}: Pick<Round, 'loop'> & {first: FirstOfTied}) => ({

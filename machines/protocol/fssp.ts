@@ -39,7 +39,7 @@ interface Last {
   readonly event: AnyEventObject
 }
 
-const tested = ({event}: Last) => lastValue<Tested>(event)
+const tested = ({event}: Last): Tested => lastValue(event)
 const came = (expected: DoneTest) => (last: Last) => tested(last).outcome === expected
 const then = <const Next>(onDone: Next) => ({input: lastOutput, onDone, onError: 'failed'}) as const
 
@@ -49,7 +49,7 @@ const firstRound = [leaving, {target: 'perturbing'}] as const
 const nextRound = [leaving, {guard: 'sortingIsDue', target: 'sorting'}, {target: 'findingMinimum'}] as const
 
 export const fssp = setup({
-  types: {context: {} as LoopContext, input: {} as Handle<LoopInputs>, output: {} as LoopOutcome},
+  types: {context: {} as LoopContext, input: undefined as unknown as Handle<LoopInputs>, output: {} as LoopOutcome},
   actors: {
     map: handing(startSearch),
     perturb: handing((progress: Progress) => Loop.perturb(progress)),
@@ -167,7 +167,7 @@ export const fssp = setup({
         id: 'withoutRounds',
         src: 'withoutRounds',
         input: ({event}) => {
-          const {gates, table} = lastValue<Progress>(event)
+          const {gates, table}: Progress = lastValue(event)
           return new Handle({...table.shortcuts!.withoutRounds!, gates, layers: []})
         },
         onDone: [

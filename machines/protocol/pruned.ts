@@ -32,7 +32,11 @@ const nextPass = [
 ] as const
 
 export const pruned = setup({
-  types: {context: {} as Context, input: {} as Handle<TaskInputs>, output: {} as SearchOutcome<KeptRows>},
+  types: {
+    context: {} as Context,
+    input: undefined as unknown as Handle<TaskInputs>,
+    output: {} as SearchOutcome<KeptRows>,
+  },
   actors: {
     fssp: fsspOnShares,
     map: handing(steps.startPruning),

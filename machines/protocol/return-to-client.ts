@@ -21,7 +21,11 @@ const paper = 'Algorithm 4, returning the results'
 const toHalf = {input: lastOutput, onDone: {target: 'returned', actions: 'keepHalf'}, onError: 'failed'} as const
 
 export const returnToClient = setup({
-  types: {context: {} as ReturnContext, input: {} as Handle<FoundIn>, output: {} as Outcome & {result?: Half}},
+  types: {
+    context: {} as ReturnContext,
+    input: undefined as unknown as Handle<FoundIn>,
+    output: {} as Outcome & {result?: Half},
+  },
   actors: {
     exportRows: handing(exportRows),
     mask: handing(async (answer: SharedAnswer) => ({half: await maskAnswer(answer)})),

@@ -19,4 +19,4 @@ export interface Search {
 }
 
 /** For a guard or an action: what the step that has just ended returned. */
-export const lastValue = <Value>(event: AnyEventObject): Value => (event['output'] as Handle<Value>).value
+export const lastValue = (event: AnyEventObject) => (event['output'] as Handle<never>).value

@@ -29,7 +29,11 @@ const afterLayer = [
 ] as const
 
 export const withoutRounds = setup({
-  types: {context: {} as Context, input: {} as Handle<steps.Peeling>, output: {} as SearchOutcome<KeptRows>},
+  types: {
+    context: {} as Context,
+    input: undefined as unknown as Handle<steps.Peeling>,
+    output: {} as SearchOutcome<KeptRows>,
+  },
   actors: {
     compareAllPairs: handing(steps.compareAllPairs),
     followStoredOrder: handing(steps.followStoredOrder),
@@ -55,7 +59,7 @@ export const withoutRounds = setup({
   actions: {
     keepLayers: assign({peeling: lastOutput}),
     keepSelection: assign(({event}: {event: AnyEventObject}) => {
-      const {selection} = lastValue<steps.Counted>(event)
+      const {selection}: steps.Counted = lastValue(event)
       return {rounds: selection.size, found: new Handle(selection)}
     }),
   },

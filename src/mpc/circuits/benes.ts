@@ -35,7 +35,10 @@ export async function route(order: Uint32Array): Promise<Layer[]> {
   })
   const router = new Router(order, layers)
   const setInTurns = async (level: number, lowest: number, at: number, count: number): Promise<void> => {
-    if (count <= ROWS_A_TURN) return router.setAll(level, lowest, at, count)
+    if (count <= ROWS_A_TURN) {
+      router.setAll(level, lowest, at, count)
+      return
+    }
     const half = router.setOuter(level, lowest, at, count)
     await nextTurn()
     await setInTurns(level + 1, lowest, at, half)
