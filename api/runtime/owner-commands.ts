@@ -41,8 +41,8 @@ export class OwnerSession {
 
   /** Whatever becomes of it, the command itself has its own outcome. */
   async migrate(inForce: InForce): Promise<InForce> {
-    const {owner, notice} = this.call
-    if (!inForce.catalogue?.tables.some(entry => isOutdated(owner, inForce, entry))) return inForce
+    const {notice} = this.call
+    if (!inForce.catalogue?.tables.some(entry => isOutdated(inForce, entry))) return inForce
     const rotation = new Rotation(this.call, 'migrate', inForce)
     try {
       await runMachine(this.config, rotationMachine, {rotation}, this.options).ended

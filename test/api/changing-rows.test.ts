@@ -229,3 +229,13 @@ test("a workbook's hidden rows and columns are stored only when that is asked fo
   await expect(owner.append(row, {table: 'book'})).rejects.toMatchObject(refusal)
   expect(await owner.append(row, {table: 'book', includeHidden: true})).toMatchObject({rows: 6})
 })
+
+test('a change says which lines of its file it has skipped', async () => {
+  const {owner} = await withWards()
+  await owner.upload(csv('name,cost\nAda,1\nBo,2\n'), {table: 'bills'})
+  for (const dryRun of [true, false]) {
+    const file = csv('name,cost\nCy,3\nDi,4\nEd,5\nTotal,12\n')
+    const notices = await noticesOf(told => owner.append(file, {table: 'bills', dryRun, ...told}))
+    expect([/line 5/.test(notices), notices.includes('Columns to query')]).toEqual([true, false])
+  }
+})

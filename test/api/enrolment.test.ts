@@ -42,13 +42,14 @@ test("a home pins one owner's deployment, and a server only one that names it", 
   await expect(client.join(second.deployment)).rejects.toMatchObject(badInput('already joined'))
 })
 
-test('joining warns of a weak key, and of going back to an older deployment', async () => {
-  const {owner, c1, founding, deployment} = await founded()
+test('joining warns of a weak key, and refuses to go back to an older deployment', async () => {
+  const {at, owner, c1, founding, deployment} = await founded()
   const moved = await owner.init({...founding, nats: 'nats://127.0.0.1:4333'})
   const join = file => noticesOf(told => c1.join(file, told))
   for (const file of [deployment, moved, moved])
     expect(await join(file)).toMatch(/^[^\n]*weak Paillier keys, of 512 bits[^\n]*$/)
-  expect(await join(deployment)).toContain('is older than the one that it replaces')
+  await expect(join(deployment)).rejects.toMatchObject(badInput('no newer than the pinned one'))
+  expect(readFileSync(`${at('c1').home}/deployment.json`, 'utf8')).toContain(':4333')
 })
 
 test('a card of the wrong role, an altered one, or a file that is none, is refused by its path', async () => {

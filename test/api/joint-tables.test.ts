@@ -180,3 +180,25 @@ test("a part keeps its own notation and unit through later files, and is compare
   expect(await ages({min: ['weight']})).toEqual(['45', '5', '30', '6'])
   expect(await ages({min: ['seen']})).toEqual(['6', '30', '45', '5'])
 })
+
+test('what an owner said of one unit is not believed of the next, and no change of columns blocks its own changes', async () => {
+  const {north, south, doctor} = await invitedHospitals()
+  const on = {table: 'weights'}
+  const own = csv('id,age,weight\n1,45,70\n2,46,90\n')
+  await north.upload(csv('age,weight\n30,80 kg\n'), {...on, with: [south.card]})
+  await south.contribute(own, {...on, key: 'id', number: ['weight']})
+  for (const owner of [north, south]) await owner.grant(doctor.card, on)
+  await north.upload(csv('age,weight\n30,150 lb\n'), {...on, replace: true, places: {weight: 0}})
+
+  expect(await noticesOf(told => south.list(told))).toMatch(/could not be encrypted afresh.*in lb/)
+  await expect(south.contribute(own, {...on, replace: true})).rejects.toMatchObject(badInput('in lb'))
+  expect(await noticesOf(told => south.append(csv('id,age,weight\n3,47,60\n'), {...on, ...told}))).toContain(
+    'earlier columns',
+  )
+  await south.erase('2', on)
+  expect(await south.rotate()).toMatchObject([{rows: 2, version: 4}])
+  await expect(doctor.query('weights', {min: ['weight']})).rejects.toThrow('"south" is still under the earlier')
+
+  await south.contribute(csv('id,age,weight\n1,45,154\n'), {...on, replace: true, number: ['weight']})
+  expect(agesOf(await doctor.query('weights', {min: ['weight']}))).toEqual(['owner 30'])
+})

@@ -3,10 +3,11 @@ const others = (name: string) => ['test/secrecy/other-owners.test.ts', name]
 
 const atC1 = others('C1 lets east')
 const atC2 = others("with C1's help")
+const posing = others('cannot pose')
 const uninvited = others('was not invited')
 
 const mutant = (name, file, find, replace, test) => ({
-  name: `owners: ${name}`,
+  name,
   file: `src/${file}.ts`,
   find,
   replace,
@@ -17,7 +18,7 @@ export default [
   mutant(
     "the founder's signature on an admission",
     'trust/access/deployment',
-    '!document.admission || isIssuedBy(deployment, document.admission)',
+    'isIssuedBy(deployment, admission)',
     'true',
     atC2,
   ),
@@ -99,5 +100,42 @@ export default [
     'if (pinned && hashOf([pinned.c1',
     'if (false && hashOf([pinned.c1',
     ['test/api/enrolment.test.ts', 'not even the founder'],
+  ),
+  mutant(
+    "the founder's admission of itself",
+    'trust/access/deployment',
+    "roleOf(deployment, owner.identityKey) === 'client' &&",
+    '',
+    posing,
+  ),
+  mutant(
+    "an admission under the founder's name",
+    'trust/access/deployment',
+    '&& !haveOneName(owner, deployment.owner)',
+    '',
+    posing,
+  ),
+  mutant("C1's check of an owner's name", 'trust/access/succession', 'haveOneName(owner, own)', 'false', posing),
+  mutant("the check of the names of parts' owners", 'trust/access/parts', '|| haveOneName(other, owner)', '', posing),
+  mutant(
+    'the bound on a seed key',
+    'parties/c2/private-key-store',
+    '? MAX_SEED_KEY_BYTES',
+    '? MAX_PRIVATE_KEY_BYTES',
+    others('keeps a server'),
+  ),
+  mutant(
+    'the bound on a set of streams',
+    'trust/access/manifest',
+    '<= MAX_SET_BYTES',
+    '>= 0',
+    others('keeps a server'),
+  ),
+  mutant(
+    "the end of a word on the joint table's unit",
+    'parties/owner/joint',
+    'unitIn(before, own) === unitIn(now, own)',
+    'true',
+    ['test/api/joint-tables.test.ts', 'of one unit'],
   ),
 ]

@@ -88,7 +88,7 @@ export default [
   ),
   mutant(
     'the check of new markers against stored cells',
-    'parties/owner/versions/markers',
+    'parties/owner/versions/missing-markers',
     'stays(row) && changes(cell)',
     'false',
     rows('a new marker'),

@@ -1,19 +1,32 @@
 /** An owner, the founder, and an owner with one server each try for another's part, with all that they hold. */
+import {generateKeyPairSync} from 'node:crypto'
 import {expect, test} from 'vitest'
-import {hashOf, toBytes, toText} from '../../src/base/document.js'
+import {hashOf, hashOfBytes, toBytes, toText} from '../../src/base/document.js'
 import {xorKeystream} from '../../src/mpc/crypto/aes.js'
 import {SealingKey} from '../../src/mpc/crypto/sealing-key.js'
 import {TableStore} from '../../src/parties/c1/table-store.js'
 import {PrivateKeyStore} from '../../src/parties/c2/private-key-store.js'
 import {commit, connect, sign} from '../../src/parties/owner/commit.js'
 import {openJointTable, schemaKeyOf} from '../../src/parties/owner/joint.js'
-import {C1_STANDING, CATALOGUE, COMMITTED, OWNER_TO_C1} from '../../src/parties/owner/messages.js'
+import {ACK} from '../../src/parties/messages.js'
+import {
+  C1_STANDING,
+  C2_STANDING,
+  CATALOGUE,
+  COMMITTED,
+  DELIVERY,
+  OWNER_TO_C1,
+  OWNER_TO_C2,
+} from '../../src/parties/owner/messages.js'
 import {noteKeyOf, openNote} from '../../src/parties/owner/versions/note.js'
 import {streamKey} from '../../src/search/stored/seed.js'
 import {STREAMS} from '../../src/search/stored/segment.js'
 import {signCatalogue} from '../../src/trust/access/catalogue.js'
 import {issuerOf} from '../../src/trust/access/deployment.js'
-import {layoutOf} from '../../src/trust/access/manifest.js'
+import {MemoryStore} from '../../src/net/store/memory.js'
+import {publicTextOf, sealTo} from '../../src/trust/access/box.js'
+import {Keyring, makeSecrets} from '../../src/trust/access/keyring.js'
+import {layoutOf, manifestShape} from '../../src/trust/access/manifest.js'
 import {checkSameTable, issuerOfPart} from '../../src/trust/access/parts.js'
 import {openSecrets, openSeedKey} from '../../src/trust/access/seed-key.js'
 import {StorageKey} from '../../src/trust/access/storage-key.js'
@@ -192,4 +205,84 @@ test('each joint table has a key of its own, which no server and no client is gi
   const keys = joints.flatMap(joint => [joint.membersKey, schemaKeyOf(joint)]).map(toText)
   expect(new Set(keys).size).toBe(4)
   expect(keys.filter(key => contentsOf(home('')).includes(key))).toEqual([])
+})
+
+test("the founder cannot pose as another owner, with its own key or with a second one under that owner's name", async () => {
+  const {endpoint, catalogueOf, home} = await hospitals()
+  const [founder, [victim]] = [await endpoint('owner'), (await catalogueOf('south')).tables]
+  const {deployment} = founder
+  const admitted = owner => resigned(founder, victim.manifest.admission, {owner})
+  const posed = resigned(founder, victim.manifest, {
+    admission: admitted(resigned(founder, founder.keyring.card, {name: 'south'})),
+  })
+  expect(issuerOf(deployment, posed)).toBeUndefined()
+
+  const second = name => {
+    const keyring = new Keyring(makeSecrets('owner', name))
+    return {keyring, deployment, admission: admitted(keyring.card)}
+  }
+  const manifestBy = ({admission, ...owner}) => resigned(owner, victim.manifest, {admission})
+  expect(issuerOf(deployment, manifestBy(second('Owner')))).toBeUndefined()
+  const twin = second('SOUTH')
+  expect(() => checkSameTable(deployment, [victim.manifest, manifestBy(twin)])).toThrow('no such table')
+  const tables = new TableStore(await endpoint('c1'), new MemoryStore(), () => {})
+  await tables.open()
+  const first = signCatalogue(twin, {serial: 1, admission: twin.admission}, {tables: [], grants: []})
+  await expect(tables.commit(twin.keyring.card, first, () => {})).rejects.toThrow('Another owner is called')
+  expect(contentsOf(home('c1'))).not.toContain('SOUTH')
+})
+
+test('nothing that one owner sends keeps a server from serving the others', async () => {
+  const {endpoint, catalogueOf, south, east, store, c2, serve, doctor} = await hospitals()
+  const [
+    owner,
+    {
+      list,
+      tables: [entry],
+    },
+  ] = [await endpoint('owner', 'east'), await catalogueOf('east')]
+  const [segment] = entry.manifest.segments
+  const vast = [{...segment.streams[0], bytes: 2 ** 52}]
+  expect(DELIVERY.shape.safeParse({storageKey: 'AA', sets: [{id: 's', streams: segment.streams}]}).success).toBe(true)
+  for (const streams of [vast, Array(50).fill({...vast[0], bytes: 2 ** 33})]) {
+    expect(DELIVERY.shape.safeParse({storageKey: 'AA', sets: [{id: 's', streams}]}).success).toBe(false)
+  }
+  for (const claim of [{rows: 2 ** 30}, {textBytes: 2 ** 30}, {rows: 2 ** 20, textBytes: 2 ** 20}]) {
+    expect(manifestShape.safeParse({...entry.manifest, segments: [{...segment, ...claim}]}).success).toBe(false)
+  }
+
+  // An invitation that south never took up is no part of what C1 tells it.
+  await east.upload(FILES.east, {table: 'unwanted', with: [south.card]})
+  const standing = await (
+    await endpoint('owner', 'south')
+  ).call('c1', undefined, async stream => {
+    await OWNER_TO_C1.send(stream, {type: 'amend', delivers: false, table})
+    return C1_STANDING.receive(stream)
+  })
+  expect([standing.jointTable?.table, JSON.stringify(standing).includes('unwanted')]).toEqual([table, false])
+
+  await amend(owner, contents => ({...contents, tables: contents.tables.map(one => ({...one, storageKey: 'AA'}))}))
+  const c1 = new TableStore(await endpoint('c1'), store, () => {})
+  await c1.open()
+  expect((await c1.health()).map(({owner, isLost}) => [owner.name, isLost])).toEqual([
+    ['east', true],
+    ['east', true],
+    ['owner', false],
+    ['south', false],
+  ])
+
+  // DER allows bytes after a key, which would not fit C2's file.
+  const {privateKey} = generateKeyPairSync('x25519')
+  const keyId = `seed-${hashOfBytes(toBytes(publicTextOf(privateKey)))}`
+  const padded = Buffer.concat([privateKey.export({type: 'pkcs8', format: 'der'}), Buffer.alloc(500)])
+  const delivering = owner.call('c2', undefined, async stream => {
+    await OWNER_TO_C2.send(stream, {type: 'list', list: resigned(owner, list, {serial: 99, keyIds: [keyId]})})
+    await C2_STANDING.receive(stream)
+    await stream.send('key', sealTo(owner.deployment.c2.sealingKey, padded))
+    return ACK.receive(stream)
+  })
+  await expect(delivering).rejects.toThrow()
+  await c2.kill()
+  await serve('c2')
+  expect(agesOf(await doctor.query(table, {min: ['cost'], from: ['south']}))).toEqual(['south 90'])
 })

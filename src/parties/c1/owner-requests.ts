@@ -44,7 +44,7 @@ export class C1OwnerRequests {
       case 'fetch':
         return this.#fetch(stream, owner, request)
       case 'amend':
-        return this.#amend(stream, owner, request.delivers)
+        return this.#amend(stream, owner, request)
     }
   }
 
@@ -54,16 +54,19 @@ export class C1OwnerRequests {
     for (const updates of this.#updates.values()) await updates.settled()
   }
 
-  #standingOf({identityKey}: Card): C1Standing {
+  #standingOf({identityKey}: Card, asked?: string): C1Standing {
     const {tables} = this.#context
-    const copies = tables.catalogues
-      .flatMap(({catalogue}) => catalogue.tables.flatMap(({manifest, joint}) => (manifest.joint && joint) ?? []))
-      .filter(joint => memberOf(joint, identityKey))
-    const names = [...new Set(copies.map(({table}) => table))]
+    const catalogue = tables.catalogueOf(identityKey)
+    const newest = (table: string) => {
+      const copies = tables.partsOf(table).flatMap(({entry: {manifest, joint}}) => (manifest.joint && joint) ?? [])
+      return newestOf(copies.filter(joint => memberOf(joint, identityKey)))
+    }
+    const isBehind = ({table, joint}: Manifest) => joint !== undefined && newest(table)!.revision > joint.revision
     return {
-      catalogue: tables.catalogueOf(identityKey),
+      catalogue,
       admission: tables.admissionOf(identityKey),
-      jointTables: names.map(name => newestOf(copies.filter(({table}) => table === name))!),
+      jointTable: asked === undefined ? undefined : newest(asked),
+      behind: catalogue?.tables.flatMap(({manifest}) => (isBehind(manifest) ? manifest.table : [])) ?? [],
     }
   }
 
@@ -78,7 +81,7 @@ export class C1OwnerRequests {
     await tables.streamsOf(owner.identityKey).send(entry.manifest, request.streams, stream).finally(release)
   }
 
-  async #amend(stream: ChannelStream, owner: Card, delivers: boolean): Promise<void> {
+  async #amend(stream: ChannelStream, owner: Card, {delivers, table}: Request & {type: 'amend'}): Promise<void> {
     const [{tables}, {identityKey}] = [this.#context, owner]
     const delivery = delivers ? await DELIVERY.receive(stream) : undefined
     const release = delivery && tables.keep(identityKey, delivery)
@@ -90,15 +93,15 @@ export class C1OwnerRequests {
       // Commands that run at once take turns, so that none builds on a catalogue that another is replacing.
       const updates = this.#updates.get(identityKey) ?? new Mutex()
       this.#updates.set(identityKey, updates)
-      await COMMITTED.send(stream, {isSwept: await updates.take(() => this.#exchange(stream, owner))})
+      await COMMITTED.send(stream, {isSwept: await updates.take(() => this.#exchange(stream, owner, table))})
     } finally {
       release?.()
     }
   }
 
-  async #exchange(stream: ChannelStream, owner: Card): Promise<boolean> {
+  async #exchange(stream: ChannelStream, owner: Card, table: string | undefined): Promise<boolean> {
     const {tables, log, onCommit} = this.#context
-    const standing = this.#standingOf(owner)
+    const standing = this.#standingOf(owner, table)
     await C1_STANDING.send(stream, standing)
     const next = await CATALOGUE.receive(stream)
     if (!next) return tables.retry(owner.identityKey)

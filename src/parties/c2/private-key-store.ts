@@ -16,11 +16,18 @@ import {keyIdsOf, type AccessList} from '../../trust/access/catalogue.js'
 import {keyIdShape, ownerOf} from '../../trust/access/deployment.js'
 import type {Manifest} from '../../trust/access/manifest.js'
 import {isSeedKeyId, openSecrets, openSeedKey} from '../../trust/access/seed-key.js'
-import {loadHeldKeys, saveHeldKeys, type HeldKey, type KeyName} from '../../trust/homes/held-keys.js'
+import {
+  loadHeldKeys,
+  MAX_SEED_KEY_BYTES,
+  saveHeldKeys,
+  type HeldKey,
+  type KeyName,
+} from '../../trust/homes/held-keys.js'
 import {MAX_PRIVATE_KEY_BYTES, privateKeyOf} from '../../trust/homes/paillier-key.js'
 import type {Endpoint} from '../endpoint.js'
 
-const SEEK_PAUSE_MS = 250
+/** The pause doubles, since an owner may name a key that it never delivers. */
+const SEEK_PAUSE_MS = {first: 250, most: 30_000}
 
 /** Any replica that has some key may answer, this one included. */
 const REPLICAS_ASKED = 12
@@ -48,6 +55,7 @@ export class PrivateKeyStore {
   #onDisk: readonly string[] = []
   #lending: Promise<void> | undefined
   #isSeeking = false
+  #pauseMs = SEEK_PAUSE_MS.first
 
   constructor(c2: Endpoint, uses: KeyUses) {
     this.#c2 = c2
@@ -84,12 +92,13 @@ export class PrivateKeyStore {
 
   /** Keeps asking until it lacks no key, so that losing the one replica that an owner reached loses nothing. */
   async seek(): Promise<void> {
+    this.#pauseMs = SEEK_PAUSE_MS.first
     if (this.#isSeeking) return
     this.#isSeeking = true
     const {signal} = this.#closing
     while (!signal.aborted && this.lacking.length > 0) {
       for (const key of this.lacking) await this.#borrow(key, signal).catch(() => undefined)
-      if (this.lacking.length > 0) await sleep(SEEK_PAUSE_MS, undefined, {ref: false})
+      if (this.lacking.length > 0) await this.#pause()
     }
     this.#isSeeking = false
   }
@@ -101,7 +110,7 @@ export class PrivateKeyStore {
 
   /** Resolves once the key is on disk, or at once if the sender lacks it too. */
   async receive(wire: Wire, {owner, keyId}: KeyName): Promise<void> {
-    const bytes = await wire.receive('key', MAX_PRIVATE_KEY_BYTES)
+    const bytes = await wire.receive('key', isSeedKeyId(keyId) ? MAX_SEED_KEY_BYTES : MAX_PRIVATE_KEY_BYTES)
     if (bytes.length === 0) return
     if (isSeedKeyId(keyId)) {
       if (!openSeedKey(this.#c2.keyring, keyId, bytes))
@@ -131,6 +140,14 @@ export class PrivateKeyStore {
     const secrets = key && openSecrets(key, toBytes(sealedSeed))
     if (!secrets) throw new UnavailableError('The table is sealed under a key that C2 does not hold.', 'c2')
     return {seed: secrets.seed, paillier: secrets.paillier && this.#uses.decryptorOf(secrets.paillier)}
+  }
+
+  /** It ends early once a new list has set the pause back. */
+  async #pause(): Promise<void> {
+    for (let slept = 0; slept < this.#pauseMs; slept += SEEK_PAUSE_MS.first) {
+      await sleep(SEEK_PAUSE_MS.first, undefined, {ref: false})
+    }
+    this.#pauseMs = Math.min(2 * this.#pauseMs, SEEK_PAUSE_MS.most)
   }
 
   async #find(key: KeyName, signal: AbortSignal): Promise<Uint8Array> {

@@ -1,5 +1,5 @@
 /** The owner's changes that store nothing. Each maps the contents in force to the next. */
-import {fingerprintOf, type Card} from '../../trust/access/card.js'
+import {fingerprintOf, haveOneName, type Card} from '../../trust/access/card.js'
 import {grantsFor, type CatalogueContents} from '../../trust/access/catalogue.js'
 import {isFounder, MAX_ADMITTED, roleOf} from '../../trust/access/deployment.js'
 import {FORMAT} from '../../trust/access/formats.js'
@@ -60,7 +60,7 @@ export function admitting({keyring, deployment}: Enrolment, owner: Card): Change
   return ({admitted = [], ...contents}) => {
     const owners = [deployment.owner, ...admitted.map(admission => admission.owner)]
     if (owners.some(({identityKey}) => identityKey === owner.identityKey)) return undefined
-    if (owners.some(({name}) => name.toLowerCase() === owner.name.toLowerCase())) {
+    if (owners.some(other => haveOneName(other, owner))) {
       const remedy = `That one needs a new home, made with another ${option('name')}`
       throw new InputError(`The deployment has an owner called ${quote(owner.name)} already. ${remedy}.`)
     }

@@ -3,7 +3,14 @@ import {hashOf} from '../../base/document.js'
 import {SkylineError, UnavailableError} from '../../base/errors.js'
 import {release} from '../../base/release.js'
 import type {Channel, ChannelStream} from '../../net/channel/channel.js'
-import {contentsOf, isAuthentic, serialOf, signCatalogue, type Catalogue} from '../../trust/access/catalogue.js'
+import {
+  contentsOf,
+  entryOf,
+  isAuthentic,
+  serialOf,
+  signCatalogue,
+  type Catalogue,
+} from '../../trust/access/catalogue.js'
 import {isFounder, isIssuedBy, ownerOf} from '../../trust/access/deployment.js'
 import {inStoreOrder} from '../../trust/access/manifest.js'
 import {partsOf} from '../../trust/access/storage-key.js'
@@ -34,6 +41,8 @@ export interface Prepared {
   readonly call: Call
   /** None, only to bring the owner and C1 to the same catalogue. */
   readonly change?: Change | undefined
+  /** The table about which C1 is to say whether it is joint. */
+  readonly table?: string | undefined
   readonly encrypted?: Encrypted | undefined
   readonly counts?: RowCounts | undefined
 }
@@ -61,7 +70,7 @@ export async function connect(prepared: Prepared, signal: AbortSignal): Promise<
   const channel = await owner.dial('c1', signal)
   channels.add(channel)
   const stream = owner.open(channel)
-  await OWNER_TO_C1.send(stream, {type: 'amend', delivers: prepared.encrypted !== undefined})
+  await OWNER_TO_C1.send(stream, {type: 'amend', delivers: prepared.encrypted !== undefined, table: prepared.table})
   return {...prepared, stream}
 }
 
@@ -115,10 +124,13 @@ export async function commit({call, counts, stream, atC1, before, next}: Signed)
   }
   if (next) await keep(call, next)
   const hasChanged = next !== before
+  const revisionIn = (catalogue: Catalogue | undefined, table: string) =>
+    entryOf(catalogue, table)?.manifest.joint?.revision
+  const behind = atC1.behind.filter(table => revisionIn(next, table) === revisionIn(before, table))
   return {
     call,
     counts,
-    inForce: {...atC1, catalogue: next},
+    inForce: {...atC1, catalogue: next, behind},
     hasChanged,
     isOutstanding: hasChanged && withdraws(before, next!),
   }

@@ -19,8 +19,7 @@ export interface Caller {
 /** As of the last change that C1 acknowledged. */
 export async function ownCopy(owner: Enrolment): Promise<InForce> {
   const catalogue = await loadCatalogue(owner)
-  const jointTables = catalogue?.tables.flatMap(({joint}) => joint ?? []) ?? []
-  return {catalogue, admission: catalogue?.list.admission, jointTables}
+  return {catalogue, admission: catalogue?.list.admission, behind: []}
 }
 
 export function tableIn(contents: Pick<CatalogueContents, 'tables'> | undefined, table: string): CatalogueEntry {

@@ -7,6 +7,8 @@ import {quote} from '../../base/text/wording.js'
 import {KEY_BYTES} from '../../mpc/crypto/sealing-key.js'
 import type {Mode} from '../../search/query/modes.js'
 import {jointColumns, type Joint} from '../../table/conform.js'
+import {matching} from '../../table/names.js'
+import {unitName} from '../../table/values/unit.js'
 import {sealTo} from '../../trust/access/box.js'
 import type {Card} from '../../trust/access/card.js'
 import {entryOf} from '../../trust/access/catalogue.js'
@@ -16,6 +18,7 @@ import {markOf, MAX_PARTS, memberOf, newestOf, type JointTable} from '../../trus
 import {openSchema, sealSchema} from '../../trust/access/sealed-schema.js'
 import type {Enrolment} from '../../trust/homes/enrolment.js'
 import type {InForce} from './in-force.js'
+import type {OwnersNote} from './versions/note.js'
 
 export interface OpenJointTable {
   readonly document: JointTable
@@ -45,12 +48,28 @@ export const schemaKeyOf = ({membersKey}: OpenJointTable): Uint8Array =>
   new Uint8Array(hkdfSync('sha256', membersKey, '', 'skyline/joint/text-codes', KEY_BYTES))
 
 /** The newest copy of the joint table of that name. If this owner has a part, it is of that part's joint table. */
-export function findJointTable({deployment}: Enrolment, {catalogue, jointTables}: InForce, table: string) {
+export function findJointTable({deployment}: Enrolment, {catalogue, jointTable}: InForce, table: string) {
   const own = entryOf(catalogue, table)
-  const offered = jointTables.filter(joint => joint.table === table)
-  if (!own) return offered[0]
-  const later = offered.filter(joint => markOf(deployment, joint).id === own.manifest.joint?.id)
-  return own.joint && newestOf([own.joint, ...later])
+  const offered = jointTable?.table === table ? jointTable : undefined
+  if (!own) return offered
+  if (!own.joint || !offered) return own.joint
+  return markOf(deployment, offered).id === own.manifest.joint?.id ? newestOf([own.joint, offered]) : own.joint
+}
+
+/**
+ * A note without what its owner said of a unit that the joint table no longer has. `number` says of a column that its
+ * plain numbers are in the joint table's unit, and that was true only of the unit of the time.
+ */
+export function stillTrueIn(note: OwnersNote, before: Joint, now: Joint): OwnersNote {
+  const unitIn = ({columns}: Joint, own: string) => {
+    const renamed = Object.entries(note.rename ?? {}).find(([name]) => matching([name], own).length > 0)?.[1]
+    return columns
+      .filter(({name}) => matching([name], renamed ?? own).length > 0)
+      .map(unitName)
+      .join()
+  }
+  const number = note.options.number?.filter(own => unitIn(before, own) === unitIn(now, own))
+  return {...note, options: {...note.options, number}}
 }
 
 export function openJointTable({keyring, deployment}: Enrolment, document: JointTable): OpenJointTable {

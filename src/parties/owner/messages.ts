@@ -1,6 +1,7 @@
 /** What an owner says to the two servers, to read its tables and to change what is in force. */
 import {z} from 'zod'
 import {accessListShape, catalogueShape, sealedStorageKeyShape} from '../../trust/access/catalogue.js'
+import {nameShape} from '../../trust/access/card.js'
 import {admissionShape, keyIdShape} from '../../trust/access/deployment.js'
 import {count, digest} from '../../base/document.js'
 import {jointTableShape} from '../../trust/access/joint-table.js'
@@ -26,7 +27,8 @@ export const ownerToC1Shape = z.discriminatedUnion('type', [
     streams: z.array(z.string().max(100)).max(8),
     purpose: purposeShape,
   }),
-  z.strictObject({type: z.literal('amend'), delivers: z.boolean()}),
+  /** `table` is the one that the command is about, in case that is joint. */
+  z.strictObject({type: z.literal('amend'), delivers: z.boolean(), table: z.string().max(KB).optional()}),
 ])
 export const OWNER_TO_C1 = new Message('request', ownerToC1Shape, 4 * KB)
 
@@ -35,11 +37,14 @@ export type Delivery = z.infer<typeof deliveryShape>
 
 export const DELIVERY = new Message('delivery', deliveryShape, 16 * MB)
 
-/** What C1 holds for the owner that asks: its catalogue, its admission, and the joint tables that name it. */
+/** What C1 holds for the owner that asks: its catalogue, its admission, and news of joint tables. */
 const c1StandingShape = z.strictObject({
   catalogue: catalogueShape.optional(),
   admission: admissionShape.optional(),
-  jointTables: z.array(jointTableShape),
+  /** The newest copy of the one that it asked about, if that names it. Other owners can make these long. */
+  jointTable: jointTableShape.optional(),
+  /** Its parts whose joint tables have later columns. */
+  behind: z.array(nameShape),
 })
 export type C1Standing = z.infer<typeof c1StandingShape>
 

@@ -11,7 +11,6 @@ import type {Enrolment} from '../../trust/homes/enrolment.js'
 import {columnsIn, summarise, summariseGrant, type GrantSummary, type TableSummary} from '../summary.js'
 import {GrantSigner} from './grants/grant-signer.js'
 import type {InForce} from './in-force.js'
-import {findJointTable} from './joint.js'
 import type {VersionDraft} from './versions/draft.js'
 import {openNote, openViewNote, schemaIn} from './versions/note.js'
 
@@ -37,7 +36,7 @@ export function tableReport(owner: Enrolment, inForce: InForce, entry: Catalogue
   return {
     ...summarise(manifest, columnsIn(schemaIn(entry, note)), []),
     ...(note.key !== undefined && {key: note.key}),
-    ...ownersOf(findJointTable(owner, inForce, manifest.table)),
+    ...ownersOf(entry.joint),
     ...(isLost() && {lost: true}),
     ...(isOfOldFormat(manifest) && {uncovered: true}),
     grants: grantsFor(inForce.catalogue!, entry).map(grantReport),

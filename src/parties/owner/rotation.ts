@@ -2,18 +2,14 @@
 import {SkylineError} from '../../base/errors.js'
 import type {CatalogueEntry} from '../../trust/access/catalogue.js'
 import {isOfOldFormat} from '../../trust/access/manifest.js'
-import type {Enrolment} from '../../trust/homes/enrolment.js'
 import type {Call} from './commit.js'
 import type {InForce} from './in-force.js'
-import {findJointTable} from './joint.js'
 import {addingSeedKey} from './keys.js'
 import type {Asked, Finished} from './steps.js'
 
 /** Of an earlier format, or a part under columns that its joint table has since changed. */
-export function isOutdated(owner: Enrolment, inForce: InForce, {manifest}: CatalogueEntry): boolean {
-  const newest = findJointTable(owner, inForce, manifest.table)
-  return isOfOldFormat(manifest) || (newest?.revision ?? 0) > (manifest.joint?.revision ?? 0)
-}
+export const isOutdated = ({behind}: InForce, {manifest}: CatalogueEntry): boolean =>
+  isOfOldFormat(manifest) || behind.includes(manifest.table)
 
 export class Rotation {
   readonly #call: Call
@@ -48,7 +44,7 @@ export class Rotation {
   }
 
   keyAdded({inForce}: Finished): void {
-    const isDue = (entry: CatalogueEntry) => this.#kind === 'rotate' || isOutdated(this.#call.owner, inForce, entry)
+    const isDue = (entry: CatalogueEntry) => this.#kind === 'rotate' || isOutdated(inForce, entry)
     this.#inForce = inForce
     this.#left = inForce.catalogue!.tables.filter(isDue)
   }

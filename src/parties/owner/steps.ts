@@ -76,7 +76,8 @@ export function preparedIn(last: Asked | Prepared): Prepared {
 
 /** Brings the owner and C1 to the same catalogue, and finds in it what the command builds on. */
 export async function synchronise({call, request}: Asked, signal: AbortSignal): Promise<Synchronised> {
-  const committed = await commit(await sign(await connect({call}, signal)))
+  const table = request.type === 'upload' ? request.terms.table : request.type === 'revise' ? request.table : undefined
+  const committed = await commit(await sign(await connect({call, table}, signal)))
   const inForce = {...committed.inForce, lost: await findLost({call, request}, committed.inForce, signal)}
   const grant = request.type === 'grant' ? planGrant(call.owner, inForce, request) : undefined
   const isOfRows = request.type === 'download' || request.type === 'revise'

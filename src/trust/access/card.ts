@@ -28,3 +28,7 @@ export function fingerprintOf(identityKey: string): string {
   const hex = createHash('sha256').update(toBytes(identityKey)).digest('hex')
   return hex.slice(0, 32).replace(/.{8}(?!$)/g, '$&-')
 }
+
+/** Owners are told apart by name, and letter case does not count. */
+export const haveOneName = (a: Pick<Card, 'name'>, b: Pick<Card, 'name'>): boolean =>
+  a.name.normalize('NFKC').toLowerCase() === b.name.normalize('NFKC').toLowerCase()

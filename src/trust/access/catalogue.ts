@@ -4,7 +4,7 @@
  * as C1 and the owner keep it on disk. C2 gets the list alone.
  */
 import {z} from 'zod'
-import {admissionShape, isIssuedBy, issuerOf, keyIdShape, MAX_ADMITTED, type Deployment} from './deployment.js'
+import {admissionShape, isSound, issuerOf, keyIdShape, MAX_ADMITTED, type Deployment} from './deployment.js'
 import {blob, bytes, digest, hashOf, hashOfBytes, id, signature, toBytes} from '../../base/document.js'
 import {InputError} from '../../base/errors.js'
 import {FORMAT, versioned} from './formats.js'
@@ -172,7 +172,7 @@ export function isAuthentic(deployment: Deployment, catalogue: Catalogue): boole
 
 /** The owners that a list admits. Only the founder's word counts. */
 export const admittedBy = (deployment: Deployment, list: AccessList | undefined) =>
-  list?.admitted?.filter(admission => isIssuedBy(deployment, admission)) ?? []
+  list?.admitted?.filter(admission => isSound(deployment, admission)) ?? []
 
 export function entryOf(contents: Pick<Catalogue, 'tables'> | undefined, table: string): CatalogueEntry | undefined {
   return contents?.tables.find(({manifest}) => manifest.table === table)

@@ -1,6 +1,6 @@
 /** A deployment names its founding owner, its two servers and their broker. Every party pins it. */
 import {z} from 'zod'
-import {cardShape, type Card, type Role} from './card.js'
+import {cardShape, haveOneName, type Card, type Role} from './card.js'
 import {blob, id, isSignedBy, signature} from '../../base/document.js'
 import {FORMAT} from './formats.js'
 
@@ -64,6 +64,13 @@ export function isIssuedBy(deployment: Deployment, document: Signed, owner: Card
   return document.deployment === deployment.id && isSignedBy(owner.identityKey, document)
 }
 
+/** The founder cannot admit itself, under another's name, nor another under its own. */
+export function isSound(deployment: Deployment, admission: Admission): boolean {
+  const {owner} = admission
+  const isAnother = roleOf(deployment, owner.identityKey) === 'client' && !haveOneName(owner, deployment.owner)
+  return isAnother && isIssuedBy(deployment, admission)
+}
+
 /** The owner whose document this claims to be. */
 export const ownerOf = (deployment: Deployment, {admission}: Pick<Owned, 'admission'>): Card =>
   admission?.owner ?? deployment.owner
@@ -71,7 +78,7 @@ export const ownerOf = (deployment: Deployment, {admission}: Pick<Owned, 'admiss
 /** The same, if the claim is true and the founder has admitted that owner. */
 export function issuerOf(deployment: Deployment, document: Owned): Card | undefined {
   const owner = ownerOf(deployment, document)
-  const isAdmitted = !document.admission || isIssuedBy(deployment, document.admission)
+  const isAdmitted = !document.admission || isSound(deployment, document.admission)
   return isAdmitted && isIssuedBy(deployment, document, owner) ? owner : undefined
 }
 

@@ -4,31 +4,43 @@ import {PublicKey} from '../../mpc/crypto/paillier/public-key.js'
 import {ENGINES} from '../../search/query/choices.js'
 import {MODES} from '../../search/query/modes.js'
 import type {Part} from '../../search/query/plan.js'
+import {LIMITS} from '../../table/limits.js'
 import {nameShape} from './card.js'
 import {admissionShape, keyIdShape, type Deployment} from './deployment.js'
 import {blob, count, digest, id, instant, signature, toBytes} from '../../base/document.js'
 import {versioned} from './formats.js'
 import {jointMarkShape} from './joint-table.js'
 import type {Grant} from './grant.js'
-import {narrowed} from './view.js'
+import {narrowed, textBytesShape} from './view.js'
+
+// The servers size their work by what an owner claims, so no claim may pass what a real table can reach.
+
+/** A Paillier ciphertext under the longest key, for each row or for each cell, with as much again for all else. */
+const [MAX_STREAM_BYTES, MAX_SET_BYTES] = [2048 * LIMITS.rows, 4096 * LIMITS.cells]
+const MAX_STREAMS = 4 * LIMITS.columns
 
 /** Streams that are stored, and removed, together. Since format 2 a `hash` is a salted commitment. */
 export const streamSetShape = z.strictObject({
   id: z.string().regex(/^[\w-]{1,80}$/),
-  streams: z.array(z.strictObject({name: z.string().max(100), bytes: count, hash: digest})),
+  streams: z
+    .array(z.strictObject({name: z.string().max(100), bytes: count.max(MAX_STREAM_BYTES), hash: digest}))
+    .max(MAX_STREAMS)
+    .refine(streams => streams.reduce((sum, {bytes}) => sum + bytes, 0) <= MAX_SET_BYTES),
 })
 export type StoredStreamSet = z.infer<typeof streamSetShape>
 export type StoredStream = StoredStreamSet['streams'][number]
 
-const segmentShape = z.strictObject({
-  ...streamSetShape.shape,
-  rows: count,
-  widths: z.array(z.int().min(4).max(256)),
-  textBytes: count,
-  /** Whether its columns have indexes. */
-  indexed: z.boolean().optional(),
-  sealedSeed: digest,
-})
+const segmentShape = z
+  .strictObject({
+    ...streamSetShape.shape,
+    rows: count.max(LIMITS.rows),
+    widths: z.array(z.int().min(4).max(LIMITS.width)).max(LIMITS.columns),
+    textBytes: textBytesShape,
+    /** Whether its columns have indexes. */
+    indexed: z.boolean().optional(),
+    sealedSeed: digest,
+  })
+  .refine(({rows, textBytes}) => rows * textBytes <= 2 * LIMITS.paddedBytes)
 
 export const manifestShape = versioned(
   'skyline/manifest',

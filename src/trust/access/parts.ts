@@ -1,7 +1,7 @@
 /** What the client and each server check for themselves of the parts that a query names. */
 import {UnavailableError} from '../../base/errors.js'
 import {list} from '../../base/text/wording.js'
-import type {Card} from './card.js'
+import {haveOneName, type Card} from './card.js'
 import {isIssuedBy, issuerOf, ownerOf, type Deployment} from './deployment.js'
 import {noAccess, type Grant} from './grant.js'
 import type {Manifest} from './manifest.js'
@@ -24,9 +24,11 @@ export function issuerOfPart(deployment: Deployment, {manifest, grant}: SignedPa
 /** Throws unless these are one table, or parts of one joint table by different owners and under the same columns. */
 export function checkSameTable(deployment: Deployment, manifests: readonly Manifest[]): void {
   if (manifests.length === 1) return
-  const owners = new Set(manifests.map(manifest => ownerOf(deployment, manifest).identityKey))
+  const owners = manifests.map(manifest => ownerOf(deployment, manifest))
+  const isTwice = (owner: Card, at: number) =>
+    owners.slice(0, at).some(other => other.identityKey === owner.identityKey || haveOneName(other, owner))
   const marks = manifests.flatMap(({joint}) => joint ?? [])
-  if (owners.size !== marks.length || marks.length !== manifests.length) throw noAccess()
+  if (owners.some(isTwice) || marks.length !== manifests.length) throw noAccess()
   if (new Set(marks.map(({id}) => id)).size !== 1) throw noAccess()
   const newest = Math.max(...marks.map(({revision}) => revision))
   const behind = manifests.filter(({joint}) => joint!.revision < newest).map(one => ownerOf(deployment, one).name)

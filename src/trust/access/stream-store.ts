@@ -80,9 +80,15 @@ export class StreamStore {
   async lost(all: readonly Stored[]): Promise<string[]> {
     const there = new Set(await this.#store.list(this.#prefix))
     return all.flatMap(({storageKey, sets}) => {
-      const key = storageKey === undefined ? undefined : this.#open(storageKey)
+      const secret = storageKey === undefined ? undefined : this.#c1.open(toBytes(storageKey))
+      if (storageKey !== undefined && !secret) return sets.map(({id}) => id)
+      const key = secret && new StorageKey(secret)
+      // It stops at the first that is missing, so the work follows what is stored, and not what is claimed.
       const isWhole = ({id, streams}: StoredStreamSet) =>
-        streams.every(stream => this.#blobsOf(key, id, stream).every(({blob}) => there.has(blob)))
+        streams.every(stream => {
+          for (const {blob} of this.#blobsOf(key, id, stream)) if (!there.has(blob)) return false
+          return true
+        })
       return sets.filter(set => !isWhole(set)).map(({id}) => id)
     })
   }
@@ -127,10 +133,11 @@ export class StreamStore {
     }
   }
 
-  #blobsOf(key: StorageKey | undefined, set: string, {name, bytes, hash}: StoredStream) {
+  *#blobsOf(key: StorageKey | undefined, set: string, {name, bytes, hash}: StoredStream) {
     const folder = `${this.#prefix}${set}/`
-    if (!key) return [{blob: folder + hash, length: bytes}]
-    return partsOf(bytes).map(([start, end]) => ({blob: folder + key.blobName(name, start), length: end - start}))
+    if (!key) yield {blob: folder + hash, length: bytes}
+    else
+      for (const [start, end] of partsOf(bytes)) yield {blob: folder + key.blobName(name, start), length: end - start}
   }
 
   #open(storageKey: string): StorageKey {

@@ -7,7 +7,11 @@
 import {z} from 'zod'
 import type {Part} from '../../search/query/plan.js'
 import {STREAMS} from '../../search/stored/segment.js'
+import {LIMITS} from '../../table/limits.js'
 import {blob, count, digest, id, toBytes, toText} from '../../base/document.js'
+
+/** With room for padding and the tag. */
+export const textBytesShape = count.max(LIMITS.rowBytes + 64)
 
 /** What the servers learn of a view. */
 export const viewShape = z.strictObject({
@@ -18,11 +22,11 @@ export const viewShape = z.strictObject({
       /** A bit for each of the table's queryable columns. A list of thousands would not fit in a client's request. */
       queryable: blob(1024),
       /** In format 2, where a view has rows of its own only if it lacks a column. */
-      textBytes: count.optional(),
+      textBytes: textBytesShape.optional(),
     })
     .optional(),
   /** Of its own rows. */
-  textBytes: count.optional(),
+  textBytes: textBytesShape.optional(),
   isFiltered: z.boolean(),
   /** The hash of its sealed schema. */
   schema: digest,

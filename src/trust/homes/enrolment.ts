@@ -54,25 +54,17 @@ export async function pinDeployment(home: Home, role: Role, deployment: Deployme
   if (pinned && hashOf([pinned.c1, pinned.c2]) !== hashOf([deployment.c1, deployment.c2])) {
     throw new InputError(`That deployment names other servers than those that ${home.pathOf()} has pinned.`)
   }
+  if (pinned && hashOf(pinned) !== hashOf(deployment) && (deployment.revision ?? 0) <= (pinned.revision ?? 0)) {
+    throw new InputError(
+      `That deployment file is no newer than the pinned one, and its broker is ${deployment.broker ?? 'none'}, not ` +
+        `${pinned.broker ?? 'none'}. If the owner says that it is current, delete ${home.pathOf(FILES.deployment)} first.`,
+    )
+  }
   await save(home, FILES.deployment, deployment)
-  return warningsOn(deployment, pinned)
-}
-
-function warningsOn(deployment: Deployment, pinned: Deployment | undefined): string[] {
-  const {revision = 0, broker = 'none', paillier} = deployment
-  const warnings = []
-  if (pinned && hashOf(pinned) !== hashOf(deployment) && revision <= (pinned.revision ?? 0)) {
-    warnings.push(
-      `This deployment file ${revision < (pinned.revision ?? 0) ? 'is' : 'may be'} older than the one that it replaces: ` +
-        `its broker is ${broker}, not ${pinned.broker ?? 'none'}. Ask the owner which is current.`,
-    )
-  }
-  if (paillier.bits < SAFE_KEY_BITS) {
-    warnings.push(
-      `This deployment has weak Paillier keys, of ${paillier.bits} bits, which are fit only for experiments.`,
-    )
-  }
-  return warnings
+  const {bits} = deployment.paillier
+  return bits < SAFE_KEY_BITS
+    ? [`This deployment has weak Paillier keys, of ${bits} bits, which are fit only for experiments.`]
+    : []
 }
 
 export async function keyringOf(home: Home, role: Role): Promise<Keyring> {

@@ -19,10 +19,12 @@ export interface HeldKey extends KeyName {
   readonly bytes: Uint8Array
 }
 
+export const MAX_SEED_KEY_BYTES = 256
+
 const seedKeysShape = z.strictObject({
   format: z.literal('skyline/seed-keys'),
   version: z.literal(FORMAT),
-  keys: z.array(z.strictObject({owner: bytes(32), keyId: keyIdShape, sealed: blob(256)})),
+  keys: z.array(z.strictObject({owner: bytes(32), keyId: keyIdShape, sealed: blob(MAX_SEED_KEY_BYTES)})),
 })
 
 export async function loadHeldKeys({home, deployment}: Enrolment): Promise<HeldKey[]> {

@@ -3,7 +3,7 @@ import {z} from 'zod'
 import {bytes} from '../../base/document.js'
 import {RefusedError} from '../../base/errors.js'
 import {quote} from '../../base/text/wording.js'
-import {fingerprintOf, type Card} from '../access/card.js'
+import {fingerprintOf, haveOneName, type Card} from '../access/card.js'
 import {isFounder} from '../access/deployment.js'
 import {FORMAT} from '../access/formats.js'
 import type {Enrolment} from './enrolment.js'
@@ -22,7 +22,7 @@ export async function pinOwners({home, deployment}: Enrolment, owners: readonly 
   const pins = (await load(home, FILES.pinnedOwners, pinsShape))?.owners ?? []
   const notices = []
   for (const {name, identityKey} of others) {
-    const pinned = [deployment.owner, ...pins].find(other => other.name === name)
+    const pinned = [deployment.owner, ...pins].find(other => haveOneName(other, {name}))
     if (pinned?.identityKey === identityKey) continue
     if (pinned) {
       throw new RefusedError(

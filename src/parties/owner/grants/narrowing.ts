@@ -19,7 +19,7 @@ import {askedIn, inZone, zoneOf} from '../../../table/values/notation.js'
 import {comparedAs} from '../../../table/values/text.js'
 import type {CatalogueEntry} from '../../../trust/access/catalogue.js'
 import type {Keyring} from '../../../trust/access/keyring.js'
-import {markersWithin, refuseIfMarkerIsValue} from '../versions/markers.js'
+import {markersWithin, refuseIfMarkerIsValue} from '../versions/missing-markers.js'
 import {openNote, openViewNote, type ViewNote} from '../versions/note.js'
 
 /** The exact names of the columns, the filters, and what those meant when they were set. */

@@ -1,7 +1,7 @@
 /** A version of a table that comes from the stored one: with rows added, changed or erased, or only encrypted afresh. */
 import {randomBytes} from 'node:crypto'
 import {toText} from '../../../base/document.js'
-import {InputError} from '../../../base/errors.js'
+import {InputError, SkylineError} from '../../../base/errors.js'
 import {option} from '../../../base/text/option-names.js'
 import {count, quote} from '../../../base/text/wording.js'
 import {KEY_BYTES} from '../../../mpc/crypto/sealing-key.js'
@@ -14,12 +14,12 @@ import type {FileTable} from '../../../table/table.js'
 import {canonicalKey} from '../../../table/values/key.js'
 import {withholdsAnything} from '../grants/narrowing.js'
 import type {Caller, InForce} from '../in-force.js'
-import {findJointTable, openJointTable} from '../joint.js'
+import {findJointTable, openJointTable, stillTrueIn, type OpenJointTable} from '../joint.js'
 import type {RowTerms} from '../options.js'
 import {formatAfter, keptColumns, readMoreRows, requireHeader, union} from './carry-over.js'
 import {NO_ROWS, type VersionDraft} from './draft.js'
 import {LAST_ROW} from './labels.js'
-import {refuseIfCellsChange} from './markers.js'
+import {refuseIfCellsChange} from './missing-markers.js'
 import {erasedAfter, KeyMacs, keysIn} from './row-keys.js'
 import type {Rows, StoredTable} from './stored-table.js'
 
@@ -39,12 +39,31 @@ export async function draftRevision(
   stored: StoredTable,
   edit: Edit,
 ): Promise<VersionDraft | undefined> {
+  const [{owner, notice}, {joint: own, manifest}] = [caller, stored.entry]
+  const joint = own && openJointTable(owner, own)
+  // Nothing that another owner has done may stand in the way of an erasure, or of the rotation that completes one.
+  const newest = edit.type === 'erase' || edit.type === 'rotate' ? own : findJointTable(owner, inForce, manifest.table)
+  if (!joint || newest === own) return draftUnder(joint, caller, stored, edit)
+  try {
+    const later = openJointTable(owner, newest!)
+    return await draftUnder(
+      later,
+      caller,
+      {...stored, note: stillTrueIn(stored.note, joint.columns, later.columns)},
+      edit,
+    )
+  } catch (error) {
+    if (!(error instanceof SkylineError) || edit.type === 'migrate') throw error
+    const draft = await draftUnder(joint, caller, stored, edit).catch(() => Promise.reject(error))
+    notice(`This part stays under the joint table's earlier columns. ${error.message}`)
+    return draft
+  }
+}
+
+async function draftUnder(joint: OpenJointTable | undefined, caller: Caller, stored: StoredTable, edit: Edit) {
   const {entry, note, schema, numbers, cells, keyMacs} = stored
   const {table: name, tableId, engine, modes, minPartition} = entry.manifest
   const {options, key, lastRow, tableKey, omits, erased, rename, labelKey = toText(randomBytes(KEY_BYTES))} = note
-  // Nothing that another owner has done may stand in the way of an erasure.
-  const document = edit.type === 'erase' ? entry.joint : findJointTable(caller.owner, inForce, name)
-  const joint = document && openJointTable(caller.owner, document)
   const same = {
     change: edit.type,
     counts: NO_ROWS,
@@ -61,7 +80,7 @@ export async function draftRevision(
     'file' in edit
       ? await withRows(caller, same, stored, edit)
       : {...same, table: tableOf(schema, cells, placeIn(stored))}
-  const isAsBefore = !('file' in edit) && document?.revision === entry.joint?.revision
+  const isAsBefore = !('file' in edit) && joint?.document.revision === entry.joint?.revision
   if (!draft || !joint || isAsBefore) return draft
   const number = draft.note.options.number?.map(own => rename?.[own] ?? own)
   return {...draft, table: conformTable(draft.table, joint.columns, {number})}
@@ -99,6 +118,8 @@ async function withRows({owner, notice}: Caller, same: Unchanged, stored: Stored
   const [{note, schema}, given] = [stored, checkedOptions(edit.terms)]
   const keyColumn = edit.type === 'append' ? note.key : keyColumnOf(stored)
   const file = await readMoreRows(edit.file, given, stored, same.joint?.columns)
+  // The columns are the table's, however these few rows alone would be typed.
+  for (const told of file.notices) if (!told.startsWith('Columns to query')) notice(told)
   if (file.rows === 0) return undefined
   if (withholdsAnything(owner.keyring, stored.entry)) requireHeader(file)
   if (!edit.terms.includeHidden) refuseHidden(file)

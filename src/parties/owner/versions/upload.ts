@@ -17,6 +17,7 @@ import {entryOf, type CatalogueEntry} from '../../../trust/access/catalogue.js'
 import type {Manifest} from '../../../trust/access/manifest.js'
 import {withholdsAnything} from '../grants/narrowing.js'
 import type {Caller, InForce} from '../in-force.js'
+import {openJointTable, stillTrueIn} from '../joint.js'
 import {requireConsent, type UploadTerms} from '../options.js'
 import {keptColumns, readNextVersion, requireHeader, type Reading} from './carry-over.js'
 import {existingJointTable, foundJointTable, readContribution} from './contribution.js'
@@ -43,7 +44,9 @@ export async function draftUpload(caller: Caller, inForce: InForce, upload: Uplo
     {...given, allow: given.allow ?? earlier?.manifest.modes ?? existing?.document.modes},
     earlier,
   )
-  const was = earlier && openNote(owner.keyring, earlier)
+  const note = earlier && openNote(owner.keyring, earlier)
+  const was =
+    note && earlier.joint ? stillTrueIn(note, openJointTable(owner, earlier.joint).columns, existing!.columns) : note
 
   const {joint, ...reading} = existing
     ? await readContribution(caller, inForce, {...upload, existing, was, terms: {...given, ...terms}})
@@ -53,7 +56,7 @@ export async function draftUpload(caller: Caller, inForce: InForce, upload: Uplo
   if (!given.includeHidden) refuseHidden(reading.table)
   for (const told of table.notices) notice(told)
 
-  const wasDescribed = was && schemaIn(earlier, was).columns.some(({figures}) => figures)
+  const wasDescribed = was && schemaIn(earlier!, was).columns.some(({figures}) => figures)
   const {key: keyColumn = was?.key, describe = wasDescribed} = given
   const key = keyColumn === undefined ? undefined : keysIn(reading.table, keyColumn)
   const draft = draftOf(describe ? withFigures(table) : table, terms, earlier)
