@@ -1,11 +1,11 @@
 /** One task on several pairs of threads. */
 export default [
   {
-    name: "a shard's failed check is taken for a crash",
+    name: "a shard's failed check waits for a task to meet it",
     file: 'src/mpc/shards/pool.ts',
     find: 'check === undefined ?',
     replace: 'true ?',
-    test: ['test/search/shards/deployment.test.ts', "cheats in one shard's OTs"],
+    test: ['test/cheating/ots.test.ts', 'between jobs'],
   },
   {
     name: "all lanes get the first shard's pads",

@@ -20,7 +20,7 @@ const LEAST_ROWS = 2 ** 16
 /** Past this, the one thread that carries all their messages is the limit. */
 const MOST_CHOSEN = 8
 
-/** What C1 asks for. Unless its operator has set the count, C2 may lower it. */
+/** What C1 asks for. C2 may lower it: to what it would choose, or if C1's operator has set it, to what it can bear. */
 export interface ShardRequest {
   readonly count: number
   readonly isSet: boolean
@@ -46,5 +46,5 @@ export function grantShards(
   cores = availableParallelism(),
 ): number {
   if (!isShardable(plan, isPartitioned)) return 1
-  return isSet ? count : Math.min(count, affordable(plan, cores))
+  return Math.min(count, isSet ? Math.max(MOST_CHOSEN, cores) : affordable(plan, cores))
 }

@@ -101,7 +101,7 @@ it("chooses the count by the table's size and the cores of both servers, unless 
   ]
   expect(cores.map(both => count(plan(1e6), both))).toEqual([1, 3, 5, 8])
   expect([10, 100_000, 200_000].map(rows => count(plan(rows), [64, 64]))).toEqual([1, 1, 3])
-  expect(count(plan(10), [2, 2], 12)).toBe(12)
+  expect([2, 10, 64].map(atC2 => count(plan(10), [2, atC2], 12))).toEqual([8, 10, 12])
   expect(count(plan(1e6), [64, 64], 4, true)).toBe(1)
   expect(count(plan(1e6, {protocol: 'bssp'}), [64, 64], 4)).toBe(1)
   expect(count(plan(1e6, {layout: {rows: 1e6, engine: 'paillier'}}), [64, 64], 4)).toBe(1)
