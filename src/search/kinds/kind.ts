@@ -36,7 +36,7 @@ export interface KindDefinition {
   mostRows(plan: Plan): number
 
   /** The words that it gives the client in place of rows. */
-  valueWords?(plan: Plan): number
+  readonly valueWords?: (plan: Plan) => number
 
   /** The time of a query whose answer has so many rows. */
   seconds(plan: Plan, link: LinkClass, answerRows: number): number
