@@ -32,6 +32,37 @@ test("a limit keeps the best matches by each column's spread, on a table that wa
   expect(labsOf(await ask({limit: 3, scale: {born: '1d'}}))).toEqual([60, 44, 31])
 })
 
+test('spreads that are very far apart keep their ratio, with hidden columns too', async () => {
+  // The spreads are 2^29 and 2, so the second row's sum is 1, and the first's 1.5.
+  const {alice} = await grantedWith({}, [
+    {far: 2 ** 29, lab: 3},
+    {far: 2 ** 30, lab: 0},
+    {far: 2 ** 31 - 2 ** 29, lab: 3},
+  ])
+  for (const hideColumns of [false, true]) {
+    expect(labsOf(await alice.query(table, {min: ['far', 'lab'], limit: 1, hideColumns}))).toEqual([0])
+  }
+})
+
+test('rows that lack fewer cells are kept first, and then those that have the earlier ones, whatever the widths', async () => {
+  const cells = [
+    [null, null, 0],
+    [null, 9, 1],
+    [1, null, 2],
+    [0, 0, 900_000],
+  ]
+  const {alice} = await grantedWith(
+    {},
+    cells.map(([a, b, lab]) => ({a, b, lab})),
+  )
+  const question = {min: ['a', 'lab'], max: ['b'], ifMissing: {a: 'worst', b: 'worst'}, scale: {lab: 1}}
+  for (const hideColumns of [false, true]) {
+    const kept = []
+    for (const limit of [1, 2, 3]) kept.push(labsOf(await alice.query(table, {...question, limit, hideColumns})))
+    expect(kept).toEqual([[900_000], [900_000, 2], [900_000, 2, 1]])
+  }
+})
+
 test('a preference counts as one unit beside a target', async () => {
   const rows = [0, 3].map(lab => ({lab, ward: lab > 0 ? 'A' : 'B'}))
   const {alice} = await grantedWith({}, rows)

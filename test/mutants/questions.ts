@@ -105,8 +105,8 @@ export default [
   {
     name: 'a weight of a cut may be zero',
     file: 'src/search/kinds/skyline/ranking.ts',
-    find: 'less + one',
-    replace: 'less',
+    find: 'lessOne[j]! + one',
+    replace: 'lessOne[j]!',
     test: ['test/search/kinds/ranking.test.ts', 'at least one'],
   },
   {

@@ -124,7 +124,7 @@ export function mappedWidths(plan: LaidOut): number[] {
   return [...distanceWidths(plan), ...(code > 0 ? [code, code] : [])]
 }
 
-/** The widest column's weight has so many bits. Ten of them go on precision, and the rest on the ratio of the scales. */
+/** The widest column's weight has at least so many bits. Ten of them go on precision, and the rest on the ratio of the scales. */
 const LEAST_WEIGHT_BITS = {top: 36, cut: 24}
 
 /** The bits of what each weight multiplies: under `top` a cell or a preference's bit, and for a cut a distance. */
@@ -133,9 +133,11 @@ function weighedWidths(plan: LaidOut): number[] {
   return plan.top ? [...targets.map(({width}) => width), ...preferences.map(() => 1)] : distanceWidths(plan)
 }
 
-/** The bits of a distance times its weight. */
-export const weightedBits = (plan: LaidOut): number =>
-  Math.max(...weighedWidths(plan)) + LEAST_WEIGHT_BITS[plan.top ? 'top' : 'cut']
+/** The bits of a distance times its weight. In a cut, one column's spread may be its whole width and another's a digit. */
+export function weightedBits(plan: LaidOut): number {
+  const widest = Math.max(...weighedWidths(plan))
+  return widest + (plan.top ? LEAST_WEIGHT_BITS.top : Math.max(LEAST_WEIGHT_BITS.cut, widest))
+}
 
 /** The bits of each compared column's weight. A narrower column's has more, so that all products have as many. */
 export const weightWidths = (plan: LaidOut): number[] => weighedWidths(plan).map(width => weightedBits(plan) - width)

@@ -64,7 +64,7 @@ function checkAddable(compared: readonly Compared[]): void {
 export function topWeights(compared: readonly Compared[], bits: readonly number[]): WeightedTarget[] {
   const exact = compared.map(scoreWeight)
   checkAddable(compared)
-  return inWholeRatios(compared, exact, bits, true).map((weight, j) => weighted(compared[j]!, weight))
+  return inWholeRatios(compared, exact, bits, PRECISION_BITS).map((weight, j) => weighted(compared[j]!, weight))
 }
 
 /** For a cut, where a column's spread stands in for a scale. These multiply the mapped distances, which count quarters. */
@@ -73,34 +73,34 @@ export function cutWeights(compared: readonly Compared[], bits: readonly number[
   const exact = compared.map(one =>
     weightOf(one, spreadOf).times('values' in one ? new Fraction(1n << BigInt(QUERY_EXTRA_BITS)) : ONE),
   )
-  const isScaled = compared.some(({scale}) => scale !== undefined)
-  return inWholeRatios(compared, exact, bits, isScaled).map(({rounded}) => (rounded > 1n ? rounded : 1n))
+  // Spreads are powers of two, whose ratios need no rounding.
+  const precision = compared.some(({scale}) => scale !== undefined) ? PRECISION_BITS : 0
+  return inWholeRatios(compared, exact, bits, precision).map(({rounded}) => rounded)
 }
 
 /**
  * Weights in the same ratios, which fit their bits. The least one is a power of two, as large as the others allow, so
  * that whole ratios stay exact.
- * @param mustBePrecise refuses weights that would be off by over 1 part in 1,000 once they are rounded
+ * @param precision the least exponent of that power
  */
 function inWholeRatios(
   compared: readonly Compared[],
   weights: readonly Fraction[],
   bits: readonly number[],
-  mustBePrecise: boolean,
+  precision: number,
 ): Fraction[] {
   const lightest = weights.reduce((least, weight) => (weight.compare(least) < 0 ? weight : least))
   const ratios = weights.map(weight => weight.over(lightest))
   const spare = ratios.map((ratio, j) => bits[j]! - bitLength(ratio.ceiling))
   const shift = Math.min(...spare)
-  if (mustBePrecise && shift < PRECISION_BITS) {
+  if (shift < precision) {
     const [light, heavy] = [weights.indexOf(lightest), spare.indexOf(shift)].map(j => quote(compared[j]!.column.name))
     throw new InputError(
       `The scales are too far apart: the last digit of column ${light!} would count for nothing beside that of ` +
         `${heavy!}. Give ${heavy!} a larger ${option('scale')}, or ${light!} a smaller one.`,
     )
   }
-  const power = new Fraction(1n << BigInt(Math.abs(shift)))
-  return ratios.map(ratio => (shift < 0 ? ratio.over(power) : ratio.times(power)))
+  return ratios.map(ratio => ratio.times(new Fraction(1n << BigInt(shift))))
 }
 
 /** An end beyond the axis is moved onto it, which takes the same amount off every row's score. */

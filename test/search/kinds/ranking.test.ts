@@ -23,7 +23,7 @@ test('every pattern of bits is a weight of at least one, and no sum overflows', 
           weightedSums(
             gates,
             {count: rows.length, columns: columns.map(each => each[i])},
-            shared.map(each => each[i]),
+            shared.map(each => ({bits: each[i]})),
           ),
         )
         const right = rows.map(cells => cells.reduce((sum, cell, j) => sum + cell * (weights[j] + 1n), 0n))

@@ -85,8 +85,8 @@ test.each([
     const [kept, dropped] = [right.filter(isKept), right.filter(one => !isKept(one))]
     expect([kept.length, answer.rows.length]).toEqual(Array(2).fill(Math.min(right.length, limit ?? Infinity)))
     expect([answer.more, answer.cut]).toEqual(dropped.length > 0 ? [true, 'limit'] : [false, undefined])
-    const isWorse = (a, b) =>
-      a.layer > b.layer || (a.layer === b.layer && scoreOf(a) < Infinity && scoreOf(a) > scoreOf(b) + slack)
+    const lacking = ({t}) => t.filter(x => x === Infinity).length
+    const isWorse = (a, b) => (a.layer - b.layer || lacking(a) - lacking(b) || scoreOf(a) - scoreOf(b) - slack) > 0
     expect(kept.filter(one => dropped.some(other => isWorse(one, other)))).toEqual([])
     expectDistances(answer, rows, wish)
   }),

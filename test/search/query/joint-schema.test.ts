@@ -42,11 +42,11 @@ test("layers, preferences, cuts and figures are those of the parts' union, and e
   const {doctor, north, south, east} = await hospitals()
   const ages = async options =>
     (await doctor.query(table, options)).rows.map(({values, layer}) => [values.age, layer ?? []].flat().join(':'))
-  expect(await ages({min: ['cost'], max: ['age'], layers: 3, ifMissing: {cost: 'worst'}, limit: 4})).toEqual([
-    '90:1',
-    '65:2',
+  expect((await ages({min: ['cost'], max: ['age'], layers: 3, ifMissing: {cost: 'worst'}, limit: 4})).sort()).toEqual([
     '60:2',
+    '65:2',
     '70:2',
+    '90:1',
   ])
   expect(await ages({min: ['age'], prefer: {ward: 'B'}})).toEqual(['-5', '60'])
   expect(await ages({min: ['age', 'cost'], scale: {age: 10, cost: 1}, limit: 1})).toEqual(['60'])

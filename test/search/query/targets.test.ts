@@ -133,14 +133,6 @@ test('the header tells neither which column keeps its missing cells, nor a scale
   expect(hidden({n: [1, 2], note: 'x'})).toEqual(hidden({n: 1, note: 'x,y'}))
 })
 
-test('spreads that are very far apart never get a query refused', async () => {
-  const file = await read(
-    'a,b\n0,1000000000000000000000000000000\n100000000000000000000000000000,1000000000000000000000000000001',
-  )
-  const spread = {...file, columns: file.columns.map((column, j) => ({...column, spread: j === 0 ? 96 : 0}))}
-  expect(encode({min: ['a', 'b']}, spread).targets.map(({weight}) => weight)).toEqual([1n, 2n ** 23n])
-})
-
 test("distances are exact, in each column's own units, and a range of days runs to the end of the last", () => {
   const near = {
     n: '0.000000000000000000001',

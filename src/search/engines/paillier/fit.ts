@@ -1,8 +1,7 @@
 /** The bit widths of the Paillier loop, and whether a key has room for them. */
 import {bitLength} from '../../../mpc/crypto/bigint.js'
-import {isRanked} from '../../kinds/skyline/ranking.js'
-import {comparedCount, indexBits, mappedWidths, QUERY_EXTRA_BITS, slotsOf, weightedBits} from '../../query/plan.js'
-import {widthOf, type Plan} from '../../query/plan.js'
+import {greatestTerms, isRanked} from '../../kinds/skyline/ranking.js'
+import {indexBits, mappedWidths, QUERY_EXTRA_BITS, slotsOf, widthOf, type Plan} from '../../query/plan.js'
 
 /** A mask is this much longer than what it hides, so that the sum shows at most 2^-64 of it. */
 export const STATISTICAL_BITS = 64
@@ -19,9 +18,9 @@ export const isSquared = (plan: Plan): boolean =>
 /** The bits in a sum of all of this query's mapped columns. */
 export function sumBitsOf(plan: Plan): number {
   const squared = isSquared(plan) ? plan.targets.length : 0
-  const weighted = isRanked(plan) ? comparedCount(plan) : 0
+  const weighted = isRanked(plan) ? greatestTerms(plan) : []
   const largest = mappedWidths(plan).map(
-    (bits, j) => ((1n << BigInt(j < weighted ? weightedBits(plan) : bits)) - 1n) ** (j < squared ? 2n : 1n),
+    (bits, j) => weighted[j] ?? ((1n << BigInt(bits)) - 1n) ** (j < squared ? 2n : 1n),
   )
   return bitLength(largest.reduce((sum, value) => sum + value))
 }

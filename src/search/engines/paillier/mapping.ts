@@ -1,6 +1,6 @@
 /** Algorithm 3, the mapping of the rows to the query point, on Paillier ciphertexts. */
 import {bitsFrom, type SharedBit, type Shares} from '../../../mpc/circuits/bits.js'
-import {isRanked, weightedSums} from '../../kinds/skyline/ranking.js'
+import {isRanked, weightedSums, weightsOf} from '../../kinds/skyline/ranking.js'
 import {QUERY_EXTRA_BITS} from '../../query/plan.js'
 import {admit} from '../admission.js'
 import {chooseColumns} from '../chosen-columns.js'
@@ -57,8 +57,9 @@ export async function mapRows(
   const p = plan.targets.map((_, j) => party.fromBytes(rows.count, () => rows.cells[j]!))
   const points = query.points.map(([point]) => point!)
   const t = isSquared(plan) ? [...(await preprocess(party, p, points)).t] : []
+  const weights = weightsOf(plan, query)
   const weighted = (planes: Shares[], j: number) => () =>
-    isRanked(plan) ? weightedSums(gates, {count: rows.count, columns: [planes]}, [query.weights[j]!]) : planes
+    isRanked(plan) ? weightedSums(gates, {count: rows.count, columns: [planes]}, [weights[j]!]) : planes
   const inPlanes = isSquared(plan) ? [] : await gates.together((await distancesOf(gates, columns, query)).map(weighted))
   for (const planes of [...inPlanes, ...groupColumns(gates, columns)]) {
     t.push(await encryptPlanes(party, planes, rows.count))

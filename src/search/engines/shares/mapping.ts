@@ -3,6 +3,7 @@ import {atLeast, distances, masked, zeroPlanes} from '../../../mpc/circuits/arit
 import {spread, xor, type Shares} from '../../../mpc/circuits/bits.js'
 import {Held, type Factor} from '../../../mpc/circuits/factors.js'
 import type {Gates, Product} from '../../../mpc/circuits/gates.js'
+import {weightsOf, type Weight} from '../../kinds/skyline/ranking.js'
 import {QUERY_EXTRA_BITS} from '../../query/plan.js'
 import type {SharedNumber, SharedQuery} from '../../query/shares.js'
 import {admit, testCells} from '../admission.js'
@@ -15,16 +16,16 @@ export interface MappedRows {
   /** The rows that take part. No lane past the last row is set. */
   readonly live: Shares
   /** Those of the distances, for `weightedSums`. */
-  readonly weights: SharedQuery['weights']
+  readonly weights: readonly Weight[]
 }
 
-export async function mapRows({gates, rows, query}: TaskInputs): Promise<MappedRows> {
+export async function mapRows({gates, plan, rows, query}: TaskInputs): Promise<MappedRows> {
   const columns = await chooseColumns(gates, rows, query)
   const [live, distances] = await gates.together([
     () => admit(gates, rows.live, columns, query),
     () => distancesOf(gates, columns, query),
   ])
-  return {t: [...distances, ...groupColumns(gates, columns)], live, weights: query.weights}
+  return {t: [...distances, ...groupColumns(gates, columns)], live, weights: weightsOf(plan, query)}
 }
 
 /** Of the targets, and then of the preferences. */
