@@ -36,15 +36,22 @@ const patients = () => ({
   skyline: [1, 2],
 })
 
-/** Uniform rows, drawn onto a thin shell, so that their columns pull against each other as seen from the origin. */
-const antiCorrelated = (n: number, m: number) => () => {
-  const rows = uniformRows(n, m + 1).map(draws => {
-    const [cells, level] = [draws.slice(0, m), 58_000 + (draws[m]! >> 4)]
-    const total = cells.reduce((sum, cell) => sum + cell, 1)
-    return cells.map(cell => Math.floor((cell * level) / total))
-  })
-  return tableOf(rows, {centre: 0})
-}
+/** Uniform rows, drawn onto a shell of this depth, so that their columns pull against each other as seen from the origin. */
+const antiCorrelated =
+  (n: number, m: number, {from, depth}: {from: number; depth: number}) =>
+  () => {
+    const rows = uniformRows(n, m + 1).map(draws => {
+      const [cells, level] = [draws.slice(0, m), from + Math.floor((draws[m]! * depth) / 2 ** 16)]
+      const total = cells.reduce((sum, cell) => sum + cell, 1)
+      return cells.map(cell => Math.floor((cell * level) / total))
+    })
+    return tableOf(rows, {centre: 0})
+  }
+
+const [THIN, THICK] = [
+  {from: 58_000, depth: 2 ** 12},
+  {from: 30_000, depth: 2 ** 15},
+]
 
 const TABLES = {
   '1,000 x 2': uniform(1000, 2),
@@ -56,9 +63,9 @@ const TABLES = {
   '5,000,000 x 3': uniform(5_000_000, 3),
   diamonds: diamonds(),
   'diamonds by cut': diamonds('cut'),
-  'anti-correlated 30,000 x 2': antiCorrelated(30_000, 2),
-  'anti-correlated 10,000 x 3': antiCorrelated(10_000, 3),
-  'anti-correlated 30,000 x 3': antiCorrelated(30_000, 3),
+  'anti-correlated 30,000 x 2': antiCorrelated(30_000, 2, THIN),
+  'anti-correlated 10,000 x 3': antiCorrelated(10_000, 3, THICK),
+  'anti-correlated 30,000 x 3': antiCorrelated(30_000, 3, THICK),
   wines,
   'four rows, the whole process': patients,
 }

@@ -8,13 +8,13 @@ import {
   startSearch,
   type DoneTest,
   type LoopInputs,
-  type Progress,
+  type SearchSoFar,
   type Round,
 } from '../../src/search/engines/loop.js'
 import {engineOf} from '../../src/search/engines/registry.js'
 import {childFailed, failed, Handle, handing, lastOutput, NOTHING, type StateNote} from '../steps.js'
 import {findOneOnPaillier, findOneOnShares} from './find-one-skyline.js'
-import {lastValue, type Search, type SearchOutcome} from './search.js'
+import {andThen, lastValue, type Search, type SearchOutcome} from './search.js'
 import {withoutRounds} from './without-rounds.js'
 
 export interface LoopOutcome extends SearchOutcome<Selection> {
@@ -41,7 +41,6 @@ interface Last {
 
 const tested = ({event}: Last): Tested => lastValue(event)
 const came = (expected: DoneTest) => (last: Last) => tested(last).outcome === expected
-const then = <const Next>(onDone: Next) => ({input: lastOutput, onDone, onError: 'failed'}) as const
 
 /** Before each round, the loop may change algorithm. */
 const leaving = {guard: 'roundsCostTooMuch', target: 'searchingWithoutRounds'} as const
@@ -52,7 +51,7 @@ export const fssp = setup({
   types: {context: {} as LoopContext, input: undefined as unknown as Handle<LoopInputs>, output: {} as LoopOutcome},
   actors: {
     map: handing(startSearch),
-    perturb: handing((progress: Progress) => Loop.perturb(progress)),
+    perturb: handing((progress: SearchSoFar) => Loop.perturb(progress)),
     findMinimum: handing((loop: Loop) => loop.findMinimum()),
     checkDone: handing(async (round: Round): Promise<Tested> => ({...round, outcome: await round.testDone()})),
     findOneSkyline: findOneOnShares as AnyActorLogic,
@@ -79,6 +78,7 @@ export const fssp = setup({
   },
   actions: {
     countRound: assign({rounds: last => tested(last).loop.rounds + 1}),
+    keepFound: assign({found: lastOutput}),
     keepFallen: assign({paused: last => new Handle({live: tested(last).loop.live, fallen: tested(last).loop.fallen})}),
     reportRounds: assign({
       error: last => tested(last).loop.gates.fault('kept the loop going past its last row, or the table is damaged'),
@@ -95,17 +95,17 @@ export const fssp = setup({
       description:
         'Flags the rows that fail a filter or lack a cell, and maps each row to its distances from the query.',
       meta: {paper: 'Algorithm 3', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'map', ...then(firstRound), input: ({context}) => context.inputs},
+      invoke: {src: 'map', ...andThen(firstRound), input: ({context}) => context.inputs},
     },
     perturbing: {
       description: "Sums each row's distances, and appends its index, so that no two sums are equal.",
       meta: {paper: 'Algorithm 5, order-preserving perturbation', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'perturb', ...then(nextRound.slice(1))},
+      invoke: {src: 'perturb', ...andThen(nextRound.slice(1))},
     },
     findingMinimum: {
       description: 'Finds the least sum among the rows that are not flagged. No row can dominate the one that has it.',
       meta: {paper: 'Algorithm 5, SMIN', learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'findMinimum', ...then('checkingDone')},
+      invoke: {src: 'findMinimum', ...andThen('checkingDone')},
     },
     checkingDone: {
       description:
@@ -117,7 +117,7 @@ export const fssp = setup({
       } satisfies StateNote,
       invoke: {
         src: 'checkDone',
-        ...then([
+        ...andThen([
           {guard: 'everyRowFlagged', target: 'ending'},
           {guard: 'limitReachedUnranked', target: 'ranking'},
           {guard: 'limitReached', target: 'ending'},
@@ -134,7 +134,7 @@ export const fssp = setup({
       invoke: {
         id: 'findOneSkyline',
         src: 'findOneSkyline',
-        ...then([{guard: 'childFailed', target: 'failed'}, {target: 'testingDominance'}]),
+        ...andThen([{guard: 'childFailed', target: 'failed'}, {target: 'testingDominance'}]),
       },
     },
     testingDominance: {
@@ -142,7 +142,7 @@ export const fssp = setup({
       meta: {paper: 'Algorithm 2, SDOM', learns: NOTHING} satisfies StateNote,
       invoke: {
         src: 'testDominance',
-        ...then('flagging'),
+        ...andThen('flagging'),
         input: ({event}) => (event['output'] as {picked: never}).picked,
       },
     },
@@ -152,13 +152,13 @@ export const fssp = setup({
         paper: 'Algorithm 5, eliminating dominated tuples; under bssp, Algorithm 4',
         learns: 'Nothing, except under bssp. There, both: which row was picked, and which fell.',
       } satisfies StateNote,
-      invoke: {src: 'retire', ...then(nextRound)},
+      invoke: {src: 'retire', ...andThen(nextRound)},
     },
     sorting: {
       description:
         'On shares, after a number of rounds that the shape fixes: a network sorts the rows by their sums. From here on the minimum is the first row that is not flagged.',
       meta: {learns: NOTHING} satisfies StateNote,
-      invoke: {src: 'sort', ...then('findingMinimum')},
+      invoke: {src: 'sort', ...andThen('findingMinimum')},
     },
     searchingWithoutRounds: {
       description: 'On shares, after a number of rounds that the shape fixes: finds the whole answer afresh, at once.',
@@ -167,7 +167,7 @@ export const fssp = setup({
         id: 'withoutRounds',
         src: 'withoutRounds',
         input: ({event}) => {
-          const {gates, table}: Progress = lastValue(event)
+          const {gates, table}: SearchSoFar = lastValue(event)
           return new Handle({...table.shortcuts!.withoutRounds!, gates, layers: []})
         },
         onDone: [
@@ -181,7 +181,7 @@ export const fssp = setup({
       description:
         "A grant's cap has stopped a loop that went by plain sums. It starts again on weighted ones, for the best rows.",
       meta: {learns: 'Nothing: not whether any row was cut.'} satisfies StateNote,
-      invoke: {src: 'rank', ...then(firstRound)},
+      invoke: {src: 'rank', ...andThen(firstRound)},
     },
     ending: {
       description:
@@ -189,8 +189,7 @@ export const fssp = setup({
       meta: {learns: NOTHING} satisfies StateNote,
       invoke: {
         src: 'select',
-        ...then('done'),
-        onDone: {target: 'done', actions: assign({found: ({event}) => event.output})},
+        ...andThen({target: 'done', actions: 'keepFound'}),
       },
     },
     done: {

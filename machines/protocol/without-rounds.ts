@@ -1,10 +1,10 @@
 /** Finds a whole answer at once, on shares. The method follows from public values alone. Both servers run this in step. */
 import {assign, setup, type AnyEventObject} from 'xstate'
 import type {KeptRows} from '../../src/search/engines/engine.js'
-import type {Method} from '../../src/search/engines/shares/methods.js'
+import type {SkylineMethod} from '../../src/search/engines/shares/methods.js'
 import * as steps from '../../src/search/engines/shares/without-rounds.js'
 import {failed, Handle, handing, lastOutput, NOTHING, type StateNote} from '../steps.js'
-import {lastValue, type SearchOutcome} from './search.js'
+import {andThen, lastValue, type SearchOutcome} from './search.js'
 
 export interface Context extends Omit<SearchOutcome<KeptRows>, 'error'> {
   /** The layers so far, and the rows that are left. */
@@ -13,13 +13,12 @@ export interface Context extends Omit<SearchOutcome<KeptRows>, 'error'> {
 }
 
 const secret = {learns: NOTHING} satisfies StateNote
-const then = <const Next>(onDone: Next) => ({input: lastOutput, onDone, onError: 'failed'}) as const
 const first = <const Next>(onDone: Next) => ({
-  ...then(onDone),
+  ...andThen(onDone),
   input: ({context}: {context: Context}) => context.peeling,
 })
 const uses =
-  (method: Method) =>
+  (method: SkylineMethod) =>
   ({context}: {context: Context}) =>
     context.peeling.value.method === method
 
@@ -93,12 +92,12 @@ export const withoutRounds = setup({
     merging: {
       description: "That column's distance now falls and then rises, so one bitonic merge sorts by it.",
       meta: secret,
-      invoke: {src: 'merge', ...then([{guard: 'hasGroups', target: 'sortingByGroup'}, {target: 'sweeping'}])},
+      invoke: {src: 'merge', ...andThen([{guard: 'hasGroups', target: 'sortingByGroup'}, {target: 'sweeping'}])},
     },
     sortingByGroup: {
       description: "Brings each group's rows together, still in their order.",
       meta: secret,
-      invoke: {src: 'sortByGroup', ...then('sweeping')},
+      invoke: {src: 'sortByGroup', ...andThen('sweeping')},
     },
     sortingByOneColumn: {
       description: 'With no help from the owner, sorts by group and by one distance: a butterfly for each bit.',
@@ -108,7 +107,7 @@ export const withoutRounds = setup({
     sweeping: {
       description: 'Marks the rows that are no worse in the other column than all before them, by a running minimum.',
       meta: secret,
-      invoke: {src: 'sweep', ...then('restoringOrder')},
+      invoke: {src: 'sweep', ...andThen('restoringOrder')},
     },
     sortingByAllColumns: {
       description: 'Ranks the rows by all three distances, so that no row dominates one before it.',
@@ -118,18 +117,18 @@ export const withoutRounds = setup({
     dividing: {
       description: 'Sorts by the second column, and then splits the ranks into halves, again and again.',
       meta: secret,
-      invoke: {src: 'divide', ...then('conquering')},
+      invoke: {src: 'divide', ...andThen('conquering')},
     },
     conquering: {
       description:
         'In every block at once, the lesser half offers its running minimum of the third column to the greater.',
       meta: secret,
-      invoke: {src: 'conquer', ...then('restoringOrder')},
+      invoke: {src: 'conquer', ...andThen('restoringOrder')},
     },
     restoringOrder: {
       description: 'Sends the marks back through the switches.',
       meta: secret,
-      invoke: {src: 'restoreOrder', ...then(afterLayer)},
+      invoke: {src: 'restoreOrder', ...andThen(afterLayer)},
     },
     countingAnswer: {
       description: 'Counts the marked rows, and opens that number in binary, after a commitment.',
@@ -138,7 +137,7 @@ export const withoutRounds = setup({
       } satisfies StateNote,
       invoke: {
         src: 'count',
-        ...then([
+        ...andThen([
           {guard: 'limitReached', target: 'cutting'},
           {target: 'done', actions: 'keepSelection'},
         ]),
@@ -147,7 +146,7 @@ export const withoutRounds = setup({
     cutting: {
       description: 'Keeps as many rows as the limit allows: those with the least weighted sums, earlier layers first.',
       meta: {learns: 'Nothing: not whether any row was cut.'} satisfies StateNote,
-      invoke: {src: 'cut', ...then({target: 'done', actions: 'keepSelection'})},
+      invoke: {src: 'cut', ...andThen({target: 'done', actions: 'keepSelection'})},
     },
     done: {type: 'final', description: 'The selected rows are ready, still secret.', meta: secret},
     failed,

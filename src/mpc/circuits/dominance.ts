@@ -33,15 +33,15 @@ export interface DominanceTest {
   dominated(row: readonly SharedBit[], among: Shares): Promise<Shares>
 }
 
-export interface Compared {
+export interface ComparedNumbers {
   readonly columns: readonly (readonly Shares[])[]
   readonly sums?: readonly Shares[] | undefined
 }
 
-const numbersIn = ({columns, sums}: Compared) => (sums ? [...columns, sums] : columns)
+const numbersIn = ({columns, sums}: ComparedNumbers) => (sums ? [...columns, sums] : columns)
 
 /** Compares bit by bit, with the table held, so that a test spends few transfers. */
-export function testByBits(gates: Gates, table: Compared, uses: number): DominanceTest {
+export function testByBits(gates: Gates, table: ComparedNumbers, uses: number): DominanceTest {
   const held = numbersIn(table).map(planes => planes.map(plane => new Held(plane, uses)))
   return {
     planes: numbersIn(table).flat(),
@@ -94,7 +94,7 @@ const comparisonOf = (digits: number): TruthTable => ({
  * Compares a digit of several bits in one exchange: the row's digit, as a one-hot list of bits, picks among the table's
  * vectors for "above v" and for "equal to v". That takes far fewer exchanges, and several times the bytes.
  */
-export async function testByDigits(gates: Gates, table: Compared, form: DigitTestForm): Promise<DominanceTest> {
+export async function testByDigits(gates: Gates, table: ComparedNumbers, form: DigitTestForm): Promise<DominanceTest> {
   const numbers = numbersIn(table)
   const [words, all] = [numbers[0]![0]!.length, 2 ** (numbers.length + 1) - 1]
   const comparisons = numbers.map(({length}) => comparisonOf(Math.ceil(length / form.bits)))

@@ -67,10 +67,10 @@ export async function timesNonZero(
   return gates.asksNext ? evaluate(step) : garble(step)
 }
 
-type Pads = Record<'choices' | 'chosen' | 'zero' | 'mask', Shares>
+type WordPads = Record<'choices' | 'chosen' | 'zero' | 'mask', Shares>
 
-const inWords = ({choices, chosen, zero, mask}: Record<keyof Pads, Uint8Array>) =>
-  ({choices: wordsOf(choices), chosen: wordsOf(chosen), zero: wordsOf(zero), mask: wordsOf(mask)}) as Pads
+const inWords = ({choices, chosen, zero, mask}: Record<keyof WordPads, Uint8Array>) =>
+  ({choices: wordsOf(choices), chosen: wordsOf(chosen), zero: wordsOf(zero), mask: wordsOf(mask)}) as WordPads
 
 interface Step {
   readonly gates: Gates
@@ -78,7 +78,7 @@ interface Step {
   readonly inputs: Shares
   readonly rows: Shares
   /** The evaluator chooses among labels, and the garbler among the evaluator's rows. */
-  readonly transfers: {readonly labels: Pads; readonly rows: Pads}
+  readonly transfers: {readonly labels: WordPads; readonly rows: WordPads}
   readonly hash: LabelHash
 }
 

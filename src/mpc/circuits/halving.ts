@@ -12,7 +12,7 @@ import {keepLanes, xor, zeros, type Bits, type Shares} from './bits.js'
 import {depthOf, timeOf} from './cost.js'
 import type {Gates} from './gates.js'
 import {lanesWithBit, reversed} from './lanes.js'
-import {layersWork, Network, sortWork} from './network.js'
+import {layersWork, SwitchNetwork, sortWork} from './network.js'
 import {firstOfRun, isAtLeast, repeats, runningMinimum, runningMinimumTime, runsTime} from './scan.js'
 
 /** In the order of (x, y, z), on a power of two of lanes. */
@@ -28,7 +28,7 @@ export interface Level {
   readonly z: readonly Shares[]
   readonly isInGreaterHalf: Shares
   /** Leads to the next level. */
-  readonly split: Network
+  readonly split: SwitchNetwork
 }
 
 /** In milliseconds. */
@@ -51,12 +51,12 @@ export async function divide(gates: Gates, {y, z}: RankedRows): Promise<Level[]>
   const rank = Array.from({length: depthOf(lanes)}, (_, bit) =>
     gates.input('c1', lanesWithBit(2 ** bit, words) as Bits),
   )
-  const byY = new Network(gates, [...y, ...z, ...rank], lanes)
+  const byY = new SwitchNetwork(gates, [...y, ...z, ...rank], lanes)
   await byY.sort({first: 0, width: y.length}, true)
 
   const levels = []
   for (let block = lanes, planes = byY.planes.slice(y.length); block > 1; block /= 2) {
-    const split = new Network(gates, planes, lanes)
+    const split = new SwitchNetwork(gates, planes, lanes)
     await split.split([planes.length - 1], block)
     levels.push({block, z: planes.slice(0, z.length), isInGreaterHalf: planes.at(-1)!, split})
     planes = split.planes.slice(0, -1).map(plane => upright(plane, block))

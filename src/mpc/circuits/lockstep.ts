@@ -10,7 +10,7 @@
 import type {Peer} from '../crypto/peer.js'
 
 /** This server's part in one exchange. Only if it answers may `mine` read the peer's message. */
-export interface Exchange {
+export interface ExchangePart {
   readonly kind: string
   readonly turn?: 'asks' | 'answers' | undefined
   readonly theirBytes: number
@@ -18,7 +18,7 @@ export interface Exchange {
 }
 
 /** A branch that waits for the peer's half of an exchange. */
-interface Waiting extends Exchange {
+interface Waiting extends ExchangePart {
   readonly resume: (reply: Uint8Array) => void
 }
 
@@ -47,7 +47,7 @@ export class Lockstep {
     return (this.#peer.swaps + this.#questions) % 2 === Number(this.#peer.role === 'c2')
   }
 
-  exchange(exchange: Exchange): Promise<Uint8Array> {
+  exchange(exchange: ExchangePart): Promise<Uint8Array> {
     const onExchange = this.#onExchange
     if (onExchange) return new Promise(resume => onExchange({...exchange, resume}))
     return exchange.turn ? this.#inTurn(exchange) : this.#peer.swap(exchange.kind, exchange.mine(UNHEARD))
@@ -96,7 +96,7 @@ export class Lockstep {
   }
 
   /** Each reply has memory of its own, which its branch may release. */
-  async #exchangeAll(waiting: readonly Exchange[]): Promise<Uint8Array[]> {
+  async #exchangeAll(waiting: readonly ExchangePart[]): Promise<Uint8Array[]> {
     if (waiting.length === 1) return [await this.exchange(waiting[0]!)]
     const partsOf = (theirs: Uint8Array) => {
       let at = 0
@@ -113,7 +113,7 @@ export class Lockstep {
     return partsOf(reply).map(part => new Uint8Array(part))
   }
 
-  async #inTurn(exchange: Exchange): Promise<Uint8Array> {
+  async #inTurn(exchange: ExchangePart): Promise<Uint8Array> {
     const [{kind, turn, theirBytes}, peer, before] = [exchange, this.#peer, this.#peer.exchanges]
     if (turn === 'asks') await peer.send(kind, exchange.mine(UNHEARD))
     const theirs = await peer.receive(kind, theirBytes)

@@ -42,7 +42,7 @@ export interface Field {
   readonly width: number
 }
 
-export class Network {
+export class SwitchNetwork {
   readonly lanes: number
   readonly #gates: Gates
   readonly #words: number

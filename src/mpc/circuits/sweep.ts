@@ -13,7 +13,7 @@ import {earlier} from './lanes.js'
 import {chosen, isAtLeast, lastOfRun, repeats, runningMinimum, runningMinimumTime, runsTime} from './scan.js'
 
 /** Numbers of any width, on a power of two of lanes. Rows of one group and one x may come in any order. */
-export interface SortedRows {
+export interface SweptRows {
   readonly group: readonly Shares[]
   readonly x: readonly Shares[]
   readonly y: readonly Shares[]
@@ -28,7 +28,7 @@ export function sweepTime(link: LinkClass, lanes: number, [sorted, y]: [number, 
 }
 
 /** The live rows that fewer than `band` live rows of their group dominate. */
-export async function sweep(gates: Gates, {group, x, y, live}: SortedRows, band: number): Promise<Shares> {
+export async function sweep(gates: Gates, {group, x, y, live}: SweptRows, band: number): Promise<Shares> {
   // A row that is not live has a greater key than any that is, and so has every row of an earlier group.
   const key = [...x, ...y, gates.not(live), ...group.map(plane => gates.not(plane))]
   const greatest = spread(gates.one, live.length)

@@ -8,7 +8,7 @@ import type {LinkClass} from '../../mpc/crypto/peer.js'
 import type {Protocol} from '../query/modes.js'
 import type {Plan} from '../query/plan.js'
 import type {SharedQuery} from '../query/shares.js'
-import type {Method} from './shares/methods.js'
+import type {SkylineMethod} from './shares/methods.js'
 import type {Problem} from './shares/problem.js'
 import type {SharedRows} from '../stored/rows.js'
 import type {Sealer} from '../stored/sealed-rows.js'
@@ -150,7 +150,7 @@ export interface Shortcuts {
     {readonly afterRounds: number; sort(live: Shares, carried: readonly Shares[]): Promise<SortedRows>} | undefined
   /** Finds the whole answer afresh. */
   readonly withoutRounds?:
-    {readonly afterRounds: number; readonly method: Method; readonly problem: Problem} | undefined
+    {readonly afterRounds: number; readonly method: SkylineMethod; readonly problem: Problem} | undefined
 }
 
 export interface SortedRows {

@@ -26,7 +26,7 @@ export interface LoopInputs {
 }
 
 /** The search so far: a mapped table before its first round, or a `Loop`. */
-export interface Progress extends Omit<LoopInputs, 'map'> {
+export interface SearchSoFar extends Omit<LoopInputs, 'map'> {
   readonly table: MappedTable
   readonly rounds: number
 }
@@ -47,17 +47,17 @@ export interface Fallen {
   readonly fell: Shares
 }
 
-export const startSearch = async (inputs: LoopInputs): Promise<Progress> => ({
+export const startSearch = async (inputs: LoopInputs): Promise<SearchSoFar> => ({
   ...inputs,
   table: await inputs.map(),
   rounds: 0,
 })
 
-export const isDue = ({table, rounds}: Progress, shortcut: keyof Shortcuts): boolean =>
+export const isDue = ({table, rounds}: SearchSoFar, shortcut: keyof Shortcuts): boolean =>
   table.shortcuts?.[shortcut]?.afterRounds === rounds
 
 /** The limit has cut the answer, or may have. So the search starts again, on the sums by which a cut is ranked. */
-export async function startRanked({gates, options, table}: Progress): Promise<Progress> {
+export async function startRanked({gates, options, table}: SearchSoFar): Promise<SearchSoFar> {
   return {
     gates,
     options: {...options, runsToLimit: true, pauseAfter: undefined},
@@ -66,7 +66,7 @@ export async function startRanked({gates, options, table}: Progress): Promise<Pr
   }
 }
 
-export class Loop implements Progress {
+export class Loop implements SearchSoFar {
   readonly gates: Gates
   readonly options: LoopOptions
   readonly table: MappedTable
@@ -88,7 +88,7 @@ export class Loop implements Progress {
   #places: number[] | undefined
   readonly #selectedPlaces: number[] = []
 
-  private constructor({gates, options, table}: Progress, engine: Engine) {
+  private constructor({gates, options, table}: SearchSoFar, engine: Engine) {
     ;[this.gates, this.options, this.table] = [gates, options, table]
     ;[this.#engine, this.#rows, this.#live] = [engine, table.rows, table.live]
     const [{band}, words] = [options, table.live.length]
@@ -101,7 +101,7 @@ export class Loop implements Progress {
     this.#refill = layers > 1 ? new Refill(gates, table.live, layers) : undefined
   }
 
-  static async perturb(progress: Progress): Promise<Loop> {
+  static async perturb(progress: SearchSoFar): Promise<Loop> {
     return new Loop(progress, await progress.table.perturb())
   }
 

@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import {describe, expect, it} from 'vitest'
 import {lowerRow, route} from '../../../src/mpc/circuits/benes.js'
 import {bitAt} from '../../../src/mpc/circuits/bits.js'
-import {lanesFor, Network} from '../../../src/mpc/circuits/network.js'
+import {lanesFor, SwitchNetwork} from '../../../src/mpc/circuits/network.js'
 import {firstOfRun, lastOfRun, repeats, runningMinimum} from '../../../src/mpc/circuits/scan.js'
 import {randomPermutation} from '../../../src/mpc/crypto/random.js'
 import {atBoth, joinBits, joinNumbers, splitNumbers} from '../../support/servers.js'
@@ -31,7 +31,7 @@ it('sorts stably, and sends a vector back and forth through the same switches', 
   check(lists(fc.bigInt(0n, 31n), [256, 1024]), async keys => {
     const [shares, numbers] = [splitNumbers(keys, 5), splitNumbers(places(keys), 10)]
     const ends = await atBoth(async (gates, i) => {
-      const network = new Network(gates, [...shares[i], ...numbers[i]], lanesFor(keys.length))
+      const network = new SwitchNetwork(gates, [...shares[i], ...numbers[i]], lanesFor(keys.length))
       await network.sort({first: 0, width: 5}, true)
       return [network.planes.slice(5), await network.back(network.planes[1]), await network.forth(numbers[i][0])]
     })

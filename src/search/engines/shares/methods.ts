@@ -9,7 +9,7 @@ import {sweepTime} from '../../../mpc/circuits/sweep.js'
 import {mostRounds} from '../sizes.js'
 import {totalOf, type Shape} from './shape.js'
 
-export type Method = 'allPairs' | 'merge' | 'network' | 'halving'
+export type SkylineMethod = 'allPairs' | 'merge' | 'network' | 'halving'
 
 /** Past this, the switches that a network keeps for the way back would take too much memory. */
 export const MOST_NETWORK_LANES = 2 ** 21
@@ -21,16 +21,16 @@ export const byWidth = ({widths, distances}: Shape): number[] =>
 /** No layer is empty while a later one is not. One past the limit tells whether there is more. */
 export const layersOf = ({layers, rows, limit = Infinity}: Shape): number => Math.min(layers, rows, limit + 1)
 
-const groupBitsOf = ({widths, distances}: Shape) => widths[distances] ?? 0
+const codeBitsOf = ({widths, distances}: Shape) => widths[distances] ?? 0
 
 /** In milliseconds, for one layer. `undefined` if the method does not serve the shape. */
-const TIMES: Record<Method, (shape: Shape, lanes: number) => number | undefined> = {
+const TIMES: Record<SkylineMethod, (shape: Shape, lanes: number) => number | undefined> = {
   allPairs: ({link, widths, rows, band}) => timeOf(link, ...allPairsWork(link, widths, rows, band)),
 
   merge(shape, lanes) {
     const {link, rows, widths, ordered} = shape
     if (ordered === undefined) return undefined
-    const [group, planes] = [groupBitsOf(shape), planesOf(shape)]
+    const [group, planes] = [codeBitsOf(shape), planesOf(shape)]
     const following = layersWork(spansFor(rows).length, lanes, planes)
     const grouping = sortWork(lanes, group + Math.sign(group), planes)
     return (
@@ -42,29 +42,30 @@ const TIMES: Record<Method, (shape: Shape, lanes: number) => number | undefined>
     if (shape.distances > 2) return undefined
     const x = byWidth(shape)[0]!
     return (
-      timeOf(shape.link, sortWork(lanes, shape.widths[x]! + groupBitsOf(shape), planesOf(shape))) + sweeping(shape, x)
+      timeOf(shape.link, sortWork(lanes, shape.widths[x]! + codeBitsOf(shape), planesOf(shape))) + sweeping(shape, x)
     )
   },
 
   halving(shape, lanes) {
     if (shape.distances !== 3 || shape.band > 1) return undefined
     const [y, z, x] = byWidth(shape).map(column => shape.widths[column]!)
-    const bits = [x! + groupBitsOf(shape), y! + groupBitsOf(shape), z! + 1] as const
+    const bits = [x! + codeBitsOf(shape), y! + codeBitsOf(shape), z! + 1] as const
     return timeOf(shape.link, sortWork(lanes, totalOf(bits), totalOf(bits))) + halvingTime(shape.link, lanes, bits)
   },
 }
 
-const planesOf = (shape: Shape) => totalOf(shape.widths) - groupBitsOf(shape) + 1
+const planesOf = (shape: Shape) => totalOf(shape.widths) - codeBitsOf(shape) + 1
 
 function sweeping(shape: Shape, x: number): number {
-  const sorted = shape.widths[x]! + groupBitsOf(shape)
+  const sorted = shape.widths[x]! + codeBitsOf(shape)
   return sweepTime(shape.link, lanesFor(shape.rows), [sorted, planesOf(shape) - 1 - sorted], shape.band)
 }
 
 /** The quickest, and its time in milliseconds for all layers and the count. */
-export function methodOf(shape: Shape): {method: Method; time: number} {
+export function methodOf(shape: Shape): {method: SkylineMethod; time: number} {
   const {link, rows, pad} = shape
-  const methods: Method[] = lanesFor(rows) > MOST_NETWORK_LANES ? ['allPairs'] : (Object.keys(TIMES) as Method[])
+  const methods: SkylineMethod[] =
+    lanesFor(rows) > MOST_NETWORK_LANES ? ['allPairs'] : (Object.keys(TIMES) as SkylineMethod[])
   const timed = methods.map(method => ({method, time: TIMES[method](shape, lanesFor(rows)) ?? Infinity}))
   const {method, time} = cheapest(timed, ({time}) => time)
   return {method, time: layersOf(shape) * time + boundTime(link, rows, mostRounds(shape) / pad + 1)}

@@ -9,13 +9,13 @@ import {comparisonWork} from '../../../mpc/circuits/arithmetic.js'
 import {timeOf} from '../../../mpc/circuits/cost.js'
 import {lanesFor, sortWork} from '../../../mpc/circuits/network.js'
 import {mostRounds, roundsFor} from '../sizes.js'
-import {methodOf, MOST_NETWORK_LANES, type Method} from './methods.js'
+import {methodOf, MOST_NETWORK_LANES, type SkylineMethod} from './methods.js'
 import {roundFormOf} from './round-form.js'
 import {sumBitsOf, totalOf, type Shape} from './shape.js'
 
 export interface Schedule {
   readonly sortAfter?: number | undefined
-  readonly withoutRounds?: {readonly afterRounds: number; readonly method: Method} | undefined
+  readonly withoutRounds?: {readonly afterRounds: number; readonly method: SkylineMethod} | undefined
   /** In milliseconds, for an answer of so many rows. */
   timeFor(answerRows: number): number
 }

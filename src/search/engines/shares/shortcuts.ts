@@ -1,7 +1,7 @@
 /** The loop on shares, with the algorithms that it may change to. They find the very rows that it would. */
 import {regrouped, resized, type Shares} from '../../../mpc/circuits/bits.js'
 import type {Gates} from '../../../mpc/circuits/gates.js'
-import {lanesFor, Network} from '../../../mpc/circuits/network.js'
+import {lanesFor, SwitchNetwork} from '../../../mpc/circuits/network.js'
 import {engineOn} from '../../shards/engine.js'
 import type {MappedTable, SortedRows} from '../engine.js'
 import {plainSums, type Problem} from './problem.js'
@@ -42,7 +42,7 @@ async function sorted(
 ): Promise<SortedRows> {
   const lanes = lanesFor(points.count)
   const numbers = [sums, [gates.not(resized(live, lanes / 32))], carried, ...points.columns]
-  const network = new Network(gates, numbers.flat(), lanes)
+  const network = new SwitchNetwork(gates, numbers.flat(), lanes)
   await network.sort({first: 0, width: sums.length + 1}, false)
   const [key, isOut, moved, ...t] = regrouped(
     network.planes.map(plane => resized(plane, live.length)),

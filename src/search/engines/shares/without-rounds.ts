@@ -9,26 +9,26 @@ import {openBound} from '../../../mpc/circuits/bound.js'
 import {depthOf} from '../../../mpc/circuits/cost.js'
 import type {Gates} from '../../../mpc/circuits/gates.js'
 import {conquer, divide, type Level} from '../../../mpc/circuits/halving.js'
-import {fieldsOf, lanesFor, Network, planesIn, type Field} from '../../../mpc/circuits/network.js'
+import {fieldsOf, lanesFor, SwitchNetwork, planesIn, type Field} from '../../../mpc/circuits/network.js'
 import {sweep} from '../../../mpc/circuits/sweep.js'
 import {keepBest} from '../../kinds/skyline/ranking.js'
 import type {KeptRows} from '../engine.js'
 import {sizesOf} from '../sizes.js'
-import {byWidth, layersOf, type Method} from './methods.js'
+import {byWidth, layersOf, type SkylineMethod} from './methods.js'
 import type {Problem} from './problem.js'
 
 /** The problem's live rows are those that are in none of the layers so far. */
 export interface Peeling {
   readonly gates: Gates
   readonly problem: Problem
-  readonly method: Method
+  readonly method: SkylineMethod
   readonly layers: readonly Shares[]
 }
 
 /** The numbers of each row, in a network. */
 export interface Moving<Name extends string> {
   readonly peeling: Peeling
-  readonly network: Network
+  readonly network: SwitchNetwork
   readonly fields: Record<Name, Field>
 }
 
@@ -66,7 +66,7 @@ export async function compareAllPairs(peeling: Peeling): Promise<Peeling> {
 
 function moving<Name extends string>(peeling: Peeling, numbers: Record<Name, readonly Shares[]>): Moving<Name> {
   const planes = Object.values<readonly Shares[]>(numbers).flat()
-  const network = new Network(peeling.gates, planes, lanesFor(peeling.problem.points.count))
+  const network = new SwitchNetwork(peeling.gates, planes, lanesFor(peeling.problem.points.count))
   return {peeling, network, fields: fieldsOf(numbers)}
 }
 
