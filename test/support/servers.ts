@@ -50,6 +50,11 @@ const ALLOWED = ['test', 'done', 'kept'].map(name => ({name, times: Infinity, wi
 let links
 let sessions = 0
 
+/** A failed check spoils its link for good, so a test that provokes one must leave the next a new link. */
+export function dropLinks() {
+  links = undefined
+}
+
 /** A new session on one link that a test file shares. */
 export async function newSession() {
   return {links: await (links ??= openLinks()), number: ++sessions, ...wirePair()}

@@ -1,5 +1,5 @@
 /** The list of openings is all that a task opens, and holds against a server that cheats. */
-import {describe, expect, it, onTestFinished, vi} from 'vitest'
+import {afterEach, describe, expect, it, onTestFinished, vi} from 'vitest'
 import {CheatingError} from '../../../src/base/errors.js'
 import {zeros} from '../../../src/mpc/circuits/bits.js'
 import {Gates} from '../../../src/mpc/circuits/gates.js'
@@ -7,7 +7,9 @@ import {mostBitsOf, skylineOpenings} from '../../../src/search/engines/openings.
 import {staleness} from '../../support/distinguisher.js'
 import {query, upload} from '../../support/queries.js'
 import {forceSchedule} from '../../support/schedules.js'
-import {atBoth} from '../../support/servers.js'
+import {atBoth, dropLinks} from '../../support/servers.js'
+
+afterEach(dropLinks)
 
 const planOf = (rows, changes = {}) => ({layout: {engine: 'shares', rows}, protocol: 'fssp', pad: 1, ...changes})
 const table = {engine: 'shares', widths: [4], rows: [[1n], [1n], [2n], [3n], [4n]], targets: [{column: 0, value: 0n}]}
