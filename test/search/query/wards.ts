@@ -80,14 +80,14 @@ export const wishes = fc
   })
   .filter(({goals, preferences}) => goals.length + preferences.length > 0)
 
-export const comparedIn = ({goals, preferences}) => [
+export const comparedIn = ({goals, preferences = []}) => [
   ...goals.map(([name]) => name),
   ...preferences.map(({name}) => name),
 ]
 
 /** The wish as the library's options. */
 export function optionsOf(wish) {
-  const {goals, filters, by, preferences, worst, hideColumns} = wish
+  const {goals, filters, by, preferences = [], worst = [], hideColumns} = wish
   const named = wanted => goals.filter(([, goal]) => goal === wanted).map(([name]) => name)
   const near = goals.flatMap(([name, goal]) =>
     Array.isArray(goal) ? [[name, goal.map(COLUMNS[name].spell).join('..')]] : [],
