@@ -4,10 +4,10 @@ import {afterEach, expect, test, vi} from 'vitest'
 import {UnavailableError} from '../../api/index.js'
 import {C2Admission} from '../../src/parties/c2/admission.js'
 import {Endpoint} from '../../src/parties/endpoint.js'
-import {CLIENT_TO_C1, UPDATE} from '../../src/parties/messages.js'
+import {CLIENT_TO_C1, DESCRIPTIONS, UPDATE} from '../../src/parties/messages.js'
 import {Task} from '../../src/search/engines/task.js'
 import {runningDeployment} from '../support/in-process.js'
-import {ANSWER, QUESTION} from '../support/patients.js'
+import {ANSWER, PATIENTS, QUESTION} from '../support/patients.js'
 
 const table = 'patients'
 
@@ -103,4 +103,17 @@ test('a row that is forged in one bit, by either server, is an error of which ne
     forging.mockRestore()
   }
   expect(logs.filter(({level}) => level !== 'info')).toEqual([])
+})
+
+test('a table that does not open is named, and hides no other from the list', async () => {
+  const {owner, alice} = await runningDeployment()
+  await owner.upload(PATIENTS, {table: 'other'})
+  await owner.grant(alice.card, {table: 'other'})
+  const send = DESCRIPTIONS.send.bind(DESCRIPTIONS)
+  const broken = part => (part.manifest.table === table ? {...part, schema: 'AAAA'} : part)
+  spy(DESCRIPTIONS, 'send').mockImplementation((wire, parts) => send(wire, parts.map(broken)))
+  const onNotice = vi.fn()
+  expect(await alice.tables({onNotice})).toMatchObject([{table: 'other'}])
+  expect(onNotice.mock.calls).toEqual([[expect.stringContaining('"patients" of "owner" is left out')]])
+  await expect(alice.query(table, QUESTION)).rejects.toThrow('otherwise than the owner signed it')
 })
