@@ -56,12 +56,10 @@ export class Client extends JoiningParty {
       const options = checked(table, given)
       return (await call(options.signal, (config, signal) => resultOf(config, table, {...options, signal}))).answer
     }
-    return {
-      query: query as Client['query'],
-      tables: async (options: CallOptions = {}) =>
-        call(checkOptions(options, CALL).signal, (config, signal) => tablesOf(config, {...options, signal})),
-      close,
+    async function tables(options: CallOptions = {}): Promise<TableSummary[]> {
+      return call(checkOptions(options, CALL).signal, (config, signal) => tablesOf(config, {...options, signal}))
     }
+    return {query: query as Client['query'], tables, close}
   }
 }
 

@@ -186,7 +186,7 @@ test('an observer sees every party, in states, kinds and counts alone', async ()
 
   const fields = new Set(seen.flatMap(it => [...Object.keys(it), ...Object.keys(it.type === 'state' ? it.counts : {})]))
   expect([...fields].sort().join(' ')).toBe(
-    'actor bytes capacity counts direction kind machine party peer released rounds running shortRequests spawned state time type',
+    'actor bytes capacity counts direction kind machine party peer released rounds running shards shortRequests spawned state time type',
   )
   expect(onProgress).toHaveBeenCalledWith({phase: 'findingMinimum', rounds: 1})
   expect(onProgress).toHaveBeenLastCalledWith({phase: 'checking', rounds: 2})

@@ -157,7 +157,7 @@ test("a count is lowered to the owner's least partition size, with a notice, and
   expect([rowsOf(answer), answer.stats.tasks]).toEqual([SKYLINE, 4])
   expect(notices).toEqual([
     expect.stringContaining('which stored rows are in each partition'),
-    '--partitions is lowered from 9 to 3: the table has 40 rows, and its owner allows no partition under 12 rows.',
+    '`partitions` is lowered from 9 to 3: the table has 40 rows, and its owner allows no partition under 12 rows.',
   ])
   expect((await (await publish(POINTS, {minPartition: undefined}))(options)).stats.tasks).toBe(1)
   await expect((await publish(POINTS, {allow: ['fssp']}))(options)).rejects.toMatchObject({exitCode: 3})
