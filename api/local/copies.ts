@@ -24,7 +24,7 @@ export const pairsFor = (threads: number, partitions: number | 'auto'): number =
 /** @param queue C1's, from which the copy is to take tasks */
 export async function copyOf(home: Home, queue: TaskQueue | undefined, keys: TaskKeys): Promise<HomeCopy> {
   const files: [string, string][] = []
-  for (const name of [FILES.card, FILES.secrets, FILES.deployment, FILES.paillierKey]) {
+  for (const name of [FILES.card, FILES.secrets, FILES.deployment, FILES.seedKeys, FILES.accessList]) {
     const bytes = await home.read(name)
     if (bytes) files.push([name, Buffer.from(bytes).toString()])
   }

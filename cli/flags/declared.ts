@@ -57,6 +57,7 @@ function valueOf(name: string, schema: z.ZodType, {read, commas}: Flag, typed: N
   if (forms.some(form => form instanceof z.ZodRecord)) return pairsOf(name, [typed].flat())
   if (Array.isArray(typed)) return commas ? commaSeparated(typed) : typed
   if (schema.safeParse(typed).success || !forms.some(form => form instanceof z.ZodNumber)) return typed
-  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(typed)) return Number(typed)
+  const isWhole = forms.some(form => form instanceof z.ZodNumber && form.format?.includes('int'))
+  if ((isWhole ? /^-?\d+$/ : /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i).test(typed)) return Number(typed)
   throw new InputError(`${option(name)} must be ${expected(schema)}, not ${quote(typed)}.`)
 }

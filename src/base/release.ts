@@ -7,10 +7,12 @@ import {MessageChannel} from 'node:worker_threads'
 const nowhere = new MessageChannel().port1
 nowhere.close()
 
-/** Smaller buffers are cheaper to leave, and may be Node's shared pool, whose size differs between releases. */
-const LEAST_BYTES = 2 * Buffer.poolSize
+/** Smaller buffers are cheaper to leave. */
+const LEAST_BYTES = 16384
 
 /** Frees all the memory behind this view: no other view of it may still be in use. */
-export function release({buffer}: Uint8Array | Int32Array): void {
-  if (buffer.byteLength >= LEAST_BYTES) nowhere.postMessage(undefined, [buffer as ArrayBuffer])
+export function release({buffer, byteLength}: Uint8Array | Int32Array): void {
+  // Node cuts short Buffers from a pool that they share, whose size differs between its releases.
+  const mayBePooled = byteLength < Math.min(buffer.byteLength, Buffer.poolSize)
+  if (buffer.byteLength >= LEAST_BYTES && !mayBePooled) nowhere.postMessage(undefined, [buffer as ArrayBuffer])
 }

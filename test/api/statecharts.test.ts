@@ -34,25 +34,25 @@ test('the charts are plain data', () => {
 
 test("the loop's picture is Algorithm 5 and its shortcuts, with no arrow to failed though the data has them", () => {
   expect(arrowsOf(fssp).map(({from, to, label}) => `${from} -> ${to} ${label}`.trim())).toEqual([
-    'mappingToQuery -> comparingAllPairs all pairs are due',
+    'mappingToQuery -> searchingWithoutRounds rounds cost too much',
     'mappingToQuery -> perturbing',
-    'perturbing -> shuffling sorting is due',
+    'perturbing -> sorting sorting is due',
     'perturbing -> findingMinimum',
     'findingMinimum -> checkingDone',
-    'checkingDone -> ending every row flagged / limit reached / pauses for pruning',
+    'checkingDone -> ending every row flagged / limit reached',
+    'checkingDone -> ranking limit reached unranked',
+    'checkingDone -> done pauses for pruning',
     'checkingDone -> findOneSkyline',
     'findOneSkyline -> testingDominance',
     'testingDominance -> flagging',
-    'flagging -> comparingAllPairs all pairs are due',
-    'flagging -> shuffling sorting is due',
+    'flagging -> searchingWithoutRounds rounds cost too much',
+    'flagging -> sorting sorting is due',
     'flagging -> findingMinimum',
-    'shuffling -> sorting',
     'sorting -> findingMinimum',
-    'comparingAllPairs -> countingAnswer',
-    'countingAnswer -> done',
-    'ending -> restoringOrder is sorted',
+    'searchingWithoutRounds -> done',
+    'ranking -> searchingWithoutRounds rounds cost too much',
+    'ranking -> perturbing',
     'ending -> done',
-    'restoringOrder -> done',
   ])
   expect(fssp.transitions).toContainEqual({from: 'flagging', to: 'failed', on: 'error'})
   expect(fssp.states.find(({name}) => name === 'findOneSkyline')!.runs).toEqual([

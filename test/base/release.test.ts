@@ -1,23 +1,23 @@
-import {expect, test, vi} from 'vitest'
+import {MessagePort} from 'node:worker_threads'
+import {expect, it, onTestFinished, vi} from 'vitest'
+import {release} from '../../src/base/release.js'
 
-test('a large buffer is freed at once', async () => {
-  const {release} = await import('../../src/base/release.js')
-  const large = new Uint8Array(2 ** 20)
-  release(large)
-  expect(large.length).toBe(0)
+it('frees a long buffer at once, through any long view of it', () => {
+  for (const view of [new Uint8Array(1 << 15), new Int32Array(1 << 18).subarray(1 << 17)]) {
+    release(view)
+    expect(view.buffer.byteLength).toBe(0)
+  }
 })
 
-test("a view of Node's pool is left alone, however large the pool is", async () => {
-  const usual = Buffer.poolSize
-  Buffer.poolSize = 2 ** 16
-  try {
-    vi.resetModules()
-    const {release} = await import('../../src/base/release.js')
-    const [, pooled] = [Buffer.allocUnsafe(30_000), Buffer.allocUnsafe(30_000)]
-    expect(pooled.buffer.byteLength).toBeGreaterThanOrEqual(2 ** 16)
-    release(pooled)
-    expect(pooled.length).toBe(30_000)
-  } finally {
-    Buffer.poolSize = usual
-  }
+it("leaves Node's shared pool alone, at the 64 KB that it has in Node 26", () => {
+  const [{poolSize}, moved] = [Buffer, vi.spyOn(MessagePort.prototype, 'postMessage')]
+  onTestFinished(() => {
+    Buffer.poolSize = poolSize
+    moved.mockRestore()
+  })
+  Buffer.poolSize = 1 << 16
+  const pooled = Buffer.allocUnsafe(30_000)
+  expect(pooled.buffer.byteLength).toBeGreaterThanOrEqual(1 << 16)
+  release(pooled)
+  expect(moved).not.toHaveBeenCalled()
 })

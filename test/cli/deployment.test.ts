@@ -43,7 +43,7 @@ test.concurrent(
     expect(config.match(/nkey: U/g)).toHaveLength(4)
     const readableByOthers = filesUnder(folder).filter(path => (statSync(path).mode & 0o077) !== 0)
     expect(readableByOthers.filter(path => !['card.json', 'deployment.json'].includes(basename(path)))).toEqual([])
-    expect(statSync(join(folder, 'owner/paillier-key.json')).mode & 0o777).toBe(0o600)
+    expect(statSync(join(folder, 'owner/secrets.json')).mode & 0o777).toBe(0o600)
   },
 )
 
@@ -112,9 +112,9 @@ test.concurrent(
     await broker.restart()
     await refused('no grant')
 
-    const outcomes = JSON.parse(await asOwner('audit', '--json')).map(({outcome}) => outcome)
+    const outcomes = JSON.parse(await asOwner('audit', '--json')).queries.map(({outcome}) => outcome)
     expect(outcomes).toEqual(['no grant', 'admitted', 'quota spent', 'grant expired', 'no grant'])
-    await asOwner('delete', table)
+    await asOwner('delete', table, '--yes')
     expect(await asOwner('list', '--json')).toBe('[]\n')
   },
 )
@@ -195,7 +195,7 @@ test.concurrent(
     ]
     for (const engine of ['shares', 'paillier'] as const) {
       await owner.upload(rows, {table: engine, engine, omit: ['patient_name'], threads: 1})
-      await owner.grant(cards[0]!, {table: engine})
+      await owner.grant(cards[0]!, {table: engine, rowNumbers: true})
       const answer = await clients[0]!.query(engine, {
         near: {glucose_level: 739182400177},
         where: ['ward_of_stay=Oncology East'],

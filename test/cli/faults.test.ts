@@ -110,6 +110,7 @@ test.concurrent(
         '--table',
         table,
         '--replace',
+        '--yes',
         '--home',
         home('owner'),
       ])
