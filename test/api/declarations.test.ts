@@ -23,7 +23,8 @@ function installed(): string {
   writeFileSync(join(source, 'package.json'), JSON.stringify(manifest))
   // The compiler reads only the declarations, and the scripts are most of what would be compressed.
   const filter = (path: string) => !/\.(js|wasm|node|css|tsbuildinfo)$/.test(path)
-  for (const entry of manifest.files.filter(entry => !entry.startsWith('!'))) cpSync(entry, join(source, entry), {recursive: true, filter})
+  for (const entry of manifest.files.filter(entry => !entry.startsWith('!')))
+    cpSync(entry, join(source, entry), {recursive: true, filter})
   const tarball = execFileSync('npm', ['pack', '--silent'], {cwd: source, encoding: 'utf8'}).trim()
 
   const folder = join(project, 'node_modules', manifest.name)
