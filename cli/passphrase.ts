@@ -19,5 +19,7 @@ export async function readPassphrase(
 async function ask(prompt: string): Promise<string> {
   const {default: password} = await import('@inquirer/password')
   // It rejects only for Ctrl-C, which in raw mode is a key and no signal.
-  return password({message: `${printable(prompt)}:`}, {output: process.stderr}).catch(() => process.exit(130))
+  return password({message: `${printable(prompt)}:`, toggleMask: false}, {output: process.stderr}).catch(() =>
+    process.exit(130),
+  )
 }

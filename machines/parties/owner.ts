@@ -45,8 +45,10 @@ const last = ({event}: {event: AnyEventObject}) => (event['output'] ?? event['in
 const whether = (test: (last: never) => boolean) => (transition: {event: AnyEventObject}) =>
   test(last(transition).open())
 
+const types: {context?: Context; input?: Opaque<Asked>; events?: Cancel; output?: OwnerOutcome} = {}
+
 export const ownerMachine = setup({
-  types: {} as {context: Context; input: Opaque<Asked>; events: Cancel; output: OwnerOutcome},
+  types,
   actors: {
     readFile: handingOn(readFile),
     synchronise: handingOn(synchronise),

@@ -67,9 +67,13 @@ test.skipIf(process.platform !== 'linux')(
       env: {PATH: process.env['PATH'], NODE: process.execPath, BIN, SKYLINE_HOME: home},
     })
     let shown = ''
+    const prompts = ['Passphrase for', 'Once more']
     terminal.stdout.on('data', chunk => {
       shown += chunk
-      if (/(Passphrase for .*|Once more): $/.test(shown)) terminal.stdin.write('typed words\r')
+      // A prompt is drawn again with each key.
+      if (prompts.length === 0 || !shown.includes(prompts[0])) return
+      prompts.shift()
+      terminal.stdin.write('typed words\r')
     })
     expect(await once(terminal, 'close')).toEqual([0, null])
     expect(shown).toMatch(/Once more[^]*are encrypted/)
