@@ -218,9 +218,11 @@ test.concurrent(
       expect(found([place === 'logs' ? 'query answered' : deployment.id]), place).toHaveLength(1)
       expect(found(secrets), place).toEqual([])
     }
-    const {privateKey} = JSON.parse(readFileSync(home('c2/paillier-key.json'), 'utf8'))
+    const {keys} = JSON.parse(readFileSync(home('c2/seed-keys.json'), 'utf8'))
+    expect(keys).toHaveLength(1)
+    const [{sealed}] = keys
     for (const bytes of [places.traffic, places.c1, places.broker, places.logs]) {
-      expect(bytes.includes(privateKey) || bytes.includes(Buffer.from(privateKey, 'base64url'))).toBe(false)
+      expect(bytes.includes(sealed) || bytes.includes(Buffer.from(sealed, 'base64url'))).toBe(false)
     }
   },
 )

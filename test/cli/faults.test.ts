@@ -118,7 +118,7 @@ test.concurrent(
       await revive(victim)
       expect((await onceFree(ask)).rows, victim).toEqual(ANSWER)
     }
-    expect(await owner.upload(home('next.csv'), {table, replace: true})).toMatchObject({version: 2})
+    expect(await owner.upload(home('next.csv'), {table, replace: true, yes: true})).toMatchObject({version: 2})
     expect((await ask()).rows).toMatchObject([{row: 1, values: {age: '41', trestbps: '125'}}])
   },
 )

@@ -53,7 +53,7 @@ export function knownFile(table: Table, {engine, figures, ...terms}: FileTerms):
   const {textOffsets} = encoded
   const textBytes = textOffsets.reduce((most, end, row) => Math.max(most, end - (textOffsets[row - 1] ?? 0)), 0)
   const [schema, widths] = [withSpreads(plain.schema, encoded), table.columns.map(({width}) => width)]
-  const layout = {engine, tableId: '', segmentId: '', rows: table.rows, widths, textBytes}
+  const layout = {engine, tableId: '', segmentId: '', rows: table.rows, widths, textBytes, indexed: engine === 'shares'}
   return {
     ...terms,
     layout,
