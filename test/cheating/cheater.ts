@@ -16,7 +16,7 @@ export function spyOn(object, name) {
  * payload, or return another. In an exchange it may first await `theirs`, the peer's message.
  */
 export function playCheater(role) {
-  const cheater = {alter: (_message): unknown => undefined, heard: [] as string[]}
+  const cheater = {alter: (() => undefined) as (message) => unknown, heard: [] as string[]}
   function hold(endpoint, {peer}, stream) {
     if (endpoint.keyring.card.role !== role) return stream
     const [send, receive] = [stream.send.bind(stream), stream.receive.bind(stream)]

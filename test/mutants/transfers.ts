@@ -13,7 +13,7 @@ const mutantsOf = (file, mutants) =>
 const [PADS, KEYS] = ['send nothing but fresh pads', 'has keys that are fresh']
 
 export default [
-  ...mutantsOf('mpc/circuits/gates', [
+  ...mutantsOf('mpc/circuits/products', [
     [
       'no pads on the operands of gates',
       'xorTo(message, to, operand, pads[i]!.draw.mask, pads[i]!.at)',

@@ -94,8 +94,8 @@ export class ShardPool {
 
   #take(index: number, message: FromShard): void {
     // A failed check counts even if the task has ended.
-    if (message.type === 'failed') return this.close(this.#errorOf(message))
-    if (this.#failure) return
+    if (message.type === 'failed') this.close(this.#errorOf(message))
+    if (message.type === 'failed' || this.#failure) return
     if (message.type === 'send') this.#sends.take(index, () => this.#watch(this.#send(message)))
     else if (message.type === 'receive') this.#receives.take(index, () => this.#watch(this.#receive(index, message)))
     else if (this.#gathered.set(index, message.value).size === this.count) {

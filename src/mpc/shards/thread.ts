@@ -39,12 +39,16 @@ export function serveJobs(jobsFor: (context: ShardContext) => ShardJobs): void {
   const post = (message: FromShard, ...moved: ArrayBuffer[]) => port.postMessage(message, moved)
   const [receivers, askers] = [new Array<(payload: Uint8Array) => void>(), new Array<(value: never) => void>()]
   const answerTo = <Value>(message: FromShard, waiting: ((value: Value) => void)[]) =>
-    new Promise<Value>(resolve => (waiting.push(resolve), post(message)))
+    new Promise<Value>(resolve => {
+      waiting.push(resolve)
+      post(message)
+    })
 
   const wire: Wire = {
     send(kind, bytes) {
       const payload = new Uint8Array(bytes).buffer
-      return Promise.resolve(post({type: 'send', kind, payload}, payload))
+      post({type: 'send', kind, payload}, payload)
+      return Promise.resolve()
     },
     receive: (kind, maxBytes) => answerTo({type: 'receive', kind, maxBytes}, receivers),
   }

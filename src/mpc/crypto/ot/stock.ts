@@ -71,7 +71,11 @@ export class Stock {
     this.#due = LOT_GROUPS * Math.ceil(groups / LOT_GROUPS)
     const made = offerBytes(Math.min(this.#due, ordered)) - offerBytes(firstGroup)
     if (this.#due <= ordered) {
-      return {firstGroup, steps: [made, ...CHECK_BYTES].map(bytes => () => Promise.resolve(this.#spare(1, bytes)))}
+      const spared = (bytes: number) => () => {
+        this.#spare(1, bytes)
+        return Promise.resolve()
+      }
+      return {firstGroup, steps: [made, ...CHECK_BYTES].map(spared)}
     }
     this.#spare(0, made)
     return {firstGroup, steps: this.correlations.order(this.#due, this.#peer)}
