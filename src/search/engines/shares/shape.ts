@@ -20,6 +20,9 @@ export interface Shape extends Sizing, Pick<Plan, 'band' | 'layers'> {
   readonly expected: number
 }
 
+/** The servers do not know how many groups there are. Each has a skyline of its own, so a low guess wastes rounds. */
+const LIKELY_GROUPS = 4
+
 /** The first columns measure from points. In each of them |4p - Q| is odd in all rows or in none, so its lowest bit can go. */
 export const pointsIn = (plan: Plan): number => (plan.ranges ? 0 : slotsOf(plan).targets.length)
 
@@ -29,7 +32,8 @@ export function shapeOf(plan: Plan, link: LinkClass, rows: number): Shape {
   const widths = mappedWidths(plan).map((width, j) =>
     j < distances ? width - Number(j < pointsIn(plan)) : groupBitsOf(plan),
   )
-  const expected = expectedBand(rows, distances, band * layers)
+  const groups = widths.length > distances ? LIKELY_GROUPS : 1
+  const expected = groups * expectedBand(rows / groups, distances, band * layers)
   const ranked = isRanked(plan) && distances > 1 ? {rankingBits: rankingBits(plan)} : {}
   return {...ranked, link, rows, widths, distances, ordered: orderedTargetOf(plan), expected, band, layers, pad, limit}
 }
