@@ -391,3 +391,11 @@ test('neither crafted shares nor padded rounds bring a row from outside a filter
   }
   expect([...reached].sort()).toEqual([2, 4, 5])
 })
+
+test('no later file rounds a withheld cell across the bound of a filter', async () => {
+  const {owner, alice} = await withWards({rows: WARDS.map(row => ({...row, cost: row.cost + 0.75}))})
+  await owner.grant(alice.card, {table, where: ['cost>=9']})
+  const later = [{...WARDS[0], id: 'P-6', cost: 3}]
+  await expect(owner.append(later, {table, places: {cost: 0}})).rejects.toMatchObject(badInput('would be rounded'))
+  expect(await owner.append(later, {table, places: {cost: 2}})).toMatchObject({rows: 6})
+})

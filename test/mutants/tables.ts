@@ -334,4 +334,11 @@ export default [
     '',
     narrow('a tenth of the table'),
   ),
+  mutant(
+    'a filtered column is not rounded',
+    'parties/owner/grants/narrowing',
+    'refuseIfRounded(name, before, plain.schema)',
+    '',
+    narrow('rounds a withheld cell'),
+  ),
 ]

@@ -93,6 +93,7 @@ export function carried(
     plain.schema.columns.filter(column => column.name === name).flatMap(column => valuesIn(plain, column))
   const readings = note.readings.map(reading => {
     const {name, known} = reading
+    refuseIfRounded(name, before, plain.schema)
     // An erased row leaves nothing by which to test a guess at its cell.
     if (known && change === 'erase') return {...reading, known: intersection(known, present(name))}
     if (note.version === 3) return reading
@@ -104,6 +105,14 @@ export function carried(
   })
   const markers = where && (note.markers ?? {missing: before.missing, keep: before.keep})
   return {columns, where, readings, markers, rowNumbers, figuresOnly}
+}
+
+/** Rounding could carry a withheld cell across a filter's bound. */
+function refuseIfRounded(name: string, ...schemas: [before: Schema, now: Schema]): void {
+  const [before, now] = schemas.map(({columns}) => columns.find(column => column.name === name))
+  if (before && now && 'scale' in before && 'round' in now && now.round !== undefined && now.round < before.scale) {
+    throw new InputError(`Column ${quote(name)}, which it filters, would be rounded.`)
+  }
 }
 
 /** Throws if the narrowing does not fit this version, or would mean something else in it. */
