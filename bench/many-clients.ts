@@ -30,7 +30,7 @@ const {owner, cards, clients, serve, stop} = await brokeredDeployment(folder, na
 try {
   const [c1, c2] = await Promise.all([serve('c1'), serve('c2')])
   await owner.upload(Buffer.from(lines.join('')), {table: 'points'})
-  for (const card of cards) await owner.grant(card, {table: 'points'})
+  for (const card of cards) await owner.grant(card, {table: 'points', budget: 'unlimited'})
 
   const report: object[] = []
   let [asked, right, seconds] = [0, 0, 0]

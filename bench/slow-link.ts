@@ -54,7 +54,7 @@ async function queries(): Promise<void> {
     const lines = [...generateCsv({dist: 'inde', n: ROWS[table], m: 2})]
     const points = lines.slice(1).map(line => line.split(',').map(Number))
     await owner.upload(Buffer.from(lines.join('')), {table})
-    for (const card of granted) await owner.grant(card, {table})
+    for (const card of granted) await owner.grant(card, {table, budget: 'unlimited'})
     return (client: (typeof clients)[number], nth: number) =>
       count(`queries on ${ROWS[table]} rows`, async () => {
         const [x1, x2] = [(nth * 7919) % 2 ** 16, (nth * 104_729) % 2 ** 16]

@@ -32,7 +32,7 @@ export async function brokerLoad({goals, rows}: Sample, partitions: number): Pro
       start([BIN, 'c1', 'worker', '--threads', '1', '--home', home('c1')]),
     ])
     await owner.upload(table, {table: 'points', engine: 'paillier', allow: ['partitioned'], minPartition: 1})
-    await owner.grant(cards[0]!, {table: 'points'})
+    await owner.grant(cards[0]!, {table: 'points', budget: 'unlimited'})
 
     const [brokerBefore, c1Before] = [cpuMs(broker), cpuMs(c1.child.pid!)]
     const {stats} = await clients[0]!.query('points', {min: names, partitions})

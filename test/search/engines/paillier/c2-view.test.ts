@@ -72,7 +72,7 @@ it("has one zero in each zero test, at a place that says nothing of the row's", 
     places.push(zeros[0])
     storedPlaces.add(
       joinBits(
-        retire.mock.contexts.map(loop => loop.engine.selector),
+        retire.mock.calls.map(([{selector}]) => selector),
         rows.length,
       ).indexOf(1),
     )
