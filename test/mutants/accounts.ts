@@ -89,7 +89,7 @@ export default [
     file: 'src/parties/peer-guard.ts',
     find: ' || (error.party !== this.#peer && !isOwnFinding)',
     replace: '',
-    test: [guard, 'a client cannot'],
+    test: [guard, 'an accusation of anyone'],
   },
   {
     name: 'the rows of an answer are not charged',

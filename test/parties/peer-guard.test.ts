@@ -7,8 +7,10 @@ import {OtSetup} from '../../src/mpc/crypto/ot/setup.js'
 import {MemoryTransport} from '../../src/net/transport/memory.js'
 import {C1Query} from '../../src/parties/c1/query.js'
 import {CLIENT_TO_C1} from '../../src/parties/messages.js'
+import {PeerGuard} from '../../src/parties/peer-guard.js'
 import {Task} from '../../src/search/engines/task.js'
 import {auditLines} from '../../src/show/output/audit.js'
+import {MemoryHome} from '../../src/trust/homes/home.js'
 import {holdNextTask, runningDeployment} from '../support/in-process.js'
 import {ANSWER, QUESTION} from '../support/patients.js'
 
@@ -123,4 +125,15 @@ test.each([
   setup.blame(new CheatingError('a late check', peer))
   await vi.waitFor(() => expect(existsSync(home(`${honest}/failed-check.json`))).toBe(true), 10_000)
   await expect(alice.query(table, QUESTION)).rejects.toMatchObject({code: 'CHEATING', party: peer})
+})
+
+test('an accusation of anyone but the peer is not held against the peer', async () => {
+  const hooks = {log() {}, stop: vi.fn()}
+  const guard = new PeerGuard(new MemoryHome(), 'c2', hooks)
+  const accusation = new CheatingError('a check', 'c1')
+  expect(guard.judge(accusation)).toBe(accusation)
+  expect(await guard.read()).toBeUndefined()
+  guard.judge(new CheatingError('a check', 'c2'))
+  expect(await guard.read()).toMatchObject({peer: 'c2'})
+  expect(hooks.stop).toHaveBeenCalledOnce()
 })
